@@ -1,0 +1,39 @@
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+find_program(CCACHE ccache)
+if(CCACHE)
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
+endif()
+
+# A fused multiply-add rounds differently, and scripts must give the same bits everywhere.
+add_compile_options(-ffp-contract=off)
+
+if(TACTUS_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_compile_options(${sanitizers} -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  add_link_options(${sanitizers})
+endif()
+
+add_library(tactus_warnings INTERFACE)
+# Designated initializers leave fields to their defaults on purpose.
+target_compile_options(tactus_warnings INTERFACE
+  -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
+  -Wno-missing-field-initializers -Werror)
+# GCC 12 sees overlapping copies in std::string's operator+ (its bug 105329).
+target_compile_options(tactus_warnings INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+
+# Parsing the standard library is most of the time that a small file takes to compile.
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cpp CONTENT "")
+add_library(tactus_precompiled OBJECT ${PROJECT_BINARY_DIR}/empty.cpp)
+target_link_libraries(tactus_precompiled PRIVATE tactus_warnings fmt::fmt)
+target_precompile_headers(tactus_precompiled PRIVATE
+  <algorithm> <array> <cmath> <deque> <functional> <map> <memory> <optional> <set> <span>
+  <stdexcept> <string> <unordered_map> <utility> <vector> <fmt/core.h>)

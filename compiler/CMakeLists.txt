@@ -1,0 +1,22 @@
+tactus_layer(compiler USES vm PRIVATE tactus_grammar SOURCES
+  seq/apply_definitions.cpp
+  seq/blocks.cpp
+  seq/check_commands.cpp
+  seq/check_jumps.cpp
+  seq/check_loop_variables.cpp
+  seq/check_placement.cpp
+  seq/expression_generator.cpp
+  seq/generate.cpp
+  seq/keywords.cpp
+  seq/line_parser.cpp
+  seq/literals.cpp
+  seq/load.cpp
+  seq/resolve_calls.cpp
+  seq/resolve_variables.cpp
+  seq/syntax_errors.cpp
+  seq/tokens.cpp
+  seq/tree_builder.cpp
+  compile.cpp
+  diagnostics.cpp
+  emitter.cpp
+  render.cpp)

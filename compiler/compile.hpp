@@ -1,0 +1,41 @@
+// Files in, a program and its messages out.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "vm/bytecode.hpp"
+
+namespace tactus {
+
+class Builtins;
+
+struct InputFile {
+  std::string path;
+  std::optional<std::string> text;  // read from the path if absent
+};
+
+// -D name=value
+struct Definition {
+  std::string name;
+  std::string value;
+};
+
+struct CompileOptions {
+  std::vector<Definition> definitions;
+  std::optional<std::vector<std::string>> nodes;  // node names aren't checked if absent
+  bool canPause = true;
+};
+
+struct Compilation {
+  std::unique_ptr<Program> program;  // null if there is any error
+  std::vector<Diagnostic> diagnostics;
+};
+
+// The files make one sequence, in the order given.
+Compilation compile(const std::vector<InputFile>& files, const Builtins& builtins,
+                    const CompileOptions& options = {});
+
+}  // namespace tactus

@@ -1,0 +1,46 @@
+#include "compiler/diagnostics.hpp"
+
+#include <algorithm>
+
+#include "vm/limits.hpp"
+
+namespace tactus {
+
+Diagnostics::Builder& Diagnostics::Builder::hint(std::string text) {
+  diagnostic_.hint = std::move(text);
+  return *this;
+}
+
+Diagnostics::Builder& Diagnostics::Builder::note(Span span, std::string message) {
+  diagnostic_.notes.push_back({sources_.place(span), std::move(message)});
+  return *this;
+}
+
+bool Diagnostics::full() const { return errors_ > limits::reportedErrors; }
+
+Diagnostics::Builder Diagnostics::add(Severity severity, Span span, std::string message) {
+  if (++(severity == Severity::Error ? errors_ : warnings_) > limits::reportedErrors) {
+    discarded_ = {};
+    return {sources_, discarded_};
+  }
+  found_.emplace_back(span, Diagnostic{severity, sources_.place(span), std::move(message)});
+  return {sources_, found_.back().second};
+}
+
+std::vector<Diagnostic> Diagnostics::take() {
+  std::stable_sort(found_.begin(), found_.end(),
+                   [](const auto& a, const auto& b) { return a.first.begin < b.first.begin; });
+  std::vector<Diagnostic> sorted;
+  sorted.reserve(found_.size() + 1);
+  for (auto& [span, diagnostic] : found_) sorted.push_back(std::move(diagnostic));
+  if (full() || warnings_ > limits::reportedErrors) {
+    sorted.push_back(
+        {.severity = Severity::Note,
+         .message = fmt::format("only the first {} {} are shown", limits::reportedErrors,
+                                full() ? "errors" : "warnings")});
+  }
+  found_.clear();
+  return sorted;
+}
+
+}  // namespace tactus

@@ -1,0 +1,31 @@
+// The passes between parsing and code generation, in their order. Each has a file of its name.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "compiler/compile.hpp"
+#include "compiler/diagnostics.hpp"
+#include "compiler/seq/syntax.hpp"
+
+namespace tactus::seq {
+
+// Puts the values of -D in place of the PARAM defaults.
+void applyDefinitions(Script& script, const std::vector<Definition>& definitions, Diagnostics& out);
+// Lists the routines, binds each variable to a local or a global, and finds those that nothing
+// sets.
+void resolveVariables(Script& script, const Builtins& builtins, Diagnostics& out);
+// Binds each call to a function or a builtin, and counts its arguments.
+void resolveCalls(Script& script, const Builtins& builtins, Diagnostics& out);
+// FUNCTION, PARAM and PAUSE stand only where they can work.
+void checkPlacement(const Script& script, bool canPause, Diagnostics& out);
+// GOTO, BREAK, CONTINUE and RETURN have somewhere to go.
+void checkJumps(const Script& script, Diagnostics& out);
+// Commands and questions name a known node.
+void checkCommands(Script& script, const Builtins& builtins,
+                   const std::optional<std::vector<std::string>>& nodes, Diagnostics& out);
+// Warns of loops that would overwrite each other's global variable.
+void checkLoopVariables(const Script& script, Diagnostics& out);
+
+}  // namespace tactus::seq

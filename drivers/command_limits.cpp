@@ -1,0 +1,181 @@
+#include "drivers/command_limits.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "stdlib/quantity.hpp"
+#include "vm/script_error.hpp"
+#include "vm/text/numbers.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+using Words = std::vector<std::string>;
+
+// SCPI's rule: four letters, or three if the fourth is a vowel.
+std::string_view briefForm(std::string_view word) {
+  if (word.size() <= 4) return word;
+  return word.substr(0, std::string_view("AEIOU").find(word[3]) != std::string_view::npos ? 3 : 4);
+}
+
+std::pair<std::string_view, std::string_view> splitSuffix(std::string_view word) {
+  const std::size_t letters = word.find_last_not_of("0123456789") + 1;
+  std::string_view digits = word.substr(letters);
+  while (digits.size() > 1 && digits.front() == '0') digits.remove_prefix(1);
+  return {word.substr(0, letters), digits};
+}
+
+// SCPI lets these be left out: VOLT, SOUR:VOLT and SOUR:VOLT:LEV:IMM:AMPL are one command.
+bool isDefaultNode(std::string_view word, bool first) {
+  const std::string_view brief = briefForm(splitSuffix(word).first);
+  return first ? brief == "SOUR" : brief == "LEV" || brief == "IMM" || brief == "AMPL";
+}
+
+// Quotes of either kind hide separators, unless they are never closed. So do brackets, around a
+// channel list.
+std::vector<std::string_view> splitOutside(std::string_view text, char separator) {
+  std::vector<std::string_view> parts;
+  std::size_t start = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char c = text[at];
+    if (c == '"' || c == '\'' || (c == '(' && separator == ',')) {
+      const std::size_t close = text.find(c == '(' ? ')' : c, at + 1);
+      if (close != std::string_view::npos) at = close;
+    } else if (c == separator) {
+      parts.push_back(trim(text.substr(start, at - start)));
+      start = at + 1;
+    }
+  }
+  parts.push_back(trim(text.substr(start)));
+  return parts;
+}
+
+std::string rangeOf(const CommandLimit& limit) {
+  if (std::isinf(limit.min)) return "at most " + formatNumber(limit.max);
+  if (std::isinf(limit.max)) return "at least " + formatNumber(limit.min);
+  return formatNumber(limit.min) + " to " + formatNumber(limit.max);
+}
+
+void checkArguments(std::string_view node, std::string_view command, std::string_view written,
+                    const CommandLimit& limit) {
+  const auto refuse = [&](const std::string& problem, std::string hint = {}) {
+    throw ScriptError(
+        fmt::format("{} was not sent: {} {}'s limit for {}, which is {}", excerpt(command), problem,
+                    node, limit.header.written(), rangeOf(limit)),
+        std::move(hint));
+  };
+  std::vector<std::string_view> arguments = splitOutside(written, ',');
+  if (limit.argument > 0)
+    arguments = {limit.argument <= arguments.size() ? arguments[limit.argument - 1] : ""};
+  for (const std::string_view argument : arguments) {
+    if (argument.starts_with("(@") && arguments.size() > 1) continue;
+    const auto value = parseQuantity(argument, Prefixes::Scpi);
+    if (!value || std::isnan(*value)) {
+      refuse(fmt::format("{} can't be checked against", excerpt(argument)),
+             "where a limit applies, send a number");
+    } else if (*value < limit.min || *value > limit.max) {
+      refuse(fmt::format("{} is outside", formatNumber(*value)));
+    }
+  }
+}
+
+}  // namespace
+
+HeaderPattern::HeaderPattern(std::string_view written) : written_(written) {
+  bool optional = false;
+  for (std::string_view rest = trim(written); !rest.empty();) {
+    const auto size = wordLength(rest, "*.");
+    if (size == 0) {
+      if (std::string_view(":[]").find(rest.front()) == std::string_view::npos) {
+        throw std::invalid_argument(
+            fmt::format("{} is not the header of a command", excerpt(written)));
+      }
+      if (rest.front() != ':') optional = rest.front() == '[';
+      rest.remove_prefix(1);
+      continue;
+    }
+    const auto [letters, suffix] = splitSuffix(rest.substr(0, size));
+    rest.remove_prefix(size);
+    // The [1] of SOURce[1].
+    if (letters.empty()) continue;
+    Mnemonic mnemonic{.full = toUpper(letters), .suffix = std::string(suffix)};
+    const auto capitals = static_cast<std::size_t>(
+        std::find_if(letters.begin(), letters.end(), isLower) - letters.begin());
+    // "Voltage" is just capitalised; "VOLTage" marks the short form.
+    mnemonic.brief = capitals > 1 && capitals < letters.size() ? letters.substr(0, capitals)
+                                                               : briefForm(mnemonic.full);
+    mnemonic.optional = optional || (isDefaultNode(mnemonic.full, mnemonics_.empty()) &&
+                                     (suffix.empty() || suffix == "1"));
+    mnemonics_.push_back(std::move(mnemonic));
+  }
+  if (mnemonics_.empty()) throw std::invalid_argument("the command is empty");
+  if (std::all_of(mnemonics_.begin(), mnemonics_.end(),
+                  [](const Mnemonic& m) { return m.optional; }))
+    mnemonics_.back().optional = false;
+}
+
+bool HeaderPattern::Mnemonic::matches(std::string_view word) const {
+  const auto [letters, number] = splitSuffix(word);
+  if (!suffix.empty() && suffix != (number.empty() ? "1" : number)) return false;
+  if (letters.starts_with(brief) && full.starts_with(letters)) return true;
+  // A pattern in short form says nothing of the long one, so the rule has to tell.
+  return full == brief && briefForm(letters) == brief;
+}
+
+bool HeaderPattern::matches(const Words& words) const {
+  // reached[n]: the mnemonics so far can account for exactly the first n words.
+  std::vector<bool> reached(words.size() + 1);
+  reached[0] = true;
+  const auto skipDefaultWords = [&] {
+    for (std::size_t n = 0; n < words.size(); ++n) {
+      if (reached[n] && isDefaultNode(words[n], n == 0)) reached[n + 1] = true;
+    }
+  };
+  for (const Mnemonic& mnemonic : mnemonics_) {
+    skipDefaultWords();
+    for (std::size_t n = words.size() + 1; n-- > 0;) {
+      reached[n] = (reached[n] && mnemonic.optional) ||
+                   (n > 0 && reached[n - 1] && mnemonic.matches(words[n - 1]));
+    }
+  }
+  skipDefaultWords();
+  return reached.back();
+}
+
+void enforceLimits(std::string_view node, std::string_view line,
+                   const std::vector<CommandLimit>& limits) {
+  if (limits.empty()) return;
+  Words path;
+  for (const std::string_view command : splitOutside(line, ';')) {
+    const auto size = wordLength(command, ":*.");
+    std::string_view arguments = trim(command.substr(size));
+    if (arguments.starts_with('=')) arguments.remove_prefix(1);
+    Words words;
+    for (const std::string_view word : split(command.substr(0, size), ":")) {
+      if (!word.empty()) words.push_back(toUpper(word));
+    }
+    if (words.empty()) continue;
+    // After a semicolon a header continues the path of the one before. Not every instrument keeps
+    // to that, so both readings are checked.
+    Words full = command.starts_with(':') || command.starts_with('*') ? Words() : path;
+    full.insert(full.end(), words.begin(), words.end());
+    if (!command.starts_with('*'))
+      path.assign(full.begin(), full.begin() + std::min<std::ptrdiff_t>(std::ssize(full) - 1, 32));
+    if (arguments.starts_with('?')) continue;
+    // Instruments that aren't SCPI put the value after a colon, as in VSET1:12.5.
+    const std::string_view afterColon = command.substr(command.substr(0, size).rfind(':') + 1);
+    if (words.size() > 1 && decimalLength(afterColon) > 0 && decimalLength(words.back()) > 0) {
+      arguments = afterColon;
+      words.pop_back();
+    }
+    for (const CommandLimit& limit : limits) {
+      if (limit.header.matches(full) || limit.header.matches(words))
+        checkArguments(node, command, arguments, limit);
+    }
+  }
+}
+
+}  // namespace tactus

@@ -1,0 +1,147 @@
+#include <fmt/core.h>
+
+#include "drivers/nodes.hpp"
+#include "stdlib/binary.hpp"
+#include "stdlib/scpi.hpp"
+#include "vm/builtins.hpp"
+#include "vm/display.hpp"
+#include "vm/text/strings.hpp"
+#include "vm/unwind.hpp"
+
+namespace tactus {
+namespace {
+
+constexpr Nanoseconds defaultTimeout = second;
+constexpr Nanoseconds defaultBlockTimeout = 10 * second;
+
+Nodes::Routed route(const Call& call, Nodes& nodes) {
+  const auto line = detail::fromArgument<std::string_view>(call, 0);
+  if (call.arguments()[0].text().holdsNonFinite()) {
+    throw ScriptError(fmt::format(
+        "{} was not sent, because a command can't hold NaN or an infinite value", excerpt(line)));
+  }
+  const Nodes::Routed routed = nodes.route(line);
+  // The clean-up that a full queue leads to must still get its commands in.
+  if (routed.link.isFull() && !isCleaningUp(call.task())) {
+    throw ScriptError(fmt::format(
+        "the queue for {} has reached its limit of {} commands or {} MiB: {}", routed.node,
+        Link::mostQueued, Link::mostQueuedBytes / limits::mebibyte, routed.link.problem()));
+  }
+  return routed;
+}
+
+void sendCommand(const Call& call, Nodes& nodes) {
+  const Nodes::Routed routed = route(call, nodes);
+  routed.link.send(std::string(routed.command));
+  if (!routed.link.isCongested() || isCleaningUp(call.task())) return;
+  routed.link.whenUncongested([done = call.suspend()] { done([] { return Value(); }); });
+}
+
+// `onReply` gives the builtin's value. So does `onMissing`, from the error that would be raised.
+template <typename OnReply, typename OnMissing>
+Later ask(const Call& call, Nodes& nodes, Question question, OnReply onReply, OnMissing onMissing) {
+  const Nodes::Routed routed = route(call, nodes);
+  question.text = routed.command;
+  const TaskId id = call.task().id;
+  // The question stays alive in the waiting task's registers.
+  question.onAnswer = [done = call.suspend([&link = routed.link, id] { link.abandon(id); }),
+                       node = routed.node, command = routed.command, onReply,
+                       onMissing](const Answer& answer) {
+    done([&] {
+      if (answer.kind == Answer::Kind::Reply) return onReply(answer.text);
+      const bool missing = answer.kind == Answer::Kind::Missing;
+      const std::string message =
+          fmt::format("{} {} {}: {}", node, missing ? "didn't answer" : "was asked",
+                      excerpt(command), answer.text);
+      if (missing) return onMissing(message, answer.hint);
+      throw ScriptError(message, answer.hint);
+    });
+  };
+  routed.link.ask(id, std::move(question));
+  return {};
+}
+
+Value raise(const std::string& message, const std::string& hint) {
+  throw ScriptError(message, hint);
+}
+
+std::size_t fieldArgument(const Call& call, Value field) {
+  const std::string_view text = field.isText() ? field.text().view() : "";
+  const double number =
+      text.starts_with('%') ? parseWhole(text.substr(1), 10).value_or(NAN) : field.number();
+  if (!isWhole(number) || number < 0 || number > largestExactInteger)
+    call.refuseArgument(1, "%0, %1, %2 and so on");
+  return static_cast<std::size_t>(number);
+}
+
+Later request(const Call& call, Nodes& nodes, std::size_t field, Nanoseconds timeout,
+              Value fallback) {
+  Machine& machine = call.machine();
+  const auto onReply = [&machine, field](std::string_view reply) {
+    if (field == 0) return replyValue(machine.heap(), reply);
+    const auto fields = splitFields(reply);
+    return replyValue(machine.heap(), field <= fields.size() ? fields[field - 1] : "");
+  };
+  const auto onMissing = [&machine, fallback, span = call.span()](const std::string& message,
+                                                                  const std::string& hint) {
+    machine.reporter().report(
+        {Severity::Warning, machine.program().sources.place(span),
+         fmt::format("{}; using the default, {}", message, describe(fallback)), hint});
+    return fallback;
+  };
+  return ask(call, nodes, {.timeout = timeout}, onReply, onMissing);
+}
+
+}  // namespace
+
+void addInstrumentBuiltins(Builtins& builtins, Nodes& nodes) {
+  using Timeout = std::optional<Duration>;
+  builtins.beginTopic(Builtins::statements);
+  builtins.add(":(command)", "", [&nodes](Call& call, Value) { sendCommand(call, nodes); });
+
+  builtins.beginTopic("Instruments");
+  builtins
+      .add("QUERY(question [, timeout])",
+           "Asks a node, and gives its reply. No reply within the timeout, by default 1 s, is an "
+           "error.",
+           [&nodes](Call& call, Value, Timeout timeout) {
+             return ask(
+                 call, nodes, {.timeout = timeout ? timeout->nanoseconds : defaultTimeout},
+                 [&heap = call.heap()](std::string_view reply) { return replyValue(heap, reply); },
+                 raise);
+           })
+      .asksNode();
+  builtins
+      .add("REQUEST(question [, field [, timeout [, default]]])",
+           "Asks a node, and gives field `%n` of its reply, or with `%0` all of it. Without a "
+           "reply it warns and gives the default. "
+           "Left out, they are `%0`, 1 s and 0.",
+           [&nodes](Call& call, Value, std::optional<Value> field, Timeout timeout,
+                    std::optional<Value> fallback) {
+             return request(call, nodes, field ? fieldArgument(call, *field) : 0,
+                            timeout ? timeout->nanoseconds : defaultTimeout,
+                            fallback.value_or(Value(0.0)));
+           })
+      .asksNode();
+  builtins
+      .add("QUERY_BLOCK(question [, type [, timeout]])",
+           "Asks for an IEEE 488.2 block, and gives its bytes, or its values of a type that `PACK` "
+           "knows. The timeout is 10 s "
+           "unless given, and may stand in place of the type.",
+           [&nodes](Call& call, Value, std::optional<Value> type, Timeout timeout) {
+             if (type && type->isNumber() && !timeout) {
+               timeout = detail::fromArgument<Duration>(call, 1);
+               type.reset();
+             }
+             return ask(
+                 call, nodes,
+                 {.timeout = timeout ? timeout->nanoseconds : defaultBlockTimeout,
+                  .wantsBlock = true},
+                 [&heap = call.heap(), as = type ? binaryTypeArgument(call, 1) : BinaryType()](
+                     std::string_view bytes) { return unpack(heap, bytes, as); },
+                 raise);
+           })
+      .asksNode();
+}
+
+}  // namespace tactus

@@ -1,0 +1,57 @@
+// Keeps track of whether the next line from an instrument would answer the next question.
+//
+// SCPI replies carry no label, so this is book-keeping: a question that timed out is still owed its
+// reply, and so is a plain command that holds a `?`. Other commands may be answered too ("OK"),
+// which is found out by listening for a moment after the first of each kind.
+#pragma once
+
+#include <set>
+#include <string>
+#include <string_view>
+
+#include "vm/clock.hpp"
+
+namespace tactus {
+
+class Alignment {
+ public:
+  Alignment(Nanoseconds replyWindow, bool acknowledges)
+      : window_(replyWindow), acknowledges_(acknowledges) {}
+
+  void connected(Nanoseconds now);
+  void commandSent(std::string_view command, Nanoseconds now);
+  void questionAnswered(std::string_view question, std::string_view reply, Nanoseconds now);
+  void questionAbandoned(std::string_view question, Nanoseconds now);
+  // A line came that no waiting question asked for.
+  void strayArrived(Nanoseconds now);
+  // There is no telling what will come next on this connection.
+  void lose() { lost_ = true; }
+
+  // Until when a question should hold back for lines that may still come.
+  [[nodiscard]] Nanoseconds listenUntil() const;
+  // Ends the listening. False if only a new connection can make the next question safe.
+  bool settle();
+
+  [[nodiscard]] bool owed() const { return owed_ > 0; }
+  // Nothing has been sent on this connection, so what arrives is a greeting or a left-over.
+  [[nodiscard]] bool fresh() const { return fresh_; }
+
+ private:
+  void expect(std::size_t replies, Nanoseconds until);
+
+  Nanoseconds window_;
+  bool acknowledges_;
+  bool fresh_ = true;
+  bool lost_ = false;
+  std::size_t owed_ = 0;
+  std::size_t possible_ = 0;
+  Nanoseconds until_ = 0;
+
+  // What has been learnt of the instrument, by the headers of commands.
+  bool talkative_ = false;
+  std::set<std::string> untried_;
+  std::set<std::string> silent_;
+  std::set<std::string> answering_;
+};
+
+}  // namespace tactus

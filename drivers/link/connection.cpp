@@ -1,0 +1,158 @@
+#include "drivers/link/connection.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+constexpr Nanoseconds connectTimeout = 3 * second;
+// A connection that takes longer than this to open is no reason to extend a question's timeout.
+constexpr Nanoseconds promptConnect = 250 * millisecond;
+constexpr Nanoseconds shortestRetry = 20 * millisecond;
+constexpr Nanoseconds longestRetry = 250 * millisecond;
+constexpr Nanoseconds stallWarning = 5 * second;
+constexpr std::size_t rememberedCommands = 10;
+
+}  // namespace
+
+Connection::Connection(std::unique_ptr<Transport> transport, Timers& timers, const LinkVoice& voice,
+                       User& user)
+    : transport_(std::move(transport)),
+      timers_(timers),
+      voice_(voice),
+      user_(user),
+      timer_(timers) {}
+
+void Connection::want() {
+  if (state_ == State::Closed && !retrying_) open();
+}
+
+bool Connection::isHealthy() const {
+  return !isDown() && !stalled_ &&
+         (state_ != State::Opening || timers_.now() - since_ < promptConnect);
+}
+
+std::string Connection::problem() const {
+  if (stalled_) return fmt::format("{} has stopped reading", voice_.address);
+  return fmt::format("no connection to {} ({})", voice_.address,
+                     isDown() ? problem_ : "still connecting");
+}
+
+void Connection::open() {
+  state_ = State::Opening;
+  since_ = timers_.now();
+  timer_.after(connectTimeout, [this] { giveUp("no response"); });
+  transport_->open(*this);
+}
+
+void Connection::opened() {
+  state_ = State::Open;
+  timer_.cancel();
+  voice_.log(Traffic::Event, "connected to " + voice_.address);
+  if (isDown()) voice_.say(Severity::Note, "connected to " + voice_.address);
+  problem_.clear();
+  user_.connected();
+}
+
+std::size_t Connection::write(std::string_view bytes) {
+  if (stalled_) return 0;
+  const std::size_t taken = transport_->write(bytes);
+  stalled_ = taken < bytes.size();
+  if (stalled_) timer_.after(stallWarning, [this] { voice_.say(Severity::Warning, problem()); });
+  return taken;
+}
+
+void Connection::writable() {
+  stalled_ = false;
+  if (state_ == State::Open) timer_.cancel();
+  user_.mayProceed();
+}
+
+void Connection::commandWritten(const std::string& command, std::size_t bytes) {
+  unconfirmed_.emplace_back(abbreviate(command), bytes);
+  if (unconfirmed_.size() > rememberedCommands) unconfirmed_.pop_front();
+}
+
+void Connection::replace(Nanoseconds patience) {
+  voice_.log(Traffic::Event, "reconnecting, so that a late reply can't be taken for the next one");
+  beginClosing(patience);
+}
+
+void Connection::end(Nanoseconds patience) {
+  ending_ = true;
+  if (state_ == State::Open) {
+    beginClosing(patience);
+  } else if (state_ != State::Closing) {
+    timer_.cancel();
+    transport_->close();
+    state_ = State::Ended;
+  }
+}
+
+void Connection::beginClosing(Nanoseconds patience) {
+  state_ = State::Closing;
+  timer_.after(patience, [this, patience] {
+    // Bytes still on their way get longer than a peer that merely doesn't hang up.
+    const Nanoseconds more =
+        transport_->unacknowledged() > 0 ? std::max<Nanoseconds>(stallWarning - patience, 0) : 0;
+    timer_.after(more, [this] { giveUp("closed"); });
+  });
+  transport_->finishWriting();
+}
+
+void Connection::giveUp(const std::string& reason) {
+  const std::size_t unacknowledged = transport_->unacknowledged();
+  transport_->close();
+  closed(reason, unacknowledged);
+}
+
+void Connection::closed(const std::string& reason, std::size_t unacknowledged) {
+  const State was = std::exchange(state_, ending_ ? State::Ended : State::Closed);
+  timer_.cancel();
+  stalled_ = false;
+  if (was != State::Closing) {
+    if (!isDown()) {
+      const std::string what = fmt::format(
+          "{} {}: {}", was == State::Open ? "lost the connection to" : "can't connect to",
+          voice_.address, reason);
+      voice_.log(Traffic::Event, what);
+      voice_.say(Severity::Warning, what, "trying again; commands wait until it is back");
+    }
+    problem_ = reason;
+    // A peer that accepts and hangs up at once isn't a success to start over from.
+    const bool lasted = was == State::Open && timers_.now() - since_ > longestRetry;
+    retryDelay_ = lasted ? shortestRetry : std::clamp(retryDelay_ * 2, shortestRetry, longestRetry);
+  }
+  reportUnconfirmed(unacknowledged, was == State::Open);
+  if (!ending_) {
+    retrying_ = true;
+    timer_.after(was == State::Closing ? 0 : retryDelay_, [this] { open(); });
+  }
+  user_.disconnected();
+}
+
+// None of these is sent again: the instrument may have carried it out.
+void Connection::reportUnconfirmed(std::size_t unacknowledged, bool lost) {
+  std::vector<std::string> doubtful;
+  for (; !unconfirmed_.empty() && (lost || unacknowledged > 0); unconfirmed_.pop_back()) {
+    unacknowledged -= std::min(unacknowledged, unconfirmed_.back().second);
+    doubtful.insert(doubtful.begin(), unconfirmed_.back().first);
+  }
+  unconfirmed_.clear();
+  if (ending_) {
+    undelivered_ = std::move(doubtful);
+  } else if (!doubtful.empty()) {
+    std::transform(doubtful.begin(), doubtful.end(), doubtful.begin(), quote);
+    voice_.say(
+        Severity::Warning,
+        "these were the last commands written; they may not have arrived, and are not repeated: " +
+            join(doubtful, ", "));
+  }
+}
+
+}  // namespace tactus

@@ -1,0 +1,97 @@
+// Keeps a transport open: connects on first use, retries, and reports losses.
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "drivers/link/traffic.hpp"
+#include "drivers/transport.hpp"
+#include "vm/diagnostic.hpp"
+#include "vm/timers.hpp"
+
+namespace tactus {
+
+// What every part of a link needs to tell the user about it.
+struct LinkVoice {
+  void log(Traffic kind, std::string_view text) const {
+    if (traffic) traffic(node, kind, text);
+  }
+  void say(Severity severity, const std::string& message, std::string hint = {}) const {
+    reporter.report({severity, {}, node + ": " + message, std::move(hint)});
+  }
+
+  std::string node;
+  std::string address;
+  Reporter& reporter;
+  const TrafficObserver& traffic;
+};
+
+class Connection final : private Transport::Listener {
+ public:
+  class User {
+   public:
+    virtual ~User() = default;
+    virtual void connected() = 0;
+    virtual void received(std::string_view bytes) = 0;
+    virtual void disconnected() = 0;
+    virtual void mayProceed() = 0;
+  };
+
+  Connection(std::unique_ptr<Transport> transport, Timers& timers, const LinkVoice& voice,
+             User& user);
+
+  // Connects now, unless that is done or under way.
+  void want();
+  [[nodiscard]] bool isOpen() const { return state_ == State::Open; }
+  [[nodiscard]] bool isEnded() const { return state_ == State::Ended; }
+  // The last attempt failed, or the connection was lost and isn't back.
+  [[nodiscard]] bool isDown() const { return !problem_.empty(); }
+  // Nothing suggests that a message would have to wait long.
+  [[nodiscard]] bool isHealthy() const;
+  [[nodiscard]] std::string problem() const;
+
+  void drain() { transport_->drain(); }
+  std::size_t write(std::string_view bytes);
+  // Commands are remembered until a reply shows that the instrument has read them.
+  void commandWritten(const std::string& command, std::size_t bytes);
+  void replyArrived() { unconfirmed_.clear(); }
+  [[nodiscard]] bool hasUnconfirmed() const { return !unconfirmed_.empty(); }
+
+  // Both let the peer work off what it has got, for up to `patience`, before closing.
+  void replace(Nanoseconds patience);
+  void end(Nanoseconds patience);
+  // Commands that were written, but had not arrived when the connection was ended.
+  [[nodiscard]] const std::vector<std::string>& undelivered() const { return undelivered_; }
+
+ private:
+  enum class State : std::uint8_t { Closed, Opening, Open, Closing, Ended };
+
+  void opened() override;
+  void received(std::string_view bytes) override { user_.received(bytes); }
+  void writable() override;
+  void closed(const std::string& reason, std::size_t unacknowledged) override;
+
+  void open();
+  void beginClosing(Nanoseconds patience);
+  void giveUp(const std::string& reason);
+  void reportUnconfirmed(std::size_t unacknowledged, bool lost);
+
+  std::unique_ptr<Transport> transport_;
+  Timers& timers_;
+  const LinkVoice& voice_;
+  User& user_;
+  Timer timer_;
+  State state_ = State::Closed;
+  Nanoseconds since_ = 0;  // the last attempt began
+  Nanoseconds retryDelay_ = 0;
+  std::string problem_;
+  bool retrying_ = false;
+  bool stalled_ = false;
+  bool ending_ = false;
+  std::deque<std::pair<std::string, std::size_t>> unconfirmed_;
+  std::vector<std::string> undelivered_;
+};
+
+}  // namespace tactus

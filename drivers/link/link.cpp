@@ -1,0 +1,341 @@
+#include "drivers/link/link.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "vm/text/numbers.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+using Frame = ReplyFramer::Frame;
+
+constexpr Nanoseconds deliveryPatience = 5 * second;
+constexpr Nanoseconds hangUpPatience = 250 * millisecond;
+constexpr std::size_t congestion = 1000;
+
+LinkSettings completed(LinkSettings settings, const Transport::Traits& traits) {
+  if (settings.terminator.empty()) settings.terminator = traits.terminator;
+  if (settings.replyTerminator.empty()) settings.replyTerminator = traits.replyTerminator;
+  if (settings.replyTerminator.empty()) settings.replyTerminator = settings.terminator;
+  // The framer drops a CR before LF, and so serves instruments that send either.
+  if (settings.replyTerminator == "\r\n") settings.replyTerminator = "\n";
+  return settings;
+}
+
+}  // namespace
+
+Link::Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkVoice voice,
+           EventLoop& loop)
+    : loop_(loop),
+      traits_(transport->traits()),
+      timers_(traits_.simulated ? loop.timers() : loop.realTimers()),
+      settings_(completed(std::move(settings), traits_)),
+      voice_(std::move(voice)),
+      connection_(std::move(transport), timers_, voice_, *this),
+      // A simulation sends no stray terminators, so its empty lines are meant.
+      framer_(settings_.replyTerminator, settings_.replyLimit,
+              settings_.emptyReplies.value_or(traits_.simulated)),
+      alignment_(traits_.replyWindow, settings_.acknowledges),
+      pauseTimer_(timers_),
+      finishTimer_(timers_),
+      hold_(loop) {}
+
+void Link::send(std::string command) { enqueue({std::move(command)}); }
+
+void Link::ask(std::uint64_t id, Question question) {
+  auto pending = std::make_unique<Pending>(id, std::move(question), timers_);
+  awaitTurn(*pending, pending->question.timeout);
+  std::string text = pending->question.text;
+  enqueue({std::move(text), std::move(pending)});
+}
+
+void Link::enqueue(Message message) {
+  queuedBytes_ += message.text.size();
+  queue_.push_back(std::move(message));
+  connection_.want();
+  pump();
+}
+
+// A question's time counts from when it is sent, so that others ahead of it don't use it up. Before
+// that, it fails only if the link is in trouble.
+void Link::awaitTurn(Pending& pending, Nanoseconds patience) {
+  pending.timer.after(patience, [this, &pending] {
+    if (connection_.isHealthy()) {
+      awaitTurn(pending, 100 * millisecond);
+      return;
+    }
+    failLate(withdraw(pending.id), {Answer::Kind::Missing, connection_.problem()});
+    pump();
+  });
+}
+
+std::unique_ptr<Link::Pending> Link::withdraw(std::uint64_t id) {
+  const auto matches = [id](const Message& message) {
+    return message.pending && !message.isSync && message.pending->id == id;
+  };
+  if (matches(asked_)) {
+    synced_ = false;
+    alignment_.questionAbandoned(asked_.text, timers_.now());
+    return std::move(asked_.pending);
+  }
+  const auto found = std::find_if(queue_.begin(), queue_.end(), matches);
+  if (found == queue_.end()) return nullptr;
+  std::unique_ptr<Pending> pending = std::move(found->pending);
+  if (found == queue_.begin() && !outgoing_.empty()) {
+    alignment_.lose();  // it is half written, and has to be completed
+  } else {
+    queuedBytes_ -= found->text.size();
+    queue_.erase(found);
+  }
+  return pending;
+}
+
+void Link::abandon(std::uint64_t id) {
+  withdraw(id);
+  // What it was holding back may be a clean-up command.
+  if (asked_.pending && asked_.isSync && (queue_.empty() || !queue_.front().pending)) {
+    asked_ = {};
+    alignment_.lose();
+  }
+  pump();
+}
+
+bool Link::isCongested() const {
+  return (queue_.size() >= congestion || queuedBytes_ >= limits::mebibyte) && !connection_.isDown();
+}
+
+// The transport and the callbacks can call back into the link, which then only asks for another
+// round.
+void Link::pump() {
+  pumpAgain_ = true;
+  if (std::exchange(pumping_, true)) return;
+  while (std::exchange(pumpAgain_, false)) {
+    while (connection_.isOpen() && !asked_.pending && !queue_.empty() && step()) {
+    }
+    if (finishing_ && queue_.empty() && !asked_.pending) endConnection();
+  }
+  pumping_ = false;
+
+  const auto isQuestion = [](const Message& message) { return message.pending != nullptr; };
+  hold_.set(!traits_.simulated && loop_.clock().isVirtual() && !isFinished() &&
+            (asked_.pending || finishing_ ||
+             (!queue_.empty() &&
+              (!connection_.isDown() || std::any_of(queue_.rbegin(), queue_.rend(), isQuestion)))));
+  if (isCongested()) return;
+  for (const auto& resume : std::exchange(waitingForRoom_, {})) resume();
+}
+
+// Says whether there may be more to do right now.
+bool Link::step() {
+  if (outgoing_.empty()) {
+    // Stray lines must be seen before a question goes out, and a closed connection before a
+    // command.
+    connection_.drain();
+    if (!connection_.isOpen() || queue_.empty()) return false;
+    const bool isQuestion = queue_.front().pending != nullptr;
+    const Nanoseconds start = std::max(nextWrite_, isQuestion ? alignment_.listenUntil() : 0);
+    if (start > timers_.now()) {
+      pauseTimer_.at(start, [this] { pump(); });
+      return false;
+    }
+    if (isQuestion && !mayAsk()) return false;
+    outgoing_ = queue_.front().text + settings_.terminator;
+  }
+  outgoing_.erase(0, connection_.write(outgoing_));
+  if (!outgoing_.empty()) return false;
+  written();
+  if (traits_.simulated) connection_.drain();
+  return true;
+}
+
+bool Link::mayAsk() {
+  if (alignment_.fresh()) framer_.clear();
+  if (!framer_.partial().empty()) alignment_.lose();
+  const Nanoseconds timeout = queue_.front().pending->question.timeout;
+  if (!alignment_.settle()) {
+    // Commands on the old connection must not be overtaken by those on the new one.
+    connection_.replace(lastWasCommand_ ? deliveryPatience : std::min(timeout, second));
+    return false;
+  }
+  if (!synced_ && !settings_.syncQuestion.empty() && !queue_.front().isSync) {
+    queuedBytes_ += settings_.syncQuestion.size();
+    queue_.push_front({settings_.syncQuestion,
+                       std::make_unique<Pending>(0, Question{.timeout = timeout}, timers_), true});
+  }
+  return true;
+}
+
+void Link::written() {
+  Message message = std::move(queue_.front());
+  queue_.pop_front();
+  queuedBytes_ -= message.text.size();
+  voice_.log(Traffic::Sent, message.text);
+  const Nanoseconds now = timers_.now();
+  nextWrite_ = settings_.gap > 0 ? now + settings_.gap : 0;
+  if (finishing_) awaitProgress();
+  lastWasCommand_ = !message.pending;
+  if (lastWasCommand_) {
+    synced_ = false;
+    alignment_.commandSent(message.text, now);
+    connection_.commandWritten(message.text, message.text.size() + settings_.terminator.size());
+    return;
+  }
+  asked_ = std::move(message);
+  emptyLinesBefore_ = framer_.emptyLinesSkipped();
+  asked_.pending->timer.after(asked_.pending->question.timeout, [this, serial = ++questionsSent_] {
+    // A reply that is already here counts, however busy the VM was.
+    connection_.drain();
+    if (asked_.pending && questionsSent_ == serial) timeOut();
+  });
+}
+
+void Link::timeOut() {
+  Answer answer{
+      Answer::Kind::Missing,
+      fmt::format("timeout after {} s", formatNumber(toSeconds(asked_.pending->question.timeout)))};
+  if (!framer_.partial().empty()) {
+    answer.hint =
+        fmt::format("{} came, but not the end of it; is the node's replyTerminator right?",
+                    excerpt(framer_.partial()));
+    alignment_.lose();
+  } else if (framer_.emptyLinesSkipped() > emptyLinesBefore_) {
+    answer.hint =
+        "only an empty line came; if that is an answer, set emptyReplies = true for the node";
+  }
+  voice_.log(Traffic::Event, answer.text);
+  synced_ = false;
+  alignment_.questionAbandoned(asked_.text, timers_.now());
+  Message message = std::exchange(asked_, {});
+  if (!message.isSync) {
+    failLate(std::move(message.pending), std::move(answer));
+  } else if (!queue_.empty() && queue_.front().pending) {
+    answer.text += fmt::format(", waiting for the answer to the syncQuestion {}", message.text);
+    failLate(withdraw(queue_.front().pending->id), std::move(answer));
+  }
+  pump();
+}
+
+// The wait for a real instrument took no virtual time, but the script expects its timeout to pass.
+void Link::failLate(std::unique_ptr<Pending> pending, Answer answer) {
+  if (traits_.simulated || !loop_.clock().isVirtual()) {
+    pending->question.onAnswer(answer);
+    return;
+  }
+  const auto timer = lateFailures_.emplace(lateFailures_.end(), loop_.timers());
+  timer->after(pending->question.timeout,
+               [this, timer, onAnswer = pending->question.onAnswer, answer = std::move(answer)] {
+                 lateFailures_.erase(timer);
+                 onAnswer(answer);
+               });
+}
+
+void Link::connected() {
+  alignment_.connected(timers_.now());
+  synced_ = false;
+  pump();
+}
+
+void Link::received(std::string_view bytes) {
+  // All that came together is dealt with before the next question can go out.
+  const bool nested = std::exchange(pumping_, true);
+  framer_.feed(bytes);
+  while (auto frame = framer_.next(asked_.pending && asked_.pending->question.wantsBlock))
+    onFrame(std::move(*frame));
+  pumping_ = nested;
+  pump();
+}
+
+void Link::onFrame(Frame frame) {
+  if (frame.suspect) alignment_.lose();
+  const bool isSyncAnswer = !settings_.syncQuestion.empty() &&
+                            frame.content.find(settings_.syncAnswer) != std::string::npos;
+  const bool wantsSyncAnswer =
+      !settings_.syncQuestion.empty() && equalIgnoringCase(asked_.text, settings_.syncQuestion);
+  if (!asked_.pending || isSyncAnswer != wantsSyncAnswer) {
+    discard(frame);
+    return;
+  }
+  const Message message = std::exchange(asked_, {});
+  voice_.log(Traffic::Answer, frame.content);
+  connection_.replyArrived();
+  synced_ = synced_ || message.isSync;
+  if (message.isSync) return;
+
+  const Question& question = message.pending->question;
+  if (frame.kind == Frame::Kind::TooLong) {
+    question.onAnswer(
+        {Answer::Kind::Unusable,
+         fmt::format("the reply is longer than the limit of {} bytes", settings_.replyLimit),
+         "raise the node's replyLimit if that is expected"});
+  } else if (question.wantsBlock && frame.kind != Frame::Kind::Block) {
+    question.onAnswer(
+        {Answer::Kind::Unusable,
+         fmt::format("the reply {} is not a block whose end can be told", excerpt(frame.content)),
+         "a block starts with # and its length, as in #3100"});
+  } else {
+    alignment_.questionAnswered(message.text, frame.content, timers_.now());
+    question.onAnswer({Answer::Kind::Reply, std::move(frame.content)});
+  }
+}
+
+void Link::discard(const Frame& frame) {
+  voice_.log(Traffic::Discarded, frame.content);
+  if (!alignment_.fresh() && !settings_.acknowledges && !trim(frame.content).empty()) {
+    voice_.say(
+        Severity::Warning,
+        fmt::format("discarded {}, which no question was waiting for", excerpt(frame.content)),
+        alignment_.owed()
+            ? ""
+            : "if the instrument answers every command, set acknowledges = true for the node");
+  }
+  alignment_.strayArrived(timers_.now());
+}
+
+void Link::disconnected() {
+  // A message that was only partly written starts again, and half a reply is dropped.
+  outgoing_.clear();
+  const bool cut = !framer_.partial().empty();
+  framer_.clear();
+  const Message message = std::exchange(asked_, {});
+  if (message.pending && !message.isSync) {
+    message.pending->question.onAnswer(
+        {Answer::Kind::Missing,
+         cut ? "the connection was lost in the middle of the reply" : "the connection was lost"});
+  }
+  pump();
+}
+
+void Link::finish() {
+  finishing_ = true;
+  awaitProgress();
+  pump();
+}
+
+void Link::awaitProgress() {
+  finishTimer_.after(deliveryPatience + settings_.gap, [this] {
+    connection_.end(0);
+    pump();
+  });
+}
+
+void Link::endConnection() {
+  finishTimer_.cancel();
+  // Closing under a busy instrument could make it drop the commands that it hasn't read yet.
+  const bool busy = lastWasCommand_ && alignment_.owed();
+  const Nanoseconds patience = busy ? deliveryPatience : hangUpPatience;
+  connection_.end(connection_.hasUnconfirmed() ? patience : 0);
+}
+
+std::vector<std::string> Link::undelivered() const {
+  std::vector<std::string> commands = connection_.undelivered();
+  for (const Message& message : queue_) {
+    if (!message.pending) commands.push_back(message.text);
+  }
+  return commands;
+}
+
+}  // namespace tactus

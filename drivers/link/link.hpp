@@ -1,0 +1,133 @@
+// The conversation with one node: commands and questions go out in order, one question at a time,
+// and a reply only ever reaches the question that it answers.
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <list>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "drivers/link/alignment.hpp"
+#include "drivers/link/connection.hpp"
+#include "drivers/link/reply_framer.hpp"
+#include "drivers/link/settings.hpp"
+#include "vm/event_loop.hpp"
+
+namespace tactus {
+
+struct Answer {
+  enum class Kind : std::uint8_t {
+    Reply,
+    Missing,   // a timeout, or the link is down
+    Unusable,  // too long, or not the block that was wanted
+  };
+
+  Kind kind;
+  std::string text;  // the reply, or what went wrong
+  std::string hint;
+};
+
+struct Question {
+  std::string text;
+  Nanoseconds timeout = second;
+  bool wantsBlock = false;
+  std::function<void(const Answer&)> onAnswer;  // may be called before ask() returns
+};
+
+class Link final : private Connection::User {
+ public:
+  static constexpr std::size_t mostQueued = 100'000;
+  static constexpr std::size_t mostQueuedBytes = 256 * limits::mebibyte;
+
+  Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkVoice voice,
+       EventLoop& loop);
+
+  [[nodiscard]] const std::string& terminator() const { return settings_.terminator; }
+  [[nodiscard]] bool isSimulated() const { return traits_.simulated; }
+
+  void send(std::string command);
+  // `id` is the caller's, for abandon().
+  void ask(std::uint64_t id, Question question);
+  void abandon(std::uint64_t id);
+
+  [[nodiscard]] bool isFull() const {
+    return queue_.size() >= mostQueued || queuedBytes_ >= mostQueuedBytes;
+  }
+  // The instrument is there, but slower than the script, which should wait for it.
+  [[nodiscard]] bool isCongested() const;
+  void whenUncongested(std::function<void()> callback) {
+    waitingForRoom_.push_back(std::move(callback));
+  }
+
+  // Delivers what is queued and closes, giving up after 5 s without progress.
+  void finish();
+  [[nodiscard]] bool isFinished() const { return connection_.isEnded(); }
+  [[nodiscard]] std::vector<std::string> undelivered() const;
+  [[nodiscard]] std::string problem() const { return connection_.problem(); }
+
+ private:
+  struct Pending {
+    Pending(std::uint64_t key, Question asked, Timers& timers)
+        : id(key), question(std::move(asked)), timer(timers) {}
+
+    std::uint64_t id;
+    Question question;
+    Timer timer;
+  };
+  struct Message {
+    std::string text;
+    std::unique_ptr<Pending> pending;  // null for a command
+    bool isSync = false;
+  };
+
+  void connected() override;
+  void received(std::string_view bytes) override;
+  void disconnected() override;
+  void mayProceed() override { pump(); }
+
+  void enqueue(Message message);
+  void pump();
+  bool step();
+  bool mayAsk();
+  void written();
+  void awaitTurn(Pending& pending, Nanoseconds patience);
+  std::unique_ptr<Pending> withdraw(std::uint64_t id);
+  void timeOut();
+  void failLate(std::unique_ptr<Pending> pending, Answer answer);
+  void onFrame(ReplyFramer::Frame frame);
+  void discard(const ReplyFramer::Frame& frame);
+  void awaitProgress();
+  void endConnection();
+
+  EventLoop& loop_;
+  Transport::Traits traits_;
+  Timers& timers_;
+  LinkSettings settings_;
+  LinkVoice voice_;
+  Connection connection_;
+  ReplyFramer framer_;
+  Alignment alignment_;
+
+  std::deque<Message> queue_;
+  std::size_t queuedBytes_ = 0;
+  std::string outgoing_;  // what is left to write of the first message
+  Message asked_;         // the question that is out, if it has a `pending`
+  std::size_t emptyLinesBefore_ = 0;
+  std::uint64_t questionsSent_ = 0;
+  bool lastWasCommand_ = false;
+  bool synced_ = false;
+  Nanoseconds nextWrite_ = 0;
+  Timer pauseTimer_;
+  Timer finishTimer_;
+  bool finishing_ = false;
+  bool pumping_ = false;
+  bool pumpAgain_ = false;
+  std::vector<std::function<void()>> waitingForRoom_;
+  std::list<Timer> lateFailures_;
+  EventLoop::TimeHold hold_;
+};
+
+}  // namespace tactus

@@ -1,0 +1,24 @@
+// How to talk to one node. docs/configuration.md explains each setting.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+
+#include "vm/clock.hpp"
+#include "vm/limits.hpp"
+
+namespace tactus {
+
+struct LinkSettings {
+  std::string terminator;  // the transport's own if empty
+  std::string replyTerminator;
+  Nanoseconds gap = 0;
+  std::size_t replyLimit = 64 * limits::mebibyte;
+  bool acknowledges = false;
+  std::optional<bool> emptyReplies;
+  std::string syncQuestion;
+  std::string syncAnswer;
+};
+
+}  // namespace tactus

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <functional>
+#include <string_view>
+
+namespace tactus {
+
+enum class Traffic : char {
+  Sent = '>',
+  Answer = '<',
+  Discarded = 'x',
+  Event = '*',
+};
+
+// Empty if nobody listens.
+using TrafficObserver =
+    std::function<void(std::string_view node, Traffic kind, std::string_view text)>;
+
+}  // namespace tactus

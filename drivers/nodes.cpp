@@ -1,0 +1,88 @@
+#include "drivers/nodes.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "vm/node_command.hpp"
+#include "vm/script_error.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+
+void Nodes::add(const NodeSettings& settings) {
+  auto transport = makeTransport(settings.address, reactor_, loop_, reporter_);
+  LinkVoice voice{settings.name, settings.address.text, reporter_, traffic_};
+  nodes_[settings.name] = {
+      std::make_unique<Link>(std::move(transport), settings.link, std::move(voice), loop_),
+      settings.limits};
+}
+
+std::vector<std::string> Nodes::names() const {
+  std::vector<std::string> known;
+  known.reserve(nodes_.size());
+  for (const auto& [name, node] : nodes_) known.push_back(name);
+  return known;
+}
+
+bool Nodes::anyReal() const {
+  return std::any_of(nodes_.begin(), nodes_.end(),
+                     [](const auto& entry) { return !entry.second.link->isSimulated(); });
+}
+
+Nodes::Routed Nodes::route(std::string_view line) {
+  const auto parts = splitNodeCommand(line);
+  if (!parts || trim(parts->command).empty()) {
+    throw ScriptError(fmt::format("{} needs a node and a command", excerpt(line)),
+                      "the form is :NODE:COMMAND, as in :HV:OUTPUT ON");
+  }
+  const auto found = nodes_.find(parts->node);
+  if (found == nodes_.end())
+    throw ScriptError(fmt::format("there is no node {}", parts->node),
+                      unknownNodeHint(parts->node, names()));
+  Node& node = found->second;
+  const std::string_view command = parts->command.substr(parts->command.find_first_not_of(' '));
+  if (command.find_first_of("\r\n") != std::string_view::npos ||
+      command.find(node.link->terminator()) != std::string_view::npos) {
+    throw ScriptError(fmt::format(
+        "{} was not sent, because a command can't hold a line break or its node's terminator",
+        excerpt(line)));
+  }
+  enforceLimits(found->first, command, node.limits);
+  return {*node.link, found->first, command};
+}
+
+void Nodes::finish() {
+  for (auto& [name, node] : nodes_) node.link->finish();
+}
+
+bool Nodes::isFinished() const {
+  return std::all_of(nodes_.begin(), nodes_.end(),
+                     [](const auto& entry) { return entry.second.link->isFinished(); });
+}
+
+bool Nodes::confirmDelivery() {
+  constexpr std::size_t shownAtEachEnd = 25;
+  bool delivered = true;
+  for (const auto& [name, node] : nodes_) {
+    const std::vector<std::string> commands = node.link->undelivered();
+    if (commands.empty()) continue;
+    delivered = false;
+    Diagnostic error{.message =
+                         fmt::format("{} didn't get {}: {}", name,
+                                     counted(commands.size(), "command"), node.link->problem())};
+    for (std::size_t index = 0; index < commands.size(); ++index) {
+      if (index == shownAtEachEnd && commands.size() > 2 * shownAtEachEnd) {
+        error.notes.push_back(
+            {{}, fmt::format("… and {} more", commands.size() - (2 * shownAtEachEnd))});
+        index = commands.size() - shownAtEachEnd;
+      }
+      error.notes.push_back(
+          {{}, fmt::format("unsent: :{}:{}", name, abbreviate(commands[index], 200))});
+    }
+    reporter_.report(std::move(error));
+  }
+  return delivered;
+}
+
+}  // namespace tactus

@@ -1,0 +1,14 @@
+// `sim:` addresses: an instrument inside the process, on the script's clock.
+#pragma once
+
+#include <memory>
+
+#include "drivers/sim/definition.hpp"
+#include "drivers/transport.hpp"
+#include "vm/timers.hpp"
+
+namespace tactus::sim {
+
+std::unique_ptr<Transport> makeSimTransport(Definition definition, Timers& timers);
+
+}  // namespace tactus::sim

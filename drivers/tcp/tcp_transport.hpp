@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+
+#include "drivers/transport.hpp"
+
+namespace tactus {
+
+class AsioReactor;
+
+std::unique_ptr<Transport> makeTcpTransport(AsioReactor& reactor, std::string host,
+                                            std::uint16_t port);
+
+}  // namespace tactus

@@ -1,0 +1,21 @@
+tactus_layer(stdlib USES vm PRIVATE ${LIBCONFIG} SOURCES
+  analysis.cpp
+  binary.cpp
+  collections.cpp
+  config_file.cpp
+  config_text.cpp
+  csv.cpp
+  dates.cpp
+  files.cpp
+  format.cpp
+  fourier.cpp
+  maths.cpp
+  quantity.cpp
+  random.cpp
+  scpi.cpp
+  standard_library.cpp
+  statements.cpp
+  statistics.cpp
+  sweeps.cpp
+  text.cpp
+  time.cpp)

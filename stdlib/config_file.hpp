@@ -1,0 +1,26 @@
+// Files in libconfig's syntax, as a plain tree.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "vm/diagnostic.hpp"
+
+namespace tactus {
+
+struct Setting {
+  enum class Kind : std::uint8_t { Number, Boolean, Text, List, Group };
+
+  Kind kind = Kind::Group;
+  std::string name;  // empty in a list
+  Place place;
+  double number = 0;
+  std::string text;
+  std::vector<Setting> children;
+};
+
+// Throws InputError.
+Setting readConfigFile(const std::string& path);
+
+}  // namespace tactus

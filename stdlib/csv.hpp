@@ -1,0 +1,28 @@
+// Tables, as people and spreadsheets save them.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+namespace tactus {
+
+struct CsvOptions {
+  char separator = '\0';  // detected if zero
+  char decimal = '\0';    // detected if zero
+};
+
+struct CsvTable {
+  // A column holds only numbers, with NaN for an empty cell, or only text.
+  using Column = std::variant<std::vector<double>, std::vector<std::string>>;
+
+  std::vector<std::string> header;  // empty if the first row is data
+  std::vector<Column> columns;
+  std::size_t rows = 0;
+};
+
+// Throws InputError for what is malformed or could be read in two ways.
+CsvTable parseCsv(const std::string& path, std::string_view text, CsvOptions options = {});
+
+}  // namespace tactus

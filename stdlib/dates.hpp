@@ -1,0 +1,19 @@
+// Calendar times as text.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace tactus {
+
+enum class Zone : std::uint8_t { Local, Utc };
+
+// strftime's patterns, and %f for microseconds. `microseconds` counts from 1970.
+std::string formatDate(std::int64_t microseconds, std::string_view pattern, Zone zone);
+
+// ISO 8601, in seconds since 1970. Without a zone, the time is local.
+std::optional<double> parseDate(std::string_view text);
+
+}  // namespace tactus

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <complex>
+#include <vector>
+
+namespace tactus {
+
+using Signal = std::vector<std::complex<double>>;
+
+// X[k] = Σ x[j] exp(-2πi jk/n), for any length n, in O(n log n).
+Signal fourierTransform(Signal signal);
+
+}  // namespace tactus

@@ -1,0 +1,18 @@
+// Numbers with a unit, such as 500mA.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+namespace tactus {
+
+enum class Prefixes : std::uint8_t {
+  Si,    // case matters: M is mega
+  Scpi,  // it doesn't: M is milli and MA mega, except in MHZ and MOHM
+};
+
+// The value in the unit without its prefix. Minutes and hours give seconds.
+std::optional<double> parseQuantity(std::string_view text, Prefixes prefixes = Prefixes::Si);
+
+}  // namespace tactus

@@ -1,0 +1,24 @@
+// What an instrument's reply means.
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "vm/value.hpp"
+
+namespace tactus {
+
+class Heap;
+
+// A decimal, or #H, #Q or #B and digits. SCPI's 9.91E37 is NaN, and its ±9.9E37 infinite.
+std::optional<double> parseScpiNumber(std::string_view text);
+
+// Splits at separators that are neither inside double quotes nor behind a backslash. A quote that
+// isn't closed runs to the end.
+std::vector<std::string_view> splitFields(std::string_view reply, char separator = ',');
+
+// Trimmed, a reply is a number, the text inside one quoted string, or text. It is never evaluated.
+Value replyValue(Heap& heap, std::string_view reply);
+
+}  // namespace tactus

@@ -1,0 +1,19 @@
+#include "stdlib/topics.hpp"
+
+namespace tactus {
+
+void addStandardLibrary(Builtins& builtins, Output& output) {
+  addStatements(builtins, output);
+  addMaths(builtins);
+  addCollections(builtins);
+  addSweeps(builtins);
+  addStatistics(builtins);
+  addAnalysis(builtins);
+  addText(builtins);
+  addTime(builtins);
+  addRandom(builtins);
+  addBinary(builtins);
+  addFiles(builtins);
+}
+
+}  // namespace tactus

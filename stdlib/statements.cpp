@@ -1,0 +1,39 @@
+#include <memory>
+
+#include "stdlib/topics.hpp"
+#include "vm/display.hpp"
+#include "vm/unwind.hpp"
+
+namespace tactus {
+
+void addStatements(Builtins& builtins, Output& output) {
+  builtins.beginTopic(Builtins::statements);
+
+  builtins.add("PRINT(values...)", "", [&output](Call& call, Rest values) {
+    Display line;
+    for (const Value& value : values) {
+      if (&value != values.data()) line.text += ' ';
+      line.append(value);
+    }
+    output.write(line.text += '\n');
+    // A stalled reader must not keep a FINALLY block from its next command.
+    if (!output.backlogged() || isCleaningUp(call.task())) return;
+    auto hold = std::make_shared<EventLoop::TimeHold>(call.machine().loop());
+    hold->set(true);
+    output.whenDrained([done = call.suspend(), hold] { done([] { return Value(); }); });
+  });
+
+  builtins.add("SLEEP(duration)", "", [](Call& call, Duration duration) {
+    Machine& machine = call.machine();
+    machine.scheduler().suspend(call.task(), {Wait::Kind::Sleep, later(machine.loop().clock().now(),
+                                                                       duration.nanoseconds)});
+  });
+
+  builtins.add("FAIL(reason)", "", [](Value reason) {
+    // `FAIL $err` passes a caught error on.
+    const Value message = reason.isMap() ? reason.map().get("message") : Value();
+    throw ScriptError(display(message.isUnset() ? reason : message));
+  });
+}
+
+}  // namespace tactus

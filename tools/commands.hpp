@@ -1,0 +1,31 @@
+// The subcommands of `tactus`. Each gives the exit status.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace tactus {
+
+struct ScriptArguments {
+  std::vector<std::string> files;
+  std::string config;
+  std::vector<std::string> nodes;
+  std::vector<std::string> definitions;
+  bool virtualTime = false;
+  std::string traffic;
+};
+
+struct SimArguments {
+  std::string file;
+  std::string device;
+  std::uint16_t port = 0;
+};
+
+int runCommand(const ScriptArguments& arguments);
+int checkCommand(const ScriptArguments& arguments);
+int disasmCommand(const ScriptArguments& arguments);
+int builtinsCommand();
+int simCommand(const SimArguments& arguments);
+
+}  // namespace tactus

@@ -1,0 +1,107 @@
+// The command line. CLI11 is slow to compile, so nothing else is here.
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <cstdio>
+
+#include "tools/commands.hpp"
+#include "vm/text/suggest.hpp"
+
+namespace {
+
+constexpr int refused = 2;
+
+CLI::App* addScriptCommand(CLI::App& app, const char* name, const char* help,
+                           tactus::ScriptArguments& arguments) {
+  CLI::App* command = app.add_subcommand(name, help);
+  command->add_option("files", arguments.files, "The .seq files, which run in this order")
+      ->required()
+      ->type_name("FILE");
+  command->add_option("--config", arguments.config, "Read nodes and their limits from this file")
+      ->type_name("FILE");
+  command
+      ->add_option("--node", arguments.nodes,
+                   "Give a node's address, as in HV=tcp://10.0.0.5:5025 or HV=sim:hv.yaml")
+      ->type_name("NAME=ADDRESS")
+      ->allow_extra_args(false);
+  command->add_option("-D", arguments.definitions, "Set a PARAM")
+      ->type_name("name=value")
+      ->allow_extra_args(false);
+  return command;
+}
+
+// CLI11's own message doesn't name a misspelt subcommand, or suggest an option.
+std::string explain(CLI::App& app, const CLI::ParseError& error) {
+  const std::vector<std::string> unused = app.remaining(true);
+  if (unused.empty()) return error.what();
+  const std::string word = unused.front().substr(0, unused.front().find('='));
+  tactus::Suggester suggester(word);
+  const std::vector<CLI::App*> chosen = app.get_subcommands();
+  if (chosen.empty()) {
+    for (const CLI::App* command : app.get_subcommands({})) suggester.consider(command->get_name());
+  } else {
+    for (const CLI::Option* option : chosen.front()->get_options())
+      suggester.consider(option->get_name());
+  }
+  std::string hint = suggester.hint();
+  if (chosen.empty() && word.ends_with(".seq")) hint = "did you mean tactus run " + word + "?";
+  return (word.starts_with('-') ? "there is no option " : "unexpected argument ") + word +
+         (hint.empty() ? "" : "; " + hint);
+}
+
+int dispatch(int count, char** words) {
+  CLI::App app("Tactus runs physics experiments from text.", "tactus");
+  app.set_version_flag("--version", "tactus " TACTUS_VERSION);
+  app.require_subcommand(1);
+
+  tactus::ScriptArguments script;
+  CLI::App* run = addScriptCommand(app, "run", "Run a sequence to its end", script);
+  run->add_flag("--virtual-time", script.virtualTime, "Skip through waits, on a simulated clock");
+  run->add_option("--traffic", script.traffic,
+                  "Log what is sent and received to this file; - is standard error")
+      ->type_name("FILE");
+  const CLI::App* check = addScriptCommand(app, "check", "Compile, and run nothing", script);
+  const CLI::App* disasm = addScriptCommand(app, "disasm", "Show the bytecode", script);
+
+  tactus::SimArguments simulation;
+  CLI::App* sim = app.add_subcommand("sim", "Serve a simulated instrument on a loopback port");
+  sim->add_option("file", simulation.file, "A pyvisa-sim definition")
+      ->required()
+      ->type_name("FILE.yaml");
+  sim->add_option("--port", simulation.port, "The port; 0 picks a free one")
+      ->required()
+      ->check(CLI::Range(0, 65535));
+  sim->add_option("--device", simulation.device,
+                  "Which of the file's devices; by default the first")
+      ->type_name("NAME");
+  app.add_subcommand("builtins", "List the builtins");
+
+  try {
+    app.parse(count, words);
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    std::cerr << (count == 1 ? app.help()
+                             : "tactus: error: " + explain(app, error) +
+                                   "\n      help: see tactus --help\n");
+    return refused;
+  }
+  if (run->parsed()) return tactus::runCommand(script);
+  if (check->parsed()) return tactus::checkCommand(script);
+  if (disasm->parsed()) return tactus::disasmCommand(script);
+  return sim->parsed() ? tactus::simCommand(simulation) : tactus::builtinsCommand();
+}
+
+}  // namespace
+
+int main(int count, char** words) try {
+  // A closed pipe or a file at its size limit must be an error that we handle, with the clean-up.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  return dispatch(count, words);
+} catch (const std::bad_alloc&) {
+  std::fputs("tactus: error: the computer has no memory left\n", stderr);
+  return 1;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "tactus: error: %s\n", error.what());
+  return 1;
+}

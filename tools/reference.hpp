@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+namespace tactus {
+
+class Builtins;
+
+// docs/builtins.md.
+std::string builtinReference(const Builtins& builtins);
+
+}  // namespace tactus

@@ -1,0 +1,42 @@
+// Reads the settings of one group by name and type, and notices those that nobody asked for.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "stdlib/config_file.hpp"
+#include "vm/clock.hpp"
+
+namespace tactus {
+
+// A setting that is absent or wrong gives nothing; a wrong one is also reported.
+class SettingsReader {
+ public:
+  SettingsReader(const Setting& group, Reporter& reporter);
+
+  std::optional<std::string> text(std::string_view key);
+  std::optional<std::string> requiredText(std::string_view key);
+  std::optional<double> number(std::string_view key);
+  std::optional<std::size_t> whole(std::string_view key, std::size_t lowest, std::size_t highest);
+  std::optional<bool> flag(std::string_view key);
+  // Seconds, or text such as "20ms".
+  std::optional<Nanoseconds> duration(std::string_view key);
+  std::span<const Setting> list(std::string_view key);
+
+  [[nodiscard]] Place placeOf(std::string_view key) const;
+  void refuse(std::string_view key, std::string message, std::string hint = {});
+  // Call it last.
+  void warnOfUnknownKeys();
+
+ private:
+  const Setting* find(std::string_view key);
+  const Setting* find(std::string_view key, Setting::Kind kind, std::string_view wanted);
+
+  const Setting& group_;
+  Reporter& reporter_;
+  std::vector<std::string_view> known_;
+};
+
+}  // namespace tactus

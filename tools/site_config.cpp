@@ -1,0 +1,132 @@
+#include "tools/site_config.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "tools/settings_reader.hpp"
+#include "vm/node_command.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+constexpr std::string_view nodeNameRule =
+    "a node's name has letters, digits and _, and after its first character also - . and /";
+
+class ErrorWatch final : public Reporter {
+ public:
+  explicit ErrorWatch(Reporter& next) : next_(next) {}
+  void report(Diagnostic diagnostic) override {
+    sawError = sawError || diagnostic.severity == Severity::Error;
+    next_.report(std::move(diagnostic));
+  }
+
+  bool sawError = false;
+
+ private:
+  Reporter& next_;
+};
+
+NodeSettings* findNode(SiteConfig& config, std::string_view name) {
+  const auto found = std::find_if(config.nodes.begin(), config.nodes.end(),
+                                  [name](const auto& node) { return node.name == name; });
+  return found == config.nodes.end() ? nullptr : &*found;
+}
+
+void readLimit(const Setting& group, NodeSettings& node, Reporter& reporter) {
+  SettingsReader settings(group, reporter);
+  const auto command = settings.requiredText("command");
+  const auto min = settings.number("min");
+  const auto max = settings.number("max");
+  const auto argument = settings.whole("argument", 1, 1000);
+  settings.warnOfUnknownKeys();
+  if (!command) return;
+  if (!min && !max) settings.refuse("command", "this limit has neither min nor max");
+  if (min && max && *min > *max) settings.refuse("min", "min is above max");
+  try {
+    node.limits.push_back({HeaderPattern(*command), min.value_or(-HUGE_VAL), max.value_or(HUGE_VAL),
+                           argument.value_or(0)});
+  } catch (const std::invalid_argument& error) {
+    settings.refuse("command", error.what(),
+                    "write it as in the manual, without node or value: \"SOURce:VOLTage\"");
+  }
+}
+
+LinkSettings readLink(SettingsReader& settings) {
+  LinkSettings link;
+  const auto terminator = [&settings](std::string_view key) {
+    const auto text = settings.text(key);
+    if (text == "") settings.refuse(key, fmt::format("{} can't be empty", key));
+    return text.value_or("");
+  };
+  link.terminator = terminator("terminator");
+  link.replyTerminator = terminator("replyTerminator");
+  link.gap = settings.duration("gap").value_or(0);
+  link.replyLimit =
+      settings.whole("replyLimit", 1, 1024 * limits::mebibyte).value_or(link.replyLimit);
+  link.acknowledges = settings.flag("acknowledges").value_or(false);
+  link.emptyReplies = settings.flag("emptyReplies");
+  link.syncQuestion = settings.text("syncQuestion").value_or("");
+  link.syncAnswer = settings.text("syncAnswer").value_or("");
+  if (link.syncQuestion.empty() != link.syncAnswer.empty()) {
+    settings.refuse(link.syncAnswer.empty() ? "syncQuestion" : "syncAnswer",
+                    "syncQuestion and syncAnswer go together");
+  }
+  return link;
+}
+
+void readNode(const Setting& group, SiteConfig& config, Reporter& reporter) {
+  SettingsReader settings(group, reporter);
+  const auto name = settings.requiredText("name");
+  NodeSettings node{.name = name.value_or(""),
+                    .address = {settings.text("address").value_or(""), settings.placeOf("address")},
+                    .link = readLink(settings)};
+  settings.text("sim");
+  for (const Setting& limit : settings.list("limits")) readLimit(limit, node, reporter);
+  settings.warnOfUnknownKeys();
+  if (!name) return;
+  if (!isNodeName(*name))
+    settings.refuse("name", fmt::format("{} can't name a node", quote(*name)),
+                    std::string(nodeNameRule));
+  if (findNode(config, *name) != nullptr)
+    settings.refuse("name", fmt::format("the node {} is defined twice", *name));
+  config.nodes.push_back(std::move(node));
+}
+
+}  // namespace
+
+bool readSiteConfig(const std::string& path, SiteConfig& config, Reporter& reporter) {
+  ErrorWatch watch(reporter);
+  try {
+    const Setting root = readConfigFile(path);
+    SettingsReader settings(root, watch);
+    // n2EDM's conf_sequencer.cfg. These describe a server, so `run` only checks them.
+    for (const char* key : {"name", "moduleName", "ipAddr"}) settings.text(key);
+    for (const char* key : {"cmdPort", "dataPort"}) settings.whole(key, 0, UINT16_MAX);
+    if (const auto mebibytes = settings.whole("memoryLimitMiB", 16, 1 << 20))
+      config.memoryLimit = *mebibytes * limits::mebibyte;
+    for (const Setting& node : settings.list("nodes")) readNode(node, config, watch);
+    settings.warnOfUnknownKeys();
+  } catch (const InputError& error) {
+    watch.report(error.diagnostic);
+  }
+  return !watch.sawError;
+}
+
+void applyNodeOption(const std::string& option, SiteConfig& config) {
+  const std::size_t equals = option.find('=');
+  const std::string name = option.substr(0, equals);
+  if (equals == std::string::npos || equals + 1 == option.size()) {
+    throw InputError({}, fmt::format("--node {}: expected NAME=ADDRESS", option),
+                     "for example, --node HV=tcp://127.0.0.1:5025");
+  }
+  if (!isNodeName(name))
+    throw InputError({}, fmt::format("--node {}: {} can't name a node", option, quote(name)),
+                     std::string(nodeNameRule));
+  NodeSettings* node = findNode(config, name);
+  if (node == nullptr) node = &config.nodes.emplace_back(NodeSettings{.name = name});
+  node->address = {option.substr(equals + 1)};
+}
+
+}  // namespace tactus

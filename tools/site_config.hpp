@@ -1,0 +1,24 @@
+// What a configuration file and the --node options say.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "drivers/nodes.hpp"
+
+namespace tactus {
+
+struct SiteConfig {
+  std::vector<NodeSettings> nodes;
+  std::size_t memoryLimit = limits::defaultMemoryBytes;
+};
+
+// Reports every problem that it finds, and says whether none was an error.
+bool readSiteConfig(const std::string& path, SiteConfig& config, Reporter& reporter);
+
+// NAME=ADDRESS. It replaces only the address of a configured node, whose limits still hold.
+// Throws InputError.
+void applyNodeOption(const std::string& option, SiteConfig& config);
+
+}  // namespace tactus

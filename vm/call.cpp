@@ -1,0 +1,44 @@
+#include "vm/call.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "vm/builtins.hpp"
+#include "vm/display.hpp"
+
+namespace tactus {
+
+std::string_view Call::name() const { return builtin_.name; }
+
+void Call::refuseArgument(std::size_t argument, std::string_view expected, std::string hint) const {
+  const auto& parameters = builtin_.parameters;
+  const std::string role =
+      parameters.size() > 1 ? " for " + parameters[std::min(argument, parameters.size() - 1)] : "";
+  refuse(fmt::format("{} needs {}{}", name(), expected, role), slotOf(argument), std::move(hint));
+}
+
+std::vector<double> Call::numbers(std::size_t argument) const {
+  if (!arguments_[argument].isList()) refuseArgument(argument, "a list of numbers");
+  const List& list = arguments_[argument].list();
+  std::vector<double> result;
+  result.reserve(list.size());
+  for (const Value item : list.items()) {
+    if (!item.isNumber()) {
+      const std::string written = nameOf(slotOf(argument));
+      throw ScriptError(fmt::format("{} needs a list of numbers, but item {} of {} is {}", name(),
+                                    result.size(), written.empty() ? "the list" : written,
+                                    describe(item)));
+    }
+    result.push_back(item.number());
+  }
+  return result;
+}
+
+Completion Call::suspend(std::function<void()> onAbandon) const {
+  Scheduler& scheduler = machine().scheduler();
+  return {scheduler,
+          scheduler.suspend(task(), {.kind = Wait::Kind::Outside}, std::move(onAbandon))};
+}
+
+}  // namespace tactus

@@ -1,0 +1,34 @@
+#include "vm/clock.hpp"
+
+#include <cmath>
+#include <ctime>
+
+#include "vm/limits.hpp"
+
+namespace tactus {
+namespace {
+
+Nanoseconds read(clockid_t id) {
+  timespec time{};
+  clock_gettime(id, &time);
+  return (time.tv_sec * second) + time.tv_nsec;
+}
+
+}  // namespace
+
+bool isDuration(double seconds) { return seconds >= 0 && seconds <= limits::durationSeconds; }
+
+Nanoseconds fromSeconds(double seconds) { return std::llround(seconds * second); }
+
+Clock::Clock(Kind kind)
+    : kind_(kind), monotonicStart_(read(CLOCK_MONOTONIC)), calendarStart_(read(CLOCK_REALTIME)) {}
+
+Nanoseconds Clock::now() const {
+  return isVirtual() ? virtualNow_ : read(CLOCK_MONOTONIC) - monotonicStart_;
+}
+
+Nanoseconds Clock::calendarNow() const {
+  return isVirtual() ? later(calendarStart_, virtualNow_) : read(CLOCK_REALTIME);
+}
+
+}  // namespace tactus

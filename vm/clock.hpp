@@ -1,0 +1,47 @@
+// The one source of time.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+
+namespace tactus {
+
+using Nanoseconds = std::int64_t;
+
+inline constexpr Nanoseconds microsecond = 1000;
+inline constexpr Nanoseconds millisecond = 1000 * microsecond;
+inline constexpr Nanoseconds second = 1000 * millisecond;
+inline constexpr Nanoseconds never = std::numeric_limits<Nanoseconds>::max();
+
+// Whether a number of seconds lies between 0 and limits::durationSeconds.
+bool isDuration(double seconds);
+// Needs a number for which isDuration holds.
+Nanoseconds fromSeconds(double seconds);
+inline double toSeconds(Nanoseconds time) { return static_cast<double>(time) / second; }
+// Saturates at `never`.
+constexpr Nanoseconds later(Nanoseconds time, Nanoseconds delay) {
+  return delay > never - time ? never : time + delay;
+}
+
+class Clock {
+ public:
+  enum class Kind : std::uint8_t { Monotonic, Virtual };
+
+  explicit Clock(Kind kind);
+
+  [[nodiscard]] bool isVirtual() const { return kind_ == Kind::Virtual; }
+  // Since the clock was made or restarted. Setting the computer's date doesn't change it.
+  [[nodiscard]] Nanoseconds now() const;
+  // Since 1970: for dates, never for waiting.
+  [[nodiscard]] Nanoseconds calendarNow() const;
+  void restart() { *this = Clock(kind_); }
+  void advanceTo(Nanoseconds time) { virtualNow_ = time; }
+
+ private:
+  Kind kind_;
+  Nanoseconds monotonicStart_;
+  Nanoseconds calendarStart_;
+  Nanoseconds virtualNow_ = 0;
+};
+
+}  // namespace tactus

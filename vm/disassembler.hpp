@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+namespace tactus {
+
+struct Program;
+class Builtins;
+
+// Every function's instructions, under the source lines that they came from.
+std::string disassemble(const Program& program, const Builtins& builtins);
+
+}  // namespace tactus

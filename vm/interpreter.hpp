@@ -1,0 +1,24 @@
+// The dispatch loop.
+#pragma once
+
+#include <cstdint>
+
+namespace tactus {
+
+class Machine;
+struct Task;
+
+// Work is counted, not timed, so that tasks interleave the same way in every virtual-time run.
+// A unit is about one simple instruction, and a slice well under a millisecond.
+using Fuel = std::int64_t;
+inline constexpr Fuel sliceFuel = 50'000;
+
+enum class Stop : std::uint8_t {
+  OutOfFuel,   // at a safe point
+  Reconsider,  // the task may have ended, begun to wait, or got a fault
+};
+
+// Throws ScriptError, with the task standing just after the instruction that failed.
+Stop interpret(Machine& machine, Task& task, Fuel& fuel);
+
+}  // namespace tactus

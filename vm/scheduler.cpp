@@ -1,0 +1,224 @@
+#include "vm/scheduler.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <new>
+#include <utility>
+
+#include "vm/interpreter.hpp"
+#include "vm/machine.hpp"
+#include "vm/unwind.hpp"
+
+namespace tactus {
+namespace {
+
+constexpr Fuel errorCost = 2000;
+
+// Runs `step`, and turns what it throws into the task's fault.
+template <typename Step>
+void guarded(Task& task, Step step) {
+  try {
+    step();
+  } catch (const ScriptError& error) {
+    task.fault = faultIn(task, error);
+  } catch (const std::bad_alloc&) {
+    task.fault = faultIn(task, ScriptError("the computer has no memory left"));
+  } catch (const std::exception& error) {
+    // Even a fault of ours must not skip the FINALLY that turns the voltage off.
+    task.fault = faultIn(task, ScriptError(fmt::format("internal error: {}", error.what())));
+  }
+}
+
+}  // namespace
+
+Task& Scheduler::start(const Function& function, OnEnd onEnd) {
+  Entry& entry = tasks_.try_emplace(++lastId_, machine_.loop().timers()).first->second;
+  entry.onEnd = std::move(onEnd);
+  entry.task.id = lastId_;
+  entry.task.registers.resize(function.registerCount);
+  entry.task.frames.push_back({&function, function.code.data(), 0});
+  ready_.push_back(lastId_);
+  return entry.task;
+}
+
+void Scheduler::startBranch(Task& parent, const Function& function) {
+  if (tasks_.size() >= limits::tasks) {
+    // This PARALLEL will never be joined, so its earlier branches, which haven't run, must go.
+    for (const TaskId sibling : std::exchange(parent.branches, {})) {
+      tasks_.erase(sibling);
+      ready_.pop_back();
+    }
+    throw ScriptError(fmt::format("more branches are running than the limit of {}", limits::tasks));
+  }
+  Task& branch = start(function, {});
+  branch.parent = parent.id;
+  parent.branches.push_back(branch.id);
+  for (const Capture capture : function.captures) {
+    branch.registers[capture.inner] = parent.registers[parent.frames.back().base + capture.outer];
+  }
+}
+
+void Scheduler::cancel(TaskId id) {
+  // A work list, because recursion through PARALLEL can nest tasks deeply.
+  for (std::vector<TaskId> pending = {id}; !pending.empty();) {
+    const auto found = tasks_.find(pending.back());
+    pending.pop_back();
+    if (found == tasks_.end()) continue;
+    Entry& entry = found->second;
+    Task& task = entry.task;
+    if (std::exchange(task.cancelRequested, true) || isCleaningUp(task)) continue;
+    if (task.wait.kind == Wait::Kind::Branches) {
+      pending.insert(pending.end(), task.branches.rbegin(), task.branches.rend());
+    } else if (task.wait.kind != Wait::Kind::None) {
+      const auto onAbandon = std::move(entry.onAbandon);
+      wake(entry);
+      if (onAbandon) onAbandon();
+    }
+  }
+}
+
+WaitToken Scheduler::suspend(Task& task, Wait wait, std::function<void()> onAbandon) {
+  Entry& entry = tasks_.at(task.id);
+  task.wait = wait;
+  if (wait.kind != Wait::Kind::Condition) task.sensed = Sensed::Outside;
+  entry.onAbandon = std::move(onAbandon);
+  entry.timer.at(wait.deadline, [this, &entry] { wake(entry); });
+  return {task.id, entry.waitSerial};
+}
+
+void Scheduler::finish(WaitToken token, const std::function<Value()>& produce) {
+  const auto found = tasks_.find(token.task);
+  if (found == tasks_.end() || found->second.waitSerial != token.serial) return;
+  Task& task = found->second.task;
+  guarded(task, [&] {
+    const Value result = produce();
+    task.at(task.frames.back().next[-1].a, machine_.statics()) = result;
+  });
+  wake(found->second);
+}
+
+void Scheduler::wake(Entry& entry) {
+  if (entry.task.wait.watching) watchers_.erase(entry.task.id);
+  entry.task.wait = {};
+  entry.timer.cancel();
+  entry.onAbandon = {};
+  ++entry.waitSerial;
+  // A wait that ends inside the builtin that began it doesn't cost the task its turn.
+  if (entry.task.id != running_) ready_.push_back(entry.task.id);
+}
+
+void Scheduler::wakeWatchers() {
+  while (!watchers_.empty()) wake(tasks_.at(*watchers_.begin()));
+}
+
+bool Scheduler::runNext() {
+  if (ready_.empty()) return false;
+  Entry& entry = tasks_.at(ready_.front());
+  ready_.pop_front();
+  Task& task = entry.task;
+  running_ = task.id;
+  runSlice(task);
+  running_ = 0;
+
+  // A test that came out false changed nothing, so watchers don't keep each other awake.
+  if (task.wait.kind != Wait::Kind::Condition || !task.retesting) wakeWatchers();
+  if (task.frames.empty()) {
+    end(entry);
+  } else if (task.wait.kind == Wait::Kind::None) {
+    ready_.push_back(task.id);
+  } else if (task.wait.kind == Wait::Kind::Condition) {
+    task.retesting = true;
+    if (task.wait.watching) watchers_.insert(task.id);
+  }
+  return true;
+}
+
+void Scheduler::runSlice(Task& task) {
+  Fuel fuel = sliceFuel;
+  while (!task.frames.empty() && task.wait.kind == Wait::Kind::None) {
+    if (task.fault) {
+      fuel -= errorCost;
+      task.retesting = false;
+      unwind(machine_, task);
+    } else if (task.cancelRequested && !isCleaningUp(task)) {
+      task.fault = Fault{.cancellation = true};
+    } else {
+      Stop stop = Stop::Reconsider;
+      guarded(task, [&] { stop = interpret(machine_, task, fuel); });
+      if (stop == Stop::OutOfFuel) return;
+    }
+  }
+}
+
+void Scheduler::end(Entry& entry) {
+  const TaskId id = entry.task.id;
+  const TaskId parent = entry.task.parent;
+  std::optional<Fault> fault = std::move(entry.task.fault);
+  const OnEnd onEnd = std::move(entry.onEnd);
+  tasks_.erase(id);
+  if (parent != 0) {
+    endBranch(parent, id, std::move(fault));
+  } else {
+    onEnd(std::move(fault));
+  }
+}
+
+void Scheduler::endBranch(TaskId parentId, TaskId branch, std::optional<Fault> fault) {
+  Entry& entry = tasks_.at(parentId);
+  Task& parent = entry.task;
+  std::erase(parent.branches, branch);
+  if (fault && !fault->cancellation) {
+    if (parent.cancelRequested && !isCleaningUp(parent)) {
+      machine_.report(*fault);
+    } else if (parent.branchFault) {
+      parent.branchFault->others.push_back(std::move(*fault));
+    } else {
+      parent.branchFault = std::move(fault);
+      for (const TaskId sibling : parent.branches) cancel(sibling);
+    }
+  }
+  if (!parent.branches.empty()) return;
+  if (parent.branchFault) {
+    extendTrace(*parent.branchFault, parent);
+    parent.fault = std::exchange(parent.branchFault, std::nullopt);
+  }
+  wake(entry);
+}
+
+bool Scheduler::failHopelessWait() {
+  if (watchers_.empty()) return false;
+  Entry& entry = tasks_.at(*watchers_.begin());
+  entry.task.fault =
+      faultIn(entry.task, ScriptError("this wait can never end: nothing is left that could change "
+                                      "its condition"));
+  wake(entry);
+  return true;
+}
+
+std::vector<Note> Scheduler::positions() const {
+  std::vector<Note> notes;
+  for (const auto& [id, entry] : tasks_) {
+    const Frame& frame = entry.task.frames.back();
+    const Span at = frame.function->spans[std::max<std::size_t>(frame.nextPosition(), 1) - 1];
+    notes.push_back({machine_.program().sources.place(at), isCleaningUp(entry.task)
+                                                               ? "the clean-up stopped here"
+                                                               : "a task stopped here"});
+  }
+  return notes;
+}
+
+void Scheduler::markRoots() {
+  for (auto& [id, entry] : tasks_) {
+    Task& task = entry.task;
+    std::size_t used = 0;
+    for (const Frame& frame : task.frames) {
+      used = std::max(used, frame.base + frame.function->registerCount);
+    }
+    // Registers beyond the frames are dropped: a later call would find freed objects in them.
+    task.registers.resize(used);
+    Heap::mark(task.registers);
+  }
+}
+
+}  // namespace tactus

@@ -1,0 +1,75 @@
+// Decides which task runs, and what becomes of tasks that wait, fail or are cancelled.
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <map>
+#include <optional>
+#include <set>
+#include <span>
+
+#include "vm/script_error.hpp"
+#include "vm/task.hpp"
+#include "vm/timers.hpp"
+
+namespace tactus {
+
+class Machine;
+
+// Names one wait of one task. Once that wait is over, using it does nothing.
+struct WaitToken {
+  TaskId task = 0;
+  std::uint64_t serial = 0;
+};
+
+class Scheduler {
+ public:
+  using OnEnd = std::function<void(std::optional<Fault>)>;
+
+  explicit Scheduler(Machine& machine) : machine_(machine) {}
+
+  Task& start(const Function& function, OnEnd onEnd);
+  void startBranch(Task& parent, const Function& function);
+  // Unwinds the task through its FINALLY blocks. One that is in such a block finishes it first.
+  void cancel(TaskId id);
+
+  // For the running task. `onAbandon` is called if it is cancelled while it waits.
+  WaitToken suspend(Task& task, Wait wait, std::function<void()> onAbandon = {});
+  // Ends a builtin's wait with the value that `produce` gives, or with the ScriptError it throws.
+  void finish(WaitToken token, const std::function<Value()>& produce);
+
+  // Runs one task for one slice. False if none was ready.
+  bool runNext();
+  // Fails one task that waits for a condition, when nothing is left that could make it true.
+  bool failHopelessWait();
+  [[nodiscard]] bool empty() const { return tasks_.empty(); }
+  // Where the tasks stand, as notes for a message.
+  [[nodiscard]] std::vector<Note> positions() const;
+  void markRoots();
+
+ private:
+  struct Entry {
+    explicit Entry(Timers& timers) : timer(timers) {}
+
+    Task task;
+    Timer timer;
+    std::uint64_t waitSerial = 0;
+    std::function<void()> onAbandon;
+    OnEnd onEnd;
+  };
+
+  void runSlice(Task& task);
+  void wake(Entry& entry);
+  void wakeWatchers();
+  void end(Entry& entry);
+  void endBranch(TaskId parentId, TaskId branch, std::optional<Fault> fault);
+
+  Machine& machine_;
+  std::map<TaskId, Entry> tasks_;
+  std::deque<TaskId> ready_;
+  std::set<TaskId> watchers_;
+  TaskId running_ = 0;
+  TaskId lastId_ = 0;
+};
+
+}  // namespace tactus

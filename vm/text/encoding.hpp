@@ -1,0 +1,15 @@
+// Turns the bytes that editors and instruments produce into UTF-8.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace tactus {
+
+// Whatever isn't UTF-8 is read as Windows-1252.
+std::string decodeLegacy(std::string_view bytes);
+
+// As decodeLegacy, but also knows byte-order marks, UTF-16 and UTF-32, and ends lines with LF.
+std::string decodeDocument(std::string_view bytes);
+
+}  // namespace tactus

@@ -1,0 +1,134 @@
+#include "vm/unwind.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "vm/machine.hpp"
+
+namespace tactus {
+namespace {
+
+// Of a deeper trace, this many steps are kept from each end.
+constexpr std::size_t traceEnds = 10;
+constexpr std::size_t mostDisplacedErrors = 10;
+
+// Unset if even this little can't be allocated. The error then goes on to the FINALLY blocks.
+Value errorMap(Machine& machine, const Fault& fault) try {
+  const Sources& sources = machine.program().sources;
+  const Span at = fault.trace.front().at;
+  Heap& heap = machine.heap();
+  return heap.map({{"message", heap.text(fault.message)},
+                   {"line", Value(at.known() ? static_cast<double>(sources.lineOf(at)) : 0.0)},
+                   {"file", heap.text(at.known() ? sources.fileOf(at).path() : "")}});
+} catch (const std::exception&) {
+  return {};
+}
+
+// An error leaves a FINALLY block that another fault had led to.
+void displaceParkedFault(Machine& machine, Task& task, Fault& fault) {
+  Fault parked = std::move(task.parkedFaults.back());
+  task.parkedFaults.pop_back();
+  if (parked.cancellation) {
+    // A CATCH further out must not get the chance to keep a cancelled task going.
+    machine.report(fault);
+    fault = std::move(parked);
+  } else if (fault.others.size() < mostDisplacedErrors) {
+    fault.others.push_back(std::move(parked));
+  }
+}
+
+std::string stepNote(const Function& callee) {
+  if (callee.kind == Function::Kind::Branch) return "in a branch of this PARALLEL";
+  return fmt::format("in {}(), called from here", callee.name);
+}
+
+void addOthers(const Fault& fault, const Sources& sources, std::vector<Note>& notes) {
+  for (const Fault& other : fault.others) {
+    notes.push_back({sources.place(other.trace.front().at), "this failed too: " + other.message});
+    addOthers(other, sources, notes);
+  }
+}
+
+}  // namespace
+
+Fault faultIn(const Task& task, const ScriptError& error) {
+  Fault fault{.message = error.what(), .hint = error.hint};
+  const std::size_t depth = task.frames.size();
+  for (std::size_t step = 0; step < depth; ++step) {
+    if (step == traceEnds && depth > (2 * traceEnds) + 1) {
+      fault.trace.push_back({});
+      step = depth - traceEnds;
+    }
+    const Frame& frame = task.frames[depth - 1 - step];
+    fault.trace.push_back({frame.function, frame.function->spans[frame.nextPosition() - 1]});
+  }
+  return fault;
+}
+
+void extendTrace(Fault& fault, const Task& parent) {
+  const std::vector<Fault::Step> outer = faultIn(parent, ScriptError("")).trace;
+  std::vector<Fault::Step>& trace = fault.trace;
+  trace.insert(trace.end(), outer.begin(), outer.end());
+  if (trace.size() <= (2 * traceEnds) + 1) return;
+  trace.erase(trace.begin() + traceEnds + 1, trace.end() - traceEnds);
+  trace[traceEnds] = {};
+}
+
+bool isCleaningUp(const Task& task) {
+  return std::any_of(task.frames.begin(), task.frames.end(), [](const Frame& frame) {
+    const auto& handlers = frame.function->handlers;
+    return std::any_of(handlers.begin(), handlers.end(), [&frame](const Handler& handler) {
+      return handler.kind == Handler::Kind::Cleanup && handler.covers(frame.nextPosition());
+    });
+  });
+}
+
+// Positions are those of the next instruction. That serves errors and cancellations alike, because
+// the compiler puts an instruction that can't fail just before each range and at its end.
+void unwind(Machine& machine, Task& task) {
+  if (!task.fault) return;
+  Fault& fault = *task.fault;
+  for (; !task.frames.empty(); task.frames.pop_back()) {
+    Frame& frame = task.frames.back();
+    for (const Handler& handler : frame.function->handlers) {
+      if (!handler.covers(frame.nextPosition())) continue;
+      Value& slot = task.at(handler.slot, machine.statics());
+      if (handler.kind == Handler::Kind::Cleanup) {
+        if (slot.number() == Handler::unwinding) displaceParkedFault(machine, task, fault);
+        continue;
+      }
+      if (handler.kind == Handler::Kind::Finally) {
+        slot = Value(Handler::unwinding);
+        task.parkedFaults.push_back(std::move(fault));
+      } else {
+        if (fault.cancellation) continue;
+        // The error may have been about memory, and the frames just left may have held it.
+        if (machine.heap().wantsCollection()) machine.collectGarbage();
+        slot = errorMap(machine, fault);
+        if (slot.isUnset()) continue;
+      }
+      frame.next = &frame.function->code[handler.target];
+      task.fault.reset();
+      return;
+    }
+  }
+}
+
+Diagnostic toDiagnostic(const Fault& fault, const Sources& sources) {
+  Diagnostic diagnostic{
+      .place = sources.place(fault.trace.front().at), .message = fault.message, .hint = fault.hint};
+  for (std::size_t step = 1; step < fault.trace.size(); ++step) {
+    const Function* callee = fault.trace[step - 1].function;
+    const Fault::Step& caller = fault.trace[step];
+    if (caller.function == nullptr) {
+      diagnostic.notes.push_back({{}, "… and more calls"});
+    } else if (callee != nullptr && (step == 1 || caller.at != fault.trace[step - 1].at)) {
+      diagnostic.notes.push_back({sources.place(caller.at), stepNote(*callee)});
+    }
+  }
+  addOthers(fault, sources, diagnostic.notes);
+  return diagnostic;
+}
+
+}  // namespace tactus
