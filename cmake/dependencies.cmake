@@ -1,11 +1,11 @@
 find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
 find_package(CLI11 REQUIRED)
-find_package(yaml-cpp REQUIRED)
 
 find_program(ANTLR4 antlr4 REQUIRED)
 find_path(ANTLR4_INCLUDE antlr4-runtime.h PATH_SUFFIXES antlr4-runtime REQUIRED)
-# The archive is preferred: resolving the shared library's symbols slows every start.
+# Archives are preferred: resolving a shared library's symbols slows every start.
 find_library(ANTLR4_RUNTIME NAMES libantlr4-runtime.a antlr4-runtime REQUIRED)
-find_library(LIBCONFIG config++ REQUIRED)
+find_library(LIBCONFIG NAMES libconfig++.a config++ REQUIRED)
+find_library(YAML_CPP NAMES libyaml-cpp.a yaml-cpp REQUIRED)
 find_path(ASIO_INCLUDE asio.hpp REQUIRED)

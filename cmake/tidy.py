@@ -17,7 +17,7 @@ TIDY = ["clang-tidy-19", "--quiet", "--extra-arg=-Wno-unknown-warning-option", "
 def fingerprint(entry: dict[str, str], settings: bytes) -> str:
     """Covers the flags and every file that is read, but not where the checkout lies."""
     words = shlex.split(entry["command"])
-    flags = words[:words.index("-o")]
+    flags = words[: words.index("-o")]
     rule = subprocess.run([*flags, "-M", entry["file"]], capture_output=True, text=True, check=True).stdout
     digest = hashlib.sha256(settings + " ".join(flags).replace(str(ROOT), "").encode())
     for name in shlex.split(rule.replace("\\\n", " "))[1:]:
@@ -41,8 +41,11 @@ def main() -> int:
     build = Path(sys.argv[1]).resolve()
     PASSED.mkdir(parents=True, exist_ok=True)
     settings = (ROOT / ".clang-tidy").read_bytes() + subprocess.check_output([TIDY[0], "--version"])
-    entries = [entry for entry in json.loads((build / "compile_commands.json").read_text())
-               if build not in Path(entry["file"]).parents]
+    entries = [
+        entry
+        for entry in json.loads((build / "compile_commands.json").read_text())
+        if build not in Path(entry["file"]).parents
+    ]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         failures = list(pool.map(lambda entry: check(entry, build, settings), entries)).count(False)
     print(f"clang-tidy: {failures} of {len(entries)} files have findings")

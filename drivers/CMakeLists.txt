@@ -1,4 +1,4 @@
-tactus_layer(drivers USES vm stdlib PRIVATE yaml-cpp Threads::Threads SOURCES
+tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   link/alignment.cpp
   link/connection.cpp
   link/link.cpp

@@ -1,0 +1,27 @@
+find_package(GTest REQUIRED)
+find_library(RAPIDCHECK rapidcheck REQUIRED)
+# The first hint is Debian's own, which sees Debian's packages whatever else is on the PATH.
+find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
+include(GoogleTest)
+
+add_executable(unit_tests
+  unit/command_limits_test.cpp
+  unit/expression_property_test.cpp
+  unit/heap_test.cpp
+  unit/link_test.cpp
+  unit/scheduling_test.cpp
+  unit/script_run.cpp
+  unit/text_property_test.cpp)
+target_link_libraries(unit_tests PRIVATE tactus_tools tactus_warnings GTest::gtest_main ${RAPIDCHECK})
+# The tests' own code needs no optimising, and builds in a third of the time without.
+target_compile_options(unit_tests PRIVATE -O0)
+gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST
+  PROPERTIES ENVIRONMENT "RC_PARAMS=seed=20 max_success=2000" TIMEOUT 300)
+
+file(GLOB system_tests CONFIGURE_DEPENDS system/test_*.py)
+foreach(file IN LISTS system_tests)
+  get_filename_component(name ${file} NAME_WE)
+  add_test(NAME ${name} COMMAND ${PYTHON} -B -m pytest -q -p no:cacheprovider ${file})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900
+    ENVIRONMENT "TACTUS=$<TARGET_FILE:tactus>;TACTUS_SANITIZED=$<BOOL:${TACTUS_SANITIZE}>")
+endforeach()

@@ -172,7 +172,7 @@ void Scheduler::endBranch(TaskId parentId, TaskId branch, std::optional<Fault> f
     if (parent.cancelRequested && !isCleaningUp(parent)) {
       machine_.report(*fault);
     } else if (parent.branchFault) {
-      parent.branchFault->others.push_back(std::move(*fault));
+      addOther(*parent.branchFault, std::move(*fault));
     } else {
       parent.branchFault = std::move(fault);
       for (const TaskId sibling : parent.branches) cancel(sibling);

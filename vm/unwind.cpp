@@ -33,21 +33,14 @@ void displaceParkedFault(Machine& machine, Task& task, Fault& fault) {
     // A CATCH further out must not get the chance to keep a cancelled task going.
     machine.report(fault);
     fault = std::move(parked);
-  } else if (fault.others.size() < mostDisplacedErrors) {
-    fault.others.push_back(std::move(parked));
+  } else {
+    addOther(fault, std::move(parked));
   }
 }
 
 std::string stepNote(const Function& callee) {
   if (callee.kind == Function::Kind::Branch) return "in a branch of this PARALLEL";
   return fmt::format("in {}(), called from here", callee.name);
-}
-
-void addOthers(const Fault& fault, const Sources& sources, std::vector<Note>& notes) {
-  for (const Fault& other : fault.others) {
-    notes.push_back({sources.place(other.trace.front().at), "this failed too: " + other.message});
-    addOthers(other, sources, notes);
-  }
 }
 
 }  // namespace
@@ -64,6 +57,18 @@ Fault faultIn(const Task& task, const ScriptError& error) {
     fault.trace.push_back({frame.function, frame.function->spans[frame.nextPosition() - 1]});
   }
   return fault;
+}
+
+void addOther(Fault& fault, Fault other) {
+  std::vector<Fault> added = std::exchange(other.others, {});
+  added.insert(added.begin(), std::move(other));
+  for (Fault& one : added) {
+    const auto isSame = [&one](const Fault& known) {
+      return known.message == one.message && known.trace.front().at == one.trace.front().at;
+    };
+    if (isSame(fault) || std::any_of(fault.others.begin(), fault.others.end(), isSame)) continue;
+    if (fault.others.size() < mostDisplacedErrors) fault.others.push_back(std::move(one));
+  }
 }
 
 void extendTrace(Fault& fault, const Task& parent) {
@@ -127,7 +132,10 @@ Diagnostic toDiagnostic(const Fault& fault, const Sources& sources) {
       diagnostic.notes.push_back({sources.place(caller.at), stepNote(*callee)});
     }
   }
-  addOthers(fault, sources, diagnostic.notes);
+  for (const Fault& other : fault.others) {
+    diagnostic.notes.push_back(
+        {sources.place(other.trace.front().at), "this failed too: " + other.message});
+  }
   return diagnostic;
 }
 

@@ -11,6 +11,9 @@ class Machine;
 // The error, raised by the instruction that the task ran last.
 Fault faultIn(const Task& task, const ScriptError& error);
 
+// Keeps another error with this one, to be reported beside it.
+void addOther(Fault& fault, Fault other);
+
 // Continues the trace of a branch's fault with the calls of the task that waited for it.
 void extendTrace(Fault& fault, const Task& parent);
 

@@ -133,7 +133,8 @@ bool BlockAssembler::reachBlockOf(const Statement& line) {
 }
 
 void BlockAssembler::reportUnclosed(const Statement* interrupter) {
-  const Statement& block = open_.back().block;
+  Statement& block = open_.back().block;
+  block.unclosed = true;
   if (!open_.back().excused) {
     const std::string_view closer = keywordOf(closerOf(block.kind));
     auto error = out_.error(block.span, "this {} is never closed", keywordOf(block.kind));

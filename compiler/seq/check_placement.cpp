@@ -13,7 +13,7 @@ void checkPlacement(const Script& script, bool canPause, Diagnostics& out) {
   for (const Statement& outer : script.main) {
     const auto checkInner = [&](const Statement& inner) {
       checkPause(inner);
-      if (inner.kind != Kind::Function && inner.kind != Kind::Param) return;
+      if (outer.unclosed || (inner.kind != Kind::Function && inner.kind != Kind::Param)) return;
       out.error(inner.span, "{} can't stand inside a block", keywordOf(inner.kind))
           .note(outer.span, fmt::format("move it out of this {}", keywordOf(outer.kind)));
     };

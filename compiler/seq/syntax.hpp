@@ -112,6 +112,7 @@ struct Statement {
   // Its line didn't parse. It is kept, with just the names that it seems to declare as operands,
   // so that one mistake doesn't cause errors on other lines.
   bool broken = false;
+  bool unclosed = false;      // so its body may hold lines that were meant to follow it
   std::uint32_t routine = 0;  // if isRoutine()
   Span span;                  // of its first line
   std::vector<Expression> operands;

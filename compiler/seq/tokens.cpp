@@ -85,7 +85,8 @@ Tokens Tokenizer::statement(const SourceFile& file, std::size_t& line, bool& too
     const bool command = before == 0 && isCommand(text);
     bytes += text.size();
     tooLong = bytes > limits::statementBytes;
-    append(file, tooLong ? text.substr(0, utf8::offsetOf(text, 80)) : text, command, tokens);
+    const bool cut = text.size() > limits::statementBytes;
+    append(file, cut ? text.substr(0, utf8::offsetOf(text, 80)) : text, command, tokens);
 
     const auto added = std::span<const Token>(tokens).subspan(before);
     if (before > 0 && beginsStatement(tokens[before - 1], added)) {

@@ -40,6 +40,7 @@ Link::Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkVoic
       framer_(settings_.replyTerminator, settings_.replyLimit,
               settings_.emptyReplies.value_or(traits_.simulated)),
       alignment_(traits_.replyWindow, settings_.acknowledges),
+      sync_(settings_.syncQuestion, settings_.syncAnswer),
       pauseTimer_(timers_),
       finishTimer_(timers_),
       hold_(loop) {}
@@ -77,11 +78,7 @@ std::unique_ptr<Link::Pending> Link::withdraw(std::uint64_t id) {
   const auto matches = [id](const Message& message) {
     return message.pending && !message.isSync && message.pending->id == id;
   };
-  if (matches(asked_)) {
-    synced_ = false;
-    alignment_.questionAbandoned(asked_.text, timers_.now());
-    return std::move(asked_.pending);
-  }
+  if (matches(asked_)) return giveUpOnAsked().pending;
   const auto found = std::find_if(queue_.begin(), queue_.end(), matches);
   if (found == queue_.end()) return nullptr;
   std::unique_ptr<Pending> pending = std::move(found->pending);
@@ -97,11 +94,15 @@ std::unique_ptr<Link::Pending> Link::withdraw(std::uint64_t id) {
 void Link::abandon(std::uint64_t id) {
   withdraw(id);
   // What it was holding back may be a clean-up command.
-  if (asked_.pending && asked_.isSync && (queue_.empty() || !queue_.front().pending)) {
-    asked_ = {};
-    alignment_.lose();
-  }
+  if (asked_.pending && asked_.isSync && (queue_.empty() || !queue_.front().pending))
+    giveUpOnAsked();
   pump();
+}
+
+Link::Message Link::giveUpOnAsked() {
+  alignment_.questionAbandoned(asked_.text, timers_.now());
+  sync_.abandoned(asked_.text);
+  return std::exchange(asked_, {});
 }
 
 bool Link::isCongested() const {
@@ -161,9 +162,9 @@ bool Link::mayAsk() {
     connection_.replace(lastWasCommand_ ? deliveryPatience : std::min(timeout, second));
     return false;
   }
-  if (!synced_ && !settings_.syncQuestion.empty() && !queue_.front().isSync) {
-    queuedBytes_ += settings_.syncQuestion.size();
-    queue_.push_front({settings_.syncQuestion,
+  if (sync_.isDue() && !queue_.front().isSync) {
+    queuedBytes_ += sync_.question().size();
+    queue_.push_front({sync_.question(),
                        std::make_unique<Pending>(0, Question{.timeout = timeout}, timers_), true});
   }
   return true;
@@ -179,7 +180,7 @@ void Link::written() {
   if (finishing_) awaitProgress();
   lastWasCommand_ = !message.pending;
   if (lastWasCommand_) {
-    synced_ = false;
+    sync_.disturb();
     alignment_.commandSent(message.text, now);
     connection_.commandWritten(message.text, message.text.size() + settings_.terminator.size());
     return;
@@ -207,9 +208,7 @@ void Link::timeOut() {
         "only an empty line came; if that is an answer, set emptyReplies = true for the node";
   }
   voice_.log(Traffic::Event, answer.text);
-  synced_ = false;
-  alignment_.questionAbandoned(asked_.text, timers_.now());
-  Message message = std::exchange(asked_, {});
+  Message message = giveUpOnAsked();
   if (!message.isSync) {
     failLate(std::move(message.pending), std::move(answer));
   } else if (!queue_.empty() && queue_.front().pending) {
@@ -235,7 +234,7 @@ void Link::failLate(std::unique_ptr<Pending> pending, Answer answer) {
 
 void Link::connected() {
   alignment_.connected(timers_.now());
-  synced_ = false;
+  sync_.connected();
   pump();
 }
 
@@ -251,19 +250,18 @@ void Link::received(std::string_view bytes) {
 
 void Link::onFrame(Frame frame) {
   if (frame.suspect) alignment_.lose();
-  const bool isSyncAnswer = !settings_.syncQuestion.empty() &&
-                            frame.content.find(settings_.syncAnswer) != std::string::npos;
-  const bool wantsSyncAnswer =
-      !settings_.syncQuestion.empty() && equalIgnoringCase(asked_.text, settings_.syncQuestion);
-  if (!asked_.pending || isSyncAnswer != wantsSyncAnswer) {
+  if (!asked_.pending || !sync_.couldAnswer(asked_.text, frame.content)) {
     discard(frame);
     return;
   }
   const Message message = std::exchange(asked_, {});
   voice_.log(Traffic::Answer, frame.content);
   connection_.replyArrived();
-  synced_ = synced_ || message.isSync;
-  if (message.isSync) return;
+  if (message.isSync) {
+    sync_.roundAnswered();
+    return;
+  }
+  sync_.questionAnswered();
 
   const Question& question = message.pending->question;
   if (frame.kind == Frame::Kind::TooLong) {
@@ -300,7 +298,7 @@ void Link::disconnected() {
   outgoing_.clear();
   const bool cut = !framer_.partial().empty();
   framer_.clear();
-  const Message message = std::exchange(asked_, {});
+  const Message message = asked_.pending ? giveUpOnAsked() : Message();
   if (message.pending && !message.isSync) {
     message.pending->question.onAnswer(
         {Answer::Kind::Missing,

@@ -14,6 +14,7 @@
 #include "drivers/link/connection.hpp"
 #include "drivers/link/reply_framer.hpp"
 #include "drivers/link/settings.hpp"
+#include "drivers/link/synchroniser.hpp"
 #include "vm/event_loop.hpp"
 
 namespace tactus {
@@ -95,6 +96,7 @@ class Link final : private Connection::User {
   void written();
   void awaitTurn(Pending& pending, Nanoseconds patience);
   std::unique_ptr<Pending> withdraw(std::uint64_t id);
+  Message giveUpOnAsked();
   void timeOut();
   void failLate(std::unique_ptr<Pending> pending, Answer answer);
   void onFrame(ReplyFramer::Frame frame);
@@ -110,6 +112,7 @@ class Link final : private Connection::User {
   Connection connection_;
   ReplyFramer framer_;
   Alignment alignment_;
+  Synchroniser sync_;
 
   std::deque<Message> queue_;
   std::size_t queuedBytes_ = 0;
@@ -118,7 +121,6 @@ class Link final : private Connection::User {
   std::size_t emptyLinesBefore_ = 0;
   std::uint64_t questionsSent_ = 0;
   bool lastWasCommand_ = false;
-  bool synced_ = false;
   Nanoseconds nextWrite_ = 0;
   Timer pauseTimer_;
   Timer finishTimer_;

@@ -26,10 +26,11 @@ YamlFile::YamlFile(const std::string& path, Reporter& reporter)
     root_ = YAML::Load(std::string(source_.text()));
   } catch (const YAML::Exception& error) {
     const Place place = placeOf(error.mark);
-    throw InputError(place, "this isn't valid YAML: " + error.msg,
-                     place.lineText.find('\t') != std::string::npos
-                         ? "YAML is indented with spaces, never tabs"
-                         : "");
+    std::string hint;
+    if (place.lineText.find("“") != std::string::npos) hint = "“ is a typographic quote; write \"";
+    if (place.lineText.find('\t') != std::string::npos)
+      hint = "YAML is indented with spaces, never tabs";
+    throw InputError(place, "this isn't valid YAML: " + error.msg, hint);
   }
   // The parser takes a tab in the indentation for part of the key, and so misplaces the line.
   for (std::size_t number = 1; number <= source_.lineCount(); ++number) {

@@ -35,8 +35,9 @@ def measure_once(command: list[str]) -> Measurement:
 def measure(command: list[str], repeats: int = 5) -> Measurement:
     """The median time and the peak memory of whole processes."""
     runs = [measure_once(command) for _ in range(repeats)]
-    return Measurement(statistics.median(run.seconds for run in runs), max(run.megabytes for run in runs),
-                       runs[0].output)
+    return Measurement(
+        statistics.median(run.seconds for run in runs), max(run.megabytes for run in runs), runs[0].output
+    )
 
 
 def show(what: str, value: float, unit: str, target: float | None = None) -> None:
@@ -51,7 +52,8 @@ def start_up(tactus: str, scratch: Path) -> None:
 
 
 def long_script(lines: int) -> str:
-    blocks = [f"""FUNCTION step{n}(v, limit)
+    blocks = [
+        f"""FUNCTION step{n}(v, limit)
   LOCAL reading = REQUEST(":HV:MEASURE:ALL?", %2, 1, 0) * {n}.5 + $v
   IF ABS($reading - $v) > $limit AND NOT ISNAN($reading) THEN
     :HV:SOURCE:VOLTAGE ${{v + {n}}}
@@ -61,7 +63,9 @@ ENDFUNCTION
 FOR (i = 0; $i < {n}; i = $i + 1)
   SET result{n} = step{n}($i * 0.25, 3)[1].volts / (1 + $i)
 DONE
-""" for n in range(lines // 10)]
+"""
+        for n in range(lines // 10)
+    ]
     return "".join(blocks)
 
 

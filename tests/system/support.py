@@ -1,0 +1,150 @@
+"""Runs `tactus` as a user would, and plays instruments for it."""
+
+import os
+import socket
+import subprocess
+import textwrap
+import threading
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+TACTUS = os.environ.get("TACTUS", str(ROOT / "build" / "tactus"))
+SANITIZED = os.environ.get("TACTUS_SANITIZED") == "1"
+# Only a test that has already failed waits this long.
+PATIENCE = int(os.environ.get("TACTUS_PATIENCE", 120))
+
+# A sanitizer's finding must not pass for the status 1 of a script's error.
+os.environ["ASAN_OPTIONS"] = os.environ["UBSAN_OPTIONS"] = "exitcode=99"
+
+
+class Lab:
+    """A folder to write files in and run commands from."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.processes = []
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else textwrap.dedent(content).lstrip("\n").encode())
+        return name
+
+    def tactus(self, *arguments, **options):
+        options = {"stdin": subprocess.DEVNULL, "cwd": self.folder, **options}
+        return subprocess.run(
+            [TACTUS, *map(str, arguments)], capture_output=True, text=True, timeout=PATIENCE, **options
+        )
+
+    def run(self, script, *arguments, **options):
+        return self.tactus("run", self.write("test.seq", script), *arguments, **options)
+
+    def output(self, script, *arguments, **options):
+        """What a script prints, as lines. It must succeed."""
+        done = self.run(script, *arguments, **options)
+        assert done.returncode == 0, done.stderr
+        return done.stdout.splitlines()
+
+    def spawn(self, *arguments, **options):
+        options = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+        process = subprocess.Popen([TACTUS, *map(str, arguments)], cwd=self.folder, text=True, **options)
+        self.processes.append(process)
+        return process
+
+    def start(self, script, *arguments, **options):
+        return self.spawn("run", self.write("test.seq", script), *arguments, **options)
+
+    def serve_simulation(self, path, *arguments):
+        """Starts `tactus sim`, and gives its port."""
+        return int(self.spawn("sim", path, "--port", 0, *arguments).stdout.readline().rsplit(":", 1)[1])
+
+    def stop_all(self):
+        for process in self.processes:
+            process.kill()
+            process.wait()
+
+
+def read_until(stream, text):
+    """Reads lines up to the first that holds the text."""
+    seen = ""
+    while text not in seen:
+        line = stream.readline()
+        assert line, f"the stream ended without {text!r}:\n{seen}"
+        seen += line
+    return seen
+
+
+class Instrument:
+    """A threaded server. `handler(line, connection)` gives the bytes of the reply, or None."""
+
+    def __init__(self, handler=None, terminator=b"\n", listening=True, greeting=b""):
+        self.handler = handler or (lambda line, connection: None)
+        self.terminator = terminator
+        self.greeting = greeting
+        self.lines = []
+        self.connections = []
+        self.changed = threading.Condition()
+        self.listener = self._bind(0)
+        self.port = self.listener.getsockname()[1]
+        self.address = f"tcp://127.0.0.1:{self.port}"
+        self.node = f"--node=HV={self.address}"
+        if listening:
+            self.listen()
+
+    @staticmethod
+    def _bind(port):
+        listener = socket.socket()
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind(("127.0.0.1", port))
+        return listener
+
+    def listen(self):
+        self.listener.listen()
+        threading.Thread(target=self._accept, args=(self.listener,), daemon=True).start()
+
+    def close(self):
+        for one in [self.listener, *self.connections]:
+            try:
+                one.shutdown(socket.SHUT_RDWR)
+            except OSError:
+                pass
+        self.listener.close()
+
+    def power_off(self):
+        """Connections are refused until listen() is called."""
+        self.close()
+        self.listener = self._bind(self.port)
+
+    def wait_for(self, line):
+        with self.changed:
+            assert self.changed.wait_for(lambda: line in self.lines, PATIENCE), self.lines
+
+    def _accept(self, listener):
+        while True:
+            try:
+                connection, _ = listener.accept()
+            except OSError:
+                return
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self.connections.append(connection)
+            threading.Thread(target=self._serve, args=(connection,), daemon=True).start()
+
+    def _serve(self, connection):
+        pending = b""
+        with connection:
+            try:
+                connection.sendall(self.greeting)
+                while chunk := connection.recv(65536):
+                    *lines, pending = (pending + chunk).split(self.terminator)
+                    for line in lines:
+                        with self.changed:
+                            self.lines.append(line.decode())
+                            self.changed.notify_all()
+                        connection.sendall(self.handler(line.decode(), connection) or b"")
+            except OSError:
+                pass
+
+
+def answering(replies):
+    """A handler that looks each line up."""
+    return lambda line, connection: replies.get(line)

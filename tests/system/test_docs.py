@@ -1,0 +1,72 @@
+"""Runs the examples in the README and the manual.
+
+A code block with a file name after its language is saved under that name. In a `console` block,
+each `$ ` line is run and must print what follows it. Any other `seq` block is run in virtual time
+against the example supply, and must print what its `# prints …` comments say.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import PATIENCE, ROOT, TACTUS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.M | re.S)
+
+
+def run_console(lab, text):
+    environment = {**os.environ, "PATH": f"{Path(TACTUS).parent}:{os.environ['PATH']}"}
+    for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.M):
+        done = subprocess.run(
+            command,
+            shell=True,
+            cwd=lab.folder,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            timeout=PATIENCE,
+        )
+        assert done.stdout == expected, command
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if re.search("^```(seq|console)", page.read_text(), re.M)],
+    ids=lambda page: page.name,
+)
+def test_examples(lab, page):
+    shutil.copytree(ROOT / "examples", lab.folder / "examples")
+    for language, name, text in BLOCK.findall(page.read_text()):
+        if name:
+            lab.write(name, text)
+        elif language == "console":
+            run_console(lab, text)
+        elif language == "seq":
+            printed = lab.output(text, "--virtual-time", "--config", "examples/scan/site.cfg")
+            assert printed == re.findall(r"# prints (.*)", text)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_builtins_page_is_current(lab):
+    assert lab.tactus("builtins").stdout == (ROOT / "docs" / "builtins.md").read_text(), "run ./dev docs"
+
+
+def test_the_demo_scan_over_tcp(lab):
+    scan = ROOT / "examples" / "scan"
+    port = lab.serve_simulation(scan / "supply.yaml")
+    done = lab.tactus(
+        "run", scan / "scan.seq", "--config", scan / "site.cfg", "--node", f"HV=tcp://127.0.0.1:{port}", "-D", "top=200"
+    )
+    assert done.returncode == 0, done.stderr
+    assert re.search(r"3/3 +200 V .*\nResistance: (1\.9\d|2\.0\d) GOhm\nThe output is OFF\n", done.stdout)

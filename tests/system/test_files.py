@@ -1,0 +1,160 @@
+"""Scripts, configuration and tables as people really save them."""
+
+import pytest
+
+SAVED_AS = {
+    "utf-8": lambda text: text.encode(),
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
+    "CR": lambda text: text.replace("\n", "\r").encode(),
+    "UTF-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "UTF-16 big-endian": lambda text: ("\ufeff" + text).encode("utf-16-be"),
+    "UTF-16 unmarked": lambda text: text.encode("utf-16-le"),
+    "UTF-32": lambda text: text.encode("utf-32"),
+    "Windows-1252": lambda text: text.encode("cp1252"),
+    "no last newline": lambda text: text.rstrip("\n").encode(),
+    "trailing spaces": lambda text: text.replace("\n", " \n").encode(),
+}
+
+SCRIPT = """# Größe
+FOR\trow\tIN READ_CSV("t.csv")
+\t:HV:SET\t${row.µ}
+\tPRINT $row, QUERY(":HV:UNIT?"), "5 µA – €"
+DONE
+PRINT READ_CONFIG("site.cfg").name
+"""
+CONFIG = 'name =\t"Zürich";\nnodes = ( { name = "HV"; address = "sim:hv.yaml"; }, );\n# the end\n'
+SIMULATION = 'devices:\n  d:\n    dialogues:\n      - {q: "UNIT?", r: "°C"}\n'
+
+
+@pytest.mark.parametrize("save", SAVED_AS.values(), ids=SAVED_AS)
+def test_every_kind_of_file_reads_the_same(lab, save):
+    for name, text in [("site.cfg", CONFIG), ("hv.yaml", SIMULATION), ("t.csv", "µ,name\n1.5,Ä\n")]:
+        lab.write(name, save(text))
+    assert lab.output(save(SCRIPT), "--config", "site.cfg") == ['{"µ": 1.5, name: "Ä"} °C 5 µA – €', "Zürich"]
+
+
+def test_a_binary_file_is_named_as_such(lab):
+    assert "binary data" in lab.run(b"\x7fELF\x02\x01\x00\x00\x00\x00").stderr
+
+
+def test_n2edms_configuration_works_unchanged(lab):
+    lab.write(
+        "conf_sequencer.cfg",
+        """
+        name = "sequencer - a n2EDM scheduler for SCPI commands";
+        moduleName = "SEQUENCER";
+        ipAddr = "127.0.0.1";
+        cmdPort = 5025;
+        dataPort = 50250;
+        """,
+    )
+    done = lab.run("PRINT 1", "--config", "conf_sequencer.cfg")
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_configuration_values_are_read_in_full(lab):
+    lab.write("sub/more.cfg", "big = 5000000000; // no line end")
+    lab.write(
+        "sub/a.cfg", '@include "more.cfg"\nmix = [1, 2.5, 0xFFFFFFFFFF, 7L, -3,]; on = TRUE; /* a\nb */ t = "a#" "b";'
+    )
+    assert lab.output('PRINT READ_CONFIG("sub/a.cfg")') == [
+        '{big: 5000000000, mix: [1, 2.5, 1099511627775, 7, -3], on: 1, t: "a#b"}'
+    ]
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("\nname = “x”;", "site.cfg:2:8: error: “ (U+201C) is a typographic quote"),
+        ('name = "x”;', "ends with a typographic quote"),
+        ('nodes = ({ name = "HV"; gap = 0,5; });', "0,5 has a decimal comma"),
+        ('nodes = ({ name = "HV"; gap = 20ms; });', 'goes in quotes: "20ms"'),
+        ('nodes = (\n{ name = "HV";\n);', "expected } here, to close the { of line 2"),
+        ('nodes = ({ name = "A"; }\n{ name = "B"; });', "site.cfg:2:1: error"),
+        ("cmdPort = 5000000000;", "from 0 to 65535, not 5000000000"),
+        ('cmdPort = "5025";', "a number, without quotes"),
+        ("cmdPort = 1;\ncmdPort = 2;", "given twice"),
+        ('nodes = ({ address = "tcp://a:1"; });', "needs a name"),
+        ('nodes = ({ name = "A"; }, { name = "A"; });', "defined twice"),
+        ('nodes = ({ name = "A"; limits = ({ command = "V"; maxx = 1; }); });', "neither min nor max"),
+        ('nodes = ({ name = "A"; limits = ({ command = "V"; min = 2; max = 1; }); });', "min is above max"),
+        ('nodes = ({ name = "A"; limits = ({ command = "V 5"; max = 1; }); });', "not the header of a command"),
+        ('nodes = ({ name = "A"; limits = { command = "V"; max = 1; }; });', "limits must be a list"),
+        ('@include "site.cfg"', "does a file include itself?"),
+        ("a = " + "(" * 100000, "nested deeper than the limit"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_bad_configuration_is_refused_with_its_cause(lab, text, message):
+    done = lab.run("PRINT 1", "--config", lab.write("site.cfg", text.encode()))
+    assert (done.returncode, done.stdout) == (2, "")
+    assert message in done.stderr
+
+
+def test_an_unknown_key_gets_a_warning_with_the_nearest(lab):
+    done = lab.run(
+        "PRINT 1", "--config", lab.write("site.cfg", 'cmdport = 1;\nnodes = ({ name = "A"; adress = "x"; });')
+    )
+    assert done.returncode == 0
+    assert (
+        "did you mean cmdPort?" in done.stderr
+        and "site.cfg:2:24: warning" in done.stderr
+        and "did you mean address?" in done.stderr
+    )
+
+
+def test_paths_start_at_their_file_and_node_keeps_the_limits(lab):
+    lab.write("site/hv.yaml", SIMULATION)
+    lab.write(
+        "site/site.cfg", 'nodes = ({ name = "HV"; address = "sim:hv.yaml"; limits = ({ command = "V"; max = 1; }); });'
+    )
+    assert lab.output('PRINT QUERY(":HV:UNIT?")', "--config", "site/site.cfg") == ["°C"]
+    assert "limit" in lab.run(":HV:V 2", "--config", "site/site.cfg", "--node", "HV=sim:site/hv.yaml").stderr
+
+
+TABLE = '[{v: 1.5, name: "a"}, {v: -2, name: "b c"}]'
+
+
+@pytest.mark.parametrize(
+    "text, printed",
+    [
+        ("v,name\n1.5,a\n-2,b c\n", TABLE),
+        ("v;name\n1,5;a\n-2;b c\n", TABLE),
+        ("v\tname\n1,5\ta\n-2\tb c\n", TABLE),
+        ("sep=|\nv|name\n1.5|a\n-2|b c\n", TABLE),
+        ('Calibration, March\n\n# a comment\n"v", "name",note\n1.5,a,\n', '[{v: 1.5, name: "a", note: nan}]'),
+        ("Calibration;\n;\nv;name\n1,5;a\n;\n-2;b c\n", TABLE),
+        ('v,name,\n"1,5",a,\n-2,"b c",\n', TABLE),
+        ('name\n"say ""hi"",\nthen go"\n', r'[{name: "say \"hi\",\nthen go"}]'),
+        ("1,2\n3,\n", "[[1, 2], [3, nan]]"),
+        ("v\n1\nn/a\n", '[{v: "1"}, {v: "n/a"}]'),
+        ("", "[]"),
+    ],
+)
+def test_tables(lab, text, printed):
+    lab.write("t.csv", text)
+    assert lab.output('PRINT READ_CSV("t.csv")') == [printed]
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("a,b\n1,2\n3\n4,5\n", "t.csv:3: this row has 1 cell, but the table has 2 columns"),
+        ("volts\n1,5\n2,5\n", "decimal commas"),
+        ('a,b\n"1,234",2\n', "could be a decimal comma or a thousands separator"),
+        ("a;b\n1.234,5;2\n", "thousands separator"),
+        ("a;b\n1.5;2,5\n", "write all numbers in one way"),
+        ("a,a\n1,2\n", "two columns are named"),
+        ('a,b\n1,"2\n', "t.csv:2: a quote is never closed"),
+    ],
+)
+def test_an_ambiguous_table_is_refused(lab, text, message):
+    lab.write("t.csv", text)
+    done = lab.run('PRINT READ_CSV("t.csv")')
+    assert done.returncode == 1 and message in done.stderr
+
+
+def test_options_settle_an_ambiguous_table(lab):
+    lab.write("t.csv", "volts\n1,234\n")
+    assert lab.output('PRINT READ_CSV("t.csv", {separator: ";", decimal: ","})') == ["[{volts: 1.234}]"]

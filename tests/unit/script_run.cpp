@@ -1,0 +1,17 @@
+#include "tests/unit/script_run.hpp"
+
+#include "drivers/asio_reactor.hpp"
+#include "tools/host.hpp"
+
+namespace tactus {
+
+ScriptRun runScript(const std::string& text) {
+  AsioReactor reactor;
+  Recorder recorder;
+  Host host({.files = {{"test.seq", text}}, .virtualTime = true}, reactor, recorder, recorder);
+  const bool compiled = host.load();
+  const bool succeeded = compiled && host.run();
+  return {compiled, succeeded, std::move(recorder.output), std::move(recorder.messages)};
+}
+
+}  // namespace tactus
