@@ -8,7 +8,7 @@
 #include "vm/event_loop.hpp"
 
 namespace asio {
-class io_context;
+class io_context;  // NOLINT(readability-identifier-naming): Asio's own
 }
 
 namespace tactus {

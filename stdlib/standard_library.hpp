@@ -15,7 +15,7 @@ class Output {
   virtual void write(std::string_view text) = 0;
   // The reader has fallen so far behind that the writer should wait.
   [[nodiscard]] virtual bool backlogged() const { return false; }
-  virtual void whenDrained(std::function<void()> callback) { callback(); }
+  virtual void whenDrained(const std::function<void()>& callback) { callback(); }
 };
 
 void addStandardLibrary(Builtins& builtins, Output& output);

@@ -38,9 +38,9 @@ bool BackgroundWriter::overflowing() const {
   return waiting_.size() > 256 * limits::mebibyte;
 }
 
-void BackgroundWriter::whenDrained(std::function<void()> callback) {
+void BackgroundWriter::whenDrained(const std::function<void()>& callback) {
   const std::lock_guard lock(mutex_);
-  waiting_.empty() ? reactor_.post(std::move(callback)) : onDrained_.push_back(std::move(callback));
+  waiting_.empty() ? reactor_.post(callback) : onDrained_.push_back(callback);
 }
 
 void BackgroundWriter::onFailure(std::function<void()> callback) {

@@ -26,7 +26,7 @@ class BackgroundWriter final : public Output {
 
   void write(std::string_view text) override;
   [[nodiscard]] bool backlogged() const override;
-  void whenDrained(std::function<void()> callback) override;
+  void whenDrained(const std::function<void()>& callback) override;
   // For writers that can't be made to wait: so much is waiting that they should drop their text.
   [[nodiscard]] bool overflowing() const;
 

@@ -31,6 +31,27 @@ template <typename T>
 inline constexpr bool isOptional<std::optional<T>> = true;
 
 template <typename T>
+decltype(auto) fromValue(const Call& call, std::size_t index) {
+  const Value value = call.arguments()[index];
+  if constexpr (std::is_same_v<T, double>) {
+    if (!value.isNumber()) call.refuseArgument(index, "a number");
+    return value.number();
+  } else if constexpr (std::is_same_v<T, std::string_view>) {
+    if (!value.isText()) call.refuseArgument(index, "text");
+    return value.text().view();
+  } else if constexpr (std::is_same_v<T, List>) {
+    if (!value.isList()) call.refuseArgument(index, "a list");
+    return value.list();
+  } else if constexpr (std::is_same_v<T, Map>) {
+    if (!value.isMap()) call.refuseArgument(index, "a map");
+    return value.map();
+  } else {
+    static_assert(std::is_same_v<T, Value>, "a builtin can't take this type");
+    return Value(value);
+  }
+}
+
+template <typename T>
 decltype(auto) fromArgument(const Call& call, std::size_t index) {
   if constexpr (std::is_same_v<T, Rest>) {
     return call.arguments().subspan(index);
@@ -41,31 +62,10 @@ decltype(auto) fromArgument(const Call& call, std::size_t index) {
     return call.numbers(index);
   } else if constexpr (std::is_same_v<T, Duration>) {
     return Duration{call.duration(call.slotOf(index), call.name())};
+  } else if constexpr (std::is_same_v<T, std::int64_t> || std::is_same_v<T, std::size_t>) {
+    return static_cast<T>(call.wholeNumber(index, std::is_signed_v<T>));
   } else {
-    const Value value = call.arguments()[index];
-    if constexpr (std::is_same_v<T, double>) {
-      if (!value.isNumber()) call.refuseArgument(index, "a number");
-      return value.number();
-    } else if constexpr (std::is_same_v<T, std::int64_t> || std::is_same_v<T, std::size_t>) {
-      const double number = value.number();
-      if (!isWhole(number) || std::abs(number) > largestExactInteger) {
-        call.refuseArgument(index, "a whole number of at most 53 bits");
-      }
-      if (std::is_unsigned_v<T> && number < 0) call.refuseArgument(index, "0 or more");
-      return static_cast<T>(number);
-    } else if constexpr (std::is_same_v<T, std::string_view>) {
-      if (!value.isText()) call.refuseArgument(index, "text");
-      return value.text().view();
-    } else if constexpr (std::is_same_v<T, List>) {
-      if (!value.isList()) call.refuseArgument(index, "a list");
-      return value.list();
-    } else if constexpr (std::is_same_v<T, Map>) {
-      if (!value.isMap()) call.refuseArgument(index, "a map");
-      return value.map();
-    } else {
-      static_assert(std::is_same_v<T, Value>, "a builtin can't take this type");
-      return Value(value);
-    }
+    return fromValue<T>(call, index);
   }
 }
 

@@ -18,6 +18,14 @@ void Call::refuseArgument(std::size_t argument, std::string_view expected, std::
   refuse(fmt::format("{} needs {}{}", name(), expected, role), slotOf(argument), std::move(hint));
 }
 
+std::int64_t Call::wholeNumber(std::size_t argument, bool mayBeNegative) const {
+  const double number = arguments_[argument].number();
+  if (!isWhole(number) || std::abs(number) > largestExactInteger)
+    refuseArgument(argument, "a whole number of at most 53 bits");
+  if (number < 0 && !mayBeNegative) refuseArgument(argument, "0 or more");
+  return static_cast<std::int64_t>(number);
+}
+
 std::vector<double> Call::numbers(std::size_t argument) const {
   if (!arguments_[argument].isList()) refuseArgument(argument, "a list of numbers");
   const List& list = arguments_[argument].list();

@@ -42,6 +42,7 @@ class Call : public Site {
   // Throws "SQRT needs EXPECTED for x, but $v is …".
   [[noreturn]] void refuseArgument(std::size_t argument, std::string_view expected,
                                    std::string hint = {}) const;
+  [[nodiscard]] std::int64_t wholeNumber(std::size_t argument, bool mayBeNegative) const;
   // The argument, which must be a list of numbers.
   [[nodiscard]] std::vector<double> numbers(std::size_t argument) const;
 

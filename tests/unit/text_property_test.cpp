@@ -87,8 +87,8 @@ TEST(ReplyFraming, DoesNotDependOnHowBytesAreChunked) {
       const std::string content =
           block ? textOver(std::string("\n\r\0#1", 5)) : "v" + textOver("ab1 ,");
       const std::string length = std::to_string(content.size());
-      const std::string bytes = (block ? "#" + std::to_string(length.size()) + length : "") +
-                                content + *rc::gen::element<std::string>("\n", "\r\n", "\n\n");
+      std::string bytes = block ? "#" + std::to_string(length.size()) + length : "";
+      bytes += content + *rc::gen::element<std::string>("\n", "\r\n", "\n\n");
       std::vector<std::string> frames;
       for (std::size_t at = 0; at < bytes.size();) {
         const auto size = *rc::gen::inRange<std::size_t>(1, 9);

@@ -88,9 +88,8 @@ std::optional<double> parseDecimal(std::string_view text, int shift) {
 
 std::optional<double> parseWhole(std::string_view digits, int base) {
   std::uint64_t value = 0;
-  const char* end = digits.data() + digits.size();
-  const auto [stop, error] = std::from_chars(digits.data(), end, value, base);
-  if (error != std::errc() || stop != end || !fitsDouble(value)) return std::nullopt;
+  const auto [stop, error] = std::from_chars(digits.begin(), digits.end(), value, base);
+  if (error != std::errc() || stop != digits.end() || !fitsDouble(value)) return std::nullopt;
   return static_cast<double>(value);
 }
 
