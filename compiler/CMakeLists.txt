@@ -2,8 +2,10 @@ tactus_layer(compiler USES vm PRIVATE tactus_grammar SOURCES
   seq/apply_definitions.cpp
   seq/blocks.cpp
   seq/check_commands.cpp
+  seq/check_devices.cpp
   seq/check_jumps.cpp
   seq/check_loop_variables.cpp
+  seq/check_objects.cpp
   seq/check_placement.cpp
   seq/expression_generator.cpp
   seq/generate.cpp
@@ -16,6 +18,19 @@ tactus_layer(compiler USES vm PRIVATE tactus_grammar SOURCES
   seq/syntax_errors.cpp
   seq/tokens.cpp
   seq/tree_builder.cpp
+  sml/action_generator.cpp
+  sml/condition_generator.cpp
+  sml/declare_classes.cpp
+  sml/declare_objects.cpp
+  sml/declare_trees.cpp
+  sml/domain.cpp
+  sml/generate_classes.cpp
+  sml/load.cpp
+  sml/parser.cpp
+  sml/structure.cpp
+  sml/syntax_errors.cpp
+  sml/tokens.cpp
+  sml/tree_builder.cpp
   compile.cpp
   diagnostics.cpp
   emitter.cpp

@@ -27,6 +27,8 @@ struct CompileOptions {
   std::vector<Definition> definitions;
   std::optional<std::vector<std::string>> nodes;  // node names aren't checked if absent
   bool canPause = true;
+  // Otherwise a script may be checked without the state machines that it names.
+  bool hasAllFiles = false;
 };
 
 struct Compilation {
@@ -34,7 +36,7 @@ struct Compilation {
   std::vector<Diagnostic> diagnostics;
 };
 
-// The files make one sequence, in the order given.
+// The .seq files make one sequence, in the order given, and each .sml file a domain.
 Compilation compile(const std::vector<InputFile>& files, const Builtins& builtins,
                     const CompileOptions& options = {});
 

@@ -27,9 +27,20 @@ Diagnostics::Builder Diagnostics::add(Severity severity, Span span, std::string 
   return {sources_, found_.back().second};
 }
 
+void Diagnostics::add(const InputError& error, Span otherwise) {
+  add(Severity::Error, otherwise, error.what()).hint(error.diagnostic.hint);
+  if (!full() && !error.diagnostic.place.file.empty())
+    found_.back().second.place = error.diagnostic.place;
+}
+
 std::vector<Diagnostic> Diagnostics::take() {
   std::stable_sort(found_.begin(), found_.end(),
                    [](const auto& a, const auto& b) { return a.first.begin < b.first.begin; });
+  // A file that several domains include is checked for each.
+  const auto repeats = [](const auto& a, const auto& b) {
+    return a.first == b.first && a.second.message == b.second.message;
+  };
+  found_.erase(std::unique(found_.begin(), found_.end(), repeats), found_.end());
   std::vector<Diagnostic> sorted;
   sorted.reserve(found_.size() + 1);
   for (auto& [span, diagnostic] : found_) sorted.push_back(std::move(diagnostic));

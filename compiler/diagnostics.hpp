@@ -36,6 +36,10 @@ class Diagnostics {
     return add(Severity::Warning, span, fmt::format(format, std::forward<Arguments>(arguments)...));
   }
 
+  Builder add(Severity severity, Span span, std::string message);
+  // `otherwise` is where to point if the error has no place of its own.
+  void add(const InputError& error, Span otherwise);
+
   [[nodiscard]] const Sources& sources() const { return sources_; }
   [[nodiscard]] bool hasErrors() const { return errors_ > 0; }
   // Further errors won't be shown, so looking for them is wasted.
@@ -44,8 +48,6 @@ class Diagnostics {
   std::vector<Diagnostic> take();
 
  private:
-  Builder add(Severity severity, Span span, std::string message);
-
   const Sources& sources_;
   std::vector<std::pair<Span, Diagnostic>> found_;
   Diagnostic discarded_;

@@ -14,5 +14,6 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   address.cpp
   asio_reactor.cpp
   command_limits.cpp
+  device_channel.cpp
   instrument_builtins.cpp
   nodes.cpp)

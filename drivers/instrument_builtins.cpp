@@ -20,21 +20,20 @@ Nodes::Routed route(const Call& call, Nodes& nodes) {
     throw ScriptError(fmt::format(
         "{} was not sent, because a command can't hold NaN or an infinite value", excerpt(line)));
   }
-  const Nodes::Routed routed = nodes.route(line);
+  const Nodes::Routed routed = nodes.route(line, call.machine().devices());
   // The clean-up that a full queue leads to must still get its commands in.
-  if (routed.link.isFull() && !isCleaningUp(call.task())) {
-    throw ScriptError(fmt::format(
-        "the queue for {} has reached its limit of {} commands or {} MiB: {}", routed.node,
-        Link::mostQueued, Link::mostQueuedBytes / limits::mebibyte, routed.link.problem()));
+  if (const std::string why = routed.channel.whyFull();
+      !why.empty() && !isCleaningUp(call.task())) {
+    throw ScriptError(fmt::format("nothing more can be sent to {}: {}", routed.node, why));
   }
   return routed;
 }
 
 void sendCommand(const Call& call, Nodes& nodes) {
   const Nodes::Routed routed = route(call, nodes);
-  routed.link.send(std::string(routed.command));
-  if (!routed.link.isCongested() || isCleaningUp(call.task())) return;
-  routed.link.whenUncongested([done = call.suspend()] { done([] { return Value(); }); });
+  routed.channel.send(std::string(routed.command));
+  if (!routed.channel.isCongested() || isCleaningUp(call.task())) return;
+  routed.channel.whenUncongested([done = call.suspend()] { done([] { return Value(); }); });
 }
 
 // `onReply` gives the builtin's value. So does `onMissing`, from the error that would be raised.
@@ -44,20 +43,20 @@ Later ask(const Call& call, Nodes& nodes, Question question, OnReply onReply, On
   question.text = routed.command;
   const TaskId id = call.task().id;
   // The question stays alive in the waiting task's registers.
-  question.onAnswer = [done = call.suspend([&link = routed.link, id] { link.abandon(id); }),
-                       node = routed.node, command = routed.command, onReply,
-                       onMissing](const Answer& answer) {
-    done([&] {
-      if (answer.kind == Answer::Kind::Reply) return onReply(answer.text);
-      const bool missing = answer.kind == Answer::Kind::Missing;
-      const std::string message =
-          fmt::format("{} {} {}: {}", node, missing ? "didn't answer" : "was asked",
-                      excerpt(command), answer.text);
-      if (missing) return onMissing(message, answer.hint);
-      throw ScriptError(message, answer.hint);
-    });
-  };
-  routed.link.ask(id, std::move(question));
+  question.onAnswer =
+      [done = call.suspend([&channel = routed.channel, id] { channel.abandon(id); }),
+       node = routed.node, command = routed.command, onReply, onMissing](const Answer& answer) {
+        done([&] {
+          if (answer.kind == Answer::Kind::Reply) return onReply(answer.text);
+          const bool missing = answer.kind == Answer::Kind::Missing;
+          const std::string message =
+              fmt::format("{} {} {}: {}", node, missing ? "didn't answer" : "was asked",
+                          excerpt(command), answer.text);
+          if (missing) return onMissing(message, answer.hint);
+          throw ScriptError(message, answer.hint);
+        });
+      };
+  routed.channel.ask(id, std::move(question));
   return {};
 }
 

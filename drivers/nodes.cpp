@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "drivers/device_channel.hpp"
+#include "vm/devices.hpp"
 #include "vm/node_command.hpp"
 #include "vm/script_error.hpp"
 #include "vm/text/strings.hpp"
@@ -30,26 +32,40 @@ bool Nodes::anyReal() const {
                      [](const auto& entry) { return !entry.second.link->isSimulated(); });
 }
 
-Nodes::Routed Nodes::route(std::string_view line) {
+Nodes::Routed Nodes::route(std::string_view line, Devices& devices) {
   const auto parts = splitNodeCommand(line);
   if (!parts || trim(parts->command).empty()) {
     throw ScriptError(fmt::format("{} needs a node and a command", excerpt(line)),
                       "the form is :NODE:COMMAND, as in :HV:OUTPUT ON");
   }
-  const auto found = nodes_.find(parts->node);
-  if (found == nodes_.end())
-    throw ScriptError(fmt::format("there is no node {}", parts->node),
-                      unknownNodeHint(parts->node, names()));
-  Node& node = found->second;
   const std::string_view command = parts->command.substr(parts->command.find_first_not_of(' '));
+  const auto found = nodes_.find(parts->node);
   if (command.find_first_of("\r\n") != std::string_view::npos ||
-      command.find(node.link->terminator()) != std::string_view::npos) {
+      (found != nodes_.end() &&
+       command.find(found->second.link->terminator()) != std::string_view::npos)) {
     throw ScriptError(fmt::format(
         "{} was not sent, because a command can't hold a line break or its node's terminator",
         excerpt(line)));
   }
-  enforceLimits(found->first, command, node.limits);
-  return {*node.link, found->first, command};
+  if (found != nodes_.end()) {
+    enforceLimits(found->first, command, found->second.limits);
+    return {*found->second.link, found->first, command};
+  }
+  if (Device* device = devices.find(parts->node)) return routeToDevice(*device, command);
+  throw ScriptError(fmt::format("there is no node {}", parts->node),
+                    unknownNodeHint(parts->node, names()));
+}
+
+Nodes::Routed Nodes::routeToDevice(Device& device, std::string_view command) {
+  if (!device.takesCommands())
+    throw ScriptError(
+        fmt::format("the device {} failed to start, or has no command()", device.name()));
+  for (const auto& [pattern, limits] : deviceLimits_) {
+    if (matchesPattern(device.name(), pattern)) enforceLimits(device.name(), command, limits);
+  }
+  std::unique_ptr<Channel>& channel = deviceChannels_[&device];
+  if (!channel) channel = std::make_unique<DeviceChannel>(device, loop_.timers(), traffic_);
+  return {*channel, device.name(), command};
 }
 
 void Nodes::finish() {

@@ -13,6 +13,8 @@
 namespace tactus {
 
 class Builtins;
+class Device;
+class Devices;
 
 struct NodeSettings {
   std::string name;
@@ -23,9 +25,9 @@ struct NodeSettings {
 
 class Nodes {
  public:
-  // A command that has passed every check, and the link that it is for.
+  // A command that has passed every check, and the channel that it is for.
   struct Routed {
-    Link& link;
+    Channel& channel;
     std::string_view node;
     std::string_view command;
   };
@@ -35,12 +37,16 @@ class Nodes {
 
   // Throws InputError.
   void add(const NodeSettings& settings);
+  // For the devices whose names match.
+  void limitDevices(std::string pattern, std::vector<CommandLimit> limits) {
+    deviceLimits_.emplace_back(std::move(pattern), std::move(limits));
+  }
   void observeTraffic(TrafficObserver observer) { traffic_ = std::move(observer); }
   [[nodiscard]] std::vector<std::string> names() const;
   [[nodiscard]] bool anyReal() const;
 
   // Every `:NODE:COMMAND` passes through here. Throws ScriptError if it must not be sent.
-  Routed route(std::string_view line);
+  Routed route(std::string_view line, Devices& devices);
 
   // Begins to deliver what is still queued, and to close.
   void finish();
@@ -54,11 +60,15 @@ class Nodes {
     std::vector<CommandLimit> limits;
   };
 
+  Routed routeToDevice(Device& device, std::string_view command);
+
   AsioReactor& reactor_;
   EventLoop& loop_;
   Reporter& reporter_;
   TrafficObserver traffic_;
   std::map<std::string, Node, std::less<>> nodes_;
+  std::map<const Device*, std::unique_ptr<Channel>> deviceChannels_;
+  std::vector<std::pair<std::string, std::vector<CommandLimit>>> deviceLimits_;
 };
 
 // Commands, REQUEST, QUERY and QUERY_BLOCK.

@@ -16,7 +16,8 @@ statement
   | FOR OPEN_ROUND loopHead CLOSE_ROUND DO?                          # CountLine
   | FOR variable IN expression DO?                                   # EachLine
   | keyword=(WHILE | EVERY) expression DO?                           # RepeatLine
-  | keyword=(LABEL | GOTO | INCLUDE) string                          # NamingLine
+  | ON topic=NAME expression DO?                                     # HookLine
+  | keyword=(LABEL | GOTO | INCLUDE | DEVICE) string                 # NamingLine
   | keyword=(SLEEP | FAIL) expression                                # ValueLine
   | RETURN expression?                                               # ReturnLine
   | PRINT (expression (COMMA expression)*)?                          # PrintLine
@@ -25,7 +26,8 @@ statement
   | FUNCTION plainName OPEN_ROUND (variable (COMMA variable)*)? CLOSE_ROUND  # FunctionLine
   | CATCH variable?                                                  # CatchLine
   | keyword=( ELSE | ENDIF | DO | DONE | BREAK | CONTINUE | PAUSE | ENDFUNCTION
-            | TRY | FINALLY | ENDTRY | PARALLEL | BRANCH | ENDPARALLEL)      # WordLine
+            | TRY | FINALLY | ENDTRY | PARALLEL | BRANCH | ENDPARALLEL
+            | ENDDEVICE)                                             # WordLine
   | call                                                             # CallLine
   | COMMAND_TEXT piece*                                              # CommandLine
   ;

@@ -9,6 +9,7 @@ tactus_layer(stdlib USES vm PRIVATE ${LIBCONFIG} SOURCES
   files.cpp
   format.cpp
   fourier.cpp
+  machines.cpp
   maths.cpp
   quantity.cpp
   random.cpp

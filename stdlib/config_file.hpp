@@ -6,8 +6,11 @@
 #include <vector>
 
 #include "vm/diagnostic.hpp"
+#include "vm/value.hpp"
 
 namespace tactus {
+
+class Heap;
 
 struct Setting {
   enum class Kind : std::uint8_t { Number, Boolean, Text, List, Group };
@@ -22,5 +25,8 @@ struct Setting {
 
 // Throws InputError.
 Setting readConfigFile(const std::string& path);
+
+// A group becomes a map, and a boolean 1 or 0.
+Value settingValue(Heap& heap, const Setting& setting);
 
 }  // namespace tactus

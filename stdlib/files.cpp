@@ -64,19 +64,6 @@ Value tableValue(Heap& heap, const CsvTable& table) {
   return heap.list(std::move(rows));
 }
 
-Value settingValue(Heap& heap, const Setting& setting) {
-  if (setting.kind == Setting::Kind::Text) return heap.text(setting.text);
-  if (setting.kind != Setting::Kind::List && setting.kind != Setting::Kind::Group)
-    return Value(setting.number);
-  const Value container = setting.kind == Setting::Kind::List ? heap.list() : heap.map();
-  for (const Setting& child : setting.children) {
-    const Value value = settingValue(heap, child);
-    container.isList() ? heap.append(container.list(), value)
-                       : heap.set(container.map(), heap.text(child.name), value);
-  }
-  return container;
-}
-
 }  // namespace
 
 void addFiles(Builtins& builtins) {

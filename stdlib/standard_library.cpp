@@ -4,6 +4,7 @@ namespace tactus {
 
 void addStandardLibrary(Builtins& builtins, Output& output) {
   addStatements(builtins, output);
+  addMachines(builtins);
   addMaths(builtins);
   addCollections(builtins);
   addSweeps(builtins);

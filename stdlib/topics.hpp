@@ -16,6 +16,7 @@ void addText(Builtins& builtins);
 void addTime(Builtins& builtins);
 void addRandom(Builtins& builtins);
 void addBinary(Builtins& builtins);
+void addMachines(Builtins& builtins);
 void addFiles(Builtins& builtins);
 
 }  // namespace tactus

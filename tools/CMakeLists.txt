@@ -1,6 +1,9 @@
 tactus_layer(tools USES compiler drivers stdlib vm PRIVATE Threads::Threads SOURCES
   background_writer.cpp
+  graph.cpp
+  graph_formats.cpp
   host.cpp
+  machine_setup.cpp
   reference.cpp
   repeat_filter.cpp
   script_commands.cpp

@@ -13,7 +13,16 @@ struct ScriptArguments {
   std::vector<std::string> nodes;
   std::vector<std::string> definitions;
   bool virtualTime = false;
+  bool earlyUnlock = false;
+  bool traceStates = false;
   std::string traffic;
+};
+
+struct GraphArguments {
+  std::string format = "dot";
+  std::string className;
+  std::string root;
+  std::size_t depth = 0;
 };
 
 struct SimArguments {
@@ -25,6 +34,7 @@ struct SimArguments {
 int runCommand(const ScriptArguments& arguments);
 int checkCommand(const ScriptArguments& arguments);
 int disasmCommand(const ScriptArguments& arguments);
+int graphCommand(const ScriptArguments& arguments, const GraphArguments& graph);
 int builtinsCommand();
 int simCommand(const SimArguments& arguments);
 

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "drivers/asio_reactor.hpp"
-#include "tools/site_config.hpp"
+#include "tools/machine_setup.hpp"
 
 namespace tactus {
 
@@ -29,9 +29,8 @@ bool Host::load() {
 }
 
 bool Host::loadNodes() {
-  SiteConfig config;
-  bool loaded = options_.config.empty() || readSiteConfig(options_.config, config, reporter_);
-  memoryLimit_ = config.memoryLimit;
+  bool loaded = options_.config.empty() || readSiteConfig(options_.config, config_, reporter_);
+  for (const auto& [pattern, limits] : config_.deviceLimits) nodes_.limitDevices(pattern, limits);
   const auto attempt = [&](const auto& step) {
     try {
       step();
@@ -41,16 +40,21 @@ bool Host::loadNodes() {
     }
   };
   for (const std::string& option : options_.nodes)
-    attempt([&] { applyNodeOption(option, config); });
-  for (const NodeSettings& node : config.nodes) {
+    attempt([&] { applyNodeOption(option, config_); });
+  for (const NodeSettings& node : config_.nodes) {
     if (!node.address.text.empty()) attempt([&] { nodes_.add(node); });
   }
   return loaded;
 }
 
 bool Host::compileFiles(bool checkNodes) {
-  CompileOptions compileOptions{.canPause = options_.onPause || !options_.willRun};
-  if (checkNodes) compileOptions.nodes = nodes_.names();
+  CompileOptions compileOptions{.canPause = options_.onPause || !options_.willRun,
+                                .hasAllFiles = options_.willRun};
+  if (checkNodes) {
+    compileOptions.nodes = nodes_.names();
+    for (const DeviceSettings& device : config_.devices)
+      compileOptions.nodes->push_back(device.name);
+  }
   for (const std::string& definition : options_.definitions) {
     const std::size_t equals = definition.find('=');
     if (equals == 0 || equals == std::string::npos) {
@@ -63,15 +67,17 @@ bool Host::compileFiles(bool checkNodes) {
   Compilation compilation = compile(options_.files, builtins_, compileOptions);
   for (Diagnostic& diagnostic : compilation.diagnostics) reporter_.report(std::move(diagnostic));
   program_ = std::move(compilation.program);
-  return program_ != nullptr;
+  return program_ != nullptr && checkSetup(*program_, config_, reporter_);
 }
 
 bool Host::run() {
   if (options_.virtualTime && nodes_.anyReal()) {
     reporter_.warn("--virtual-time skips every SLEEP, but some nodes are real instruments");
   }
+  machine_ = std::make_unique<Machine>(*program_, builtins_, loop_, filter_, config_.memoryLimit);
+  applySetup(*machine_, config_, options_.earlyUnlock);
+  if (options_.trace) traceStates(*machine_, options_.traceStates, options_.trace);
   loop_.restartClock();
-  machine_ = std::make_unique<Machine>(*program_, builtins_, loop_, filter_, memoryLimit_);
   const Machine::Outcome outcome = machine_->run();
   pauseHold_.set(false);
   if (!halted_) nodes_.finish();

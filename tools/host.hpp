@@ -12,6 +12,7 @@
 #include "drivers/nodes.hpp"
 #include "stdlib/standard_library.hpp"
 #include "tools/repeat_filter.hpp"
+#include "tools/site_config.hpp"
 #include "vm/builtins.hpp"
 
 namespace tactus {
@@ -22,6 +23,10 @@ struct HostOptions {
   std::vector<std::string> nodes;        // NAME=ADDRESS
   std::vector<std::string> definitions;  // name=value
   bool virtualTime = false;
+  bool earlyUnlock = false;
+  bool traceStates = false;
+  // Gets the lines of --trace-states.
+  std::function<void(std::string_view)> trace;
   // Otherwise node names are checked only if any nodes are given.
   bool willRun = true;
   // Called when the script reaches PAUSE. Empty if nobody could resume it.
@@ -66,7 +71,7 @@ class Host {
   RepeatFilter filter_;
   Nodes nodes_;
   Builtins builtins_;
-  std::size_t memoryLimit_ = limits::defaultMemoryBytes;
+  SiteConfig config_;
   std::unique_ptr<Program> program_;
   std::unique_ptr<Machine> machine_;
   std::vector<Completion> paused_;

@@ -13,7 +13,10 @@ constexpr int refused = 2;
 CLI::App* addScriptCommand(CLI::App& app, const char* name, const char* help,
                            tactus::ScriptArguments& arguments) {
   CLI::App* command = app.add_subcommand(name, help);
-  command->add_option("files", arguments.files, "The .seq files, which run in this order")
+  command
+      ->add_option(
+          "files", arguments.files,
+          "Sequences (.seq), which run in this order, and state machines (.sml, .smi, .fsm)")
       ->required()
       ->type_name("FILE");
   command->add_option("--config", arguments.config, "Read nodes and their limits from this file")
@@ -56,11 +59,30 @@ int dispatch(int count, char** words) {
   tactus::ScriptArguments script;
   CLI::App* run = addScriptCommand(app, "run", "Run a sequence to its end", script);
   run->add_flag("--virtual-time", script.virtualTime, "Skip through waits, on a simulated clock");
+  run->add_flag("--trace-states", script.traceStates,
+                "Log each change of a state to standard error");
+  run->add_flag("--early-unlock", script.earlyUnlock,
+                "An if of SML releases its locks once it has chosen its branch");
   run->add_option("--traffic", script.traffic,
                   "Log what is sent and received to this file; - is standard error")
       ->type_name("FILE");
   const CLI::App* check = addScriptCommand(app, "check", "Compile, and run nothing", script);
   const CLI::App* disasm = addScriptCommand(app, "disasm", "Show the bytecode", script);
+
+  tactus::GraphArguments drawing;
+  CLI::App* graph =
+      addScriptCommand(app, "graph", "Draw the tree of state machines, or one class", script);
+  graph->add_option("--format", drawing.format, "Graphviz's dot, or mermaid")
+      ->check(CLI::IsMember({"dot", "graphviz", "mermaid"}));
+  CLI::Option* oneClass =
+      graph->add_option("--class", drawing.className, "Draw the states of this class or object")
+          ->type_name("NAME");
+  graph->add_option("--root", drawing.root, "Draw only this object and what is below it")
+      ->type_name("NAME")
+      ->excludes(oneClass);
+  graph->add_option("--depth", drawing.depth, "Draw only this many levels below the top")
+      ->check(CLI::PositiveNumber)
+      ->excludes(oneClass);
 
   tactus::SimArguments simulation;
   CLI::App* sim = app.add_subcommand("sim", "Serve a simulated instrument on a loopback port");
@@ -88,6 +110,7 @@ int dispatch(int count, char** words) {
   if (run->parsed()) return tactus::runCommand(script);
   if (check->parsed()) return tactus::checkCommand(script);
   if (disasm->parsed()) return tactus::disasmCommand(script);
+  if (graph->parsed()) return tactus::graphCommand(script, drawing);
   return sim->parsed() ? tactus::simCommand(simulation) : tactus::builtinsCommand();
 }
 

@@ -10,6 +10,7 @@
 
 #include "drivers/asio_reactor.hpp"
 #include "tools/commands.hpp"
+#include "tools/graph.hpp"
 #include "tools/host.hpp"
 #include "tools/reference.hpp"
 #include "tools/signals.hpp"
@@ -25,6 +26,8 @@ HostOptions hostOptions(const ScriptArguments& arguments, bool willRun) {
                       .nodes = arguments.nodes,
                       .definitions = arguments.definitions,
                       .virtualTime = arguments.virtualTime,
+                      .earlyUnlock = arguments.earlyUnlock,
+                      .traceStates = arguments.traceStates,
                       .willRun = willRun};
   for (const std::string& path : arguments.files) options.files.push_back({path});
   return options;
@@ -37,7 +40,12 @@ int inspect(const ScriptArguments& arguments, Describe describe) {
   Terminal terminal(reactor);
   Host host(hostOptions(arguments, false), reactor, terminal.output(), terminal);
   if (!host.load()) return Refused;
-  terminal.output().write(describe(host));
+  try {
+    terminal.output().write(describe(host));
+  } catch (const InputError& error) {
+    terminal.report(error.diagnostic);
+    return Refused;
+  }
   return terminal.output().flush() == 0 ? Success : FailedWhileRunning;
 }
 
@@ -73,6 +81,7 @@ class Run {
  private:
   HostOptions options() {
     HostOptions result = hostOptions(arguments_, true);
+    result.trace = [this](std::string_view line) { terminal_.log(line); };
     if (isatty(STDIN_FILENO) != 0) result.onPause = [this] { awaitEnter(); };
     return result;
   }
@@ -142,6 +151,14 @@ int checkCommand(const ScriptArguments& arguments) {
 int disasmCommand(const ScriptArguments& arguments) {
   return inspect(arguments,
                  [](const Host& host) { return disassemble(host.program(), host.builtins()); });
+}
+
+int graphCommand(const ScriptArguments& arguments, const GraphArguments& graph) {
+  return inspect(arguments, [&graph](const Host& host) {
+    const Graph drawn = graph.className.empty() ? treeGraph(host.program(), graph.root, graph.depth)
+                                                : classGraph(host.program(), graph.className);
+    return graph.format == "mermaid" ? toMermaid(drawn) : toGraphviz(drawn);
+  });
 }
 
 int builtinsCommand() {

@@ -105,4 +105,15 @@ void SettingsReader::warnOfUnknownKeys() {
   }
 }
 
+void SettingsReader::warnOfNearMisses() {
+  for (const Setting& setting : group_.children) {
+    Suggester suggester(setting.name, 1);
+    for (const std::string_view key : known_) suggester.consider(key);
+    if (suggester.best().empty() || suggester.best() == setting.name) continue;
+    reporter_.report({Severity::Warning, setting.place,
+                      fmt::format("the setting {} is only passed on", setting.name),
+                      suggester.hint()});
+  }
+}
+
 }  // namespace tactus

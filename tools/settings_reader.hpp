@@ -27,8 +27,9 @@ class SettingsReader {
 
   [[nodiscard]] Place placeOf(std::string_view key) const;
   void refuse(std::string_view key, std::string message, std::string hint = {});
-  // Call it last.
+  // Call one of these last. The second is for a group that may have keys of its own.
   void warnOfUnknownKeys();
+  void warnOfNearMisses();
 
  private:
   const Setting* find(std::string_view key);

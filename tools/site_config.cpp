@@ -5,7 +5,9 @@
 #include <algorithm>
 
 #include "tools/settings_reader.hpp"
+#include "vm/heap.hpp"
 #include "vm/node_command.hpp"
+#include "vm/text/durations.hpp"
 #include "vm/text/strings.hpp"
 
 namespace tactus {
@@ -34,7 +36,7 @@ NodeSettings* findNode(SiteConfig& config, std::string_view name) {
   return found == config.nodes.end() ? nullptr : &*found;
 }
 
-void readLimit(const Setting& group, NodeSettings& node, Reporter& reporter) {
+void readLimit(const Setting& group, std::vector<CommandLimit>& limits, Reporter& reporter) {
   SettingsReader settings(group, reporter);
   const auto command = settings.requiredText("command");
   const auto min = settings.number("min");
@@ -45,8 +47,8 @@ void readLimit(const Setting& group, NodeSettings& node, Reporter& reporter) {
   if (!min && !max) settings.refuse("command", "this limit has neither min nor max");
   if (min && max && *min > *max) settings.refuse("min", "min is above max");
   try {
-    node.limits.push_back({HeaderPattern(*command), min.value_or(-HUGE_VAL), max.value_or(HUGE_VAL),
-                           argument.value_or(0)});
+    limits.push_back({HeaderPattern(*command), min.value_or(-HUGE_VAL), max.value_or(HUGE_VAL),
+                      argument.value_or(0)});
   } catch (const std::invalid_argument& error) {
     settings.refuse("command", error.what(),
                     "write it as in the manual, without node or value: \"SOURce:VOLTage\"");
@@ -83,7 +85,7 @@ void readNode(const Setting& group, SiteConfig& config, Reporter& reporter) {
                     .address = {settings.text("address").value_or(""), settings.placeOf("address")},
                     .link = readLink(settings)};
   settings.text("sim");
-  for (const Setting& limit : settings.list("limits")) readLimit(limit, node, reporter);
+  for (const Setting& limit : settings.list("limits")) readLimit(limit, node.limits, reporter);
   settings.warnOfUnknownKeys();
   if (!name) return;
   if (!isNodeName(*name))
@@ -92,6 +94,43 @@ void readNode(const Setting& group, SiteConfig& config, Reporter& reporter) {
   if (findNode(config, *name) != nullptr)
     settings.refuse("name", fmt::format("the node {} is defined twice", *name));
   config.nodes.push_back(std::move(node));
+}
+
+// Any key but these is the device's own business, and reaches it in `self`.
+void readDevice(const Setting& group, SiteConfig& config, Reporter& reporter) {
+  SettingsReader settings(group, reporter);
+  const auto name = settings.requiredText("name");
+  const std::string className = settings.text("class").value_or("");
+  for (const char* key : {"period", "deadline"}) {
+    if (settings.duration(key) == 0) settings.refuse(key, fmt::format("{} must be above 0", key));
+  }
+  std::vector<CommandLimit> limits;
+  for (const Setting& limit : settings.list("limits")) readLimit(limit, limits, reporter);
+  settings.warnOfNearMisses();
+  if (!name) return;
+  if (findNode(config, *name) != nullptr)
+    settings.refuse("name", fmt::format("{} is also the name of a node", *name));
+  if (!limits.empty()) config.deviceLimits.emplace_back(*name, std::move(limits));
+  config.devices.push_back(
+      {*name, className, settings.placeOf(className.empty() ? "name" : "class"),
+       [group](Heap& heap, Map& self) {
+         for (const Setting& setting : group.children) {
+           if (setting.name == "name" || setting.name == "class" || setting.name == "limits")
+             continue;
+           const bool isTime = setting.kind == Setting::Kind::Text &&
+                               (setting.name == "period" || setting.name == "deadline");
+           heap.set(self, heap.text(setting.name),
+                    isTime ? Value(parseDuration(setting.text).value_or(0))
+                           : settingValue(heap, setting));
+         }
+       }});
+}
+
+void readDomain(const Setting& group, SiteConfig& config, Reporter& reporter) {
+  SettingsReader settings(group, reporter);
+  config.domains.push_back({settings.requiredText("name").value_or(""), settings.placeOf("name"),
+                            settings.flag("earlyUnlock").value_or(false)});
+  settings.warnOfUnknownKeys();
 }
 
 }  // namespace
@@ -107,6 +146,8 @@ bool readSiteConfig(const std::string& path, SiteConfig& config, Reporter& repor
     if (const auto mebibytes = settings.whole("memoryLimitMiB", 16, 1 << 20))
       config.memoryLimit = *mebibytes * limits::mebibyte;
     for (const Setting& node : settings.list("nodes")) readNode(node, config, watch);
+    for (const Setting& device : settings.list("devices")) readDevice(device, config, watch);
+    for (const Setting& domain : settings.list("domains")) readDomain(domain, config, watch);
     settings.warnOfUnknownKeys();
   } catch (const InputError& error) {
     watch.report(error.diagnostic);

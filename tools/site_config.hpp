@@ -6,11 +6,21 @@
 #include <vector>
 
 #include "drivers/nodes.hpp"
+#include "vm/devices.hpp"
 
 namespace tactus {
 
+struct DomainSettings {
+  std::string name;
+  Place place;
+  bool earlyUnlock = false;
+};
+
 struct SiteConfig {
   std::vector<NodeSettings> nodes;
+  std::vector<DeviceSettings> devices;
+  std::vector<std::pair<std::string, std::vector<CommandLimit>>> deviceLimits;
+  std::vector<DomainSettings> domains;
   std::size_t memoryLimit = limits::defaultMemoryBytes;
 };
 

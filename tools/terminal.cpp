@@ -29,8 +29,10 @@ Terminal::Terminal(AsioReactor& reactor) : output_(STDOUT_FILENO, reactor), colo
   if (!sameDestination()) separateErrors_.emplace(STDERR_FILENO, reactor);
 }
 
-void Terminal::report(Diagnostic diagnostic) {
-  if (!errors().overflowing()) errors().write(render(diagnostic, colour_));
+void Terminal::report(Diagnostic diagnostic) { log(render(diagnostic, colour_)); }
+
+void Terminal::log(std::string_view text) {
+  if (!errors().overflowing()) errors().write(text);
 }
 
 }  // namespace tactus

@@ -15,6 +15,8 @@ class Terminal final : public Reporter {
   BackgroundWriter& output() { return output_; }
   BackgroundWriter& errors() { return separateErrors_ ? *separateErrors_ : output_; }
   void report(Diagnostic diagnostic) override;
+  // To standard error.
+  void log(std::string_view text);
 
  private:
   BackgroundWriter output_;

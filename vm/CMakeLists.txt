@@ -1,4 +1,20 @@
 tactus_layer(vm SOURCES
+  fsm/actions.cpp
+  fsm/conditions.cpp
+  fsm/deadlock.cpp
+  fsm/dropped_commands.cpp
+  fsm/engine.cpp
+  fsm/explain.cpp
+  fsm/hierarchy.cpp
+  fsm/instructions.cpp
+  fsm/livelock.cpp
+  fsm/locks.cpp
+  fsm/model.cpp
+  fsm/names.cpp
+  fsm/object.cpp
+  fsm/population.cpp
+  fsm/queues.cpp
+  fsm/rules.cpp
   text/durations.cpp
   text/encoding.cpp
   text/lookalikes.cpp
@@ -10,12 +26,15 @@ tactus_layer(vm SOURCES
   builtins.cpp
   call.cpp
   clock.cpp
+  device.cpp
+  devices.cpp
   disassembler.cpp
   display.cpp
   equality.cpp
   event_loop.cpp
   fill.cpp
   heap.cpp
+  hook.cpp
   indexing.cpp
   interpreter.cpp
   machine.cpp
@@ -26,6 +45,7 @@ tactus_layer(vm SOURCES
   scheduler.cpp
   site.cpp
   source.cpp
+  state_hooks.cpp
   task_operations.cpp
   timers.cpp
   unwind.cpp)

@@ -21,6 +21,8 @@ struct Builtin {
   Builtin& changing() { return readsTime = true, *this; }
   // Its first argument is a command for a node, and is checked like one.
   Builtin& asksNode() { return takesCommand = true, *this; }
+  // Its first argument names an object, and is checked like one.
+  Builtin& namesObject() { return takesObject = true, *this; }
 
   std::string name;
   std::vector<std::string> parameters;
@@ -33,6 +35,7 @@ struct Builtin {
   bool constantTime = false;
   bool readsTime = false;
   bool takesCommand = false;
+  bool takesObject = false;
   std::function<Value(Call&)> run;
 };
 

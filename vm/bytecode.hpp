@@ -4,10 +4,12 @@
 #include <array>
 #include <cstdint>
 #include <deque>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "vm/fsm/model.hpp"
 #include "vm/source.hpp"
 
 namespace tactus {
@@ -27,6 +29,7 @@ enum class Role : std::uint8_t {
   Count,     // a plain number
   Function,  // an index into Program::functions
   Builtin,   // an index into Builtins
+  Table,     // an index into a table of Program::machines
 };
 
 struct OpInfo {
@@ -121,10 +124,33 @@ struct Static {
   std::string text;  // a global's name, or the constant
 };
 
+struct DeviceClass {
+  enum Method : std::uint8_t { Load, Init, Control, Command, Close };
+  static constexpr std::array<std::string_view, 5> methodNames = {"load", "init", "control",
+                                                                  "command", "close"};
+
+  static constexpr std::optional<Method> methodNamed(std::string_view name) {
+    for (std::size_t index = 0; index < methodNames.size(); ++index) {
+      if (methodNames[index] == name) return static_cast<Method>(index);
+    }
+    return std::nullopt;
+  }
+  [[nodiscard]] bool has(Method method) const { return methods[method] != 0; }
+
+  std::string name;  // may hold *
+  Span span;
+  std::array<std::uint32_t, methodNames.size()> methods{};  // functions; 0 if it has none
+};
+
 struct Program {
   Sources sources;
   std::deque<Function> functions;  // the first is the main sequence
   std::vector<Static> statics;
+  // Globals, each with the constant that it starts as, so that devices can read a PARAM as they
+  // start.
+  std::vector<std::pair<Slot, Slot>> presets;
+  std::vector<DeviceClass> deviceClasses;
+  fsm::Model machines;
 };
 
 }  // namespace tactus

@@ -23,6 +23,15 @@ constexpr Nanoseconds later(Nanoseconds time, Nanoseconds delay) {
   return delay > never - time ? never : time + delay;
 }
 
+constexpr Nanoseconds multipleAfter(Nanoseconds time, Nanoseconds period) {
+  return later(time - (time % period), period);
+}
+// For periodic work whose last pass was due at `last`. A pass that ends exactly on a deadline
+// hasn't missed it.
+constexpr Nanoseconds nextDeadline(Nanoseconds last, Nanoseconds now, Nanoseconds period) {
+  return multipleAfter(now > last ? now - 1 : last, period);
+}
+
 class Clock {
  public:
   enum class Kind : std::uint8_t { Monotonic, Virtual };

@@ -60,6 +60,8 @@ class Disassembler {
         return std::to_string(value);
       case Role::Function:
         return program_.functions[value].name;
+      case Role::Table:
+        return fmt::format("#{}", value);
       case Role::Builtin:
         return fmt::format("{}/{}", builtins_[value].name, arguments);
       default:

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "vm/builtins.hpp"
+#include "vm/fsm/instructions.hpp"
 #include "vm/operations.hpp"
 #include "vm/task_operations.hpp"
 #include "vm/unwind.hpp"
@@ -66,7 +67,7 @@ class Interpreter {
           if (fuel_ < builtinOverdraft) return yield();
           break;
         case Op::Return:
-          returnValue(code);
+          if (!returnValue(code)) return Stop::Reconsider;
           break;
         case Op::ReturnNothing:
           if (!returnNothing()) return Stop::Reconsider;
@@ -76,13 +77,18 @@ class Interpreter {
         case Op::Spawn:
         case Op::Join:
         case Op::ArmEvery:
+        case Op::ArmOnState:
         case Op::WaitStart:
         case Op::WaitCheck:
           executeOnTask(save());
           return Stop::Reconsider;
 
         default:
-          slowPath();
+          if (code.op < Op::Test) {
+            slowPath();
+          } else if (!fsm::executeOnMachine(save())) {
+            return Stop::Reconsider;
+          }
       }
     }
   }
@@ -235,20 +241,23 @@ class Interpreter {
         fmt::format("does the recursion through {}() ever end?", callee.name));
   }
 
-  [[gnu::always_inline]] void returnValue(const Instruction& code) {
+  // These two say whether there is a caller to go on with.
+  [[gnu::always_inline]] bool returnValue(const Instruction& code) {
     const Value result = at(code.a);
     if (result.isUnset()) [[unlikely]]
       save().refuseUnset(code.a);
     task_.frames.pop_back();
+    if (task_.frames.empty()) [[unlikely]] {
+      task_.result = result;
+      return false;
+    }
     load();
     at(next_[-1].a) = result;
+    return true;
   }
 
-  // Says whether there is a caller to go on with.
   [[gnu::always_inline]] bool returnNothing() {
     const Function& callee = *task_.frames.back().function;
-    // A hook gets a new $event for each pass, even if it allocates nothing itself.
-    if (task_.frames.size() == 1 && machine_.heap().wantsCollection()) machine_.collectGarbage();
     task_.frames.pop_back();
     if (task_.frames.empty()) return false;
     load();

@@ -20,6 +20,14 @@ inline constexpr std::size_t textBytes = 256 * mebibyte;
 inline constexpr std::size_t defaultMemoryBytes = 1024 * mebibyte;
 inline constexpr std::size_t tasks = 100'000;
 inline constexpr std::size_t hooks = 10'000;
+
+inline constexpr std::size_t objects = 1'000'000;
+inline constexpr std::size_t queuedCommands = 1'000'000;
+// Of one object, without an event from outside.
+inline constexpr std::size_t laps = 1'000'000;
+// Roughly the instructions in the functions that one action calls.
+inline constexpr long actionFuel = 10'000'000;
+
 // Times are 64-bit nanoseconds, which span 292 years.
 inline constexpr double durationSeconds = 100 * 365.25 * 86400;
 

@@ -2,47 +2,40 @@
 #pragma once
 
 #include <deque>
-#include <optional>
-#include <vector>
 
-#include "vm/task.hpp"
+#include "vm/hook.hpp"
 #include "vm/timers.hpp"
 
 namespace tactus {
-
-class Machine;
 
 class PeriodicHooks {
  public:
   explicit PeriodicHooks(Machine& machine) : machine_(machine) {}
 
-  // Reaching the same hook again, with the same locals, only changes its period.
-  void arm(const Function& body, Nanoseconds period, std::vector<Value> cells);
+  // For a hook that is armed already, this only changes the period.
+  void arm(Hook hook, Nanoseconds period);
   // Disarms all, cancels the passes that are running, and reports overruns.
   void stop();
   void markRoots() const;
 
  private:
-  struct Hook {
-    Hook(const Function& function, Timers& timers) : body(function), timer(timers) {}
+  struct Periodic {
+    Periodic(Hook armed, Timers& timers) : hook(std::move(armed)), timer(timers) {}
 
-    const Function& body;
+    Hook hook;
     Timer timer;
-    std::vector<Value> cells;
     Nanoseconds period = 0;
     Nanoseconds deadline = 0;
-    TaskId pass = 0;
     std::size_t passes = 0;
     std::size_t overruns = 0;
   };
 
-  void schedule(Hook& hook, Nanoseconds deadline);
-  void beginPass(Hook& hook);
-  void endPass(Hook& hook, const std::optional<Fault>& fault);
-  void warn(const Hook& hook, std::string message);
+  void schedule(Periodic& periodic, Nanoseconds deadline);
+  void beginPass(Periodic& periodic);
+  void endPass(Periodic& periodic);
 
   Machine& machine_;
-  std::deque<Hook> hooks_;
+  std::deque<Periodic> hooks_;
   bool stopped_ = false;
 };
 

@@ -33,25 +33,49 @@ void guarded(Task& task, Step step) {
 }  // namespace
 
 Task& Scheduler::start(const Function& function, OnEnd onEnd) {
+  return add(function, std::move(onEnd), false);
+}
+
+Task& Scheduler::startReaction(const Function& function,
+                               const std::function<void(std::span<Value>)>& fill, OnEnd onEnd) {
+  Task& task = add(function, std::move(onEnd), true);
+  try {
+    fill(std::span(task.registers).first(function.parameterCount));
+  } catch (const std::exception& error) {
+    task.fault = Fault{.message = error.what(), .trace = {{&function, function.declaredAt}}};
+  }
+  return task;
+}
+
+void Scheduler::makeReady(const Task& task) {
+  ready_.push_back(task.id);
+  readyReactions_ += task.isReaction ? 1 : 0;
+}
+
+Task& Scheduler::add(const Function& function, OnEnd onEnd, bool isReaction) {
   Entry& entry = tasks_.try_emplace(++lastId_, machine_.loop().timers()).first->second;
   entry.onEnd = std::move(onEnd);
   entry.task.id = lastId_;
   entry.task.registers.resize(function.registerCount);
   entry.task.frames.push_back({&function, function.code.data(), 0});
-  ready_.push_back(lastId_);
+  entry.task.isReaction = isReaction;
+  makeReady(entry.task);
   return entry.task;
 }
 
 void Scheduler::startBranch(Task& parent, const Function& function) {
-  if (tasks_.size() >= limits::tasks) {
+  if (branches_ >= limits::tasks) {
     // This PARALLEL will never be joined, so its earlier branches, which haven't run, must go.
     for (const TaskId sibling : std::exchange(parent.branches, {})) {
       tasks_.erase(sibling);
       ready_.pop_back();
+      readyReactions_ -= parent.isReaction ? 1 : 0;
+      --branches_;
     }
     throw ScriptError(fmt::format("more branches are running than the limit of {}", limits::tasks));
   }
-  Task& branch = start(function, {});
+  Task& branch = add(function, {}, parent.isReaction);
+  ++branches_;
   branch.parent = parent.id;
   parent.branches.push_back(branch.id);
   for (const Capture capture : function.captures) {
@@ -105,7 +129,7 @@ void Scheduler::wake(Entry& entry) {
   entry.onAbandon = {};
   ++entry.waitSerial;
   // A wait that ends inside the builtin that began it doesn't cost the task its turn.
-  if (entry.task.id != running_) ready_.push_back(entry.task.id);
+  if (entry.task.id != running_) makeReady(entry.task);
 }
 
 void Scheduler::wakeWatchers() {
@@ -117,6 +141,7 @@ bool Scheduler::runNext() {
   Entry& entry = tasks_.at(ready_.front());
   ready_.pop_front();
   Task& task = entry.task;
+  readyReactions_ -= task.isReaction ? 1 : 0;
   running_ = task.id;
   runSlice(task);
   running_ = 0;
@@ -126,7 +151,7 @@ bool Scheduler::runNext() {
   if (task.frames.empty()) {
     end(entry);
   } else if (task.wait.kind == Wait::Kind::None) {
-    ready_.push_back(task.id);
+    makeReady(task);
   } else if (task.wait.kind == Wait::Kind::Condition) {
     task.retesting = true;
     if (task.wait.watching) watchers_.insert(task.id);
@@ -152,15 +177,13 @@ void Scheduler::runSlice(Task& task) {
 }
 
 void Scheduler::end(Entry& entry) {
-  const TaskId id = entry.task.id;
-  const TaskId parent = entry.task.parent;
-  std::optional<Fault> fault = std::move(entry.task.fault);
-  const OnEnd onEnd = std::move(entry.onEnd);
-  tasks_.erase(id);
-  if (parent != 0) {
-    endBranch(parent, id, std::move(fault));
+  const auto ended = tasks_.extract(entry.task.id);
+  Task& task = ended.mapped().task;
+  if (task.parent != 0) {
+    --branches_;
+    endBranch(task.parent, task.id, std::move(task.fault));
   } else {
-    onEnd(std::move(fault));
+    ended.mapped().onEnd(task);
   }
 }
 

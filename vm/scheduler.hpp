@@ -24,11 +24,14 @@ struct WaitToken {
 
 class Scheduler {
  public:
-  using OnEnd = std::function<void(std::optional<Fault>)>;
+  using OnEnd = std::function<void(const Task&)>;
 
   explicit Scheduler(Machine& machine) : machine_(machine) {}
 
   Task& start(const Function& function, OnEnd onEnd);
+  // If `fill` can't make the parameters, the task fails as it starts.
+  Task& startReaction(const Function& function, const std::function<void(std::span<Value>)>& fill,
+                      OnEnd onEnd);
   void startBranch(Task& parent, const Function& function);
   // Unwinds the task through its FINALLY blocks. One that is in such a block finishes it first.
   void cancel(TaskId id);
@@ -42,6 +45,10 @@ class Scheduler {
   bool runNext();
   // Fails one task that waits for a condition, when nothing is left that could make it true.
   bool failHopelessWait();
+  // Something that conditions can read has changed.
+  void wakeWatchers();
+  [[nodiscard]] std::size_t readyCount() const { return ready_.size(); }
+  [[nodiscard]] bool hasReadyReaction() const { return readyReactions_ > 0; }
   [[nodiscard]] bool empty() const { return tasks_.empty(); }
   // Where the tasks stand, as notes for a message.
   [[nodiscard]] std::vector<Note> positions() const;
@@ -58,9 +65,10 @@ class Scheduler {
     OnEnd onEnd;
   };
 
+  Task& add(const Function& function, OnEnd onEnd, bool isReaction);
+  void makeReady(const Task& task);
   void runSlice(Task& task);
   void wake(Entry& entry);
-  void wakeWatchers();
   void end(Entry& entry);
   void endBranch(TaskId parentId, TaskId branch, std::optional<Fault> fault);
 
@@ -68,6 +76,8 @@ class Scheduler {
   std::map<TaskId, Entry> tasks_;
   std::deque<TaskId> ready_;
   std::set<TaskId> watchers_;
+  std::size_t readyReactions_ = 0;
+  std::size_t branches_ = 0;
   TaskId running_ = 0;
   TaskId lastId_ = 0;
 };

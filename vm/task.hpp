@@ -53,7 +53,11 @@ struct Task {
     return isStatic(slot) ? statics[indexOf(slot)] : registers[frames.back().base + indexOf(slot)];
   }
 
+  [[nodiscard]] bool failed() const { return fault && !fault->cancellation; }
+
   TaskId id = 0;
+  bool isReaction = false;  // a hook or a device's method, or a branch of one
+  Value result;             // once it has ended
   std::vector<Value> registers;
   std::vector<Frame> frames;
   Wait wait;

@@ -6,6 +6,8 @@
 #include <tuple>
 #include <utility>
 
+#include "vm/periodic_hooks.hpp"
+#include "vm/state_hooks.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
 
@@ -77,15 +79,24 @@ void checkWait(const Site& site) {
              .watching = sensed != Sensed::Outside});
 }
 
+Hook hookAt(const Site& site) {
+  Hook hook{&site.machine().program().functions[site.instruction().c]};
+  for (const Capture capture : hook.body->captures)
+    hook.cells.push_back(site[registerSlot(capture.outer)]);
+  return hook;
+}
+
 void armEvery(const Site& site) {
-  const Instruction& code = site.instruction();
-  const Nanoseconds period = site.duration(code.a, "EVERY");
-  if (period < shortestPeriod) site.refuse("EVERY needs a period of at least 1us", code.a);
-  const Function& body = site.machine().program().functions[code.c];
-  std::vector<Value> cells;
-  cells.reserve(body.captures.size());
-  for (const Capture capture : body.captures) cells.push_back(site[registerSlot(capture.outer)]);
-  site.machine().periodicHooks().arm(body, period, std::move(cells));
+  const Slot operand = site.instruction().a;
+  const Nanoseconds period = site.duration(operand, "EVERY");
+  if (period < shortestPeriod) site.refuse("EVERY needs a period of at least 1us", operand);
+  site.machine().periodicHooks().arm(hookAt(site), period);
+}
+
+void armOnState(const Site& site) {
+  const Slot operand = site.instruction().a;
+  if (!site[operand].isText()) site.refuse("ON STATE needs the name of an object", operand);
+  site.machine().stateHooks().arm(hookAt(site), site[operand].text().view());
 }
 
 }  // namespace
@@ -108,6 +119,9 @@ void executeOnTask(const Site& site) {
       break;
     case Op::ArmEvery:
       armEvery(site);
+      break;
+    case Op::ArmOnState:
+      armOnState(site);
       break;
     case Op::WaitStart:
       startWait(site);

@@ -30,13 +30,15 @@ Kind closerOf(Kind kind) {
       return Kind::EndParallel;
     case Kind::Function:
       return Kind::EndFunction;
+    case Kind::Device:
+      return Kind::EndDevice;
     default:
       return opensBlock(kind) ? Kind::Done : kind;
   }
 }
 
 std::string_view openerName(Kind closer) {
-  return closer == Kind::Done ? "FOR, WHILE or EVERY" : keywordOf(closer).substr(3);
+  return closer == Kind::Done ? "FOR, WHILE, EVERY or ON" : keywordOf(closer).substr(3);
 }
 
 }  // namespace
@@ -46,13 +48,13 @@ bool BlockAssembler::add(Statement line) {
   const bool afterLoopHead = std::exchange(doMayFollow_, false);
   if (kind == Kind::Do) {
     if (!afterLoopHead && !line.broken) {
-      out_.error(line.span, "DO belongs directly after a FOR, WHILE or EVERY line");
+      out_.error(line.span, "DO belongs directly after a FOR, WHILE, EVERY or ON line");
     }
   } else if (opensBlock(kind)) {
     // Functions don't nest, so one inside another means that the first was never closed.
-    while (kind == Kind::Function && !open_.empty() && open_.front().block.kind == Kind::Function) {
+    const auto isFunction = [](const Open& open) { return open.block.kind == Kind::Function; };
+    while (kind == Kind::Function && std::any_of(open_.begin(), open_.end(), isFunction))
       reportUnclosed(&line);
-    }
     if (open_.size() >= limits::nesting) {
       out_.error(line.span, "blocks are nested deeper than the limit of {}", limits::nesting);
       return false;

@@ -2,6 +2,7 @@
 
 #include "compiler/seq/passes.hpp"
 #include "vm/builtins.hpp"
+#include "vm/fsm/names.hpp"
 #include "vm/node_command.hpp"
 #include "vm/text/lookalikes.hpp"
 #include "vm/text/strings.hpp"
@@ -42,8 +43,15 @@ void checkCharacters(const Expression& command, std::string_view fixed, Diagnost
   }
 }
 
+// An associated object may get a device, and names of devices ignore case.
+bool mayBeDevice(std::string_view name, const fsm::Model& model) {
+  const std::vector<std::uint32_t> found = findDeclared(model, name);
+  const std::uint32_t type = found.size() == 1 ? model.objects[found[0]].type : fsm::none;
+  return model.createsObjects || (type != fsm::none && model.classes[type].associated);
+}
+
 void checkCommand(const Expression& command, const std::optional<std::vector<std::string>>& nodes,
-                  Diagnostics& out) {
+                  const fsm::Model& model, Diagnostics& out) {
   const bool wholeIsFixed = command.kind == Kind::Text;
   if (!wholeIsFixed && (command.kind != Kind::Command || command.operands[0].kind != Kind::Text))
     return;
@@ -57,7 +65,8 @@ void checkCommand(const Expression& command, const std::optional<std::vector<std
     out.error(command.span, "this needs a node and a command")
         .hint("the form is :NODE:COMMAND, as in :HV:OUTPUT ON");
   } else if (parts && nodes &&
-             std::find(nodes->begin(), nodes->end(), parts->node) == nodes->end()) {
+             std::find(nodes->begin(), nodes->end(), parts->node) == nodes->end() &&
+             !mayBeDevice(parts->node, model)) {
     out.error(spanOfPart(command, parts->node, out.sources()), "there is no node {}", parts->node)
         .hint(unknownNodeHint(parts->node, *nodes));
   }
@@ -66,16 +75,18 @@ void checkCommand(const Expression& command, const std::optional<std::vector<std
 }  // namespace
 
 void checkCommands(Script& script, const Builtins& builtins,
-                   const std::optional<std::vector<std::string>>& nodes, Diagnostics& out) {
+                   const std::optional<std::vector<std::string>>& nodes, const fsm::Model& model,
+                   Diagnostics& out) {
   forEachStatement(script.main, [&](Statement& statement) {
-    if (statement.kind == Statement::Kind::Command) checkCommand(statement.operands[0], nodes, out);
+    if (statement.kind == Statement::Kind::Command)
+      checkCommand(statement.operands[0], nodes, model, out);
     forEachExpression(statement.operands, [&](Expression& call) {
       if (call.kind != Kind::BuiltinCall || !builtins[call.binding].takesCommand ||
           call.operands.empty())
         return;
       Expression& question = call.operands[0];
       if (question.kind == Kind::Fill) question.kind = Kind::Command;
-      checkCommand(question, nodes, out);
+      checkCommand(question, nodes, model, out);
     });
   });
 }

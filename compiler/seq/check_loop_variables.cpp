@@ -28,7 +28,7 @@ class LoopChecker {
       if (statement.kind == Kind::Function) continue;
       Counters inner =
           statement.kind == Kind::Parallel ? checkBranches(statement) : check(statement.body);
-      if (statement.kind == Kind::Every) continue;
+      if (statement.isHook()) continue;
       if (statement.kind != Kind::Parallel) inner.merge(check(statement.clauses));
       if (const Expression* counter = globalCounterOf(statement)) {
         warnOfClash(inner, counter->text, counter->span,

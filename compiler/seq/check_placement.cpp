@@ -13,7 +13,10 @@ void checkPlacement(const Script& script, bool canPause, Diagnostics& out) {
   for (const Statement& outer : script.main) {
     const auto checkInner = [&](const Statement& inner) {
       checkPause(inner);
-      if (outer.unclosed || (inner.kind != Kind::Function && inner.kind != Kind::Param)) return;
+      const bool isMethod = inner.kind == Kind::Function && outer.kind == Kind::Device;
+      if (outer.unclosed || isMethod ||
+          (inner.kind != Kind::Function && inner.kind != Kind::Param && inner.kind != Kind::Device))
+        return;
       out.error(inner.span, "{} can't stand inside a block", keywordOf(inner.kind))
           .note(outer.span, fmt::format("move it out of this {}", keywordOf(outer.kind)));
     };

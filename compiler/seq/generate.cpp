@@ -94,8 +94,9 @@ class RoutineGenerator {
       case Kind::Return:   returnStatement(statement); break;
       case Kind::Try:      tryBlock(statement); break;
       case Kind::Parallel: parallel(statement); break;
-      case Kind::Every:    every(statement); break;
-      default:             break;  // a function is a routine of its own
+      case Kind::Every:    hook(statement, Op::ArmEvery); break;
+      case Kind::OnState:  hook(statement, Op::ArmOnState); break;
+      default:             break;  // functions and methods are routines of their own
         // clang-format on
     }
   }
@@ -309,8 +310,8 @@ class RoutineGenerator {
     code_.emit(statement.span, Op::Join);
   }
 
-  void every(const Statement& statement) {
-    code_.emit(statement.span, Op::ArmEvery, expressions_.value(statement.operands[0]), 0,
+  void hook(const Statement& statement, Op arm) {
+    code_.emit(statement.span, arm, expressions_.value(statement.operands[0]), 0,
                statement.routine);
   }
 
@@ -345,14 +346,38 @@ Function headerOf(const Routine& routine, const Sources& sources) {
   return function;
 }
 
+DeviceClass deviceClassOf(const Statement& device) {
+  DeviceClass type{std::string(device.operands[0].text), device.span};
+  for (const Statement& function : device.body) {
+    if (const auto method = DeviceClass::methodNamed(function.operands[0].text))
+      type.methods[*method] = function.routine;
+  }
+  return type;
+}
+
+void presetParameter(const Statement& param, Program& program, StaticSlots& statics) {
+  const Expression& value = param.operands[1];
+  if (value.kind != Expression::Kind::Number && value.kind != Expression::Kind::Text) return;
+  const Slot global = statics.global(param.operands[0].text);
+  program.presets.emplace_back(global, value.kind == Expression::Kind::Text
+                                           ? statics.text(value.text)
+                                           : statics.number(value.number));
+}
+
 }  // namespace
 
-void generate(const Script& script, const Builtins& builtins, Program& program) {
-  StaticSlots statics(program);
+void generate(const Script& script, const Builtins& builtins, Program& program,
+              StaticSlots& statics) {
+  auto function = program.functions.begin();
   for (const Routine& routine : script.routines) {
-    Emitter code(program.functions.emplace_back(headerOf(routine, program.sources)), statics);
+    *function = headerOf(routine, program.sources);
+    Emitter code(*function++, statics);
     RoutineGenerator(routine, code, builtins, program.sources)
         .run(routine.definition == nullptr ? script.main : routine.definition->body);
+  }
+  for (const Statement& statement : script.main) {
+    if (statement.kind == Kind::Device) program.deviceClasses.push_back(deviceClassOf(statement));
+    if (statement.kind == Kind::Param) presetParameter(statement, program, statics);
   }
 }
 

@@ -4,11 +4,13 @@
 
 namespace tactus {
 class Builtins;
-}
+class StaticSlots;
+}  // namespace tactus
 
 namespace tactus::seq {
 
-// Adds the bytecode of a script that has passed every check.
-void generate(const Script& script, const Builtins& builtins, Program& program);
+// Fills the first functions of the program from a script that has passed every check.
+void generate(const Script& script, const Builtins& builtins, Program& program,
+              StaticSlots& statics);
 
 }  // namespace tactus::seq

@@ -5,21 +5,16 @@
 #include "compiler/seq/blocks.hpp"
 #include "compiler/seq/line_parser.hpp"
 #include "vm/limits.hpp"
-#include "vm/text/strings.hpp"
 #include "vm/text/text_file.hpp"
 
 namespace tactus::seq {
 namespace {
 
-bool isStateMachineFile(std::string_view path) {
-  const std::string name = toLower(path);
-  return name.ends_with(".sml") || name.ends_with(".smi") || name.ends_with(".fsm");
-}
-
 class Loader {
  public:
-  Loader(Script& script, Sources& sources, Diagnostics& out)
-      : script_(script), sources_(sources), out_(out), parser_(script.texts) {}
+  Loader(Script& script, std::vector<sml::Request>& machineFiles, Sources& sources,
+         Diagnostics& out)
+      : script_(script), machineFiles_(machineFiles), sources_(sources), out_(out) {}
 
   // `requestedAt` is the INCLUDE line, if there is one.
   void load(const InputFile& input, Span requestedAt, std::size_t depth) {
@@ -29,13 +24,14 @@ class Loader {
         throw InputError(
             {}, fmt::format("includes are nested deeper than the limit of {}", limits::nesting));
       }
-      if (isStateMachineFile(input.path)) {
-        throw InputError({},
-                         fmt::format("{}: this version doesn't run state machines", input.path));
+      if (sml::isStateMachineFile(input.path)) {
+        machineFiles_.push_back({input, requestedAt});
+        return;
       }
+      if (!parser_) parser_.emplace(script_.texts);
       parse(sources_.add(input.path, input.text ? *input.text : readTextFile(input.path)), depth);
     } catch (const InputError& error) {
-      out_.error(requestedAt, "{}", error.what()).hint(error.diagnostic.hint);
+      out_.add(error, requestedAt);
       script_.complete = false;
     }
   }
@@ -44,7 +40,7 @@ class Loader {
   void parse(const SourceFile& file, std::size_t depth) {
     BlockAssembler blocks(script_.main, out_);
     for (std::size_t line = 1; line <= file.lineCount();) {
-      std::optional<Statement> statement = parser_.statement(file, line, out_);
+      std::optional<Statement> statement = parser_->statement(file, line, out_);
       if (!statement) continue;
       if (statement->kind == Statement::Kind::Include) {
         include(file, *statement, blocks.atTopLevel(), depth);
@@ -69,17 +65,19 @@ class Loader {
   }
 
   Script& script_;
+  std::vector<sml::Request>& machineFiles_;
   Sources& sources_;
   Diagnostics& out_;
-  LineParser parser_;
+  std::optional<LineParser> parser_;
   std::set<std::string> loaded_;
 };
 
 }  // namespace
 
-Script load(const std::vector<InputFile>& files, Sources& sources, Diagnostics& out) {
+Script load(const std::vector<InputFile>& files, std::vector<sml::Request>& machineFiles,
+            Sources& sources, Diagnostics& out) {
   Script script;
-  Loader loader(script, sources, out);
+  Loader loader(script, machineFiles, sources, out);
   for (const InputFile& file : files) loader.load(file, {}, 0);
   return script;
 }

@@ -1,4 +1,5 @@
-// The passes between parsing and code generation, in their order. Each has a file of its name.
+// The passes between parsing and code generation; compile.cpp has their order. Each has a file of
+// its name.
 #pragma once
 
 #include <optional>
@@ -18,13 +19,19 @@ void applyDefinitions(Script& script, const std::vector<Definition>& definitions
 void resolveVariables(Script& script, const Builtins& builtins, Diagnostics& out);
 // Binds each call to a function or a builtin, and counts its arguments.
 void resolveCalls(Script& script, const Builtins& builtins, Diagnostics& out);
-// FUNCTION, PARAM and PAUSE stand only where they can work.
+// FUNCTION, DEVICE, PARAM and PAUSE stand only where they can work.
 void checkPlacement(const Script& script, bool canPause, Diagnostics& out);
 // GOTO, BREAK, CONTINUE and RETURN have somewhere to go.
 void checkJumps(const Script& script, Diagnostics& out);
+// DEVICE blocks hold functions, and their methods take the right parameters.
+void checkDevices(const Script& script, Diagnostics& out);
 // Commands and questions name a known node.
 void checkCommands(Script& script, const Builtins& builtins,
-                   const std::optional<std::vector<std::string>>& nodes, Diagnostics& out);
+                   const std::optional<std::vector<std::string>>& nodes, const fsm::Model& model,
+                   Diagnostics& out);
+// Builtins and hooks name a declared object.
+void checkObjects(const Script& script, const Builtins& builtins, const fsm::Model& model,
+                  Diagnostics& out);
 // Warns of loops that would overwrite each other's global variable.
 void checkLoopVariables(const Script& script, Diagnostics& out);
 

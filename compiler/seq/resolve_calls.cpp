@@ -21,6 +21,10 @@ class CallResolver {
         .note(first->second->operands[0].span, "the first definition is here");
   }
 
+  void inherit(const CallResolver& outer) {
+    functions_.insert(outer.functions_.begin(), outer.functions_.end());
+  }
+
   // A script's own function comes before a builtin, so that new builtins break no script.
   void resolve(Expression& call, bool resultUsed) {
     if (const auto found = functions_.find(call.text); found != functions_.end()) {
@@ -82,25 +86,43 @@ class CallResolver {
 }  // namespace
 
 void resolveCalls(Script& script, const Builtins& builtins, Diagnostics& out) {
-  CallResolver resolver(builtins, out);
-  forEachStatement(script.main, [&](const Statement& statement) {
-    if (statement.kind == Statement::Kind::Function && !statement.operands.empty())
-      resolver.define(statement);
-    // Instruction::n counts the arguments of a call.
-    const bool passesOperands =
-        statement.kind == Statement::Kind::Function || statement.kind == Statement::Kind::Print;
-    if (passesOperands && statement.operands.size() > Builtins::mostArguments) {
-      out.error(statement.span, "this line has more than the limit of {} arguments",
-                Builtins::mostArguments);
-    }
-  });
-  forEachStatement(script.main, [&](Statement& statement) {
-    forEachExpression(statement.operands, [&](Expression& part) {
-      if (part.kind != Expression::Kind::Call) return;
-      resolver.resolve(
-          part, statement.kind != Statement::Kind::Call || &part != statement.operands.data());
+  CallResolver shared(builtins, out);
+  const auto define = [&out](CallResolver& resolver, std::span<Statement> statements) {
+    forEachStatement(statements, [&](const Statement& statement) {
+      if (statement.kind == Statement::Kind::Function && !statement.operands.empty())
+        resolver.define(statement);
+      // Instruction::n counts the arguments of a call.
+      const bool passesOperands =
+          statement.kind == Statement::Kind::Function || statement.kind == Statement::Kind::Print;
+      if (passesOperands && statement.operands.size() > Builtins::mostArguments) {
+        out.error(statement.span, "this line has more than the limit of {} arguments",
+                  Builtins::mostArguments);
+      }
     });
-  });
+  };
+  const auto resolve = [](CallResolver& resolver, std::span<Statement> statements) {
+    forEachStatement(statements, [&](Statement& statement) {
+      forEachExpression(statement.operands, [&](Expression& part) {
+        if (part.kind != Expression::Kind::Call) return;
+        resolver.resolve(
+            part, statement.kind != Statement::Kind::Call || &part != statement.operands.data());
+      });
+    });
+  };
+  for (Statement& statement : script.main) {
+    if (statement.kind != Statement::Kind::Device) define(shared, {&statement, 1});
+  }
+  for (Statement& statement : script.main) {
+    if (statement.kind != Statement::Kind::Device) {
+      resolve(shared, {&statement, 1});
+      continue;
+    }
+    // A device's functions are known only inside it, where they come before the others.
+    CallResolver own(builtins, out);
+    define(own, statement.body);
+    own.inherit(shared);
+    resolve(own, statement.body);
+  }
 }
 
 }  // namespace tactus::seq

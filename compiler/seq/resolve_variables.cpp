@@ -85,7 +85,7 @@ class Resolver {
     definition.routine = static_cast<std::uint32_t>(script_.routines.size());
     script_.routines.push_back({.definition = &definition});
     Scope scope{definition.routine, definition.kind == Kind::Function ? nullptr : &around};
-    if (definition.kind == Kind::Every) addLocal(scope, {"event"});
+    if (definition.isHook()) addLocal(scope, {"event"});
     for (std::size_t index = 1;
          definition.kind == Kind::Function && index < definition.operands.size(); ++index) {
       Expression& parameter = definition.operands[index];

@@ -79,6 +79,8 @@ struct Statement {
     ForEach,   // variable, items
     While,     // condition
     Every,     // period
+    OnState,   // pattern
+    Device,    // name
     Function,  // name, parameters
     Try,
     Parallel,
@@ -92,6 +94,7 @@ struct Statement {
     Do,
     Done,
     EndIf,
+    EndDevice,
     EndFunction,
     EndTry,
     EndParallel,
@@ -105,8 +108,9 @@ struct Statement {
   }
   // Its body is compiled into a function of its own.
   [[nodiscard]] bool isRoutine() const {
-    return kind == Kind::Function || kind == Kind::Every || kind == Kind::Branch;
+    return kind == Kind::Function || kind == Kind::Branch || isHook();
   }
+  [[nodiscard]] bool isHook() const { return kind == Kind::Every || kind == Kind::OnState; }
 
   Kind kind = Kind::Unknown;
   // Its line didn't parse. It is kept, with just the names that it seems to declare as operands,

@@ -149,7 +149,7 @@ class Explainer {
           fmt::format("write SET {}",
                       abbreviate(out_.sources().text(first.span.through(tokens_.back().span)))));
     }
-    if (is(0, Lexer::HOLD) || is(0, Lexer::ON) || is(0, Lexer::DEVICE) || is(0, Lexer::ENDDEVICE)) {
+    if (is(0, Lexer::HOLD)) {
       return report(first.span,
                     toUpper(first.text) + " is reserved, and not available in this version");
     }
@@ -347,8 +347,8 @@ Statement salvage(const Tokens& tokens) {
       (then[1].isKeyword() || then[1].type == Lexer::COLON)) {
     statement.kind = Kind::Unknown;
   }
-  const bool namesSecond =
-      !isAssignment(tokens) && statement.kind != Kind::If && statement.kind != Kind::Print;
+  const bool namesSecond = !isAssignment(tokens) && statement.kind != Kind::If &&
+                           statement.kind != Kind::Print && statement.kind != Kind::OnState;
   for (std::size_t index = 0; index < tokens.size(); ++index) {
     const Token& token = tokens[index];
     const bool assigned = index + 1 < tokens.size() && tokens[index + 1].type == Lexer::ASSIGN;

@@ -64,15 +64,11 @@ Tokenizer::Tokenizer() : lexer_(&stream_) { lexer_.removeErrorListeners(); }
 
 void Tokenizer::append(const SourceFile& file, std::string_view text, bool isCommand,
                        Tokens& tokens) {
-  stream_.load(text);
-  lexer_.reset();
-  if (isCommand) lexer_.setMode(Lexer::COMMAND);
-  for (auto token = lexer_.nextToken(); token->getType() != antlr4::Token::EOF;
-       token = lexer_.nextToken()) {
-    const std::string_view part =
-        text.substr(token->getStartIndex(), token->getStopIndex() + 1 - token->getStartIndex());
-    tokens.push_back({token->getType(), file.spanOf(part), part});
-  }
+  const auto add = [&](std::size_t type, std::string_view part) {
+    tokens.push_back({type, file.spanOf(part), part});
+  };
+  forEachToken(lexer_, stream_, text, add,
+               isCommand ? std::size_t{Lexer::COMMAND} : std::size_t{Lexer::DEFAULT_MODE});
 }
 
 Tokens Tokenizer::statement(const SourceFile& file, std::size_t& line, bool& tooLong) {

@@ -36,7 +36,7 @@ class Tokenizer {
   Tokenizer();
 
   // The tokens of the statement that starts on `line`, which is moved on past it. Empty for a
-  // blank line or a comment. Lexing stops at the limit on a statement's size, and `tooLong` is set.
+  // blank line or a comment. Of one that is `tooLong`, only the first tokens are given.
   Tokens statement(const SourceFile& file, std::size_t& line, bool& tooLong);
 
  private:

@@ -4,6 +4,7 @@
 #include <set>
 #include <utility>
 
+#include "compiler/parse_tree.hpp"
 #include "compiler/seq/keywords.hpp"
 #include "compiler/seq/literals.hpp"
 #include "vm/text/durations.hpp"
@@ -14,16 +15,6 @@ namespace tactus::seq {
 namespace {
 
 using Kind = Expression::Kind;
-
-// Comparing type_info is several times faster than the dynamic_cast in ANTLR's accessors.
-template <typename Context>
-Context* as(antlr4::tree::ParseTree* tree) {
-  return &typeid(*tree) == &typeid(Context) ? static_cast<Context*>(tree) : nullptr;
-}
-
-bool isTerminal(antlr4::tree::ParseTree* tree) {
-  return &typeid(*tree) == &typeid(antlr4::tree::TerminalNodeImpl);
-}
 
 template <typename Context>
 Context* child(antlr4::ParserRuleContext* parent, std::size_t index) {
@@ -107,6 +98,12 @@ Statement TreeBuilder::statement(Parser::StatementContext* line) {
     addWaitLimits(wait, result.operands);
   } else {
     addParts(line, result.operands);
+  }
+  if (result.kind == Statement::Kind::OnState && !equalIgnoringCase(tokens_[1].text, "STATE")) {
+    out_.error(tokens_[1].span, "there is no hook ON {}", tokens_[1].text)
+        .hint("the form is: ON STATE \"objects\"");
+    result.broken = true;
+    result.operands.clear();
   }
   if (as<Parser::NamingLineContext>(line) != nullptr && result.operands[0].kind != Kind::Text) {
     out_.error(result.operands[0].span, "{} needs a fixed name, without $", keywordOf(result.kind));

@@ -15,7 +15,7 @@ using Frame = ReplyFramer::Frame;
 
 constexpr Nanoseconds deliveryPatience = 5 * second;
 constexpr Nanoseconds hangUpPatience = 250 * millisecond;
-constexpr std::size_t congestion = 1000;
+constexpr std::size_t mostQueuedBytes = 256 * limits::mebibyte;
 
 LinkSettings completed(LinkSettings settings, const Transport::Traits& traits) {
   if (settings.terminator.empty()) settings.terminator = traits.terminator;
@@ -103,6 +103,12 @@ Link::Message Link::giveUpOnAsked() {
   alignment_.questionAbandoned(asked_.text, timers_.now());
   sync_.abandoned(asked_.text);
   return std::exchange(asked_, {});
+}
+
+std::string Link::whyFull() const {
+  if (queue_.size() < mostQueued && queuedBytes_ < mostQueuedBytes) return {};
+  return fmt::format("its queue has reached its limit of {} commands or {} MiB: {}", mostQueued,
+                     mostQueuedBytes / limits::mebibyte, problem());
 }
 
 bool Link::isCongested() const {

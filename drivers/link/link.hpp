@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "drivers/channel.hpp"
 #include "drivers/link/alignment.hpp"
 #include "drivers/link/connection.hpp"
 #include "drivers/link/reply_framer.hpp"
@@ -19,47 +20,20 @@
 
 namespace tactus {
 
-struct Answer {
-  enum class Kind : std::uint8_t {
-    Reply,
-    Missing,   // a timeout, or the link is down
-    Unusable,  // too long, or not the block that was wanted
-  };
-
-  Kind kind;
-  std::string text;  // the reply, or what went wrong
-  std::string hint;
-};
-
-struct Question {
-  std::string text;
-  Nanoseconds timeout = second;
-  bool wantsBlock = false;
-  std::function<void(const Answer&)> onAnswer;  // may be called before ask() returns
-};
-
-class Link final : private Connection::User {
+class Link final : public Channel, private Connection::User {
  public:
-  static constexpr std::size_t mostQueued = 100'000;
-  static constexpr std::size_t mostQueuedBytes = 256 * limits::mebibyte;
-
   Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkVoice voice,
        EventLoop& loop);
 
   [[nodiscard]] const std::string& terminator() const { return settings_.terminator; }
   [[nodiscard]] bool isSimulated() const { return traits_.simulated; }
 
-  void send(std::string command);
-  // `id` is the caller's, for abandon().
-  void ask(std::uint64_t id, Question question);
-  void abandon(std::uint64_t id);
-
-  [[nodiscard]] bool isFull() const {
-    return queue_.size() >= mostQueued || queuedBytes_ >= mostQueuedBytes;
-  }
-  // The instrument is there, but slower than the script, which should wait for it.
-  [[nodiscard]] bool isCongested() const;
-  void whenUncongested(std::function<void()> callback) {
+  void send(std::string command) override;
+  void ask(std::uint64_t id, Question question) override;
+  void abandon(std::uint64_t id) override;
+  [[nodiscard]] std::string whyFull() const override;
+  [[nodiscard]] bool isCongested() const override;
+  void whenUncongested(std::function<void()> callback) override {
     waitingForRoom_.push_back(std::move(callback));
   }
 

@@ -4,7 +4,9 @@
 #include <gtest/gtest.h>
 
 #include <deque>
+#include <memory>
 #include <random>
+#include <utility>
 
 #include "drivers/asio_reactor.hpp"
 #include "tests/unit/script_run.hpp"

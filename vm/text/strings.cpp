@@ -25,6 +25,28 @@ bool equalIgnoringCase(std::string_view a, std::string_view b) {
                     [](char x, char y) { return toUpper(x) == toUpper(y); });
 }
 
+bool matchesPattern(std::string_view text, std::string_view pattern) {
+  // After a mismatch only the last * needs another try, one character further on.
+  std::size_t afterStar = std::string_view::npos;
+  std::size_t retryAt = 0;
+  std::size_t next = 0;
+  for (std::size_t at = 0; at < text.size();) {
+    if (next < pattern.size() && pattern[next] == '*') {
+      afterStar = ++next;
+      retryAt = at;
+    } else if (next < pattern.size() && toUpper(pattern[next]) == toUpper(text[at])) {
+      ++next;
+      ++at;
+    } else if (afterStar == std::string_view::npos) {
+      return false;
+    } else {
+      next = afterStar;
+      at = ++retryAt;
+    }
+  }
+  return pattern.find_first_not_of('*', next) == std::string_view::npos;
+}
+
 std::string_view trim(std::string_view text) {
   while (!text.empty() && isSpace(text.front())) text.remove_prefix(1);
   while (!text.empty() && isSpace(text.back())) text.remove_suffix(1);

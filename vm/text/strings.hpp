@@ -20,6 +20,8 @@ constexpr char toLower(char c) { return isUpper(c) ? static_cast<char>(c - 'A' +
 std::string toUpper(std::string_view text);
 std::string toLower(std::string_view text);
 bool equalIgnoringCase(std::string_view a, std::string_view b);
+// `*` stands for any text, and case is ignored.
+bool matchesPattern(std::string_view text, std::string_view pattern);
 std::string_view trim(std::string_view text);
 // How many of the first characters are letters, digits, `_`, or among `extra`.
 std::size_t wordLength(std::string_view text, std::string_view extra = {});

@@ -1,0 +1,66 @@
+// What is known of one domain while it is compiled, and the passes over it.
+#pragma once
+
+#include <map>
+#include <string>
+#include <unordered_set>
+#include <vector>
+
+#include "compiler/diagnostics.hpp"
+#include "compiler/emitter.hpp"
+#include "compiler/sml/load.hpp"
+
+namespace tactus::sml {
+
+struct DomainScope {
+  // These report a name that isn't declared, and give `none` for it.
+  [[nodiscard]] std::uint32_t findClass(const Name& name) const;
+  [[nodiscard]] std::uint32_t findObject(const Name& name) const;
+  [[nodiscard]] std::uint32_t findSet(const Name& name) const;
+  [[nodiscard]] std::uint32_t findParameter(const Name& name,
+                                            const std::vector<fsm::Parameter>& parameters) const;
+  // Any class may be tested for DEAD, as JCOP's types do.
+  void checkState(const Name& name, const fsm::Class& type, Severity severity) const;
+  void reportState(const Name& name, const fsm::Class& type, Severity severity) const;
+  // Reports a second object of the same name, and gives `none` for it.
+  std::uint32_t addObject(fsm::ObjectDeclaration object);
+
+  [[nodiscard]] fsm::Domain& domain() const { return model.domains[index]; }
+
+  struct SetFacts {
+    Span span;
+    std::uint32_t declaredClass = fsm::none;
+    bool isMixed = false;  // VOID, or made by JCOP's generator
+  };
+
+  fsm::Model& model;
+  Diagnostics& out;
+  std::uint32_t index;
+  const DomainSource& source;
+  std::map<std::string, std::uint32_t> classes;
+  // Every class with its text, those of objects that have their own states included.
+  std::vector<std::pair<std::uint32_t, const Statement*>> bodies;
+  std::map<std::uint32_t, SetFacts> sets;
+  std::unordered_set<fsm::Symbol> states;  // of all its classes
+};
+
+// Its parameters, states and actions, without their code.
+std::uint32_t declareClass(DomainScope& scope, const Statement& declaration);
+std::vector<fsm::Parameter> declareParameters(DomainScope& scope,
+                                              const std::vector<ParameterSyntax>& written);
+// Reports an attribute that isn't one of these.
+bool isAmong(const Attribute& attribute, std::initializer_list<std::string_view> known,
+             Diagnostics& out);
+// A constant as a value of the type. Reports one that doesn't fit.
+fsm::Datum constantAs(const Operand& constant, fsm::Type type, Diagnostics& out);
+
+// The passes, in their order.
+void declareObjects(DomainScope& scope);
+void declareTrees(DomainScope& scope);
+void declareSets(DomainScope& scope);
+void generateCode(DomainScope& scope, Program& program, StaticSlots& statics);
+
+// All of them, for all domains.
+void compileDomains(const Loaded& loaded, Program& program, StaticSlots& statics, Diagnostics& out);
+
+}  // namespace tactus::sml

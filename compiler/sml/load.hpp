@@ -1,0 +1,35 @@
+// Reads SML files, and those that they include, into domains.
+#pragma once
+
+#include <deque>
+#include <string>
+#include <vector>
+
+#include "compiler/compile.hpp"
+#include "compiler/diagnostics.hpp"
+#include "compiler/sml/syntax.hpp"
+
+namespace tactus::sml {
+
+struct Request {
+  InputFile file;
+  Span at;  // the INCLUDE line, if there is one
+};
+
+struct DomainSource {
+  std::string name;
+  std::vector<const Statement*> declarations;  // the built-in objects first
+};
+
+struct Loaded {
+  std::deque<File> files;
+  std::vector<DomainSource> domains;
+  bool complete = true;
+};
+
+bool isStateMachineFile(std::string_view path);
+
+// Each .sml or .smi file is a domain. The types of an .fsm file go to every domain that has a tree.
+Loaded load(const std::vector<Request>& requests, Sources& sources, Diagnostics& out);
+
+}  // namespace tactus::sml

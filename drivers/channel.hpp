@@ -1,0 +1,50 @@
+// What commands and questions go to: a link to an instrument, or a DEVICE of the script.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+
+#include "vm/clock.hpp"
+
+namespace tactus {
+
+struct Answer {
+  enum class Kind : std::uint8_t {
+    Reply,
+    Missing,   // a timeout, or the link is down
+    Unusable,  // too long, or not the block that was wanted
+  };
+
+  Kind kind;
+  std::string text;  // the reply, or what went wrong
+  std::string hint;
+};
+
+struct Question {
+  std::string text;
+  Nanoseconds timeout = second;
+  bool wantsBlock = false;
+  std::function<void(const Answer&)> onAnswer;  // may be called before ask() returns
+};
+
+class Channel {
+ public:
+  static constexpr std::size_t mostQueued = 100'000;
+  static constexpr std::size_t congestion = 1000;
+
+  virtual ~Channel() = default;
+
+  virtual void send(std::string command) = 0;
+  // `id` is the caller's, for abandon().
+  virtual void ask(std::uint64_t id, Question question) = 0;
+  virtual void abandon(std::uint64_t id) = 0;
+
+  // Why it can take no more. Empty if it can.
+  [[nodiscard]] virtual std::string whyFull() const = 0;
+  // The other end is there, but slower than the script, which should wait for it.
+  [[nodiscard]] virtual bool isCongested() const = 0;
+  virtual void whenUncongested(std::function<void()> callback) = 0;
+};
+
+}  // namespace tactus

@@ -1,0 +1,102 @@
+#include "drivers/device_channel.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "stdlib/scpi.hpp"
+#include "vm/device.hpp"
+#include "vm/display.hpp"
+#include "vm/heap.hpp"
+#include "vm/text/numbers.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+// As an instrument would send it.
+std::string replyField(Value value, bool inList) {
+  if (value.isText() && inList) return "\"" + replaceAll(value.text().view(), "\"", "\"\"") + "\"";
+  if (!value.isNumber() || std::isfinite(value.number())) return display(value);
+  return std::isnan(value.number()) ? "9.91E37"
+                                    : formatNumber(std::copysign(9.9e37, value.number()));
+}
+
+Answer answerFrom(Value result, bool wantsBlock) {
+  if (result.isUnset()) return {Answer::Kind::Missing, "its command() returned nothing"};
+  if (wantsBlock) {
+    std::string bytes;
+    for (const Value item : result.isList() ? result.list().items() : std::span(&result, 1)) {
+      if (!isWhole(item.number()) || item.number() < 0 || item.number() > 255) {
+        return {Answer::Kind::Unusable,
+                fmt::format("it returned {}, and not a list of bytes", describe(result))};
+      }
+      bytes += static_cast<char>(static_cast<unsigned char>(item.number()));
+    }
+    return {Answer::Kind::Reply, bytes};
+  }
+  if (!result.isList()) return {Answer::Kind::Reply, replyField(result, false)};
+  std::vector<std::string> fields;
+  for (const Value item : result.list().items()) fields.push_back(replyField(item, true));
+  return {Answer::Kind::Reply, join(fields, ",")};
+}
+
+}  // namespace
+
+void DeviceChannel::submit(const std::string& line, std::uint64_t serial) {
+  if (traffic_) traffic_(device_.name(), Traffic::Sent, line);
+  const auto headerSize =
+      static_cast<std::size_t>(std::find_if(line.begin(), line.end(), isSpace) - line.begin());
+  const auto arguments = [rest = std::string(trim(line.substr(headerSize)))](Heap& heap) {
+    std::vector<Value> values;
+    for (const std::string_view field :
+         rest.empty() ? std::vector<std::string_view>() : splitFields(rest))
+      values.push_back(replyValue(heap, field));
+    return heap.list(std::move(values));
+  };
+  device_.request({toUpper(line.substr(0, headerSize)), arguments,
+                   [this, serial](Value result, const std::string& failure) {
+                     if (const auto asked = pending_.find(serial); asked != pending_.end()) {
+                       answer(serial, failure.empty()
+                                          ? answerFrom(result, asked->second.question.wantsBlock)
+                                          : Answer{Answer::Kind::Missing, failure});
+                     }
+                     if (isCongested()) return;
+                     for (const auto& resume : std::exchange(waitingForRoom_, {})) resume();
+                   }});
+}
+
+void DeviceChannel::ask(std::uint64_t id, Question question) {
+  const std::uint64_t serial = ++serial_;
+  Pending& pending = pending_.try_emplace(serial, id, std::move(question), timers_).first->second;
+  pending.timer.after(
+      pending.question.timeout, [this, serial, seconds = toSeconds(pending.question.timeout)] {
+        answer(serial,
+               {Answer::Kind::Missing, fmt::format("timeout after {} s", formatNumber(seconds))});
+      });
+  submit(std::string(pending.question.text), serial);
+}
+
+void DeviceChannel::answer(std::uint64_t serial, const Answer& answer) {
+  if (traffic_)
+    traffic_(device_.name(), answer.kind == Answer::Kind::Reply ? Traffic::Answer : Traffic::Event,
+             answer.text);
+  pending_.extract(serial).mapped().question.onAnswer(answer);
+}
+
+void DeviceChannel::abandon(std::uint64_t id) {
+  std::erase_if(pending_, [id](const auto& entry) { return entry.second.id == id; });
+}
+
+std::string DeviceChannel::whyFull() const {
+  return device_.queued() < mostQueued
+             ? ""
+             : fmt::format("its queue has reached its limit of {} commands", mostQueued);
+}
+
+bool DeviceChannel::isCongested() const {
+  return device_.queued() >= congestion && device_.isReady();
+}
+
+}  // namespace tactus

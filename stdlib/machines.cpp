@@ -1,0 +1,314 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <memory>
+
+#include "stdlib/topics.hpp"
+#include "vm/display.hpp"
+#include "vm/fsm/explain.hpp"
+#include "vm/fsm/hierarchy.hpp"
+#include "vm/fsm/values.hpp"
+#include "vm/text/suggest.hpp"
+
+namespace tactus {
+namespace {
+
+using fsm::Cause;
+using fsm::Engine;
+using fsm::none;
+using std::string_view;
+using Client = std::optional<string_view>;
+
+Engine& engineOf(const Call& call) { return call.machine().engine(); }
+fsm::Object& objectOf(const Call& call, string_view name) {
+  return engineOf(call).population().named(name);
+}
+fsm::Symbol clientOf(const Call& call, Client name) {
+  return engineOf(call).clients().intern(std::string(name.value_or("the sequence")));
+}
+
+void warn(const Call& call, std::string message, std::string hint = {}) {
+  engineOf(call).warn(call.span(), std::move(message), std::move(hint));
+}
+
+template <typename Names>
+std::size_t choice(const Call& call, std::size_t argument, string_view given, const Names& names) {
+  const auto found = std::find_if(names.begin(), names.end(), [given](string_view name) {
+    return equalIgnoringCase(name, given);
+  });
+  if (found == names.end())
+    call.refuseArgument(argument, "one of " + join({names.begin(), names.end()}, ", "),
+                        didYouMean(given, names));
+  return found - names.begin();
+}
+
+// A value that doesn't fit is refused here, where the script can still stop.
+std::shared_ptr<const fsm::Arguments> argumentsOf(const Call& call, std::optional<Value> given,
+                                                  const std::vector<fsm::Parameter>& parameters) {
+  if (!given) return nullptr;
+  if (!given->isMap()) call.refuseArgument(2, "a map");
+  const fsm::Symbols& symbols = engineOf(call).model().symbols;
+  auto arguments = std::make_shared<fsm::Arguments>();
+  given->map().forEach([&](Value key, Value value) {
+    const std::string name = toUpper(display(key));
+    const std::uint32_t index = indexOf(symbols.find(name), parameters);
+    if (index == none) {
+      Suggester suggester(name);
+      for (const fsm::Parameter& parameter : parameters)
+        suggester.consider(symbols[parameter.name]);
+      warn(call, fmt::format("there is no parameter {}, so it is ignored", name), suggester.hint());
+      return;
+    }
+    const fsm::Parameter& parameter = parameters[index];
+    const auto datum = value.isNumber() || value.isText()
+                           ? convert(fsm::toDatum(value), parameter.type)
+                           : std::nullopt;
+    if (!datum ||
+        (parameter.type == fsm::Type::Int && value.isNumber() && !isWhole(value.number()))) {
+      throw ScriptError(fmt::format("{}: the parameter {} is of type {}, but gets {}", call.name(),
+                                    name, nameOf(parameter.type), describe(value)));
+    }
+    arguments->emplace_back(parameter.name, *datum);
+  });
+  return arguments;
+}
+
+void submit(const Call& call, fsm::Object& target, fsm::Symbol action, fsm::Symbol client,
+            std::shared_ptr<const fsm::Arguments> arguments) {
+  Engine& engine = engineOf(call);
+  if (const std::string refusal = admit(engine, target, action, client); !refusal.empty()) {
+    throw ScriptError(fmt::format("the command {} for {} was refused: {}",
+                                  engine.model().symbols[action],
+                                  engine.population().nameOf(target), refusal));
+  }
+  engine.submit(
+      target, {.kind = Cause::Kind::Command, .action = action, .client = client, .at = call.span()},
+      std::move(arguments));
+}
+
+void send(const Call& call, fsm::Object& target, string_view written, std::optional<Value> given,
+          Client client) {
+  const fsm::Symbols& symbols = engineOf(call).model().symbols;
+  const fsm::Symbol action = symbols.find(toUpper(written));
+  // The state that it will meet isn't known yet, so the parameters of all states count.
+  std::vector<fsm::Parameter> parameters;
+  bool offered = false;
+  for (const fsm::State& state : target.type->states) {
+    const fsm::Action* one = state.action(action);
+    offered = offered || one != nullptr;
+    if (one != nullptr && given)
+      parameters.insert(parameters.end(), one->parameters.begin(), one->parameters.end());
+  }
+  if (offered) {
+    submit(call, target, action, clientOf(call, client), argumentsOf(call, given, parameters));
+    return;
+  }
+  Suggester suggester(written);
+  for (const fsm::State& state : target.type->states) {
+    for (const fsm::Action& other : state.actions) suggester.consider(symbols[other.name]);
+  }
+  warn(call,
+       fmt::format("the command {} was dropped by {}: none of its states has such an action",
+                   toUpper(written), engineOf(call).population().nameOf(target)),
+       suggester.hint());
+}
+
+void setState(const Call& call, fsm::Object& object, string_view written,
+              std::optional<Value> values) {
+  Engine& engine = engineOf(call);
+  const fsm::Class& type = *object.type;
+  if (!type.associated || object.peek().original != nullptr) {
+    throw ScriptError(
+        fmt::format("SETSTATE reports for a device, but {} {}", engine.population().nameOf(object),
+                    type.associated ? "mirrors an object that is loaded" : "is a logical object"),
+        "SEND it a command");
+  }
+  const fsm::State* state = type.state(engine.model().symbols.find(toUpper(written)));
+  if (state == nullptr || state == &type.states[type.initialState]) {
+    state = &type.states[type.undeclaredState];
+    Suggester suggester(written);
+    for (const fsm::State& other : type.states)
+      suggester.consider(engine.model().symbols[other.name]);
+    warn(call,
+         fmt::format("the state {} isn't declared, so {} goes to {}", abbreviate(toUpper(written)),
+                     engine.population().nameOf(object), engine.model().symbols[state->name]),
+         suggester.hint());
+  }
+  engine.report(object, *state, {.kind = Cause::Kind::Report, .at = call.span()},
+                argumentsOf(call, values, type.parameters));
+}
+
+// In files that JCOP generated, a control unit's mode object does the including.
+void tellModeObject(const Call& call, const fsm::Object& unit, const char* action,
+                    fsm::Symbol client) {
+  Engine& engine = engineOf(call);
+  fsm::Object* modeObject =
+      engine.population().findObject(unit.type->domain, std::string(unit.name) + "_FWM");
+  const fsm::Symbols& symbols = engine.model().symbols;
+  if (modeObject == nullptr || symbols.find(action) == none) return;
+  submit(call, *modeObject, symbols.find(action), client,
+         std::make_shared<fsm::Arguments>(
+             fsm::Arguments{{symbols.find("OWNER"), engine.clients()[client]}}));
+}
+
+const fsm::State& stateOf(const fsm::Object& object) {
+  return object.reportedState != nullptr ? *object.reportedState : *object.state;
+}
+
+Value causeOf(const Call& call, const fsm::Object& object) {
+  constexpr std::array kinds = {"start", "command", "rule", "timer", "report", "death"};
+  Heap& heap = call.heap();
+  Engine& engine = engineOf(call);
+  const Cause& cause = object.cause;
+  const Place place = call.machine().program().sources.place(cause.at);
+  return heap.map(
+      {{"kind", heap.text(kinds[static_cast<std::size_t>(cause.kind)])},
+       {"action", heap.text(cause.action == none ? "" : engine.model().symbols[cause.action])},
+       {"object", heap.text(cause.by == nullptr ? "" : engine.population().nameOf(*cause.by))},
+       {"file", heap.text(place.file)},
+       {"line", Value(static_cast<double>(place.line))}});
+}
+
+Value inspect(const Call& call, const fsm::Object& object) {
+  Heap& heap = call.heap();
+  Engine& engine = engineOf(call);
+  const fsm::Symbols& symbols = engine.model().symbols;
+  std::vector<Value> actions;
+  std::vector<Value> visible;
+  for (const fsm::Action& action : stateOf(object).actions) {
+    actions.push_back(heap.text(symbols[action.name]));
+    if (action.visibility > 0) visible.push_back(actions.back());
+  }
+  std::vector<Value> children;
+  for (const fsm::Object* child : object.peek().children)
+    children.push_back(heap.text(engine.population().nameOf(*child)));
+  const Value parameters = heap.map();
+  for (std::size_t index = 0; index < object.type->parameters.size(); ++index) {
+    heap.set(parameters.map(), heap.text(symbols[object.type->parameters[index].name]),
+             fsm::toValue(heap, object.peek().parameters[index]));
+  }
+  const fsm::Object* taken = takenAt(object);
+  return heap.map(
+      {{"name", heap.text(engine.population().nameOf(object))},
+       {"class", heap.text(symbols[object.type->name])},
+       {"state", heap.text(symbols[stateOf(object).name])},
+       {"status", heap.text(fsm::statusNames[static_cast<std::size_t>(object.status)])},
+       {"busy", Value::truth(object.busy)},
+       {"since", Value(toSeconds(object.since))},
+       {"cause", causeOf(call, object)},
+       {"parameters", parameters},
+       {"actions", heap.list(std::move(actions))},
+       {"visible", heap.list(std::move(visible))},
+       {"color", heap.text(stateOf(object).color)},
+       {"panel", heap.text(object.type->panel)},
+       {"unit", heap.text(fsm::unitNames[static_cast<std::size_t>(object.unit)])},
+       {"mode", heap.text(fsm::modeNames[static_cast<std::size_t>(object.mode)])},
+       {"owner", heap.text(taken == nullptr ? "" : engine.clients()[taken->peek().owner])},
+       {"children", heap.list(std::move(children))}});
+}
+
+void addQuestions(Builtins& builtins) {
+  builtins
+      .add("STATE(object)",
+           "Its state, in upper case. Names of objects, actions and states ignore case.",
+           [](Call& call, string_view name) -> string_view {
+             return engineOf(call).model().symbols[stateOf(objectOf(call, name)).name];
+           })
+      .namesObject();
+  builtins
+      .add("STATUS(object)",
+           "The worst of its own status and its counted children's: `UNINITIALIZED`, `OK`, "
+           "`WARNING`, `ERROR` or `FATAL`.",
+           [](Call& call, string_view name) {
+             return fsm::statusNames[static_cast<std::size_t>(objectOf(call, name).status)];
+           })
+      .namesObject();
+  builtins
+      .add("WHY(object)",
+           "Text that says what moved it to its state and when, with a further line for each child "
+           "that led to it.",
+           [](Call& call, string_view name) {
+             return explainState(engineOf(call), call.machine().program().sources,
+                                 objectOf(call, name));
+           })
+      .namesObject();
+  builtins
+      .add("OBJECT(object)",
+           "A map of `name`, `class`, `state`, `status`, `busy`, `since`, `cause` (with `kind`, "
+           "`action`, `object`, `file` and `line`), "
+           "`parameters`, `actions` and `visible` actions of its state, `color`, `panel`, `unit`, "
+           "`mode`, `owner` and `children`.",
+           [](Call& call, string_view name) { return inspect(call, objectOf(call, name)); })
+      .namesObject();
+  builtins.add("OBJECTS(pattern)", "The names of the objects that match; `*` stands for any text.",
+               [](Call& call, string_view pattern) {
+                 fsm::Population& population = engineOf(call).population();
+                 std::vector<Value> names;
+                 for (const fsm::Object& object : population.objects()) {
+                   if (population.matches(object, pattern))
+                     names.push_back(call.heap().text(population.nameOf(object)));
+                 }
+                 return names;
+               });
+}
+
+}  // namespace
+
+void addMachines(Builtins& builtins) {
+  builtins.beginTopic("State machines");
+  builtins
+      .add("SEND(object, action [, parameters [, client]])",
+           "Queues a command, with a map of its parameters, and doesn't wait. It is an error if "
+           "another client has taken the object.",
+           [](Call& call, string_view name, string_view action, std::optional<Value> parameters,
+              Client client) { send(call, objectOf(call, name), action, parameters, client); })
+      .namesObject();
+  builtins.add(
+      "SETTLE()", "Waits until no machine can go on without time passing or a device answering.",
+      [](Call& call) {
+        call.machine().whenSettled([done = call.suspend()] { done([] { return Value(); }); });
+      });
+  addQuestions(builtins);
+  builtins
+      .add("SETSTATE(object, state [, parameters])",
+           "Reports the state of an associated object, as its device would.",
+           [](Call& call, string_view name, string_view state, std::optional<Value> values) {
+             setState(call, objectOf(call, name), state, values);
+           })
+      .namesObject();
+  builtins
+      .add("SETSTATUS(object, status)", "Sets its own status.",
+           [](Call& call, string_view name, string_view status) {
+             setStatus(objectOf(call, name),
+                       static_cast<fsm::Status>(choice(call, 1, status, fsm::statusNames)));
+           })
+      .namesObject();
+  builtins
+      .add("SETMODE(node, mode [, client])",
+           "Makes a node `included`, `excluded`, `manual` or `ignored` for its parent.",
+           [](Call& call, string_view name, string_view mode, Client client) {
+             setMode(engineOf(call), objectOf(call, name),
+                     static_cast<fsm::Mode>(choice(call, 1, mode, fsm::modeNames)),
+                     clientOf(call, client));
+           })
+      .namesObject();
+  builtins
+      .add("TAKE(node [, client])",
+           "Reserves a node, and what its commands reach, for a client. Unless one is named, that "
+           "is `\"the sequence\"`.",
+           [](Call& call, string_view name, Client client) {
+             take(engineOf(call), objectOf(call, name), clientOf(call, client));
+             tellModeObject(call, objectOf(call, name), "TAKE", clientOf(call, client));
+           })
+      .namesObject();
+  builtins
+      .add("RELEASE(node [, client])", "Undoes `TAKE`. Modes stay as they are.",
+           [](Call& call, string_view name, Client client) {
+             release(engineOf(call), objectOf(call, name), clientOf(call, client));
+             tellModeObject(call, objectOf(call, name), "RELEASE", clientOf(call, client));
+           })
+      .namesObject();
+}
+
+}  // namespace tactus

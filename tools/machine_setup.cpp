@@ -1,0 +1,109 @@
+#include "tools/machine_setup.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "vm/fsm/engine.hpp"
+#include "vm/machine.hpp"
+#include "vm/text/strings.hpp"
+#include "vm/text/suggest.hpp"
+
+namespace tactus {
+namespace {
+
+bool namesAssociatedObject(const fsm::Model& model, const std::string& pattern) {
+  return std::any_of(
+      model.objects.begin(), model.objects.end(), [&](const fsm::ObjectDeclaration& object) {
+        return model.classes[object.type].associated && matchesPattern(object.name, pattern);
+      });
+}
+
+void warnOfUnusedClass(const Program& program, const DeviceClass& type, const SiteConfig& config,
+                       Reporter& reporter) {
+  const auto configures = [&type](const DeviceSettings& entry) {
+    return matchesPattern(entry.className, type.name);
+  };
+  if (std::any_of(config.devices.begin(), config.devices.end(), configures)) return;
+  Suggester suggester(type.name);
+  for (const fsm::Class& candidate : program.machines.classes) {
+    const std::string& name = program.machines.symbols[candidate.name];
+    if (!candidate.associated) continue;
+    if (matchesPattern(name, type.name)) return;
+    suggester.consider(name);
+  }
+  // A library may define more devices than one experiment has, so only a near miss is worth a word.
+  if (suggester.best().empty()) return;
+  reporter.report({Severity::Warning, program.sources.place(type.span),
+                   fmt::format("no associated class is named {}", type.name), suggester.hint()});
+}
+
+}  // namespace
+
+bool checkSetup(const Program& program, const SiteConfig& config, Reporter& reporter) {
+  bool sound = true;
+  for (const DeviceSettings& entry : config.devices) {
+    if (!entry.className.empty() && findDeviceClass(program, entry.className) == nullptr) {
+      Suggester suggester(entry.className);
+      for (const DeviceClass& type : program.deviceClasses) suggester.consider(type.name);
+      reporter.report({Severity::Error, entry.place,
+                       fmt::format("the script defines no DEVICE {}", quote(entry.className)),
+                       suggester.hint()});
+      sound = false;
+    } else if (entry.className.empty() && !program.machines.createsObjects &&
+               !namesAssociatedObject(program.machines, entry.name) &&
+               std::none_of(config.devices.begin(), config.devices.end(),
+                            [&entry](const DeviceSettings& other) {
+                              return !other.className.empty() &&
+                                     matchesPattern(other.name, entry.name);
+                            })) {
+      reporter.report(
+          {Severity::Warning, entry.place,
+           fmt::format("no device matches {}, so these settings are unused", entry.name),
+           "an entry needs a class, to make a device of its own"});
+    }
+  }
+  for (const DeviceClass& type : program.deviceClasses)
+    warnOfUnusedClass(program, type, config, reporter);
+  for (const DomainSettings& entry : config.domains) {
+    const auto& domains = program.machines.domains;
+    if (domains.empty() ||
+        std::any_of(domains.begin(), domains.end(), [&entry](const auto& domain) {
+          return equalIgnoringCase(domain.name, entry.name);
+        }))
+      continue;
+    reporter.report(
+        {Severity::Warning, entry.place, fmt::format("the domain {} isn't loaded", entry.name)});
+  }
+  return sound;
+}
+
+void traceStates(Machine& machine, bool everywhere, std::function<void(std::string_view)> write) {
+  fsm::Population& population = machine.engine().population();
+  std::vector<const fsm::Datum*> levels;
+  for (std::uint32_t domain = 0; domain < population.model().domains.size(); ++domain) {
+    levels.push_back(population.findObject(domain, "&DOMAIN")->peek().parameters.data());
+  }
+  machine.observeStates(
+      [&population, everywhere, levels, write = std::move(write)](const fsm::Object& object) {
+        if (!everywhere && std::get<double>(*levels[object.type->domain]) <= 0) return;
+        if (object.peek().original != nullptr || (object.type->builtIn && !object.announced))
+          return;
+        write(fmt::format("[{:.3f}] {} {}\n", toSeconds(object.since), population.nameOf(object),
+                          population.model().symbols[object.state->name]));
+      });
+}
+
+void applySetup(Machine& machine, const SiteConfig& config, bool unlockEarly) {
+  machine.devices().configure(config.devices);
+  const auto& domains = machine.program().machines.domains;
+  for (std::uint32_t index = 0; index < domains.size(); ++index) {
+    const auto asksForIt = [&](const DomainSettings& entry) {
+      return entry.earlyUnlock && equalIgnoringCase(entry.name, domains[index].name);
+    };
+    machine.engine().domain(index).unlocksEarly =
+        unlockEarly || std::any_of(config.domains.begin(), config.domains.end(), asksForIt);
+  }
+}
+
+}  // namespace tactus

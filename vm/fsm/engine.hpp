@@ -1,0 +1,139 @@
+// Runs all state machines, in the four phases of SMI++: states are announced, commands from
+// outside are queued, actions run, and paused actions go on.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <unordered_set>
+#include <vector>
+
+#include "vm/fsm/conditions.hpp"
+#include "vm/fsm/locks.hpp"
+#include "vm/fsm/watchdog.hpp"
+
+namespace tactus {
+class Machine;
+}
+
+namespace tactus::fsm {
+
+class Engine {
+ public:
+  struct Observers {
+    std::function<void(const Object&, const State& previous)> changed;
+    // May give an associated object its proxy.
+    std::function<void(Object&)> appeared;
+    std::function<void(Object&)> destroyed;
+  };
+
+  explicit Engine(Machine& machine);
+
+  Population& population() { return population_; }
+  [[nodiscard]] const Model& model() const { return population_.model(); }
+  Watchdog& watchdog() { return watchdog_; }
+  Locks& locks() { return locks_; }
+  [[nodiscard]] const Clock& clock() const;
+  // The names of those who send commands and own nodes.
+  Symbols& clients() { return clients_; }
+
+  // Every object announces its first state. Associated ones without a proxy are dead.
+  void start(Observers observers);
+  // Does a bounded amount of work. False if there was none.
+  bool runSlice();
+  [[nodiscard]] bool idle() const;
+  // No `after` rule fires from now on.
+  void stopTimers() { timersStopped_ = true; }
+  // Nothing more happens. Reports commands that were never carried out.
+  void stop();
+  void markRoots();
+
+  // Events from outside. Refusing them is the caller's business; see hierarchy.hpp.
+  void submit(Object& target, const Cause& cause, std::shared_ptr<const Arguments> arguments);
+  void report(Object& object, const State& state, const Cause& cause,
+              std::shared_ptr<const Arguments> values = {});
+  void kill(Object& object, std::string reason, Span at = {});
+  void changeSet(Set& set, Object& object, bool member, bool fromOutside);
+
+  struct DomainState {
+    Symbol reservedBy = none;  // through &ALLOC
+    bool unlocksEarly = false;
+  };
+  DomainState& domain(std::uint32_t index) { return domains_[index]; }
+
+  // For the instructions of the action or condition that is running.
+  Object& self() { return *self_; }
+  void send(Object& target, Symbol action, const std::shared_ptr<const Arguments>& arguments,
+            Span at);
+  void sleep(Nanoseconds duration);
+  void create(const Class& type, const std::string& name);
+  void destroy(Object& object);
+  void warn(Span at, std::string message, std::string hint = {});
+
+ private:
+  enum class Phase : std::uint8_t { States, Outside, Actions, Resumptions };
+
+  struct Announcement {
+    Object* object;
+    const State* state;
+    Cause cause;
+    Lineage lineage;
+    std::shared_ptr<const Arguments> values;
+    bool reenters = false;
+  };
+
+  // engine.cpp
+  bool step();
+  void rest();
+  Lineage newStimulus() { return {++stimuli_, 0}; }
+  void enqueue(Object& target, Command command);
+  void introduce(Object& object);
+  void announce(const Announcement& news);
+  void enter(Object& object, const Announcement& news);
+  void tellMirrors(Object& object, const Announcement& news);
+
+  // rules.cpp
+  void examineAfter(Object& announcer);
+  void examineChangedSets();
+  void examine(Object& watcher, Object* announcer, const Set* changed);
+  bool holds(Object& watcher, const Rule& rule);
+  void startTimers(Object& object);
+
+  // actions.cpp
+  void takeTurn(Object& object);
+  void drop(Object& object, const Command& command);
+  std::vector<Datum> bind(const Object& object, const Action& action, const Command& command);
+  void forward(Object& object, const Action& action, const Command& command);
+  void begin(Object& object, const Action& action, const Command& command);
+  void proceed(Object& object);
+  void endActivity(Object& object);
+  void prepare(Task& task, std::uint32_t function);
+  bool execute(Object& object, Task& task);
+
+  Machine& machine_;
+  Population population_;
+  Watchdog watchdog_;
+  Queues queues_;
+  Fifo<Announcement> announcements_;
+  Fifo<std::pair<Object*, Command>> fromOutside_;
+  Fifo<Object*> resumptions_;
+  Locks locks_{queues_, resumptions_};
+  std::vector<Set*> changedSets_;
+  std::vector<Object*> doomed_;
+  std::vector<DomainState> domains_;
+  Symbols clients_;
+  Observers observers_;
+
+  Phase phase_ = Phase::States;
+  Lineage lineage_;  // of the event that is being handled
+  std::uint64_t stimuli_ = 0;
+  Nanoseconds now_ = 0;  // read once a slice
+  Object* self_ = nullptr;
+  Task conditionTask_;
+  std::unique_ptr<Activity> spareActivity_;
+  std::unordered_set<Object*> paused_;
+  bool timersStopped_ = false;
+  bool stopped_ = false;
+};
+
+}  // namespace tactus::fsm

@@ -1,0 +1,46 @@
+// Who counts, who gets commands and who may give them: modes, status, ownership and &ALLOC.
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+
+#include "vm/fsm/object.hpp"
+
+namespace tactus::fsm {
+
+class Engine;
+
+inline constexpr std::array<std::string_view, 4> modeNames = {"included", "excluded", "manual",
+                                                              "ignored"};
+inline constexpr std::array<std::string_view, 5> statusNames = {"UNINITIALIZED", "OK", "WARNING",
+                                                                "ERROR", "FATAL"};
+inline constexpr std::array<std::string_view, 4> unitNames = {"", "control", "logical", "device"};
+
+constexpr bool counts(Mode mode) { return mode == Mode::Included || mode == Mode::Manual; }
+constexpr bool getsCommands(Mode mode) { return mode == Mode::Included || mode == Mode::Ignored; }
+
+// These three throw ScriptError if the client may not do it.
+void setMode(Engine& engine, Object& node, Mode mode, Symbol client);
+void take(Engine& engine, Object& node, Symbol client);
+void release(Engine& engine, Object& node, Symbol client);
+
+// Its own status. That of each ancestor is the worst of its own and its counted children's.
+void setStatus(Object& node, Status status);
+
+// The nearest node, from this one up, that is taken and whose commands reach this one; or null.
+const Object* takenAt(const Object& node);
+
+// For a command from a client, and for one that a mirror in another domain passes on. They give
+// the reason for refusing it, or nothing. A command to &ALLOC takes effect here.
+std::string admit(Engine& engine, const Object& target, Symbol action, Symbol client);
+std::string admitFromDomain(Engine& engine, const Object& target, Symbol action, Symbol client,
+                            std::uint32_t domain);
+
+// Whether a command that is passed down for a client stops here. What the machines do by themselves
+// is never refused, because it may be an interlock.
+inline bool refusesParent(const Object& target, Symbol client) {
+  return client != none && target.peek().owner != none && target.peek().owner != client;
+}
+
+}  // namespace tactus::fsm

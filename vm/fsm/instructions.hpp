@@ -1,0 +1,11 @@
+// The instructions that only state machines use.
+#pragma once
+
+#include "vm/site.hpp"
+
+namespace tactus::fsm {
+
+// Says whether the task goes on; otherwise its action has ended or paused.
+bool executeOnMachine(const Site& site);
+
+}  // namespace tactus::fsm

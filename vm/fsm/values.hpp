@@ -1,0 +1,28 @@
+// Between the parameters of state machines and the values of scripts.
+#pragma once
+
+#include <string>
+
+#include "vm/fsm/model.hpp"
+#include "vm/heap.hpp"
+#include "vm/text/numbers.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus::fsm {
+
+inline Value toValue(Heap& heap, const Datum& datum) {
+  const auto* text = std::get_if<std::string>(&datum);
+  return text != nullptr ? heap.text(*text) : Value(std::get<double>(datum));
+}
+
+// The value must be a number or text.
+inline Datum toDatum(Value value) {
+  return value.isText() ? Datum(std::string(value.text().view())) : Datum(value.number());
+}
+
+inline std::string show(const Datum& datum) {
+  const auto* text = std::get_if<std::string>(&datum);
+  return text != nullptr ? excerpt(*text) : formatNumber(std::get<double>(datum));
+}
+
+}  // namespace tactus::fsm
