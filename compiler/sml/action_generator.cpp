@@ -115,7 +115,7 @@ class ActionGenerator {
           action_.targets.end())
         action_.targets.push_back(target.index);
     } else {
-      scope_.reportState(statement.name, type_, Severity::Error);
+      scope_.reportState(statement.name, type_);
     }
     emit(statement, Op::MoveTo, {.subject = target});
   }

@@ -133,21 +133,17 @@ void ConditionGenerator::checkStates(const Condition& written, Reference subject
   } else if (subject.kind == Reference::Kind::Nothing) {
     return;
   }
+  if (!strict) return;
   for (const Name& state : written.states) {
-    if (strict && type != none)
-      scope_.checkState(state, scope_.model.classes[type], Severity::Error);
-    if (type == none || !strict) checkStateOfAny(state, strict);
+    type != none ? scope_.checkState(state, scope_.model.classes[type]) : checkStateOfAny(state);
   }
 }
 
-void ConditionGenerator::checkStateOfAny(const Name& state, bool strict) const {
+void ConditionGenerator::checkStateOfAny(const Name& state) const {
   if (state.text == "DEAD" || scope_.states.contains(scope_.model.symbols.find(state.text))) return;
-  Suggester suggester = strict ? Suggester(state.text) : Suggester(state.text, 1);
+  Suggester suggester(state.text);
   for (const fsm::Symbol known : scope_.states) suggester.consider(scope_.model.symbols[known]);
-  if (!strict && suggester.best().empty()) return;
-  scope_.out
-      .add(strict ? Severity::Error : Severity::Warning, state.span,
-           fmt::format("nothing in this domain has a state {}", state.text))
+  scope_.out.error(state.span, "nothing in this domain has a state {}", state.text)
       .hint(suggester.hint());
 }
 

@@ -50,7 +50,7 @@ class ConditionGenerator {
   void test(const Condition& written, Slot result, bool underLock,
             std::vector<std::uint32_t>& tests, bool underNot);
   void checkStates(const Condition& written, fsm::Reference subject) const;
-  void checkStateOfAny(const Name& state, bool strict) const;
+  void checkStateOfAny(const Name& state) const;
   void comparison(const Condition& written, Slot result);
   // The type in which two operands meet.
   std::optional<fsm::Type> commonType(Typed left, Typed right, Span span);

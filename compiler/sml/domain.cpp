@@ -69,16 +69,15 @@ std::uint32_t DomainScope::findParameter(const Name& name,
   return lookUp(known, name, "parameter", nullptr, out);
 }
 
-void DomainScope::checkState(const Name& name, const fsm::Class& type, Severity severity) const {
+void DomainScope::checkState(const Name& name, const fsm::Class& type) const {
   if (name.text != "DEAD" && type.state(model.symbols.find(name.text)) == nullptr)
-    reportState(name, type, severity);
+    reportState(name, type);
 }
 
-void DomainScope::reportState(const Name& name, const fsm::Class& type, Severity severity) const {
+void DomainScope::reportState(const Name& name, const fsm::Class& type) const {
   Suggester suggester(name.text);
   for (const fsm::State& state : type.states) suggester.consider(model.symbols[state.name]);
-  out.add(severity, name.span,
-          fmt::format("{} has no state {}", model.symbols[type.name], name.text))
+  out.error(name.span, "{} has no state {}", model.symbols[type.name], name.text)
       .hint(suggester.hint())
       .note(type.span, "it is declared here");
 }

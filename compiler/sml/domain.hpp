@@ -20,8 +20,8 @@ struct DomainScope {
   [[nodiscard]] std::uint32_t findParameter(const Name& name,
                                             const std::vector<fsm::Parameter>& parameters) const;
   // Any class may be tested for DEAD, as JCOP's types do.
-  void checkState(const Name& name, const fsm::Class& type, Severity severity) const;
-  void reportState(const Name& name, const fsm::Class& type, Severity severity) const;
+  void checkState(const Name& name, const fsm::Class& type) const;
+  void reportState(const Name& name, const fsm::Class& type) const;
   // Reports a second object of the same name, and gives `none` for it.
   std::uint32_t addObject(fsm::ObjectDeclaration object);
 

@@ -89,7 +89,90 @@ def kernels(tactus: str, _: Path) -> None:
     show("  geometric mean", math.prod(ratios) ** (1 / len(ratios)), "×")
 
 
-GROUPS: dict[str, Callable[[str, Path], None]] = {"start-up": start_up, "compiling": compiling, "kernels": kernels}
+MACHINE_CLASSES = """
+class: Leaf
+  state: OFF
+    action: START
+      move_to ON
+  state: ON
+    action: STOP
+      move_to OFF
+class: Group
+  state: OFF
+    when ( $ALL$FwCHILDREN in_state ON ) move_to ON
+    action: START
+      do START $ALL$FwCHILDREN
+  state: ON
+    when ( $ALL$FwCHILDREN in_state OFF ) move_to OFF
+    action: STOP
+      do STOP $ALL$FwCHILDREN
+class: Watcher
+  state: QUIET
+    when ( $ANY$Leaf in_state ON ) move_to ACTIVE
+  state: ACTIVE
+    when ( $ALL$Leaf in_state OFF ) move_to QUIET
+"""
+
+# Prints the median time, in seconds, from a command until everything has settled.
+COMMANDING = """
+PARAM target = "TOP"
+PARAM started = "ON"
+SET times = []
+FOR round IN RANGE(2000)
+  SET began = ELAPSED()
+  SEND($target, ["START", "STOP"][$round % 2])
+  SETTLE()
+  APPEND($times, ELAPSED() - $began)
+  ASSERT (STATE("TOP") == $started) != $round % 2
+DONE
+PRINT MEDIAN($times)
+"""
+
+
+def state_machines(tactus: str, scratch: Path) -> None:
+    def command(tree: str, script: str, *options: str) -> list[str]:
+        (scratch / "tree.sml").write_text(MACHINE_CLASSES + tree)
+        (scratch / "drive.seq").write_text(script)
+        return [tactus, "run", str(scratch / "tree.sml"), str(scratch / "drive.seq"), *options]
+
+    def groups(count: int) -> str:
+        leaves = "node: L[1..100] is_of_class Leaf"
+        return f"node: TOP is_of_class Group {{ node: G[1..{count}] is_of_class Group {{ {leaves} }} }}"
+
+    for count, target in [(10, 0.3), (100, 3)]:
+        seconds = float(measure_once(command(groups(count), COMMANDING)).output)
+        show(f"commanding {1 + count * 101:,} objects, until settled", seconds * 1e3, "ms", target)
+    loading = measure(command(groups(1000), 'PRINT STATE("TOP")'))
+    show("loading a tree of 101,001 nodes, start to end", loading.seconds, "s", 1)
+    show("  its peak memory", loading.megabytes, "MB", 100)
+    costs = []
+    for siblings in [10, 100_000]:
+        tree = f"node: TOP is_of_class Watcher {{ node: L[1..{siblings}] is_of_class Leaf }}"
+        costs.append(float(measure_once(command(tree, COMMANDING, "-Dtarget=TOP/L7", "-Dstarted=ACTIVE")).output))
+        show(f"one leaf's change among {siblings:,}, with its parent's", costs[-1] * 1e6, "µs")
+    show("  the ratio", costs[1] / costs[0], "×", 2)
+
+
+def queries(tactus: str, scratch: Path) -> None:
+    supply = KERNELS.parents[2] / "examples" / "scan" / "supply.yaml"
+    script = scratch / "queries.seq"
+    pair = ':HV:SOURCE:VOLTAGE 1\n:HV:OUTPUT ON\nQUERY(":HV:OUTPUT?")\n'
+    script.write_text(f"{pair}SET began = ELAPSED()\nFOR n IN RANGE(200)\n{pair}DONE\nPRINT ELAPSED() - $began")
+    with subprocess.Popen([tactus, "sim", supply, "--port", "0"], stdout=subprocess.PIPE, text=True) as server:
+        assert server.stdout is not None
+        node = "HV=" + server.stdout.readline().split()[-1]
+        seconds = float(measure_once([tactus, "run", str(script), "--node", node]).output)
+        server.terminate()
+    show("two commands and a query over TCP, 200 times", seconds * 1e3, "ms")
+
+
+GROUPS: dict[str, Callable[[str, Path], None]] = {
+    "start-up": start_up,
+    "compiling": compiling,
+    "queries": queries,
+    "machines": state_machines,
+    "kernels": kernels,
+}
 
 
 def main() -> None:

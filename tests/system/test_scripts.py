@@ -7,7 +7,7 @@
     # exit: N                 the exit status, if not 0
     # args: …                 more arguments
 
-Every error and warning that points into the script must be expected.
+NAME.sml and NAME.seq are run together. Every error and warning that points into them must be expected.
 """
 
 import re
@@ -23,39 +23,42 @@ def said(key, text):
     return re.findall(rf"# {key}:(?: (.*))?$", text, re.M)
 
 
-def expected_messages(text):
-    for number, line in enumerate(text.splitlines(), 1):
-        if found := re.search(r"# expect (error|warning): (.*)$", line):
-            yield number + line.lstrip().startswith("#"), found[1], found[2]
+def check_messages(path, stderr):
+    pattern = rf"^{re.escape(path.name)}:(\d+):\d+: (error|warning): (.*)\n(?: .*\|.*\n)*(?: +help: (.*))?"
+    found = re.findall(pattern, stderr, re.M)
+    messages = {(int(line), severity, f"{message}; {hint}") for line, severity, message, hint in found}
+    for number, line in enumerate(path.read_text().splitlines(), 1):
+        if expected := re.search(r"# expect (error|warning): (.*)$", line):
+            place = (number + line.lstrip().startswith("#"), expected[1])
+            matching = {one for one in messages if one[:2] == place and expected[2] in one[2]}
+            assert matching, f"{path.name}:{number} lacks its {expected[1]}:\n{stderr}"
+            messages -= matching
+    assert not messages
 
 
-@pytest.mark.parametrize(
-    "script",
-    sorted(path for path in SCRIPTS.rglob("*.seq") if path.parent.name != "parts"),
-    ids=lambda path: str(path.relative_to(SCRIPTS)),
-)
-def test_script(lab, script):
-    text = script.read_text()
+CASES = sorted({path.with_suffix("") for path in SCRIPTS.glob("*/*.s[em][ql]")})
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda path: str(path.relative_to(SCRIPTS)))
+def test_script(lab, case):
+    files = [path for path in [case.with_suffix(".sml"), case.with_suffix(".seq")] if path.exists()]
+    text = "".join(path.read_text() for path in files)
     assert "# expect" in text
-    done = lab.tactus(
-        "run", script.name, "--virtual-time", *shlex.split(" ".join(said("args", text))), cwd=script.parent
-    )
+    arguments = [*(path.name for path in files), "--virtual-time", *shlex.split(" ".join(said("args", text)))]
+    done = lab.tactus("run", *arguments, cwd=case.parent)
     assert done.stdout.splitlines() == said("expect", text), done.stderr
     assert done.returncode == int((said("exit", text) or [0])[0]), done.stderr
     for wanted in said("expect stderr", text):
         assert wanted in re.sub(r"# expect.*", "", done.stderr)
+    for path in files:
+        check_messages(path, done.stderr)
 
-    found = re.findall(
-        rf"^{re.escape(script.name)}:(\d+):\d+: (error|warning): (.*)\n(?: .*\|.*\n)*(?: +help: (.*))?",
-        done.stderr,
-        re.M,
-    )
-    messages = {(int(line), severity, f"{message}; {hint}") for line, severity, message, hint in found}
-    for line, severity, wanted in expected_messages(text):
-        matching = {one for one in messages if one[:2] == (line, severity) and wanted in one[2]}
-        assert matching, f"line {line} lacks the {severity} {wanted!r}:\n{done.stderr}"
-        messages -= matching
-    assert not messages
+
+@pytest.mark.parametrize("trace", sorted((ROOT / "tests" / "smi_traces").glob("*.seq")), ids=lambda path: path.stem)
+def test_machines_settle_as_in_smi(lab, trace):
+    """The states in the .out files were recorded from SMI++ v47."""
+    done = lab.tactus("run", trace.with_suffix(".sml"), trace, "--virtual-time")
+    assert (done.returncode, done.stdout) == (0, trace.with_suffix(".out").read_text())
 
 
 @pytest.mark.parametrize(

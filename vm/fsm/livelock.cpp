@@ -53,6 +53,21 @@ bool Watchdog::judge(Object& object, const Command& command) {
   return false;
 }
 
+// A cycle that multiplies its commands fills a queue long before it has made many laps.
+void Watchdog::queueFull(Object& object, const Command& command) {
+  noteDrop(object, command, nullptr);
+  if (command.cause.by == nullptr || object.laps == 0) return;
+  Suspect& suspect = suspects_[&object];
+  if (suspect.convicted && suspect.stimulus == object.lineage.stimulus) return;
+  const std::vector<const Object*> cycle = cycleThrough(object);
+  if (cycle.empty()) return;
+  suspect = {.stimulus = object.lineage.stimulus,
+             .convicted = true,
+             .steps = {{object.state, command.cause}}};
+  object.laps = firstSuspicion + 1;
+  reportLivelock(cycle);
+}
+
 void Watchdog::reportLivelock(const std::vector<const Object*>& cycle) {
   std::vector<std::string> names;
   std::vector<Note> notes;

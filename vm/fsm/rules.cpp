@@ -6,6 +6,18 @@
 #include "vm/machine.hpp"
 
 namespace tactus::fsm {
+namespace {
+
+// A rule that holds as soon as a state is entered may be catching up with an object that changed
+// meanwhile. If none did, the object sets itself off.
+Object* triggerOnEntry(Object& watcher) {
+  Object* other = watcher.lastTrigger;
+  const bool keepsPace = other != nullptr && other->lineage.stimulus == watcher.lineage.stimulus &&
+                         other->lineage.depth + 2 > watcher.lineage.depth;
+  return keepsPace ? other : &watcher;
+}
+
+}  // namespace
 
 void Engine::examineAfter(Object& announcer) {
   if (!announcer.state->rules.empty()) examine(announcer, nullptr, nullptr);
@@ -29,6 +41,7 @@ void Engine::examineChangedSets() {
 // it, and those that a stay_in_state has just stopped masking.
 void Engine::examine(Object& watcher, Object* announcer, const Set* changed) {
   if (watcher.busy) {
+    if (announcer != nullptr && announcer->laps > 0) watcher.lastTrigger = announcer;
     if (!watcher.activity || watcher.activity->pause != Activity::Pause::Condition) return;
     watcher.activity->pause = Activity::Pause::None;
     watcher.lineage = lineage_.next();
@@ -53,7 +66,7 @@ void Engine::examine(Object& watcher, Object* announcer, const Set* changed) {
       return;
     }
     Object* witness = view.witness(rule.tests, announcer);
-    watcher.lastTrigger = announcer != nullptr ? announcer : &watcher;
+    watcher.lastTrigger = announcer != nullptr ? announcer : triggerOnEntry(watcher);
     queues_.push(watcher, {.cause = {.kind = Cause::Kind::Rule,
                                      .action = rule.response->name,
                                      .byState = witness != nullptr ? witness->state->name : none,

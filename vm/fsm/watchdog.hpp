@@ -21,9 +21,7 @@ class Watchdog {
   void dropped(const Object& object, const Command& command) {
     noteDrop(object, command, object.state);
   }
-  void queueFull(const Object& object, const Command& command) {
-    noteDrop(object, command, nullptr);
-  }
+  void queueFull(Object& object, const Command& command);
   void flush();
 
   // Counts the object's actions since the last outside event. False if it is going round in
