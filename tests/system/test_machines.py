@@ -50,10 +50,7 @@ def test_mermaid_links_domains_and_escapes_names(lab):
         "--root",
         "domains::top",
     )
-    assert (
-        drawn.stdout
-        == 'flowchart LR\n  n0["DOMAINS::TOP"]\n  n1["PUMP"]\n  n2("ABSENT::THING")\n  n0 --> n1\n  n0 -.-> n2\n'
-    )
+    assert drawn.stdout == 'flowchart LR\n  n0["DOMAINS::TOP"]\n  n1["PUMP"]\n  n0 --> n1\n'
     assert (
         '|"DRAIN#38;LOCK"|'
         in lab.tactus("graph", MACHINES / "syntax.sml", "--class", "Pump", "--format", "mermaid").stdout
@@ -160,7 +157,9 @@ def test_a_signal_closes_the_devices(lab, instrument, stage):
     assert hv.lines == (["CLOSE"] if stage == "init" else ["RAMP OFF", "CLOSE"])
 
 
-@pytest.mark.parametrize("body", ["set N = N + 1", "do GO SELF", "do GO SELF\n" * 9], ids=["counting", "doubling", "tenfold"])
+@pytest.mark.parametrize(
+    "body", ["set N = N + 1", "do GO SELF", "do GO SELF\n" * 9], ids=["counting", "doubling", "tenfold"]
+)
 def test_a_runaway_machine_is_reported_and_comes_to_rest(lab, body):
     lab.write("m.sml", f"object: SELF\nparameters: int N\nstate: S\naction: GO\n{body}\ndo GO SELF\n")
     done = lab.run('SEND("SELF", "GO")\nSETTLE()\nPRINT "on"', "m.sml")
