@@ -1,4 +1,10 @@
 tactus_layer(compiler USES vm PRIVATE tactus_grammar SOURCES
+  live/build.cpp
+  live/document.cpp
+  live/line_diff.cpp
+  live/mend.cpp
+  live/statement.cpp
+  live/workspace.cpp
   seq/apply_definitions.cpp
   seq/blocks.cpp
   seq/check_commands.cpp
@@ -10,11 +16,14 @@ tactus_layer(compiler USES vm PRIVATE tactus_grammar SOURCES
   seq/expression_generator.cpp
   seq/generate.cpp
   seq/keywords.cpp
+  seq/line_marks.cpp
   seq/line_parser.cpp
   seq/literals.cpp
   seq/load.cpp
+  seq/passes.cpp
   seq/resolve_calls.cpp
   seq/resolve_variables.cpp
+  seq/routine_generator.cpp
   seq/syntax_errors.cpp
   seq/tokens.cpp
   seq/tree_builder.cpp
@@ -34,4 +43,5 @@ tactus_layer(compiler USES vm PRIVATE tactus_grammar SOURCES
   compile.cpp
   diagnostics.cpp
   emitter.cpp
-  render.cpp)
+  render.cpp
+  static_slots.cpp)

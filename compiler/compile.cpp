@@ -1,41 +1,46 @@
 #include "compiler/compile.hpp"
 
 #include "compiler/seq/generate.hpp"
+#include "compiler/seq/line_parser.hpp"
 #include "compiler/seq/load.hpp"
 #include "compiler/seq/passes.hpp"
 #include "compiler/sml/domain.hpp"
+#include "vm/text/text_file.hpp"
 
 namespace tactus {
+
+std::string readInput(const InputFile& file) {
+  return file.text ? *file.text : readTextFile(file.path);
+}
 
 Compilation compile(const std::vector<InputFile>& files, const Builtins& builtins,
                     const CompileOptions& options) {
   auto program = std::make_unique<Program>();
   Diagnostics out(program->sources);
   StaticSlots statics(*program);
+  seq::Script script;
+  std::optional<seq::LineParser> parser;
+  const auto parse = [&](const InputFile& input, const seq::TakeStatement& take) {
+    const SourceFile& file = program->sources.add(input.path, readInput(input));
+    if (!parser) parser.emplace(script.texts);
+    parser->statements(file, out, take);
+  };
   std::vector<sml::Request> machineFiles;
-  seq::Script script = seq::load(files, machineFiles, program->sources, out);
-  const sml::Loaded machines = sml::load(machineFiles, program->sources, out);
+  seq::load(files, parse, script, machineFiles, out);
+  const sml::Loaded machines = sml::load(machineFiles, readInput, program->sources, out);
 
   // With text missing, the checks would only report what that text might have declared.
-  const bool checkScript = script.complete && !out.full();
-  if (checkScript) {
-    seq::applyDefinitions(script, options.definitions, out);
-    seq::resolveVariables(script, builtins, out);
-    seq::resolveCalls(script, builtins, out);
-    seq::checkPlacement(script, options.canPause, out);
-    seq::checkJumps(script, out);
-    seq::checkDevices(script, out);
-    seq::checkLoopVariables(script, out);
-  }
-  // The script's functions come first, because its calls are already bound to their numbers.
-  program->functions.resize(script.routines.size());
+  const bool checkable = script.complete && !out.full();
+  if (checkable) seq::checkScript(script, builtins, options, out);
+  script.numbers = {Functions::main};
+  while (script.numbers.size() < script.routines.size())
+    script.numbers.push_back(program->functions.add({}));
   if (machines.complete && !out.full()) {
     sml::compileDomains(machines, *program, statics, out);
-    if (checkScript) seq::checkCommands(script, builtins, options.nodes, program->machines, out);
-    if (checkScript && (options.hasAllFiles || !machines.domains.empty()))
-      seq::checkObjects(script, builtins, program->machines, out);
+    if (checkable) seq::checkNames(script, builtins, options, program->machines, out);
   }
-  if (!out.hasErrors()) seq::generate(script, builtins, *program, statics);
+  if (!out.hasErrors())
+    install(seq::generate(script, builtins, program->sources, statics), *program);
 
   std::vector<Diagnostic> diagnostics = out.take();
   return {out.hasErrors() ? nullptr : std::move(program), std::move(diagnostics)};

@@ -1,6 +1,7 @@
 // Files in, a program and its messages out.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -29,7 +30,12 @@ struct CompileOptions {
   bool canPause = true;
   // Otherwise a script may be checked without the state machines that it names.
   bool hasAllFiles = false;
+  bool wantsWarnings = true;  // otherwise passes that only warn are left out
 };
+
+// Gives the text of a file. Throws InputError.
+using FileReader = std::function<std::string(const InputFile&)>;
+std::string readInput(const InputFile& file);
 
 struct Compilation {
   std::unique_ptr<Program> program;  // null if there is any error

@@ -27,6 +27,12 @@ Diagnostics::Builder Diagnostics::add(Severity severity, Span span, std::string 
   return {sources_, found_.back().second};
 }
 
+void Diagnostics::add(Span span, const Diagnostic& made) {
+  const std::size_t before = found_.size();
+  add(made.severity, span, {});
+  if (found_.size() > before) found_.back().second = made;
+}
+
 void Diagnostics::add(const InputError& error, Span otherwise) {
   add(Severity::Error, otherwise, error.what()).hint(error.diagnostic.hint);
   if (!full() && !error.diagnostic.place.file.empty())

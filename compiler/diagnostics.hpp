@@ -37,6 +37,7 @@ class Diagnostics {
   }
 
   Builder add(Severity severity, Span span, std::string message);
+  void add(Span span, const Diagnostic& made);
   // `otherwise` is where to point if the error has no place of its own.
   void add(const InputError& error, Span otherwise);
 
@@ -44,6 +45,7 @@ class Diagnostics {
   [[nodiscard]] bool hasErrors() const { return errors_ > 0; }
   // Further errors won't be shown, so looking for them is wasted.
   [[nodiscard]] bool full() const;
+  [[nodiscard]] const std::vector<std::pair<Span, Diagnostic>>& found() const { return found_; }
   // In the order of the source, whichever pass found them.
   std::vector<Diagnostic> take();
 

@@ -1,36 +1,13 @@
 #include "compiler/emitter.hpp"
 
 #include <algorithm>
-#include <bit>
 
 namespace tactus {
-
-template <typename Table, typename Key>
-Slot StaticSlots::slotFor(Table& table, const Key& key, const Static& entry) {
-  const auto [found, isNew] =
-      table.try_emplace(key, staticSlot(static_cast<std::uint32_t>(statics_.size())));
-  if (isNew) statics_.push_back(entry);
-  return found->second;
-}
-
-Slot StaticSlots::global(std::string_view name) {
-  const Static entry{.kind = Static::Kind::Global, .text = std::string(name)};
-  return slotFor(globals_, entry.text, entry);
-}
-
-Slot StaticSlots::number(double value) {
-  return slotFor(numbers_, std::bit_cast<std::uint64_t>(value), {Static::Kind::Number, value});
-}
-
-Slot StaticSlots::text(std::string_view value) {
-  const Static entry{.kind = Static::Kind::Text, .text = std::string(value)};
-  return slotFor(texts_, entry.text, entry);
-}
 
 Emitter::Emitter(Function& function, StaticSlots& statics)
     : function_(function),
       statics_(statics),
-      nextRegister_(static_cast<std::uint32_t>(function.localNames.size())) {
+      nextRegister_(static_cast<std::uint32_t>(function.locals.size())) {
   function_.registerCount = nextRegister_;
 }
 

@@ -3,31 +3,11 @@
 
 #include <optional>
 #include <string_view>
-#include <unordered_map>
 #include <vector>
 
-#include "vm/bytecode.hpp"
+#include "compiler/static_slots.hpp"
 
 namespace tactus {
-
-// Gives each global and each constant of a program one slot.
-class StaticSlots {
- public:
-  explicit StaticSlots(Program& program) : statics_(program.statics) {}
-
-  Slot global(std::string_view name);
-  Slot number(double value);
-  Slot text(std::string_view value);
-
- private:
-  template <typename Table, typename Key>
-  Slot slotFor(Table& table, const Key& key, const Static& entry);
-
-  std::vector<Static>& statics_;
-  std::unordered_map<std::string, Slot> globals_;
-  std::unordered_map<std::string, Slot> texts_;
-  std::unordered_map<std::uint64_t, Slot> numbers_;
-};
 
 class Emitter {
  public:

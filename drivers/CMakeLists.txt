@@ -13,7 +13,9 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   tcp/tcp_transport.cpp
   address.cpp
   asio_reactor.cpp
+  bridge.cpp
   command_limits.cpp
   device_channel.cpp
+  gate.cpp
   instrument_builtins.cpp
   nodes.cpp)

@@ -19,12 +19,14 @@ struct Answer {
   Kind kind;
   std::string text;  // the reply, or what went wrong
   std::string hint;
+  bool isField = false;  // the one that was asked for, and not the whole reply
 };
 
 struct Question {
   std::string text;
   Nanoseconds timeout = second;
   bool wantsBlock = false;
+  std::size_t field = 0;                        // for a channel whose other end picks it out
   std::function<void(const Answer&)> onAnswer;  // may be called before ask() returns
 };
 
@@ -45,6 +47,18 @@ class Channel {
   // The other end is there, but slower than the script, which should wait for it.
   [[nodiscard]] virtual bool isCongested() const = 0;
   virtual void whenUncongested(std::function<void()> callback) = 0;
+
+  // Of each command. One that is cut off by a lost connection begins again.
+  enum class Delivery : std::uint8_t { Beginning, Written };
+  void observeDelivery(std::function<void(Delivery)> observer) { observer_ = std::move(observer); }
+
+ protected:
+  void tell(Delivery step) const {
+    if (observer_) observer_(step);
+  }
+
+ private:
+  std::function<void(Delivery)> observer_;
 };
 
 }  // namespace tactus

@@ -48,13 +48,10 @@ void DeviceChannel::submit(const std::string& line, std::uint64_t serial) {
   if (traffic_) traffic_(device_.name(), Traffic::Sent, line);
   const auto headerSize =
       static_cast<std::size_t>(std::find_if(line.begin(), line.end(), isSpace) - line.begin());
-  const auto arguments = [rest = std::string(trim(line.substr(headerSize)))](Heap& heap) {
-    std::vector<Value> values;
-    for (const std::string_view field :
-         rest.empty() ? std::vector<std::string_view>() : splitFields(rest))
-      values.push_back(replyValue(heap, field));
-    return heap.list(std::move(values));
-  };
+  const std::string_view rest = trim(std::string_view(line).substr(headerSize));
+  const Value arguments = device_.heap().list();
+  for (const auto field : rest.empty() ? std::vector<std::string_view>() : splitFields(rest))
+    device_.heap().append(arguments.list(), replyValue(device_.heap(), field));
   device_.request({toUpper(line.substr(0, headerSize)), arguments,
                    [this, serial](Value result, const std::string& failure) {
                      if (const auto asked = pending_.find(serial); asked != pending_.end()) {

@@ -31,23 +31,23 @@ Nodes::Routed route(const Call& call, Nodes& nodes) {
 
 void sendCommand(const Call& call, Nodes& nodes) {
   const Nodes::Routed routed = route(call, nodes);
-  routed.channel.send(std::string(routed.command));
+  routed.channel.send(std::string(routed.message));
   if (!routed.channel.isCongested() || isCleaningUp(call.task())) return;
-  routed.channel.whenUncongested([done = call.suspend()] { done([] { return Value(); }); });
+  routed.channel.whenUncongested(call.awaitRoom());
 }
 
 // `onReply` gives the builtin's value. So does `onMissing`, from the error that would be raised.
 template <typename OnReply, typename OnMissing>
 Later ask(const Call& call, Nodes& nodes, Question question, OnReply onReply, OnMissing onMissing) {
   const Nodes::Routed routed = route(call, nodes);
-  question.text = routed.command;
+  question.text = routed.message;
   const TaskId id = call.task().id;
   // The question stays alive in the waiting task's registers.
   question.onAnswer =
       [done = call.suspend([&channel = routed.channel, id] { channel.abandon(id); }),
        node = routed.node, command = routed.command, onReply, onMissing](const Answer& answer) {
         done([&] {
-          if (answer.kind == Answer::Kind::Reply) return onReply(answer.text);
+          if (answer.kind == Answer::Kind::Reply) return onReply(answer);
           const bool missing = answer.kind == Answer::Kind::Missing;
           const std::string message =
               fmt::format("{} {} {}: {}", node, missing ? "didn't answer" : "was asked",
@@ -76,9 +76,9 @@ std::size_t fieldArgument(const Call& call, Value field) {
 Later request(const Call& call, Nodes& nodes, std::size_t field, Nanoseconds timeout,
               Value fallback) {
   Machine& machine = call.machine();
-  const auto onReply = [&machine, field](std::string_view reply) {
-    if (field == 0) return replyValue(machine.heap(), reply);
-    const auto fields = splitFields(reply);
+  const auto onReply = [&machine, field](const Answer& reply) {
+    if (field == 0 || reply.isField) return replyValue(machine.heap(), reply.text);
+    const auto fields = splitFields(reply.text);
     return replyValue(machine.heap(), field <= fields.size() ? fields[field - 1] : "");
   };
   const auto onMissing = [&machine, fallback, span = call.span()](const std::string& message,
@@ -88,7 +88,7 @@ Later request(const Call& call, Nodes& nodes, std::size_t field, Nanoseconds tim
          fmt::format("{}; using the default, {}", message, describe(fallback)), hint});
     return fallback;
   };
-  return ask(call, nodes, {.timeout = timeout}, onReply, onMissing);
+  return ask(call, nodes, {.timeout = timeout, .field = field}, onReply, onMissing);
 }
 
 }  // namespace
@@ -100,15 +100,16 @@ void addInstrumentBuiltins(Builtins& builtins, Nodes& nodes) {
 
   builtins.beginTopic("Instruments");
   builtins
-      .add("QUERY(question [, timeout])",
-           "Asks a node, and gives its reply. No reply within the timeout, by default 1 s, is an "
-           "error.",
-           [&nodes](Call& call, Value, Timeout timeout) {
-             return ask(
-                 call, nodes, {.timeout = timeout ? timeout->nanoseconds : defaultTimeout},
-                 [&heap = call.heap()](std::string_view reply) { return replyValue(heap, reply); },
-                 raise);
-           })
+      .add(
+          "QUERY(question [, timeout])",
+          "Asks a node, and gives its reply. No reply within the timeout, by default 1 s, is an "
+          "error.",
+          [&nodes](Call& call, Value, Timeout timeout) {
+            return ask(
+                call, nodes, {.timeout = timeout ? timeout->nanoseconds : defaultTimeout},
+                [&heap = call.heap()](const Answer& reply) { return replyValue(heap, reply.text); },
+                raise);
+          })
       .asksNode();
   builtins
       .add("REQUEST(question [, field [, timeout [, default]]])",
@@ -137,7 +138,7 @@ void addInstrumentBuiltins(Builtins& builtins, Nodes& nodes) {
                  {.timeout = timeout ? timeout->nanoseconds : defaultBlockTimeout,
                   .wantsBlock = true},
                  [&heap = call.heap(), as = type ? binaryTypeArgument(call, 1) : BinaryType()](
-                     std::string_view bytes) { return unpack(heap, bytes, as); },
+                     const Answer& block) { return unpack(heap, block.text, as); },
                  raise);
            })
       .asksNode();

@@ -20,6 +20,19 @@ void Nodes::add(const NodeSettings& settings) {
       settings.limits};
 }
 
+Bridge& Nodes::openBridge(const std::string& moduleName,
+                          const std::vector<NodeSettings>& configured) {
+  for (const NodeSettings& node : configured) bridgedLimits_[node.name] = node.limits;
+  bridge_ = std::make_unique<Bridge>(moduleName, loop_, reporter_);
+  bridgeEntrance_ = bridge_.get();
+  return *bridge_;
+}
+
+void Nodes::intercept(const std::function<Channel&(const std::string&, Channel&)>& wrap) {
+  for (auto& [name, node] : nodes_) node.entrance = &wrap(name, *node.link);
+  if (bridge_) bridgeEntrance_ = &wrap("the COM handler", *bridge_);
+}
+
 std::vector<std::string> Nodes::names() const {
   std::vector<std::string> known;
   known.reserve(nodes_.size());
@@ -49,9 +62,14 @@ Nodes::Routed Nodes::route(std::string_view line, Devices& devices) {
   }
   if (found != nodes_.end()) {
     enforceLimits(found->first, command, found->second.limits);
-    return {*found->second.link, found->first, command};
+    return {*found->second.entrance, found->first, command, command};
   }
   if (Device* device = devices.find(parts->node)) return routeToDevice(*device, command);
+  if (bridge_) {
+    if (const auto limits = bridgedLimits_.find(parts->node); limits != bridgedLimits_.end())
+      enforceLimits(limits->first, command, limits->second);
+    return {*bridgeEntrance_, parts->node, command, line.substr(line.starts_with(':') ? 1 : 0)};
+  }
   throw ScriptError(fmt::format("there is no node {}", parts->node),
                     unknownNodeHint(parts->node, names()));
 }
@@ -65,7 +83,7 @@ Nodes::Routed Nodes::routeToDevice(Device& device, std::string_view command) {
   }
   std::unique_ptr<Channel>& channel = deviceChannels_[&device];
   if (!channel) channel = std::make_unique<DeviceChannel>(device, loop_.timers(), traffic_);
-  return {*channel, device.name(), command};
+  return {*channel, device.name(), command, command};
 }
 
 void Nodes::finish() {
@@ -78,26 +96,27 @@ bool Nodes::isFinished() const {
 }
 
 bool Nodes::confirmDelivery() {
-  constexpr std::size_t shownAtEachEnd = 25;
   bool delivered = true;
-  for (const auto& [name, node] : nodes_) {
-    const std::vector<std::string> commands = node.link->undelivered();
-    if (commands.empty()) continue;
+  const auto check = [&](const std::string& name, const std::string& prefix,
+                         const std::vector<std::string>& commands, const std::string& problem) {
+    constexpr std::size_t shownAtEachEnd = 25;
+    if (commands.empty()) return;
     delivered = false;
-    Diagnostic error{.message =
-                         fmt::format("{} didn't get {}: {}", name,
-                                     counted(commands.size(), "command"), node.link->problem())};
+    Diagnostic error{.message = fmt::format("{} didn't get {}: {}", name,
+                                            counted(commands.size(), "command"), problem)};
     for (std::size_t index = 0; index < commands.size(); ++index) {
       if (index == shownAtEachEnd && commands.size() > 2 * shownAtEachEnd) {
         error.notes.push_back(
             {{}, fmt::format("… and {} more", commands.size() - (2 * shownAtEachEnd))});
         index = commands.size() - shownAtEachEnd;
       }
-      error.notes.push_back(
-          {{}, fmt::format("unsent: :{}:{}", name, abbreviate(commands[index], 200))});
+      error.notes.push_back({{}, "unsent: " + prefix + abbreviate(commands[index], 200)});
     }
     reporter_.report(std::move(error));
-  }
+  };
+  for (const auto& [name, node] : nodes_)
+    check(name, ":" + name + ":", node.link->undelivered(), node.link->problem());
+  if (bridge_) check("the COM handler", "", bridge_->undelivered(), "none was there to take them");
   return delivered;
 }
 

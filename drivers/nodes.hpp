@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "drivers/address.hpp"
+#include "drivers/bridge.hpp"
 #include "drivers/command_limits.hpp"
 #include "drivers/link/link.hpp"
 
@@ -30,6 +31,7 @@ class Nodes {
     Channel& channel;
     std::string_view node;
     std::string_view command;
+    std::string_view message;  // what the channel is given
   };
 
   Nodes(AsioReactor& reactor, EventLoop& loop, Reporter& reporter)
@@ -41,6 +43,11 @@ class Nodes {
   void limitDevices(std::string pattern, std::vector<CommandLimit> limits) {
     deviceLimits_.emplace_back(std::move(pattern), std::move(limits));
   }
+  // From now on, nodes without an address are reached through it.
+  Bridge& openBridge(const std::string& moduleName, const std::vector<NodeSettings>& configured);
+  [[nodiscard]] Bridge* bridge() const { return bridge_.get(); }
+  // Lets `wrap` put something in front of each link, and of the bridge.
+  void intercept(const std::function<Channel&(const std::string& name, Channel&)>& wrap);
   void observeTraffic(TrafficObserver observer) { traffic_ = std::move(observer); }
   [[nodiscard]] std::vector<std::string> names() const;
   [[nodiscard]] bool anyReal() const;
@@ -58,6 +65,7 @@ class Nodes {
   struct Node {
     std::unique_ptr<Link> link;
     std::vector<CommandLimit> limits;
+    Channel* entrance = link.get();
   };
 
   Routed routeToDevice(Device& device, std::string_view command);
@@ -67,6 +75,9 @@ class Nodes {
   Reporter& reporter_;
   TrafficObserver traffic_;
   std::map<std::string, Node, std::less<>> nodes_;
+  std::unique_ptr<Bridge> bridge_;
+  Channel* bridgeEntrance_ = nullptr;
+  std::map<std::string, std::vector<CommandLimit>, std::less<>> bridgedLimits_;
   std::map<const Device*, std::unique_ptr<Channel>> deviceChannels_;
   std::vector<std::pair<std::string, std::vector<CommandLimit>>> deviceLimits_;
 };

@@ -48,6 +48,7 @@ STABLE  : 'STABLE';
 THEN    : 'THEN';
 TIMEOUT : 'TIMEOUT';
 UNTIL   : 'UNTIL';
+WHEN    : 'WHEN';
 UNIT    : [NUM\u00B5\u03BC]? 'S' | 'MIN' | 'H' | 'D';
 
 AND : 'AND' | '&&';

@@ -25,7 +25,9 @@ fsm::Object& objectOf(const Call& call, string_view name) {
   return engineOf(call).population().named(name);
 }
 fsm::Symbol clientOf(const Call& call, Client name) {
-  return engineOf(call).clients().intern(std::string(name.value_or("the sequence")));
+  const bool isOperator = call.task().role == Task::Role::Operator;
+  return engineOf(call).clients().intern(
+      std::string(name.value_or(isOperator ? "the operator" : "the sequence")));
 }
 
 void warn(const Call& call, std::string message, std::string hint = {}) {
@@ -296,7 +298,7 @@ void addMachines(Builtins& builtins) {
   builtins
       .add("TAKE(node [, client])",
            "Reserves a node, and what its commands reach, for a client. Unless one is named, that "
-           "is `\"the sequence\"`.",
+           "is `\"the sequence\"`, or at the prompt `\"the operator\"`.",
            [](Call& call, string_view name, Client client) {
              take(engineOf(call), objectOf(call, name), clientOf(call, client));
              tellModeObject(call, objectOf(call, name), "TAKE", clientOf(call, client));

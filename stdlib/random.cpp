@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <memory>
 #include <random>
+#include <sstream>
 
 #include "stdlib/topics.hpp"
+#include "vm/archive.hpp"
 
 namespace tactus {
 namespace {
@@ -12,6 +14,12 @@ class Generator {
  public:
   std::mt19937_64& engine() { return engine_ ? *engine_ : engine_.emplace(std::random_device()()); }
   void seed(std::int64_t value) { engine_.emplace(value); }
+  void archive(Archive& archive) {
+    std::stringstream state;
+    if (engine_) state << *engine_;
+    state.str(archive.pass(state.str()));
+    if (archive.isReading() && !state.str().empty()) state >> engine();
+  }
 
  private:
   std::optional<std::mt19937_64> engine_;
@@ -21,6 +29,7 @@ class Generator {
 
 void addRandom(Builtins& builtins) {
   const auto generator = std::make_shared<Generator>();
+  builtins.addMemory([generator](Archive& archive) { generator->archive(archive); });
   builtins.beginTopic("Random numbers");
   builtins.add("SEED(n)",
                "Makes the numbers that follow the same in every run. Without it they differ.",

@@ -20,13 +20,24 @@ void addStatements(Builtins& builtins, Output& output) {
     if (!output.backlogged() || isCleaningUp(call.task())) return;
     auto hold = std::make_shared<EventLoop::TimeHold>(call.machine().loop());
     hold->set(true);
-    output.whenDrained([done = call.suspend(), hold] { done([] { return Value(); }); });
+    output.whenDrained([proceed = call.awaitRoom(), hold] { proceed(); });
   });
 
   builtins.add("SLEEP(duration)", "", [](Call& call, Duration duration) {
     Machine& machine = call.machine();
     machine.scheduler().suspend(call.task(), {Wait::Kind::Sleep, later(machine.loop().clock().now(),
                                                                        duration.nanoseconds)});
+  });
+
+  // An expression at the prompt. A call there may give no value.
+  builtins.add("SHOW(values...)", "", [&output](Rest values) {
+    if (!values[0].isUnset()) output.write(display(values[0]) + '\n');
+  });
+
+  // Stands for a line of a live sequence that has an error.
+  builtins.add("SKIP(problem)", "", [](Call& call, std::string_view problem) {
+    call.machine().reporter().report(
+        {Severity::Note, call.place(), "skipped: " + std::string(problem)});
   });
 
   builtins.add("FAIL(reason)", "", [](Value reason) {

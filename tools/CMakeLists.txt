@@ -1,19 +1,50 @@
-tactus_layer(tools USES compiler drivers stdlib vm PRIVATE Threads::Threads SOURCES
+tactus_layer(tools USES compiler drivers stdlib vm
+  PRIVATE ${LIBEDIT} ${ZLIB} Threads::Threads SOURCES
+  control/assistance.cpp
+  control/audience.cpp
+  control/command.cpp
+  control/control.cpp
+  control/debugger_commands.cpp
+  control/edit_commands.cpp
+  control/error_queue.cpp
+  control/machine_commands.cpp
+  control/position.cpp
+  control/sequence_commands.cpp
+  control/server_commands.cpp
+  control/state_tree.cpp
+  control/statements.cpp
+  journal/journal.cpp
+  journal/ledger.cpp
+  journal/record_file.cpp
+  journal/recovery.cpp
+  repl/editor.cpp
+  repl/host_line.cpp
+  repl/pipe_input.cpp
+  repl/prompt.cpp
+  server/access.cpp
+  server/server.cpp
+  server/session.cpp
+  server/stream.cpp
   background_writer.cpp
   graph.cpp
   graph_formats.cpp
   host.cpp
+  inspect_commands.cpp
+  launch.cpp
+  log_file.cpp
   machine_setup.cpp
   reference.cpp
   repeat_filter.cpp
-  script_commands.cpp
+  repl_command.cpp
+  run_command.cpp
+  serve_command.cpp
   settings_reader.cpp
   sim_command.cpp
   site_config.cpp
-  terminal.cpp
-  traffic_log.cpp)
+  terminal.cpp)
 
 add_executable(tactus main.cpp)
 target_link_libraries(tactus PRIVATE tactus_tools tactus_warnings CLI11::CLI11)
-target_compile_definitions(tactus PRIVATE TACTUS_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(main.cpp control/server_commands.cpp PROPERTIES
+  COMPILE_DEFINITIONS TACTUS_VERSION="${PROJECT_VERSION}")
 set_target_properties(tactus PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

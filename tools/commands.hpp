@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,13 @@ struct ScriptArguments {
   bool earlyUnlock = false;
   bool traceStates = false;
   std::string traffic;
+  std::string journal;
+  bool resume = false;
+  std::string doubtful;
+  // Of serve and repl.
+  std::string log;
+  std::optional<std::uint16_t> port;
+  std::string connect;
 };
 
 struct GraphArguments {
@@ -32,6 +40,8 @@ struct SimArguments {
 };
 
 int runCommand(const ScriptArguments& arguments);
+int serveCommand(ScriptArguments arguments);
+int replCommand(const ScriptArguments& arguments);
 int checkCommand(const ScriptArguments& arguments);
 int disasmCommand(const ScriptArguments& arguments);
 int graphCommand(const ScriptArguments& arguments, const GraphArguments& graph);

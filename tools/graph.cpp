@@ -65,9 +65,10 @@ std::string oneLine(std::string_view text) {
   return abbreviate(line, 70);
 }
 
-// For each object, those below it, and whether it only watches them.
-std::vector<std::map<std::uint32_t, bool>> relations(const fsm::Model& model) {
+// For each set, the objects that it can hold.
+std::vector<std::vector<std::uint32_t>> possibleMembers(const fsm::Model& model) {
   std::vector<std::vector<std::uint32_t>> members;
+  members.reserve(model.sets.size());
   for (const fsm::SetDeclaration& set : model.sets)
     members.push_back(set.isUnion ? std::vector<std::uint32_t>() : set.members);
   // JCOP's generated sets start empty, and are filled by insert.
@@ -77,29 +78,12 @@ std::vector<std::map<std::uint32_t, bool>> relations(const fsm::Model& model) {
       members[operation.set.index].push_back(operation.subject.index);
     }
   }
-  std::vector<std::map<std::uint32_t, bool>> below(model.objects.size());
-  for (std::uint32_t index = 0; index < model.objects.size(); ++index) {
-    const fsm::ObjectDeclaration& object = model.objects[index];
-    const auto addObject = [&](std::uint32_t other, bool watches) {
-      const std::uint32_t original =
-          model.objects[other].mirrorOf == none ? other : model.objects[other].mirrorOf;
-      if (original != index) below[index].emplace(original, watches);
-    };
-    const auto add = [&](fsm::Reference reference, bool watches) {
-      if (reference.kind != fsm::Reference::Kind::Fixed) return;
-      if (!reference.isSet) return addObject(reference.index, watches);
-      const fsm::SetDeclaration& set = model.sets[reference.index];
-      for (const std::uint32_t part : set.isUnion ? set.members : std::vector{reference.index}) {
-        for (const std::uint32_t member : members[part]) addObject(member, watches);
-      }
-    };
-    if (object.parent != none) below[object.parent].emplace(index, false);
-    for (const std::uint32_t operation : model.classes[object.type].commandOperations)
-      add(model.operations[operation].subject, false);
-    for (const std::uint32_t test : model.classes[object.type].watchedTests)
-      add(model.tests[test].subject, true);
+  for (std::size_t index = 0; index < model.sets.size(); ++index) {
+    if (!model.sets[index].isUnion) continue;
+    for (const std::uint32_t part : model.sets[index].members)
+      members[index].insert(members[index].end(), members[part].begin(), members[part].end());
   }
-  return below;
+  return members;
 }
 
 Graph::Node nodeFor(const fsm::Model& model, const fsm::ObjectDeclaration& object) {
@@ -116,6 +100,30 @@ Graph::Node nodeFor(const fsm::Model& model, const fsm::ObjectDeclaration& objec
 }
 
 }  // namespace
+
+std::vector<std::map<std::uint32_t, bool>> relations(const fsm::Model& model) {
+  const auto members = possibleMembers(model);
+  std::vector<std::map<std::uint32_t, bool>> below(model.objects.size());
+  for (std::uint32_t index = 0; index < model.objects.size(); ++index) {
+    const fsm::ObjectDeclaration& object = model.objects[index];
+    const auto addObject = [&](std::uint32_t other, bool watches) {
+      const std::uint32_t original =
+          model.objects[other].mirrorOf == none ? other : model.objects[other].mirrorOf;
+      if (original != index) below[index].emplace(original, watches);
+    };
+    const auto add = [&](fsm::Reference reference, bool watches) {
+      if (reference.kind != fsm::Reference::Kind::Fixed) return;
+      if (!reference.isSet) return addObject(reference.index, watches);
+      for (const std::uint32_t member : members[reference.index]) addObject(member, watches);
+    };
+    if (object.parent != none) below[object.parent].emplace(index, false);
+    for (const std::uint32_t operation : model.classes[object.type].commandOperations)
+      add(model.operations[operation].subject, false);
+    for (const std::uint32_t test : model.classes[object.type].watchedTests)
+      add(model.tests[test].subject, true);
+  }
+  return below;
+}
 
 Graph classGraph(const Program& program, const std::string& name) {
   const fsm::Model& model = program.machines;

@@ -2,11 +2,15 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
 namespace tactus {
 
+namespace fsm {
+struct Model;
+}
 struct Program;
 
 struct Graph {
@@ -38,5 +42,8 @@ Graph treeGraph(const Program& program, const std::string& root, std::size_t dep
 
 std::string toGraphviz(const Graph& graph);
 std::string toMermaid(const Graph& graph);
+
+// For each declared object, those below it, and whether it only watches them.
+std::vector<std::map<std::uint32_t, bool>> relations(const fsm::Model& model);
 
 }  // namespace tactus

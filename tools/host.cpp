@@ -5,13 +5,17 @@
 #include <utility>
 
 #include "drivers/asio_reactor.hpp"
+#include "tools/journal/journal.hpp"
 #include "tools/machine_setup.hpp"
+#include "vm/sequencer.hpp"
 
 namespace tactus {
 
+using Mode = HostOptions::Mode;
+
 Host::Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& reporter)
     : options_(std::move(options)),
-      reporter_(reporter),
+      reporter_(options_.textReporter != nullptr ? *options_.textReporter : reporter),
       loop_(options_.virtualTime ? Clock::Kind::Virtual : Clock::Kind::Monotonic, reactor),
       filter_(reporter, loop_.clock()),
       nodes_(reactor, loop_, filter_),
@@ -22,10 +26,22 @@ Host::Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& 
   builtins_.add("PAUSE()", "", [this](Call& call) { pause(call); });
 }
 
-bool Host::load() {
+Host::~Host() = default;
+
+bool Host::load() try {
+  const bool willRun = options_.mode != Mode::Inspect;
+  if (!options_.journal.folder.empty()) {
+    journal_ = std::make_unique<Journal>(options_.journal, loop_, filter_);
+  }
   const bool nodesLoaded = loadNodes();
   const bool nodesGiven = !options_.config.empty() || !options_.nodes.empty();
-  return compileFiles(nodesLoaded && (options_.willRun || nodesGiven)) && nodesLoaded;
+  const bool checkNodes = nodesLoaded && (willRun || nodesGiven) && options_.mode != Mode::Serve;
+  if (!compileFiles(checkNodes) || !nodesLoaded) return false;
+  if (willRun) makeMachine();
+  return true;
+} catch (const InputError& error) {
+  reporter_.report(error.diagnostic);
+  return false;
 }
 
 bool Host::loadNodes() {
@@ -44,12 +60,13 @@ bool Host::loadNodes() {
   for (const NodeSettings& node : config_.nodes) {
     if (!node.address.text.empty()) attempt([&] { nodes_.add(node); });
   }
+  if (options_.mode == Mode::Serve) nodes_.openBridge(config_.server.moduleName, config_.nodes);
   return loaded;
 }
 
 bool Host::compileFiles(bool checkNodes) {
-  CompileOptions compileOptions{.canPause = options_.onPause || !options_.willRun,
-                                .hasAllFiles = options_.willRun};
+  const bool willRun = options_.mode != Mode::Inspect;
+  CompileOptions compileOptions{.canPause = options_.onPause || !willRun, .hasAllFiles = willRun};
   if (checkNodes) {
     compileOptions.nodes = nodes_.names();
     for (const DeviceSettings& device : config_.devices)
@@ -64,38 +81,82 @@ bool Host::compileFiles(bool checkNodes) {
     compileOptions.definitions.push_back(
         {definition.substr(0, equals), definition.substr(equals + 1)});
   }
-  Compilation compilation = compile(options_.files, builtins_, compileOptions);
-  for (Diagnostic& diagnostic : compilation.diagnostics) reporter_.report(std::move(diagnostic));
-  program_ = std::move(compilation.program);
+  if (isLive() || journal_) {
+    workspace_ = std::make_unique<Workspace>(builtins_, compileOptions, isLive(), reporter_);
+    if (workspace_->load(options_.files)) program_ = &workspace_->program();
+  } else {
+    Compilation compilation = compile(options_.files, builtins_, compileOptions);
+    for (Diagnostic& diagnostic : compilation.diagnostics) reporter_.report(std::move(diagnostic));
+    fixedProgram_ = std::move(compilation.program);
+    program_ = fixedProgram_.get();
+  }
   return program_ != nullptr && checkSetup(*program_, config_, reporter_);
 }
 
+void Host::makeMachine() {
+  if (journal_) {
+    std::vector<std::string> invocation = {isLive() ? "serve or repl" : "run"};
+    for (const InputFile& file : options_.files) invocation.push_back(file.path);
+    for (const std::string& definition : options_.definitions)
+      invocation.push_back("-D " + definition);
+    if (options_.virtualTime) invocation.emplace_back("--virtual-time");
+    journal_->restoreProgram(std::move(invocation), *workspace_);
+  }
+  machine_ = std::make_unique<Machine>(*program_, builtins_, loop_, filter_, config_.memoryLimit);
+  const auto setUp = [this] { applySetup(*machine_, config_, options_.earlyUnlock); };
+  setUp();
+  if (workspace_) workspace_->attach(*machine_, setUp);
+  if (options_.trace) traceStates(*machine_, options_.traceStates, options_.trace);
+  if (isLive()) machine_->sequencer().makeLive(options_.onPause);
+  loop_.restartClock();
+  if (journal_) journal_->restoreState(*machine_, nodes_);
+}
+
 bool Host::run() {
+  if (journal_ && journal_->wasComplete()) return true;
   if (options_.virtualTime && nodes_.anyReal()) {
     reporter_.warn("--virtual-time skips every SLEEP, but some nodes are real instruments");
   }
-  machine_ = std::make_unique<Machine>(*program_, builtins_, loop_, filter_, config_.memoryLimit);
-  applySetup(*machine_, config_, options_.earlyUnlock);
-  if (options_.trace) traceStates(*machine_, options_.traceStates, options_.trace);
-  loop_.restartClock();
-  const Machine::Outcome outcome = machine_->run();
+  if (journal_ || roundObserver_) {
+    machine_->observeRounds([this](bool idle) {
+      if (roundObserver_) roundObserver_();
+      if (journal_) journal_->consider(idle);
+    });
+  }
+  const bool completed = machine_->run();
+  stopping_ = true;
   pauseHold_.set(false);
-  if (!halted_) nodes_.finish();
-  while (!halted_ && !nodes_.isFinished()) loop_.advance();
+  deliver();
 
   if (std::vector<Note> unfinished = machine_->scheduler().positions(); !unfinished.empty()) {
     filter_.report(
         {.message = "stopped before the clean-up had finished", .notes = std::move(unfinished)});
   }
   const bool delivered = nodes_.confirmDelivery();
+  if (journal_ && delivered && !halted_) journal_->markEnded(completed);
   filter_.flush();
-  return outcome == Machine::Outcome::Completed && delivered;
+  // A live sequence has no end to reach.
+  return (completed || isLive()) && delivered;
+}
+
+void Host::deliver() {
+  if (journal_) {
+    while (!halted_ && !journal_->flush()) loop_.advance();
+    journal_->openGates();
+  }
+  if (!halted_) nodes_.finish();
+  while (!halted_ && !nodes_.isFinished()) loop_.advance();
 }
 
 void Host::abort() {
+  stopping_ = true;
   if (!machine_) return;
   machine_->abort();
   pauseHold_.set(false);
+}
+
+void Host::whenRecorded(std::function<void()> callback) {
+  journal_ && !stopping_ ? journal_->whenWritten(std::move(callback)) : callback();
 }
 
 void Host::halt() {
@@ -105,8 +166,12 @@ void Host::halt() {
 
 void Host::pause(const Call& call) {
   reporter_.report({Severity::Note, call.place(), "paused"});
-  paused_.push_back(call.suspend());
-  pauseHold_.set(true);
+  if (isLive()) {
+    machine_->sequencer().pause();
+  } else {
+    paused_.push_back(call.suspend());
+    pauseHold_.set(true);
+  }
   options_.onPause();
 }
 

@@ -1,5 +1,5 @@
-// Owns one experiment: its configuration, instruments, program and machine. The command line and
-// any other front only call this.
+// Owns one experiment: its configuration, instruments, program, machine and journal. The command
+// line and every other front work through it; control/ has the commands of operators.
 #pragma once
 
 #include <functional>
@@ -8,16 +8,27 @@
 #include <string>
 #include <vector>
 
-#include "compiler/compile.hpp"
+#include "compiler/live/workspace.hpp"
 #include "drivers/nodes.hpp"
 #include "stdlib/standard_library.hpp"
+#include "tools/journal/options.hpp"
 #include "tools/repeat_filter.hpp"
 #include "tools/site_config.hpp"
 #include "vm/builtins.hpp"
 
 namespace tactus {
 
+class Journal;
+
 struct HostOptions {
+  enum class Mode : std::uint8_t {
+    Inspect,  // node names are checked only if any nodes are given
+    Run,
+    Prompt,  // live: it starts paused, can be edited, and stays up
+    Serve,   // the same, with a COM handler for nodes that have no address
+  };
+
+  Mode mode = Mode::Run;
   std::vector<InputFile> files;
   std::string config;
   std::vector<std::string> nodes;        // NAME=ADDRESS
@@ -25,12 +36,14 @@ struct HostOptions {
   bool virtualTime = false;
   bool earlyUnlock = false;
   bool traceStates = false;
+  JournalOptions journal;
   // Gets the lines of --trace-states.
   std::function<void(std::string_view)> trace;
-  // Otherwise node names are checked only if any nodes are given.
-  bool willRun = true;
-  // Called when the script reaches PAUSE. Empty if nobody could resume it.
+  // Called when the script reaches PAUSE, and when a live one stops for any other reason of its
+  // own. Empty if nobody could resume it.
   std::function<void()> onPause;
+  // Gets what is wrong with the files and with edits, if that is to be told apart.
+  Reporter* textReporter = nullptr;
 };
 
 enum ExitStatus : std::uint8_t {
@@ -43,27 +56,43 @@ enum ExitStatus : std::uint8_t {
 class Host {
  public:
   Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& reporter);
+  ~Host();
+  Host(const Host&) = delete;
+  Host& operator=(const Host&) = delete;
 
   // Reads and compiles everything, and touches no instrument. False if anything was refused.
   bool load();
   // Runs the sequence and delivers its commands. False if it failed, or was aborted.
   bool run();
 
-  // Cancels the sequence; its FINALLY blocks still run.
+  // Cancels the sequence, and ends run(); its FINALLY blocks still run.
   void abort();
   // Ends run() at once, and reports what is left undone.
   void halt();
+  // After a PAUSE in a script that isn't live.
   void resume();
+  // Calls back once a crash could no longer undo what has been done so far.
+  void whenRecorded(std::function<void()> callback);
+  // Called between slices of work.
+  void observeRounds(std::function<void()> observer) { roundObserver_ = std::move(observer); }
 
+  [[nodiscard]] bool isLive() const { return options_.mode >= HostOptions::Mode::Prompt; }
+  [[nodiscard]] bool isStopping() const { return stopping_; }
   [[nodiscard]] const Program& program() const { return *program_; }
   [[nodiscard]] const Builtins& builtins() const { return builtins_; }
-  [[nodiscard]] const Clock& clock() const { return loop_.clock(); }
+  [[nodiscard]] const SiteConfig& config() const { return config_; }
+  EventLoop& loop() { return loop_; }
   Nodes& nodes() { return nodes_; }
+  // These two exist once a host that runs has loaded; the workspace only if it is live.
+  Machine& machine() { return *machine_; }
+  Workspace& workspace() { return *workspace_; }
 
  private:
   bool loadNodes();
   bool compileFiles(bool checkNodes);
+  void makeMachine();
   void pause(const Call& call);
+  void deliver();
 
   HostOptions options_;
   Reporter& reporter_;
@@ -72,10 +101,15 @@ class Host {
   Nodes nodes_;
   Builtins builtins_;
   SiteConfig config_;
-  std::unique_ptr<Program> program_;
+  std::unique_ptr<Workspace> workspace_;
+  std::unique_ptr<Program> fixedProgram_;
+  Program* program_ = nullptr;
+  std::unique_ptr<Journal> journal_;
   std::unique_ptr<Machine> machine_;
+  std::function<void()> roundObserver_;
   std::vector<Completion> paused_;
   EventLoop::TimeHold pauseHold_;
+  bool stopping_ = false;
   bool halted_ = false;
 };
 

@@ -79,14 +79,15 @@ bool checkSetup(const Program& program, const SiteConfig& config, Reporter& repo
 }
 
 void traceStates(Machine& machine, bool everywhere, std::function<void(std::string_view)> write) {
-  fsm::Population& population = machine.engine().population();
-  std::vector<const fsm::Datum*> levels;
-  for (std::uint32_t domain = 0; domain < population.model().domains.size(); ++domain) {
-    levels.push_back(population.findObject(domain, "&DOMAIN")->peek().parameters.data());
-  }
   machine.observeStates(
-      [&population, everywhere, levels, write = std::move(write)](const fsm::Object& object) {
-        if (!everywhere && std::get<double>(*levels[object.type->domain]) <= 0) return;
+      [&machine, everywhere, write = std::move(write)](const fsm::Object& object) {
+        fsm::Population& population = machine.engine().population();
+        const auto level = [&] {
+          const fsm::Object* domain =
+              &population.object(population.model().domains[object.type->domain].settings);
+          return std::get<double>(domain->peek().parameters[0]);
+        };
+        if (!everywhere && level() <= 0) return;
         if (object.peek().original != nullptr || (object.type->builtIn && !object.announced))
           return;
         write(fmt::format("[{:.3f}] {} {}\n", toSeconds(object.since), population.nameOf(object),

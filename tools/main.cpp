@@ -32,6 +32,42 @@ CLI::App* addScriptCommand(CLI::App& app, const char* name, const char* help,
   return command;
 }
 
+void addRunOptions(CLI::App& command, tactus::ScriptArguments& arguments) {
+  command.add_flag("--virtual-time", arguments.virtualTime,
+                   "Skip through waits, on a simulated clock");
+  command.add_flag("--trace-states", arguments.traceStates,
+                   "Log each change of a state to standard error");
+  command.add_flag("--early-unlock", arguments.earlyUnlock,
+                   "An if of SML releases its locks once it has chosen its branch");
+  command
+      .add_option("--traffic", arguments.traffic,
+                  "Log what is sent and received to this file; - is standard error")
+      ->type_name("FILE");
+  CLI::Option* journal =
+      command
+          .add_option("--journal", arguments.journal, "Keep what is needed to go on after a crash")
+          ->type_name("DIR");
+  CLI::Option* resume =
+      command.add_flag("--resume", arguments.resume, "Go on from the journal")->needs(journal);
+  command
+      .add_option("--doubtful", arguments.doubtful,
+                  "What to do with a command that was going out at the crash")
+      ->check(CLI::IsMember({"resend", "skip"}))
+      ->needs(resume);
+}
+
+CLI::App* addLiveCommand(CLI::App& app, const char* name, const char* help,
+                         tactus::ScriptArguments& arguments) {
+  CLI::App* command = addScriptCommand(app, name, help, arguments);
+  command->get_option("files")->required(false);
+  addRunOptions(*command, arguments);
+  command
+      ->add_option("--log", arguments.log,
+                   "Append edits and operators' commands to this file; - is standard error")
+      ->type_name("FILE");
+  return command;
+}
+
 // CLI11's own message doesn't name a misspelt subcommand, or suggest an option.
 std::string explain(CLI::App& app, const CLI::ParseError& error) {
   const std::vector<std::string> unused = app.remaining(true);
@@ -58,14 +94,17 @@ int dispatch(int count, char** words) {
 
   tactus::ScriptArguments script;
   CLI::App* run = addScriptCommand(app, "run", "Run a sequence to its end", script);
-  run->add_flag("--virtual-time", script.virtualTime, "Skip through waits, on a simulated clock");
-  run->add_flag("--trace-states", script.traceStates,
-                "Log each change of a state to standard error");
-  run->add_flag("--early-unlock", script.earlyUnlock,
-                "An if of SML releases its locks once it has chosen its branch");
-  run->add_option("--traffic", script.traffic,
-                  "Log what is sent and received to this file; - is standard error")
-      ->type_name("FILE");
+  addRunOptions(*run, script);
+  CLI::App* serve = addLiveCommand(app, "serve", "Stay up, and take commands on a port", script);
+  serve->add_option("--port", script.port, "Listen here, and not on cmdPort; 0 picks a free port")
+      ->type_name("N");
+  CLI::App* repl = addLiveCommand(app, "repl", "Open a prompt", script);
+  CLI::Option* connect =
+      repl->add_option("--connect", script.connect, "Attach to a server")->type_name("HOST:PORT");
+  for (CLI::Option* other : repl->get_options()) {
+    if (other != connect && other->get_name() != "--config" && other != repl->get_help_ptr())
+      connect->excludes(other);
+  }
   const CLI::App* check = addScriptCommand(app, "check", "Compile, and run nothing", script);
   const CLI::App* disasm = addScriptCommand(app, "disasm", "Show the bytecode", script);
 
@@ -108,6 +147,8 @@ int dispatch(int count, char** words) {
     return refused;
   }
   if (run->parsed()) return tactus::runCommand(script);
+  if (serve->parsed()) return tactus::serveCommand(script);
+  if (repl->parsed()) return tactus::replCommand(script);
   if (check->parsed()) return tactus::checkCommand(script);
   if (disasm->parsed()) return tactus::disasmCommand(script);
   if (graph->parsed()) return tactus::graphCommand(script, drawing);

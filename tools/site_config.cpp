@@ -133,6 +133,27 @@ void readDomain(const Setting& group, SiteConfig& config, Reporter& reporter) {
   settings.warnOfUnknownKeys();
 }
 
+// The first five keys are those of n2EDM's conf_sequencer.cfg.
+void readServer(SettingsReader& settings, ServerSettings& server) {
+  settings.text("name");
+  server.moduleName = settings.text("moduleName").value_or(server.moduleName);
+  server.address = settings.text("ipAddr").value_or(server.address);
+  server.addressPlace = settings.placeOf("ipAddr");
+  if (const auto port = settings.whole("cmdPort", 0, UINT16_MAX))
+    server.commandPort = static_cast<std::uint16_t>(*port);
+  if (const auto port = settings.whole("dataPort", 0, UINT16_MAX))
+    server.dataPort = static_cast<std::uint16_t>(*port);
+  const auto token = settings.text("token");
+  if (token == "") settings.refuse("token", "token can't be empty");
+  server.token = token.value_or("");
+  server.allowedHostsPlace = settings.placeOf("allowedHosts");
+  for (const Setting& host : settings.list("allowedHosts")) {
+    if (host.kind != Setting::Kind::Text)
+      settings.refuse("allowedHosts", "allowedHosts must hold texts");
+    server.allowedHosts.push_back(host.text);
+  }
+}
+
 }  // namespace
 
 bool readSiteConfig(const std::string& path, SiteConfig& config, Reporter& reporter) {
@@ -140,9 +161,7 @@ bool readSiteConfig(const std::string& path, SiteConfig& config, Reporter& repor
   try {
     const Setting root = readConfigFile(path);
     SettingsReader settings(root, watch);
-    // n2EDM's conf_sequencer.cfg. These describe a server, so `run` only checks them.
-    for (const char* key : {"name", "moduleName", "ipAddr"}) settings.text(key);
-    for (const char* key : {"cmdPort", "dataPort"}) settings.whole(key, 0, UINT16_MAX);
+    readServer(settings, config.server);
     if (const auto mebibytes = settings.whole("memoryLimitMiB", 16, 1 << 20))
       config.memoryLimit = *mebibytes * limits::mebibyte;
     for (const Setting& node : settings.list("nodes")) readNode(node, config, watch);

@@ -16,7 +16,19 @@ struct DomainSettings {
   bool earlyUnlock = false;
 };
 
+struct ServerSettings {
+  std::string moduleName = "SEQUENCER";
+  std::string address = "127.0.0.1";
+  Place addressPlace;
+  std::uint16_t commandPort = 5025;
+  std::optional<std::uint16_t> dataPort;
+  std::string token;
+  std::vector<std::string> allowedHosts;
+  Place allowedHostsPlace;
+};
+
 struct SiteConfig {
+  ServerSettings server;
   std::vector<NodeSettings> nodes;
   std::vector<DeviceSettings> devices;
   std::vector<std::pair<std::string, std::vector<CommandLimit>>> deviceLimits;

@@ -1,20 +1,16 @@
 #include "tools/terminal.hpp"
 
+#include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <cstdlib>
 
 #include "compiler/diagnostics.hpp"
+#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {
-
-bool wantsColour() {
-  const char* terminal = std::getenv("TERM");
-  return isatty(STDERR_FILENO) != 0 && std::getenv("NO_COLOR") == nullptr && terminal != nullptr &&
-         std::string_view(terminal) != "dumb";
-}
 
 bool sameDestination() {
   struct stat output{};
@@ -25,14 +21,39 @@ bool sameDestination() {
 
 }  // namespace
 
-Terminal::Terminal(AsioReactor& reactor) : output_(STDOUT_FILENO, reactor), colour_(wantsColour()) {
+bool isSmartTerminal(int descriptor) {
+  const char* terminal = std::getenv("TERM");
+  return isatty(descriptor) != 0 && terminal != nullptr && std::string_view(terminal) != "dumb";
+}
+
+bool wantsColour(int descriptor) {
+  return isSmartTerminal(descriptor) && std::getenv("NO_COLOR") == nullptr;
+}
+
+Terminal::Terminal(AsioReactor& reactor)
+    : output_(STDOUT_FILENO, reactor), colour_(wantsColour(STDERR_FILENO)) {
   if (!sameDestination()) separateErrors_.emplace(STDERR_FILENO, reactor);
 }
 
 void Terminal::report(Diagnostic diagnostic) { log(render(diagnostic, colour_)); }
 
 void Terminal::log(std::string_view text) {
+  showStatus({});
   if (!errors().overflowing()) errors().write(text);
+}
+
+void Terminal::write(std::string_view text) {
+  if (!separateErrors_) showStatus({});
+  output_.write(text);
+}
+
+void Terminal::showStatus(std::string_view text) {
+  if ((!showsStatus_ && text.empty()) || (!text.empty() && errors().backlogged())) return;
+  showsStatus_ = !text.empty();
+  // A line that wrapped couldn't be rewritten.
+  winsize size{};
+  ioctl(STDERR_FILENO, TIOCGWINSZ, &size);
+  errors().write("\r\x1B[K" + abbreviate(text, size.ws_col > 2 ? size.ws_col - 2 : 78));
 }
 
 }  // namespace tactus

@@ -8,7 +8,7 @@
 
 namespace tactus {
 
-class Terminal final : public Reporter {
+class Terminal final : public Reporter, public Output {
  public:
   explicit Terminal(AsioReactor& reactor);
 
@@ -17,12 +17,25 @@ class Terminal final : public Reporter {
   void report(Diagnostic diagnostic) override;
   // To standard error.
   void log(std::string_view text);
+  // To standard output.
+  void write(std::string_view text) override;
+  [[nodiscard]] bool backlogged() const override { return output_.backlogged(); }
+  void whenDrained(const std::function<void()>& callback) override {
+    output_.whenDrained(callback);
+  }
+  // A line on standard error that is rewritten in place, and gives way to any other text.
+  void showStatus(std::string_view text);
 
  private:
   BackgroundWriter output_;
   // If both go to one place they share a writer, which keeps their order.
   std::optional<BackgroundWriter> separateErrors_;
   bool colour_;
+  bool showsStatus_ = false;
 };
+
+// Whether it is a terminal that understands control sequences.
+bool isSmartTerminal(int descriptor);
+bool wantsColour(int descriptor);
 
 }  // namespace tactus

@@ -1,5 +1,6 @@
 tactus_layer(vm SOURCES
   fsm/actions.cpp
+  fsm/capture.cpp
   fsm/conditions.cpp
   fsm/deadlock.cpp
   fsm/dropped_commands.cpp
@@ -14,7 +15,9 @@ tactus_layer(vm SOURCES
   fsm/object.cpp
   fsm/population.cpp
   fsm/queues.cpp
+  fsm/restore.cpp
   fsm/rules.cpp
+  fsm/snapshot.cpp
   text/durations.cpp
   text/encoding.cpp
   text/lookalikes.cpp
@@ -23,9 +26,11 @@ tactus_layer(vm SOURCES
   text/suggest.cpp
   text/text_file.cpp
   text/utf8.cpp
+  archive.cpp
   builtins.cpp
   call.cpp
   clock.cpp
+  debugger.cpp
   device.cpp
   devices.cpp
   disassembler.cpp
@@ -33,19 +38,27 @@ tactus_layer(vm SOURCES
   equality.cpp
   event_loop.cpp
   fill.cpp
+  functions.cpp
   heap.cpp
   hook.cpp
   indexing.cpp
+  interlocks.cpp
   interpreter.cpp
   machine.cpp
+  machine_archive.cpp
+  machine_changes.cpp
+  migration.cpp
   node_command.cpp
   objects.cpp
   operations.cpp
   periodic_hooks.cpp
+  progress.cpp
   scheduler.cpp
+  sequencer.cpp
   site.cpp
   source.cpp
   state_hooks.cpp
+  task_archive.cpp
   task_operations.cpp
   timers.cpp
   unwind.cpp)

@@ -14,6 +14,8 @@
 
 namespace tactus {
 
+class Archive;
+
 struct Builtin {
   // Its time doesn't grow with the size of its arguments.
   Builtin& quick() { return constantTime = true, *this; }
@@ -62,6 +64,13 @@ class Builtins {
   template <typename Body>
   Builtin& add(std::string_view signature, std::string_view help, Body body) {
     return bind(signature, help, std::move(body), &Body::operator());
+  }
+  // What builtins remember between calls, so that a journal can hold it.
+  void addMemory(std::function<void(Archive&)> describe) {
+    memories_.push_back(std::move(describe));
+  }
+  void archive(Archive& archive) const {
+    for (const auto& describe : memories_) describe(archive);
   }
   void addConstant(BuiltinConstant constant) { constants_.push_back(constant); }
 
@@ -121,6 +130,7 @@ class Builtins {
   std::vector<Builtin> all_;
   std::vector<BuiltinConstant> constants_;
   std::unordered_map<std::string, std::uint32_t> byName_;
+  std::vector<std::function<void(Archive&)>> memories_;
   std::string_view topic_;
 };
 

@@ -43,6 +43,13 @@ std::vector<double> Call::numbers(std::size_t argument) const {
   return result;
 }
 
+std::function<void()> Call::awaitRoom() const {
+  Scheduler& scheduler = machine().scheduler();
+  return [done = Completion(scheduler, scheduler.suspend(task(), {.kind = Wait::Kind::Room}))] {
+    done([] { return Value(); });
+  };
+}
+
 Completion Call::suspend(std::function<void()> onAbandon) const {
   Scheduler& scheduler = machine().scheduler();
   return {scheduler,

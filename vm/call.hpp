@@ -48,6 +48,8 @@ class Call : public Site {
 
   // The task waits, once the builtin has returned, until the Completion is called.
   [[nodiscard]] Completion suspend(std::function<void()> onAbandon = {}) const;
+  // The same for a builtin that has done its work, and must not be run again after a crash.
+  [[nodiscard]] std::function<void()> awaitRoom() const;
   [[nodiscard]] Place place() const { return machine().program().sources.place(span()); }
 
  private:

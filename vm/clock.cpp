@@ -23,6 +23,13 @@ Nanoseconds fromSeconds(double seconds) { return std::llround(seconds * second);
 Clock::Clock(Kind kind)
     : kind_(kind), monotonicStart_(read(CLOCK_MONOTONIC)), calendarStart_(read(CLOCK_REALTIME)) {}
 
+void Clock::restart(Nanoseconds from) {
+  *this = Clock(kind_);
+  monotonicStart_ -= from;
+  calendarStart_ -= from;
+  virtualNow_ = from;
+}
+
 Nanoseconds Clock::now() const {
   return isVirtual() ? virtualNow_ : read(CLOCK_MONOTONIC) - monotonicStart_;
 }

@@ -43,7 +43,7 @@ class Clock {
   [[nodiscard]] Nanoseconds now() const;
   // Since 1970: for dates, never for waiting.
   [[nodiscard]] Nanoseconds calendarNow() const;
-  void restart() { *this = Clock(kind_); }
+  void restart(Nanoseconds from);
   void advanceTo(Nanoseconds time) { virtualNow_ = time; }
 
  private:

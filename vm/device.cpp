@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "vm/archive.hpp"
 #include "vm/devices.hpp"
 #include "vm/display.hpp"
 #include "vm/fsm/engine.hpp"
@@ -16,54 +17,93 @@ namespace tactus {
 
 using Method = DeviceClass::Method;
 
-Device::Device(Machine& machine, const DeviceClass& type, std::string name, fsm::Object* object)
+Device::Device(Machine& machine, DeviceClass type, std::string name)
     : machine_(machine),
-      type_(type),
+      type_(std::move(type)),
       name_(std::move(name)),
-      object_(object),
       self_(machine.heap().map({{"name", machine.heap().text(name_)}})) {}
 
-TaskId Device::call(Method method, const std::function<void(std::span<Value>)>& fill,
-                    std::function<void(const Task&)> onEnd) {
-  const auto fillAll = [&](std::span<Value> parameters) {
-    parameters[0] = self_;
-    if (fill) fill(parameters);
-  };
-  const auto ended = [this, method, onEnd = std::move(onEnd)](const Task& task) {
-    if (task.failed()) {
-      Diagnostic error = toDiagnostic(*task.fault, machine_.program().sources);
-      error.notes.push_back(
-          {{}, fmt::format("in {}() of the device {}", DeviceClass::methodNames[method], name_)});
-      fail(std::move(error),
-           fmt::format("{}() failed: {}", DeviceClass::methodNames[method], task.fault->message),
-           task.fault->trace.front().at);
-    }
-    onEnd(task);
-  };
-  return machine_.scheduler()
-      .startReaction(machine_.program().functions[type_.methods[method]], fillAll, ended)
-      .id;
+Heap& Device::heap() const { return machine_.heap(); }
+
+void Device::attach(fsm::Object& object) {
+  object_ = &object;
+  object.proxy = this;
+  domain_ = machine_.engine().model().domains[object.type->domain].name;
+  objectName_ = object.name;
 }
 
-void Device::run(Method method, std::function<void()> onEnd) {
-  const auto proceed = [this, method, onEnd = std::move(onEnd)] {
-    if (method == Method::Init && stage_ == Stage::Starting) becomeReady();
-    onEnd();
-  };
+void Device::detach() {
+  object_ = nullptr;
+  objectName_.clear();
+}
+
+bool Device::findObject() {
+  if (objectName_.empty()) return true;
+  fsm::Engine& engine = machine_.engine();
+  for (std::uint32_t domain = 0; domain < engine.model().domains.size(); ++domain) {
+    if (engine.model().domains[domain].name != domain_) continue;
+    fsm::Object* found = engine.population().findObject(domain, objectName_);
+    if (found == nullptr || !found->type->associated) break;
+    attach(*found);
+    return true;
+  }
+  detach();
+  return false;
+}
+
+void Device::setType(DeviceClass type) {
+  type_ = std::move(type);
+  if (type_.has(Method::Control) && controlDue_ == never)
+    scheduleControl(machine_.loop().clock().now());
+}
+
+void Device::reportFailure(const Task& task, Method method) {
+  if (!task.failed()) return;
+  Diagnostic error = toDiagnostic(*task.fault, machine_.program().sources);
+  error.notes.push_back(
+      {{}, fmt::format("in {}() of the device {}", DeviceClass::methodNames[method], name_)});
+  fail(std::move(error),
+       fmt::format("{}() failed: {}", DeviceClass::methodNames[method], task.fault->message),
+       task.fault->trace.front().at);
+}
+
+void Device::run(Method method, bool inRound) {
+  method_ = method;
+  inRound_ = inRound;
   const bool due = method == Method::Close ? std::exchange(isOpen_, false)
                                            : method == Method::Control || stage_ == Stage::Starting;
   if (method == Method::Load) isOpen_ = due;
   if (!due || !type_.has(method)) {
-    proceed();
+    afterMethod();
     return;
   }
   setDeadline(methodDeadline_, fmt::format("finish {}()", DeviceClass::methodNames[method]));
-  methodTask_ = call(method, {}, [this, method, proceed](const Task& task) {
-    methodTask_ = 0;
-    methodDeadline_.reset();
-    if (method == Method::Close && task.fault) machine_.noteFailure();
-    proceed();
-  });
+  Scheduler& scheduler = machine_.scheduler();
+  methodTask_ = scheduler
+                    .startReaction(machine_.program().functions[type_.methods[method]],
+                                   [this](Task& task) { task.registers[0] = self_; })
+                    .id;
+  scheduler.whenEnded(methodTask_, [this](const Task& task) { methodEnded(task); });
+}
+
+void Device::methodEnded(const Task& task) {
+  reportFailure(task, method_);
+  // A pass that was cancelled may end after close has begun.
+  if (task.id != methodTask_) return;
+  methodTask_ = 0;
+  methodDeadline_.reset();
+  if (method_ == Method::Close && task.fault) machine_.noteFailure();
+  afterMethod();
+}
+
+void Device::afterMethod() {
+  if (method_ == Method::Init && stage_ == Stage::Starting) becomeReady();
+  if (method_ == Method::Control) scheduleControl(controlDue_);
+  if (std::exchange(inRound_, false)) {
+    machine_.devices().methodEnded();
+  } else if (method_ == Method::Load) {
+    run(Method::Init, false);
+  }
 }
 
 void Device::becomeReady() {
@@ -76,13 +116,14 @@ void Device::becomeReady() {
 
 void Device::scheduleControl(Nanoseconds lastDeadline) {
   if (stage_ != Stage::Ready) return;
-  const Nanoseconds deadline = nextDeadline(lastDeadline, machine_.loop().clock().now(),
-                                            timeSetting("period").value_or(second));
+  controlAt(nextDeadline(lastDeadline, machine_.loop().clock().now(),
+                         timeSetting("period").value_or(second)));
+}
+
+void Device::controlAt(Nanoseconds deadline) {
+  controlDue_ = deadline;
   if (!controlTimer_) controlTimer_ = std::make_unique<Timer>(machine_.loop().timers());
-  controlTimer_->at(
-      deadline,
-      [this, deadline] { run(Method::Control, [this, deadline] { scheduleControl(deadline); }); },
-      Timer::Rank::Urgent);
+  controlTimer_->at(deadline, [this] { run(Method::Control, false); }, Timer::Rank::Urgent);
 }
 
 std::optional<Nanoseconds> Device::timeSetting(const char* key) {
@@ -98,19 +139,23 @@ std::optional<Nanoseconds> Device::timeSetting(const char* key) {
   return std::nullopt;
 }
 
-void Device::setDeadline(std::unique_ptr<Timer>& timer, std::string awaited) {
-  const auto deadline = timeSetting("deadline");
-  if (!deadline) return;
-  timer = std::make_unique<Timer>(machine_.loop().timers());
-  timer->after(
-      *deadline, [this, &timer, seconds = toSeconds(*deadline), awaited = std::move(awaited)] {
-        const std::string reason =
-            fmt::format("didn't {} within its deadline of {} s", awaited, formatNumber(seconds));
-        machine_.scheduler().cancel(&timer == &methodDeadline_ ? methodTask_ : commandTask_);
-        fail({.place = machine_.program().sources.place(type_.span),
-              .message = fmt::format("the device {} {}", name_, reason)},
-             "it " + reason, {});
-      });
+void Device::setDeadline(std::unique_ptr<Deadline>& deadline, const std::string& awaited) {
+  const auto allowed = timeSetting("deadline");
+  if (!allowed) return;
+  expireAt(deadline, later(machine_.loop().clock().now(), *allowed),
+           fmt::format("didn't {} within its deadline of {} s", awaited,
+                       formatNumber(toSeconds(*allowed))));
+}
+
+void Device::expireAt(std::unique_ptr<Deadline>& deadline, Nanoseconds time, std::string reason) {
+  deadline = std::make_unique<Deadline>(machine_.loop().timers());
+  deadline->reason = std::move(reason);
+  deadline->timer.at(time, [this, &deadline, reason = deadline->reason] {
+    machine_.scheduler().cancel(&deadline == &methodDeadline_ ? methodTask_ : commandTask_);
+    fail({.place = machine_.program().sources.place(type_.span),
+          .message = fmt::format("the device {} {}", name_, reason)},
+         "it " + reason, {});
+  });
 }
 
 // After a failed command or control pass it is dead only until it reports a state again.
@@ -134,14 +179,12 @@ void Device::forward(const fsm::Action& action, std::vector<fsm::Datum> values) 
     return;
   }
   setDeadline(answerDeadline_, "answer " + command);
-  request({command, [&symbols, &action, values = std::move(values)](Heap& heap) {
-             const Value arguments = heap.map();
-             for (std::size_t index = 0; index < values.size(); ++index) {
-               heap.set(arguments.map(), heap.text(symbols[action.parameters[index].name]),
-                        fsm::toValue(heap, values[index]));
-             }
-             return arguments;
-           }});
+  const Value arguments = heap().map();
+  for (std::size_t index = 0; index < values.size(); ++index) {
+    heap().set(arguments.map(), heap().text(symbols[action.parameters[index].name]),
+               fsm::toValue(heap(), values[index]));
+  }
+  request({command, arguments});
 }
 
 void Device::reported() { answerDeadline_.reset(); }
@@ -155,19 +198,31 @@ void Device::request(Request request) {
 
 void Device::nextRequest() {
   if (stage_ != Stage::Ready || commandTask_ != 0 || requests_.empty()) return;
-  const auto fill = [this](std::span<Value> parameters) {
-    parameters[1] = machine_.heap().text(requests_.front().name);
-    parameters[2] = requests_.front().arguments(machine_.heap());
+  if (!type_.has(Method::Command)) {
+    dropRequests("it has no command() any more");
+    return;
+  }
+  const auto fill = [this](Task& task) {
+    task.registers[0] = self_;
+    task.registers[1] = heap().text(requests_.front().name);
+    task.registers[2] = requests_.front().arguments;
   };
-  commandTask_ = call(Method::Command, fill, [this](const Task& task) {
-    const Request done = std::move(requests_.front());
-    requests_.pop_front();
-    commandTask_ = 0;
-    machine_.devices().countRequest(-1);
-    const std::string failure = task.failed() ? task.fault->message : "it was cancelled";
-    if (done.onEnd) done.onEnd(task.result, task.fault ? failure : "");
-    nextRequest();
-  });
+  Scheduler& scheduler = machine_.scheduler();
+  commandTask_ =
+      scheduler.startReaction(machine_.program().functions[type_.methods[Method::Command]], fill)
+          .id;
+  scheduler.whenEnded(commandTask_, [this](const Task& task) { commandEnded(task); });
+}
+
+void Device::commandEnded(const Task& task) {
+  reportFailure(task, Method::Command);
+  const Request done = std::move(requests_.front());
+  requests_.pop_front();
+  commandTask_ = 0;
+  machine_.devices().countRequest(-1);
+  const std::string failure = task.failed() ? task.fault->message : "it was cancelled";
+  if (done.onEnd) done.onEnd(task.result, task.fault ? failure : "");
+  nextRequest();
 }
 
 // The first one stays if it is running.
@@ -194,6 +249,29 @@ void Device::stop() {
   dropRequests("it was stopped first");
   machine_.scheduler().cancel(methodTask_);
   machine_.scheduler().cancel(commandTask_);
+}
+
+void Device::markRoots() const {
+  Heap::mark({&self_, 1});
+  for (const Request& request : requests_) Heap::mark({&request.arguments, 1});
+}
+
+void Device::archive(Archive& archive) {
+  archive(domain_, objectName_, self_, stage_, isOpen_, method_, inRound_, methodTask_,
+          commandTask_, controlDue_);
+  requests_.resize(archive.count(requests_.size()));
+  for (Request& request : requests_) archive(request.name, request.arguments);
+  for (auto* deadline : {&methodDeadline_, &answerDeadline_}) {
+    const Nanoseconds time = archive.pass(*deadline ? (*deadline)->timer.deadline() : never);
+    if (time == never) continue;
+    std::string reason = archive.pass(*deadline ? (*deadline)->reason : "");
+    if (archive.isReading()) expireAt(*deadline, time, std::move(reason));
+  }
+  if (!archive.isReading()) return;
+  findObject();
+  machine_.scheduler().whenEnded(methodTask_, [this](const Task& task) { methodEnded(task); });
+  machine_.scheduler().whenEnded(commandTask_, [this](const Task& task) { commandEnded(task); });
+  if (stage_ == Stage::Ready && methodTask_ == 0) controlAt(controlDue_);
 }
 
 }  // namespace tactus

@@ -5,13 +5,13 @@
 #include <list>
 #include <memory>
 #include <optional>
-#include <span>
 #include <string>
 
 #include "vm/fsm/object.hpp"
 
 namespace tactus {
 
+class Archive;
 class Machine;
 class Heap;
 
@@ -19,61 +19,87 @@ class Device final : public fsm::Proxy {
  public:
   struct Request {
     std::string name;
-    std::function<Value(Heap&)> arguments;
+    Value arguments;
     // Gets what the method returned, which may be unset, or why it failed.
     std::function<void(Value result, const std::string& failure)> onEnd;
   };
 
-  // `object` is null for a device that only the configuration knows.
-  Device(Machine& machine, const DeviceClass& type, std::string name, fsm::Object* object);
+  Device(Machine& machine, DeviceClass type, std::string name);
 
   [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const DeviceClass& type() const { return type_; }
   [[nodiscard]] Value self() const { return self_; }
+  [[nodiscard]] Heap& heap() const;
   [[nodiscard]] bool isReady() const { return stage_ == Stage::Ready; }
   [[nodiscard]] bool takesCommands() const {
     return type_.has(DeviceClass::Command) && stage_ != Stage::Failed;
   }
   [[nodiscard]] std::size_t queued() const { return requests_.size(); }
 
-  // Runs load, init or close, and then `onEnd`, however it went.
-  void run(DeviceClass::Method method, std::function<void()> onEnd);
+  // Runs load, init or close. In a round, Devices is told when it has ended; outside one, init
+  // follows load.
+  void run(DeviceClass::Method method, bool inRound);
   // Commands run one at a time, in order.
   void request(Request request);
   void forward(const fsm::Action& action, std::vector<fsm::Datum> values) override;
   void reported() override;
-
   // Cancels what is running, and starts nothing more but close.
   void stop();
-  void detach() { object_ = nullptr; }
+
+  // A device that only the configuration knows has no object.
+  void attach(fsm::Object& object);
+  void detach();
+  // In an engine that has replaced the last one. False if it had an object, and that is gone.
+  bool findObject();
+  // After an edit.
+  void setType(DeviceClass type);
+  void markRoots() const;
+  void archive(Archive& archive);
 
  private:
   enum class Stage : std::uint8_t { Starting, Ready, Failed, Stopped };
 
-  TaskId call(DeviceClass::Method method, const std::function<void(std::span<Value>)>& fill,
-              std::function<void(const Task&)> onEnd);
+  struct Deadline {
+    explicit Deadline(Timers& timers) : timer(timers) {}
+
+    Timer timer;
+    std::string reason;
+  };
+
+  void methodEnded(const Task& task);
+  void afterMethod();
+  void commandEnded(const Task& task);
+  void reportFailure(const Task& task, DeviceClass::Method method);
   void becomeReady();
   void scheduleControl(Nanoseconds lastDeadline);
+  void controlAt(Nanoseconds deadline);
   void nextRequest();
   void dropRequests(const std::string& why);
   // `period` or `deadline`, from self.
   [[nodiscard]] std::optional<Nanoseconds> timeSetting(const char* key);
-  void setDeadline(std::unique_ptr<Timer>& timer, std::string awaited);
+  void setDeadline(std::unique_ptr<Deadline>& deadline, const std::string& awaited);
+  void expireAt(std::unique_ptr<Deadline>& deadline, Nanoseconds time, std::string reason);
   void fail(Diagnostic error, const std::string& reason, Span at);
 
   Machine& machine_;
-  const DeviceClass& type_;
+  DeviceClass type_;
   std::string name_;
-  fsm::Object* object_;
+  fsm::Object* object_ = nullptr;
+  std::string domain_;  // these two name the object
+  std::string objectName_;
   Value self_;
   Stage stage_ = Stage::Starting;
-  bool isOpen_ = false;    // between load and close
-  TaskId methodTask_ = 0;  // load, init, control or close
+  bool isOpen_ = false;                             // between load and close
+  DeviceClass::Method method_ = DeviceClass::Load;  // load, init, control or close
+  bool inRound_ = false;
+  TaskId methodTask_ = 0;
   TaskId commandTask_ = 0;
+  Nanoseconds controlDue_ = never;
   std::list<Request> requests_;
   // Made on demand, because a tree can have 100,000 devices.
   std::unique_ptr<Timer> controlTimer_;
-  std::unique_ptr<Timer> methodDeadline_;
-  std::unique_ptr<Timer> answerDeadline_;
+  std::unique_ptr<Deadline> methodDeadline_;
+  std::unique_ptr<Deadline> answerDeadline_;
 };
 
 }  // namespace tactus

@@ -1,9 +1,9 @@
 #include "vm/devices.hpp"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
+#include "vm/archive.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/names.hpp"
 #include "vm/machine.hpp"
@@ -20,8 +20,8 @@ const DeviceClass* findDeviceClass(const Program& program, std::string_view clas
   return nullptr;
 }
 
-Device& Devices::add(const DeviceClass& type, const std::string& name, fsm::Object* object) {
-  Device& device = devices_.emplace_back(machine_, type, name, object);
+Device& Devices::add(const DeviceClass& type, const std::string& name) {
+  Device& device = devices_.emplace_back(machine_, type, name);
   for (const DeviceSettings& entry : settings_) {
     if (matchesPattern(name, entry.name)) entry.apply(machine_.heap(), device.self().map());
   }
@@ -37,18 +37,46 @@ void Devices::adopt(fsm::Object& object) {
       type = findDeviceClass(program, entry.className);
   }
   if (type == nullptr) return;
-  Device& device = add(*type, name, &object);
-  object.proxy = &device;
+  Device& device = add(*type, name);
+  device.attach(object);
   // One that is created later goes through its start alone.
-  if (round_) device.run(Method::Load, [&device] { device.run(Method::Init, [] {}); });
+  if (round_) device.run(Method::Load, false);
 }
 
 void Devices::release(fsm::Object& object) {
   auto* device = static_cast<Device*>(std::exchange(object.proxy, nullptr));
-  if (device == nullptr) return;
-  device->detach();
-  device->stop();
-  device->run(Method::Close, [] {});
+  if (device != nullptr) retire(*device);
+}
+
+void Devices::retire(Device& device) {
+  device.detach();
+  device.stop();
+  device.run(Method::Close, false);
+}
+
+void Devices::findObjects() {
+  for (Device& device : devices_) {
+    if (!device.findObject()) retire(device);
+  }
+}
+
+// A device whose class has been deleted goes on with the methods that it had.
+void Devices::adoptClasses() {
+  const auto& classes = machine_.program().deviceClasses;
+  for (Device& device : devices_) {
+    const auto same = std::find_if(classes.begin(), classes.end(), [&device](const auto& type) {
+      return type.name == device.type().name;
+    });
+    if (same != classes.end()) device.setType(*same);
+  }
+  std::vector<std::string> names;
+  names.reserve(classes.size());
+  for (const DeviceClass& type : classes) names.push_back(type.name);
+  if (!round_ || std::exchange(classNames_, names) == names) return;
+  for (fsm::Object& object : machine_.engine().population().objects()) {
+    if (object.exists && object.type->associated && !object.isMirror && object.proxy == nullptr)
+      adopt(object);
+  }
 }
 
 Device* Devices::find(std::string_view name) {
@@ -74,7 +102,7 @@ void Devices::load() {
                                find(entry.name) == nullptr;
     if (makesInstance)
       configured_[toUpper(entry.name)] =
-          &add(*findDeviceClass(machine_.program(), entry.className), entry.name, nullptr);
+          &add(*findDeviceClass(machine_.program(), entry.className), entry.name);
   }
   beginRound(Method::Load, devices_.size());
 }
@@ -88,7 +116,7 @@ bool Devices::launch() {
   const std::size_t first = next_;
   while (next_ < roundSize_ && next_ - first < batch && machine_.scheduler().readyCount() < batch) {
     ++running_;
-    devices_[next_++].run(*round_, [this] { --running_; });
+    devices_[next_++].run(*round_, true);
   }
   return next_ > first;
 }
@@ -99,7 +127,27 @@ void Devices::stop() {
 }
 
 void Devices::markRoots() const {
-  for (const Device& device : devices_) Heap::mark(std::array{device.self()});
+  for (const Device& device : devices_) device.markRoots();
+}
+
+void Devices::archive(Archive& archive) {
+  archive(round_, roundSize_, next_, running_, requests_);
+  const std::size_t count = archive.count(devices_.size());
+  for (std::size_t index = 0; index < count; ++index) {
+    DeviceClass type = archive.isReading() ? DeviceClass() : devices_[index].type();
+    std::string name = archive.isReading() ? "" : devices_[index].name();
+    const auto configured = configured_.find(toUpper(name));
+    bool isConfigured = configured != configured_.end() && configured->second == &devices_[index];
+    archive(type, name, isConfigured);
+    if (archive.isReading()) devices_.emplace_back(machine_, type, name);
+    if (isConfigured) configured_[toUpper(name)] = &devices_[index];
+    devices_[index].archive(archive);
+  }
+}
+
+void archiveItem(Archive& archive, DeviceClass& type) {
+  archive(type.name, type.span);
+  for (std::uint32_t& method : type.methods) archive(method);
 }
 
 }  // namespace tactus

@@ -45,18 +45,26 @@ class Devices {
   [[nodiscard]] bool isRoundOver() const { return next_ == roundSize_ && running_ == 0; }
   void stop();
 
+  // After an edit of the script, and after the engine has been replaced.
+  void adoptClasses();
+  void findObjects();
+
+  void methodEnded() { --running_; }
   void countRequest(int change) { requests_ += change; }
   [[nodiscard]] bool hasRequests() const { return requests_ > 0; }
   void markRoots() const;
+  void archive(Archive& archive);
 
  private:
-  Device& add(const DeviceClass& type, const std::string& name, fsm::Object* object);
+  Device& add(const DeviceClass& type, const std::string& name);
+  static void retire(Device& device);
   void beginRound(DeviceClass::Method method, std::size_t size);
 
   Machine& machine_;
   std::vector<DeviceSettings> settings_;
   std::deque<Device> devices_;
   std::map<std::string, Device*> configured_;
+  std::vector<std::string> classNames_;  // when objects were last offered a device
   std::optional<DeviceClass::Method> round_;
   std::size_t roundSize_ = 0;
   std::size_t next_ = 0;

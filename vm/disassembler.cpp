@@ -35,10 +35,9 @@ class Disassembler {
 
  private:
   [[nodiscard]] std::string sourceLine(Span span) const {
-    if (!span.known()) return {};
-    const SourceFile& file = program_.sources.fileOf(span);
-    const std::size_t line = file.lineOf(span);
-    return fmt::format("  ; {}:{}  {}\n", file.path(), line, abbreviate(trim(file.line(line))));
+    const Place place = program_.sources.place(span);
+    if (place.line == 0) return {};
+    return fmt::format("  ; {}:{}  {}\n", place.file, place.line, abbreviate(trim(place.lineText)));
   }
 
   [[nodiscard]] std::string instruction(const Instruction& code) const {
@@ -72,8 +71,8 @@ class Disassembler {
   [[nodiscard]] std::string slot(Slot which) const {
     const std::uint32_t index = indexOf(which);
     if (!isStatic(which)) {
-      const bool named = index < function_.localNames.size();
-      return fmt::format("r{}{}", index, named ? ":" + function_.localNames[index] : "");
+      const bool named = index < function_.locals.size();
+      return fmt::format("r{}{}", index, named ? ":" + function_.locals[index].name : "");
     }
     const Static& entry = program_.statics[index];
     if (entry.kind == Static::Kind::Global) return "$" + entry.text;
@@ -97,10 +96,9 @@ class Disassembler {
 
 std::string disassemble(const Program& program, const Builtins& builtins) {
   std::vector<std::string> listings;
-  listings.reserve(program.functions.size());
-  for (const Function& function : program.functions) {
+  program.functions.forEach([&](const Function& function) {
     listings.push_back(Disassembler(program, builtins, function).listing());
-  }
+  });
   return join(listings, "\n");
 }
 

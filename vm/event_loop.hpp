@@ -38,7 +38,7 @@ class EventLoop {
 
   [[nodiscard]] const Clock& clock() const { return clock_; }
   // So that a script's time starts when it does, and not before it was compiled.
-  void restartClock() { clock_.restart(); }
+  void restartClock(Nanoseconds from = 0) { clock_.restart(from); }
   Timers& timers() { return timers_; }
   // For peers outside the process, which know nothing of virtual time.
   Timers& realTimers() { return clock_.isVirtual() ? realTimers_ : timers_; }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "vm/archive.hpp"
 #include "vm/equality.hpp"
 #include "vm/machine.hpp"
 #include "vm/unwind.hpp"
@@ -17,33 +18,54 @@ bool Hook::isSameAs(const Hook& other) const {
     const Value b = otherCell.list()[0];
     return a.bits() == b.bits() || (a.isText() && equalValues(a, b));
   };
-  return body == other.body &&
+  return body == other.body && !disarmed && names == other.names &&
          std::equal(cells.begin(), cells.end(), other.cells.begin(), sameLocal);
 }
 
 void Hook::beginPass(Machine& machine, const std::function<Value()>& makeEvent,
                      std::function<void()> onEnd) {
-  Task& task = machine.scheduler().startReaction(
-      *body, [&makeEvent](std::span<Value> parameters) { parameters[0] = makeEvent(); },
-      [this, &machine, onEnd = std::move(onEnd)](const Task& ended) {
+  Task& task =
+      machine.scheduler().startReaction(machine.program().functions[body], [&](Task& fresh) {
+        shareCells(machine.heap(), fresh);
+        fresh.registers[0] = makeEvent();
+      });
+  pass = task.id;
+  followPass(machine, std::move(onEnd));
+}
+
+void Hook::followPass(Machine& machine, std::function<void()> onEnd) {
+  machine.scheduler().whenEnded(
+      pass, [this, &machine, onEnd = std::move(onEnd)](const Task& ended) {
         pass = 0;
         if (ended.failed()) {
-          const Sources& sources = machine.program().sources;
-          Diagnostic diagnostic = toDiagnostic(*ended.fault, sources);
-          diagnostic.notes.push_back(
-              {sources.place(body->declaredAt), "in this hook, which stays armed"});
+          const Program& program = machine.program();
+          Diagnostic diagnostic = toDiagnostic(*ended.fault, program.sources);
+          diagnostic.notes.push_back({program.sources.place(program.functions[body].declaredAt),
+                                      "in this hook, which stays armed"});
           machine.reporter().report(std::move(diagnostic));
         }
         onEnd();
       });
-  pass = task.id;
-  for (std::size_t index = 0; index < cells.size(); ++index)
-    task.registers[body->captures[index].inner] = cells[index];
+}
+
+void Hook::shareCells(Heap& heap, Task& task) const {
+  const Function& function = *task.frames.front().function;
+  for (const Capture capture : function.captures) {
+    const auto name = std::find(names.begin(), names.end(), function.locals[capture.inner].name);
+    task.registers[capture.inner] =
+        name == names.end() ? heap.list({Value()}) : cells[name - names.begin()];
+  }
 }
 
 void Hook::warn(Machine& machine, std::string message) const {
-  machine.reporter().report(
-      {Severity::Warning, machine.program().sources.place(body->declaredAt), std::move(message)});
+  const Program& program = machine.program();
+  machine.reporter().report({Severity::Warning,
+                             program.sources.place(program.functions[body].declaredAt),
+                             std::move(message)});
+}
+
+void archiveItem(Archive& archive, Hook& hook) {
+  archive(hook.body, hook.names, hook.cells, hook.bySequence, hook.disarmed, hook.pass);
 }
 
 void checkHookCount(std::size_t armed) {

@@ -2,12 +2,15 @@
 #pragma once
 
 #include <functional>
+#include <string>
 #include <vector>
 
 #include "vm/task.hpp"
 
 namespace tactus {
 
+class Archive;
+class Heap;
 class Machine;
 
 struct Hook {
@@ -17,12 +20,24 @@ struct Hook {
   // follows.
   void beginPass(Machine& machine, const std::function<Value()>& makeEvent,
                  std::function<void()> onEnd);
+  // The same for a pass that is already running.
+  void followPass(Machine& machine, std::function<void()> onEnd);
+  void shareCells(Heap& heap, Task& task) const;
   void warn(Machine& machine, std::string message) const;
 
-  const Function* body;
-  std::vector<Value> cells;  // the locals that it shares
+  std::uint32_t body = 0;
+  // The locals that it shares. They go by name, because the body may be edited.
+  std::vector<std::string> names;
+  std::vector<Value> cells;
+  bool bySequence = false;  // and not by a device or an operator
+  bool disarmed = false;    // it goes when its pass has ended
   TaskId pass = 0;
 };
+
+// Picks hooks by their body, and by whether the sequence armed them.
+using HookFilter = std::function<bool(const Function& body, bool bySequence)>;
+
+void archiveItem(Archive& archive, Hook& hook);
 
 // Throws ScriptError if one more would be too many.
 void checkHookCount(std::size_t armed);

@@ -7,6 +7,7 @@
 #include "vm/builtins.hpp"
 #include "vm/fsm/instructions.hpp"
 #include "vm/operations.hpp"
+#include "vm/sequencer.hpp"
 #include "vm/task_operations.hpp"
 #include "vm/unwind.hpp"
 
@@ -73,6 +74,13 @@ class Interpreter {
           if (!returnNothing()) return Stop::Reconsider;
           break;
 
+        case Op::Line:
+          if (!machine_.sequencer().watchesLines() && !task_.frames.back().function->superseded)
+            break;
+          [[fallthrough]];
+        case Op::Await:
+        case Op::ArmHold:
+        case Op::Guard:
         case Op::EndFinally:
         case Op::Spawn:
         case Op::Join:
@@ -226,7 +234,7 @@ class Interpreter {
     }
     task_.frames.push_back({&callee, callee.code.data(), base});
     load();
-    std::fill(registers_ + callee.parameterCount, registers_ + callee.localNames.size(), Value());
+    std::fill(registers_ + callee.parameterCount, registers_ + callee.locals.size(), Value());
     fuel_ -= static_cast<Fuel>(callee.code.size());
   }
 

@@ -5,6 +5,7 @@
 #include "vm/devices.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/periodic_hooks.hpp"
+#include "vm/sequencer.hpp"
 #include "vm/state_hooks.hpp"
 #include "vm/unwind.hpp"
 
@@ -16,58 +17,105 @@ constexpr Nanoseconds lastCommandsPatience = 5 * second;
 
 }  // namespace
 
-Machine::Machine(const Program& program, const Builtins& builtins, EventLoop& loop,
-                 Reporter& reporter, std::size_t memoryLimit)
+Machine::Machine(Program& program, const Builtins& builtins, EventLoop& loop, Reporter& reporter,
+                 std::size_t memoryLimit)
     : program_(program),
       builtins_(builtins),
       loop_(loop),
       reporter_(reporter),
       heap_(memoryLimit),
+      sequencer_(std::make_unique<Sequencer>(*this)),
       periodicHooks_(std::make_unique<PeriodicHooks>(*this)),
       stateHooks_(std::make_unique<StateHooks>(*this)),
       engine_(std::make_unique<fsm::Engine>(*this)),
       devices_(std::make_unique<Devices>(*this)) {
-  statics_.reserve(program.statics.size());
-  for (const Static& entry : program.statics) {
-    Value& value = statics_.emplace_back();
-    if (entry.kind == Static::Kind::Number) value = Value(entry.number);
-    if (entry.kind == Static::Kind::Text) value = heap_.text(entry.text);
-  }
-  for (const auto& [global, constant] : program.presets)
-    statics_[indexOf(global)] = statics_[indexOf(constant)];
+  adoptStatics({});
 }
 
 Machine::~Machine() = default;
 
 bool Machine::isSettled() const { return engine_->idle() && !scheduler_.hasReadyReaction(); }
 
-template <typename Condition>
-void Machine::runUntil(Condition done) {
+// One slice of everything. False if there was nothing to do.
+bool Machine::work() {
+  bool worked = engine_->runSlice();
+  if (worked) scheduler_.wakeWatchers();
+  if (!settling_.empty() && isSettled()) {
+    for (const auto& resume : std::exchange(settling_, {})) resume();
+  }
+  worked = devices_->launch() || worked;
+  return scheduler_.runNext() || worked;
+}
+
+void Machine::runBriefly() {
+  constexpr int mostSlices = 8;
+  for (int slices = 0; slices < mostSlices && work(); ++slices) {
+  }
+}
+
+void Machine::runUntil(const std::function<bool()>& done) {
   while (!halted_ && !done()) {
-    bool worked = engine_->runSlice();
-    if (worked) scheduler_.wakeWatchers();
-    if (!settling_.empty() && isSettled()) {
-      for (const auto& resume : std::exchange(settling_, {})) resume();
-    }
-    worked = devices_->launch() || worked;
-    if (scheduler_.runNext() || worked) {
+    const bool worked = work();
+    if (roundObserver_) roundObserver_(!worked);
+    // An operator can always change what a live sequence waits for.
+    const auto failHopeless = [this] {
+      return loop_.exhausted() && !sequencer_->isLive() &&
+             (scheduler_.failHopelessWait() || sequencer_->failHopelessHold());
+    };
+    if (worked || scheduler_.readyCount() > 0 || !engine_->idle()) {
       loop_.poll();
       // Hooks, devices and actions get new values even if they run no instruction that collects.
       if (heap_.wantsCollection()) collectGarbage();
-    } else if (!loop_.exhausted() || !scheduler_.failHopelessWait()) {
+    } else if (!failHopeless()) {
       loop_.advance();
     }
   }
 }
 
-Machine::Outcome Machine::run() {
-  start();
-  const Outcome outcome = aborted_ ? Outcome::Aborted : runMain();
-  windDown();
-  return outcome == Outcome::Completed && spoilt_ ? Outcome::Failed : outcome;
+bool Machine::run() {
+  while (phase_ != Phase::Ended && !halted_) {
+    finishPhase();
+    phase_ = static_cast<Phase>(static_cast<int>(phase_) + 1);
+  }
+  return sequencer_->outcome() == Sequencer::Outcome::Completed && !spoilt_;
 }
 
-void Machine::start() {
+// Each phase is waited out, and then begins the next, so a journal can take over in any of them.
+void Machine::finishPhase() {
+  switch (phase_) {
+    case Phase::New:
+      startEngine();
+      devices_->load();
+      break;
+    case Phase::Loading:
+      runUntil([this] { return aborted_ || devices_->isRoundOver(); });
+      if (!aborted_) devices_->init();
+      break;
+    case Phase::Initialising:
+      runUntil([this] { return aborted_ || (devices_->isRoundOver() && isSettled()); });
+      if (!aborted_) sequencer_->start();
+      break;
+    case Phase::Running:
+      runUntil([this] { return sequencer_->outcome().has_value(); });
+      if (halted_) break;
+      periodicHooks_->stop();
+      stateHooks_->stop();
+      sequencer_->interlocks().disarmIf([](std::uint32_t, bool) { return true; });
+      engine_->stopTimers();
+      break;
+    case Phase::Draining:
+      drain();
+      break;
+    case Phase::Stopping:
+      runUntil([this] { return scheduler_.empty(); });
+      devices_->close();
+      break;
+    default:
+      runUntil([this] { return devices_->isRoundOver() && scheduler_.empty(); });
+  }
+}
+
+void Machine::startEngine() {
   engine_->start({.changed =
                       [this](const fsm::Object& object, const fsm::State& previous) {
                         if (stateObserver_) stateObserver_(object);
@@ -75,48 +123,34 @@ void Machine::start() {
                       },
                   .appeared = [this](fsm::Object& object) { devices_->adopt(object); },
                   .destroyed = [this](fsm::Object& object) { devices_->release(object); }});
-  devices_->load();
-  runUntil([this] { return aborted_ || devices_->isRoundOver(); });
-  if (aborted_) return;
-  devices_->init();
-  runUntil([this] { return aborted_ || (devices_->isRoundOver() && isSettled()); });
-}
-
-Machine::Outcome Machine::runMain() {
-  // Shared, because after halt() the task outlives this call.
-  const auto outcome = std::make_shared<std::optional<Outcome>>();
-  const auto onEnd = [this, outcome](const Task& task) {
-    *outcome = task.fault ? Outcome::Aborted : Outcome::Completed;
-    if (!task.failed()) return;
-    *outcome = Outcome::Failed;
-    report(*task.fault);
-  };
-  main_ = scheduler_.start(program_.functions.front(), onEnd).id;
-  runUntil([&outcome] { return outcome->has_value(); });
-  return outcome->value_or(Outcome::Aborted);
 }
 
 // A SEND in a FINALLY block is as much a part of the clean-up as a command is.
-void Machine::windDown() {
-  periodicHooks_->stop();
-  stateHooks_->stop();
-  engine_->stopTimers();
+void Machine::drain() {
   bool timeIsUp = false;
   Timer patience(loop_.timers());
   patience.after(lastCommandsPatience, [&timeIsUp] { timeIsUp = true; });
   runUntil([&] { return timeIsUp || (engine_->idle() && !devices_->hasRequests()); });
-  patience.cancel();
-
   engine_->stop();
   devices_->stop();
-  runUntil([this] { return scheduler_.empty(); });
-  devices_->close();
-  runUntil([this] { return devices_->isRoundOver() && scheduler_.empty(); });
 }
 
 void Machine::abort() {
   aborted_ = true;
-  scheduler_.cancel(main_);
+  sequencer_->finish();
+  std::vector<TaskId> statements;
+  scheduler_.forEachTask([&statements](const Task& task) {
+    if (task.role == Task::Role::Operator && task.parent == 0) statements.push_back(task.id);
+  });
+  for (const TaskId id : statements) scheduler_.cancel(id);
+}
+
+void Machine::disarmHooksIf(const HookFilter& unwanted) {
+  periodicHooks_->disarmIf(unwanted);
+  stateHooks_->disarmIf(unwanted);
+  sequencer_->interlocks().disarmIf([&](std::uint32_t body, bool bySequence) {
+    return unwanted(program_.functions[body], bySequence);
+  });
 }
 
 void Machine::collectGarbage() {

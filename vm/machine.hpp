@@ -9,6 +9,7 @@
 #include "vm/bytecode.hpp"
 #include "vm/event_loop.hpp"
 #include "vm/heap.hpp"
+#include "vm/hook.hpp"
 #include "vm/scheduler.hpp"
 
 namespace tactus {
@@ -16,17 +17,17 @@ namespace tactus {
 class Builtins;
 class Devices;
 class PeriodicHooks;
+class Sequencer;
 class StateHooks;
 namespace fsm {
 class Engine;
 struct Object;
+struct Snapshot;
 }  // namespace fsm
 
 class Machine {
  public:
-  enum class Outcome : std::uint8_t { Completed, Failed, Aborted };
-
-  Machine(const Program& program, const Builtins& builtins, EventLoop& loop, Reporter& reporter,
+  Machine(Program& program, const Builtins& builtins, EventLoop& loop, Reporter& reporter,
           std::size_t memoryLimit = limits::defaultMemoryBytes);
   ~Machine();
   Machine(const Machine&) = delete;
@@ -35,13 +36,20 @@ class Machine {
   void observeStates(std::function<void(const fsm::Object&)> observer) {
     stateObserver_ = std::move(observer);
   }
+  // Called between slices of work, and told whether there is none left for now.
+  void observeRounds(std::function<void(bool idle)> observer) {
+    roundObserver_ = std::move(observer);
+  }
 
-  // Starts the devices and state machines, runs the main sequence, and closes everything.
-  Outcome run();
+  // Starts the devices and state machines, runs the main sequence, and closes everything. Says
+  // whether the sequence reached its end, and nothing else went wrong.
+  bool run();
   // Cancels the main sequence. Its FINALLY blocks run before run() returns.
   void abort();
   // Makes run() return without any further clean-up.
   void halt() { halted_ = true; }
+  // For event handlers, whose next step should see what their last one has set off.
+  void runBriefly();
 
   // Calls back once no state machine, device or hook can go on without waiting.
   void whenSettled(std::function<void()> callback) { settling_.push_back(std::move(callback)); }
@@ -50,6 +58,21 @@ class Machine {
   void report(const Fault& fault);
   // Something other than the main sequence has spoilt the run.
   void noteFailure() { spoilt_ = true; }
+  void disarmHooksIf(const HookFilter& unwanted);
+
+  // These three follow changes to the program, between slices.
+  void adoptStatics(const std::vector<std::uint32_t>& changed);
+  void adoptCode();
+  void adoptEngine(std::unique_ptr<fsm::Engine> engine);
+  // Before the model is replaced, and after. The second throws InputError.
+  fsm::Snapshot captureMachines();
+  std::unique_ptr<fsm::Engine> engineFrom(const fsm::Snapshot& snapshot);
+
+  // Between slices, or, for reading, before run(). The clock must be set first.
+  void archive(Archive& archive);
+  // When the process took over from a journal, or 0.
+  [[nodiscard]] Nanoseconds resumedAt() const { return resumedAt_; }
+  [[nodiscard]] bool isStarting() const { return phase_ < Phase::Running; }
 
   [[nodiscard]] const Program& program() const { return program_; }
   [[nodiscard]] const Builtins& builtins() const { return builtins_; }
@@ -58,20 +81,33 @@ class Machine {
   EventLoop& loop() { return loop_; }
   Reporter& reporter() { return reporter_; }
   Scheduler& scheduler() { return scheduler_; }
+  Sequencer& sequencer() { return *sequencer_; }
   PeriodicHooks& periodicHooks() { return *periodicHooks_; }
   StateHooks& stateHooks() { return *stateHooks_; }
   fsm::Engine& engine() { return *engine_; }
   Devices& devices() { return *devices_; }
 
  private:
-  template <typename Condition>
-  void runUntil(Condition done);
-  [[nodiscard]] bool isSettled() const;
-  void start();
-  Outcome runMain();
-  void windDown();
+  enum class Phase : std::uint8_t {
+    New,
+    Loading,
+    Initialising,
+    Running,
+    Draining,
+    Stopping,
+    Closing,
+    Ended
+  };
 
-  const Program& program_;
+  bool work();
+  void runUntil(const std::function<bool()>& done);
+  [[nodiscard]] bool isSettled() const;
+  void startEngine();
+  void finishPhase();
+  void drain();
+  void archiveGlobals(Archive& archive);
+
+  Program& program_;
   const Builtins& builtins_;
   EventLoop& loop_;
   Reporter& reporter_;
@@ -79,13 +115,16 @@ class Machine {
   std::vector<Value> statics_;
   Scheduler scheduler_{*this};
   // Behind pointers, so that the many users of this header don't depend on theirs.
+  std::unique_ptr<Sequencer> sequencer_;
   std::unique_ptr<PeriodicHooks> periodicHooks_;
   std::unique_ptr<StateHooks> stateHooks_;
   std::unique_ptr<fsm::Engine> engine_;
   std::unique_ptr<Devices> devices_;
   std::function<void(const fsm::Object&)> stateObserver_;
+  std::function<void(bool)> roundObserver_;
   std::vector<std::function<void()>> settling_;
-  TaskId main_ = 0;
+  Phase phase_ = Phase::New;
+  Nanoseconds resumedAt_ = 0;
   bool aborted_ = false;
   bool halted_ = false;
   bool spoilt_ = false;

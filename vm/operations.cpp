@@ -111,6 +111,22 @@ Value bitwise(const Site& site) {
                   symbolOf(code.op), explainBoth(site)));
 }
 
+// Behind the item that the loop had reached, at the nearest place where the new list has it.
+// Otherwise after as many items as have been done.
+std::size_t placeAfterEdit(const List& old, double next, const List& fresh) {
+  const auto done = static_cast<std::size_t>(next);
+  if (done == 0 || done > old.size()) return done;
+  const auto isCurrent = [&](std::size_t count) {
+    return count > 0 && count <= fresh.size() && fresh[count - 1].sameKindAs(old[done - 1]) &&
+           equalValues(fresh[count - 1], old[done - 1]);
+  };
+  for (std::size_t distance = 0; distance < std::max(done, fresh.size()); ++distance) {
+    if (isCurrent(done + distance)) return done + distance;
+    if (distance < done && isCurrent(done - distance)) return done - distance;
+  }
+  return done;
+}
+
 void startLoop(const Site& site) {
   const Instruction& code = site.instruction();
   Value items = site[code.b];
@@ -120,8 +136,14 @@ void startLoop(const Site& site) {
     items = site.heap().list(std::move(keys));
   }
   if (!items.isList()) site.refuse("FOR … IN needs a list or a map", code.b);
-  site[code.a] = items;
-  site[registerAfter(code.a, 1)] = Value(0.0);
+  Value* state = &site[code.a];
+  const std::size_t next =
+      code.op == Op::ForStart
+          ? 0
+          : placeAfterEdit(state[EachItems].list(), state[EachNext].number(), items.list());
+  state[EachItems] = items;
+  state[EachNext] = Value(static_cast<double>(next));
+  state[EachEdited] = Value(0.0);
 }
 
 Value compute(const Site& site) {
@@ -164,6 +186,7 @@ std::size_t executeOnValues(const Site& site) {
   const std::size_t bytesBefore = site.heap().bytes();
   switch (code.op) {
     case Op::ForStart:
+    case Op::ForRenew:
       startLoop(site);
       break;
     case Op::Append:

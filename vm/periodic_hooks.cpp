@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "vm/archive.hpp"
 #include "vm/machine.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
@@ -20,8 +21,28 @@ void PeriodicHooks::arm(Hook hook, Nanoseconds period) {
   Timers& timers = machine_.loop().timers();
   Periodic& periodic = same != hooks_.end() ? *same : hooks_.emplace_back(hook, timers);
   periodic.hook.cells = std::move(hook.cells);
-  if (std::exchange(periodic.period, period) == period) return;
-  if (periodic.hook.pass == 0) schedule(periodic, multipleAfter(timers.now(), period));
+  setPeriod(periodic, period);
+}
+
+void PeriodicHooks::setPeriod(std::uint32_t body, Nanoseconds period) {
+  for (Periodic& periodic : hooks_) {
+    if (periodic.hook.body == body) setPeriod(periodic, period);
+  }
+}
+
+void PeriodicHooks::setPeriod(Periodic& periodic, Nanoseconds period) {
+  if (std::exchange(periodic.period, period) == period || periodic.hook.pass != 0) return;
+  schedule(periodic, multipleAfter(machine_.loop().clock().now(), period));
+}
+
+void PeriodicHooks::disarmIf(const HookFilter& unwanted) {
+  for (Periodic& periodic : hooks_) {
+    Hook& hook = periodic.hook;
+    if (!unwanted(machine_.program().functions[hook.body], hook.bySequence)) continue;
+    hook.disarmed = true;
+    machine_.scheduler().cancel(hook.pass);
+  }
+  hooks_.remove_if([](const Periodic& one) { return one.hook.disarmed && one.hook.pass == 0; });
 }
 
 // Urgent, so that a SLEEP of ten periods sees ten passes.
@@ -42,6 +63,10 @@ void PeriodicHooks::beginPass(Periodic& periodic) {
 
 void PeriodicHooks::endPass(Periodic& periodic) {
   if (stopped_) return;
+  if (periodic.hook.disarmed) {
+    hooks_.remove_if([&periodic](const Periodic& one) { return &one == &periodic; });
+    return;
+  }
   const Nanoseconds now = machine_.loop().clock().now();
   const Nanoseconds next = nextDeadline(periodic.deadline, now, periodic.period);
   const Nanoseconds skipped =
@@ -66,6 +91,18 @@ void PeriodicHooks::stop() {
     periodic.hook.warn(machine_,
                        fmt::format("this hook ran {} and had {}", counted(periodic.passes, "time"),
                                    counted(periodic.overruns, "overrun")));
+  }
+}
+
+void PeriodicHooks::archive(Archive& archive) {
+  archive(stopped_);
+  for (std::size_t count = archive.count(hooks_.size()); hooks_.size() < count;)
+    hooks_.emplace_back(Hook(), machine_.loop().timers());
+  for (Periodic& periodic : hooks_) {
+    archive(periodic.hook, periodic.period, periodic.deadline, periodic.passes, periodic.overruns);
+    if (!archive.isReading()) continue;
+    periodic.hook.followPass(machine_, [this, &periodic] { endPass(periodic); });
+    if (periodic.hook.pass == 0 && !stopped_) schedule(periodic, periodic.deadline);
   }
 }
 

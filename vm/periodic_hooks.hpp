@@ -1,7 +1,7 @@
 // EVERY.
 #pragma once
 
-#include <deque>
+#include <list>
 
 #include "vm/hook.hpp"
 #include "vm/timers.hpp"
@@ -10,13 +10,19 @@ namespace tactus {
 
 class PeriodicHooks {
  public:
+  static constexpr Nanoseconds shortestPeriod = microsecond;
+
   explicit PeriodicHooks(Machine& machine) : machine_(machine) {}
 
   // For a hook that is armed already, this only changes the period.
   void arm(Hook hook, Nanoseconds period);
   // Disarms all, cancels the passes that are running, and reports overruns.
   void stop();
+  void disarmIf(const HookFilter& unwanted);
+  // After an edit of the hook's first line.
+  void setPeriod(std::uint32_t body, Nanoseconds period);
   void markRoots() const;
+  void archive(Archive& archive);
 
  private:
   struct Periodic {
@@ -30,12 +36,13 @@ class PeriodicHooks {
     std::size_t overruns = 0;
   };
 
+  void setPeriod(Periodic& periodic, Nanoseconds period);
   void schedule(Periodic& periodic, Nanoseconds deadline);
   void beginPass(Periodic& periodic);
   void endPass(Periodic& periodic);
 
   Machine& machine_;
-  std::deque<Periodic> hooks_;
+  std::list<Periodic> hooks_;
   bool stopped_ = false;
 };
 

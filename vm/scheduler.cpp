@@ -8,12 +8,16 @@
 
 #include "vm/interpreter.hpp"
 #include "vm/machine.hpp"
+#include "vm/migration.hpp"
+#include "vm/sequencer.hpp"
 #include "vm/unwind.hpp"
 
 namespace tactus {
 namespace {
 
 constexpr Fuel errorCost = 2000;
+
+std::size_t reactions(const Task& task) { return task.role == Task::Role::Reaction ? 1 : 0; }
 
 // Runs `step`, and turns what it throws into the task's fault.
 template <typename Step>
@@ -32,35 +36,44 @@ void guarded(Task& task, Step step) {
 
 }  // namespace
 
-Task& Scheduler::start(const Function& function, OnEnd onEnd) {
-  return add(function, std::move(onEnd), false);
-}
-
-Task& Scheduler::startReaction(const Function& function,
-                               const std::function<void(std::span<Value>)>& fill, OnEnd onEnd) {
-  Task& task = add(function, std::move(onEnd), true);
-  try {
-    fill(std::span(task.registers).first(function.parameterCount));
-  } catch (const std::exception& error) {
-    task.fault = Fault{.message = error.what(), .trace = {{&function, function.declaredAt}}};
-  }
-  return task;
-}
-
-void Scheduler::makeReady(const Task& task) {
-  ready_.push_back(task.id);
-  readyReactions_ += task.isReaction ? 1 : 0;
-}
-
-Task& Scheduler::add(const Function& function, OnEnd onEnd, bool isReaction) {
+Task& Scheduler::start(const Function& function, Task::Role role, OnEnd onEnd) {
   Entry& entry = tasks_.try_emplace(++lastId_, machine_.loop().timers()).first->second;
   entry.onEnd = std::move(onEnd);
   entry.task.id = lastId_;
   entry.task.registers.resize(function.registerCount);
   entry.task.frames.push_back({&function, function.code.data(), 0});
-  entry.task.isReaction = isReaction;
+  entry.task.role = role;
   makeReady(entry.task);
   return entry.task;
+}
+
+Task& Scheduler::startReaction(const Function& function, const std::function<void(Task&)>& fill) {
+  Task& task = start(function, Task::Role::Reaction, {});
+  try {
+    fill(task);
+  } catch (const std::exception& error) {
+    task.fault = Fault{.message = error.what(), .trace = {{function.declaredAt}}};
+  }
+  return task;
+}
+
+void Scheduler::whenEnded(TaskId id, OnEnd onEnd) {
+  if (const auto found = tasks_.find(id); found != tasks_.end())
+    found->second.onEnd = std::move(onEnd);
+}
+
+Task* Scheduler::find(TaskId id) {
+  const auto found = tasks_.find(id);
+  return found == tasks_.end() ? nullptr : &found->second.task;
+}
+
+void Scheduler::makeReady(const Task& task) {
+  ready_.push_back(task.id);
+  readyReactions_ += reactions(task);
+}
+
+void Scheduler::promote(TaskId id) {
+  if (std::erase(ready_, id) > 0) ready_.push_front(id);
 }
 
 void Scheduler::startBranch(Task& parent, const Function& function) {
@@ -69,17 +82,19 @@ void Scheduler::startBranch(Task& parent, const Function& function) {
     for (const TaskId sibling : std::exchange(parent.branches, {})) {
       tasks_.erase(sibling);
       ready_.pop_back();
-      readyReactions_ -= parent.isReaction ? 1 : 0;
+      readyReactions_ -= reactions(parent);
       --branches_;
     }
     throw ScriptError(fmt::format("more branches are running than the limit of {}", limits::tasks));
   }
-  Task& branch = add(function, {}, parent.isReaction);
+  Task& branch = start(function, parent.role, {});
+  branch.client = parent.client;
+  branch.isCleanup = parent.isCleanup || isCleaningUp(parent);
   ++branches_;
   branch.parent = parent.id;
   parent.branches.push_back(branch.id);
   for (const Capture capture : function.captures) {
-    branch.registers[capture.inner] = parent.registers[parent.frames.back().base + capture.outer];
+    branch.registers[capture.inner] = capturedCell(machine_.heap(), parent, function, capture);
   }
 }
 
@@ -106,6 +121,7 @@ WaitToken Scheduler::suspend(Task& task, Wait wait, std::function<void()> onAban
   Entry& entry = tasks_.at(task.id);
   task.wait = wait;
   if (wait.kind != Wait::Kind::Condition) task.sensed = Sensed::Outside;
+  if (wait.kind == Wait::Kind::Held) held_.insert(task.id);
   entry.onAbandon = std::move(onAbandon);
   entry.timer.at(wait.deadline, [this, &entry] { wake(entry); });
   return {task.id, entry.waitSerial};
@@ -124,12 +140,28 @@ void Scheduler::finish(WaitToken token, const std::function<Value()>& produce) {
 
 void Scheduler::wake(Entry& entry) {
   if (entry.task.wait.watching) watchers_.erase(entry.task.id);
+  if (entry.task.wait.kind == Wait::Kind::Held) held_.erase(entry.task.id);
   entry.task.wait = {};
   entry.timer.cancel();
   entry.onAbandon = {};
   ++entry.waitSerial;
   // A wait that ends inside the builtin that began it doesn't cost the task its turn.
   if (entry.task.id != running_) makeReady(entry.task);
+}
+
+bool Scheduler::wakeIf(TaskId id, Wait::Kind kind) {
+  const auto found = tasks_.find(id);
+  if (found == tasks_.end() || found->second.task.wait.kind != kind) return false;
+  wake(found->second);
+  return true;
+}
+
+void Scheduler::wakeAll(Wait::Kind kind) {
+  while (kind == Wait::Kind::Held && !held_.empty()) wake(tasks_.at(*held_.begin()));
+  if (kind == Wait::Kind::Held) return;
+  for (auto& [id, entry] : tasks_) {
+    if (entry.task.wait.kind == kind) wake(entry);
+  }
 }
 
 void Scheduler::wakeWatchers() {
@@ -141,13 +173,16 @@ bool Scheduler::runNext() {
   Entry& entry = tasks_.at(ready_.front());
   ready_.pop_front();
   Task& task = entry.task;
-  readyReactions_ -= task.isReaction ? 1 : 0;
+  readyReactions_ -= reactions(task);
   running_ = task.id;
   runSlice(task);
   running_ = 0;
 
   // A test that came out false changed nothing, so watchers don't keep each other awake.
-  if (task.wait.kind != Wait::Kind::Condition || !task.retesting) wakeWatchers();
+  if (task.wait.kind != Wait::Kind::Condition || !task.retesting) {
+    ++slices_;
+    wakeWatchers();
+  }
   if (task.frames.empty()) {
     end(entry);
   } else if (task.wait.kind == Wait::Kind::None) {
@@ -165,7 +200,7 @@ void Scheduler::runSlice(Task& task) {
     if (task.fault) {
       fuel -= errorCost;
       task.retesting = false;
-      unwind(machine_, task);
+      if (!machine_.sequencer().pauseAtFault(task)) unwind(machine_, task);
     } else if (task.cancelRequested && !isCleaningUp(task)) {
       task.fault = Fault{.cancellation = true};
     } else {
@@ -182,7 +217,7 @@ void Scheduler::end(Entry& entry) {
   if (task.parent != 0) {
     --branches_;
     endBranch(task.parent, task.id, std::move(task.fault));
-  } else {
+  } else if (ended.mapped().onEnd) {
     ended.mapped().onEnd(task);
   }
 }
@@ -210,8 +245,11 @@ void Scheduler::endBranch(TaskId parentId, TaskId branch, std::optional<Fault> f
 }
 
 bool Scheduler::failHopelessWait() {
-  if (watchers_.empty()) return false;
-  Entry& entry = tasks_.at(*watchers_.begin());
+  const auto waiting = std::find_if(watchers_.begin(), watchers_.end(), [this](TaskId id) {
+    return tasks_.at(id).task.role != Task::Role::Interlock;
+  });
+  if (waiting == watchers_.end()) return false;
+  Entry& entry = tasks_.at(*waiting);
   entry.task.fault =
       faultIn(entry.task, ScriptError("this wait can never end: nothing is left that could change "
                                       "its condition"));

@@ -6,7 +6,6 @@
 #include <map>
 #include <optional>
 #include <set>
-#include <span>
 
 #include "vm/script_error.hpp"
 #include "vm/task.hpp"
@@ -14,6 +13,7 @@
 
 namespace tactus {
 
+class Archive;
 class Machine;
 
 // Names one wait of one task. Once that wait is over, using it does nothing.
@@ -28,10 +28,11 @@ class Scheduler {
 
   explicit Scheduler(Machine& machine) : machine_(machine) {}
 
-  Task& start(const Function& function, OnEnd onEnd);
+  Task& start(const Function& function, Task::Role role, OnEnd onEnd);
   // If `fill` can't make the parameters, the task fails as it starts.
-  Task& startReaction(const Function& function, const std::function<void(std::span<Value>)>& fill,
-                      OnEnd onEnd);
+  Task& startReaction(const Function& function, const std::function<void(Task&)>& fill);
+  // Does nothing if there is no such task.
+  void whenEnded(TaskId id, OnEnd onEnd);
   void startBranch(Task& parent, const Function& function);
   // Unwinds the task through its FINALLY blocks. One that is in such a block finishes it first.
   void cancel(TaskId id);
@@ -43,6 +44,11 @@ class Scheduler {
 
   // Runs one task for one slice. False if none was ready.
   bool runNext();
+  // Lets a task that has just been started run before all others.
+  void promote(TaskId id);
+  // Says whether the task was waiting in that way.
+  bool wakeIf(TaskId id, Wait::Kind kind);
+  void wakeAll(Wait::Kind kind);
   // Fails one task that waits for a condition, when nothing is left that could make it true.
   bool failHopelessWait();
   // Something that conditions can read has changed.
@@ -52,7 +58,18 @@ class Scheduler {
   [[nodiscard]] bool empty() const { return tasks_.empty(); }
   // Where the tasks stand, as notes for a message.
   [[nodiscard]] std::vector<Note> positions() const;
+  // Null if there is none.
+  Task* find(TaskId id);
+  Task* running() { return find(running_); }
+  template <typename Visit>
+  void forEachTask(Visit visit) {
+    for (auto& [id, entry] : tasks_) visit(entry.task);
+  }
+  // Grows with each slice that may have changed something.
+  [[nodiscard]] std::uint64_t slices() const { return slices_; }
   void markRoots();
+  // Without operators' tasks. Whoever started a task must call whenEnded() for it again.
+  void archive(Archive& archive);
 
  private:
   struct Entry {
@@ -65,7 +82,7 @@ class Scheduler {
     OnEnd onEnd;
   };
 
-  Task& add(const Function& function, OnEnd onEnd, bool isReaction);
+  void restore(Task task);
   void makeReady(const Task& task);
   void runSlice(Task& task);
   void wake(Entry& entry);
@@ -76,6 +93,8 @@ class Scheduler {
   std::map<TaskId, Entry> tasks_;
   std::deque<TaskId> ready_;
   std::set<TaskId> watchers_;
+  std::set<TaskId> held_;
+  std::uint64_t slices_ = 0;
   std::size_t readyReactions_ = 0;
   std::size_t branches_ = 0;
   TaskId running_ = 0;

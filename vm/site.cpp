@@ -34,7 +34,7 @@ std::string Site::nameOf(Slot slot) const {
     const Static& entry = program.statics[indexOf(slot)];
     return entry.kind == Static::Kind::Global ? "$" + entry.text : "";
   }
-  if (indexOf(slot) < function.localNames.size()) return "$" + function.localNames[indexOf(slot)];
+  if (indexOf(slot) < function.locals.size()) return "$" + function.locals[indexOf(slot)].name;
   // A temporary is named after the expression that was last computed into it.
   for (std::size_t position = frame.nextPosition() - 1; position-- > 0;) {
     const Instruction& earlier = function.code[position];

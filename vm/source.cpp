@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 
+#include "vm/archive.hpp"
 #include "vm/text/utf8.hpp"
 
 namespace tactus {
@@ -35,33 +37,82 @@ Place SourceFile::place(Span span) const {
   const std::string_view whole = line(number);
   const std::size_t offset = span.begin - start_ - lineStarts_[number - 1];
   return {.file = path_,
-          .line = number,
+          .line = shownNumber(number),
           .column = utf8::length(whole.substr(0, offset)) + 1,
           .width = utf8::length(whole.substr(offset, span.end - span.begin)),
           .lineText = std::string(whole)};
 }
 
-const SourceFile& Sources::add(std::string path, std::string text) {
-  // One spare offset lets a span point just past the end of a file.
-  const std::size_t start =
-      files_.empty() ? 1 : files_.back().start() + files_.back().text().size() + 1;
-  if (start + text.size() >= std::numeric_limits<std::uint32_t>::max()) {
-    throw InputError({.message = "the files of this program hold more than the limit of 4 GiB"});
+void SourceFile::show(std::size_t line, std::size_t number) const {
+  if (shownNumber(line) == number) return;
+  if (shownNumbers_.empty()) {
+    shownNumbers_.resize(lineCount());
+    std::iota(shownNumbers_.begin(), shownNumbers_.end(), 1);
   }
-  return files_.emplace_back(std::move(path), std::move(text), static_cast<std::uint32_t>(start));
+  shownNumbers_[line - 1] = static_cast<std::uint32_t>(number);
 }
 
-const SourceFile& Sources::fileOf(Span span) const {
-  return *std::prev(std::partition_point(
-      files_.begin(), files_.end(), [&](const auto& file) { return file.start() <= span.begin; }));
+const SourceFile& Sources::add(std::string path, std::string text) {
+  if (nextOffset_ + text.size() >= std::numeric_limits<std::uint32_t>::max()) {
+    throw InputError({.message = "the files of this program hold more than the limit of 4 GiB"});
+  }
+  // One spare offset lets a span point just past the end of a file.
+  const std::uint32_t start = nextOffset_;
+  nextOffset_ += static_cast<std::uint32_t>(text.size() + 1);
+  return files_.try_emplace(start, std::move(path), std::move(text), start).first->second;
+}
+
+const SourceFile& Sources::addOnce(std::string path, std::string text) {
+  for (const auto& [start, file] : files_) {
+    if (file.path() == path && file.text() == text) return file;
+  }
+  return add(std::move(path), std::move(text));
+}
+
+const SourceFile* Sources::find(Span span) const {
+  const auto after = files_.upper_bound(span.begin);
+  if (after == files_.begin()) return nullptr;
+  const SourceFile& file = std::prev(after)->second;
+  return span.begin <= file.start() + file.text().size() ? &file : nullptr;
+}
+
+std::size_t Sources::lineOf(Span span) const {
+  const SourceFile* file = find(span);
+  return file == nullptr ? 0 : file->shownNumber(file->lineOf(span));
 }
 
 std::string_view Sources::text(Span span) const {
-  if (!span.known()) return {};
-  const SourceFile& file = fileOf(span);
-  return file.text().substr(span.begin - file.start(), span.end - span.begin);
+  const SourceFile* file = find(span);
+  return file == nullptr ? ""
+                         : file->text().substr(span.begin - file->start(), span.end - span.begin);
 }
 
-Place Sources::place(Span span) const { return span.known() ? fileOf(span).place(span) : Place{}; }
+Place Sources::place(Span span) const {
+  const SourceFile* file = find(span);
+  return file == nullptr ? Place{} : file->place(span);
+}
+
+void Sources::archiveNextOffset(Archive& archive) {
+  nextOffset_ = std::max(nextOffset_, archive.pass(nextOffset_));
+}
+
+void Sources::archive(Archive& archive) {
+  archiveNextOffset(archive);
+  const std::size_t count = archive.count(files_.size());
+  if (!archive.isReading()) {
+    for (const auto& [start, file] : files_) {
+      archive.pass(start);
+      archive.name(file.path());
+      archive.pass(std::string(file.text()));
+    }
+    return;
+  }
+  files_.clear();
+  for (std::size_t index = 0; index < count; ++index) {
+    const auto start = archive.pass(std::uint32_t{0});
+    const std::string& path = archive.name({});
+    files_.try_emplace(start, path, archive.pass(std::string()), start);
+  }
+}
 
 }  // namespace tactus

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -32,6 +32,11 @@ class SourceFile {
   // Counting from 1, without its line end.
   [[nodiscard]] std::string_view line(std::size_t number) const;
   [[nodiscard]] std::size_t lineOf(Span span) const;
+  // Edits move lines, and bring new ones as small files of their own. Messages give this number.
+  [[nodiscard]] std::size_t shownNumber(std::size_t line) const {
+    return shownNumbers_.empty() ? line : shownNumbers_[line - 1];
+  }
+  void show(std::size_t line, std::size_t number) const;
   // The span of a view into text().
   [[nodiscard]] Span spanOf(std::string_view part) const;
   [[nodiscard]] Place place(Span span) const;
@@ -41,22 +46,39 @@ class SourceFile {
   std::string text_;
   std::uint32_t start_;
   std::vector<std::uint32_t> lineStarts_;
+  mutable std::vector<std::uint32_t> shownNumbers_;
 };
 
+class Archive;
+
+// Offsets are never used twice, so a span keeps its meaning through every edit.
 class Sources {
  public:
-  // The file and views into it stay valid as long as this object.
+  // The file and views into it stay valid until it is removed.
   const SourceFile& add(std::string path, std::string text);
+  // As add(), but an equal file that is here already serves.
+  const SourceFile& addOnce(std::string path, std::string text);
+  void remove(const SourceFile& file) { files_.erase(file.start()); }
 
-  // These two need a known span.
-  [[nodiscard]] const SourceFile& fileOf(Span span) const;
-  [[nodiscard]] std::size_t lineOf(Span span) const { return fileOf(span).lineOf(span); }
+  template <typename Predicate>
+  void removeIf(Predicate unwanted) {
+    std::erase_if(files_, [&unwanted](const auto& entry) { return unwanted(entry.second); });
+  }
 
+  // Null, 0 or empty for a span that is unknown, or whose file has been removed.
+  [[nodiscard]] const SourceFile* find(Span span) const;
+  [[nodiscard]] std::size_t lineOf(Span span) const;
   [[nodiscard]] std::string_view text(Span span) const;
   [[nodiscard]] Place place(Span span) const;
+  // For a span that is known to have one.
+  [[nodiscard]] const SourceFile& fileOf(Span span) const { return *find(span); }
+
+  void archive(Archive& archive);
+  void archiveNextOffset(Archive& archive);
 
  private:
-  std::deque<SourceFile> files_;
+  std::map<std::uint32_t, SourceFile> files_;
+  std::uint32_t nextOffset_ = 1;
 };
 
 }  // namespace tactus

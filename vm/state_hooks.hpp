@@ -2,9 +2,10 @@
 #pragma once
 
 #include <deque>
+#include <list>
 #include <string>
 
-#include "vm/fsm/queues.hpp"
+#include "vm/fsm/object.hpp"
 #include "vm/hook.hpp"
 
 namespace tactus {
@@ -17,26 +18,30 @@ class StateHooks {
   void changed(const fsm::Object& object, const fsm::State& previous);
   // Disarms all, and cancels the passes that are running.
   void stop();
+  void disarmIf(const HookFilter& unwanted);
+  // After an edit of the hook's first line.
+  void setPattern(std::uint32_t body, std::string_view pattern);
   void markRoots() const;
+  void archive(Archive& archive);
 
  private:
   struct Change {
-    const fsm::Object* object;
-    fsm::Symbol state;
-    fsm::Symbol previous;
-    Nanoseconds time;
+    std::string object;
+    std::string state;
+    std::string previous;
+    Nanoseconds time = 0;
   };
   struct Watch {
     Hook hook;
     std::string pattern;
-    fsm::Fifo<Change> waiting;
+    std::deque<Change> waiting;
     bool overflowed = false;
   };
 
   void beginPass(Watch& watch);
 
   Machine& machine_;
-  std::deque<Watch> watches_;
+  std::list<Watch> watches_;
   bool stopped_ = false;
 };
 

@@ -25,8 +25,8 @@ struct Frame {
 // An error or a cancellation on its way up through a task.
 struct Fault {
   struct Step {
-    const Function* function;
     Span at;
+    std::string inside;  // how a message names the function; empty where steps are left out
   };
 
   bool cancellation = false;
@@ -37,17 +37,36 @@ struct Fault {
 };
 
 struct Wait {
-  enum class Kind : std::uint8_t { None, Sleep, Condition, Branches, Outside };
+  enum class Kind : std::uint8_t {
+    None,
+    Sleep,
+    Condition,
+    Branches,
+    Outside,  // for a builtin's result
+    Room,     // a builtin has done its work, and a slow reader must catch up
+    Held,     // before a line: by a pause, an interlock or the debugger
+  };
 
   Kind kind = Kind::None;
   Nanoseconds deadline = never;
   bool watching = false;  // a Condition that is tested again whenever another task has run
 };
 
+// How often a condition that depends on the time or on an instrument is tested.
+inline constexpr Nanoseconds pollPeriod = 50 * millisecond;
+
 // What the condition of a WAIT UNTIL has looked at, apart from variables.
 enum class Sensed : std::uint8_t { Nothing, Time, Outside };
 
 struct Task {
+  // A branch has that of its parent.
+  enum class Role : std::uint8_t {
+    Sequence,
+    Reaction,  // a hook or a device's method
+    Interlock,
+    Operator,  // a statement from the prompt or the wire
+  };
+
   // Where a slot of the innermost frame is.
   Value& at(Slot slot, Value* statics) {
     return isStatic(slot) ? statics[indexOf(slot)] : registers[frames.back().base + indexOf(slot)];
@@ -56,8 +75,9 @@ struct Task {
   [[nodiscard]] bool failed() const { return fault && !fault->cancellation; }
 
   TaskId id = 0;
-  bool isReaction = false;  // a hook or a device's method, or a branch of one
-  Value result;             // once it has ended
+  Role role = Role::Sequence;
+  std::uint64_t client = 0;  // who gave an operator's statement
+  Value result;              // once it has ended
   std::vector<Value> registers;
   std::vector<Frame> frames;
   Wait wait;
@@ -69,6 +89,11 @@ struct Task {
   TaskId parent = 0;  // of a branch
   std::vector<TaskId> branches;
   std::optional<Fault> branchFault;
+  bool isCleanup = false;  // a branch that was started inside a FINALLY block
+
+  bool stopped = false;         // by the debugger
+  bool mayPass = false;         // the line at which it was stopped
+  std::uint64_t clearance = 0;  // the test of the interlocks that it waits for
 
   Sensed sensed = Sensed::Nothing;
   bool retesting = false;  // it woke only to test a condition

@@ -6,17 +6,15 @@
 #include <tuple>
 #include <utility>
 
+#include "vm/migration.hpp"
 #include "vm/periodic_hooks.hpp"
+#include "vm/sequencer.hpp"
 #include "vm/state_hooks.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {
-
-// How often a WAIT UNTIL tests a condition that depends on the time or on an instrument.
-constexpr Nanoseconds pollPeriod = 50 * millisecond;
-constexpr Nanoseconds shortestPeriod = microsecond;
 
 // A register holds a time as whole microseconds, which a double keeps exact for 285 years.
 Value storedTime(Nanoseconds time) {
@@ -55,7 +53,9 @@ void checkWait(const Site& site) {
   const Nanoseconds now = site.machine().loop().clock().now();
   const bool holds = site[code.c].number() != 0;
   Value& trueSince = site[registerAfter(code.b, WaitTrueSince)];
-  if (!holds || trueSince.isUnset()) trueSince = holds ? storedTime(now) : Value();
+  // Nobody knows what the condition did while the process was down.
+  if (!holds || trueSince.isUnset() || loadedTime(trueSince) < site.machine().resumedAt())
+    trueSince = holds ? storedTime(now) : Value();
 
   const Nanoseconds stable = site.duration(registerAfter(code.b, WaitStable), "STABLE");
   const Nanoseconds stableAt = holds ? later(loadedTime(trueSince), stable) : never;
@@ -80,16 +80,20 @@ void checkWait(const Site& site) {
 }
 
 Hook hookAt(const Site& site) {
-  Hook hook{&site.machine().program().functions[site.instruction().c]};
-  for (const Capture capture : hook.body->captures)
-    hook.cells.push_back(site[registerSlot(capture.outer)]);
+  Hook hook{.body = site.instruction().c, .bySequence = site.task().role == Task::Role::Sequence};
+  const Function& body = site.machine().program().functions[hook.body];
+  for (const Capture capture : body.captures) {
+    hook.names.push_back(body.locals[capture.inner].name);
+    hook.cells.push_back(capturedCell(site.heap(), site.task(), body, capture));
+  }
   return hook;
 }
 
 void armEvery(const Site& site) {
   const Slot operand = site.instruction().a;
   const Nanoseconds period = site.duration(operand, "EVERY");
-  if (period < shortestPeriod) site.refuse("EVERY needs a period of at least 1us", operand);
+  if (period < PeriodicHooks::shortestPeriod)
+    site.refuse("EVERY needs a period of at least 1us", operand);
   site.machine().periodicHooks().arm(hookAt(site), period);
 }
 
@@ -122,6 +126,18 @@ void executeOnTask(const Site& site) {
       break;
     case Op::ArmOnState:
       armOnState(site);
+      break;
+    case Op::ArmHold:
+      site.machine().sequencer().interlocks().arm(hookAt(site));
+      break;
+    case Op::Guard:
+      site.machine().sequencer().interlocks().tested(site);
+      break;
+    case Op::Line:
+      site.machine().sequencer().atLine(site);
+      break;
+    case Op::Await:
+      site.machine().sequencer().await(site);
       break;
     case Op::WaitStart:
       startWait(site);

@@ -51,6 +51,10 @@ class Timer {
     at(later(timers_.now(), delay), std::move(callback));
   }
   void cancel();
+  // `never` unless it is pending.
+  [[nodiscard]] Nanoseconds deadline() const {
+    return key_ && timers_.pending_.contains(*key_) ? key_->deadline : never;
+  }
 
  private:
   Timers& timers_;

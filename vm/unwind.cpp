@@ -18,10 +18,11 @@ constexpr std::size_t mostDisplacedErrors = 10;
 Value errorMap(Machine& machine, const Fault& fault) try {
   const Sources& sources = machine.program().sources;
   const Span at = fault.trace.front().at;
+  const SourceFile* file = sources.find(at);
   Heap& heap = machine.heap();
   return heap.map({{"message", heap.text(fault.message)},
-                   {"line", Value(at.known() ? static_cast<double>(sources.lineOf(at)) : 0.0)},
-                   {"file", heap.text(at.known() ? sources.fileOf(at).path() : "")}});
+                   {"line", Value(static_cast<double>(sources.lineOf(at)))},
+                   {"file", heap.text(file != nullptr ? file->path() : "")}});
 } catch (const std::exception&) {
   return {};
 }
@@ -39,9 +40,9 @@ void displaceParkedFault(Machine& machine, Task& task, Fault& fault) {
   }
 }
 
-std::string stepNote(const Function& callee) {
-  if (callee.kind == Function::Kind::Branch) return "in a branch of this PARALLEL";
-  return fmt::format("in {}(), called from here", callee.name);
+std::string insideOf(const Function& function) {
+  if (function.kind == Function::Kind::Branch) return "in a branch of this PARALLEL";
+  return "in " + function.name + "(), called from here";
 }
 
 }  // namespace
@@ -55,7 +56,8 @@ Fault faultIn(const Task& task, const ScriptError& error) {
       step = depth - traceEnds;
     }
     const Frame& frame = task.frames[depth - 1 - step];
-    fault.trace.push_back({frame.function, frame.function->spans[frame.nextPosition() - 1]});
+    fault.trace.push_back(
+        {frame.function->spans[frame.nextPosition() - 1], insideOf(*frame.function)});
   }
   return fault;
 }
@@ -125,12 +127,12 @@ Diagnostic toDiagnostic(const Fault& fault, const Sources& sources) {
   Diagnostic diagnostic{
       .place = sources.place(fault.trace.front().at), .message = fault.message, .hint = fault.hint};
   for (std::size_t step = 1; step < fault.trace.size(); ++step) {
-    const Function* callee = fault.trace[step - 1].function;
+    const std::string& callee = fault.trace[step - 1].inside;
     const Fault::Step& caller = fault.trace[step];
-    if (caller.function == nullptr) {
+    if (caller.inside.empty()) {
       diagnostic.notes.push_back({{}, "… and more calls"});
-    } else if (callee != nullptr && (step == 1 || caller.at != fault.trace[step - 1].at)) {
-      diagnostic.notes.push_back({sources.place(caller.at), stepNote(*callee)});
+    } else if (!callee.empty() && (step == 1 || caller.at != fault.trace[step - 1].at)) {
+      diagnostic.notes.push_back({sources.place(caller.at), callee});
     }
   }
   for (const Fault& other : fault.others) {

@@ -7,14 +7,12 @@
 #include "vm/limits.hpp"
 
 namespace tactus::seq {
-namespace {
 
 using Kind = Statement::Kind;
 
 bool opensBlock(Kind kind) { return kind >= Kind::If && kind <= Kind::Parallel; }
 bool isClause(Kind kind) { return kind >= Kind::ElseIf && kind <= Kind::Branch; }
 
-// The line that ends the block which this line opens, divides or ends.
 Kind closerOf(Kind kind) {
   switch (kind) {
     case Kind::If:
@@ -40,8 +38,6 @@ Kind closerOf(Kind kind) {
 std::string_view openerName(Kind closer) {
   return closer == Kind::Done ? "FOR, WHILE, EVERY or ON" : keywordOf(closer).substr(3);
 }
-
-}  // namespace
 
 bool BlockAssembler::add(Statement line) {
   const Kind kind = line.kind;
@@ -105,14 +101,19 @@ void BlockAssembler::addClause(Statement clause) {
 
 void BlockAssembler::close(const Statement& closer) {
   if (!reachBlockOf(closer)) return;
-  const Statement& block = open_.back().block;
+  Statement& block = open_.back().block;
+  block.closerLine = closer.line;
+  block.closerSpan = closer.span;
+  block.unclosed = closer.unclosed;
   if (!block.broken && block.clauses.empty() && block.kind == Kind::Try) {
     out_.error(block.span, "this TRY has neither CATCH nor FINALLY");
   }
   if (block.kind == Kind::Parallel && !block.body.empty() && !block.body[0].broken) {
     out_.error(block.body[0].span, "a BRANCH line must come first in PARALLEL");
   }
-  if (open_.size() > 1 && indentOf(closer.span) < indentOf(block.span)) overIndented_ = block.span;
+  if (open_.size() > 1 && closer.line == 0 && closer.span.known() &&
+      indentOf(closer.span) < indentOf(block.span))
+    overIndented_ = block.span;
   popBlock();
 }
 

@@ -8,6 +8,12 @@
 
 namespace tactus::seq {
 
+bool opensBlock(Statement::Kind kind);
+bool isClause(Statement::Kind kind);
+// The line that ends the block which this line opens, divides or ends.
+Statement::Kind closerOf(Statement::Kind kind);
+std::string_view openerName(Statement::Kind closer);
+
 // For the lines of one file. Finished top-level statements are appended to `main`.
 class BlockAssembler {
  public:

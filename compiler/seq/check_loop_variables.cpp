@@ -37,7 +37,7 @@ class LoopChecker {
       }
       all.merge(inner);
       forEachExpression(statement.operands, [&](const Expression& call) {
-        if (call.kind != Expression::Kind::Call || call.binding == Expression::global) return;
+        if (call.kind != Expression::Kind::Call || call.binding >= script_.routines.size()) return;
         const Counters& called = countersOf(call.binding);
         all.insert(called.begin(), called.end());
       });

@@ -70,7 +70,7 @@ void ExpressionGenerator::compute(const Expression& expression, Slot result) {
     case Kind::Call:
     case Kind::BuiltinCall:
       code_.call(span, expression.kind == Kind::Call ? Op::Call : Op::CallBuiltin, result,
-                 computeAll(operands), expression.binding, operands.size());
+                 computeAll(operands), calleeOf(expression), operands.size());
       break;
     case Kind::Item:
     case Kind::Arithmetic: {
@@ -84,10 +84,10 @@ void ExpressionGenerator::compute(const Expression& expression, Slot result) {
   }
 }
 
-void ExpressionGenerator::callForEffect(const Expression& call) {
+void ExpressionGenerator::callForEffect(const Expression& call, std::optional<Slot> result) {
   const Slot first = computeAll(call.operands);
-  code_.call(call.span, call.kind == Kind::Call ? Op::CallForEffect : Op::CallBuiltin, first, first,
-             call.binding, call.operands.size());
+  code_.call(call.span, call.kind == Kind::Call ? Op::CallForEffect : Op::CallBuiltin,
+             result.value_or(first), first, calleeOf(call), call.operands.size());
 }
 
 void ExpressionGenerator::computeTruth(const Expression& condition, Slot result) {

@@ -12,7 +12,9 @@ class ExpressionGenerator {
  public:
   using Label = Emitter::Label;
 
-  ExpressionGenerator(Emitter& code, const Routine& routine) : code_(code), routine_(routine) {}
+  ExpressionGenerator(Emitter& code, const Routine& routine,
+                      const std::vector<std::uint32_t>& numbers)
+      : code_(code), routine_(routine), numbers_(numbers) {}
 
   // A slot that holds the value: a variable's own if possible, else a new temporary. A call that
   // follows could change a global before it is used, so it is copied then.
@@ -21,7 +23,7 @@ class ExpressionGenerator {
   void compute(const Expression& expression, Slot result);
   // Into consecutive temporaries; gives the first.
   Slot computeAll(std::span<const Expression> expressions);
-  void callForEffect(const Expression& call);
+  void callForEffect(const Expression& call, std::optional<Slot> result = {});
 
   // Jumps if the condition's truth is `wanted`, and falls through otherwise.
   void branch(const Expression& condition, bool wanted, Label target);
@@ -37,6 +39,9 @@ class ExpressionGenerator {
   Slot slotOf(const Expression& variable);
 
  private:
+  [[nodiscard]] std::uint32_t calleeOf(const Expression& call) const {
+    return call.kind == Expression::Kind::Call ? numbers_[call.binding] : call.binding;
+  }
   void computeTruth(const Expression& condition, Slot result);
   void computeContainer(const Expression& literal, Slot result);
   void logical(const Expression& condition, bool wanted, Label target, bool certain);
@@ -44,6 +49,7 @@ class ExpressionGenerator {
 
   Emitter& code_;
   const Routine& routine_;
+  const std::vector<std::uint32_t>& numbers_;
 };
 
 }  // namespace tactus::seq

@@ -1,16 +1,30 @@
+// Bytecode for a script that has passed every check.
 #pragma once
 
+#include <vector>
+
+#include "compiler/emitter.hpp"
 #include "compiler/seq/syntax.hpp"
 
 namespace tactus {
 class Builtins;
-class StaticSlots;
-}  // namespace tactus
+}
 
 namespace tactus::seq {
 
-// Fills the first functions of the program from a script that has passed every check.
-void generate(const Script& script, const Builtins& builtins, Program& program,
-              StaticSlots& statics);
+struct Generated {
+  std::vector<Function> functions;  // one for each routine
+  std::vector<DeviceClass> deviceClasses;
+  std::vector<std::pair<Slot, Slot>> presets;
+};
+
+// What each routine is called across edits: a function by its name, and others by their line.
+std::vector<std::string> identitiesOf(const Script& script);
+
+// Script::numbers must be filled in.
+Generated generate(const Script& script, const Builtins& builtins, const Sources& sources,
+                   StaticSlots& statics);
+
+void install(Generated generated, Program& program);
 
 }  // namespace tactus::seq

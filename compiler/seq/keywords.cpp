@@ -16,6 +16,7 @@ constexpr auto table = std::to_array<Keyword>({
     {"PRINT", Kind::Print, "PRINT value, value"},
     {"SLEEP", Kind::Sleep, "SLEEP 2s"},
     {"WAIT", Kind::Wait, "WAIT UNTIL condition STABLE 2s TIMEOUT 1min; both limits are optional"},
+    {"HOLD", Kind::Hold, "HOLD WHEN condition UNTIL condition; UNTIL is optional"},
     {"PAUSE", Kind::Pause, "PAUSE"},
     {"FAIL", Kind::Fail, "FAIL \"why\""},
     {"ASSERT", Kind::Assert, "ASSERT condition, \"why\""},

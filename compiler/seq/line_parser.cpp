@@ -33,6 +33,15 @@ std::optional<Statement> LineParser::statement(const SourceFile& file, std::size
   return salvage(tokens);
 }
 
+bool LineParser::endsInBrackets(const SourceFile& file) {
+  Tokens last;
+  bool tooLong = false;
+  for (std::size_t line = 1; line <= file.lineCount();)
+    last = antlr_->tokenizer.statement(file, line, tooLong);
+  const Token* open = unclosedIn(last);
+  return open != nullptr && (open->type == Lexer::OPEN_SQUARE || open->type == Lexer::OPEN_BRACE);
+}
+
 std::optional<Expression> LineParser::expression(const SourceFile& file, Diagnostics& out) {
   std::size_t line = 1;
   bool tooLong = false;

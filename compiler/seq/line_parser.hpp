@@ -21,6 +21,17 @@ class LineParser {
   // Moves `line` on past it. A line with an error is reported, and comes back as broken.
   std::optional<Statement> statement(const SourceFile& file, std::size_t& line, Diagnostics& out);
 
+  // Each of the file's statements, until `take` says no.
+  template <typename Take>
+  void statements(const SourceFile& file, Diagnostics& out, const Take& take) {
+    for (std::size_t line = 1; line <= file.lineCount();) {
+      std::optional<Statement> next = statement(file, line, out);
+      if (next && !take(std::move(*next))) return;
+    }
+  }
+  // Whether the file ends inside a [ or { that a further line could go on with.
+  bool endsInBrackets(const SourceFile& file);
+
   // The file's one line as an expression, if that is what it is.
   std::optional<Expression> expression(const SourceFile& file, Diagnostics& out);
 

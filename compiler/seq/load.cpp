@@ -3,7 +3,6 @@
 #include <set>
 
 #include "compiler/seq/blocks.hpp"
-#include "compiler/seq/line_parser.hpp"
 #include "vm/limits.hpp"
 #include "vm/text/text_file.hpp"
 
@@ -12,9 +11,9 @@ namespace {
 
 class Loader {
  public:
-  Loader(Script& script, std::vector<sml::Request>& machineFiles, Sources& sources,
+  Loader(Script& script, std::vector<sml::Request>& machineFiles, const StatementReader& read,
          Diagnostics& out)
-      : script_(script), machineFiles_(machineFiles), sources_(sources), out_(out) {}
+      : script_(script), machineFiles_(machineFiles), read_(read), out_(out) {}
 
   // `requestedAt` is the INCLUDE line, if there is one.
   void load(const InputFile& input, Span requestedAt, std::size_t depth) {
@@ -28,8 +27,7 @@ class Loader {
         machineFiles_.push_back({input, requestedAt});
         return;
       }
-      if (!parser_) parser_.emplace(script_.texts);
-      parse(sources_.add(input.path, input.text ? *input.text : readTextFile(input.path)), depth);
+      parse(input, depth);
     } catch (const InputError& error) {
       out_.add(error, requestedAt);
       script_.complete = false;
@@ -37,22 +35,22 @@ class Loader {
   }
 
  private:
-  void parse(const SourceFile& file, std::size_t depth) {
+  void parse(const InputFile& file, std::size_t depth) {
     BlockAssembler blocks(script_.main, out_);
-    for (std::size_t line = 1; line <= file.lineCount();) {
-      std::optional<Statement> statement = parser_->statement(file, line, out_);
-      if (!statement) continue;
-      if (statement->kind == Statement::Kind::Include) {
-        include(file, *statement, blocks.atTopLevel(), depth);
-      } else if (!blocks.add(std::move(*statement)) || out_.full()) {
-        script_.complete = false;
-        return;
+    bool whole = true;
+    read_(file, [&](Statement&& statement) {
+      if (statement.kind == Statement::Kind::Include) {
+        include(file.path, statement, blocks.atTopLevel(), depth);
+      } else {
+        whole = blocks.add(std::move(statement)) && !out_.full();
       }
-    }
-    blocks.finish();
+      return whole;
+    });
+    if (whole) blocks.finish();
+    script_.complete = script_.complete && whole;
   }
 
-  void include(const SourceFile& from, const Statement& line, bool atTopLevel, std::size_t depth) {
+  void include(const std::string& from, const Statement& line, bool atTopLevel, std::size_t depth) {
     if (line.broken) {
       script_.complete = false;
       return;
@@ -61,25 +59,22 @@ class Loader {
       out_.error(line.span, "INCLUDE can't stand inside a block")
           .hint("move it to the top of the file");
     const Expression& name = line.operands[0];
-    load({pathBeside(from.path(), std::string(name.text))}, name.span, depth + 1);
+    load({pathBeside(from, std::string(name.text))}, name.span, depth + 1);
   }
 
   Script& script_;
   std::vector<sml::Request>& machineFiles_;
-  Sources& sources_;
+  const StatementReader& read_;
   Diagnostics& out_;
-  std::optional<LineParser> parser_;
   std::set<std::string> loaded_;
 };
 
 }  // namespace
 
-Script load(const std::vector<InputFile>& files, std::vector<sml::Request>& machineFiles,
-            Sources& sources, Diagnostics& out) {
-  Script script;
-  Loader loader(script, machineFiles, sources, out);
+void load(const std::vector<InputFile>& files, const StatementReader& read, Script& script,
+          std::vector<sml::Request>& machineFiles, Diagnostics& out) {
+  Loader loader(script, machineFiles, read, out);
   for (const InputFile& file : files) loader.load(file, {}, 0);
-  return script;
 }
 
 }  // namespace tactus::seq

@@ -1,4 +1,4 @@
-// Reads and parses files, and those that they include.
+// Puts the statements of files, and of those that they include, together.
 #pragma once
 
 #include <vector>
@@ -10,8 +10,12 @@
 
 namespace tactus::seq {
 
+// Hands over a file's statements, without bodies, until `take` says no. Throws InputError.
+using TakeStatement = std::function<bool(Statement&&)>;
+using StatementReader = std::function<void(const InputFile&, const TakeStatement& take)>;
+
 // Files of state machines aren't read, but listed in `machineFiles`.
-Script load(const std::vector<InputFile>& files, std::vector<sml::Request>& machineFiles,
-            Sources& sources, Diagnostics& out);
+void load(const std::vector<InputFile>& files, const StatementReader& read, Script& script,
+          std::vector<sml::Request>& machineFiles, Diagnostics& out);
 
 }  // namespace tactus::seq

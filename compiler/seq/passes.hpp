@@ -1,4 +1,4 @@
-// The passes between parsing and code generation; compile.cpp has their order. Each has a file of
+// The passes between parsing and code generation; passes.cpp has their order. Each has a file of
 // its name.
 #pragma once
 
@@ -11,6 +11,12 @@
 #include "compiler/seq/syntax.hpp"
 
 namespace tactus::seq {
+
+// All of them, in two steps: the second needs the state machines.
+void checkScript(Script& script, const Builtins& builtins, const CompileOptions& options,
+                 Diagnostics& out);
+void checkNames(Script& script, const Builtins& builtins, const CompileOptions& options,
+                const fsm::Model& model, Diagnostics& out);
 
 // Puts the values of -D in place of the PARAM defaults.
 void applyDefinitions(Script& script, const std::vector<Definition>& definitions, Diagnostics& out);

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <map>
 
 #include "compiler/seq/keywords.hpp"
@@ -11,7 +12,8 @@ namespace {
 
 class CallResolver {
  public:
-  CallResolver(const Builtins& builtins, Diagnostics& out) : builtins_(builtins), out_(out) {}
+  CallResolver(const Script& script, const Builtins& builtins, Diagnostics& out)
+      : script_(script), builtins_(builtins), out_(out) {}
 
   void define(const Statement& function) {
     const Expression& name = function.operands[0];
@@ -29,6 +31,8 @@ class CallResolver {
   void resolve(Expression& call, bool resultUsed) {
     if (const auto found = functions_.find(call.text); found != functions_.end()) {
       bindFunction(call, *found->second);
+    } else if (bindOutside(call)) {
+      return;
     } else if (const auto builtin = builtins_.find(call.text)) {
       bindBuiltin(call, *builtin, resultUsed);
     } else if (!out_.full()) {
@@ -42,6 +46,18 @@ class CallResolver {
     const std::size_t wanted = function.operands.size() - 1;
     if (function.broken || call.operands.size() == wanted) return;
     wrongCount(call, counted(wanted, "argument")).note(function.span, "it is defined here");
+  }
+
+  bool bindOutside(Expression& call) {
+    const auto& known = script_.outsideFunctions;
+    const auto found =
+        std::find_if(known.begin(), known.end(),
+                     [&call](const OutsideFunction& one) { return one.name == call.text; });
+    if (found == known.end()) return false;
+    call.binding = static_cast<std::uint32_t>(script_.routines.size() + (found - known.begin()));
+    if (call.operands.size() != found->parameterCount)
+      wrongCount(call, counted(found->parameterCount, "argument"));
+    return true;
   }
 
   void bindBuiltin(Expression& call, std::uint32_t index, bool resultUsed) {
@@ -69,6 +85,7 @@ class CallResolver {
   void reportUnknown(const Expression& call) {
     Suggester suggester(call.text);
     for (const auto& [name, definition] : functions_) suggester.consider(name);
+    for (const OutsideFunction& other : script_.outsideFunctions) suggester.consider(other.name);
     for (const Builtin& builtin : builtins_.all()) {
       if (builtin.topic != Builtins::statements) suggester.consider(builtin.name);
     }
@@ -78,6 +95,7 @@ class CallResolver {
     out_.error(name, "there is no function {}", call.text).hint(suggester.hint());
   }
 
+  const Script& script_;
   const Builtins& builtins_;
   Diagnostics& out_;
   std::map<std::string_view, const Statement*> functions_;
@@ -86,7 +104,7 @@ class CallResolver {
 }  // namespace
 
 void resolveCalls(Script& script, const Builtins& builtins, Diagnostics& out) {
-  CallResolver shared(builtins, out);
+  CallResolver shared(script, builtins, out);
   const auto define = [&out](CallResolver& resolver, std::span<Statement> statements) {
     forEachStatement(statements, [&](const Statement& statement) {
       if (statement.kind == Statement::Kind::Function && !statement.operands.empty())
@@ -104,8 +122,9 @@ void resolveCalls(Script& script, const Builtins& builtins, Diagnostics& out) {
     forEachStatement(statements, [&](Statement& statement) {
       forEachExpression(statement.operands, [&](Expression& part) {
         if (part.kind != Expression::Kind::Call) return;
-        resolver.resolve(
-            part, statement.kind != Statement::Kind::Call || &part != statement.operands.data());
+        const bool standsAlone =
+            statement.kind == Statement::Kind::Call || statement.kind == Statement::Kind::Show;
+        resolver.resolve(part, !standsAlone || &part != statement.operands.data());
       });
     });
   };
@@ -118,7 +137,7 @@ void resolveCalls(Script& script, const Builtins& builtins, Diagnostics& out) {
       continue;
     }
     // A device's functions are known only inside it, where they come before the others.
-    CallResolver own(builtins, out);
+    CallResolver own(script, builtins, out);
     define(own, statement.body);
     own.inherit(shared);
     resolve(own, statement.body);

@@ -26,6 +26,9 @@ class Resolver {
   void run() {
     script_.routines.emplace_back();
     Scope main{0, nullptr};
+    for (const std::string& name : script_.outsideLocals) addLocal(main, {name});
+    script_.routines[0].parameterCount = static_cast<std::uint32_t>(script_.outsideLocals.size());
+    setGlobals_.insert(script_.outsideGlobals.begin(), script_.outsideGlobals.end());
     resolveBlock(script_.main, main);
     std::unordered_set<std::string_view> reported;
     for (const auto& [read, routine] : earlyReads_) {
@@ -86,6 +89,7 @@ class Resolver {
     script_.routines.push_back({.definition = &definition});
     Scope scope{definition.routine, definition.kind == Kind::Function ? nullptr : &around};
     if (definition.isHook()) addLocal(scope, {"event"});
+    if (definition.kind == Kind::Hold) addLocal(scope, {"(holding)"});
     for (std::size_t index = 1;
          definition.kind == Kind::Function && index < definition.operands.size(); ++index) {
       Expression& parameter = definition.operands[index];
@@ -96,12 +100,14 @@ class Resolver {
     }
     script_.routines[definition.routine].parameterCount =
         static_cast<std::uint32_t>(localsOf(scope).size());
+    if (definition.kind == Kind::Hold) resolveOperands(definition, scope);
     resolveBlock(definition.body, scope);
   }
 
   void resolveBlock(std::vector<Statement>& statements, Scope& scope) {
     for (Statement& statement : statements) {
-      if (statement.kind != Kind::Function) resolveOperands(statement, scope);
+      if (statement.kind != Kind::Function && statement.kind != Kind::Hold)
+        resolveOperands(statement, scope);
       statement.isRoutine() ? resolveRoutine(statement, scope)
                             : resolveBlock(statement.body, scope);
       resolveBlock(statement.clauses, scope);
@@ -118,7 +124,11 @@ class Resolver {
   }
 
   void reportNeverSet(const Expression& read, std::uint32_t routine) {
-    auto error = out_.error(read.span, "nothing sets the variable {}", read.text);
+    // An operator may yet set it.
+    const bool mayCome = script_.form == Script::Form::Live ||
+                         (script_.form == Script::Form::Statement && routine != 0);
+    auto error = out_.add(mayCome ? Severity::Warning : Severity::Error, read.span,
+                          fmt::format("nothing sets the variable {}", read.text));
     if (const auto local = declaredAt_.find(read.text); local != declaredAt_.end()) {
       error.note(local->second,
                  "this one is local: it is known only from here to the end of its function, branch "

@@ -73,6 +73,12 @@ struct Statement {
     Label,    // name
     Goto,     // name
     Include,  // path
+    Hold,     // condition, the one that releases or Absent
+    // What the text doesn't say in these words.
+    Show,  // an expression at the prompt
+    Skip,  // why; a line with an error, or a block, which lasts until SkipEnd
+    SkipEnd,
+    Unready,  // why; a line of a block that isn't complete, at which the sequence pauses
     // Blocks.
     If,        // condition
     For,       // first target, first value, test, step target, step value; each may be Absent
@@ -108,7 +114,7 @@ struct Statement {
   }
   // Its body is compiled into a function of its own.
   [[nodiscard]] bool isRoutine() const {
-    return kind == Kind::Function || kind == Kind::Branch || isHook();
+    return kind == Kind::Function || kind == Kind::Branch || kind == Kind::Hold || isHook();
   }
   [[nodiscard]] bool isHook() const { return kind == Kind::Every || kind == Kind::OnState; }
 
@@ -119,6 +125,9 @@ struct Statement {
   bool unclosed = false;      // so its body may hold lines that were meant to follow it
   std::uint32_t routine = 0;  // if isRoutine()
   Span span;                  // of its first line
+  LineId line = 0;            // only in a live script
+  LineId closerLine = 0;      // these two are of the line that ends a block
+  Span closerSpan;
   std::vector<Expression> operands;
   std::vector<Statement> body;
   std::vector<Statement> clauses;
@@ -153,9 +162,30 @@ struct Routine {
 // Holds the texts that aren't a plain part of the source.
 using TextPool = std::deque<std::string>;
 
+// A function that was compiled earlier: one of the script's for the prompt, and the other way
+// round.
+struct OutsideFunction {
+  std::string name;
+  std::uint32_t number;
+  std::uint32_t parameterCount;
+};
+
 struct Script {
+  enum class Form : std::uint8_t {
+    Fixed,
+    Live,       // it can be edited while it runs, and an operator can set its variables
+    Statement,  // an operator's
+  };
+
+  Form form = Form::Fixed;
+  std::vector<OutsideFunction> outsideFunctions;
+  std::vector<std::string> outsideGlobals;
+  std::vector<std::string> outsideLocals;  // become parameters of the main routine
+
   std::vector<Statement> main;
-  std::vector<Routine> routines;  // in the order of Program::functions
+  std::vector<Routine> routines;
+  // In Program::functions: those of the routines, and then those of the outside functions.
+  std::vector<std::uint32_t> numbers;
   TextPool texts;
   bool complete = true;  // every file could be read and its blocks followed
 };

@@ -149,10 +149,6 @@ class Explainer {
           fmt::format("write SET {}",
                       abbreviate(out_.sources().text(first.span.through(tokens_.back().span)))));
     }
-    if (is(0, Lexer::HOLD)) {
-      return report(first.span,
-                    toUpper(first.text) + " is reserved, and not available in this version");
-    }
     if (keyword_ != nullptr && equalIgnoringCase(keyword_->word, first.text)) return false;
     if (is(0, Lexer::COMMAND_TEXT) ||
         (keyword_ == nullptr && first.isName() && is(1, Lexer::OPEN_ROUND)))

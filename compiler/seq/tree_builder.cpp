@@ -99,6 +99,7 @@ Statement TreeBuilder::statement(Parser::StatementContext* line) {
   } else {
     addParts(line, result.operands);
   }
+  if (result.kind == Statement::Kind::Hold) result.operands.resize(2);
   if (result.kind == Statement::Kind::OnState && !equalIgnoringCase(tokens_[1].text, "STATE")) {
     out_.error(tokens_[1].span, "there is no hook ON {}", tokens_[1].text)
         .hint("the form is: ON STATE \"objects\"");

@@ -302,7 +302,7 @@ void generateAction(const ClassScope& scope, const Functions& functions,
   function.declaredAt = action.span;
   function.parameterCount = static_cast<std::uint32_t>(action.parameters.size());
   for (const fsm::Parameter& parameter : action.parameters)
-    function.localNames.push_back(scope.domain.model.symbols[parameter.name]);
+    function.locals.push_back({scope.domain.model.symbols[parameter.name]});
   Emitter code(function, statics);
   ActionGenerator(scope, functions, action, code).block(body);
   code.finish(action.span);

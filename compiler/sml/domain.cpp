@@ -101,6 +101,7 @@ void compileDomains(const Loaded& loaded, Program& program, StaticSlots& statics
     DomainScope scope{model, out, static_cast<std::uint32_t>(model.domains.size()), source};
     model.domains.push_back({source.name});
     declareObjects(scope);
+    model.domains.back().settings = model.domains.back().objects.at("&DOMAIN");
     declareTrees(scope);
     declareSets(scope);
     generateCode(scope, program, statics);

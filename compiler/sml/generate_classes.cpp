@@ -40,8 +40,9 @@ class ClassGenerator {
 
  private:
   std::uint32_t newFunction(const std::string& name) {
-    program_.functions.push_back({.name = fmt::format("{}.{}", symbols_[type_.name], name)});
-    return static_cast<std::uint32_t>(program_.functions.size() - 1);
+    const std::string full = fmt::format("{}.{}", symbols_[type_.name], name);
+    return program_.functions.add(
+        {.name = full, .identity = program_.machines.domains[type_.domain].name + "::" + full});
   }
 
   void fill(fsm::Action& action, std::span<const Statement> body) {

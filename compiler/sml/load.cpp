@@ -32,8 +32,8 @@ bool isTypeFile(std::string_view path) { return toLower(path).ends_with(".fsm");
 
 class Loader {
  public:
-  Loader(Loaded& loaded, Sources& sources, Diagnostics& out)
-      : loaded_(loaded), sources_(sources), out_(out) {}
+  Loader(Loaded& loaded, const FileReader& read, Sources& sources, Diagnostics& out)
+      : loaded_(loaded), read_(read), sources_(sources), out_(out) {}
 
   void run(const std::vector<Request>& requests) {
     std::vector<const Request*> types;
@@ -85,8 +85,8 @@ class Loader {
     const File*& file = parsed_[identity];
     if (file == nullptr) {
       const InputFile& input = request.file;
-      file = &loaded_.files.emplace_back(parser_.parse(
-          sources_.add(input.path, input.text ? *input.text : readTextFile(input.path)), out_));
+      file = &loaded_.files.emplace_back(
+          parser_.parse(sources_.addOnce(input.path, read_(input)), out_));
       loaded_.complete = loaded_.complete && file->complete;
     }
     for (const Statement& declaration : file->declarations) {
@@ -104,6 +104,7 @@ class Loader {
   }
 
   Loaded& loaded_;
+  const FileReader& read_;
   Sources& sources_;
   Diagnostics& out_;
   FileParser parser_;
@@ -119,9 +120,10 @@ bool isStateMachineFile(std::string_view path) {
   return name.ends_with(".sml") || name.ends_with(".smi") || isTypeFile(name);
 }
 
-Loaded load(const std::vector<Request>& requests, Sources& sources, Diagnostics& out) {
+Loaded load(const std::vector<Request>& requests, const FileReader& read, Sources& sources,
+            Diagnostics& out) {
   Loaded loaded;
-  if (!requests.empty()) Loader(loaded, sources, out).run(requests);
+  if (!requests.empty()) Loader(loaded, read, sources, out).run(requests);
   return loaded;
 }
 

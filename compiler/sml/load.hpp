@@ -30,6 +30,7 @@ struct Loaded {
 bool isStateMachineFile(std::string_view path);
 
 // Each .sml or .smi file is a domain. The types of an .fsm file go to every domain that has a tree.
-Loaded load(const std::vector<Request>& requests, Sources& sources, Diagnostics& out);
+Loaded load(const std::vector<Request>& requests, const FileReader& read, Sources& sources,
+            Diagnostics& out);
 
 }  // namespace tactus::sml

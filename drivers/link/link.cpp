@@ -151,6 +151,7 @@ bool Link::step() {
     }
     if (isQuestion && !mayAsk()) return false;
     outgoing_ = queue_.front().text + settings_.terminator;
+    if (!isQuestion) tell(Delivery::Beginning);
   }
   outgoing_.erase(0, connection_.write(outgoing_));
   if (!outgoing_.empty()) return false;
@@ -177,6 +178,7 @@ bool Link::mayAsk() {
 }
 
 void Link::written() {
+  if (!queue_.front().isQuestion) tell(Delivery::Written);
   Message message = std::move(queue_.front());
   queue_.pop_front();
   queuedBytes_ -= message.text.size();

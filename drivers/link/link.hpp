@@ -56,6 +56,7 @@ class Link final : public Channel, private Connection::User {
     std::string text;
     std::unique_ptr<Pending> pending;  // null for a command
     bool isSync = false;
+    bool isQuestion = pending != nullptr;  // also once it has been withdrawn
   };
 
   void connected() override;

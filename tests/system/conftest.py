@@ -1,11 +1,13 @@
 """Fixtures: the command under test, and instruments on loopback sockets."""
 
 import pytest
+from live import Server
 from support import Instrument, Lab
 
 
 @pytest.fixture
-def lab(tmp_path):
+def lab(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
     made = Lab(tmp_path)
     yield made
     made.stop_all()
@@ -23,3 +25,21 @@ def instrument():
     yield make
     for one in made:
         one.close()
+
+
+@pytest.fixture
+def serve(lab):
+    """Starts servers. Each must end in order, so that a sanitizer gets its say."""
+    made = []
+
+    def make(*arguments, **options):
+        made.append(Server(lab, *arguments, **options))
+        return made[-1]
+
+    yield make
+    for server in made:
+        if server.process.poll() is None:
+            server.process.terminate()
+            server.process.stdout.read()
+            assert server.process.wait() in (143, 1), server.log
+        assert server.process.returncode in (143, 1, -9), server.log

@@ -83,6 +83,7 @@ class Instrument:
         self.greeting = greeting
         self.lines = []
         self.connections = []
+        self.threads = []
         self.changed = threading.Condition()
         self.listener = self._bind(0)
         self.port = self.listener.getsockname()[1]
@@ -119,6 +120,14 @@ class Instrument:
         with self.changed:
             assert self.changed.wait_for(lambda: line in self.lines, PATIENCE), self.lines
 
+    def wait_until_closed(self):
+        """Until all that was sent on earlier connections has been read."""
+        with socket.create_connection(("127.0.0.1", self.port)) as last:
+            last.shutdown(socket.SHUT_WR)
+            last.recv(1)
+        for thread in self.threads:
+            thread.join(PATIENCE)
+
     def _accept(self, listener):
         while True:
             try:
@@ -127,15 +136,20 @@ class Instrument:
                 return
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self.connections.append(connection)
-            threading.Thread(target=self._serve, args=(connection,), daemon=True).start()
+            thread = threading.Thread(target=self._serve, args=(connection,), daemon=True)
+            thread.start()
+            self.threads.append(thread)
 
     def _serve(self, connection):
-        pending = b""
+        pending = bytearray()
         with connection:
             try:
                 connection.sendall(self.greeting)
                 while chunk := connection.recv(65536):
-                    *lines, pending = (pending + chunk).split(self.terminator)
+                    pending += chunk
+                    if self.terminator[-1:] not in chunk:
+                        continue
+                    *lines, pending = pending.split(self.terminator)
                     for line in lines:
                         with self.changed:
                             self.lines.append(line.decode())

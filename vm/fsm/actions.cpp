@@ -169,12 +169,15 @@ void Engine::endActivity(Object& object) {
 }
 
 void Engine::sleep(Nanoseconds duration) {
-  Object& object = *self_;
-  object.activity->pause = Activity::Pause::Sleep;
+  self_->activity->pause = Activity::Pause::Sleep;
+  wakeAt(*self_, later(now_, duration), duration > 0);
+}
+
+void Engine::wakeAt(Object& object, Nanoseconds time, bool isNewStimulus) {
   object.activity->timer.at(
-      later(now_, duration),
-      [this, &object, duration] {
-        if (duration > 0) {
+      time,
+      [this, &object, isNewStimulus] {
+        if (isNewStimulus) {
           object.lineage = newStimulus();
           object.laps = 0;
         }

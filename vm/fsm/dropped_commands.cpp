@@ -26,6 +26,7 @@ void Watchdog::flush() {
   for (const auto& [key, drop] : std::exchange(drops_, {})) {
     const State* state = std::get<const State*>(key);
     std::vector<std::string> names;
+    names.reserve(drop.first.size());
     for (const Object* object : drop.first) names.push_back(population_.nameOf(*object));
     const std::string& action = nameOf(drop.cause.action);
     Diagnostic warning{
@@ -40,6 +41,7 @@ void Watchdog::flush() {
                 : fmt::format("state {} has no such action", nameOf(state->name)))};
     if (state != nullptr) {
       std::vector<std::string> offered;
+      offered.reserve(state->actions.size());
       for (const Action& other : state->actions) offered.push_back(nameOf(other.name));
       warning.hint = didYouMean(action, offered);
       if (warning.hint.empty() && !offered.empty())

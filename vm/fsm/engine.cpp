@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "vm/machine.hpp"
@@ -23,13 +24,31 @@ Engine::Engine(Machine& machine)
 
 const Clock& Engine::clock() const { return machine_.loop().clock(); }
 
+const Program& Engine::program() const { return machine_.program(); }
+
 void Engine::start(Observers observers) {
   observers_ = std::move(observers);
   lineage_ = newStimulus();
-  for (Object& object : population_.objects()) introduce(object);
+  for (Object& object : population_.objects()) {
+    if (!object.introduced) introduce(object);
+  }
+}
+
+void Engine::reexamine() {
+  for (Object& object : population_.objects()) {
+    if (!object.announced) continue;
+    const auto& mirrors = object.peek().mirrors;
+    const auto lags = [&object](const Object* mirror) {
+      return !mirror->announced || mirror->cause.byState != object.state->name;
+    };
+    if (std::any_of(mirrors.begin(), mirrors.end(), lags))
+      tellMirrors(object, {&object, object.state});
+    examine(object, nullptr, nullptr);
+  }
 }
 
 void Engine::introduce(Object& object) {
+  object.introduced = true;
   if (!object.type->associated) {
     announcements_.push({&object, object.state, {}, lineage_});
   } else if (object.isMirror) {
@@ -47,6 +66,7 @@ bool Engine::idle() const {
 
 bool Engine::runSlice() {
   if (idle()) return false;
+  ++slices_;
   now_ = clock().now();
   examineChangedSets();
   for (int steps = 0; steps < stepsInSlice;) {
@@ -166,7 +186,7 @@ void Engine::announce(const Announcement& news) {
   if (news.state != object.state || !object.announced) {
     enter(object, news);
   } else if (news.reenters) {
-    startTimers(object);
+    startTimers(object, now_);
   }
   if (object.hasWork()) queues_.runList.push(&object);
   if (object.extras && !object.extras->mirrors.empty()) tellMirrors(object, news);
@@ -181,7 +201,7 @@ void Engine::enter(Object& object, const Announcement& news) {
   // A timer that ran out while the object was busy belonged to the state that it has left.
   if (!object.responses.empty())
     queues_.eraseIf(object, object.responses, [](const Command&) { return true; });
-  if (!previous.timers.empty() || !news.state->timers.empty()) startTimers(object);
+  if (!previous.timers.empty() || !news.state->timers.empty()) startTimers(object, now_);
   observers_.changed(object, previous);
   object.announced = true;
 }

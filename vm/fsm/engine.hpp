@@ -34,11 +34,17 @@ class Engine {
   Watchdog& watchdog() { return watchdog_; }
   Locks& locks() { return locks_; }
   [[nodiscard]] const Clock& clock() const;
+  [[nodiscard]] const Program& program() const;
+  // Grows with each slice of work.
+  [[nodiscard]] std::uint64_t slices() const { return slices_; }
   // The names of those who send commands and own nodes.
   Symbols& clients() { return clients_; }
 
-  // Every object announces its first state. Associated ones without a proxy are dead.
+  // Every object that wasn't restored announces its first state. Associated ones without a proxy
+  // are dead.
   void start(Observers observers);
+  // Rules and mirrors catch up with a model that has changed.
+  void reexamine();
   // Does a bounded amount of work. False if there was none.
   bool runSlice();
   [[nodiscard]] bool idle() const;
@@ -71,6 +77,9 @@ class Engine {
   void warn(Span at, std::string message, std::string hint = {});
 
  private:
+  friend class Capturer;
+  friend class Restorer;
+
   enum class Phase : std::uint8_t { States, Outside, Actions, Resumptions };
 
   struct Announcement {
@@ -97,7 +106,7 @@ class Engine {
   void examineChangedSets();
   void examine(Object& watcher, Object* announcer, const Set* changed);
   bool holds(Object& watcher, const Rule& rule);
-  void startTimers(Object& object);
+  void startTimers(Object& object, Nanoseconds from);
 
   // actions.cpp
   void takeTurn(Object& object);
@@ -106,6 +115,7 @@ class Engine {
   void forward(Object& object, const Action& action, const Command& command);
   void begin(Object& object, const Action& action, const Command& command);
   void proceed(Object& object);
+  void wakeAt(Object& object, Nanoseconds time, bool isNewStimulus);
   void endActivity(Object& object);
   void prepare(Task& task, std::uint32_t function);
   bool execute(Object& object, Task& task);
@@ -127,6 +137,7 @@ class Engine {
   Phase phase_ = Phase::States;
   Lineage lineage_;  // of the event that is being handled
   std::uint64_t stimuli_ = 0;
+  std::uint64_t slices_ = 0;
   Nanoseconds now_ = 0;  // read once a slice
   Object* self_ = nullptr;
   Task conditionTask_;

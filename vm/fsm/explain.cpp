@@ -10,8 +10,8 @@ namespace tactus::fsm {
 namespace {
 
 std::string lineOf(const Sources& sources, Span span) {
-  return span.known() ? fmt::format(" at {}:{}", sources.fileOf(span).path(), sources.lineOf(span))
-                      : "";
+  const SourceFile* file = sources.find(span);
+  return file != nullptr ? fmt::format(" at {}:{}", file->path(), sources.lineOf(span)) : "";
 }
 
 std::string reason(Engine& engine, const Sources& sources, const Object& object) {
@@ -23,11 +23,13 @@ std::string reason(Engine& engine, const Sources& sources, const Object& object)
     case Cause::Kind::Start:
       return object.announced ? "its initial state" : "it hasn't reported yet";
     case Cause::Kind::Command: {
+      const std::string client =
+          cause.client == none ? "an object that is gone" : engine.clients()[cause.client];
       const bool viaMirror = cause.by != nullptr && cause.by->isMirror;
       const std::string sender =
           viaMirror ? "the domain " + engine.model().domains[cause.by->type->domain].name : by;
       return fmt::format("the command {} from {}{}", symbols[cause.action],
-                         cause.by == nullptr ? engine.clients()[cause.client] : sender, where);
+                         cause.by == nullptr ? client : sender, where);
     }
     case Cause::Kind::Rule:
       return fmt::format(

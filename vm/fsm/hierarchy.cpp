@@ -67,13 +67,16 @@ void setMode(Engine& engine, Object& node, Mode mode, Symbol client) {
   const std::string name = engine.population().nameOf(node);
   if (node.parent == nullptr)
     throw ScriptError(fmt::format("{} has no parent in a tree, so it has no mode", name));
-  Object& parent = *node.parent;
-  std::string refusal = otherOwner(engine, parent, client);
+  std::string refusal = otherOwner(engine, *node.parent, client);
   if (refusal.empty() && getsCommands(mode) && node.peek().owner != none)
     refusal = otherOwner(engine, node, client);
   if (!refusal.empty())
     throw ScriptError(fmt::format("the mode of {} wasn't changed: {}", name, refusal));
+  applyMode(engine, node, mode);
+}
 
+void applyMode(Engine& engine, Object& node, Mode mode) {
+  Object& parent = *node.parent;
   if (counts(node.mode)) --countOf(parent, node.status);
   node.mode = mode;
   if (counts(mode)) ++countOf(parent, node.status);
@@ -110,7 +113,7 @@ std::string admit(Engine& engine, const Object& target, Symbol action, Symbol cl
 
 std::string admitFromDomain(Engine& engine, const Object& target, Symbol action, Symbol client,
                             std::uint32_t domain) {
-  const std::string refusal = client == none ? "" : otherOwner(engine, target, client);
+  std::string refusal = client == none ? "" : otherOwner(engine, target, client);
   if (!refusal.empty()) return refusal;
   return checkReservation(
       engine, target, action,

@@ -25,6 +25,9 @@ void setMode(Engine& engine, Object& node, Mode mode, Symbol client);
 void take(Engine& engine, Object& node, Symbol client);
 void release(Engine& engine, Object& node, Symbol client);
 
+// For a node that has a parent, whoever owns it.
+void applyMode(Engine& engine, Object& node, Mode mode);
+
 // Its own status. That of each ancestor is the worst of its own and its counted children's.
 void setStatus(Object& node, Status status);
 

@@ -49,6 +49,19 @@ bool Locks::request(Hold& hold) {
   return false;
 }
 
+void Locks::reinstate(Hold& hold) {
+  hold.position = holds_.size();
+  holds_.push_back(&hold);
+  for (const Hold::Claim& claim : hold.claims) claim.object->locks += claim.uses > 0 ? 1 : 0;
+  const Activity& activity = *hold.holder->activity;
+  if (hold.missing > 0) {
+    for (const Hold::Snapshot& snapshot : hold.snapshots)
+      snapshot.set->waitingHolds.push_back(&hold);
+  } else if (activity.pause == Activity::Pause::Locks && activity.holds.back().get() == &hold) {
+    resumptions_.push(hold.holder);  // what it waited for is gone
+  }
+}
+
 void Locks::grant(Hold& hold, Object& object) {
   ++object.locks;
   suspicious_ = suspicious_ || object.hasWork();

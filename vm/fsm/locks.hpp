@@ -20,6 +20,8 @@ class Locks {
   // For a request that has come to the front of the object's queue.
   void grant(Hold& hold, Object& object);
   void release(Hold& hold);
+  // For a restored hold, whose requests are queued again, and counted as missing.
+  void reinstate(Hold& hold);
 
   // Holds that still wait stop waiting for an object that has left their set, or has been
   // destroyed.

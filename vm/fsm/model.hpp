@@ -25,6 +25,7 @@ class Symbols {
   Symbol intern(const std::string& name);
   [[nodiscard]] Symbol find(const std::string& name) const;  // or `none`
   const std::string& operator[](Symbol symbol) const { return names_[symbol]; }
+  [[nodiscard]] std::vector<std::string> all() const { return {names_.begin(), names_.end()}; }
 
  private:
   std::deque<std::string> names_;
@@ -195,6 +196,7 @@ struct SetDeclaration {
 
 struct Domain {
   std::string name;
+  std::uint32_t settings = none;  // its object &DOMAIN
   // The keys point into the declarations.
   std::unordered_map<std::string_view, std::uint32_t> objects;
   std::unordered_map<std::string_view, std::uint32_t> sets;

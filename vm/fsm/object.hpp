@@ -120,6 +120,7 @@ struct Extras {
   Symbol owner = none;
   std::string causeOfDeath;
   std::vector<std::unique_ptr<Timer>> timers;
+  Nanoseconds timersBegan = 0;
 };
 
 struct Object {
@@ -140,6 +141,7 @@ struct Object {
   const State* state = nullptr;
   bool busy = true;
   bool exists = true;
+  bool introduced = false;
   bool announced = false;
   Mode mode = Mode::Included;
   Status ownStatus = Status::Uninitialized;

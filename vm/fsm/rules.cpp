@@ -83,14 +83,15 @@ bool Engine::holds(Object& watcher, const Rule& rule) {
   return execute(watcher, conditionTask_) && conditionTask_.registers[0].number() == 1;
 }
 
-void Engine::startTimers(Object& object) {
+void Engine::startTimers(Object& object, Nanoseconds from) {
+  object.more().timersBegan = from;
   auto& timers = object.more().timers;
   timers.clear();
   for (const Rule& rule : object.state->timers) {
     timers.push_back(std::make_unique<Timer>(machine_.loop().timers()));
     // Urgent, so that a SLEEP of the same length sees its effect.
     timers.back()->at(
-        later(now_, rule.delay),
+        later(from, rule.delay),
         [this, &object, &rule] {
           if (timersStopped_) return;
           object.lastTrigger = nullptr;

@@ -1,4 +1,4 @@
-#include "tools/traffic_log.hpp"
+#include "tools/log_file.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -12,8 +12,8 @@
 
 namespace tactus {
 
-TrafficLog::TrafficLog(const std::string& path, Terminal& terminal, AsioReactor& reactor,
-                       const Clock& clock)
+LogFile::LogFile(const std::string& path, std::string_view format, Terminal& terminal,
+                 AsioReactor& reactor, const Clock& clock)
     : path_(path), terminal_(terminal), clock_(clock), writer_(&terminal.errors()) {
   if (path == "-") return;
   descriptor_ = open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
@@ -22,34 +22,35 @@ TrafficLog::TrafficLog(const std::string& path, Terminal& terminal, AsioReactor&
         {}, fmt::format("can't write {}: {}", path, std::generic_category().message(errno)));
   writer_ = &file_.emplace(descriptor_, reactor);
   writer_->onFailure([this] { reportFailure(writer_->flush(0)); });
-  writer_->write("# tactus traffic 1\n");
+  writer_->write(fmt::format("# tactus {}\n", format));
 }
 
-TrafficLog::~TrafficLog() {
+LogFile::~LogFile() {
   file_.reset();
   if (descriptor_ >= 0) close(descriptor_);
 }
 
-void TrafficLog::record(std::string_view node, Traffic kind, std::string_view text) {
+void LogFile::record(std::string_view text) {
+  if (!file_) terminal_.showStatus({});
   if (writer_->overflowing()) {
     if (dropped_++ == 0)
       terminal_.warn(fmt::format("{} can't keep up, so lines are missing from it", path_));
     return;
   }
   writer_->write(fmt::format(
-      "{} {:.6f} {} {} {}\n",
+      "{} {:.6f} {}\n",
       formatDate(clock_.calendarNow() / microsecond, "%Y-%m-%dT%H:%M:%S.%fZ", Zone::Utc),
-      toSeconds(clock_.now()), node, static_cast<char>(kind), quote(text)));
+      toSeconds(clock_.now()), text));
 }
 
-void TrafficLog::reportFailure(int error) {
+void LogFile::reportFailure(int error) {
   if (error == 0 || std::exchange(failed_, true)) return;
   terminal_.report(
       {.message = fmt::format("can't write {}: {}", path_, std::generic_category().message(error)),
-       .hint = "the script goes on, without its traffic log"});
+       .hint = "the script goes on, without this log"});
 }
 
-bool TrafficLog::finish(Nanoseconds patience) {
+bool LogFile::finish(Nanoseconds patience) {
   if (file_) reportFailure(file_->flush(patience));
   if (dropped_ > 0)
     terminal_.report({.message = fmt::format("{} lacks {}", path_, counted(dropped_, "line"))});

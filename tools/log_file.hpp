@@ -1,23 +1,23 @@
-// --traffic: a line for everything that passes over a link. docs/instruments.md has the format.
+// The traffic log and the operators' log: lines that begin with the date and the run's time.
 #pragma once
 
 #include <optional>
 #include <string>
 
-#include "drivers/link/traffic.hpp"
 #include "tools/terminal.hpp"
 
 namespace tactus {
 
-class TrafficLog {
+class LogFile {
  public:
   // Appends to the file, or for "-" writes to standard error. Throws InputError.
-  TrafficLog(const std::string& path, Terminal& terminal, AsioReactor& reactor, const Clock& clock);
-  ~TrafficLog();
-  TrafficLog(const TrafficLog&) = delete;
-  TrafficLog& operator=(const TrafficLog&) = delete;
+  LogFile(const std::string& path, std::string_view format, Terminal& terminal,
+          AsioReactor& reactor, const Clock& clock);
+  ~LogFile();
+  LogFile(const LogFile&) = delete;
+  LogFile& operator=(const LogFile&) = delete;
 
-  void record(std::string_view node, Traffic kind, std::string_view text);
+  void record(std::string_view text);
   // Says whether the log is whole, and reports it if not.
   bool finish(Nanoseconds patience);
 

@@ -1,0 +1,86 @@
+// One file of a live script: its lines, each with an id and with what it was parsed to. An edit
+// parses only the lines that it touches.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "compiler/seq/line_parser.hpp"
+
+namespace tactus::live {
+
+struct Parsed {
+  seq::Statement statement;
+  std::vector<Diagnostic> problems;
+  std::shared_ptr<const seq::TextPool> texts;
+};
+
+// What all documents share.
+class Press {
+ public:
+  explicit Press(Sources& kept) : sources(kept) {}
+  seq::LineParser& parser() { return parser_ ? *parser_ : parser_.emplace(texts); }
+
+  Sources& sources;
+  seq::TextPool texts;  // of what has just been parsed
+  LineId lastId = 0;
+
+ private:
+  std::optional<seq::LineParser> parser_;
+};
+
+class Document {
+ public:
+  struct Line {
+    [[nodiscard]] std::string_view text() const { return file->line(number); }
+    [[nodiscard]] bool isBroken() const { return parsed && parsed->statement.broken; }
+
+    LineId id = 0;
+    const SourceFile* file = nullptr;
+    std::uint32_t number = 0;              // in that file
+    bool continues = false;                // the statement of the line above
+    std::shared_ptr<const Parsed> parsed;  // null unless a statement begins here
+  };
+
+  Document(Press& press, std::string path) : press_(&press), path_(std::move(path)) {}
+
+  [[nodiscard]] const std::string& path() const { return path_; }
+  [[nodiscard]] const std::vector<Line>& lines() const { return lines_; }
+
+  // Lines count from 0. Each gives the errors and warnings of what it has parsed.
+  std::vector<Diagnostic> insert(std::size_t index, const std::string& text);
+  std::vector<Diagnostic> replace(std::size_t index, const std::string& text);
+  std::vector<Diagnostic> erase(std::size_t index);
+  // Lines that are unchanged, or only changed, keep their ids.
+  void setText(const std::string& text);
+
+  // Lines that have gone, each with the one that was before it.
+  [[nodiscard]] const std::vector<std::pair<LineId, LineId>>& deleted() const { return deleted_; }
+  void forgetDeleted() { deleted_.clear(); }
+  // Makes messages give today's line numbers.
+  void renumber() const;
+  void archive(Archive& archive);
+
+ private:
+  using Draft = std::pair<LineId, std::string_view>;
+
+  std::vector<Diagnostic> splice(std::size_t index, std::size_t removed,
+                                 std::optional<Draft> added);
+  [[nodiscard]] std::pair<std::size_t, std::size_t> reach(std::size_t begin, std::size_t end) const;
+  // `first` is the index that the first of them will have.
+  std::vector<Line> print(const std::vector<Draft>& drafts, std::size_t first);
+  void parse(std::span<Line> lines);
+  [[nodiscard]] std::size_t statementEnd(std::size_t index) const;
+  [[nodiscard]] std::size_t unchangedSize(const std::vector<std::string_view>& texts,
+                                          const std::vector<std::size_t>& origins,
+                                          std::size_t index) const;
+
+  Press* press_;
+  std::string path_;
+  std::vector<Line> lines_;
+  std::vector<std::pair<LineId, LineId>> deleted_;
+};
+
+}  // namespace tactus::live

@@ -1,0 +1,26 @@
+// Makes something that compiles of a text that is being edited line by line.
+//
+// A line with an error is skipped. If it begins a block, all of the block is: what an IF guards
+// must not run unguarded. The sequence pauses at a block that has no end yet, except at a loop.
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "compiler/seq/syntax.hpp"
+
+namespace tactus::live {
+
+struct Troubles {
+  std::map<LineId, Diagnostic> refused;  // by a check
+  std::vector<Diagnostic> strays;        // lines that belong to no block
+  std::set<LineId> unreachable;          // so their errors are only consequences
+};
+
+// `lines` have no bodies yet. Only the last file of the sequence can be `openEnded`.
+void mend(std::vector<seq::Statement>& lines, bool openEnded, Troubles& troubles,
+          const Sources& sources, seq::TextPool& texts);
+
+}  // namespace tactus::live

@@ -1,0 +1,93 @@
+"""A running `tactus serve`, and clients of it."""
+
+import re
+import socket
+import threading
+
+from support import PATIENCE
+
+
+class Connection:
+    def __init__(self, port):
+        self.socket = socket.create_connection(("127.0.0.1", port), PATIENCE)
+        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.stream = self.socket.makefile("rb")
+
+    def send(self, *lines):
+        self.socket.sendall("".join(line + "\n" for line in lines).encode())
+
+    def read(self):
+        line = self.stream.readline()
+        assert line.endswith(b"\n"), "the server has closed the connection"
+        return line[:-1].decode()
+
+    def ask(self, question):
+        self.send(question)
+        return self.read()
+
+    def add(self, script):
+        self.send(*("ADDLINE " + line.strip() for line in script.strip().splitlines()))
+
+    def until(self, question, part):
+        """Asks until the answer holds that text."""
+        for _ in range(PATIENCE * 5000):
+            if part in (answer := self.ask(question)):
+                return answer
+        raise AssertionError(f"{question} still gives {answer}")
+
+    def run_to_pause(self, command="RESUME"):
+        self.send(command)
+        self.until("STATUS?", "PAUSED")
+        return self.variables()
+
+    def variables(self):
+        """Numbers as numbers, and the rest as text."""
+        pairs = (part.split("=", 1) for part in self.ask("SHOWVARIABLES?").split("|"))
+        return {name: float(value) if re.fullmatch(r"-?[\d.]+", value) else value for name, value in pairs}
+
+    def errors(self):
+        found = []
+        while not (entry := self.ask("SYST:ERR?")).startswith("0,"):
+            found.append(entry)
+        return found
+
+    def is_closed(self):
+        try:
+            return self.stream.read() == b""
+        except ConnectionError:
+            return True
+
+    def close(self):
+        self.stream.close()
+        self.socket.close()
+
+
+class Server:
+    def __init__(self, lab, *arguments, port=("--port", 0)):
+        self.process = lab.spawn("serve", *port, *arguments)
+        self.log = ""
+        while "listening on" not in self.log:
+            line = self.process.stderr.readline()
+            assert line, self.log
+            self.log += line
+        self.port = int(self.log.rsplit(":", 1)[1])
+        self.reader = threading.Thread(target=self._read_log, daemon=True)
+        self.reader.start()
+
+    def _read_log(self):
+        self.log += self.process.stderr.read()
+
+    def connect(self):
+        return Connection(self.port)
+
+    def stop(self, status=143):
+        """Ends it in order, and gives the lines that it has printed."""
+        self.process.terminate()
+        printed = self.process.stdout.read().splitlines()
+        assert self.process.wait(PATIENCE) == status
+        self.reader.join()
+        return printed
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()

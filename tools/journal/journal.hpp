@@ -1,0 +1,102 @@
+// --journal and --resume: writes the whole state between slices, and lets a message out to an
+// instrument only once a state that holds it has been written.
+#pragma once
+
+#include <list>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "tools/journal/ledger.hpp"
+#include "tools/journal/options.hpp"
+#include "tools/journal/record_file.hpp"
+#include "vm/diagnostic.hpp"
+#include "vm/event_loop.hpp"
+
+namespace tactus {
+
+class Archive;
+class Machine;
+class Nodes;
+class Workspace;
+
+class Journal {
+ public:
+  // These three, in this order, throw InputError. Without --resume, they restore nothing.
+  Journal(JournalOptions options, EventLoop& loop, Reporter& reporter);
+  void restoreProgram(std::vector<std::string> invocation, Workspace& workspace);
+  void restoreState(Machine& machine, Nodes& nodes);
+  // There is nothing left to resume.
+  [[nodiscard]] bool wasComplete() const { return wasComplete_; }
+
+  // Writes the state if it is time to.
+  void consider(bool idle);
+  // The same, at once. Says whether all has been written.
+  bool flush();
+  // Calls back once the present state has been written, or can't be.
+  void whenWritten(std::function<void()> callback) { waiting_.push_back(std::move(callback)); }
+  // Whether or not the journal has caught up.
+  void openGates();
+  void markEnded(bool completed);
+
+ private:
+  struct Passage {
+    Passage(std::string node, std::size_t index, Channel& channel, DeliveryCount& count)
+        : name(std::move(node)), slot(index), gate(channel, count) {}
+
+    std::string name;
+    std::size_t slot;  // in the ledger
+    Gate gate;
+  };
+  // A passage, in a record.
+  struct Outbox {
+    std::string name;
+    std::size_t slot = 0;
+    std::uint64_t written = 0;
+    std::vector<std::string> commands;
+  };
+  friend void archiveItem(Archive& archive, Outbox& outbox);
+
+  // recovery.cpp
+  void examineEarlierRun();
+  [[noreturn]] void refuseDamage(const std::string& detail) const;
+  void settle(std::vector<Outbox>& outboxes);
+  void makePassages(Nodes& nodes, const std::vector<Outbox>& outboxes);
+
+  // journal.cpp
+  [[nodiscard]] std::uint64_t changes() const;
+  [[nodiscard]] bool holdsMessages() const;
+  void write();
+  void written(const std::string& problem);
+  void beat();
+
+  JournalOptions options_;
+  EventLoop& loop_;
+  Reporter& reporter_;
+  Ledger ledger_;
+  Records earlier_;
+  std::shared_ptr<RecordWriter> writer_;
+  std::vector<std::string> invocation_;
+  Workspace* workspace_ = nullptr;
+  Machine* machine_ = nullptr;
+  Nodes* nodes_ = nullptr;
+  std::list<Passage> passages_;
+  std::vector<std::function<void()>> waiting_;
+  std::vector<std::function<void()>> sealed_;  // those that the write under way will satisfy
+  bool wasComplete_ = false;
+
+  std::optional<std::uint64_t> revisionWritten_;
+  std::optional<std::uint64_t> changesWritten_;
+  Nanoseconds lastWrite_ = 0;
+  Nanoseconds cost_ = 0;
+  Nanoseconds lastSync_ = 0;
+  bool writing_ = false;
+  bool stalled_ = false;
+  bool failing_ = false;
+  bool unsynced_ = false;
+  bool syncing_ = false;
+  Timer wakeUp_;
+  Timer heartbeat_;
+};
+
+}  // namespace tactus

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace tactus {
+
+struct JournalOptions {
+  std::string folder;  // empty for no journal
+  bool resumes = false;
+  std::optional<bool> resendsDoubtful;  // the operator's choice, if it has been made
+};
+
+}  // namespace tactus

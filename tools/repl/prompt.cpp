@@ -1,0 +1,142 @@
+#include "tools/repl/prompt.hpp"
+
+#include <netdb.h>
+#include <netinet/tcp.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstring>
+#include <memory>
+
+#include "compiler/live/workspace.hpp"
+#include "tools/host.hpp"
+#include "tools/repl/input.hpp"
+#include "tools/terminal.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+class Prompt {
+ public:
+  Prompt(int socket, const PromptOptions& options)
+      : options_(options),
+        isInteractive_(isatty(STDIN_FILENO) != 0),
+        line_(socket),
+        input_(isInteractive_ ? makeEditor(line_, options.historyFile) : makePipeInput(line_)) {}
+
+  int run() {
+    if (!options_.token.empty()) line_.send("AUTH", options_.token);
+    line_.send("ATTACH", std::string(wantsColour(STDOUT_FILENO) ? "output-colour " : "") +
+                             (wantsColour(STDERR_FILENO) ? "message-colour" : ""));
+    if (!awaitReady()) return lost(Refused);
+    if (isInteractive_) {
+      writeAll(
+          STDOUT_FILENO,
+          std::string("Type help for help.") +
+              (options_.hasSequence ? " The sequence is paused, and continue runs it.\n" : "\n"));
+    }
+    while (const auto text = nextInput()) {
+      line_.send("input", *text);
+      if (!awaitReady()) break;
+    }
+    // A pipe that has started the sequence means it to run.
+    if (!isInteractive_ && options_.ownsHost && !quits_ && !interrupted_ && line_.isOpen()) {
+      line_.send("await", "");
+      awaitReady();
+    }
+    if (!line_.isOpen()) return lost(FailedWhileRunning);
+    line_.finish();
+    if (isInteractive_) return Success;
+    if (interrupted_) return SignalBase + SIGINT;
+    return line_.sawFailure() ? FailedWhileRunning : Success;
+  }
+
+ private:
+  [[nodiscard]] int lost(int status) const {
+    if (options_.ownsHost) return Success;
+    writeAll(STDERR_FILENO, status == Refused
+                                ? "tactus: error: the server has refused this prompt\n      help: "
+                                  "if it has a token, set TACTUS_TOKEN\n"
+                                : "tactus: error: the connection to the server is lost\n");
+    return status;
+  }
+
+  // False if the host has gone. Only the first Ctrl-C is a request: a FINALLY block may never end.
+  bool awaitReady() {
+    int presses = 0;
+    for (;;) {
+      const HostLine::Event event = line_.wait(false);
+      if (event == HostLine::Event::Ready || event == HostLine::Event::Closed)
+        return event == HostLine::Event::Ready;
+      if (event != HostLine::Event::Interrupt) continue;
+      interrupted_ = !isInteractive_;
+      line_.send("interrupt", ++presses > 1 ? "again" : "");
+    }
+  }
+
+  // A whole statement or block. Nothing at the end.
+  std::optional<std::string> nextInput() {
+    std::string text;
+    while (!interrupted_) {
+      const Input::Line next = input_->read(!text.empty());
+      if (next.kind == Input::Line::Kind::Interrupt) {
+        interrupted_ = !isInteractive_;
+        text.clear();
+        continue;
+      }
+      // A block that the input leaves open gets its error message.
+      if (next.kind == Input::Line::Kind::End)
+        return text.empty() || isInteractive_ ? std::nullopt : std::optional(text);
+      const std::string word = toUpper(trim(next.text));
+      quits_ = text.empty() && (word == "QUIT" || word == "EXIT");
+      if (quits_) break;
+      if (text.empty() && (word.empty() || word.starts_with('#'))) continue;
+      text += (text.empty() ? "" : "\n") + next.text;
+      if (isUnfinished(text)) continue;
+      input_->remember(text);
+      return text;
+    }
+    return std::nullopt;
+  }
+
+  const PromptOptions& options_;
+  bool isInteractive_;
+  bool interrupted_ = false;
+  bool quits_ = false;
+  HostLine line_;
+  std::unique_ptr<Input> input_;
+};
+
+}  // namespace
+
+int connectTo(const std::string& endpoint) {
+  const std::size_t colon = endpoint.rfind(':');
+  if (colon == std::string::npos)
+    throw InputError({}, "--connect " + endpoint + ": expected HOST:PORT");
+  std::string host = endpoint.substr(0, colon);
+  if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
+  addrinfo wanted{};
+  wanted.ai_socktype = SOCK_STREAM;
+  addrinfo* found = nullptr;
+  const int failure = getaddrinfo(host.empty() ? "127.0.0.1" : host.c_str(),
+                                  endpoint.c_str() + colon + 1, &wanted, &found);
+  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(found, freeaddrinfo);
+  std::string problem = failure != 0 ? gai_strerror(failure) : "";
+  for (; found != nullptr; found = found->ai_next) {
+    const int descriptor = socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    if (descriptor >= 0 && connect(descriptor, found->ai_addr, found->ai_addrlen) == 0) {
+      const int on = 1;
+      setsockopt(descriptor, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+      return descriptor;
+    }
+    problem = std::strerror(errno);
+    if (descriptor >= 0) close(descriptor);
+  }
+  throw InputError({}, "can't connect to " + endpoint + ": " + problem,
+                   "is tactus serve running there?");
+}
+
+int runPrompt(int socket, const PromptOptions& options) { return Prompt(socket, options).run(); }
+
+}  // namespace tactus

@@ -1,0 +1,43 @@
+// Who may give commands to a server.
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "tools/site_config.hpp"
+
+namespace tactus {
+
+class Access {
+ public:
+  // Throws InputError if the server would be open to anyone on the network.
+  explicit Access(const ServerSettings& settings);
+
+  [[nodiscard]] const std::string& address() const { return address_; }
+  // Without a token.
+  [[nodiscard]] bool trusts(const std::string& host) const;
+  [[nodiscard]] bool hasToken() const { return !token_.empty(); }
+  [[nodiscard]] bool isToken(std::string_view given) const;
+
+ private:
+  // IPv4 is mapped into IPv6.
+  struct Network {
+    std::array<unsigned char, 16> bytes{};
+    std::size_t bits = 128;
+  };
+
+  static std::optional<Network> parse(const std::string& text);
+  static bool holds(const Network& network, const std::string& host);
+  static bool isLoopback(const std::string& host);
+
+  std::string address_;
+  std::string token_;
+  std::vector<Network> allowed_;
+};
+
+// A web page can make a browser send these to any port, with lines of its choice further on.
+bool looksLikeBrowser(std::string_view firstBytes);
+
+}  // namespace tactus

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "compiler/seq/literals.hpp"
+
+namespace tactus {
+
+// Undoes quote().
+inline std::string unquote(std::string_view text) {
+  return text.size() < 2 ? std::string() : seq::unescape(text.substr(1, text.size() - 2));
+}
+
+}  // namespace tactus

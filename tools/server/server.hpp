@@ -1,0 +1,52 @@
+// The command port and the data port, their clients, and which of those is the COM handler.
+#pragma once
+
+#include <list>
+#include <optional>
+
+#include "tools/server/access.hpp"
+#include "tools/server/session.hpp"
+
+namespace tactus {
+
+class Server {
+ public:
+  // Throws InputError.
+  Server(const ServerSettings& settings, Control& control, AsioReactor& reactor);
+  ~Server();
+  Server(const Server&) = delete;
+  Server& operator=(const Server&) = delete;
+
+  // "127.0.0.1:5025"
+  [[nodiscard]] std::string endpoint() const;
+
+ private:
+  struct Peer {
+    std::string host;
+    Nanoseconds since = 0;
+  };
+  struct Commander : Peer {
+    std::optional<Session> session;
+  };
+  // n2EDM's COM handler opens this port too, and nothing passes over it.
+  struct DataReader : Peer {
+    std::optional<Stream> stream;
+  };
+
+  bool admits(int descriptor, const std::string& host, bool isAllowed);
+  void addCommander(int descriptor, const std::string& host, std::uint16_t port);
+  void addDataReader(int descriptor, const std::string& host);
+  void chooseHandler();
+
+  Control& control_;
+  AsioReactor& reactor_;
+  Access access_;
+  Clock clock_{Clock::Kind::Monotonic};
+  Timer settling_;
+  std::list<Commander> commanders_;
+  std::list<DataReader> dataReaders_;
+  Listener commandPort_;
+  std::optional<Listener> dataPort_;
+};
+
+}  // namespace tactus

@@ -1,0 +1,167 @@
+#include "tools/server/stream.hpp"
+
+#include <fmt/core.h>
+#include <netinet/tcp.h>
+
+#include <array>
+#include <asio/io_context.hpp>
+#include <asio/ip/tcp.hpp>
+#include <asio/posix/stream_descriptor.hpp>
+#include <asio/steady_timer.hpp>
+#include <tuple>
+
+#include "drivers/asio_reactor.hpp"
+#include "vm/diagnostic.hpp"
+
+namespace tactus {
+
+using asio::ip::tcp;
+
+struct Stream::State : std::enable_shared_from_this<State> {
+  State(int descriptor, asio::io_context& context, Handlers given)
+      : socket(context, descriptor), handlers(std::move(given)) {}
+
+  // The owner may go while a wait is pending, or in a handler.
+  template <typename Step>
+  void await(asio::posix::descriptor_base::wait_type event, Step step) {
+    socket.async_wait(event, [self = shared_from_this(), step](const std::error_code&) {
+      if (self->socket.is_open()) step(*self);
+    });
+  }
+
+  void read() {
+    reading = false;
+    std::array<char, 16384> buffer{};
+    std::error_code error;
+    input.append(buffer.data(), socket.read_some(asio::buffer(buffer), error));
+    ended = error && error != asio::error::would_block;
+    // A client that sends a command and then a question would wait 40 ms for our delayed ACK.
+    const int on = 1;
+    setsockopt(socket.native_handle(), IPPROTO_TCP, TCP_QUICKACK, &on, sizeof on);
+    handlers.received();
+  }
+
+  void write() {
+    std::error_code error;
+    sent += socket.write_some(asio::buffer(output) + sent, error);
+    broken = error && error != asio::error::would_block;
+    if (broken || sent == output.size()) {
+      output.clear();
+      sent = 0;
+      return;
+    }
+    await(asio::posix::descriptor_base::wait_write, [](State& state) {
+      state.write();
+      if (state.output.empty()) state.handlers.drained();
+    });
+  }
+
+  asio::posix::stream_descriptor socket;
+  Handlers handlers;
+  std::string input;
+  std::size_t taken = 0;
+  std::string output;
+  std::size_t sent = 0;
+  bool reading = false;
+  bool ended = false;
+  bool broken = false;
+};
+
+Stream::Stream(int descriptor, AsioReactor& reactor, Handlers handlers)
+    : state_(std::make_shared<State>(descriptor, reactor.context(), std::move(handlers))) {
+  state_->socket.non_blocking(true);
+}
+
+Stream::~Stream() {
+  std::error_code ignored;
+  std::ignore = state_->socket.close(ignored);
+}
+
+bool Stream::takeLine(std::string& line) {
+  State& state = *state_;
+  const std::size_t end = state.input.find('\n', state.taken);
+  if (end != std::string::npos) {
+    line.assign(state.input, state.taken, end - state.taken);
+    if (line.ends_with('\r')) line.pop_back();
+    state.taken = end + 1;
+    return true;
+  }
+  state.input.erase(0, std::exchange(state.taken, 0));
+  if (!state.ended && !std::exchange(state.reading, true))
+    state.await(asio::posix::descriptor_base::wait_read, [](State& self) { self.read(); });
+  return false;
+}
+
+std::string_view Stream::unread() const {
+  return std::string_view(state_->input).substr(state_->taken);
+}
+void Stream::discardUnread() { state_->taken = state_->input.size(); }
+bool Stream::inputHasEnded() const { return state_->ended; }
+std::size_t Stream::unwritten() const { return state_->output.size() - state_->sent; }
+bool Stream::isBroken() const { return state_->broken; }
+
+void Stream::write(std::string_view bytes) {
+  if (state_->broken) return;
+  const bool isIdle = state_->output.empty();
+  if (state_->sent > state_->output.size() / 2)
+    state_->output.erase(0, std::exchange(state_->sent, 0));
+  state_->output += bytes;
+  if (isIdle) state_->write();
+}
+
+struct Listener::State : std::enable_shared_from_this<State> {
+  State(asio::io_context& context, const tcp::endpoint& endpoint, OnConnection handler)
+      : acceptor(context, endpoint), retry(context), onConnection(std::move(handler)) {}
+
+  void accept() {
+    acceptor.async_accept(
+        peer, [self = shared_from_this()](const std::error_code& error, tcp::socket socket) {
+          if (!self->acceptor.is_open()) return;
+          if (!error) self->adopt(socket);
+          // Out of descriptors, most likely; some client will leave.
+          self->retry.expires_after(std::chrono::milliseconds(error ? 100 : 0));
+          self->retry.async_wait([self](const std::error_code&) {
+            if (self->acceptor.is_open()) self->accept();
+          });
+        });
+  }
+
+  void adopt(tcp::socket& socket) const {
+    std::error_code ignored;
+    std::ignore = socket.set_option(tcp::no_delay(true), ignored);
+    // A peer that has lost power is noticed within half a minute.
+    std::ignore = socket.set_option(asio::socket_base::keep_alive(true), ignored);
+    for (const auto& [option, value] :
+         {std::pair{TCP_KEEPIDLE, 10}, {TCP_KEEPINTVL, 4}, {TCP_KEEPCNT, 5}})
+      setsockopt(socket.native_handle(), IPPROTO_TCP, option, &value, sizeof value);
+    asio::ip::address host = peer.address();
+    if (host.is_v6() && host.to_v6().is_v4_mapped())
+      host = asio::ip::make_address_v4(asio::ip::v4_mapped, host.to_v6());
+    onConnection(socket.release(), host.to_string(), peer.port());
+  }
+
+  tcp::acceptor acceptor;
+  tcp::endpoint peer;
+  asio::steady_timer retry;
+  OnConnection onConnection;
+};
+
+Listener::Listener(const std::string& address, std::uint16_t port, AsioReactor& reactor,
+                   OnConnection onConnection) try
+    : state_(std::make_shared<State>(reactor.context(),
+                                     tcp::endpoint(asio::ip::make_address(address), port),
+                                     std::move(onConnection))) {
+  state_->accept();
+} catch (const std::system_error& error) {
+  throw InputError({},
+                   fmt::format("can't listen on {}:{}: {}", address, port, error.code().message()));
+}
+
+Listener::~Listener() {
+  std::error_code ignored;
+  std::ignore = state_->acceptor.close(ignored);
+}
+
+std::uint16_t Listener::port() const { return state_->acceptor.local_endpoint().port(); }
+
+}  // namespace tactus

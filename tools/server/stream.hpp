@@ -1,0 +1,63 @@
+// One connection, as lines. Reading and writing never block, and a peer that doesn't read costs
+// only memory.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace tactus {
+
+class AsioReactor;
+
+class Stream {
+ public:
+  struct Handlers {
+    std::function<void()> received;  // there may be lines to take, or the input has ended
+    std::function<void()> drained;   // all has been written
+  };
+
+  // Takes over the socket.
+  Stream(int descriptor, AsioReactor& reactor, Handlers handlers);
+  ~Stream();
+  Stream(const Stream&) = delete;
+  Stream& operator=(const Stream&) = delete;
+
+  // Without its line end. False if there is none yet; more is then read.
+  bool takeLine(std::string& line);
+  // Bytes that have come, and aren't part of a line that was taken.
+  [[nodiscard]] std::string_view unread() const;
+  void discardUnread();
+  [[nodiscard]] bool inputHasEnded() const;
+
+  void write(std::string_view bytes);
+  [[nodiscard]] std::size_t unwritten() const;
+  [[nodiscard]] bool isBroken() const;
+
+ private:
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
+// Accepts connections until it is destroyed.
+class Listener {
+ public:
+  using OnConnection =
+      std::function<void(int descriptor, const std::string& host, std::uint16_t port)>;
+
+  // Throws InputError.
+  Listener(const std::string& address, std::uint16_t port, AsioReactor& reactor,
+           OnConnection onConnection);
+  ~Listener();
+  Listener(const Listener&) = delete;
+  Listener& operator=(const Listener&) = delete;
+
+  [[nodiscard]] std::uint16_t port() const;
+
+ private:
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
+}  // namespace tactus

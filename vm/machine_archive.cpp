@@ -1,0 +1,59 @@
+// A running machine in a journal.
+#include <unordered_map>
+
+#include "vm/archive.hpp"
+#include "vm/builtins.hpp"
+#include "vm/devices.hpp"
+#include "vm/fsm/engine.hpp"
+#include "vm/fsm/snapshot.hpp"
+#include "vm/periodic_hooks.hpp"
+#include "vm/sequencer.hpp"
+#include "vm/state_hooks.hpp"
+
+namespace tactus {
+
+// By name, because an operator's statement can add a global that no stored code knows.
+void Machine::archiveGlobals(Archive& archive) {
+  std::vector<std::pair<std::string, Value>> globals;
+  std::unordered_map<std::string, std::size_t> indices;
+  for (std::size_t index = 0; index < statics_.size(); ++index) {
+    const Static& entry = program_.statics[index];
+    if (entry.kind != Static::Kind::Global) continue;
+    if (archive.isReading()) {
+      indices.emplace(entry.text, index);
+    } else if (!statics_[index].isUnset()) {
+      globals.emplace_back(entry.text, statics_[index]);
+    }
+  }
+  archive(globals);
+  if (!archive.isReading()) return;
+  for (const auto& [name, value] : globals) {
+    const auto [known, isNew] = indices.try_emplace(name, statics_.size());
+    if (isNew) program_.statics.push_back({.kind = Static::Kind::Global, .text = name});
+    statics_.resize(program_.statics.size());
+    statics_[known->second] = value;
+  }
+}
+
+void Machine::archive(Archive& archive) {
+  // First, because bringing the machines to rest can start tasks.
+  fsm::Snapshot machines = archive.isReading() ? fsm::Snapshot() : captureMachines();
+  archive.use(heap_);
+  archive(phase_, aborted_, spoilt_, machines);
+  program_.sources.archiveNextOffset(archive);
+  if (archive.isReading()) {
+    resumedAt_ = loop_.clock().now() / microsecond * microsecond;
+    restore(*engine_, program_.machines.symbols, machines, fsm::Occasion::Resume);
+  }
+  archiveGlobals(archive);
+  scheduler_.archive(archive);
+  sequencer_->archive(archive);
+  periodicHooks_->archive(archive);
+  stateHooks_->archive(archive);
+  devices_->archive(archive);
+  builtins_.archive(archive);
+  archive.finishValues();
+  if (archive.isReading()) startEngine();
+}
+
+}  // namespace tactus

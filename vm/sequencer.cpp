@@ -1,0 +1,202 @@
+#include "vm/sequencer.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "vm/archive.hpp"
+#include "vm/migration.hpp"
+#include "vm/site.hpp"
+#include "vm/unwind.hpp"
+
+namespace tactus {
+namespace {
+
+const Instruction* lineBefore(const Frame& frame, bool (*wanted)(const Instruction&)) {
+  const Instruction* code = frame.next;
+  while (code != frame.function->code.data()) {
+    if ((--code)->op == Op::Line && wanted(*code)) break;
+  }
+  return code;
+}
+
+bool isGuarded(const Task& task) {
+  return std::any_of(task.frames.begin(), task.frames.end(), [](const Frame& frame) {
+    const auto& handlers = frame.function->handlers;
+    return std::any_of(handlers.begin(), handlers.end(), [&frame](const Handler& handler) {
+      return handler.covers(frame.nextPosition());
+    });
+  });
+}
+
+}  // namespace
+
+void Sequencer::makeLive(std::function<void()> onStop) {
+  onStop_ = std::move(onStop);
+  pause();
+}
+
+Task* Sequencer::task() const { return machine_.scheduler().find(main_); }
+
+void Sequencer::start() {
+  hasBegun_ = !paused_;
+  main_ = machine_.scheduler()
+              .start(machine_.program().functions[Functions::main], Task::Role::Sequence,
+                     [this](const Task& task) { ended(task); })
+              .id;
+}
+
+void Sequencer::startAtEnd() {
+  start();
+  Task& fresh = *task();
+  Frame& frame = fresh.frames.back();
+  const Function& main = *frame.function;
+  frame.next = &main.code.back();
+  frame.next = lineBefore(frame, [](const Instruction&) { return true; });
+  for (std::size_t index = 0; index < main.locals.size(); ++index) {
+    if (main.locals[index].shared) fresh.registers[index] = machine_.heap().list({Value()});
+  }
+}
+
+void Sequencer::ended(const Task& task) {
+  main_ = 0;
+  if (task.failed()) machine_.report(*task.fault);
+  const Next next = std::exchange(next_, std::nullopt).value_or(Next::End);
+  if (!isLive() || next == Next::Nothing) {
+    outcome_ = task.fault ? Outcome::Aborted : Outcome::Completed;
+    if (task.failed()) outcome_ = Outcome::Failed;
+    return;
+  }
+  machine_.disarmHooksIf([](const Function&, bool bySequence) { return bySequence; });
+  if (next == Next::Top) {
+    start();
+    return;
+  }
+  startAtEnd();
+  if (paused_ || task.failed()) stopped();
+}
+
+void Sequencer::cancel(Next next) {
+  if (next_ == Next::Nothing) return;
+  paused_ = next != Next::Top;
+  debugger_.releaseAll();
+  if (main_ != 0) {
+    next_ = next;
+    machine_.scheduler().cancel(main_);
+  } else if (next == Next::Nothing && !outcome_) {
+    outcome_ = Outcome::Aborted;
+  }
+  reconsider();
+}
+
+void Sequencer::pause() {
+  paused_ = true;
+  reconsider();
+}
+
+void Sequencer::resume() {
+  paused_ = false;
+  hasBegun_ = true;
+  debugger_.releaseAll();
+  reconsider();
+}
+
+void Sequencer::stopped() {
+  pause();
+  onStop_();
+}
+
+void Sequencer::countRequest(int change) {
+  requests_ += change;
+  reconsider();
+}
+
+void Sequencer::reconsider() {
+  watchesLines_ = paused_ || requests_ > 0 || !interlocks_.empty() || debugger_.isActive();
+  machine_.scheduler().wakeAll(Wait::Kind::Held);
+}
+
+// A FINALLY block is never paused or held: it may be what switches the voltage off.
+bool Sequencer::mustWait(Task& task, const Instruction& line) {
+  const bool isSequence = task.role == Task::Role::Sequence;
+  if (!isCancelling() && !task.cancelRequested && debugger_.stops(task, line)) {
+    isSequence ? stopped() : onStop_();
+  }
+  if (task.stopped) return true;
+  if (!isSequence || task.isCleanup || isCleaningUp(task)) return false;
+  if (paused_ || requests_ > 0) {
+    task.clearance = 0;
+    return true;
+  }
+  return !interlocks_.admits(task, (line.n & Acts) != 0);
+}
+
+void Sequencer::atLine(const Site& site) {
+  Task& task = site.task();
+  Frame& frame = task.frames.back();
+  const Instruction& line = *--frame.next;
+  const bool stops = (line.n & Stops) != 0;
+  // While paused it stays in the old code, so that the steps of a larger edit can't mislead it.
+  const bool rests = stops && paused_ && task.role == Task::Role::Sequence && !isCleaningUp(task);
+  if (frame.function->superseded && !rests && migrate(machine_, task)) return;
+  if (stops && mustWait(task, line)) {
+    machine_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
+    return;
+  }
+  task.mayPass = task.mayPass && !stops;
+  ++frame.next;
+}
+
+void Sequencer::await(const Site& site) {
+  Task& task = site.task();
+  const Value reason = site[site.instruction().a];
+  if (reason.isText()) {
+    // A hook can't wait for its own text to be completed.
+    if (task.role != Task::Role::Sequence) throw ScriptError(std::string(reason.text().view()));
+    machine_.reporter().report({Severity::Error, machine_.program().sources.place(site.span()),
+                                std::string(reason.text().view()), "the sequence pauses here"});
+  }
+  Frame& frame = task.frames.back();
+  frame.next = lineBefore(frame, [](const Instruction&) { return true; });
+  debugger_.endStep();
+  stopped();
+  machine_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
+}
+
+bool Sequencer::pauseAtFault(Task& task) {
+  if (!isLive() || task.id != main_ || !task.failed() || task.cancelRequested || isGuarded(task))
+    return false;
+  Diagnostic error = toDiagnostic(*task.fault, machine_.program().sources);
+  error.notes.push_back({{}, "the sequence is paused, and RESUME tries that line again"});
+  machine_.reporter().report(std::move(error));
+  task.fault.reset();
+  Frame& frame = task.frames.back();
+  frame.next = lineBefore(frame, [](const Instruction& code) {
+    return code.b != static_cast<std::uint32_t>(LinePart::Retest);
+  });
+  debugger_.endStep();
+  stopped();
+  machine_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
+  return true;
+}
+
+bool Sequencer::failHopelessHold() {
+  const std::optional<Span> interlock = interlocks_.engaged();
+  Task* held = nullptr;
+  machine_.scheduler().forEachTask([&held](Task& task) {
+    if (held == nullptr && task.wait.kind == Wait::Kind::Held) held = &task;
+  });
+  if (!interlock || held == nullptr) return false;
+  held->fault = Fault{.message = "this hold can never end: nothing is left that could release it",
+                      .trace = {{*interlock}}};
+  return machine_.scheduler().wakeIf(held->id, Wait::Kind::Held);
+}
+
+void Sequencer::archive(Archive& archive) {
+  archive(main_, next_, outcome_, hasBegun_);
+  interlocks_.archive(archive);
+  if (!archive.isReading()) return;
+  machine_.scheduler().whenEnded(main_, [this](const Task& task) { ended(task); });
+  reconsider();
+}
+
+}  // namespace tactus

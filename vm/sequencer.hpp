@@ -1,0 +1,81 @@
+// The main sequence, and what an operator can do to it: pause, resume, restart and abort.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "vm/debugger.hpp"
+#include "vm/interlocks.hpp"
+
+namespace tactus {
+
+class Sequencer {
+ public:
+  enum class Outcome : std::uint8_t { Completed, Failed, Aborted };
+
+  explicit Sequencer(Machine& machine)
+      : machine_(machine), interlocks_(machine), debugger_(machine) {}
+
+  // A live sequence starts paused, and pauses at its end, where further lines may come.
+  void makeLive(std::function<void()> onStop);
+  [[nodiscard]] bool isLive() const { return static_cast<bool>(onStop_); }
+
+  void start();
+  void pause();
+  void resume();
+  // Both cancel the sequence, whose FINALLY blocks run first, and disarm its hooks.
+  void abort() { cancel(Next::End); }
+  void restart() { cancel(Next::Top); }
+  // As abort(), and nothing follows.
+  void finish() { cancel(Next::Nothing); }
+  // While any request of an operator is pending, the sequence waits.
+  void countRequest(int change);
+
+  // The Line and Await instructions.
+  void atLine(const Site& site);
+  void await(const Site& site);
+  // An error that nothing handles pauses a live sequence before the line that failed, so that it
+  // can be mended. Says whether it did.
+  bool pauseAtFault(Task& task);
+  // A reason to wait has come or gone.
+  void reconsider();
+  // When nothing is left that could release an interlock. Says whether a task was waiting for one.
+  bool failHopelessHold();
+
+  // Whether Line instructions have anything to do.
+  [[nodiscard]] bool watchesLines() const { return watchesLines_; }
+  [[nodiscard]] bool isPaused() const { return paused_; }
+  // Whether a live sequence has been let go since it was last at its top.
+  [[nodiscard]] bool hasBegun() const { return hasBegun_; }
+  [[nodiscard]] bool isCancelling() const { return next_.has_value(); }
+  [[nodiscard]] bool awaitsRequests() const { return requests_ > 0; }
+  // Null unless it is running.
+  [[nodiscard]] Task* task() const;
+  [[nodiscard]] const std::optional<Outcome>& outcome() const { return outcome_; }
+  Interlocks& interlocks() { return interlocks_; }
+  Debugger& debugger() { return debugger_; }
+  void archive(Archive& archive);
+
+ private:
+  enum class Next : std::uint8_t { Nothing, End, Top };
+
+  void cancel(Next next);
+  void ended(const Task& task);
+  void startAtEnd();
+  bool mustWait(Task& task, const Instruction& line);
+  void stopped();
+
+  Machine& machine_;
+  Interlocks interlocks_;
+  Debugger debugger_;
+  std::function<void()> onStop_;
+  TaskId main_ = 0;
+  std::optional<Next> next_;
+  std::optional<Outcome> outcome_;
+  std::ptrdiff_t requests_ = 0;
+  bool paused_ = false;
+  bool hasBegun_ = false;
+  bool watchesLines_ = false;
+};
+
+}  // namespace tactus
