@@ -3,6 +3,7 @@ tactus_layer(compiler USES vm PRIVATE tactus_grammar SOURCES
   live/document.cpp
   live/line_diff.cpp
   live/mend.cpp
+  live/parsed.cpp
   live/statement.cpp
   live/workspace.cpp
   seq/apply_definitions.cpp

@@ -127,6 +127,25 @@ void carryBlocks(Machine& machine, const Frame& from, const Value* registers, co
   }
 }
 
+bool moveTo(Machine& machine, Task& task, Position target) {
+  Frame& frame = task.frames.back();
+  const Function& old = *frame.function;
+  const Function& fresh = machine.program().functions[old.number];
+  const Value* registers = task.registers.data() + frame.base;
+  if (!target || owesExit(old, frame.nextPosition(), registers) || !hasAllCells(old, fresh) ||
+      isInTroubledBlock(old, frame.nextPosition(), fresh)) {
+    return false;
+  }
+  const Frame moved{&fresh, &fresh.code[*target], frame.base};
+  std::vector<Value> carried(fresh.registerCount);
+  carryLocals(machine.heap(), old, registers, fresh, carried);
+  carryBlocks(machine, frame, registers, moved, carried);
+  task.registers.resize(std::max(task.registers.size(), frame.base + carried.size()));
+  std::copy(carried.begin(), carried.end(), task.registers.data() + frame.base);
+  frame = moved;
+  return true;
+}
+
 }  // namespace
 
 std::optional<std::size_t> counterpart(const std::vector<LineId>& lineBefore, const Function& old,
@@ -169,25 +188,26 @@ std::optional<Frame> nextStopOf(const Program& program, Frame frame) {
 }
 
 bool migrate(Machine& machine, Task& task) {
-  Frame& frame = task.frames.back();
+  const Frame& frame = task.frames.back();
+  const Program& program = machine.program();
+  return moveTo(machine, task,
+                counterpart(program.lineBefore, *frame.function, frame.nextPosition(),
+                            program.functions[frame.function->number]));
+}
+
+void migrateToUnwind(Machine& machine, Task& task) {
+  const Frame& frame = task.frames.back();
   const Function& old = *frame.function;
   const Function& fresh = machine.program().functions[old.number];
-  const Value* registers = task.registers.data() + frame.base;
-  if (owesExit(old, frame.nextPosition(), registers) || !hasAllCells(old, fresh) ||
-      isInTroubledBlock(old, frame.nextPosition(), fresh))
-    return false;
   const Position target =
-      counterpart(machine.program().lineBefore, old, frame.nextPosition(), fresh);
-  if (!target) return false;
-
-  const Frame moved{&fresh, &fresh.code[*target], frame.base};
-  std::vector<Value> carried(fresh.registerCount);
-  carryLocals(machine.heap(), old, registers, fresh, carried);
-  carryBlocks(machine, frame, registers, moved, carried);
-  task.registers.resize(std::max(task.registers.size(), frame.base + carried.size()));
-  std::copy(carried.begin(), carried.end(), task.registers.data() + frame.base);
-  frame = moved;
-  return true;
+      behind(machine.program().lineBefore, lineBehind(old, frame.nextPosition()), fresh);
+  const auto isLost = [&](const Block& block) {
+    return block.kind == Block::Kind::Try && block.covers(frame.nextPosition()) &&
+           sameBlock(fresh, *target, block) == nullptr;
+  };
+  if (target && frame.nextPosition() > 0 &&
+      std::none_of(old.blocks.begin(), old.blocks.end(), isLost))
+    moveTo(machine, task, target);
 }
 
 std::optional<Note> obstacle(const Program& program, const std::vector<LineId>& lineBefore,

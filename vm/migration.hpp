@@ -27,6 +27,10 @@ std::optional<Frame> nextStopOf(const Program& program, Frame frame);
 // For a task whose innermost frame is about to run a Line. False if it has to stay where it is.
 bool migrate(Machine& machine, Task& task);
 
+// For one whose innermost frame an error or a cancellation has reached, so that the newest CATCH
+// and FINALLY run. It stays if that would lose one.
+void migrateToUnwind(Machine& machine, Task& task);
+
 // Why the frame couldn't go on in `fresh` as if nothing had happened. Nothing if it could.
 std::optional<Note> obstacle(const Program& program, const std::vector<LineId>& lineBefore,
                              const Frame& frame, const Function& fresh);

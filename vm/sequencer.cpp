@@ -163,7 +163,8 @@ void Sequencer::await(const Site& site) {
 }
 
 bool Sequencer::pauseAtFault(Task& task) {
-  if (!isLive() || task.id != main_ || !task.failed() || task.cancelRequested || isGuarded(task))
+  if (!isLive() || task.id != main_ || !task.failed() || task.fault->hasUnwound ||
+      task.cancelRequested || isGuarded(task))
     return false;
   Diagnostic error = toDiagnostic(*task.fault, machine_.program().sources);
   error.notes.push_back({{}, "the sequence is paused, and RESUME tries that line again"});

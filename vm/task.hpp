@@ -33,6 +33,7 @@ struct Fault {
   std::string message;
   std::string hint;
   std::vector<Step> trace;    // innermost first
+  bool hasUnwound = false;    // through any frame or handler
   std::vector<Fault> others;  // errors that it displaced, which must not be lost
 };
 

@@ -9,7 +9,8 @@ namespace tactus {
 void archiveItem(Archive& archive, Fault::Step& step) { archive(step.at, step.inside); }
 
 void archiveItem(Archive& archive, Fault& fault) {
-  archive(fault.cancellation, fault.message, fault.hint, fault.trace, fault.others);
+  archive(fault.cancellation, fault.message, fault.hint, fault.trace, fault.hasUnwound,
+          fault.others);
 }
 
 namespace {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "vm/machine.hpp"
+#include "vm/migration.hpp"
 
 namespace tactus {
 namespace {
@@ -97,7 +98,9 @@ bool isCleaningUp(const Task& task) {
 void unwind(Machine& machine, Task& task) {
   if (!task.fault) return;
   Fault& fault = *task.fault;
+  fault.hasUnwound = true;
   for (; !task.frames.empty(); task.frames.pop_back()) {
+    if (task.frames.back().function->superseded) migrateToUnwind(machine, task);
     Frame& frame = task.frames.back();
     for (const Handler& handler : frame.function->handlers) {
       if (!handler.covers(frame.nextPosition())) continue;

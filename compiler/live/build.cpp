@@ -42,12 +42,15 @@ class Build {
   Build& operator=(const Build&) = delete;
 
   ~Build() {
+    forEachStatement(script_.main, [this](seq::Statement& used) {
+      if (used.line != 0) lenders_[used.line]->giveBack(used);
+    });
     engine_.reset();
     for (const std::uint32_t number : newNumbers_) program_.functions.remove(number);
     if (!oldModel_) return;
     program_.machines = std::move(*oldModel_);
     for (const std::uint32_t number : machineFunctions(program_)) {
-      if (!std::binary_search(oldMachineFunctions_.begin(), oldMachineFunctions_.end(), number))
+      if (!std::exchange(program_.functions[number].superseded, false))
         program_.functions.remove(number);
     }
   }
@@ -82,6 +85,8 @@ class Build {
     if (!loaded.complete || out_.full()) return false;
     if (store_.machine != nullptr) snapshot_ = store_.machine->captureMachines();
     oldMachineFunctions_ = machineFunctions(program_);
+    for (const std::uint32_t number : oldMachineFunctions_)
+      program_.functions[number].superseded = true;
     oldModel_ = std::exchange(program_.machines, {});
     sml::compileDomains(loaded, program_, *store_.statics, out_);
     return true;
@@ -201,12 +206,14 @@ class Build {
     Document& document = documentOf(file);
     document.renumber();
     lineBefore_.resize(store_.press.lastId + 1);
+    lenders_.resize(lineBefore_.size());
     for (const auto& [gone, before] : document.deleted()) lineBefore_[gone] = before;
     std::vector<seq::Statement> statements;
     statements.reserve(document.lines().size());
     for (const Document::Line& line : document.lines()) {
       if (!line.parsed) continue;
-      statements.emplace_back(line.parsed->statement).line = line.id;
+      statements.emplace_back(line.parsed->lend()).line = line.id;
+      lenders_[line.id] = line.parsed.get();
       if (troubles_ != nullptr || file.text) continue;
       for (const Diagnostic& problem : line.parsed->problems)
         out_.add(line.parsed->statement.span, problem);
@@ -278,6 +285,7 @@ class Build {
   seq::Script script_;
   seq::Generated generated_;
   std::vector<LineId> lineBefore_;
+  std::vector<const Parsed*> lenders_;  // by line
   LineId lastLine_ = 0;
   std::set<std::string> read_;
   std::vector<std::uint32_t> newNumbers_;

@@ -7,15 +7,10 @@
 #include <string_view>
 #include <vector>
 
+#include "compiler/live/parsed.hpp"
 #include "compiler/seq/line_parser.hpp"
 
 namespace tactus::live {
-
-struct Parsed {
-  seq::Statement statement;
-  std::vector<Diagnostic> problems;
-  std::shared_ptr<const seq::TextPool> texts;
-};
 
 // What all documents share.
 class Press {

@@ -2,6 +2,7 @@
 
 import math
 import os
+import socket
 import statistics
 import subprocess
 import sys
@@ -166,11 +167,51 @@ def queries(tactus: str, scratch: Path) -> None:
     show("two commands and a query over TCP, 200 times", seconds * 1e3, "ms")
 
 
+def edits(tactus: str, scratch: Path) -> None:
+    script = scratch / "live.seq"
+    text = "SET n = 0\nWHILE 1\nSET n = $n + 1\nSLEEP 1ms\nDONE\n" + long_script(10_000)
+    script.write_text(text)
+    command = [tactus, "serve", str(script), "--port", "0", "--log", os.devnull]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+        assert server.stderr is not None
+        port = int(server.stderr.readline().rsplit(":", 1)[1])
+        with socket.create_connection(("127.0.0.1", port)) as wire:
+
+            def timed(order: str) -> float:
+                start = time.perf_counter()
+                wire.sendall(f"{order}\nSYST:ERR?\n".encode())
+                if not wire.recv(1000).startswith(b"0,"):
+                    sys.exit(f"{order} failed")
+                return time.perf_counter() - start
+
+            def reload(step: int) -> float:
+                script.write_text(text.replace("$n + 1", f"$n + {step}"))
+                return timed("RELOAD")
+
+            timed("RESUME")
+            reloads = [reload(step) for step in range(2, 52)]
+            times = sorted(timed(f"REPLACELINE 2 SET n = $n + {step}") for step in range(200))
+        server.terminate()
+    show("an edit of a running script of 10,000 lines", statistics.median(times) * 1e3, "ms", 10)
+    show("  the slowest of 200", times[-1] * 1e3, "ms")
+    show("  the same edit, by RELOAD", statistics.median(reloads) * 1e3, "ms", 10)
+
+
+def journal(tactus: str, scratch: Path) -> None:
+    supply = KERNELS.parents[2] / "examples" / "scan" / "supply.yaml"
+    script = scratch / "journal.seq"
+    script.write_text('FOR n IN RANGE(2000)\n:HV:OUTPUT ON\nQUERY(":HV:OUTPUT?")\nDONE\nPRINT ELAPSED() / 2000')
+    command = [tactus, "run", str(script), "--node", f"HV=sim:{supply}", "--journal", str(scratch / "journal")]
+    show("a command and a query, with a journal", float(measure_once(command).output) * 1e6, "µs")
+
+
 GROUPS: dict[str, Callable[[str, Path], None]] = {
     "start-up": start_up,
     "compiling": compiling,
     "queries": queries,
     "machines": state_machines,
+    "edits": edits,
+    "journal": journal,
     "kernels": kernels,
 }
 

@@ -1,7 +1,8 @@
 """Runs the examples in the README and the manual.
 
 A code block with a file name after its language is saved under that name. In a `console` block,
-each `$ ` line is run and must print what follows it. Any other `seq` block is run in virtual time
+each `$ ` line is run and must print what follows it. In a `wire` block, each `> ` line is sent to a
+new server, and the other lines are its answers. Any other `seq` block is run in virtual time
 against the example supply, and must print what its `# prints …` comments say.
 """
 
@@ -37,16 +38,23 @@ def run_console(lab, text):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if re.search("^```(seq|console)", page.read_text(), re.M)],
+    [page for page in PAGES if re.search("^```(seq|console|wire)", page.read_text(), re.M)],
     ids=lambda page: page.name,
 )
-def test_examples(lab, page):
+def test_examples(lab, serve, page):
     shutil.copytree(ROOT / "examples", lab.folder / "examples")
     for language, name, text in BLOCK.findall(page.read_text()):
         if name:
             lab.write(name, text)
         elif language == "console":
             run_console(lab, text)
+        elif language == "wire":
+            wire = serve().connect()
+            for line in text.splitlines():
+                if line.startswith("> "):
+                    wire.send(line[2:])
+                else:
+                    assert wire.read() == line
         elif language == "seq":
             printed = lab.output(text, "--virtual-time", "--config", "examples/scan/site.cfg")
             assert printed == re.findall(r"# prints (.*)", text)
@@ -70,3 +78,9 @@ def test_the_demo_scan_over_tcp(lab):
     )
     assert done.returncode == 0, done.stderr
     assert re.search(r"3/3 +200 V .*\nResistance: (1\.9\d|2\.0\d) GOhm\nThe output is OFF\n", done.stdout)
+
+
+def test_every_command_of_the_server_is_in_the_manual(lab):
+    manual = "".join(page.read_text() for page in PAGES).upper()
+    names = re.findall(r"^  ([*A-Z]+)", lab.tactus("repl", input="help", stdin=None).stdout, re.M)
+    assert len(names) > 30 and [name for name in names if "`" + name not in manual] == []

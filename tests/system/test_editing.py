@@ -45,7 +45,12 @@ def test_the_position_follows_its_line_during_a_sleep(serve):
     wire = serve().connect()
     wire.add("SET a = 1\nSLEEP 1h\nSET b = 1")
     wire.send("RESUME")
-    for edit, position in [("INSERTLINE 0 # x", 3), ("INSERTLINE 3 SET c = 1", 3), ("REMOVELINE 2", 2), ("DELETELINE 2", 2)]:
+    for edit, position in [
+        ("INSERTLINE 0 # x", 3),
+        ("INSERTLINE 3 SET c = 1", 3),
+        ("REMOVELINE 2", 2),
+        ("DELETELINE 2", 2),
+    ]:
         wire.send(edit)
         assert wire.variables() == {"LINE_EXECUTED_NEXT": position, "a": 1}
     assert "sleeping" in wire.ask("STATUS?")
@@ -73,7 +78,7 @@ def test_a_running_loop_follows_its_edited_header_and_outlives_a_typo(serve, hea
     wire = server.connect()
     wire.add(header + "\nPRINT $v\nIF $v == 100 OR $v == 200 THEN\nPAUSE\nENDIF\nDONE")
     wire.run_to_pause()
-    wire.send("REPLACELINE 0 FOR v IN IN")
+    wire.send("REPLACELINE 0 FOR v IN (")
     wire.run_to_pause()
     wire.send("REPLACELINE 0 " + edited)
     wire.run_to_pause()
@@ -136,7 +141,9 @@ def test_reloading_applies_the_difference_of_all_files(lab, serve):
     wire = server.connect()
     wire.run_to_pause()
     lab.write("lib.seq", "# new\n" + LIBRARY.replace("old", "new"))
-    lab.write("scan.seq", 'PRINT "never"\n' + SCAN.replace("2]", "2, 3]").replace("DONE", "  SET n = 1 / $v\nDONE\nFAIL 1"))
+    lab.write(
+        "scan.seq", 'PRINT "never"\n' + SCAN.replace("2]", "2, 3]").replace("DONE", "  SET n = 1 / $v\nDONE\nFAIL 1")
+    )
     wire.send("RELOAD")
     for _ in range(3):
         wire.run_to_pause()
@@ -317,7 +324,11 @@ def test_random_edits_of_a_paused_script_behave_like_a_fresh_compile(lab, serve,
     inside = seed % 2 == 1
     head = ["SET x = 1", "FOR pass IN [1, 2, 3]", "IF $pass == 2 THEN", "PAUSE", "ENDIF", "IF $pass > 1 THEN"] * inside
     old, new = [
-        ["SET x = 1"] * (not inside) + scripts.block(3) + ["ENDIF", "DONE"] * inside + scripts.block(2) + scripts.function()
+        ["SET x = 1"] * (not inside)
+        + scripts.block(3)
+        + ["ENDIF", "DONE"] * inside
+        + scripts.block(2)
+        + scripts.function()
         for _ in range(2)
     ]
     server = serve(lab.write("old.seq", "\n".join(head + old)))
@@ -337,3 +348,15 @@ def test_random_edits_of_a_paused_script_behave_like_a_fresh_compile(lab, serve,
     wire.run_to_pause()
     assert wire.errors() == []
     assert server.stop() == lab.output("\n".join(head + new).replace("PAUSE", ""))
+
+
+def test_an_edit_changes_what_names_mean_on_other_lines(serve):
+    server = serve()
+    wire = server.connect()
+    wire.add("PRINT PI > 3, ABS(-1), x")
+    wire.send("SET x = 1")
+    wire.run_to_pause()
+    wire.send("INSERTLINE 0 SET PI = 0", "INSERTLINE 0 LOCAL x = 2")
+    wire.add("FUNCTION ABS(a)\nRETURN 7\nENDFUNCTION")
+    wire.run_to_pause("RESTART")
+    assert server.stop() == ["1 1 1", "0 7 2"]

@@ -273,7 +273,9 @@ def test_the_journal_stays_bounded(lab, instrument):
 def test_a_full_disk_stops_neither_the_run_nor_its_clean_up(lab, instrument):
     hv = instrument(echo)
     script = ':HV:ONE\nQUERY(":HV:ECHO? 1", 1h)\nSET l = LIST(20000, PI)\n:HV:TWO\nQUERY(":HV:WAIT?", 1h)'
-    process = lab.start(script, hv.node, *JOURNAL, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50_000,) * 2))
+    process = lab.start(
+        script, hv.node, *JOURNAL, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50_000,) * 2)
+    )
     read_until(process.stderr, "can't be resumed from here")
     hv.wait_for("WAIT?")
     process.kill()

@@ -196,7 +196,12 @@ def test_leaving_cleans_up_a_running_sequence(lab, terminal, instrument, leave, 
 
 
 def test_piped_input(lab):
-    done = piped(lab, "# c\r\nFOR i IN [1, 2]\n  PRINT double($i)\nDONE\nSLEEP 1h\n2 ^ 10\nresume", lab.write("a.seq", SCRIPT), "--virtual-time")
+    done = piped(
+        lab,
+        "# c\r\nFOR i IN [1, 2]\n  PRINT double($i)\nDONE\nSLEEP 1h\n2 ^ 10\nresume",
+        lab.write("a.seq", SCRIPT),
+        "--virtual-time",
+    )
     assert (done.returncode, done.stdout, done.stderr) == (0, "2\n4\n1024\ntotal 6\n", "")
     done = piped(lab, "$nothing\n1\nIF 1 THEN")
     assert (done.returncode, done.stdout) == (1, "1\n")

@@ -100,7 +100,9 @@ def test_a_loop_runs_and_skips_before_its_done_has_come(serve):
 
 def test_a_request_passes_through_the_com_handler(serve):
     wire = serve().connect()
-    wire.add(':HV:OUTPUT ON\nSET v = REQUEST(":HV:OUTPUT:VOLTAGE?", %2, 1h, 0)\nSET late = REQUEST(":HV:X?", %0, 1ms, -1)')
+    wire.add(
+        ':HV:OUTPUT ON\nSET v = REQUEST(":HV:OUTPUT:VOLTAGE?", %2, 1h, 0)\nSET late = REQUEST(":HV:X?", %0, 1ms, -1)'
+    )
     wire.send("RESUME")
     assert wire.read() == ":HV:OUTPUT ON"
     assert wire.read() == ':HV:REPLYTO("SEQUENCER:RESULT 1, %2"):OUTPUT:VOLTAGE?'
@@ -158,7 +160,9 @@ def test_an_error_pauses_at_its_line_unless_there_is_a_clean_up(serve):
     wire = serve().connect()
     wire.add("SET a = $missing\nTRY\nFAIL 1\nFINALLY\nSET off = 1\nENDTRY\nSET never = 1")
     assert wire.run_to_pause() == {"LINE_EXECUTED_NEXT": 0}
-    assert re.fullmatch(rf'-286, "Program runtime error;sequence:1: \$missing is not set[^;"]*;{DATE}"', wire.errors()[0])
+    assert re.fullmatch(
+        rf'-286, "Program runtime error;sequence:1: \$missing is not set[^;"]*;{DATE}"', wire.errors()[0]
+    )
     wire.send("SET missing = 3")
     assert wire.run_to_pause() == {"LINE_EXECUTED_NEXT": 7, "a": 3, "missing": 3, "off": 1}
 
@@ -184,7 +188,9 @@ def test_the_error_queue(serve, question):
     wire = serve().connect()
     wire.send("RESUMEE", "NOSUCH?", "DELETELINE 0", "INSERTLINE", "PAUSE now")
     first = wire.ask(question)
-    assert re.fullmatch(rf'-113, "Undefined header;there is no command RESUMEE \(did you mean RESUME\?\);{DATE}"', first)
+    assert re.fullmatch(
+        rf'-113, "Undefined header;there is no command RESUMEE \(did you mean RESUME\?\);{DATE}"', first
+    )
     assert [wire.ask(question)[:4] for _ in range(4)] == ["-113", "-222", "-109", "-108"]
     assert re.fullmatch(rf'0, "No error;{DATE}"', wire.ask(question))
 

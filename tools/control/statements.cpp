@@ -27,10 +27,10 @@ struct ToClient final : Reporter {
   Client& client;
 };
 
-// Null unless the task in focus stands still.
-Task* restingFocus(Machine& machine) {
-  Task* task = machine.sequencer().debugger().focus();
-  return task != nullptr && task->wait.kind == Wait::Kind::Held ? task : nullptr;
+// It may have been woken, but only to find that it must wait on.
+bool standsStill(Machine& machine, const Task* task) {
+  return task != nullptr && task->frames.back().next->op == Op::Line &&
+         (task->stopped || machine.sequencer().isPaused());
 }
 
 }  // namespace
@@ -43,7 +43,8 @@ void Statements::run(Client& client, const std::string& text, Manner manner) {
   Machine& machine = host_.machine();
   Borrowed locals;
   std::vector<Value> values;
-  if (Task* focus = client.isPrompt ? restingFocus(machine) : nullptr) {
+  if (Task* focus = machine.sequencer().debugger().focus();
+      client.isPrompt && standsStill(machine, focus)) {
     const Frame& frame = focus->frames.back();
     locals = {focus->id, focus->frames.size()};
     for (std::size_t index = 0; index < frame.function->locals.size(); ++index) {
@@ -78,9 +79,7 @@ void Statements::run(Client& client, const std::string& text, Manner manner) {
 void Statements::giveBack(const Running& running, const Task& ended) {
   const Borrowed& borrowed = running.locals;
   Task* owner = host_.machine().scheduler().find(borrowed.task);
-  if (owner == nullptr || owner->wait.kind != Wait::Kind::Held ||
-      owner->frames.size() != borrowed.depth)
-    return;
+  if (!standsStill(host_.machine(), owner) || owner->frames.size() != borrowed.depth) return;
   const Function& statement = host_.program().functions[running.code.function];
   const Frame& frame = owner->frames.back();
   for (std::size_t index = 0; index < borrowed.names.size(); ++index) {

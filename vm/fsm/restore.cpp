@@ -173,7 +173,7 @@ class Restorer {
     const Program& program = engine_.program();
     if (functions_.empty()) {
       program.functions.forEach([this](const Function& function) {
-        if (function.origin == Function::Origin::Machines)
+        if (function.origin == Function::Origin::Machines && !function.superseded)
           functions_[function.identity].first = &function;
       });
     }

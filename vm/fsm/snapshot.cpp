@@ -1,6 +1,7 @@
 #include "vm/fsm/snapshot.hpp"
 
 #include "vm/archive.hpp"
+#include "vm/text/strings.hpp"
 
 namespace tactus::fsm {
 
@@ -54,6 +55,7 @@ std::uint64_t fingerprintOf(const Function& function, const Sources& sources) {
   for (std::size_t at = 0; at < function.code.size(); ++at) {
     add(infoOf(function.code[at].op).name);
     add(sources.text(function.spans[at]));
+    add(trim(sources.place(function.spans[at]).lineText));
   }
   return hash;
 }
