@@ -65,7 +65,7 @@ void Hook::warn(Machine& machine, std::string message) const {
 }
 
 void archiveItem(Archive& archive, Hook& hook) {
-  archive(hook.body, hook.names, hook.cells, hook.bySequence, hook.disarmed, hook.pass);
+  archive(hook.body, hook.names, hook.cells, hook.armedBy, hook.disarmed, hook.pass);
 }
 
 void checkHookCount(std::size_t armed) {

@@ -29,13 +29,13 @@ struct Hook {
   // The locals that it shares. They go by name, because the body may be edited.
   std::vector<std::string> names;
   std::vector<Value> cells;
-  bool bySequence = false;  // and not by a device or an operator
-  bool disarmed = false;    // it goes when its pass has ended
+  Task::Role armedBy = Task::Role::Sequence;
+  bool disarmed = false;  // it goes when its pass has ended
   TaskId pass = 0;
 };
 
-// Picks hooks by their body, and by whether the sequence armed them.
-using HookFilter = std::function<bool(const Function& body, bool bySequence)>;
+// Picks hooks by their body, and by who armed them.
+using HookFilter = std::function<bool(const Function& body, Task::Role armedBy)>;
 
 void archiveItem(Archive& archive, Hook& hook);
 

@@ -21,7 +21,7 @@ void Interlocks::arm(const Hook& hook) {
   if (task == nullptr) {
     task = &scheduler.start(machine_.program().functions[hook.body], Task::Role::Interlock, {});
     task->registers[0] = Value(0.0);
-    watches_.push_back({hook.body, task->id, hook.bySequence});
+    watches_.push_back({hook.body, task->id, hook.armedBy});
   }
   hook.shareCells(machine_.heap(), *task);
   machine_.sequencer().reconsider();
@@ -102,7 +102,7 @@ std::optional<Span> Interlocks::engaged() const {
 
 void Interlocks::archive(Archive& archive) {
   watches_.resize(archive.count(watches_.size()));
-  for (Watch& watch : watches_) archive(watch.body, watch.task, watch.bySequence, watch.engaged);
+  for (Watch& watch : watches_) archive(watch.body, watch.task, watch.armedBy, watch.engaged);
 }
 
 }  // namespace tactus

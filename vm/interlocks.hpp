@@ -30,7 +30,7 @@ class Interlocks {
   template <typename Predicate>
   void disarmIf(Predicate unwanted) {
     for (std::size_t index = watches_.size(); index-- > 0;) {
-      if (unwanted(watches_[index].body, watches_[index].bySequence)) disarm(index);
+      if (unwanted(watches_[index].body, watches_[index].armedBy)) disarm(index);
     }
   }
   void archive(Archive& archive);
@@ -39,7 +39,7 @@ class Interlocks {
   struct Watch {
     std::uint32_t body = 0;
     TaskId task = 0;
-    bool bySequence = false;
+    Task::Role armedBy = Task::Role::Sequence;
     bool engaged = false;
     std::uint64_t testBegan = 0;  // these two count as `requests_` does
     std::uint64_t freshAs = 0;

@@ -100,7 +100,7 @@ void Machine::finishPhase() {
       if (halted_) break;
       periodicHooks_->stop();
       stateHooks_->stop();
-      sequencer_->interlocks().disarmIf([](std::uint32_t, bool) { return true; });
+      sequencer_->interlocks().disarmIf([](std::uint32_t, Task::Role) { return true; });
       engine_->stopTimers();
       break;
     case Phase::Draining:
@@ -148,8 +148,8 @@ void Machine::abort() {
 void Machine::disarmHooksIf(const HookFilter& unwanted) {
   periodicHooks_->disarmIf(unwanted);
   stateHooks_->disarmIf(unwanted);
-  sequencer_->interlocks().disarmIf([&](std::uint32_t body, bool bySequence) {
-    return unwanted(program_.functions[body], bySequence);
+  sequencer_->interlocks().disarmIf([&](std::uint32_t body, Task::Role armedBy) {
+    return unwanted(program_.functions[body], armedBy);
   });
 }
 

@@ -24,7 +24,7 @@ void Machine::adoptStatics(const std::vector<std::uint32_t>& changed) {
 
 void Machine::adoptCode() {
   disarmHooksIf(
-      [](const Function& body, bool) { return body.origin == Function::Origin::Removed; });
+      [](const Function& body, Task::Role) { return body.origin == Function::Origin::Removed; });
   program_.functions.forEach([this](const Function& body) {
     const Value trigger = body.trigger ? statics_[indexOf(*body.trigger)] : Value();
     if (trigger.isText()) stateHooks_->setPattern(body.number, trigger.text().view());

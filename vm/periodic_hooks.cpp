@@ -38,7 +38,7 @@ void PeriodicHooks::setPeriod(Periodic& periodic, Nanoseconds period) {
 void PeriodicHooks::disarmIf(const HookFilter& unwanted) {
   for (Periodic& periodic : hooks_) {
     Hook& hook = periodic.hook;
-    if (!unwanted(machine_.program().functions[hook.body], hook.bySequence)) continue;
+    if (!unwanted(machine_.program().functions[hook.body], hook.armedBy)) continue;
     hook.disarmed = true;
     machine_.scheduler().cancel(hook.pass);
   }

@@ -66,7 +66,8 @@ void Sequencer::ended(const Task& task) {
     if (task.failed()) outcome_ = Outcome::Failed;
     return;
   }
-  machine_.disarmHooksIf([](const Function&, bool bySequence) { return bySequence; });
+  machine_.disarmHooksIf(
+      [](const Function&, Task::Role armedBy) { return armedBy == Task::Role::Sequence; });
   if (next == Next::Top) {
     start();
     return;

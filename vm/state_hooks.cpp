@@ -72,7 +72,7 @@ void StateHooks::beginPass(Watch& watch) {
 
 void StateHooks::disarmIf(const HookFilter& unwanted) {
   for (Watch& watch : watches_) {
-    if (!unwanted(machine_.program().functions[watch.hook.body], watch.hook.bySequence)) continue;
+    if (!unwanted(machine_.program().functions[watch.hook.body], watch.hook.armedBy)) continue;
     watch.hook.disarmed = true;
     machine_.scheduler().cancel(watch.hook.pass);
   }

@@ -80,7 +80,7 @@ void checkWait(const Site& site) {
 }
 
 Hook hookAt(const Site& site) {
-  Hook hook{.body = site.instruction().c, .bySequence = site.task().role == Task::Role::Sequence};
+  Hook hook{.body = site.instruction().c, .armedBy = site.task().role};
   const Function& body = site.machine().program().functions[hook.body];
   for (const Capture capture : body.captures) {
     hook.names.push_back(body.locals[capture.inner].name);

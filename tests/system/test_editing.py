@@ -229,6 +229,7 @@ def test_machines_reload_with_their_states_and_waiting_actions(lab, serve):
     wire = server.connect()
     wire.send("SET go = 0", "LOAD " + lab.write("plant.sml", PLANT), "LOAD " + lab.write("pump.seq", PUMP))
     wire.send("SETMODE P/PUMP1 ignored", "SEND P START")
+    wire.until("TREE?", "P  IDLE  busy")
 
     def reload(text):
         lab.write("plant.sml", text)

@@ -210,7 +210,7 @@ def test_piped_input(lab):
 
 def test_definitions_at_the_prompt_can_be_replaced_and_hooks_stay(lab):
     lines = ["FUNCTION f()", "RETURN 1", "ENDFUNCTION", "EVERY 1s", "PRINT f()", "DONE", "SLEEP 1s"]
-    lines += ["FUNCTION f()", "RETURN 2", "ENDFUNCTION", "SLEEP 1s"]
+    lines += ["FUNCTION f()", "RETURN 2", "ENDFUNCTION", "SLEEP 1s", "disarm", "SLEEP 5s"]
     assert piped(lab, "\n".join(lines), "--virtual-time").stdout == "1\n2\n"
 
 

@@ -304,3 +304,14 @@ def test_state_machines_are_commanded_and_questioned(serve):
     assert wire.ask("TREE? 1").startswith("HALL  BAD|  A  OK  taken by the operator|  B  OK  excluded|  X1_A  ERROR|")
     wire.send("STATE? HAL")
     assert "did you mean HALL?" in wire.errors()[0]
+
+
+def test_pausing_a_scan_repeats_and_skips_no_point(serve, instrument):
+    hv = instrument(answering({"I?": b"1\n"}))
+    server = serve(hv.node)
+    wire = server.connect()
+    wire.add('FOR v IN RANGE(300)\n:HV:V $v\nQUERY(":HV:I?", 1h)\nDONE\nSET over = 1')
+    while "over" not in wire.variables():
+        wire.send("RESUME", "PAUSE")
+    server.stop()
+    assert hv.lines == [line for v in range(300) for line in [f"V {v}", "I?"]]

@@ -71,7 +71,9 @@ class LinkTest : public testing::Test {
 
   Answer ask(const std::string& text, Nanoseconds timeout = second) {
     std::optional<Answer> result;
-    link->ask(1, {text, timeout, false, [&result](const Answer& answer) { result = answer; }});
+    link->ask(1, {.text = text, .timeout = timeout, .onAnswer = [&result](const Answer& answer) {
+                    result = answer;
+                  }});
     while (!result) loop.advance();
     return *result;
   }

@@ -138,6 +138,13 @@ void addSequenceCommands(OperatorCommands& commands) {
        [](Order& order) { runStatement(order, std::string(order.rest()), {.answers = true}); }});
   commands.push_back(
       {"RESULT number, value", "A COM handler's answer to a request.", Kind::Unlogged, result});
+  commands.push_back({"DISARM",
+                      "Disarms the hooks and interlocks that operators' statements have armed.",
+                      Kind::Action, [](Order& order) {
+                        order.machine().disarmHooksIf([](const Function&, Task::Role armedBy) {
+                          return armedBy == Task::Role::Operator;
+                        });
+                      }});
 }
 
 }  // namespace tactus
