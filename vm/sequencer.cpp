@@ -119,7 +119,8 @@ void Sequencer::reconsider() {
 // A FINALLY block is never paused or held: it may be what switches the voltage off.
 bool Sequencer::mustWait(Task& task, const Instruction& line) {
   const bool isSequence = task.role == Task::Role::Sequence;
-  if (!isCancelling() && !task.cancelRequested && debugger_.stops(task, line)) {
+  // Nobody is left to resume a device's close().
+  if (!isCancelling() && !outcome_ && !task.cancelRequested && debugger_.stops(task, line)) {
     isSequence ? stopped() : onStop_();
   }
   if (task.stopped) return true;

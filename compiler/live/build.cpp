@@ -199,6 +199,10 @@ class Build {
     Document& document =
         texts_.documents.try_emplace(file.path, store_.press, file.path).first->second;
     document.setText(text);
+    for (const Document::Line& line : document.lines()) {
+      if (troubles_ == nullptr || !line.isBroken()) continue;
+      for (const Diagnostic& problem : line.parsed->problems) store_.reporter.report(problem);
+    }
     return document;
   }
 

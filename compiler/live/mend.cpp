@@ -126,6 +126,12 @@ class Mender {
     const Open open = std::move(open_.back());
     open_.pop_back();
     Statement& head = lines_[open.head];
+    const std::size_t firstClause = open.clauses.empty() ? end : open.clauses.front();
+    if (head.kind == Kind::Parallel && firstClause > open.head + 1) {
+      troubles_.refused.try_emplace(
+          head.line, Diagnostic{.place = sources_.place(head.span),
+                                .message = "a BRANCH line must come first in PARALLEL"});
+    }
     const Statement* bad = isBad(head) ? &head : nullptr;
     for (const std::size_t clause : open.clauses) {
       if (bad == nullptr && isBad(lines_[clause])) bad = &lines_[clause];

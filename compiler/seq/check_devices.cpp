@@ -12,7 +12,7 @@ namespace {
 using Kind = Statement::Kind;
 
 void checkMember(const Statement& member, Diagnostics& out) {
-  if (member.broken || member.kind == Kind::Skip || member.kind == Kind::SkipEnd) return;
+  if (member.broken) return;
   if (member.kind != Kind::Function) {
     out.error(member.span, "a DEVICE block holds only functions")
         .hint("put this into its load(self) or init(self)");

@@ -361,3 +361,21 @@ def test_an_edit_changes_what_names_mean_on_other_lines(serve):
     wire.add("FUNCTION ABS(a)\nRETURN 7\nENDFUNCTION")
     wire.run_to_pause("RESTART")
     assert server.stop() == ["1 1 1", "0 7 2"]
+
+
+def test_errors_in_an_added_include_and_before_a_branch_are_reported_and_skipped(lab, serve):
+    wire = serve().connect()
+    lab.write("lib.seq", "SET a = = 1\nSET b = 1")
+    wire.add('INCLUDE "lib.seq"\nINCLUDE "none.seq"\nPARALLEL\nSET c = 1\nBRANCH\nSET d = 1\nENDPARALLEL\nSET e = 1')
+    assert [error.split(";")[1].split(": ")[0] for error in wire.errors()] == ["lib.seq:1", "sequence:2", "sequence:3"]
+    assert wire.run_to_pause() == {"LINE_EXECUTED_NEXT": 8, "b": 1, "e": 1}
+
+
+def test_neither_a_typo_nor_a_breakpoint_keeps_a_device_from_closing(lab, serve):
+    lab.write("site.cfg", 'devices = ({ name = "M"; class = "D"; });')
+    script = 'DEVICE "D"\nFUNCTION close(self)\nPRINT "closed"\nENDFUNCTION\nENDDEVICE'
+    server = serve(lab.write("a.seq", script), "--config", "site.cfg")
+    wire = server.connect()
+    wire.send("BREAK 3", "REPLACELINE 1 FUNCTION close(self")
+    assert "have not taken effect" in wire.errors()[-1]
+    assert server.stop() == ["closed"]

@@ -11,81 +11,8 @@ from support import PATIENCE, ROOT, read_until
 
 JOURNAL = ["--journal", "j"]
 RESUME = [*JOURNAL, "--resume"]
-
-RIG_SML = """
-class: Supply /associated
-  state: OFF
-    action: ON(int VOLTS = 1)
-  state: ON
-    action: OFF
-class: Rig
-  parameters: int CYCLES = 0
-  state: IDLE
-    action: CYCLE
-      set CYCLES = CYCLES + 1
-      do ON(VOLTS = CYCLES) $ALL$Supply
-      if ( $ALL$Supply in_state ON ) then
-        sleep 1ms
-        move_to HOT
-      endif
-  state: HOT
-    after 1ms do COOL
-    action: COOL
-      do OFF $ALL$Supply
-      move_to COOLING
-  state: COOLING
-    when ( $ALL$Supply in_state OFF ) move_to IDLE
-node: RIG is_of_class Rig { node: S is_of_class Supply }
-"""
-RIG = """
-INCLUDE "rig.sml"
-DEVICE "Supply"
-  FUNCTION init(self)
-    SET self.commands = 0
-    :HV:INIT
-    SETSTATE($self.name, "OFF")
-  ENDFUNCTION
-  FUNCTION command(self, name, args)
-    SET self.commands = $self.commands + 1
-    :HV:SUPPLY $name ${self.commands} ${LOOKUP($args, "VOLTS", 0)}
-    SLEEP 500us
-    SETSTATE($self.name, $name)
-  ENDFUNCTION
-  FUNCTION close(self)
-    :HV:CLOSE ${self.commands}
-  ENDFUNCTION
-ENDDEVICE
-FUNCTION point(v, all)
-  LOCAL noise = RANDOM_INT(0, 999)
-  :HV:VOLT $v $noise
-  APPEND($all, QUERY(":HV:ECHO? $noise", 1h))
-ENDFUNCTION
-SEED(7)
-SET changes = 0
-ON STATE "RIG"
-  SET changes = $changes + 1
-DONE
-HOLD WHEN $changes < 0
-SET all = []
-SET same = {list: $all}
-TRY
-  FOR pass IN [1, 2]
-    FOR (v = 0; $v < 3; v = $v + 1)
-      point($v, $all)
-    DONE
-    :HV:BURST $pass 1
-    :HV:BURST $pass 2
-    PARALLEL
-    BRANCH
-      SEND("RIG", "CYCLE")
-    BRANCH
-      WAIT UNTIL $changes == 3 * $pass
-    ENDPARALLEL
-  DONE
-FINALLY
-  :HV:SUM ${SUM($same.list)} $changes
-ENDTRY
-"""
+# Its rig has devices, state machines, hooks, an interlock, calls, loops and branches.
+SAMPLE = ROOT / "tests" / "formats" / "journal-1"
 
 
 def echo(line, connection):
@@ -100,8 +27,9 @@ def commands_of(hv):
 
 @pytest.fixture
 def rig(lab):
-    lab.write("rig.sml", RIG_SML)
-    return lab.write("rig.seq", RIG)
+    for name in ["rig.sml", "rig.seq"]:
+        shutil.copy(SAMPLE / name, lab.folder)
+    return "rig.seq"
 
 
 def test_kills_at_two_hundred_seeded_points(lab, instrument, rig):
@@ -285,7 +213,7 @@ def test_a_full_disk_stops_neither_the_run_nor_its_clean_up(lab, instrument):
 
 def test_a_journal_of_format_1_still_resumes(lab, instrument):
     """The sample was killed in the rig's second pass. It is of another boot, hence --doubtful."""
-    shutil.copytree(ROOT / "tests" / "formats" / "journal-1", lab.folder, dirs_exist_ok=True)
+    shutil.copytree(SAMPLE, lab.folder, dirs_exist_ok=True)
     hv = instrument(echo)
     done = lab.tactus("run", "rig.seq", hv.node, *RESUME, "--doubtful", "skip")
     assert done.returncode == 0, done.stderr
