@@ -83,8 +83,11 @@ class Server:
     def stop(self, status=143):
         """Ends it in order, and gives the lines that it has printed."""
         self.process.terminate()
+        watchdog = threading.Timer(PATIENCE, self.process.kill)
+        watchdog.start()
         printed = self.process.stdout.read().splitlines()
-        assert self.process.wait(PATIENCE) == status
+        watchdog.cancel()
+        assert self.process.wait() == status
         self.reader.join()
         return printed
 

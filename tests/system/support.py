@@ -1,6 +1,7 @@
 """Runs `tactus` as a user would, and plays instruments for it."""
 
 import os
+import resource
 import socket
 import subprocess
 import textwrap
@@ -15,6 +16,10 @@ PATIENCE = int(os.environ.get("TACTUS_PATIENCE", 120))
 
 # A sanitizer's finding must not pass for the status 1 of a script's error.
 os.environ["ASAN_OPTIONS"] = os.environ["UBSAN_OPTIONS"] = "exitcode=99"
+os.environ["LSAN_OPTIONS"] = f"print_suppressions=0:suppressions={Path(__file__).with_name('leaks.supp')}"
+if SANITIZED:
+    # Its frames are several times as large, and the limits on nesting are made for ordinary ones.
+    resource.setrlimit(resource.RLIMIT_STACK, (128 << 20, resource.getrlimit(resource.RLIMIT_STACK)[1]))
 
 
 class Lab:

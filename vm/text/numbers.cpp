@@ -94,8 +94,8 @@ std::optional<double> parseWhole(std::string_view digits, int base) {
 }
 
 bool isDecimalComma(std::string_view text, std::size_t position) {
-  return position > 0 && position + 1 < text.size() && text[position] == ',' &&
-         isDigit(text[position - 1]) && isDigit(text[position + 1]);
+  return position > 0 && position < text.size() && position + 1 < text.size() &&
+         text[position] == ',' && isDigit(text[position - 1]) && isDigit(text[position + 1]);
 }
 
 }  // namespace tactus
