@@ -14,7 +14,8 @@ namespace {
 const Instruction* lineBefore(const Frame& frame, bool (*wanted)(const Instruction&)) {
   const Instruction* code = frame.next;
   while (code != frame.function->code.data()) {
-    if ((--code)->op == Op::Line && wanted(*code)) break;
+    --code;
+    if (code->op == Op::Line && wanted(*code)) break;
   }
   return code;
 }

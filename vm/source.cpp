@@ -59,7 +59,7 @@ const SourceFile& Sources::add(std::string path, std::string text) {
   // One spare offset lets a span point just past the end of a file.
   const std::uint32_t start = nextOffset_;
   nextOffset_ += static_cast<std::uint32_t>(text.size() + 1);
-  return files_.try_emplace(start, std::move(path), std::move(text), start).first->second;
+  return files_.emplace(start, SourceFile(std::move(path), std::move(text), start)).first->second;
 }
 
 const SourceFile& Sources::addOnce(std::string path, std::string text) {

@@ -35,6 +35,7 @@ void Scheduler::archive(Archive& archive) {
   archive(lastId_);
   // Those that are ready come first, and in their order.
   std::vector<Task*> saved;
+  saved.reserve(tasks_.size());
   for (const TaskId id : ready_) saved.push_back(find(id));
   forEachTask([&saved](Task& task) {
     if (task.wait.kind != Wait::Kind::None) saved.push_back(&task);

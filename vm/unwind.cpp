@@ -41,6 +41,26 @@ void displaceParkedFault(Machine& machine, Task& task, Fault& fault) {
   }
 }
 
+// Says whether the task goes on at the handler's target.
+bool takes(Machine& machine, Task& task, const Handler& handler) {
+  Fault& fault = *task.fault;
+  Value& slot = task.at(handler.slot, machine.statics());
+  if (handler.kind == Handler::Kind::Cleanup) {
+    if (slot.number() == Handler::unwinding) displaceParkedFault(machine, task, fault);
+    return false;
+  }
+  if (handler.kind == Handler::Kind::Finally) {
+    slot = Value(Handler::unwinding);
+    task.parkedFaults.push_back(std::move(fault));
+    return true;
+  }
+  if (fault.cancellation) return false;
+  // The error may have been about memory, and the frames just left may have held it.
+  if (machine.heap().wantsCollection()) machine.collectGarbage();
+  slot = errorMap(machine, fault);
+  return !slot.isUnset();
+}
+
 std::string insideOf(const Function& function) {
   if (function.kind == Function::Kind::Branch) return "in a branch of this PARALLEL";
   return "in " + function.name + "(), called from here";
@@ -97,28 +117,12 @@ bool isCleaningUp(const Task& task) {
 // the compiler puts an instruction that can't fail just before each range and at its end.
 void unwind(Machine& machine, Task& task) {
   if (!task.fault) return;
-  Fault& fault = *task.fault;
-  fault.hasUnwound = true;
+  task.fault->hasUnwound = true;
   for (; !task.frames.empty(); task.frames.pop_back()) {
     if (task.frames.back().function->superseded) migrateToUnwind(machine, task);
     Frame& frame = task.frames.back();
     for (const Handler& handler : frame.function->handlers) {
-      if (!handler.covers(frame.nextPosition())) continue;
-      Value& slot = task.at(handler.slot, machine.statics());
-      if (handler.kind == Handler::Kind::Cleanup) {
-        if (slot.number() == Handler::unwinding) displaceParkedFault(machine, task, fault);
-        continue;
-      }
-      if (handler.kind == Handler::Kind::Finally) {
-        slot = Value(Handler::unwinding);
-        task.parkedFaults.push_back(std::move(fault));
-      } else {
-        if (fault.cancellation) continue;
-        // The error may have been about memory, and the frames just left may have held it.
-        if (machine.heap().wantsCollection()) machine.collectGarbage();
-        slot = errorMap(machine, fault);
-        if (slot.isUnset()) continue;
-      }
+      if (!handler.covers(frame.nextPosition()) || !takes(machine, task, handler)) continue;
       frame.next = &frame.function->code[handler.target];
       task.fault.reset();
       return;

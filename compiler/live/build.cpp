@@ -230,7 +230,10 @@ class Build {
     // An INCLUDE line comes after the lines that it brings.
     auto next = statements.begin();
     for (const Document::Line& line : document.lines()) {
-      if (next != statements.end() && next->line == line.id && !take(std::move(*next++))) return;
+      if (next != statements.end() && next->line == line.id) {
+        if (!take(std::move(*next))) return;
+        ++next;
+      }
       lineBefore_[line.id] = std::exchange(lastLine_, line.id);
     }
     while (next != statements.end()) take(std::move(*next++));

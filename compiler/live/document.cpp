@@ -1,6 +1,7 @@
 #include "compiler/live/document.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 #include "compiler/live/line_diff.hpp"
