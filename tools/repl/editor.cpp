@@ -80,6 +80,8 @@ class Editor final : public Input {
     prompt_ = continuesBlock ? "   ...> " : "tactus> ";
     interrupted_ = false;
     el_resize(editor_);
+    // libedit would do this only after showing the prompt, and a quick key would be echoed twice.
+    el_set(editor_, EL_PREP_TERM, 1);
     host_.aroundOutput = [this](bool before) {
       before ? writeAll(STDOUT_FILENO, "\r\x1B[K") : void(el_set(editor_, EL_REFRESH));
     };
