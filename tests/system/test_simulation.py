@@ -86,7 +86,7 @@ def test_a_bad_definition_is_refused_with_its_cause(lab, text, message):
     assert done.returncode == 2 and message in done.stderr and "m.yaml" in done.stderr
 
 
-@pytest.mark.parametrize("path", QCODES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", QCODES, ids=[path.stem for path in QCODES])
 def test_a_qcodes_definition_answers_every_question(lab, path):
     for name, device in yaml.load(path.read_text(), yaml.BaseLoader)["devices"].items():
         ends = next(iter(device["eom"].values()))
