@@ -19,3 +19,21 @@ function(tactus_layer name)
     target_link_libraries(${name}_stands_alone "$<LINK_LIBRARY:WHOLE_ARCHIVE,tactus_${name}>")
   endif()
 endfunction()
+
+# What the program loads or reads while it runs. vm/installation.cpp looks for it here.
+set(TACTUS_LIBRARY ${PROJECT_BINARY_DIR}/lib/tactus)
+add_custom_target(tactus_modules)
+
+# tactus_module(NAME SOURCES ... LINKS libraries...)
+#
+# Defines NAME.so, which is loaded on first use. It can use the layers' headers, but not their code.
+function(tactus_module name)
+  cmake_parse_arguments(PARSE_ARGV 1 module "" "" "SOURCES;LINKS")
+  add_library(module_${name} MODULE ${module_SOURCES})
+  target_include_directories(module_${name} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_link_libraries(module_${name} PRIVATE tactus_warnings ${module_LINKS})
+  target_link_options(module_${name} PRIVATE LINKER:--no-undefined)
+  set_target_properties(module_${name} PROPERTIES PREFIX "" OUTPUT_NAME ${name}
+    LIBRARY_OUTPUT_DIRECTORY ${TACTUS_LIBRARY} CXX_VISIBILITY_PRESET hidden)
+  add_dependencies(tactus_modules module_${name})
+endfunction()

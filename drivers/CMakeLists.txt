@@ -15,7 +15,9 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   asio_reactor.cpp
   bridge.cpp
   command_limits.cpp
+  data_port.cpp
   device_channel.cpp
   gate.cpp
   instrument_builtins.cpp
-  nodes.cpp)
+  nodes.cpp
+  polls.cpp)

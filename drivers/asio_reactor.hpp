@@ -22,9 +22,8 @@ class AsioReactor final : public Reactor {
 
   void wait(Nanoseconds timeout) override;
   void inBackground(std::function<void()> work, std::function<void()> done) override;
+  void post(std::function<void()> callback) override;
 
-  // Runs the callback on the VM thread. May be called from any thread.
-  void post(std::function<void()> callback);
   void onSignals(const std::vector<int>& signals, std::function<void(int)> handler);
   void restoreSignals();
   // Calls back once, when there is something to read. The descriptor is closed afterwards.

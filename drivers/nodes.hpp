@@ -45,6 +45,7 @@ class Nodes {
   }
   // From now on, nodes without an address are reached through it.
   Bridge& openBridge(const std::string& moduleName, const std::vector<NodeSettings>& configured);
+  [[nodiscard]] AsioReactor& reactor() const { return reactor_; }
   [[nodiscard]] Bridge* bridge() const { return bridge_.get(); }
   // Lets `wrap` put something in front of each link, and of the bridge.
   void intercept(const std::function<Channel&(const std::string& name, Channel&)>& wrap);

@@ -41,6 +41,8 @@ class Transport {
   virtual std::size_t write(std::string_view bytes) = 0;
   // Hands over whatever has arrived, now.
   virtual void drain() = 0;
+  // While paused, what arrives stays with the operating system, which holds the peer back.
+  virtual void pauseReading(bool /*paused*/) {}
   // Tells the peer that nothing more will come. closed() follows once it has worked everything off.
   virtual void finishWriting() = 0;
   // Written bytes that the peer hasn't confirmed.

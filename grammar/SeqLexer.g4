@@ -9,6 +9,7 @@ BRANCH      : 'BRANCH';
 BREAK       : 'BREAK';
 CATCH       : 'CATCH';
 CONTINUE    : 'CONTINUE';
+DERIVE      : 'DERIVE';
 DEVICE      : 'DEVICE';
 DO          : 'DO';
 DONE        : 'DONE';

@@ -24,6 +24,7 @@ statement
   | ASSERT expression (COMMA expression)?                            # AssertLine
   | WAIT UNTIL expression waitLimit*                                 # WaitLine
   | HOLD WHEN expression (UNTIL expression)?                         # HoldLine
+  | DERIVE expression ASSIGN expression                              # DeriveLine
   | FUNCTION plainName OPEN_ROUND (variable (COMMA variable)*)? CLOSE_ROUND  # FunctionLine
   | CATCH variable?                                                  # CatchLine
   | keyword=( ELSE | ENDIF | DO | DONE | BREAK | CONTINUE | PAUSE | ENDFUNCTION
@@ -76,9 +77,9 @@ string   : QUOTE piece* END_QUOTE;
 piece    : STRING_TEXT | COMMAND_TEXT | VARIABLE | OPEN_FILL inner=expression CLOSE_BRACE;
 
 // Only a function's name has to keep clear of the words that begin a statement.
-plainName : NAME | IN | STABLE | THEN | TIMEOUT | UNTIL | WHEN | UNIT;
+plainName : NAME | DERIVE | IN | STABLE | THEN | TIMEOUT | UNTIL | WHEN | UNIT;
 variable
-  : VARIABLE | NAME | IN | STABLE | THEN | TIMEOUT | UNTIL | WHEN | UNIT
+  : VARIABLE | NAME | DERIVE | IN | STABLE | THEN | TIMEOUT | UNTIL | WHEN | UNIT
   | ASSERT | BRANCH | BREAK | CATCH | CONTINUE | DEVICE | DO | DONE | ELSE | ELSEIF | ENDDEVICE
   | ENDFUNCTION | ENDIF | ENDPARALLEL | ENDTRY | EVERY | FAIL | FINALLY | FOR | FUNCTION | GOTO
   | HOLD | IF | INCLUDE | LABEL | LOCAL | ON | PARALLEL | PARAM | PAUSE | PRINT | RETURN | SET

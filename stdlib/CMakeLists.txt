@@ -1,4 +1,36 @@
-tactus_layer(stdlib USES vm PRIVATE ${LIBCONFIG} SOURCES
+tactus_layer(stdlib USES vm
+  PRIVATE ${LIBCONFIG} ${SQLITE} nlohmann_json::nlohmann_json Threads::Threads SOURCES
+  data/alarm_rule.cpp
+  data/alarms.cpp
+  data/data_path.cpp
+  data/derivations.cpp
+  data/heartbeats.cpp
+  data/names.cpp
+  data/point.cpp
+  data/point_builtins.cpp
+  data/points.cpp
+  data/row_items.cpp
+  data/run_record.cpp
+  data/runs.cpp
+  data/stream_builtins.cpp
+  data/streams.cpp
+  storage/file.cpp
+  storage/file_writer.cpp
+  storage/folder.cpp
+  storage/history.cpp
+  storage/nexus.cpp
+  storage/nexus_group.cpp
+  storage/nexus_streams.cpp
+  storage/salvage.cpp
+  storage/spool.cpp
+  storage/sqlite.cpp
+  storage/store.cpp
+  storage/stream_format.cpp
+  storage/stream_reader.cpp
+  storage/stream_writer.cpp
+  storage/worker.cpp
+  storage/writers.cpp
+  accumulators.cpp
   analysis.cpp
   binary.cpp
   collections.cpp
@@ -20,3 +52,9 @@ tactus_layer(stdlib USES vm PRIVATE ${LIBCONFIG} SOURCES
   sweeps.cpp
   text.cpp
   time.cpp)
+
+tactus_module(hdf5 SOURCES storage/hdf5_module.cpp LINKS PkgConfig::HDF5)
+
+foreach(file IN ITEMS run_control.seq run_control.sml)
+  configure_file(library/${file} ${TACTUS_LIBRARY}/stdlib/${file} COPYONLY)
+endforeach()

@@ -101,7 +101,7 @@ template <typename Part>
 Value listOf(Heap& heap, std::size_t size, Part part) {
   std::vector<Value> items(size);
   for (std::size_t k = 0; k < size; ++k) items[k] = Value(part(k) + 0.0);
-  return heap.list(std::move(items));
+  return heap.list(items);
 }
 
 Value spectrum(Heap& heap, const Signal& bins, double rate) {

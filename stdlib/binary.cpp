@@ -93,7 +93,7 @@ Value unpack(Heap& heap, std::string_view bytes, BinaryType type) {
   std::vector<Value> values(count);
   for (std::size_t index = 0; index < count; ++index)
     values[index] = Value(decode(bytes.substr(index * type.bytes), type));
-  return heap.list(std::move(values));
+  return heap.list(values);
 }
 
 void addBinary(Builtins& builtins) {

@@ -155,11 +155,12 @@ std::string_view typeOf(Value value) {
 void addListChanges(Builtins& builtins) {
   builtins.add("LIST(n [, value])", "A list of n copies of the value, by default 0.",
                [](Call& call, std::size_t count, std::optional<Value> value) {
-                 Heap::checkItems(static_cast<double>(count));
-                 Values items(count, value.value_or(Value(0.0)));
+                 const Value made = call.heap().repeated(count, value.value_or(Value(0.0)));
                  // Otherwise LIST(3, []) would hold the same list three times.
-                 for (Value& item : items) item = deepCopy(call.heap(), item);
-                 return call.heap().list(std::move(items));
+                 if (value && value->isObject()) {
+                   for (Value& item : made.list().items()) item = deepCopy(call.heap(), item);
+                 }
+                 return made;
                });
   builtins
       .add("APPEND(list, value)", "Adds the value at the end, and gives the list.",

@@ -33,7 +33,14 @@ Setting convert(const libconfig::Setting& from, const ConfigText& source) {
 }  // namespace
 
 Setting readConfigFile(const std::string& path) {
+  std::vector<std::pair<std::string, std::string>> unused;
+  return readConfigFiles(path, unused);
+}
+
+Setting readConfigFiles(const std::string& path,
+                        std::vector<std::pair<std::string, std::string>>& files) {
   const ConfigText source(path);
+  for (const SourceFile& file : source.files()) files.emplace_back(file.path(), file.text());
   libconfig::Config config;
   try {
     config.readString(source.text());

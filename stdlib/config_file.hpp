@@ -23,8 +23,10 @@ struct Setting {
   std::vector<Setting> children;
 };
 
-// Throws InputError.
+// Both throw InputError. `files` gets the path and text of the file, and of those that it includes.
 Setting readConfigFile(const std::string& path);
+Setting readConfigFiles(const std::string& path,
+                        std::vector<std::pair<std::string, std::string>>& files);
 
 // A group becomes a map, and a boolean 1 or 0.
 Value settingValue(Heap& heap, const Setting& setting);

@@ -17,6 +17,7 @@ class ConfigText {
   explicit ConfigText(const std::string& path);
 
   [[nodiscard]] const std::string& text() const { return text_; }
+  [[nodiscard]] const std::deque<SourceFile>& files() const { return files_; }
   // Where a line of text() came from. The caret goes under `word` if the line holds it.
   [[nodiscard]] Place origin(std::size_t line, std::string_view word = {}) const;
 

@@ -4,6 +4,7 @@
 
 #include <ctime>
 
+#include <charconv>
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
 
@@ -35,7 +36,10 @@ std::string formatDate(std::int64_t microseconds, std::string_view pattern, Zone
   return text;
 }
 
-std::optional<double> parseDate(std::string_view text) {
+namespace {
+
+// Whole seconds since 1970, and their fraction.
+std::optional<std::pair<std::int64_t, double>> parseParts(std::string_view text) {
   const std::string whole(trim(text));
   const char* rest = whole.c_str();
   std::tm fields{};
@@ -59,7 +63,37 @@ std::optional<double> parseDate(std::string_view text) {
   const std::time_t seconds = zoned ? timegm(&fields) - offset : std::mktime(&fields);
   // Both functions turn 30 February into a day of March.
   if (fields.tm_mday != day) return std::nullopt;
-  return static_cast<double>(seconds) + fraction;
+  return std::pair(seconds, fraction);
+}
+
+std::optional<std::int64_t> toNanoseconds(std::int64_t seconds, double fraction) {
+  constexpr std::int64_t billion = 1'000'000'000;
+  if (std::abs(seconds) >= INT64_MAX / billion) return std::nullopt;
+  return (seconds * billion) + std::llround(fraction * billion);
+}
+
+}  // namespace
+
+std::optional<double> parseDate(std::string_view text) {
+  const auto parts = parseParts(text);
+  return parts ? std::optional(static_cast<double>(parts->first) + parts->second) : std::nullopt;
+}
+
+std::optional<std::int64_t> parseExactTime(std::string_view text) {
+  std::int64_t time = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), time);
+  if (error == std::errc() && end == text.end()) return time;
+  const auto parts = parseParts(text);
+  return parts ? toNanoseconds(parts->first, parts->second) : std::nullopt;
+}
+
+std::optional<std::int64_t> exactTimeOf(double seconds) {
+  if (!(seconds >= 0 && seconds < 1e10)) return std::nullopt;
+  if (seconds < 1) return toNanoseconds(0, seconds);
+  const std::string decimal = formatNumber(seconds);
+  const std::size_t point = std::min(decimal.find('.'), decimal.size());
+  return toNanoseconds(static_cast<std::int64_t>(seconds),
+                       parseDecimal(decimal.substr(point)).value_or(0));
 }
 
 }  // namespace tactus

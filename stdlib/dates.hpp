@@ -16,4 +16,9 @@ std::string formatDate(std::int64_t microseconds, std::string_view pattern, Zone
 // ISO 8601, in seconds since 1970. Without a zone, the time is local.
 std::optional<double> parseDate(std::string_view text);
 
+// In nanoseconds since 1970, if that fits: from such a date, or from the digits of that number.
+std::optional<std::int64_t> parseExactTime(std::string_view text);
+// The same from seconds, as the decimal that they print as.
+std::optional<std::int64_t> exactTimeOf(double seconds);
+
 }  // namespace tactus

@@ -61,7 +61,7 @@ Value tableValue(Heap& heap, const CsvTable& table) {
       names.empty() ? heap.append(row.list(), cell) : heap.set(row.map(), names[column], cell);
     }
   }
-  return heap.list(std::move(rows));
+  return heap.list(rows);
 }
 
 }  // namespace

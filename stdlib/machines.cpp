@@ -34,17 +34,6 @@ void warn(const Call& call, std::string message, std::string hint = {}) {
   engineOf(call).warn(call.span(), std::move(message), std::move(hint));
 }
 
-template <typename Names>
-std::size_t choice(const Call& call, std::size_t argument, string_view given, const Names& names) {
-  const auto found = std::find_if(names.begin(), names.end(), [given](string_view name) {
-    return equalIgnoringCase(name, given);
-  });
-  if (found == names.end())
-    call.refuseArgument(argument, "one of " + join({names.begin(), names.end()}, ", "),
-                        didYouMean(given, names));
-  return found - names.begin();
-}
-
 // A value that doesn't fit is refused here, where the script can still stop.
 std::shared_ptr<const fsm::Arguments> argumentsOf(const Call& call, std::optional<Value> given,
                                                   const std::vector<fsm::Parameter>& parameters) {
@@ -200,14 +189,14 @@ Value inspect(const Call& call, const fsm::Object& object) {
        {"since", Value(toSeconds(object.since))},
        {"cause", causeOf(call, object)},
        {"parameters", parameters},
-       {"actions", heap.list(std::move(actions))},
-       {"visible", heap.list(std::move(visible))},
+       {"actions", heap.list(actions)},
+       {"visible", heap.list(visible)},
        {"color", heap.text(stateOf(object).color)},
        {"panel", heap.text(object.type->panel)},
        {"unit", heap.text(fsm::unitNames[static_cast<std::size_t>(object.unit)])},
        {"mode", heap.text(fsm::modeNames[static_cast<std::size_t>(object.mode)])},
        {"owner", heap.text(taken == nullptr ? "" : engine.clients()[taken->peek().owner])},
-       {"children", heap.list(std::move(children))}});
+       {"children", heap.list(children)}});
 }
 
 void addQuestions(Builtins& builtins) {
@@ -281,17 +270,17 @@ void addMachines(Builtins& builtins) {
       .namesObject();
   builtins
       .add("SETSTATUS(object, status)", "Sets its own status.",
-           [](Call& call, string_view name, string_view status) {
+           [](Call& call, string_view name, Value) {
              setStatus(objectOf(call, name),
-                       static_cast<fsm::Status>(choice(call, 1, status, fsm::statusNames)));
+                       static_cast<fsm::Status>(call.choice(1, fsm::statusNames)));
            })
       .namesObject();
   builtins
       .add("SETMODE(node, mode [, client])",
            "Makes a node `included`, `excluded`, `manual` or `ignored` for its parent.",
-           [](Call& call, string_view name, string_view mode, Client client) {
+           [](Call& call, string_view name, Value, Client client) {
              setMode(engineOf(call), objectOf(call, name),
-                     static_cast<fsm::Mode>(choice(call, 1, mode, fsm::modeNames)),
+                     static_cast<fsm::Mode>(call.choice(1, fsm::modeNames)),
                      clientOf(call, client));
            })
       .namesObject();

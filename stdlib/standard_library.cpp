@@ -10,6 +10,7 @@ void addStandardLibrary(Builtins& builtins, Output& output) {
   addSweeps(builtins);
   addStatistics(builtins);
   addAnalysis(builtins);
+  addAccumulators(builtins);
   addText(builtins);
   addTime(builtins);
   addRandom(builtins);

@@ -45,6 +45,17 @@ void addStatements(Builtins& builtins, Output& output) {
     const Value message = reason.isMap() ? reason.map().get("message") : Value();
     throw ScriptError(display(message.isUnset() ? reason : message));
   });
+
+  builtins.beginTopic("Messages");
+  const auto saying = [](Severity severity) {
+    return [severity](Call& call, Value text) {
+      call.machine().reporter().report({.severity = severity, .message = display(text)});
+    };
+  };
+  builtins.add("NOTE(text)",
+               "Writes a message to standard error, to attached prompts and to the stored log.",
+               saying(Severity::Note));
+  builtins.add("WARN(text)", "The same, as a warning.", saying(Severity::Warning));
 }
 
 }  // namespace tactus

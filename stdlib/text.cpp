@@ -51,7 +51,7 @@ Value splitText(Call& call, string_view text, std::optional<string_view> separat
     parts.push_back(heap.text(text.substr(0, size), nonFinite));
     text.remove_prefix(size);
   }
-  return heap.list(std::move(parts));
+  return heap.list(parts);
 }
 
 Value format(Call& call, string_view written, Rest values) try {

@@ -12,6 +12,7 @@ void addCollections(Builtins& builtins);
 void addSweeps(Builtins& builtins);
 void addStatistics(Builtins& builtins);
 void addAnalysis(Builtins& builtins);
+void addAccumulators(Builtins& builtins);
 void addText(Builtins& builtins);
 void addTime(Builtins& builtins);
 void addRandom(Builtins& builtins);

@@ -11,6 +11,7 @@ add_executable(unit_tests
   unit/link_test.cpp
   unit/scheduling_test.cpp
   unit/script_run.cpp
+  unit/spool_test.cpp
   unit/text_property_test.cpp)
 target_link_libraries(unit_tests PRIVATE tactus_tools tactus_warnings GTest::gtest_main ${RAPIDCHECK})
 # The tests' own code needs no optimising, and builds in a third of the time without.

@@ -4,6 +4,7 @@ tactus_layer(tools USES compiler drivers stdlib vm
   control/audience.cpp
   control/command.cpp
   control/control.cpp
+  control/data_commands.cpp
   control/debugger_commands.cpp
   control/edit_commands.cpp
   control/error_queue.cpp
@@ -22,10 +23,20 @@ tactus_layer(tools USES compiler drivers stdlib vm
   repl/pipe_input.cpp
   repl/prompt.cpp
   server/access.cpp
+  server/outlet.cpp
+  server/peer.cpp
   server/server.cpp
   server/session.cpp
-  server/stream.cpp
+  stored/chart.cpp
+  stored/export_command.cpp
+  stored/log_command.cpp
+  stored/plot_command.cpp
+  stored/runs_command.cpp
+  stored/selection.cpp
+  stored/table_writer.cpp
   background_writer.cpp
+  data_config.cpp
+  data_setup.cpp
   graph.cpp
   graph_formats.cpp
   host.cpp
@@ -45,6 +56,7 @@ tactus_layer(tools USES compiler drivers stdlib vm
 
 add_executable(tactus main.cpp)
 target_link_libraries(tactus PRIVATE tactus_tools tactus_warnings CLI11::CLI11)
+add_dependencies(tactus tactus_modules)
 set_source_files_properties(main.cpp control/server_commands.cpp PROPERTIES
   COMPILE_DEFINITIONS TACTUS_VERSION="${PROJECT_VERSION}")
 set_target_properties(tactus PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,12 +1,9 @@
 #include "tools/background_writer.hpp"
 
-#include <poll.h>
-#include <unistd.h>
-
-#include <cerrno>
 #include <utility>
 
 #include "drivers/asio_reactor.hpp"
+#include "stdlib/storage/file.hpp"
 #include "vm/limits.hpp"
 
 namespace tactus {
@@ -71,7 +68,7 @@ void BackgroundWriter::run() {
     writing_ = true;
     const bool failedBefore = error_ != 0;
     lock.unlock();
-    const int error = failedBefore ? 0 : writeAll(batch);
+    const int error = failedBefore ? 0 : writeAll(descriptor_, batch);
     lock.lock();
     writing_ = false;
     if (error != 0) {
@@ -80,21 +77,6 @@ void BackgroundWriter::run() {
     }
     changed_.notify_all();
   }
-}
-
-int BackgroundWriter::writeAll(std::string_view bytes) const {
-  while (!bytes.empty()) {
-    const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
-    if (written >= 0) {
-      bytes.remove_prefix(written);
-    } else if (errno == EAGAIN) {
-      pollfd writable{descriptor_, POLLOUT, 0};
-      poll(&writable, 1, -1);
-    } else if (errno != EINTR) {
-      return errno;
-    }
-  }
-  return 0;
 }
 
 }  // namespace tactus

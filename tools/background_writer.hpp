@@ -37,7 +37,6 @@ class BackgroundWriter final : public Output {
 
  private:
   void run();
-  [[nodiscard]] int writeAll(std::string_view bytes) const;
 
   int descriptor_;
   AsioReactor& reactor_;

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <vector>
+#include "tools/exit_status.hpp"
 
 namespace tactus {
 
@@ -16,6 +17,7 @@ struct ScriptArguments {
   bool virtualTime = false;
   bool earlyUnlock = false;
   bool traceStates = false;
+  std::string out;
   std::string traffic;
   std::string journal;
   bool resume = false;
@@ -39,12 +41,42 @@ struct SimArguments {
   std::uint16_t port = 0;
 };
 
+// Of the commands that read stored data.
+struct StoredArguments {
+  std::string folder = "tactus-data";
+  std::string stream;
+  std::string points;
+  std::string runs;
+  std::optional<std::int64_t> cycle;
+  std::string from;
+  std::string to;
+  std::string format;
+  std::string output;
+};
+
+struct LogArguments {
+  std::vector<std::string> kinds;
+  std::string level = "note";
+  std::string match;
+  std::optional<std::int64_t> last;
+  bool follows = false;
+};
+
+struct PlotArguments {
+  std::string x;
+  std::vector<std::string> y;
+};
+
 int runCommand(const ScriptArguments& arguments);
 int serveCommand(ScriptArguments arguments);
 int replCommand(const ScriptArguments& arguments);
 int checkCommand(const ScriptArguments& arguments);
 int disasmCommand(const ScriptArguments& arguments);
 int graphCommand(const ScriptArguments& arguments, const GraphArguments& graph);
+int exportCommand(const StoredArguments& arguments);
+int runsCommand(const StoredArguments& arguments);
+int logCommand(const StoredArguments& arguments, const LogArguments& filter);
+int plotCommand(const StoredArguments& arguments, const PlotArguments& plot);
 int builtinsCommand();
 int simCommand(const SimArguments& arguments);
 

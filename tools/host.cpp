@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "drivers/asio_reactor.hpp"
+#include "tools/data_setup.hpp"
 #include "tools/journal/journal.hpp"
 #include "tools/machine_setup.hpp"
 #include "vm/sequencer.hpp"
@@ -15,12 +16,17 @@ using Mode = HostOptions::Mode;
 
 Host::Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& reporter)
     : options_(std::move(options)),
-      reporter_(options_.textReporter != nullptr ? *options_.textReporter : reporter),
       loop_(options_.virtualTime ? Clock::Kind::Virtual : Clock::Kind::Monotonic, reactor),
       filter_(reporter, loop_.clock()),
-      nodes_(reactor, loop_, filter_),
+      textMessages_(std::make_unique<MessageTap>(
+          options_.textReporter != nullptr ? *options_.textReporter : reporter, data_)),
+      messages_(std::make_unique<MessageTap>(filter_, data_)),
+      nodes_(reactor, loop_, *messages_),
+      editTimer_(loop_.realTimers()),
       pauseHold_(loop_) {
   addInstrumentBuiltins(builtins_, nodes_);
+  addPointBuiltins(builtins_, data_);
+  addStreamBuiltins(builtins_, data_);
   addStandardLibrary(builtins_, output);
   builtins_.beginTopic(Builtins::statements);
   builtins_.add("PAUSE()", "", [this](Call& call) { pause(call); });
@@ -31,7 +37,7 @@ Host::~Host() = default;
 bool Host::load() try {
   const bool willRun = options_.mode != Mode::Inspect;
   if (!options_.journal.folder.empty()) {
-    journal_ = std::make_unique<Journal>(options_.journal, loop_, filter_);
+    journal_ = std::make_unique<Journal>(options_.journal, loop_, *messages_);
   }
   const bool nodesLoaded = loadNodes();
   const bool nodesGiven = !options_.config.empty() || !options_.nodes.empty();
@@ -40,18 +46,18 @@ bool Host::load() try {
   if (willRun) makeMachine();
   return true;
 } catch (const InputError& error) {
-  reporter_.report(error.diagnostic);
+  textMessages_->report(error.diagnostic);
   return false;
 }
 
 bool Host::loadNodes() {
-  bool loaded = options_.config.empty() || readSiteConfig(options_.config, config_, reporter_);
+  bool loaded = options_.config.empty() || readSiteConfig(options_.config, config_, *textMessages_);
   for (const auto& [pattern, limits] : config_.deviceLimits) nodes_.limitDevices(pattern, limits);
   const auto attempt = [&](const auto& step) {
     try {
       step();
     } catch (const InputError& error) {
-      reporter_.report(error.diagnostic);
+      textMessages_->report(error.diagnostic);
       loaded = false;
     }
   };
@@ -75,22 +81,24 @@ bool Host::compileFiles(bool checkNodes) {
   for (const std::string& definition : options_.definitions) {
     const std::size_t equals = definition.find('=');
     if (equals == 0 || equals == std::string::npos) {
-      reporter_.report({.message = fmt::format("-D {}: expected name=value", definition)});
+      textMessages_->report({.message = fmt::format("-D {}: expected name=value", definition)});
       return false;
     }
     compileOptions.definitions.push_back(
         {definition.substr(0, equals), definition.substr(equals + 1)});
   }
   if (isLive() || journal_) {
-    workspace_ = std::make_unique<Workspace>(builtins_, compileOptions, isLive(), reporter_);
+    workspace_ = std::make_unique<Workspace>(builtins_, compileOptions, isLive(), *textMessages_);
     if (workspace_->load(options_.files)) program_ = &workspace_->program();
   } else {
     Compilation compilation = compile(options_.files, builtins_, compileOptions);
-    for (Diagnostic& diagnostic : compilation.diagnostics) reporter_.report(std::move(diagnostic));
+    for (Diagnostic& diagnostic : compilation.diagnostics)
+      textMessages_->report(std::move(diagnostic));
     fixedProgram_ = std::move(compilation.program);
     program_ = fixedProgram_.get();
   }
-  return program_ != nullptr && checkSetup(*program_, config_, reporter_);
+  return program_ != nullptr && checkSetup(*program_, config_, *textMessages_) &&
+         (!checkNodes || checkPolls(*program_, config_, *textMessages_));
 }
 
 void Host::makeMachine() {
@@ -102,41 +110,81 @@ void Host::makeMachine() {
     if (options_.virtualTime) invocation.emplace_back("--virtual-time");
     journal_->restoreProgram(std::move(invocation), *workspace_);
   }
-  machine_ = std::make_unique<Machine>(*program_, builtins_, loop_, filter_, config_.memoryLimit);
+  machine_ =
+      std::make_unique<Machine>(*program_, builtins_, loop_, *messages_, config_.memoryLimit);
   const auto setUp = [this] { applySetup(*machine_, config_, options_.earlyUnlock); };
   setUp();
   if (workspace_) workspace_->attach(*machine_, setUp);
   if (options_.trace) traceStates(*machine_, options_.traceStates, options_.trace);
   if (isLive()) machine_->sequencer().makeLive(options_.onPause);
   loop_.restartClock();
-  if (journal_) journal_->restoreState(*machine_, nodes_);
+  makeDataPath();
+  if (!journal_) return;
+  journal_->restoreState(*machine_, nodes_);
+  journal_->writeAfter([this] { return data_->store.barrier(); });
+  data_->resume();
+}
+
+void Host::makeDataPath() {
+  DataSettings settings = config_.data.settings;
+  settings.storage.wasNamed = !options_.out.empty();
+  if (settings.storage.wasNamed) settings.storage.folder = options_.out;
+  data_ = std::make_unique<DataPath>(*machine_, std::move(settings), filter_);
+  data_->runs.record.setTextSource([this] {
+    std::vector<RunText> texts;
+    for (InputFile& file : configurationTexts())
+      texts.push_back({"configuration", file.path, std::move(*file.text)});
+    for (InputFile& file : workspace_ ? workspace_->texts() : textsOf(*program_)) {
+      if (!file.path.starts_with('<'))
+        texts.push_back({"script", file.path, std::move(*file.text)});
+    }
+    return texts;
+  });
+  data_->store.prepare(mayStore(*program_, builtins_, config_.data));
+  sources_ =
+      std::make_unique<DataSources>(config_.data, *machine_, *data_, nodes_, nodes_.reactor());
+}
+
+std::vector<InputFile> Host::configurationTexts() const {
+  std::string options = options_.virtualTime ? "--virtual-time\n" : "";
+  for (const std::string& node : options_.nodes) options += fmt::format("--node {}\n", node);
+  for (const std::string& definition : options_.definitions)
+    options += fmt::format("-D {}\n", definition);
+  std::vector<InputFile> texts = {{"options", options}};
+  for (const auto& [path, text] : config_.files) texts.push_back({path, text});
+  return texts;
+}
+
+void Host::betweenRounds(bool idle) {
+  if (roundObserver_) roundObserver_();
+  if (journal_) journal_->consider(idle);
+  // A series of edits makes one version of the script.
+  if (std::exchange(revisionSeen_, workspace_->revision()) != revisionSeen_ &&
+      editTimer_.deadline() == never)
+    editTimer_.after(100 * millisecond, [this] { data_->runs.record.addTexts(); });
 }
 
 bool Host::run() {
-  if (journal_ && journal_->wasComplete()) return true;
+  if (journal_ && journal_->wasComplete()) return finishStoring();
   if (options_.virtualTime && nodes_.anyReal()) {
-    reporter_.warn("--virtual-time skips every SLEEP, but some nodes are real instruments");
+    textMessages_->warn("--virtual-time skips every SLEEP, but some nodes are real instruments");
   }
-  if (journal_ || roundObserver_) {
-    machine_->observeRounds([this](bool idle) {
-      if (roundObserver_) roundObserver_();
-      if (journal_) journal_->consider(idle);
-    });
-  }
+  if (workspace_) machine_->observeRounds([this](bool idle) { betweenRounds(idle); });
   const bool completed = machine_->run();
   stopping_ = true;
   pauseHold_.set(false);
   deliver();
 
   if (std::vector<Note> unfinished = machine_->scheduler().positions(); !unfinished.empty()) {
-    filter_.report(
+    messages_->report(
         {.message = "stopped before the clean-up had finished", .notes = std::move(unfinished)});
   }
   const bool delivered = nodes_.confirmDelivery();
   if (journal_ && delivered && !halted_) journal_->markEnded(completed);
   filter_.flush();
+  const bool stored = finishStoring();
   // A live sequence has no end to reach.
-  return (completed || isLive()) && delivered;
+  return (completed || isLive()) && delivered && stored;
 }
 
 void Host::deliver() {
@@ -148,8 +196,29 @@ void Host::deliver() {
   while (!halted_ && !nodes_.isFinished()) loop_.advance();
 }
 
+// Data waits for a full disk for as long as it takes, unless someone wants the process to end.
+bool Host::finishStoring() {
+  constexpr Nanoseconds patience = 5 * second;
+  Store& store = data_->store;
+  data_->finish();
+  bool announced = false;
+  Nanoseconds giveUpAt = never;
+  while (!halted_ && !store.isFinished() && loop_.realTimers().now() < giveUpAt) {
+    loop_.advance();
+    const bool isStuck = store.trouble() >= Store::Trouble::Failing;
+    giveUpAt =
+        isStuck && aborted_ ? std::min(giveUpAt, loop_.realTimers().now() + patience) : never;
+    if (isStuck && !aborted_ && !std::exchange(announced, true))
+      filter_.warn("the sequence has ended, but its data is still waiting for the disk",
+                   "make room there; Ctrl-C gives that data up");
+  }
+  const bool stored = store.confirm();
+  filter_.flush();
+  return stored;
+}
+
 void Host::abort() {
-  stopping_ = true;
+  stopping_ = aborted_ = true;
   if (!machine_) return;
   machine_->abort();
   pauseHold_.set(false);
@@ -165,7 +234,7 @@ void Host::halt() {
 }
 
 void Host::pause(const Call& call) {
-  reporter_.report({Severity::Note, call.place(), "paused"});
+  textMessages_->report({Severity::Note, call.place(), "paused"});
   if (isLive()) {
     machine_->sequencer().pause();
   } else {

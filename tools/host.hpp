@@ -11,6 +11,7 @@
 #include "compiler/live/workspace.hpp"
 #include "drivers/nodes.hpp"
 #include "stdlib/standard_library.hpp"
+#include "tools/exit_status.hpp"
 #include "tools/journal/options.hpp"
 #include "tools/repeat_filter.hpp"
 #include "tools/site_config.hpp"
@@ -18,6 +19,8 @@
 
 namespace tactus {
 
+class DataPath;
+class DataSources;
 class Journal;
 
 struct HostOptions {
@@ -33,6 +36,7 @@ struct HostOptions {
   std::string config;
   std::vector<std::string> nodes;        // NAME=ADDRESS
   std::vector<std::string> definitions;  // name=value
+  std::string out;
   bool virtualTime = false;
   bool earlyUnlock = false;
   bool traceStates = false;
@@ -44,13 +48,6 @@ struct HostOptions {
   std::function<void()> onPause;
   // Gets what is wrong with the files and with edits, if that is to be told apart.
   Reporter* textReporter = nullptr;
-};
-
-enum ExitStatus : std::uint8_t {
-  Success = 0,
-  FailedWhileRunning = 1,
-  Refused = 2,
-  SignalBase = 128
 };
 
 class Host {
@@ -83,8 +80,9 @@ class Host {
   [[nodiscard]] const SiteConfig& config() const { return config_; }
   EventLoop& loop() { return loop_; }
   Nodes& nodes() { return nodes_; }
-  // These two exist once a host that runs has loaded; the workspace only if it is live.
+  // These three exist once a host that runs has loaded; the workspace only if it is live.
   Machine& machine() { return *machine_; }
+  DataPath& data() { return *data_; }
   Workspace& workspace() { return *workspace_; }
 
  private:
@@ -92,12 +90,18 @@ class Host {
   bool compileFiles(bool checkNodes);
   void makeMachine();
   void pause(const Call& call);
+  void makeDataPath();
+  [[nodiscard]] std::vector<InputFile> configurationTexts() const;
+  void betweenRounds(bool idle);
   void deliver();
+  bool finishStoring();
 
   HostOptions options_;
-  Reporter& reporter_;
   EventLoop loop_;
   RepeatFilter filter_;
+  // About the files and edits, and about the running program. Both are stored.
+  std::unique_ptr<Reporter> textMessages_;
+  std::unique_ptr<Reporter> messages_;
   Nodes nodes_;
   Builtins builtins_;
   SiteConfig config_;
@@ -106,10 +110,15 @@ class Host {
   Program* program_ = nullptr;
   std::unique_ptr<Journal> journal_;
   std::unique_ptr<Machine> machine_;
+  std::unique_ptr<DataPath> data_;
+  std::unique_ptr<DataSources> sources_;
+  std::uint64_t revisionSeen_ = 0;
+  Timer editTimer_;
   std::function<void()> roundObserver_;
   std::vector<Completion> paused_;
   EventLoop::TimeHold pauseHold_;
   bool stopping_ = false;
+  bool aborted_ = false;
   bool halted_ = false;
 };
 

@@ -15,6 +15,7 @@ HostOptions hostOptions(const ScriptArguments& arguments, HostOptions::Mode mode
                       .config = arguments.config,
                       .nodes = arguments.nodes,
                       .definitions = arguments.definitions,
+                      .out = arguments.out,
                       .virtualTime = arguments.virtualTime,
                       .earlyUnlock = arguments.earlyUnlock,
                       .traceStates = arguments.traceStates,

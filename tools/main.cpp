@@ -8,8 +8,6 @@
 
 namespace {
 
-constexpr int refused = 2;
-
 CLI::App* addScriptCommand(CLI::App& app, const char* name, const char* help,
                            tactus::ScriptArguments& arguments) {
   CLI::App* command = app.add_subcommand(name, help);
@@ -35,6 +33,8 @@ CLI::App* addScriptCommand(CLI::App& app, const char* name, const char* help,
 void addRunOptions(CLI::App& command, tactus::ScriptArguments& arguments) {
   command.add_flag("--virtual-time", arguments.virtualTime,
                    "Skip through waits, on a simulated clock");
+  command.add_option("--out", arguments.out, "Store data here, and not in ./tactus-data")
+      ->type_name("DIR");
   command.add_flag("--trace-states", arguments.traceStates,
                    "Log each change of a state to standard error");
   command.add_flag("--early-unlock", arguments.earlyUnlock,
@@ -66,6 +66,61 @@ CLI::App* addLiveCommand(CLI::App& app, const char* name, const char* help,
                    "Append edits and operators' commands to this file; - is standard error")
       ->type_name("FILE");
   return command;
+}
+
+CLI::App* addStoredCommand(CLI::App& app, const char* name, const char* help,
+                           tactus::StoredArguments& arguments) {
+  CLI::App* command = app.add_subcommand(name, help);
+  command->add_option("folder", arguments.folder, "Where the data is; by default tactus-data")
+      ->type_name("DIR");
+  command
+      ->add_option("--run", arguments.runs,
+                   "Only this run, a range such as 3..7, or last; 0 is between runs")
+      ->type_name("N");
+  command->add_option("-o,--output", arguments.output, "Write to this file")->type_name("FILE");
+  return command;
+}
+
+void addFormat(CLI::App& command, tactus::StoredArguments& arguments) {
+  command.add_option("--format", arguments.format, "CSV, or JSON Lines")
+      ->check(CLI::IsMember({"csv", "jsonl"}));
+}
+
+void addTimeRange(CLI::App& command, tactus::StoredArguments& arguments) {
+  command
+      .add_option("--from", arguments.from,
+                  "From this ISO date, or seconds or nanoseconds since 1970")
+      ->type_name("TIME");
+  command.add_option("--to", arguments.to, "Up to and including this one")->type_name("TIME");
+}
+
+// Gives the option for streams.
+CLI::Option* addDataChoice(CLI::App& command, tactus::StoredArguments& arguments) {
+  CLI::App* choice = command.add_option_group("Data")->require_option(1);
+  CLI::Option* stream =
+      choice->add_option("--stream", arguments.stream, "A stream; * stands for any text")
+          ->type_name("NAME");
+  choice->add_option("--points", arguments.points, "The points that match")->type_name("PATTERN");
+  command.add_option("--cycle", arguments.cycle, "Only this cycle")->type_name("N")->needs(stream);
+  addTimeRange(command, arguments);
+  return stream;
+}
+
+void addLogOptions(CLI::App& command, tactus::LogArguments& filter) {
+  command.add_option("--kind", filter.kinds, "Only these")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->check(CLI::IsMember({"message", "alarm", "state", "action", "run"}));
+  command.add_option("--level", filter.level, "Only this level and worse")
+      ->check(CLI::IsMember({"note", "warning", "error", "fatal"}));
+  command
+      .add_option("--match", filter.match,
+                  "Only lines with this text, in any case; * stands for any")
+      ->type_name("TEXT");
+  command.add_option("-n,--last", filter.last, "Only the last N")
+      ->type_name("N")
+      ->check(CLI::NonNegativeNumber);
+  command.add_flag("-f,--follow", filter.follows, "Go on showing what comes");
 }
 
 // CLI11's own message doesn't name a misspelt subcommand, or suggest an option.
@@ -134,6 +189,30 @@ int dispatch(int count, char** words) {
   sim->add_option("--device", simulation.device,
                   "Which of the file's devices; by default the first")
       ->type_name("NAME");
+
+  tactus::StoredArguments stored;
+  CLI::App* exporting =
+      addStoredCommand(app, "export", "Write stored data as CSV or JSON Lines", stored);
+  addDataChoice(*exporting, stored);
+  CLI::App* runs = addStoredCommand(app, "runs", "List the stored runs", stored);
+  tactus::LogArguments filter;
+  CLI::App* log =
+      addStoredCommand(app, "log", "Show stored messages, alarms, states and actions", stored);
+  addTimeRange(*log, stored);
+  addLogOptions(*log, filter);
+  for (CLI::App* command : {exporting, runs, log}) addFormat(*command, stored);
+  tactus::PlotArguments axes;
+  CLI::App* plot = addStoredCommand(app, "plot", "Draw a stream or points as SVG", stored);
+  CLI::Option* ofStream = addDataChoice(*plot, stored);
+  plot->add_option("-x,--x", axes.x, "Draw against this field, and not time")
+      ->type_name("FIELD")
+      ->needs(ofStream);
+  plot->add_option("-y,--y", axes.y, "Draw only these fields")
+      ->type_name("FIELD,…")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->needs(ofStream);
+
   app.add_subcommand("builtins", "List the builtins");
 
   try {
@@ -144,7 +223,7 @@ int dispatch(int count, char** words) {
     std::cerr << (count == 1 ? app.help()
                              : "tactus: error: " + explain(app, error) +
                                    "\n      help: see tactus --help\n");
-    return refused;
+    return tactus::Refused;
   }
   if (run->parsed()) return tactus::runCommand(script);
   if (serve->parsed()) return tactus::serveCommand(script);
@@ -152,6 +231,10 @@ int dispatch(int count, char** words) {
   if (check->parsed()) return tactus::checkCommand(script);
   if (disasm->parsed()) return tactus::disasmCommand(script);
   if (graph->parsed()) return tactus::graphCommand(script, drawing);
+  if (exporting->parsed()) return tactus::exportCommand(stored);
+  if (runs->parsed()) return tactus::runsCommand(stored);
+  if (log->parsed()) return tactus::logCommand(stored, filter);
+  if (plot->parsed()) return tactus::plotCommand(stored, axes);
   return sim->parsed() ? tactus::simCommand(simulation) : tactus::builtinsCommand();
 }
 

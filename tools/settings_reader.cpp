@@ -6,6 +6,7 @@
 
 #include "vm/text/durations.hpp"
 #include "vm/text/numbers.hpp"
+#include "vm/text/strings.hpp"
 #include "vm/text/suggest.hpp"
 
 namespace tactus {
@@ -77,6 +78,29 @@ std::optional<Nanoseconds> SettingsReader::duration(std::string_view key) {
 std::span<const Setting> SettingsReader::list(std::string_view key) {
   const Setting* setting = find(key, Kind::List, "a list: ( { … }, { … } )");
   return setting == nullptr ? std::span<const Setting>() : setting->children;
+}
+
+std::vector<std::string> SettingsReader::texts(std::string_view key) {
+  const Setting* setting = find(key);
+  if (setting != nullptr && setting->kind == Kind::Text) return {setting->text};
+  std::vector<std::string> all;
+  for (const Setting& one : list(key)) {
+    if (one.kind != Kind::Text) refuse(key, fmt::format("{} must hold texts", key));
+    all.push_back(one.text);
+  }
+  return all;
+}
+
+std::optional<std::size_t> SettingsReader::choice(std::string_view key,
+                                                  std::span<const std::string_view> names) {
+  const auto given = text(key);
+  if (!given) return std::nullopt;
+  for (std::size_t index = 0; index < names.size(); ++index) {
+    if (equalIgnoringCase(names[index], *given)) return index;
+  }
+  refuse(key, fmt::format("{} must be one of {}, not {}", key,
+                          join({names.begin(), names.end()}, ", "), excerpt(*given)));
+  return std::nullopt;
 }
 
 Place SettingsReader::placeOf(std::string_view key) const {

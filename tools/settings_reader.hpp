@@ -24,6 +24,14 @@ class SettingsReader {
   // Seconds, or text such as "20ms".
   std::optional<Nanoseconds> duration(std::string_view key);
   std::span<const Setting> list(std::string_view key);
+  // A list of texts, or one.
+  std::vector<std::string> texts(std::string_view key);
+  // Which of the names it is, in any case.
+  std::optional<std::size_t> choice(std::string_view key, std::span<const std::string_view> names);
+  const Setting* group(std::string_view key) {
+    return find(key, Setting::Kind::Group, "a group: { … }");
+  }
+  bool has(std::string_view key) { return find(key) != nullptr; }
 
   [[nodiscard]] Place placeOf(std::string_view key) const;
   void refuse(std::string_view key, std::string message, std::string hint = {});

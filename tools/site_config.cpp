@@ -147,10 +147,22 @@ void readServer(SettingsReader& settings, ServerSettings& server) {
   if (token == "") settings.refuse("token", "token can't be empty");
   server.token = token.value_or("");
   server.allowedHostsPlace = settings.placeOf("allowedHosts");
-  for (const Setting& host : settings.list("allowedHosts")) {
-    if (host.kind != Setting::Kind::Text)
-      settings.refuse("allowedHosts", "allowedHosts must hold texts");
-    server.allowedHosts.push_back(host.text);
+  server.allowedHosts = settings.texts("allowedHosts");
+}
+
+// The files are stored with each run, and runs are passed around.
+void hideToken(std::string& text) {
+  for (std::size_t at = text.find("token"); at != std::string::npos;
+       at = text.find("token", at + 1)) {
+    const std::size_t sign = text.find_first_not_of(" \t\n", at + std::string_view("token").size());
+    if (sign == std::string::npos || (text[sign] != '=' && text[sign] != ':')) continue;
+    std::size_t next = text.find('"', sign);
+    for (; next < text.size() && text[next] == '"';
+         next = text.find_first_not_of(" \t\n", next + 2)) {
+      std::size_t end = next + 1;
+      while (end < text.size() && text[end] != '"') end += text[end] == '\\' ? 2 : 1;
+      text.erase(next + 1, end - next - 1);
+    }
   }
 }
 
@@ -159,7 +171,7 @@ void readServer(SettingsReader& settings, ServerSettings& server) {
 bool readSiteConfig(const std::string& path, SiteConfig& config, Reporter& reporter) {
   ErrorWatch watch(reporter);
   try {
-    const Setting root = readConfigFile(path);
+    const Setting root = readConfigFiles(path, config.files);
     SettingsReader settings(root, watch);
     readServer(settings, config.server);
     if (const auto mebibytes = settings.whole("memoryLimitMiB", 16, 1 << 20))
@@ -167,7 +179,11 @@ bool readSiteConfig(const std::string& path, SiteConfig& config, Reporter& repor
     for (const Setting& node : settings.list("nodes")) readNode(node, config, watch);
     for (const Setting& device : settings.list("devices")) readDevice(device, config, watch);
     for (const Setting& domain : settings.list("domains")) readDomain(domain, config, watch);
+    readDataConfig(settings, config.data, watch);
     settings.warnOfUnknownKeys();
+    for (auto& [file, text] : config.files) {
+      if (!config.server.token.empty()) hideToken(text);
+    }
   } catch (const InputError& error) {
     watch.report(error.diagnostic);
   }

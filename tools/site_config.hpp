@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "drivers/nodes.hpp"
+#include "tools/data_config.hpp"
 #include "vm/devices.hpp"
 
 namespace tactus {
@@ -33,6 +34,9 @@ struct SiteConfig {
   std::vector<DeviceSettings> devices;
   std::vector<std::pair<std::string, std::vector<CommandLimit>>> deviceLimits;
   std::vector<DomainSettings> domains;
+  DataConfig data;
+  // The paths and texts of its files, without the token.
+  std::vector<std::pair<std::string, std::string>> files;
   std::size_t memoryLimit = limits::defaultMemoryBytes;
 };
 

@@ -1,4 +1,4 @@
-tactus_layer(vm SOURCES
+tactus_layer(vm PRIVATE ${CMAKE_DL_LIBS} SOURCES
   fsm/actions.cpp
   fsm/capture.cpp
   fsm/conditions.cpp
@@ -20,6 +20,7 @@ tactus_layer(vm SOURCES
   fsm/snapshot.cpp
   text/durations.cpp
   text/encoding.cpp
+  text/json.cpp
   text/lookalikes.cpp
   text/numbers.cpp
   text/strings.cpp
@@ -36,12 +37,14 @@ tactus_layer(vm SOURCES
   disassembler.cpp
   display.cpp
   equality.cpp
+  event_hooks.cpp
   event_loop.cpp
   fill.cpp
   functions.cpp
   heap.cpp
   hook.cpp
   indexing.cpp
+  installation.cpp
   interlocks.cpp
   interpreter.cpp
   machine.cpp
@@ -52,12 +55,12 @@ tactus_layer(vm SOURCES
   objects.cpp
   operations.cpp
   periodic_hooks.cpp
+  pool.cpp
   progress.cpp
   scheduler.cpp
   sequencer.cpp
   site.cpp
   source.cpp
-  state_hooks.cpp
   task_archive.cpp
   task_operations.cpp
   timers.cpp

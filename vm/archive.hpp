@@ -12,6 +12,7 @@
 #include <variant>
 #include <vector>
 
+#include <array>
 #include "vm/function.hpp"
 #include "vm/value.hpp"
 
@@ -71,6 +72,15 @@ class Archive {
   template <typename Item>
   void item(std::vector<Item>& items) {
     items.resize(count(items.size()));
+    for (Item& one : items) item(one);
+  }
+  template <typename Item>
+  void item(std::deque<Item>& items) {
+    items.resize(count(items.size()));
+    for (Item& one : items) item(one);
+  }
+  template <typename Item, std::size_t size>
+  void item(std::array<Item, size>& items) {
     for (Item& one : items) item(one);
   }
   template <typename Item>

@@ -25,6 +25,8 @@ struct Builtin {
   Builtin& asksNode() { return takesCommand = true, *this; }
   // Its first argument names an object, and is checked like one.
   Builtin& namesObject() { return takesObject = true, *this; }
+  // It writes to the data folder, which is therefore checked before the script starts.
+  Builtin& storing() { return stores = true, *this; }
 
   std::string name;
   std::vector<std::string> parameters;
@@ -38,6 +40,7 @@ struct Builtin {
   bool readsTime = false;
   bool takesCommand = false;
   bool takesObject = false;
+  bool stores = false;
   std::function<Value(Call&)> run;
 };
 

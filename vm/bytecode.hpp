@@ -48,6 +48,7 @@ struct Program {
   // Globals, each with the constant that it starts as, so that devices can read a PARAM as they
   // start.
   std::vector<std::pair<Slot, Slot>> presets;
+  std::vector<Slot> parameters;  // the globals that PARAM declares
   std::vector<DeviceClass> deviceClasses;
   fsm::Model machines;
   // For each line, the one before it; for a deleted line, the one that was before it then.

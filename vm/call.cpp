@@ -6,6 +6,8 @@
 
 #include "vm/builtins.hpp"
 #include "vm/display.hpp"
+#include "vm/text/strings.hpp"
+#include "vm/text/suggest.hpp"
 
 namespace tactus {
 
@@ -24,6 +26,17 @@ std::int64_t Call::wholeNumber(std::size_t argument, bool mayBeNegative) const {
     refuseArgument(argument, "a whole number of at most 53 bits");
   if (number < 0 && !mayBeNegative) refuseArgument(argument, "0 or more");
   return static_cast<std::int64_t>(number);
+}
+
+std::size_t Call::choice(std::size_t argument, std::span<const std::string_view> names) const {
+  const auto given = detail::fromArgument<std::string_view>(*this, argument);
+  const auto found = std::find_if(names.begin(), names.end(), [given](std::string_view name) {
+    return equalIgnoringCase(name, given);
+  });
+  if (found == names.end())
+    refuseArgument(argument, "one of " + join({names.begin(), names.end()}, ", "),
+                   didYouMean(given, names));
+  return found - names.begin();
 }
 
 std::vector<double> Call::numbers(std::size_t argument) const {

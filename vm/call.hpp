@@ -43,6 +43,9 @@ class Call : public Site {
   [[noreturn]] void refuseArgument(std::size_t argument, std::string_view expected,
                                    std::string hint = {}) const;
   [[nodiscard]] std::int64_t wholeNumber(std::size_t argument, bool mayBeNegative) const;
+  // Which of the names the argument is, in any case.
+  [[nodiscard]] std::size_t choice(std::size_t argument,
+                                   std::span<const std::string_view> names) const;
   // The argument, which must be a list of numbers.
   [[nodiscard]] std::vector<double> numbers(std::size_t argument) const;
 

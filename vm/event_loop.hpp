@@ -16,6 +16,8 @@ class Reactor {
   virtual void wait(Nanoseconds timeout) = 0;
   // Runs `work` on another thread, and then `done` on the VM thread.
   virtual void inBackground(std::function<void()> work, std::function<void()> done) = 0;
+  // Runs the callback on the VM thread. May be called from any thread.
+  virtual void post(std::function<void()> callback) = 0;
 };
 
 class EventLoop {
@@ -51,6 +53,8 @@ class EventLoop {
   [[nodiscard]] bool exhausted() const;
 
   void inBackground(std::function<void()> work, std::function<void()> done);
+  // The one method that other threads may call.
+  void post(std::function<void()> callback) { reactor_.post(std::move(callback)); }
 
  private:
   bool pollReactor();

@@ -83,6 +83,11 @@ struct Handler {
   Slot slot = 0;
 };
 
+// What a hook that begins with ON is for.
+enum class Topic : std::uint8_t { State, Change, Data, RunBegin, RunEnd };
+inline constexpr std::array<std::string_view, 5> topicNames = {"STATE", "CHANGE", "DATA",
+                                                               "RUN BEGIN", "RUN END"};
+
 // The registers from WaitStart's operand on.
 enum WaitRegister : std::uint8_t {
   WaitStable,

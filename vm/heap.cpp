@@ -12,8 +12,13 @@ namespace tactus {
 namespace {
 
 constexpr std::size_t smallestStep = limits::mebibyte / 2;
-// What malloc adds to a block.
-constexpr std::size_t blockOverhead = 16;
+// What rounding adds to a block, on average.
+constexpr std::size_t blockOverhead = 8;
+
+std::size_t doubled(std::size_t size) {
+  Heap::checkItems(static_cast<double>(size + 1));
+  return std::clamp<std::size_t>(2 * size, 4, limits::items);
+}
 
 }  // namespace
 
@@ -23,18 +28,26 @@ Heap::~Heap() {
   while (objects_ != nullptr) destroy(std::exchange(objects_, objects_->next));
 }
 
+// The count includes garbage until the next collection, which is where the limit itself applies.
+// This only stops a single builtin that runs far past it.
+inline void* Heap::allocate(std::size_t bytes) {
+  if (bytes_ + bytes > threshold_ + limit_) refuse();
+  void* memory = pool_.take(bytes);
+  bytes_ += bytes + blockOverhead;
+  spent_ += bytes;
+  return memory;
+}
+
+inline void Heap::release(void* memory, std::size_t bytes) {
+  if (memory == nullptr) return;
+  pool_.giveBack(memory, bytes);
+  bytes_ -= bytes + blockOverhead;
+}
+
 template <typename T>
 T* Heap::adopt(T* object) {
   object->next = std::exchange(objects_, object);
-  account(bytesOf(*object));
   return object;
-}
-
-// The count includes garbage until the next collection, which is where the limit itself applies.
-// This only stops a single builtin that runs far past it.
-void Heap::account(std::size_t addedBytes) {
-  bytes_ += addedBytes;
-  if (bytes_ > threshold_ + limit_) refuse();
 }
 
 void Heap::checkLimit(std::size_t bytes) const {
@@ -62,39 +75,87 @@ void Heap::checkTextBytes(std::size_t bytes) {
 
 Value Heap::text(std::string_view content, bool holdsNonFinite) {
   checkTextBytes(content.size());
-  void* memory = ::operator new(sizeof(Text) + content.size());
+  void* memory = allocate(sizeof(Text) + content.size());
   content.copy(static_cast<char*>(memory) + sizeof(Text), content.size());
   return Value(
       adopt(new (memory) Text(static_cast<std::uint32_t>(content.size()), holdsNonFinite)));
 }
 
-Value Heap::list(std::vector<Value> items) {
-  checkItems(static_cast<double>(items.size()));
-  return Value(adopt(new List(std::move(items))));
-}
-
-Value Heap::numbers(std::span<const double> items) {
-  return list(std::vector<Value>(items.begin(), items.end()));
-}
-
-Value Heap::map(std::initializer_list<std::pair<std::string_view, Value>> fields) {
-  Map* made = adopt(new Map());
-  for (const auto& [key, value] : fields) set(*made, text(key), value);
+Value Heap::listFor(std::size_t items) {
+  checkItems(static_cast<double>(items));
+  List* made = adopt(new (allocate(sizeof(List))) List());
+  if (items > 0) reserve(*made, items);
   return Value(made);
 }
 
+Value Heap::list(std::span<const Value> items) {
+  const Value made = listFor(items.size());
+  std::copy(items.begin(), items.end(), made.list().items_);
+  made.list().size_ = made.list().capacity_;
+  return made;
+}
+
+Value Heap::repeated(std::size_t count, Value item) {
+  const Value made = listFor(count);
+  std::fill_n(made.list().items_, count, item);
+  made.list().size_ = made.list().capacity_;
+  return made;
+}
+
+Value Heap::numbers(std::span<const double> items) {
+  const Value made = listFor(items.size());
+  for (const double item : items) append(made.list(), Value(item));
+  return made;
+}
+
+Value Heap::mapFor(std::size_t entries) {
+  Map* made = adopt(new (allocate(sizeof(Map))) Map());
+  if (entries > 0) reserve(*made, entries);
+  return Value(made);
+}
+
+Value Heap::map(std::initializer_list<std::pair<std::string_view, Value>> fields) {
+  const Value made = mapFor(fields.size());
+  for (const auto& [key, value] : fields) add(made.map(), text(key), value);
+  return made;
+}
+
+Value Heap::copy(const Map& map) {
+  const Value made = mapFor(0);
+  if (map.size() > 0)
+    made.map().moveInto(allocate(Map::bytesFor(map.size())), map.size(), map.entries());
+  return made;
+}
+
+void Heap::reserve(List& list, std::size_t capacity) {
+  auto* items = static_cast<Value*>(allocate(capacity * sizeof(Value)));
+  std::copy_n(list.items_, list.size_, items);
+  release(std::exchange(list.items_, items), list.capacity_ * sizeof(Value));
+  list.capacity_ = static_cast<std::uint32_t>(capacity);
+}
+
+void Heap::reserve(Map& map, std::size_t capacity) {
+  const std::span<Map::Entry> old = map.entries();
+  const std::size_t oldBytes = Map::bytesFor(map.capacity_);
+  map.moveInto(allocate(Map::bytesFor(capacity)), capacity, old);
+  release(old.data(), oldBytes);
+}
+
+void Heap::grow(List& list) { reserve(list, doubled(list.size())); }
+void Heap::grow(Map& map) { reserve(map, doubled(map.size())); }
+
 void Heap::insert(List& list, std::size_t index, Value item) {
-  checkItems(static_cast<double>(list.size() + 1));
-  const std::size_t before = list.items_.capacity();
-  list.items_.insert(list.items_.begin() + static_cast<std::ptrdiff_t>(index), item);
-  account((list.items_.capacity() - before) * sizeof(Value));
+  append(list, item);
+  std::copy_backward(list.items_ + index, list.items_ + list.size_ - 1, list.items_ + list.size_);
+  list[index] = item;
 }
 
 void Heap::set(Map& map, Value key, Value value) {
-  if (map.size() == limits::items && map.get(key).isUnset()) checkItems(limits::items + 1);
-  const std::size_t before = map.bytes();
-  map.set(key, value);
-  account(map.bytes() - before);
+  if (Map::Entry* entry = map.find(key)) {
+    entry->value = value;
+  } else {
+    add(map, key, value);
+  }
 }
 
 void Heap::mark(std::span<const Value> roots) {
@@ -120,11 +181,9 @@ void Heap::mark(std::span<const Value> roots) {
 }
 
 void Heap::sweep() {
-  bytes_ = 0;
   for (Object** link = &objects_; *link != nullptr;) {
     Object* object = *link;
     if (std::exchange(object->marked, false)) {
-      bytes_ += bytesOf(*object);
       link = &object->next;
     } else {
       *link = object->next;
@@ -136,29 +195,20 @@ void Heap::sweep() {
   threshold_ = bytes_ + std::max(smallestStep, std::min(bytes_, room));
 }
 
-std::size_t Heap::bytesOf(const Object& object) {
-  switch (object.kind) {
-    case Object::Kind::Text:
-      return blockOverhead + sizeof(Text) + static_cast<const Text&>(object).view().size();
-    case Object::Kind::List:
-      return (2 * blockOverhead) + sizeof(List) +
-             (static_cast<const List&>(object).items_.capacity() * sizeof(Value));
-    case Object::Kind::Map:
-      return (2 * blockOverhead) + static_cast<const Map&>(object).bytes();
-  }
-  return 0;
-}
-
 void Heap::destroy(Object* object) {
   switch (object->kind) {
     case Object::Kind::Text:
-      ::operator delete(object);
+      release(object, sizeof(Text) + static_cast<Text*>(object)->size_);
       break;
     case Object::Kind::List:
-      delete static_cast<List*>(object);
+      release(static_cast<List*>(object)->items_,
+              static_cast<List*>(object)->capacity_ * sizeof(Value));
+      release(object, sizeof(List));
       break;
     case Object::Kind::Map:
-      delete static_cast<Map*>(object);
+      release(static_cast<Map*>(object)->entries_,
+              Map::bytesFor(static_cast<Map*>(object)->capacity_));
+      release(object, sizeof(Map));
       break;
   }
 }

@@ -10,11 +10,13 @@
 
 #include "vm/limits.hpp"
 #include "vm/objects.hpp"
+#include "vm/pool.hpp"
 
 namespace tactus {
 
 // Allocating never collects. The interpreter does that between instructions, so a builtin can hold
-// new objects in C++ variables without registering them. Exceeding a limit throws ScriptError.
+// new objects in C++ variables without registering them. Exceeding a limit throws ScriptError, and
+// changes nothing.
 class Heap {
  public:
   explicit Heap(std::size_t limitBytes = limits::defaultMemoryBytes);
@@ -23,13 +25,30 @@ class Heap {
   Heap& operator=(const Heap&) = delete;
 
   Value text(std::string_view content, bool holdsNonFinite = false);
-  Value list(std::vector<Value> items = {});
+  Value list(std::span<const Value> items);
+  Value list(std::initializer_list<Value> items = {}) {
+    return list(std::span(items.begin(), items.end()));
+  }
+  Value repeated(std::size_t count, Value item);
   Value numbers(std::span<const double> items);
   Value map(std::initializer_list<std::pair<std::string_view, Value>> fields = {});
 
-  void append(List& list, Value item) { insert(list, list.size(), item); }
+  // Empty, with room for that many.
+  Value listFor(std::size_t items);
+  Value mapFor(std::size_t entries);
+  Value copy(const Map& map);
+
+  void append(List& list, Value item) {
+    if (list.size_ == list.capacity_) grow(list);
+    list.items_[list.size_++] = item;
+  }
   void insert(List& list, std::size_t index, Value item);
   void set(Map& map, Value key, Value value);
+  // For a key that it doesn't have.
+  void add(Map& map, Value key, Value value) {
+    if (map.used_ == map.capacity_) grow(map);
+    map.add(key, value);
+  }
 
   // For builtins, to refuse before they spend the memory.
   static void checkItems(double count);
@@ -38,22 +57,31 @@ class Heap {
   [[nodiscard]] bool wantsCollection() const { return bytes_ > threshold_; }
   // A collection marks every root, and then sweeps.
   static void mark(std::span<const Value> roots);
+  static void mark(Value root) { mark({&root, 1}); }
   void sweep();
   // Throws if that much memory is more than a script may use.
   void checkLimit(std::size_t bytes) const;
 
   [[nodiscard]] std::size_t bytes() const { return bytes_; }
+  // All that was ever allocated, as a measure of work.
+  [[nodiscard]] std::size_t spent() const { return spent_; }
 
  private:
+  void* allocate(std::size_t bytes);
+  void release(void* memory, std::size_t bytes);
   template <typename T>
   T* adopt(T* object);
-  void account(std::size_t addedBytes);
+  void reserve(List& list, std::size_t capacity);
+  void reserve(Map& map, std::size_t capacity);
+  void grow(List& list);
+  void grow(Map& map);
   [[noreturn]] void refuse() const;
-  static std::size_t bytesOf(const Object& object);
-  static void destroy(Object* object);
+  void destroy(Object* object);
 
+  Pool pool_;
   Object* objects_ = nullptr;
   std::size_t bytes_ = 0;
+  std::size_t spent_ = 0;
   std::size_t limit_;
   std::size_t threshold_;
 };

@@ -22,30 +22,36 @@ bool Hook::isSameAs(const Hook& other) const {
          std::equal(cells.begin(), cells.end(), other.cells.begin(), sameLocal);
 }
 
+Task& Hook::start(Machine& machine, const std::function<Value()>& makeEvent) const {
+  const auto fill = [&](Task& fresh) {
+    shareCells(machine.heap(), fresh);
+    fresh.registers[0] = makeEvent();
+  };
+  return machine.scheduler().startReaction(machine.program().functions[body], std::cref(fill));
+}
+
 void Hook::beginPass(Machine& machine, const std::function<Value()>& makeEvent,
                      std::function<void()> onEnd) {
-  Task& task =
-      machine.scheduler().startReaction(machine.program().functions[body], [&](Task& fresh) {
-        shareCells(machine.heap(), fresh);
-        fresh.registers[0] = makeEvent();
-      });
-  pass = task.id;
+  pass = start(machine, makeEvent).id;
   followPass(machine, std::move(onEnd));
 }
 
 void Hook::followPass(Machine& machine, std::function<void()> onEnd) {
-  machine.scheduler().whenEnded(
-      pass, [this, &machine, onEnd = std::move(onEnd)](const Task& ended) {
-        pass = 0;
-        if (ended.failed()) {
-          const Program& program = machine.program();
-          Diagnostic diagnostic = toDiagnostic(*ended.fault, program.sources);
-          diagnostic.notes.push_back({program.sources.place(program.functions[body].declaredAt),
-                                      "in this hook, which stays armed"});
-          machine.reporter().report(std::move(diagnostic));
-        }
-        onEnd();
-      });
+  machine.scheduler().whenEnded(pass,
+                                [this, &machine, onEnd = std::move(onEnd)](const Task& ended) {
+                                  pass = 0;
+                                  reportFailedPass(machine, body, ended);
+                                  onEnd();
+                                });
+}
+
+void reportFailedPass(Machine& machine, std::uint32_t body, const Task& ended) {
+  if (!ended.failed()) return;
+  const Program& program = machine.program();
+  Diagnostic diagnostic = toDiagnostic(*ended.fault, program.sources);
+  diagnostic.notes.push_back({program.sources.place(program.functions[body].declaredAt),
+                              "in this hook, which stays armed"});
+  machine.reporter().report(std::move(diagnostic));
 }
 
 void Hook::shareCells(Heap& heap, Task& task) const {

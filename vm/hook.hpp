@@ -22,6 +22,8 @@ struct Hook {
                  std::function<void()> onEnd);
   // The same for a pass that is already running.
   void followPass(Machine& machine, std::function<void()> onEnd);
+  // Starts the body as a task that this hook doesn't follow.
+  Task& start(Machine& machine, const std::function<Value()>& makeEvent) const;
   void shareCells(Heap& heap, Task& task) const;
   void warn(Machine& machine, std::string message) const;
 
@@ -38,6 +40,9 @@ struct Hook {
 using HookFilter = std::function<bool(const Function& body, Task::Role armedBy)>;
 
 void archiveItem(Archive& archive, Hook& hook);
+
+// Does nothing unless the pass has failed.
+void reportFailedPass(Machine& machine, std::uint32_t body, const Task& ended);
 
 // Throws ScriptError if one more would be too many.
 void checkHookCount(std::size_t armed);

@@ -85,7 +85,7 @@ class Interpreter {
         case Op::Spawn:
         case Op::Join:
         case Op::ArmEvery:
-        case Op::ArmOnState:
+        case Op::ArmOn:
         case Op::WaitStart:
         case Op::WaitCheck:
           executeOnTask(save());
@@ -257,6 +257,7 @@ class Interpreter {
     task_.frames.pop_back();
     if (task_.frames.empty()) [[unlikely]] {
       task_.result = result;
+      savedFuel_ = fuel_;
       return false;
     }
     load();
@@ -265,6 +266,7 @@ class Interpreter {
   }
 
   [[gnu::always_inline]] bool returnNothing() {
+    savedFuel_ = fuel_;
     const Function& callee = *task_.frames.back().function;
     task_.frames.pop_back();
     if (task_.frames.empty()) return false;
@@ -282,13 +284,13 @@ class Interpreter {
   [[gnu::always_inline]] void callBuiltin(const Instruction& code) {
     const Builtin& builtin = machine_.builtins()[code.c];
     const std::span<const Value> arguments(&at(code.b), code.n);
-    const std::size_t bytesBefore = machine_.heap().bytes();
+    const std::size_t spentBefore = machine_.heap().spent();
     fuel_ -= callCost + (builtin.constantTime ? 0 : sizeOf(arguments));
     if (builtin.readsTime) task_.sensed = std::max(task_.sensed, Sensed::Time);
     Call call(save(), builtin, arguments);
     // One that waits gives nothing here; the scheduler stores its result.
     store(code.a, builtin.run(call));
-    fuel_ -= static_cast<Fuel>(machine_.heap().bytes() - bytesBefore) / 2;
+    fuel_ -= static_cast<Fuel>(machine_.heap().spent() - spentBefore) / 2;
     savedFuel_ = fuel_;
     if (task_.wait.kind == Wait::Kind::None && !task_.fault) collectIfDue();
   }

@@ -21,6 +21,13 @@ inline constexpr std::size_t defaultMemoryBytes = 1024 * mebibyte;
 inline constexpr std::size_t tasks = 100'000;
 inline constexpr std::size_t hooks = 10'000;
 
+inline constexpr std::size_t points = 1'000'000;
+inline constexpr std::size_t streams = 10'000;
+inline constexpr std::size_t fields = 10'000;
+inline constexpr std::size_t nameBytes = 256;
+inline constexpr std::size_t rowBytes = 512 * mebibyte;
+inline constexpr std::size_t queuedRows = 100'000;
+
 inline constexpr std::size_t objects = 1'000'000;
 inline constexpr std::size_t queuedCommands = 1'000'000;
 // Of one object, without an event from outside.

@@ -2,11 +2,13 @@
 
 #include <utility>
 
+#include <algorithm>
 #include "vm/devices.hpp"
+#include "vm/event_hooks.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/periodic_hooks.hpp"
 #include "vm/sequencer.hpp"
-#include "vm/state_hooks.hpp"
+#include "vm/service.hpp"
 #include "vm/unwind.hpp"
 
 namespace tactus {
@@ -26,7 +28,7 @@ Machine::Machine(Program& program, const Builtins& builtins, EventLoop& loop, Re
       heap_(memoryLimit),
       sequencer_(std::make_unique<Sequencer>(*this)),
       periodicHooks_(std::make_unique<PeriodicHooks>(*this)),
-      stateHooks_(std::make_unique<StateHooks>(*this)),
+      eventHooks_(std::make_unique<EventHooks>(*this)),
       engine_(std::make_unique<fsm::Engine>(*this)),
       devices_(std::make_unique<Devices>(*this)) {
   adoptStatics({});
@@ -72,7 +74,14 @@ void Machine::runUntil(const std::function<bool()>& done) {
   }
 }
 
+bool Machine::anyService(bool (Service::*holds)() const) const {
+  return std::any_of(services_.begin(), services_.end(), std::mem_fn(holds));
+}
+
 bool Machine::run() {
+  if (phase_ == Phase::Sampling || phase_ == Phase::Running) {
+    for (Service* service : services_) service->start();
+  }
   while (phase_ != Phase::Ended && !halted_) {
     finishPhase();
     phase_ = static_cast<Phase>(static_cast<int>(phase_) + 1);
@@ -93,13 +102,24 @@ void Machine::finishPhase() {
       break;
     case Phase::Initialising:
       runUntil([this] { return aborted_ || (devices_->isRoundOver() && isSettled()); });
+      for (Service* service : services_) {
+        if (!aborted_) service->start();
+      }
+      break;
+    case Phase::Sampling:
+      runUntil([this] { return aborted_ || (!anyService(&Service::isStarting) && isSettled()); });
       if (!aborted_) sequencer_->start();
       break;
     case Phase::Running:
       runUntil([this] { return sequencer_->outcome().has_value(); });
+      if (!halted_) sequenceEnded(sequencer_->outcome() == Sequencer::Outcome::Completed, true);
+      break;
+    case Phase::Finishing:
+      runUntil([this] { return !anyService(&Service::isFinishing); });
       if (halted_) break;
+      for (Service* service : services_) service->stop();
       periodicHooks_->stop();
-      stateHooks_->stop();
+      eventHooks_->stop();
       sequencer_->interlocks().disarmIf([](std::uint32_t, Task::Role) { return true; });
       engine_->stopTimers();
       break;
@@ -118,8 +138,8 @@ void Machine::finishPhase() {
 void Machine::startEngine() {
   engine_->start({.changed =
                       [this](const fsm::Object& object, const fsm::State& previous) {
-                        if (stateObserver_) stateObserver_(object);
-                        stateHooks_->changed(object, previous);
+                        for (const auto& observer : stateObservers_) observer(object);
+                        eventHooks_->stateChanged(object, previous);
                       },
                   .appeared = [this](fsm::Object& object) { devices_->adopt(object); },
                   .destroyed = [this](fsm::Object& object) { devices_->release(object); }});
@@ -130,7 +150,11 @@ void Machine::drain() {
   bool timeIsUp = false;
   Timer patience(loop_.timers());
   patience.after(lastCommandsPatience, [&timeIsUp] { timeIsUp = true; });
-  runUntil([&] { return timeIsUp || (engine_->idle() && !devices_->hasRequests()); });
+  runUntil([&] {
+    return timeIsUp ||
+           (engine_->idle() && !devices_->hasRequests() && !anyService(&Service::hasWork));
+  });
+  for (Service* service : services_) service->abandonWork();
   engine_->stop();
   devices_->stop();
 }
@@ -145,9 +169,14 @@ void Machine::abort() {
   for (const TaskId id : statements) scheduler_.cancel(id);
 }
 
+void Machine::sequenceEnded(bool completed, bool last) {
+  for (Service* service : services_) service->sequenceEnded(completed, last);
+}
+
 void Machine::disarmHooksIf(const HookFilter& unwanted) {
+  for (Service* service : services_) service->disarmIf(unwanted);
   periodicHooks_->disarmIf(unwanted);
-  stateHooks_->disarmIf(unwanted);
+  eventHooks_->disarmIf(unwanted);
   sequencer_->interlocks().disarmIf([&](std::uint32_t body, Task::Role armedBy) {
     return unwanted(program_.functions[body], armedBy);
   });
@@ -157,9 +186,10 @@ void Machine::collectGarbage() {
   Heap::mark(statics_);
   scheduler_.markRoots();
   periodicHooks_->markRoots();
-  stateHooks_->markRoots();
+  eventHooks_->markRoots();
   engine_->markRoots();
   devices_->markRoots();
+  for (const Service* service : services_) service->markRoots();
   heap_.sweep();
 }
 

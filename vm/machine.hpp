@@ -18,7 +18,8 @@ class Builtins;
 class Devices;
 class PeriodicHooks;
 class Sequencer;
-class StateHooks;
+class Service;
+class EventHooks;
 namespace fsm {
 class Engine;
 struct Object;
@@ -33,8 +34,10 @@ class Machine {
   Machine(const Machine&) = delete;
   Machine& operator=(const Machine&) = delete;
 
+  // Before run(), and before a journal is read.
+  void add(Service& service) { services_.push_back(&service); }
   void observeStates(std::function<void(const fsm::Object&)> observer) {
-    stateObserver_ = std::move(observer);
+    stateObservers_.push_back(std::move(observer));
   }
   // Called between slices of work, and told whether there is none left for now.
   void observeRounds(std::function<void(bool idle)> observer) {
@@ -58,6 +61,8 @@ class Machine {
   void report(const Fault& fault);
   // Something other than the main sequence has spoilt the run.
   void noteFailure() { spoilt_ = true; }
+  // The main sequence has ended; unless this is the `last` time, it may run again.
+  void sequenceEnded(bool completed, bool last);
   void disarmHooksIf(const HookFilter& unwanted);
 
   // These three follow changes to the program, between slices.
@@ -83,7 +88,7 @@ class Machine {
   Scheduler& scheduler() { return scheduler_; }
   Sequencer& sequencer() { return *sequencer_; }
   PeriodicHooks& periodicHooks() { return *periodicHooks_; }
-  StateHooks& stateHooks() { return *stateHooks_; }
+  EventHooks& eventHooks() { return *eventHooks_; }
   fsm::Engine& engine() { return *engine_; }
   Devices& devices() { return *devices_; }
 
@@ -92,7 +97,9 @@ class Machine {
     New,
     Loading,
     Initialising,
+    Sampling,
     Running,
+    Finishing,
     Draining,
     Stopping,
     Closing,
@@ -102,6 +109,7 @@ class Machine {
   bool work();
   void runUntil(const std::function<bool()>& done);
   [[nodiscard]] bool isSettled() const;
+  [[nodiscard]] bool anyService(bool (Service::*holds)() const) const;
   void startEngine();
   void finishPhase();
   void drain();
@@ -117,10 +125,11 @@ class Machine {
   // Behind pointers, so that the many users of this header don't depend on theirs.
   std::unique_ptr<Sequencer> sequencer_;
   std::unique_ptr<PeriodicHooks> periodicHooks_;
-  std::unique_ptr<StateHooks> stateHooks_;
+  std::unique_ptr<EventHooks> eventHooks_;
   std::unique_ptr<fsm::Engine> engine_;
   std::unique_ptr<Devices> devices_;
-  std::function<void(const fsm::Object&)> stateObserver_;
+  std::vector<Service*> services_;
+  std::vector<std::function<void(const fsm::Object&)>> stateObservers_;
   std::function<void(bool)> roundObserver_;
   std::vector<std::function<void()>> settling_;
   Phase phase_ = Phase::New;

@@ -4,11 +4,12 @@
 #include "vm/archive.hpp"
 #include "vm/builtins.hpp"
 #include "vm/devices.hpp"
+#include "vm/event_hooks.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/snapshot.hpp"
 #include "vm/periodic_hooks.hpp"
 #include "vm/sequencer.hpp"
-#include "vm/state_hooks.hpp"
+#include "vm/service.hpp"
 
 namespace tactus {
 
@@ -49,8 +50,9 @@ void Machine::archive(Archive& archive) {
   scheduler_.archive(archive);
   sequencer_->archive(archive);
   periodicHooks_->archive(archive);
-  stateHooks_->archive(archive);
+  eventHooks_->archive(archive);
   devices_->archive(archive);
+  for (Service* service : services_) service->archive(archive);
   builtins_.archive(archive);
   archive.finishValues();
   if (archive.isReading()) startEngine();

@@ -1,10 +1,11 @@
 // How a running machine follows edits of its program.
 #include "vm/devices.hpp"
+#include "vm/event_hooks.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/snapshot.hpp"
 #include "vm/machine.hpp"
 #include "vm/periodic_hooks.hpp"
-#include "vm/state_hooks.hpp"
+#include "vm/service.hpp"
 
 namespace tactus {
 
@@ -27,7 +28,7 @@ void Machine::adoptCode() {
       [](const Function& body, Task::Role) { return body.origin == Function::Origin::Removed; });
   program_.functions.forEach([this](const Function& body) {
     const Value trigger = body.trigger ? statics_[indexOf(*body.trigger)] : Value();
-    if (trigger.isText()) stateHooks_->setPattern(body.number, trigger.text().view());
+    if (trigger.isText()) eventHooks_->setPattern(body.number, trigger.text().view());
     if (isDuration(trigger.number()) &&
         fromSeconds(trigger.number()) >= PeriodicHooks::shortestPeriod)
       periodicHooks_->setPeriod(body.number, fromSeconds(trigger.number()));
@@ -59,6 +60,7 @@ std::unique_ptr<fsm::Engine> Machine::engineFrom(const fsm::Snapshot& snapshot) 
 void Machine::adoptEngine(std::unique_ptr<fsm::Engine> engine) {
   engine_ = std::move(engine);
   devices_->findObjects();
+  for (Service* service : services_) service->engineReplaced();
   startEngine();
   engine_->reexamine();
 }

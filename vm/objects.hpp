@@ -40,22 +40,30 @@ class Text : public Object {
   mutable std::uint32_t hash_ = 0;
 };
 
+// Where compiled code finds the array of a list or map, and how many places of it are used.
+struct ArrayLayout {
+  std::size_t array;  // offsets in the object, of a pointer and of 32 bits
+  std::size_t used;
+};
+
 class List : public Object {
  public:
-  [[nodiscard]] std::size_t size() const { return items_.size(); }
-  [[nodiscard]] std::span<Value> items() { return items_; }
-  [[nodiscard]] std::span<const Value> items() const { return items_; }
-  Value& operator[](std::size_t index) { return items_[index]; }
-  Value operator[](std::size_t index) const { return items_[index]; }
-  void erase(std::size_t index) {
-    items_.erase(items_.begin() + static_cast<std::ptrdiff_t>(index));
-  }
+  static ArrayLayout layout();
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] std::span<Value> items() { return {items_, size_}; }
+  [[nodiscard]] std::span<const Value> items() const { return {items_, size_}; }
+  Value& operator[](std::size_t index) { return items()[index]; }
+  Value operator[](std::size_t index) const { return items()[index]; }
+  void erase(std::size_t index);
 
  private:
   friend class Heap;
-  explicit List(std::vector<Value> items) : Object(Kind::List), items_(std::move(items)) {}
+  List() : Object(Kind::List) {}
 
-  std::vector<Value> items_;
+  std::uint32_t size_ = 0;
+  Value* items_ = nullptr;
+  std::uint32_t capacity_ = 0;
 };
 
 // Keys are texts, or numbers other than NaN. Entries keep the order in which they were added.
@@ -66,18 +74,23 @@ class Map : public Object {
     Value value;
   };
 
+  static ArrayLayout layout();
   static bool isKey(Value key) { return key.isText() || !std::isnan(key.number()); }
 
   [[nodiscard]] std::size_t size() const { return size_; }
   // Unset if there is no such key.
   [[nodiscard]] Value get(Value key) const;
   [[nodiscard]] Value get(std::string_view key) const;
+  // Null if there is no such key.
+  [[nodiscard]] Entry* find(Value key) const;
+  // One that was erased has an unset key, until the map next grows.
+  [[nodiscard]] std::span<Entry> entries() const { return {entries_, used_}; }
   // Gives the value that was removed, or unset.
   Value erase(Value key);
 
   template <typename Visit>
   void forEach(Visit visit) const {
-    for (const Entry& entry : entries_) {
+    for (const Entry& entry : entries()) {
       if (!entry.key.isUnset()) visit(entry.key, entry.value);
     }
   }
@@ -85,19 +98,37 @@ class Map : public Object {
  private:
   friend class Heap;
   static constexpr std::uint32_t absent = UINT32_MAX;
+  static constexpr std::uint32_t largestUnindexed = 16;
+
+  // Behind the entries of a larger map lies its index, with open addressing.
+  static std::size_t indexSize(std::size_t capacity) {
+    return capacity > largestUnindexed ? std::bit_ceil(capacity) * 2 : 0;
+  }
+  static std::size_t bytesFor(std::size_t capacity) {
+    return (capacity * sizeof(Entry)) + (indexSize(capacity) * sizeof(std::uint32_t));
+  }
 
   Map() : Object(Kind::Map) {}
-  void set(Value key, Value value);
-  template <typename Matches>
-  [[nodiscard]] std::uint32_t search(std::uint32_t hash, Matches matches) const;
-  [[nodiscard]] std::uint32_t find(Value key) const;
+  [[nodiscard]] std::uint32_t* index() const {
+    return reinterpret_cast<std::uint32_t*>(entries_ + capacity_);
+  }
+  template <typename Hash, typename Matches>
+  [[nodiscard]] Entry* search(Hash hash, Matches matches) const;
+  // Needs room, and a key that is new.
+  void add(Value key, Value value) {
+    entries_[used_] = {key, value};
+    if (indexMask_ != 0) addToIndex(used_);
+    ++used_;
+    ++size_;
+  }
   void addToIndex(std::uint32_t entry);
-  void rebuild();
-  [[nodiscard]] std::size_t bytes() const;
+  void moveInto(void* memory, std::size_t capacity, std::span<const Entry> entries);
 
-  std::vector<Entry> entries_;        // an erased entry has an unset key until the next rebuild
-  std::vector<std::uint32_t> index_;  // open addressing; empty while a linear search is faster
-  std::size_t size_ = 0;
+  std::uint32_t used_ = 0;
+  Entry* entries_ = nullptr;
+  std::uint32_t size_ = 0;
+  std::uint32_t capacity_ = 0;
+  std::uint32_t indexMask_ = 0;
 };
 
 }  // namespace tactus

@@ -133,7 +133,7 @@ void startLoop(const Site& site) {
   if (items.isMap()) {
     std::vector<Value> keys;
     items.map().forEach([&keys](Value key, Value) { keys.push_back(key); });
-    items = site.heap().list(std::move(keys));
+    items = site.heap().list(keys);
   }
   if (!items.isList()) site.refuse("FOR … IN needs a list or a map", code.b);
   Value* state = &site[code.a];
@@ -160,9 +160,9 @@ Value compute(const Site& site) {
     case Op::ShiftRight:
       return bitwise(site);
     case Op::NewList:
-      return site.heap().list();
+      return site.heap().listFor(code.b);
     case Op::NewMap:
-      return site.heap().map();
+      return site.heap().mapFor(code.b);
     case Op::GetItem:
       return getItem(site);
     case Op::Fill:
@@ -183,7 +183,7 @@ Value compute(const Site& site) {
 
 std::size_t executeOnValues(const Site& site) {
   const Instruction& code = site.instruction();
-  const std::size_t bytesBefore = site.heap().bytes();
+  const std::size_t spentBefore = site.heap().spent();
   switch (code.op) {
     case Op::ForStart:
     case Op::ForRenew:
@@ -191,6 +191,9 @@ std::size_t executeOnValues(const Site& site) {
       break;
     case Op::Append:
       site.heap().append(site[code.a].list(), site.read(code.b));
+      break;
+    case Op::AddEntry:
+      site.heap().add(site[code.a].map(), site[code.b], site.read(code.c));
       break;
     case Op::SetItem:
       setItem(site);
@@ -201,7 +204,7 @@ std::size_t executeOnValues(const Site& site) {
     default:
       site[code.a] = compute(site);
   }
-  return (site.heap().bytes() - bytesBefore) / 2;
+  return (site.heap().spent() - spentBefore) / 2;
 }
 
 bool evaluateTest(const Site& site, std::size_t& work) {

@@ -16,6 +16,9 @@ namespace tactus {
 namespace {
 
 constexpr Fuel errorCost = 2000;
+constexpr Fuel passCost = 50;
+constexpr std::size_t deepestNesting = 16;
+constexpr std::size_t mostSpareRegisters = 1000;
 
 std::size_t reactions(const Task& task) { return task.role == Task::Role::Reaction ? 1 : 0; }
 
@@ -36,8 +39,18 @@ void guarded(Task& task, Step step) {
 
 }  // namespace
 
+Scheduler::Entry& Scheduler::newEntry() {
+  if (!spare_) return tasks_.try_emplace(++lastId_, machine_.loop().timers()).first->second;
+  spare_.key() = ++lastId_;
+  Entry& entry = tasks_.insert(tasks_.end(), std::move(spare_))->second;
+  entry.task.registers.clear();
+  entry.task = {.registers = std::move(entry.task.registers),
+                .frames = std::move(entry.task.frames)};
+  return entry;
+}
+
 Task& Scheduler::start(const Function& function, Task::Role role, OnEnd onEnd) {
-  Entry& entry = tasks_.try_emplace(++lastId_, machine_.loop().timers()).first->second;
+  Entry& entry = newEntry();
   entry.onEnd = std::move(onEnd);
   entry.task.id = lastId_;
   entry.task.registers.resize(function.registerCount);
@@ -175,9 +188,38 @@ bool Scheduler::runNext() {
   Task& task = entry.task;
   readyReactions_ -= reactions(task);
   running_ = task.id;
-  runSlice(task);
+  nestedFuel_ = 2 * sliceFuel;
+  Fuel fuel = sliceFuel;
+  runSlice(task, fuel);
   running_ = 0;
+  afterSlice(entry);
+  return true;
+}
 
+bool Scheduler::runAtOnce(TaskId id) {
+  if (running_ == 0 || nestedFuel_ <= 0 || nesting_ == deepestNesting || ready_.empty() ||
+      ready_.back() != id)
+    return false;
+  Entry& entry = tasks_.at(id);
+  ready_.pop_back();
+  readyReactions_ -= reactions(entry.task);
+  const TaskId outer = std::exchange(running_, id);
+  ++nesting_;
+  Fuel fuel = sliceFuel;
+  runSlice(entry.task, fuel);
+  nestedFuel_ -= passCost + sliceFuel - fuel;
+  running_ = outer;
+  afterSlice(entry);
+  --nesting_;
+  return true;
+}
+
+void Scheduler::giveWay(Task& task) {
+  suspend(task, {Wait::Kind::Sleep, machine_.loop().clock().now()});
+}
+
+void Scheduler::afterSlice(Entry& entry) {
+  Task& task = entry.task;
   // A test that came out false changed nothing, so watchers don't keep each other awake.
   if (task.wait.kind != Wait::Kind::Condition || !task.retesting) {
     ++slices_;
@@ -191,11 +233,9 @@ bool Scheduler::runNext() {
     task.retesting = true;
     if (task.wait.watching) watchers_.insert(task.id);
   }
-  return true;
 }
 
-void Scheduler::runSlice(Task& task) {
-  Fuel fuel = sliceFuel;
+void Scheduler::runSlice(Task& task, Fuel& fuel) {
   while (!task.frames.empty() && task.wait.kind == Wait::Kind::None) {
     if (task.fault) {
       fuel -= errorCost;
@@ -212,7 +252,7 @@ void Scheduler::runSlice(Task& task) {
 }
 
 void Scheduler::end(Entry& entry) {
-  const auto ended = tasks_.extract(entry.task.id);
+  auto ended = tasks_.extract(entry.task.id);
   Task& task = ended.mapped().task;
   if (task.parent != 0) {
     --branches_;
@@ -220,6 +260,8 @@ void Scheduler::end(Entry& entry) {
   } else if (ended.mapped().onEnd) {
     ended.mapped().onEnd(task);
   }
+  ended.mapped().onEnd = {};
+  if (task.registers.capacity() <= mostSpareRegisters) spare_ = std::move(ended);
 }
 
 void Scheduler::endBranch(TaskId parentId, TaskId branch, std::optional<Fault> fault) {

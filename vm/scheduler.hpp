@@ -44,6 +44,12 @@ class Scheduler {
 
   // Runs one task for one slice. False if none was ready.
   bool runNext();
+  // Runs a task that has just been started, inside a builtin of the running one, until it ends or
+  // waits. Garbage may be collected meanwhile. False if the running task has had its share of
+  // that, or if there is none: the new task then takes its turn like any other.
+  bool runAtOnce(TaskId id);
+  // For the running task: it goes on when those that are ready have had their turn.
+  void giveWay(Task& task);
   // Lets a task that has just been started run before all others.
   void promote(TaskId id);
   // Says whether the task was waiting in that way.
@@ -82,15 +88,21 @@ class Scheduler {
     OnEnd onEnd;
   };
 
+  Entry& newEntry();
   void restore(Task task);
   void makeReady(const Task& task);
-  void runSlice(Task& task);
+  void runSlice(Task& task, std::int64_t& fuel);
+  void afterSlice(Entry& entry);
   void wake(Entry& entry);
   void end(Entry& entry);
   void endBranch(TaskId parentId, TaskId branch, std::optional<Fault> fault);
 
   Machine& machine_;
   std::map<TaskId, Entry> tasks_;
+  // The last one that ended. A hook's next pass can do with its memory.
+  std::map<TaskId, Entry>::node_type spare_;
+  std::int64_t nestedFuel_ = 0;
+  std::size_t nesting_ = 0;
   std::deque<TaskId> ready_;
   std::set<TaskId> watchers_;
   std::set<TaskId> held_;

@@ -67,6 +67,7 @@ void Sequencer::ended(const Task& task) {
     if (task.failed()) outcome_ = Outcome::Failed;
     return;
   }
+  machine_.sequenceEnded(!task.fault, false);
   machine_.disarmHooksIf(
       [](const Function&, Task::Role armedBy) { return armedBy == Task::Role::Sequence; });
   if (next == Next::Top) {

@@ -60,6 +60,10 @@ class Sources {
   const SourceFile& addOnce(std::string path, std::string text);
   void remove(const SourceFile& file) { files_.erase(file.start()); }
 
+  template <typename Visit>
+  void forEach(Visit visit) const {
+    for (const auto& [start, file] : files_) visit(file);
+  }
   template <typename Predicate>
   void removeIf(Predicate unwanted) {
     std::erase_if(files_, [&unwanted](const auto& entry) { return unwanted(entry.second); });

@@ -6,10 +6,10 @@
 #include <tuple>
 #include <utility>
 
+#include "vm/event_hooks.hpp"
 #include "vm/migration.hpp"
 #include "vm/periodic_hooks.hpp"
 #include "vm/sequencer.hpp"
-#include "vm/state_hooks.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
 
@@ -97,10 +97,12 @@ void armEvery(const Site& site) {
   site.machine().periodicHooks().arm(hookAt(site), period);
 }
 
-void armOnState(const Site& site) {
-  const Slot operand = site.instruction().a;
-  if (!site[operand].isText()) site.refuse("ON STATE needs the name of an object", operand);
-  site.machine().stateHooks().arm(hookAt(site), site[operand].text().view());
+void armOn(const Site& site) {
+  const Instruction& code = site.instruction();
+  if (!site[code.a].isText())
+    site.refuse(fmt::format("ON {} needs a name", topicNames[code.b]), code.a);
+  site.machine().eventHooks().arm(static_cast<Topic>(code.b), hookAt(site),
+                                  site[code.a].text().view());
 }
 
 }  // namespace
@@ -124,8 +126,8 @@ void executeOnTask(const Site& site) {
     case Op::ArmEvery:
       armEvery(site);
       break;
-    case Op::ArmOnState:
-      armOnState(site);
+    case Op::ArmOn:
+      armOn(site);
       break;
     case Op::ArmHold:
       site.machine().sequencer().interlocks().arm(hookAt(site));

@@ -7,6 +7,7 @@
 #include "compiler/seq/load.hpp"
 #include "compiler/seq/passes.hpp"
 #include "vm/machine.hpp"
+#include "vm/node_command.hpp"
 #include "vm/text/strings.hpp"
 
 namespace tactus {
@@ -15,15 +16,6 @@ namespace {
 using seq::Expression;
 using Kind = seq::Statement::Kind;
 using Origin = Function::Origin;
-
-// A ? in the header of any of its parts.
-bool isQuestion(std::string_view command) {
-  const std::vector<std::string_view> parts = split(command, ";");
-  return std::any_of(parts.begin(), parts.end(), [](std::string_view part) {
-    part = trim(part);
-    return part.substr(0, part.find(' ')).find('?') != std::string_view::npos;
-  });
-}
 
 // The result of a lone call, and the answer to a lone question, are shown.
 void showResult(seq::Script& script, const Sources& sources) {

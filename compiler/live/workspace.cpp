@@ -106,6 +106,18 @@ bool Workspace::load(std::vector<InputFile> files) {
   return loaded;
 }
 
+std::vector<InputFile> Workspace::texts() const {
+  std::vector<InputFile> all;
+  for (const auto& [path, document] : store_->texts.documents) {
+    std::string& text = *all.emplace_back(InputFile{path, ""}).text;
+    for (const Document::Line& line : document.lines()) text.append(line.text()) += '\n';
+  }
+  for (const auto& [path, text] : store_->texts.asRead) {
+    if (!store_->texts.documents.contains(path)) all.push_back({path, text});
+  }
+  return all;
+}
+
 std::optional<Place> Workspace::changeOnDisk() const {
   for (const auto& [path, before] : store_->texts.asRead) {
     const std::string now = readInput({path});
@@ -207,8 +219,9 @@ void Workspace::archive(Archive& archive) {
   archive.use(store.builtins);
   program.sources.archive(archive);
   program.functions.archive(archive);
-  archive(program.statics, program.presets, program.deviceClasses, program.lineBefore,
-          store.press.lastId, store.texts.files, store.machineFiles, store.editsSinceLoad);
+  archive(program.statics, program.presets, program.parameters, program.deviceClasses,
+          program.lineBefore, store.press.lastId, store.texts.files, store.machineFiles,
+          store.editsSinceLoad);
   std::vector<std::pair<std::string, std::string>> read(store.texts.asRead.begin(),
                                                         store.texts.asRead.end());
   archive(read);

@@ -48,6 +48,8 @@ class Workspace {
   // reported, nothing changes, and the result is false.
   bool load(std::vector<InputFile> files);
   [[nodiscard]] const std::vector<InputFile>& files() const;
+  // Every file that the program is made of, with its edits.
+  [[nodiscard]] std::vector<InputFile> texts() const;
   // The first file that no longer is as it was read, with the first line that differs.
   [[nodiscard]] std::optional<Place> changeOnDisk() const;
 

@@ -13,7 +13,8 @@ class ObjectChecker {
   // A script that catches the error may be finding out whether the object is there.
   void check(const std::vector<Statement>& statements, Severity severity) {
     for (const Statement& statement : statements) {
-      const bool isHook = statement.kind == Statement::Kind::OnState && !statement.broken;
+      const bool isHook = statement.kind == Statement::Kind::On &&
+                          statement.topic == Topic::State && !statement.broken;
       if (isHook && statement.operands[0].text.find('*') == std::string_view::npos)
         checkName(statement.operands[0], severity);
       forEachExpression(statement.operands, [&](const Expression& call) {

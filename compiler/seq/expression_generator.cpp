@@ -1,5 +1,7 @@
 #include "compiler/seq/expression_generator.hpp"
 
+#include <set>
+
 namespace tactus::seq {
 namespace {
 
@@ -12,6 +14,14 @@ Op jumpFor(Kind comparison, bool wanted) {
   if (comparison == Kind::Less || comparison == Kind::Greater)
     return wanted ? Op::JumpIfLess : Op::JumpUnlessLess;
   return wanted ? Op::JumpIfAtMost : Op::JumpUnlessAtMost;
+}
+
+bool hasDistinctKeys(const std::vector<Expression>& entries) {
+  std::set<std::string_view> keys;
+  for (std::size_t index = 0; index < entries.size(); index += 2) {
+    if (entries[index].kind != Kind::Text || !keys.insert(entries[index].text).second) return false;
+  }
+  return true;
 }
 
 }  // namespace
@@ -108,14 +118,16 @@ void ExpressionGenerator::computeContainer(const Expression& literal, Slot resul
   const bool inPlace =
       parts.empty() || (!isStatic(result) && indexOf(result) >= routine_.locals.size());
   const Slot container = inPlace ? result : code_.temporary();
-  code_.emit(literal.span, isList ? Op::NewList : Op::NewMap, container);
+  code_.emit(literal.span, isList ? Op::NewList : Op::NewMap, container,
+             static_cast<std::uint32_t>(parts.size() / (isList ? 1 : 2)));
+  const Op setEntry = !isList && hasDistinctKeys(parts) ? Op::AddEntry : Op::SetItem;
   for (std::size_t index = 0; index < parts.size(); index += isList ? 1 : 2) {
     const Emitter::Temporaries temporaries(code_);
     if (isList) {
       code_.emit(parts[index].span, Op::Append, container, value(parts[index]));
     } else {
       const Slot key = value(parts[index], parts[index + 1].calls);
-      code_.emit(parts[index].span.through(parts[index + 1].span), Op::SetItem, container, key,
+      code_.emit(parts[index].span.through(parts[index + 1].span), setEntry, container, key,
                  value(parts[index + 1]));
     }
   }

@@ -67,7 +67,8 @@ std::vector<std::string> identitiesOf(const Script& script) {
           fmt::format("{}/{}", definition->operands[0].text, routine.parameterCount));
     } else {
       // A line that becomes another kind of routine is a new one.
-      identities.push_back(fmt::format("@{} {}", definition->line, keywordOf(definition->kind)));
+      identities.push_back(fmt::format("@{} {} {}", definition->line, keywordOf(definition->kind),
+                                       static_cast<int>(definition->topic)));
     }
   }
   for (const Statement& device : script.main) {
@@ -99,6 +100,7 @@ Generated generate(const Script& script, const Builtins& builtins, const Sources
     if (statement.kind == Kind::Device)
       generated.deviceClasses.push_back(deviceClassOf(statement, script));
     if (statement.kind != Kind::Param) continue;
+    generated.parameters.push_back(statics.global(statement.operands[0].text));
     if (const auto constant = constantOf(statement.operands[1], statics))
       generated.presets.emplace_back(statics.global(statement.operands[0].text), *constant);
   }
@@ -112,6 +114,7 @@ void install(Generated generated, Program& program) {
   }
   program.deviceClasses = std::move(generated.deviceClasses);
   program.presets = std::move(generated.presets);
+  program.parameters = std::move(generated.parameters);
 }
 
 }  // namespace tactus::seq

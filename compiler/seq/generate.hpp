@@ -16,6 +16,7 @@ struct Generated {
   std::vector<Function> functions;  // one for each routine
   std::vector<DeviceClass> deviceClasses;
   std::vector<std::pair<Slot, Slot>> presets;
+  std::vector<Slot> parameters;
 };
 
 // What each routine is called across edits: a function by its name, and others by their line.

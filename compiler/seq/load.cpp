@@ -59,7 +59,7 @@ class Loader {
       out_.error(line.span, "INCLUDE can't stand inside a block")
           .hint("move it to the top of the file");
     const Expression& name = line.operands[0];
-    load({pathBeside(from, std::string(name.text))}, name.span, depth + 1);
+    load({includedPath(from, std::string(name.text))}, name.span, depth + 1);
   }
 
   Script& script_;

@@ -35,6 +35,7 @@ class Resolver {
       if (setGlobals_.contains(read->text) || becomeConstant(*read)) continue;
       if (reported.insert(read->text).second && !out_.full()) reportNeverSet(*read, routine);
     }
+    for (Statement* derivation : derivations_) freezeVariables(*derivation);
   }
 
  private:
@@ -89,6 +90,7 @@ class Resolver {
     script_.routines.push_back({.definition = &definition});
     Scope scope{definition.routine, definition.kind == Kind::Function ? nullptr : &around};
     if (definition.isHook()) addLocal(scope, {"event"});
+    if (definition.kind == Kind::Derive && !definition.broken) derivations_.push_back(&definition);
     if (definition.kind == Kind::Hold) addLocal(scope, {"(holding)"});
     for (std::size_t index = 1;
          definition.kind == Kind::Function && index < definition.operands.size(); ++index) {
@@ -112,6 +114,24 @@ class Resolver {
                             : resolveBlock(statement.body, scope);
       resolveBlock(statement.clauses, scope);
     }
+  }
+
+  // They become the formula's parameters, so that a loop which goes on can't change its meaning.
+  void freezeVariables(Statement& derivation) {
+    Scope scope{derivation.routine, nullptr};
+    std::vector<Expression> outside;
+    std::span<Expression> formula = std::span(derivation.operands).subspan(1);
+    forEachExpression(formula, [&](Expression& part) {
+      if (part.kind != Expression::Kind::Variable) return;
+      if (!scope.locals.contains(part.text)) {
+        outside.push_back(part);
+        addLocal(scope, {part.text});
+      }
+      part.binding = scope.locals[part.text];
+    });
+    script_.routines[derivation.routine].parameterCount =
+        static_cast<std::uint32_t>(outside.size());
+    derivation.operands.insert(derivation.operands.end(), outside.begin(), outside.end());
   }
 
   // PI and its like aren't reserved: they count only where no variable has the name.
@@ -153,6 +173,7 @@ class Resolver {
   Script& script_;
   const Builtins& builtins_;
   Diagnostics& out_;
+  std::vector<Statement*> derivations_;
   std::unordered_set<std::string_view> setGlobals_;
   std::unordered_map<std::string_view, Span> declaredAt_;
   // Reads of globals that no earlier line sets, each with its routine.

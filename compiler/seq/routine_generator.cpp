@@ -42,6 +42,8 @@ class RoutineGenerator {
     block(body);
     if (definition == nullptr) {
       if (script_.form == Script::Form::Live) endOfText();
+    } else if (definition->kind == Kind::Derive) {
+      code_.emit(head, Op::Return, expressions_.value(definition->operands[1]));
     } else {
       definition->kind == Kind::Hold ? interlock(*definition, entry)
                                      : marks_.arriveAtCloser(*definition, 0);
@@ -122,8 +124,9 @@ class RoutineGenerator {
       case Kind::Try:      tryBlock(statement); break;
       case Kind::Parallel: parallel(statement); break;
       case Kind::Every:    hook(statement, Op::ArmEvery); break;
-      case Kind::OnState:  hook(statement, Op::ArmOnState); break;
+      case Kind::On:       hook(statement, Op::ArmOn); break;
       case Kind::Hold:     hold(statement); break;
+      case Kind::Derive:   derive(statement); break;
       case Kind::Show:     show(statement); break;
       case Kind::Skip:     skip(statement); break;
       case Kind::SkipEnd:  code_.place(skips_.back()); skips_.pop_back(); break;
@@ -401,8 +404,16 @@ class RoutineGenerator {
   }
 
   void hook(const Statement& statement, Op arm) {
-    code_.emit(statement.span, arm, expressions_.value(statement.operands[0]), 0,
-               script_.numbers[statement.routine]);
+    code_.emit(statement.span, arm, expressions_.value(statement.operands[0]),
+               static_cast<std::uint32_t>(statement.topic), script_.numbers[statement.routine]);
+  }
+
+  void derive(const Statement& statement) {
+    std::vector<Expression> arguments = statement.operands;
+    arguments[1] = {.kind = Expression::Kind::Number,
+                    .span = statement.span,
+                    .number = static_cast<double>(script_.numbers[statement.routine])};
+    callStatement("DERIVE", statement.span, arguments);
   }
 
   void hold(const Statement& statement) {

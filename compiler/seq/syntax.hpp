@@ -74,6 +74,7 @@ struct Statement {
     Goto,     // name
     Include,  // path
     Hold,     // condition, the one that releases or Absent
+    Derive,   // name, formula, and then each variable of the formula as it is known outside
     // What the text doesn't say in these words.
     Show,  // an expression at the prompt
     Skip,  // why; a line with an error, or a block, which lasts until SkipEnd
@@ -85,7 +86,7 @@ struct Statement {
     ForEach,   // variable, items
     While,     // condition
     Every,     // period
-    OnState,   // pattern
+    On,        // pattern
     Device,    // name
     Function,  // name, parameters
     Try,
@@ -114,19 +115,21 @@ struct Statement {
   }
   // Its body is compiled into a function of its own.
   [[nodiscard]] bool isRoutine() const {
-    return kind == Kind::Function || kind == Kind::Branch || kind == Kind::Hold || isHook();
+    return kind == Kind::Function || kind == Kind::Branch || kind == Kind::Hold ||
+           kind == Kind::Derive || isHook();
   }
-  [[nodiscard]] bool isHook() const { return kind == Kind::Every || kind == Kind::OnState; }
+  [[nodiscard]] bool isHook() const { return kind == Kind::Every || kind == Kind::On; }
 
   Kind kind = Kind::Unknown;
   // Its line didn't parse. It is kept, with just the names that it seems to declare as operands,
   // so that one mistake doesn't cause errors on other lines.
   bool broken = false;
-  bool unclosed = false;      // so its body may hold lines that were meant to follow it
-  std::uint32_t routine = 0;  // if isRoutine()
-  Span span;                  // of its first line
-  LineId line = 0;            // only in a live script
-  LineId closerLine = 0;      // these two are of the line that ends a block
+  bool unclosed = false;       // so its body may hold lines that were meant to follow it
+  Topic topic = Topic::State;  // of an ON
+  std::uint32_t routine = 0;   // if isRoutine()
+  Span span;                   // of its first line
+  LineId line = 0;             // only in a live script
+  LineId closerLine = 0;       // these two are of the line that ends a block
   Span closerSpan;
   std::vector<Expression> operands;
   std::vector<Statement> body;

@@ -344,7 +344,8 @@ Statement salvage(const Tokens& tokens) {
     statement.kind = Kind::Unknown;
   }
   const bool namesSecond = !isAssignment(tokens) && statement.kind != Kind::If &&
-                           statement.kind != Kind::Print && statement.kind != Kind::OnState;
+                           statement.kind != Kind::Print && statement.kind != Kind::On &&
+                           statement.kind != Kind::Derive;
   for (std::size_t index = 0; index < tokens.size(); ++index) {
     const Token& token = tokens[index];
     const bool assigned = index + 1 < tokens.size() && tokens[index + 1].type == Lexer::ASSIGN;

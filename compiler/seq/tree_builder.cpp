@@ -100,18 +100,30 @@ Statement TreeBuilder::statement(Parser::StatementContext* line) {
     addParts(line, result.operands);
   }
   if (result.kind == Statement::Kind::Hold) result.operands.resize(2);
-  if (result.kind == Statement::Kind::OnState && !equalIgnoringCase(tokens_[1].text, "STATE")) {
-    out_.error(tokens_[1].span, "there is no hook ON {}", tokens_[1].text)
-        .hint("the form is: ON STATE \"objects\"");
-    result.broken = true;
-    result.operands.clear();
-  }
+  if (result.kind == Statement::Kind::On) readTopic(result);
   if (as<Parser::NamingLineContext>(line) != nullptr && result.operands[0].kind != Kind::Text) {
     out_.error(result.operands[0].span, "{} needs a fixed name, without $", keywordOf(result.kind));
     result.broken = true;
     result.operands.clear();
   }
   return result;
+}
+
+void TreeBuilder::readTopic(Statement& hook) {
+  Expression& pattern = hook.operands[0];
+  std::string words = toUpper(tokens_[1].text);
+  const bool isRun = words == "RUN";
+  if (isRun) words += " " + toUpper(abbreviate(out_.sources().text(pattern.span)));
+  const auto* found = std::find(topicNames.begin(), topicNames.end(), words);
+  if (found == topicNames.end()) {
+    out_.error(tokens_[1].span, "there is no hook ON {}", words)
+        .hint(fmt::format("the form is: {}", findKeyword("ON")->form));
+    hook.broken = true;
+    hook.operands.clear();
+    return;
+  }
+  hook.topic = static_cast<Topic>(found - topicNames.begin());
+  if (isRun) pattern = {.kind = Kind::Text, .span = pattern.span, .text = "*"};
 }
 
 // The operands of most statements are simply their parts, in the order written.

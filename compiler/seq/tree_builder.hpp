@@ -30,6 +30,7 @@ class TreeBuilder {
   Expression text(std::string content, Span span);
 
   Statement::Kind kindOf(Parser::StatementContext* line);
+  void readTopic(Statement& hook);
   void addParts(antlr4::ParserRuleContext* context, Operands& operands);
   void addAssignment(Parser::AssignmentContext* context, Operands& operands);
   void addLoopHead(Parser::LoopHeadContext* context, Operands& operands);

@@ -93,7 +93,7 @@ class Loader {
       if (declaration.kind != Statement::Kind::Include) {
         loaded_.domains[domain].declarations.push_back(&declaration);
       } else if (!declaration.broken) {
-        add({{pathBeside(sources_.fileOf(declaration.span).path(), declaration.name.text)},
+        add({{includedPath(sources_.fileOf(declaration.span).path(), declaration.name.text)},
              declaration.name.span},
             domain, depth + 1);
       }

@@ -53,6 +53,7 @@ class Connection final : private Transport::Listener {
   [[nodiscard]] std::string problem() const;
 
   void drain() { transport_->drain(); }
+  void pauseReading(bool paused) { transport_->pauseReading(paused); }
   std::size_t write(std::string_view bytes);
   // Commands are remembered until a reply shows that the instrument has read them.
   void commandWritten(const std::string& command, std::size_t bytes);

@@ -10,6 +10,7 @@
 #include <asio/ip/tcp.hpp>
 #include <tuple>
 
+#include <utility>
 #include "drivers/asio_reactor.hpp"
 
 namespace tactus {
@@ -52,7 +53,7 @@ class TcpTransport final : public Transport {
   void drain() override {
     const std::weak_ptr<char> current = connection_;
     // Bounded, so that a peer which never stops talking can't hold the VM thread.
-    for (int reads = 0; reads < 16 && !current.expired(); ++reads) {
+    for (int reads = 0; reads < 16 && !current.expired() && !paused_; ++reads) {
       std::error_code error;
       const std::size_t size = socket_.read_some(asio::buffer(buffer_), error);
       if (error == asio::error::would_block) return;
@@ -65,6 +66,11 @@ class TcpTransport final : public Transport {
       listener_->received({buffer_.data(), size});
       if (size < buffer_.size()) return;
     }
+  }
+
+  void pauseReading(bool paused) override {
+    paused_ = paused;
+    if (descriptor_ >= 0) awaitBytes();
   }
 
   void finishWriting() override {
@@ -88,7 +94,7 @@ class TcpTransport final : public Transport {
     resolver_.cancel();
     std::ignore = socket_.close(error);
     descriptor_ = -1;
-    endSent_ = false;
+    endSent_ = awaiting_ = false;
   }
 
  private:
@@ -141,7 +147,9 @@ class TcpTransport final : public Transport {
 
   // Waiting, rather than reading, leaves the bytes in the socket for drain() to find at any time.
   void awaitBytes() {
+    if (paused_ || std::exchange(awaiting_, true)) return;
     socket_.async_wait(tcp::socket::wait_read, step([this, current = std::weak_ptr(connection_)] {
+                         awaiting_ = false;
                          drain();
                          if (!current.expired()) awaitBytes();
                        }));
@@ -161,6 +169,8 @@ class TcpTransport final : public Transport {
   std::shared_ptr<char> connection_;  // handlers watch it, to tell whether they are stale
   int descriptor_ = -1;
   bool endSent_ = false;
+  bool paused_ = false;
+  bool awaiting_ = false;
   std::array<char, 65536> buffer_{};
 };
 

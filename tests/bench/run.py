@@ -9,41 +9,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
+from data_path import data_path
+from measuring import measure, measure_once, show
+
 KERNELS = Path(__file__).resolve().parent / "kernels"
-
-
-@dataclass
-class Measurement:
-    seconds: float
-    megabytes: float
-    output: str
-
-
-def measure_once(command: list[str]) -> Measurement:
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit(f"{' '.join(command)} failed")
-    return Measurement(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6, output)
-
-
-def measure(command: list[str], repeats: int = 5) -> Measurement:
-    """The median time and the peak memory of whole processes."""
-    runs = [measure_once(command) for _ in range(repeats)]
-    return Measurement(
-        statistics.median(run.seconds for run in runs), max(run.megabytes for run in runs), runs[0].output
-    )
-
-
-def show(what: str, value: float, unit: str, target: float | None = None) -> None:
-    verdict = "" if target is None else f"target {target:g}: {'met' if value <= target else 'MISSED'}"
-    print(f"{what:58} {value:9.3f} {unit:3} {verdict}", flush=True)
 
 
 def start_up(tactus: str, scratch: Path) -> None:
@@ -212,6 +183,7 @@ GROUPS: dict[str, Callable[[str, Path], None]] = {
     "machines": state_machines,
     "edits": edits,
     "journal": journal,
+    "data": data_path,
     "kernels": kernels,
 }
 

@@ -35,10 +35,10 @@ class Lab:
         path.write_bytes(content if isinstance(content, bytes) else textwrap.dedent(content).lstrip("\n").encode())
         return name
 
-    def tactus(self, *arguments, **options):
+    def tactus(self, *arguments, wrapper=(), **options):
         options = {"stdin": subprocess.DEVNULL, "cwd": self.folder, **options}
         return subprocess.run(
-            [TACTUS, *map(str, arguments)], capture_output=True, text=True, timeout=PATIENCE, **options
+            [*wrapper, TACTUS, *map(str, arguments)], capture_output=True, text=True, timeout=PATIENCE, **options
         )
 
     def run(self, script, *arguments, **options):

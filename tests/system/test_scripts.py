@@ -45,7 +45,7 @@ def test_script(lab, case):
     text = "".join(path.read_text() for path in files)
     assert "# expect" in text
     arguments = [*(path.name for path in files), "--virtual-time", *shlex.split(" ".join(said("args", text)))]
-    done = lab.tactus("run", *arguments, cwd=case.parent)
+    done = lab.tactus("run", *arguments, "--out", lab.folder / "data", cwd=case.parent)
     assert done.stdout.splitlines() == said("expect", text), done.stderr
     assert done.returncode == int((said("exit", text) or [0])[0]), done.stderr
     for wanted in said("expect stderr", text):

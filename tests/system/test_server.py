@@ -315,3 +315,8 @@ def test_pausing_a_scan_repeats_and_skips_no_point(serve, instrument):
         wire.send("RESUME", "PAUSE")
     server.stop()
     assert hv.lines == [line for v in range(300) for line in [f"V {v}", "I?"]]
+
+
+def test_a_question_behind_a_command_is_answered_on_the_wire(serve, instrument):
+    hv = instrument(lambda line, connection: b"1\n")
+    assert serve(hv.node).connect().ask(":HV:V 1;V?") == "1"

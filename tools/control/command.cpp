@@ -62,6 +62,14 @@ void Order::expectEnd() const {
                      fmt::format("the form is: {}", usage_));
 }
 
+void Order::callBuiltin(std::string_view name, std::size_t words) {
+  std::vector<std::string> arguments;
+  while (arguments.size() < words) arguments.push_back(replaceAll(quote(word()), "$", "\\$"));
+  if (const std::string_view more = rest(); !more.empty()) arguments.emplace_back(more);
+  control.statements().run(client, fmt::format("{}({})", name, join(arguments, ", ")), {});
+  finishesLater = true;
+}
+
 void Order::tell(const std::string& line) const {
   if (client.isPrompt) client.print(line + '\n');
 }

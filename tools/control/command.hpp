@@ -36,6 +36,9 @@ class Order {
   std::string text();
   void expectEnd() const;
 
+  // With that many words as texts, and the rest as it is, so that an operator meets the same checks
+  // as a script.
+  void callBuiltin(std::string_view name, std::size_t words);
   // Something for a person to read; the wire gets nothing.
   void tell(const std::string& line) const;
 
@@ -74,6 +77,7 @@ using OperatorCommands = std::vector<OperatorCommand>;
 void addSequenceCommands(OperatorCommands& commands);
 void addEditCommands(OperatorCommands& commands);
 void addMachineCommands(OperatorCommands& commands);
+void addDataCommands(OperatorCommands& commands);
 void addDebuggerCommands(OperatorCommands& commands);
 void addServerCommands(OperatorCommands& commands);
 

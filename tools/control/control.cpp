@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "stdlib/data/data_path.hpp"
 #include "tools/control/position.hpp"
 #include "vm/devices.hpp"
 #include "vm/node_command.hpp"
@@ -44,7 +45,7 @@ Control::Control(Host& host, Audience& audience, LogFile& log)
       progressTimer_(host.loop().realTimers()),
       editTimer_(host.loop().realTimers()),
       pauseHold_(host.loop()) {
-  for (const auto add : {addSequenceCommands, addEditCommands, addMachineCommands,
+  for (const auto add : {addSequenceCommands, addEditCommands, addMachineCommands, addDataCommands,
                          addDebuggerCommands, addServerCommands})
     add(commands_);
   audience.follow(host.machine());
@@ -60,6 +61,7 @@ void Control::watchProgress() {
 
 void Control::log(const Client& client, std::string_view text) {
   log_.record(fmt::format("{} {}", client.origin, quote(text)));
+  host_.data().store.log({.kind = Event::Kind::Action, .subject = client.origin, .text = text});
   unrecorded_ = true;
 }
 
@@ -157,8 +159,8 @@ void Control::runOther(Client& client, std::string_view line) {
   }
   if (host_.isStopping()) throw CommandError(ErrorCode::Execution, "the host is shutting down");
   log(client, line);
-  const bool isQuestion = isForNode && headerOf(line).find('?') != std::string_view::npos;
-  statements_.run(client, std::string(line), {.answers = isQuestion && !client.isPrompt});
+  statements_.run(client, std::string(line),
+                  {.answers = isForNode && isQuestion(line) && !client.isPrompt});
   host_.machine().runBriefly();
 }
 

@@ -19,16 +19,6 @@ fsm::Object& objectOf(Order& order) {
   return object;
 }
 
-// These go through the builtins, so that an operator meets the same checks as a script.
-void callBuiltin(Order& order, std::string_view name, std::size_t words) {
-  std::vector<std::string> arguments;
-  while (arguments.size() < words) arguments.push_back(replaceAll(quote(order.word()), "$", "\\$"));
-  if (const std::string_view rest = order.rest(); !rest.empty()) arguments.emplace_back(rest);
-  order.control.statements().run(order.client, fmt::format("{}({})", name, join(arguments, ", ")),
-                                 {});
-  order.finishesLater = true;
-}
-
 void showTree(Order& order) {
   std::optional<std::string> root = order.optionalWord();
   std::optional<std::string> depth = order.optionalWord();
@@ -47,7 +37,7 @@ void showTree(Order& order) {
 void addMachineCommands(OperatorCommands& commands) {
   commands.push_back({"SEND object action [parameters]",
                       "Commands a state machine; parameters are a map, as in {VOLTS: 50}.",
-                      Kind::Action, [](Order& order) { callBuiltin(order, "SEND", 2); },
+                      Kind::Action, [](Order& order) { order.callBuiltin("SEND", 2); },
                       Completes::ObjectAndAction});
   commands.push_back(
       {"STATE? object", "Its state.", Kind::Question,
@@ -77,11 +67,11 @@ void addMachineCommands(OperatorCommands& commands) {
   commands.push_back({"TREE? [object] [depth]", "The objects and their states.", Kind::Question,
                       showTree, Completes::Object});
   commands.push_back({"TAKE node", "Reserves a node for the operators.", Kind::Action,
-                      [](Order& order) { callBuiltin(order, "TAKE", 1); }, Completes::Object});
+                      [](Order& order) { order.callBuiltin("TAKE", 1); }, Completes::Object});
   commands.push_back({"RELEASE node", "Undoes TAKE.", Kind::Action,
-                      [](Order& order) { callBuiltin(order, "RELEASE", 1); }, Completes::Object});
+                      [](Order& order) { order.callBuiltin("RELEASE", 1); }, Completes::Object});
   commands.push_back({"SETMODE node mode", "Makes a node included, excluded, manual or ignored.",
-                      Kind::Action, [](Order& order) { callBuiltin(order, "SETMODE", 2); },
+                      Kind::Action, [](Order& order) { order.callBuiltin("SETMODE", 2); },
                       Completes::Object});
 }
 

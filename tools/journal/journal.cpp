@@ -89,7 +89,10 @@ void Journal::write() {
   writing_ = true;
   const auto problem = std::make_shared<std::string>();
   loop_.inBackground(
-      [writer = writer_, problem, code = program.take(), rest = state.take()]() mutable {
+      [writer = writer_, problem, code = program.take(), rest = state.take(),
+       awaitData = barrier_()]() mutable {
+        // A resumed script wouldn't record again what this state says that it has.
+        awaitData();
         *problem = writer->write(std::move(code), rest);
       },
       [this, problem] { written(*problem); });

@@ -26,6 +26,8 @@ class Journal {
   Journal(JournalOptions options, EventLoop& loop, Reporter& reporter);
   void restoreProgram(std::vector<std::string> invocation, Workspace& workspace);
   void restoreState(Machine& machine, Nodes& nodes);
+  // `barrier` gives something to wait for, on another thread, before each state is written.
+  void writeAfter(std::function<std::function<void()>()> barrier) { barrier_ = std::move(barrier); }
   // There is nothing left to resume.
   [[nodiscard]] bool wasComplete() const { return wasComplete_; }
 
@@ -80,6 +82,7 @@ class Journal {
   Workspace* workspace_ = nullptr;
   Machine* machine_ = nullptr;
   Nodes* nodes_ = nullptr;
+  std::function<std::function<void()>()> barrier_;
   std::list<Passage> passages_;
   std::vector<std::function<void()>> waiting_;
   std::vector<std::function<void()>> sealed_;  // those that the write under way will satisfy

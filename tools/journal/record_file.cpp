@@ -10,6 +10,7 @@
 #include <fstream>
 #include <sstream>
 
+#include "stdlib/storage/file.hpp"
 #include "vm/diagnostic.hpp"
 
 namespace tactus {
@@ -36,15 +37,6 @@ std::uint32_t checksumOf(std::uint32_t kind, std::string_view bytes) {
 std::string record(Kind kind, const std::string& content) {
   const Header header{kind, checksumOf(kind, content), content.size()};
   return std::string(reinterpret_cast<const char*>(&header), sizeof header) + content;
-}
-
-bool writeAll(int descriptor, std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) return false;
-    if (written > 0) bytes.remove_prefix(written);
-  }
-  return true;
 }
 
 }  // namespace
@@ -90,7 +82,7 @@ std::string RecordWriter::write(std::string program, const std::string& state) {
   if (!program.empty()) program_ = std::move(program);
   size_ += added.size();
   const bool appends = descriptor_ >= 0 && size_ <= slack + (4 * (program_.size() + state.size()));
-  if (appends ? writeAll(descriptor_, added) : rewrite(state)) return {};
+  if (appends ? writeAll(descriptor_, added) == 0 : rewrite(state)) return {};
   std::string problem = fmt::format("can't write {}: {}", path_, std::strerror(errno));
   // Nothing can follow half a record.
   forgetFile();
@@ -104,7 +96,7 @@ bool RecordWriter::rewrite(const std::string& state) {
   const std::string draft = path_ + ".new";
   size_ = whole.size();
   descriptor_ = open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-  return descriptor_ >= 0 && writeAll(descriptor_, whole) && fdatasync(descriptor_) == 0 &&
+  return descriptor_ >= 0 && writeAll(descriptor_, whole) == 0 && fdatasync(descriptor_) == 0 &&
          rename(draft.c_str(), path_.c_str()) == 0;
 }
 

@@ -9,6 +9,7 @@
 #include <cerrno>
 #include <utility>
 
+#include "stdlib/storage/file.hpp"
 #include "tools/server/quoting.hpp"
 #include "vm/text/strings.hpp"
 
@@ -25,14 +26,6 @@ void onInterrupt(int /*number*/) {
 }
 
 }  // namespace
-
-void writeAll(int descriptor, std::string_view text) {
-  while (!text.empty()) {
-    const ssize_t written = write(descriptor, text.data(), text.size());
-    if (written < 0 && errno != EINTR) return;
-    if (written > 0) text.remove_prefix(written);
-  }
-}
 
 HostLine::HostLine(int socket) : socket_(socket) {
   if (interrupts < 0) interrupts = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK | EFD_SEMAPHORE);

@@ -9,8 +9,6 @@
 
 namespace tactus {
 
-void writeAll(int descriptor, std::string_view text);
-
 class HostLine {
  public:
   enum class Event : std::uint8_t { Ready, Words, Keyboard, Interrupt, Closed };

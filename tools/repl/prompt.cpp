@@ -9,6 +9,7 @@
 #include <memory>
 
 #include "compiler/live/workspace.hpp"
+#include "stdlib/storage/file.hpp"
 #include "tools/host.hpp"
 #include "tools/repl/input.hpp"
 #include "tools/terminal.hpp"

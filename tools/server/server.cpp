@@ -30,13 +30,19 @@ Server::Server(const ServerSettings& settings, Control& control, AsioReactor& re
                      addCommander(descriptor, host, port);
                    }) {
   if (!settings.dataPort) return;
+  Host& owner = control.host();
+  if (const auto& outlet = owner.config().data.outlet)
+    outlet_.emplace(*outlet, owner.data(), owner.machine());
   dataPort_.emplace(access_.address(), *settings.dataPort, reactor,
                     [this](int descriptor, const std::string& host, std::uint16_t) {
                       addDataReader(descriptor, host);
                     });
 }
 
-Server::~Server() { control_.host().nodes().bridge()->setHandler(nullptr); }
+Server::~Server() {
+  if (outlet_) outlet_->finish();
+  control_.host().nodes().bridge()->setHandler(nullptr);
+}
 
 std::string Server::endpoint() const { return joined(access_.address(), commandPort_.port()); }
 
@@ -71,18 +77,25 @@ void Server::addCommander(int descriptor, const std::string& host, std::uint16_t
 
 void Server::addDataReader(int descriptor, const std::string& host) {
   if (!admits(descriptor, host, access_.trusts(host))) return;
+  // The newest reader is the healthiest: the last may be stuck without having closed.
+  if (outlet_) {
+    outlet_->setReader(nullptr);
+    dataReaders_.clear();
+  }
   const auto reader = dataReaders_.emplace(dataReaders_.end());
   reader->host = host;
   reader->since = clock_.now();
   const auto discard = [this, reader] {
-    reader->stream->discardUnread();
+    reader->peer->discardUnread();
     std::string none;
-    reader->stream->takeLine(none);
-    if (!reader->stream->inputHasEnded()) return;
+    reader->peer->takeLine(none);
+    if (!reader->peer->inputHasEnded()) return;
+    if (outlet_) outlet_->setReader(nullptr);
     dataReaders_.erase(reader);
     chooseHandler();
   };
-  reader->stream.emplace(descriptor, reactor_, Stream::Handlers{.received = discard});
+  reader->peer.emplace(descriptor, reactor_, Peer::Handlers{discard, [this] { outlet_->send(); }});
+  if (outlet_) outlet_->setReader(&*reader->peer);
   discard();
   chooseHandler();
 }

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "tools/server/access.hpp"
+#include "tools/server/outlet.hpp"
 #include "tools/server/session.hpp"
 
 namespace tactus {
@@ -21,16 +22,16 @@ class Server {
   [[nodiscard]] std::string endpoint() const;
 
  private:
-  struct Peer {
+  struct Visitor {
     std::string host;
     Nanoseconds since = 0;
   };
-  struct Commander : Peer {
+  struct Commander : Visitor {
     std::optional<Session> session;
   };
-  // n2EDM's COM handler opens this port too, and nothing passes over it.
-  struct DataReader : Peer {
-    std::optional<Stream> stream;
+  // n2EDM's COM handler opens this port too, whether or not a stream goes out on it.
+  struct DataReader : Visitor {
+    std::optional<Peer> peer;
   };
 
   bool admits(int descriptor, const std::string& host, bool isAllowed);
@@ -45,6 +46,7 @@ class Server {
   Timer settling_;
   std::list<Commander> commanders_;
   std::list<DataReader> dataReaders_;
+  std::optional<Outlet> outlet_;
   Listener commandPort_;
   std::optional<Listener> dataPort_;
 };

@@ -31,14 +31,14 @@ Session::Session(int descriptor, std::string from, const Access* challenge, Cont
       reactor_(reactor),
       challenge_(challenge),
       events_(std::move(events)),
-      stream_(descriptor, reactor,
-              {.received = [this] { proceed(); },
-               .drained =
-                   [this] {
-                     control_.audience().drained();
-                     events_.changed();
-                     proceed();
-                   }}) {
+      peer_(descriptor, reactor,
+            {.received = [this] { proceed(); },
+             .drained =
+                 [this] {
+                   control_.audience().drained();
+                   events_.changed();
+                   proceed();
+                 }}) {
   origin = std::move(from);
   control_.audience().add(*this);
   proceedSoon();
@@ -52,7 +52,7 @@ void Session::proceedSoon() {
   });
 }
 
-bool Session::backlogged() const { return stream_.unwritten() > backlog; }
+bool Session::backlogged() const { return peer_.unwritten() > backlog; }
 
 void Session::proceed() {
   const Clock clock(Clock::Kind::Monotonic);
@@ -61,20 +61,20 @@ void Session::proceed() {
   bool starved = false;
   // A prompt must be heard while it waits, for its Ctrl-C.
   while (!ending_ && (isPrompt || (!busy_ && !backlogged())) && clock.now() < turn) {
-    starved = !checkUnread() || !stream_.takeLine(line);
+    starved = !checkUnread() || !peer_.takeLine(line);
     if (starved) break;
     if (!std::exchange(skipsLine_, false)) handle(line);
   }
   proceeding_ = false;
-  if (starved || stream_.unread().empty()) control_.rest();
-  if (starved && stream_.inputHasEnded() && !ending_) {
+  if (starved || peer_.unread().empty()) control_.rest();
+  if (starved && peer_.inputHasEnded() && !ending_) {
     // Half a command, such as SET volts = 15 of 1500, must not run.
-    if (!trim(stream_.unread()).empty() && !skipsLine_) {
-      drop(ErrorCode::Syntax, fmt::format("it ended in the middle of {}, which was ignored",
-                                          excerpt(stream_.unread())));
+    if (!trim(peer_.unread()).empty() && !skipsLine_) {
+      drop(ErrorCode::Syntax,
+           fmt::format("it ended in the middle of {}, which was ignored", excerpt(peer_.unread())));
     }
-    stream_.discardUnread();
-    ending_ = stream_.unwritten() == 0 || isPrompt;
+    peer_.discardUnread();
+    ending_ = peer_.unwritten() == 0 || isPrompt;
   }
   if (ending_) {
     const auto ended = events_.ended;
@@ -86,7 +86,7 @@ void Session::proceed() {
 
 // False if the connection is to be dropped.
 bool Session::checkUnread() {
-  const std::string_view unread = stream_.unread();
+  const std::string_view unread = peer_.unread();
   const std::size_t length = std::min(unread.find('\n'), unread.size());
   const bool isWhole = length < unread.size();
   if (isFirstLine_ && (isWhole || length > longestLine || unread.starts_with('\x16')) &&
@@ -99,7 +99,7 @@ bool Session::checkUnread() {
       control_.audience().reportTo(
           this, ErrorCode::InputOverrun,
           {.message = "a line is longer than the limit of 2 MiB, and is ignored"});
-    if (!isWhole) stream_.discardUnread();
+    if (!isWhole) peer_.discardUnread();
   }
   return !ending_;
 }
@@ -108,7 +108,7 @@ void Session::drop(ErrorCode code, const std::string& why) {
   const Diagnostic error{.message =
                              fmt::format("the connection from {} is closed: {}", origin, why)};
   control_.audience().reportTo(nullptr, code, error);
-  if (isPrompt && stream_.unwritten() == 0) show(error);
+  if (isPrompt && peer_.unwritten() == 0) show(error);
   ending_ = true;
 }
 
@@ -139,7 +139,7 @@ void Session::authenticate(std::string_view line) {
     challenge_ = nullptr;
     // ATTACH may follow.
     isFirstLine_ = true;
-    if (stream_.unread().empty()) events_.changed();
+    if (peer_.unread().empty()) events_.changed();
   } else {
     drop(ErrorCode::CommandProtected, "it didn't begin with AUTH and the right token");
   }
@@ -172,17 +172,17 @@ void Session::handlePrompt(std::string_view line) {
 
 void Session::tell(std::string_view tag, std::string_view text) {
   if (ending_) return;
-  if (stream_.unwritten() > hopelessBacklog) {
+  if (peer_.unwritten() > hopelessBacklog) {
     drop(ErrorCode::DeviceSpecific, "it has stopped reading");
     proceedSoon();
     return;
   }
-  stream_.write(fmt::format("{} {}\n", tag, quote(text)));
+  peer_.write(fmt::format("{} {}\n", tag, quote(text)));
 }
 
 void Session::answer(const std::vector<std::string>& parts) {
   if (!isPrompt) {
-    stream_.write(join(parts, "|") + '\n');
+    peer_.write(join(parts, "|") + '\n');
   } else if (!parts.empty()) {
     print(join(parts, "\n") + '\n');
   }

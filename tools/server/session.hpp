@@ -7,7 +7,7 @@
 #include "drivers/bridge.hpp"
 #include "tools/control/client.hpp"
 #include "tools/control/error_queue.hpp"
-#include "tools/server/stream.hpp"
+#include "tools/server/peer.hpp"
 
 namespace tactus {
 
@@ -35,9 +35,9 @@ class Session final : public Client, public Bridge::Handler {
   void done(bool succeeded) override;
 
   [[nodiscard]] bool canTakeLine() const override {
-    return stream_.unwritten() == 0 && !stream_.isBroken();
+    return peer_.unwritten() == 0 && !peer_.isBroken();
   }
-  void takeLine(std::string_view line) override { stream_.write(std::string(line) + '\n'); }
+  void takeLine(std::string_view line) override { peer_.write(std::string(line) + '\n'); }
   [[nodiscard]] bool couldBeHandler() const {
     return !isPrompt && challenge_ == nullptr && !ending_;
   }
@@ -61,7 +61,7 @@ class Session final : public Client, public Bridge::Handler {
   AsioReactor& reactor_;
   const Access* challenge_;
   Events events_;
-  Stream stream_;
+  Peer peer_;
   std::shared_ptr<char> alive_ = std::make_shared<char>();
   bool isFirstLine_ = true;
   bool busy_ = false;

@@ -16,7 +16,7 @@ std::uint32_t& countOf(Object& parent, Status status) {
 
 void updateStatus(Object& start) {
   for (Object* node = &start; node != nullptr; node = node->parent) {
-    Status worst = node->ownStatus;
+    Status worst = std::max(node->ownStatus, node->alarmStatus);
     for (std::size_t level = 0; level < statusNames.size(); ++level) {
       if (node->peek().childStatuses[level] > 0)
         worst = std::max(worst, static_cast<Status>(level));
@@ -60,6 +60,11 @@ const Object* takenAt(const Object& node) {
 
 void setStatus(Object& node, Status status) {
   node.ownStatus = status;
+  updateStatus(node);
+}
+
+void setAlarmStatus(Object& node, Status status) {
+  node.alarmStatus = status;
   updateStatus(node);
 }
 

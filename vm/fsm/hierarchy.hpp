@@ -30,6 +30,8 @@ void applyMode(Engine& engine, Object& node, Mode mode);
 
 // Its own status. That of each ancestor is the worst of its own and its counted children's.
 void setStatus(Object& node, Status status);
+// The worst of its alarms, which counts beside its own status.
+void setAlarmStatus(Object& node, Status status);
 
 // The nearest node, from this one up, that is taken and whose commands reach this one; or null.
 const Object* takenAt(const Object& node);

@@ -145,6 +145,7 @@ struct Object {
   bool announced = false;
   Mode mode = Mode::Included;
   Status ownStatus = Status::Uninitialized;
+  Status alarmStatus = Status::Uninitialized;
   Status status = Status::Uninitialized;
   Unit unit = Unit::None;
   bool isMirror = false;

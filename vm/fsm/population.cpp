@@ -131,9 +131,9 @@ Set* Population::findSet(std::uint32_t domain, const std::string& name) {
   return found == declared.end() ? nullptr : &sets_[found->second];
 }
 
-Object& Population::named(std::string_view name) {
+std::vector<Object*> Population::meanings(std::string_view name) {
   const std::vector<std::uint32_t> declared = findDeclared(model_, name);
-  if (declared.size() == 1) return objects_[declared[0]];
+  if (declared.size() == 1) return {&objects_[declared[0]]};
   std::vector<Object*> made;
   for (std::uint32_t domain = 0; declared.empty() && domain < model_.domains.size(); ++domain) {
     std::string own = toUpper(name);
@@ -141,6 +141,16 @@ Object& Population::named(std::string_view name) {
       own.erase(0, prefix.size());
     if (Object* object = findObject(domain, own)) made.push_back(object);
   }
+  return made;
+}
+
+Object* Population::find(std::string_view name) {
+  const std::vector<Object*> found = meanings(name);
+  return found.size() == 1 ? found[0] : nullptr;
+}
+
+Object& Population::named(std::string_view name) {
+  const std::vector<Object*> made = meanings(name);
   if (made.size() == 1) return *made[0];
   if (!made.empty())
     throw ScriptError(fmt::format("several domains have an object {}", name),

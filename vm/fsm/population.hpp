@@ -20,6 +20,8 @@ class Population {
 
   // As a script names it. Throws ScriptError.
   Object& named(std::string_view name);
+  // The same, but null if there isn't exactly one.
+  Object* find(std::string_view name);
   // As SML names them: in upper case, within one domain. Null if there is none.
   Object* findObject(std::uint32_t domain, const std::string& name);
   Set* findSet(std::uint32_t domain, const std::string& name);
@@ -40,6 +42,7 @@ class Population {
 
  private:
   static void initialise(Object& object, const Class& type, std::string_view name);
+  std::vector<Object*> meanings(std::string_view name);
   void declare(const ObjectDeclaration& declaration);
   void fillSet(Set& set, const SetDeclaration& declaration);
   void gatherChildren(Object& node);

@@ -10,6 +10,7 @@
 #include <system_error>
 
 #include "vm/diagnostic.hpp"
+#include "vm/installation.hpp"
 #include "vm/limits.hpp"
 #include "vm/text/encoding.hpp"
 #include "vm/text/suggest.hpp"
@@ -64,6 +65,15 @@ std::string readTextFile(const std::string& path) {
 
 std::string pathBeside(const std::string& writtenIn, const std::string& path) {
   return (fs::path(writtenIn).parent_path() / path).string();
+}
+
+std::string includedPath(const std::string& writtenIn, const std::string& path) {
+  std::string beside = pathBeside(writtenIn, path);
+  std::error_code ignored;
+  if (fs::exists(beside, ignored)) return beside;
+  std::string standard =
+      installedFile("stdlib/" + path.substr(path.starts_with("stdlib/") ? 7 : 0));
+  return standard.empty() ? beside : standard;
 }
 
 std::string fileIdentity(const std::string& path) {

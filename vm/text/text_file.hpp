@@ -11,6 +11,9 @@ std::string readTextFile(const std::string& path);
 // Where `path` leads when it is written inside the file `writtenIn`.
 std::string pathBeside(const std::string& writtenIn, const std::string& path);
 
+// The same for an INCLUDE, which also finds the files of the standard library.
+std::string includedPath(const std::string& writtenIn, const std::string& path);
+
 // The same for all paths that lead to one file.
 std::string fileIdentity(const std::string& path);
 

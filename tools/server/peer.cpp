@@ -1,4 +1,4 @@
-#include "tools/server/stream.hpp"
+#include "tools/server/peer.hpp"
 
 #include <fmt/core.h>
 #include <netinet/tcp.h>
@@ -10,6 +10,8 @@
 #include <asio/steady_timer.hpp>
 #include <tuple>
 
+#include <linux/sockios.h>
+#include <sys/ioctl.h>
 #include "drivers/asio_reactor.hpp"
 #include "vm/diagnostic.hpp"
 
@@ -17,7 +19,7 @@ namespace tactus {
 
 using asio::ip::tcp;
 
-struct Stream::State : std::enable_shared_from_this<State> {
+struct Peer::State : std::enable_shared_from_this<State> {
   State(int descriptor, asio::io_context& context, Handlers given)
       : socket(context, descriptor), handlers(std::move(given)) {}
 
@@ -46,6 +48,7 @@ struct Stream::State : std::enable_shared_from_this<State> {
     sent += socket.write_some(asio::buffer(output) + sent, error);
     broken = error && error != asio::error::would_block;
     if (broken || sent == output.size()) {
+      refused += output.size() - sent;
       output.clear();
       sent = 0;
       return;
@@ -62,22 +65,23 @@ struct Stream::State : std::enable_shared_from_this<State> {
   std::size_t taken = 0;
   std::string output;
   std::size_t sent = 0;
+  std::size_t refused = 0;
   bool reading = false;
   bool ended = false;
   bool broken = false;
 };
 
-Stream::Stream(int descriptor, AsioReactor& reactor, Handlers handlers)
+Peer::Peer(int descriptor, AsioReactor& reactor, Handlers handlers)
     : state_(std::make_shared<State>(descriptor, reactor.context(), std::move(handlers))) {
   state_->socket.non_blocking(true);
 }
 
-Stream::~Stream() {
+Peer::~Peer() {
   std::error_code ignored;
   std::ignore = state_->socket.close(ignored);
 }
 
-bool Stream::takeLine(std::string& line) {
+bool Peer::takeLine(std::string& line) {
   State& state = *state_;
   const std::size_t end = state.input.find('\n', state.taken);
   if (end != std::string::npos) {
@@ -92,15 +96,22 @@ bool Stream::takeLine(std::string& line) {
   return false;
 }
 
-std::string_view Stream::unread() const {
+std::string_view Peer::unread() const {
   return std::string_view(state_->input).substr(state_->taken);
 }
-void Stream::discardUnread() { state_->taken = state_->input.size(); }
-bool Stream::inputHasEnded() const { return state_->ended; }
-std::size_t Stream::unwritten() const { return state_->output.size() - state_->sent; }
-bool Stream::isBroken() const { return state_->broken; }
+void Peer::discardUnread() { state_->taken = state_->input.size(); }
+bool Peer::inputHasEnded() const { return state_->ended; }
+std::size_t Peer::unwritten() const { return state_->output.size() - state_->sent; }
 
-void Stream::write(std::string_view bytes) {
+std::size_t Peer::unconfirmed() const {
+  int inKernel = 0;
+  ioctl(state_->socket.native_handle(), SIOCOUTQ, &inKernel);
+  return unwritten() + state_->refused + static_cast<std::size_t>(inKernel);
+}
+
+bool Peer::isBroken() const { return state_->broken; }
+
+void Peer::write(std::string_view bytes) {
   if (state_->broken) return;
   const bool isIdle = state_->output.empty();
   if (state_->sent > state_->output.size() / 2)

@@ -11,7 +11,7 @@ namespace tactus {
 
 class AsioReactor;
 
-class Stream {
+class Peer {
  public:
   struct Handlers {
     std::function<void()> received;  // there may be lines to take, or the input has ended
@@ -19,10 +19,10 @@ class Stream {
   };
 
   // Takes over the socket.
-  Stream(int descriptor, AsioReactor& reactor, Handlers handlers);
-  ~Stream();
-  Stream(const Stream&) = delete;
-  Stream& operator=(const Stream&) = delete;
+  Peer(int descriptor, AsioReactor& reactor, Handlers handlers);
+  ~Peer();
+  Peer(const Peer&) = delete;
+  Peer& operator=(const Peer&) = delete;
 
   // Without its line end. False if there is none yet; more is then read.
   bool takeLine(std::string& line);
@@ -33,6 +33,8 @@ class Stream {
 
   void write(std::string_view bytes);
   [[nodiscard]] std::size_t unwritten() const;
+  // Bytes that the other computer isn't known to have got.
+  [[nodiscard]] std::size_t unconfirmed() const;
   [[nodiscard]] bool isBroken() const;
 
  private:

@@ -1,0 +1,106 @@
+#include "stdlib/data/data_path.hpp"
+
+#include <fmt/core.h>
+
+#include "vm/archive.hpp"
+#include "vm/fsm/engine.hpp"
+#include "vm/unwind.hpp"
+
+namespace tactus {
+
+DataPath::DataPath(Machine& machine, DataSettings settings, Reporter& announcer)
+    : store(std::move(settings.storage), machine.loop(), machine.reporter()),
+      points(machine, store, announcer),
+      streams(machine, store),
+      runs(machine, store, points, streams),
+      heartbeats(machine, points, streams),
+      machine_(machine),
+      unstarted_(std::move(settings.heartbeats)) {
+  machine.add(*this);
+  store.observeTrouble(
+      [this](Store::Trouble trouble, const std::string& why) { raiseAlarm(trouble, why); });
+  machine.observeStates([this](const fsm::Object& object) {
+    if (object.peek().original != nullptr || object.type->builtIn || !store.takesEvents()) return;
+    const fsm::Population& population = machine_.engine().population();
+    store.log({.kind = Event::Kind::State,
+               .subject = population.nameOf(object),
+               .text = population.model().symbols[object.state->name]});
+  });
+  for (const auto& [pattern, chosen] : settings.points) points.configure(pattern, chosen);
+}
+
+void DataPath::openStore() try { store.open(); } catch (const InputError& error) {
+  throw ScriptError(error.what(), error.diagnostic.hint);
+}
+
+// A full disk must not keep a FINALLY block from its next command.
+void DataPath::holdIfCongested(const Call& call) {
+  if (store.isCongested() && !isCleaningUp(call.task())) store.whenUncongested(call.awaitRoom());
+}
+
+void DataPath::raiseAlarm(Store::Trouble trouble, const std::string& why) {
+  constexpr std::array consequences = {
+      "", "data waits in memory",
+      "data waits in memory, and writing is tried again; make room on that disk",
+      "the buffer is full, so RECORD and PUT wait; make room on that disk"};
+  const bool isOver = trouble == Store::Trouble::None;
+  machine_.reporter().report(
+      {isOver ? Severity::Note
+              : (trouble == Store::Trouble::Slow ? Severity::Warning : Severity::Error),
+       {},
+       isOver ? "the data is being written again" : why,
+       consequences[static_cast<std::size_t>(trouble)]});
+  if (store.isFinishing()) return;
+  try {
+    constexpr std::string_view name = "STORAGE.Trouble";
+    if (points.find(name) == nullptr || !points.find(name)->alarm)
+      points.configure(name, {.alarm = AlarmRule{{{{.high = 0}, {.high = 1}, {.high = 2}}}}});
+    points.set(points.obtain(name), Value(static_cast<double>(trouble)), Quality::Good);
+    points.propagate(false);
+  } catch (const ScriptError& error) {
+    machine_.reporter().warn(error.what());
+  }
+}
+
+void DataPath::start() {
+  for (HeartbeatSettings& settings : std::exchange(unstarted_, {}))
+    heartbeats.define(std::move(settings));
+}
+
+void DataPath::stop() {
+  heartbeats.stop();
+  points.stop();
+}
+
+void DataPath::abandonWork() {
+  streams.abandonHooks();
+  points.derivations.stop();
+}
+
+void DataPath::finish() {
+  streams.completeFiles(false);
+  store.finish();
+}
+
+void DataPath::markRoots() const {
+  points.markRoots();
+  streams.markRoots();
+  runs.markRoots();
+}
+
+void DataPath::archive(Archive& archive) {
+  journalHadData_ = archive.pass(store.isOpen());
+  if (archive.pass(unstarted_.empty())) unstarted_.clear();
+  points.archive(archive);
+  streams.archive(archive);
+  runs.archive(archive);
+  heartbeats.archive(archive);
+}
+
+void DataPath::resume() {
+  if (journalHadData_) store.open();
+  runs.resume();
+  points.resume();
+}
+
+}  // namespace tactus

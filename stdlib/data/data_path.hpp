@@ -1,0 +1,60 @@
+// Points, streams and runs, and the store behind them.
+#pragma once
+
+#include <memory>
+
+#include "stdlib/data/heartbeats.hpp"
+#include "stdlib/data/runs.hpp"
+#include "vm/service.hpp"
+
+namespace tactus {
+
+class DataPath final : public Service {
+ public:
+  // `announcer` shows a message, and doesn't store it. Throws InputError.
+  DataPath(Machine& machine, DataSettings settings, Reporter& announcer);
+
+  // Throws ScriptError.
+  void openStore();
+  // For a builtin that has stored something: its task waits while the disk is behind.
+  void holdIfCongested(const Call& call);
+  // When a journal has been read to its end. Throws InputError.
+  void resume();
+  // When nothing runs any more. The store then writes what is left.
+  void finish();
+
+  void start() override;
+  [[nodiscard]] bool isStarting() const override { return !points.derivations.isIdle(); }
+  void sequenceEnded(bool completed, bool last) override { runs.sequenceEnded(completed, last); }
+  [[nodiscard]] bool isFinishing() const override { return runs.isChanging(); }
+  void stop() override;
+  [[nodiscard]] bool hasWork() const override {
+    return !streams.isIdle() || !points.derivations.isIdle();
+  }
+  void abandonWork() override;
+  void disarmIf(const HookFilter& unwanted) override { points.derivations.disarmIf(unwanted); }
+  void engineReplaced() override { points.reconnectAlarms(); }
+  void markRoots() const override;
+  void archive(Archive& archive) override;
+
+  Store store;
+  Points points;
+  Streams streams;
+  Runs runs;
+  Heartbeats heartbeats;
+
+ private:
+  void raiseAlarm(Store::Trouble trouble, const std::string& why);
+
+  Machine& machine_;
+  std::vector<HeartbeatSettings> unstarted_;
+  bool journalHadData_ = false;
+};
+
+class Builtins;
+
+// `data` must be there by the time that a script runs.
+void addPointBuiltins(Builtins& builtins, const std::unique_ptr<DataPath>& data);
+void addStreamBuiltins(Builtins& builtins, const std::unique_ptr<DataPath>& data);
+
+}  // namespace tactus

@@ -1,0 +1,20 @@
+// A script's map as the items of a row.
+#pragma once
+
+#include <forward_list>
+
+#include "stdlib/data/streams.hpp"
+
+namespace tactus {
+
+// Throws ScriptError unless it can be stored as it is.
+void checkRow(const Map& fields);
+
+// With its own lists.
+Value copyRow(Heap& heap, const Map& fields);
+
+// What a hook has made unfit is stored as text, which `texts` then holds. Gives a warning on that.
+std::string toItems(const Row& row, std::vector<Item>& items,
+                    std::forward_list<std::string>& texts);
+
+}  // namespace tactus

@@ -1,0 +1,147 @@
+// The streams of a run, in its NeXus file.
+#include <algorithm>
+#include <filesystem>
+#include <map>
+
+#include "stdlib/storage/nexus.hpp"
+#include "stdlib/storage/nexus_group.hpp"
+#include "stdlib/storage/stream_reader.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+using Type = Hdf5File::Type;
+
+// All files of one stream, as one table.
+class Table {
+ public:
+  void survey(const StreamFile& file) {
+    Part& part = parts_.emplace_back(Part{file.path, file.header.cycle});
+    for (const Field& field : file.header.fields) {
+      const auto [place, isNew] =
+          places_.try_emplace({field.name, field.type, field.unit}, columns_.size());
+      if (isNew) columns_.push_back({field});
+      part.columns.push_back(place->second);
+    }
+    for (StreamReader reader(file.path); reader.next(); ++part.rows) {
+      for (std::size_t index = 0; index < part.columns.size(); ++index) {
+        if (reader.has(index)) columns_[part.columns[index]].count(reader.items()[index]);
+      }
+    }
+    rows_ += part.rows;
+  }
+
+  // Says whether it has anything to plot.
+  bool write(NexusGroup& group) {
+    NexusColumn time = group.column(timeField, Type::Unsigned, rows_);
+    time.attribute("units", "ns");
+    std::string signal;
+    for (Column& column : columns_) {
+      column.create(group, rows_);
+      if (signal.empty() && column.field.isFixed()) signal = column.values->name();
+    }
+    for (Column& column : columns_) {
+      if (column.present < rows_)
+        column.presence.emplace(
+            group.column(column.values->name() + "_present", Type::Signed, rows_));
+    }
+    for (const Part& part : parts_) copy(part, time);
+    if (signal.empty()) return false;
+    group.attribute("signal", signal);
+    group.attribute("axes", timeField);
+    return true;
+  }
+
+  void listFiles(NexusGroup group) const {
+    NexusColumn names = group.column("file_name", Type::Text, parts_.size());
+    NexusColumn cycles = group.column("cycle", Type::Signed, parts_.size());
+    NexusColumn rows = group.column("rows", Type::Signed, parts_.size());
+    for (const Part& part : parts_) {
+      names.addBytes(std::filesystem::path(part.path).filename().string());
+      cycles.addBits(part.cycle);
+      rows.addBits(part.rows);
+    }
+  }
+
+ private:
+  struct Part {
+    std::string path;
+    std::int64_t cycle = 0;
+    std::size_t rows = 0;
+    std::vector<std::size_t> columns;  // for each of its fields
+  };
+
+  struct Column {
+    void count(const Item& item) {
+      const std::size_t length = item.bytes.size() / sizeof(double);
+      width = present == 0 || width == length ? length : 0;
+      ++present;
+    }
+
+    // Lists of one length make a matrix.
+    void create(NexusGroup& group, std::size_t rows) {
+      const bool isMatrix = field.type == Field::Type::List && width > 0;
+      constexpr std::array types = {Type::Float, Type::Signed, Type::Unsigned, Type::Text,
+                                    Type::Ragged};
+      const Type type = isMatrix ? Type::Float : types[static_cast<std::size_t>(field.type)];
+      values.emplace(group.column(field.name, type, rows, isMatrix ? width : 0))
+          .attribute("units", field.unit);
+    }
+
+    void add(const Item* item) {
+      if (presence) presence->addBits(item != nullptr ? 1 : 0);
+      if (item == nullptr) {
+        values->addBlank();
+      } else {
+        field.isFixed() ? values->addBits(item->bits) : values->addBytes(item->bytes);
+      }
+    }
+
+    Field field;
+    std::size_t present = 0;
+    std::size_t width = 0;
+    std::optional<NexusColumn> values;
+    std::optional<NexusColumn> presence;
+  };
+
+  void copy(const Part& part, NexusColumn& time) {
+    std::vector<const Item*> row(columns_.size());
+    for (StreamReader reader(part.path); reader.next();) {
+      time.addBits(reader.time());
+      for (std::size_t index = 0; index < part.columns.size(); ++index)
+        row[part.columns[index]] = reader.has(index) ? &reader.items()[index] : nullptr;
+      for (std::size_t index = 0; index < row.size(); ++index) columns_[index].add(row[index]);
+    }
+  }
+
+  std::vector<Part> parts_;
+  std::deque<Column> columns_;
+  std::map<std::tuple<std::string, Field::Type, std::string>, std::size_t> places_;
+  std::size_t rows_ = 0;
+};
+
+}  // namespace
+
+std::string addStreams(NexusGroup& entry, const DataFolder& folder, RunNumber run) {
+  std::vector<std::string> damage;
+  std::map<std::string, Table> tables;
+  for (const StreamFile& file : findStreamFiles(
+           folder, {run}, [&damage](const std::string& problem) { damage.push_back(problem); }))
+    tables[file.header.stream].survey(file);
+  if (!damage.empty()) entry.value("left_out", join(damage, "\n"));
+
+  NexusGroup streams = entry.group("streams", "NXcollection");
+  NexusGroup files = entry.group("files", "NXcollection");
+  bool hasPlot = false;
+  while (!tables.empty()) {
+    auto table = tables.extract(tables.begin());
+    NexusGroup data = streams.group(table.key(), "NXdata");
+    if (table.mapped().write(data) && !std::exchange(hasPlot, true))
+      streams.attribute("default", data.name());
+    table.mapped().listFiles(files.group(table.key(), "NXcollection"));
+  }
+  return hasPlot ? streams.name() : "";
+}
+
+}  // namespace tactus

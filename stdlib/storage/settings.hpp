@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+
+#include "vm/clock.hpp"
+#include "vm/limits.hpp"
+
+namespace tactus {
+
+struct StorageSettings {
+  std::string folder = "tactus-data";
+  // Otherwise messages, states and operators' actions alone don't make the folder.
+  bool wasNamed = false;
+  Nanoseconds syncPeriod = second;
+  std::size_t bufferBytes = 256 * limits::mebibyte;
+};
+
+}  // namespace tactus

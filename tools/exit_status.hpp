@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cstdint>
+
+namespace tactus {
+
+enum ExitStatus : std::uint8_t {
+  Success = 0,
+  FailedWhileRunning = 1,
+  Refused = 2,
+  SignalBase = 128
+};
+
+}  // namespace tactus

@@ -1,0 +1,50 @@
+// Sends one stream out on the data port, in n2EDM's format: 64-bit fields, the first the time in
+// ns.
+#pragma once
+
+#include <deque>
+
+#include "tools/data_config.hpp"
+#include "tools/server/peer.hpp"
+
+namespace tactus {
+
+class DataPath;
+
+// A row is kept until the reader's computer has confirmed it, so none is lost while there is no
+// reader.
+class Outlet {
+ public:
+  Outlet(OutletSettings settings, DataPath& data, Machine& machine);
+  ~Outlet();
+  Outlet(const Outlet&) = delete;
+  Outlet& operator=(const Outlet&) = delete;
+
+  // Null if there is none. Call it before the last one is destroyed.
+  void setReader(Peer* reader);
+  void send();
+  // Gives a reader a moment to take the rest, and reports what it doesn't get.
+  void finish();
+
+ private:
+  void add(Nanoseconds time, std::span<const Item> items);
+  void forgetConfirmed();
+  [[nodiscard]] std::size_t rowBytes() const {
+    return (1 + settings_.fields.size()) * sizeof(std::uint64_t);
+  }
+
+  OutletSettings settings_;
+  DataPath& data_;
+  Machine& machine_;
+  Peer* reader_ = nullptr;
+  bool fieldsWereGiven_;
+  std::string rows_;
+  std::size_t confirmed_ = 0;  // bytes of rows_, in whole rows
+  std::size_t handedOver_ = 0;
+  Timer sendTimer_;
+  bool sendIsDue_ = false;
+  bool warnedOfFields_ = false;
+  bool overflowing_ = false;
+};
+
+}  // namespace tactus

@@ -1,0 +1,69 @@
+#include <algorithm>
+#include <map>
+
+#include "tools/stored/selection.hpp"
+#include "tools/stored/table_writer.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+bool wantsJson(const StoredArguments& arguments) {
+  if (arguments.format.empty()) return arguments.output.ends_with(".jsonl");
+  return arguments.format != "csv";
+}
+
+void exportStreams(Selection& selection) {
+  const std::vector<StreamFile> files = selection.streamFiles();
+  std::vector<std::string> columns = {std::string(timeField)};
+  std::map<std::string, std::size_t> places;
+  for (const StreamFile& file : files) {
+    for (const Field& field : file.header.fields) {
+      if (places.try_emplace(field.name, places.size()).second) columns.push_back(field.name);
+    }
+  }
+  // With a pattern, each row says where it is from.
+  const bool namesStream = selection.arguments.stream.find('*') != std::string::npos;
+  if (namesStream) columns.emplace_back(places.contains("stream") ? "(stream)" : "stream");
+  TableWriter table(wantsJson(selection.arguments), columns);
+  selection.write(table.heading());
+
+  for (const StreamFile& file : files) {
+    std::vector<std::size_t> placeOf;
+    placeOf.reserve(file.header.fields.size());
+    for (const Field& field : file.header.fields) placeOf.push_back(places[field.name]);
+    std::vector<const Item*> row;
+    selection.forEachRow(file, [&](const StreamReader& reader) {
+      row.assign(places.size(), nullptr);
+      for (std::size_t index = 0; index < placeOf.size(); ++index) {
+        if (reader.has(index)) row[placeOf[index]] = &reader.items()[index];
+      }
+      table.add(Item{.type = Field::Type::Unsigned, .bits = reader.time()});
+      for (const Item* item : row) item != nullptr ? table.add(*item) : table.skip();
+      if (namesStream) table.add(Cell(file.header.stream));
+      selection.write(table.endRow());
+    });
+  }
+}
+
+void exportPoints(Selection& selection) {
+  Query sample = selection.samples();
+  TableWriter table(wantsJson(selection.arguments),
+                    {std::string(timeField), "point", "value", "unit", "quality"});
+  selection.write(table.heading());
+  while (sample.next()) {
+    for (int column = 0; column < 3; ++column) table.add(sample.cell(column));
+    sample.text(3).empty() ? table.skip() : table.add(sample.cell(3));
+    table.add(
+        Cell(qualityNames[std::clamp<std::int64_t>(sample.whole(4), 0, qualityNames.size() - 1)]));
+    selection.write(table.endRow());
+  }
+}
+
+}  // namespace
+
+int exportCommand(const StoredArguments& arguments) {
+  return withSelection(arguments, arguments.stream.empty() ? exportPoints : exportStreams);
+}
+
+}  // namespace tactus

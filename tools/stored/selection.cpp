@@ -1,0 +1,182 @@
+#include "tools/stored/selection.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <set>
+
+#include "compiler/diagnostics.hpp"
+#include "stdlib/dates.hpp"
+#include "tools/terminal.hpp"
+#include "vm/limits.hpp"
+#include "vm/text/numbers.hpp"
+#include "vm/text/strings.hpp"
+#include "vm/text/suggest.hpp"
+
+namespace tactus {
+namespace {
+
+// As in `tactus export … | head`, which is no failure.
+struct ReaderHasLeft : std::exception {};
+
+void show(const Diagnostic& diagnostic) {
+  writeAll(STDERR_FILENO, render(diagnostic, wantsColour(STDERR_FILENO)));
+}
+
+std::optional<Nanoseconds> timeOption(std::string_view option, const std::string& text) {
+  if (text.empty()) return std::nullopt;
+  // As nanoseconds, so few digits would be in the first minutes of 1970.
+  constexpr double secondsBelow = 1e10;
+  const auto number = parseDecimal(text);
+  const auto time = number && *number < secondsBelow ? exactTimeOf(*number) : parseExactTime(text);
+  if (time) return time;
+  throw InputError(
+      {}, fmt::format("{} {}: this is no time", option, text),
+      "write a date such as \"2030-01-31 23:59\", or seconds or nanoseconds since 1970");
+}
+
+[[noreturn]] void refuseName(std::string_view what, const std::string& pattern,
+                             const std::string& where, const std::set<std::string>& known) {
+  std::string hint = didYouMean(pattern, known);
+  if (hint.empty() && !known.empty())
+    hint = "there are " + abbreviate(join({known.begin(), known.end()}, ", "), 300);
+  throw InputError({}, fmt::format("no {} in {} matches {}", what, where, pattern), hint);
+}
+
+}  // namespace
+
+Selection::Selection(const StoredArguments& given)
+    : arguments(given),
+      folder(given.folder),
+      from_(timeOption("--from", given.from)),
+      until_(timeOption("--to", given.to)) {
+  folder.checkReadable();
+  if (from_ && until_ && *from_ > *until_) throw InputError({}, "--from is later than --to");
+  if (!given.runs.empty()) readRuns();
+}
+
+void Selection::readRuns() {
+  const std::vector<RunNumber> present = folder.runs();
+  RunNumber highest = present.empty() ? 0 : present.back();
+  if (history() != nullptr) {
+    Query last(*history(), "SELECT max(number) FROM runs");
+    if (last.next()) highest = std::max(highest, last.whole(0));
+  }
+  const auto numberOf = [&](std::string_view word) {
+    const auto number = word == "last" ? std::optional(std::max(static_cast<double>(highest), 1.0))
+                                       : parseWhole(word, 10);
+    if (number && *number <= largestExactInteger) return static_cast<RunNumber>(*number);
+    throw InputError(
+        {},
+        fmt::format("--run {}: expected a number, a range such as 3..7, or last", arguments.runs),
+        "0 stands for what was stored between runs");
+  };
+  const std::string range = replaceAll(arguments.runs, "..", "-");
+  firstRun_ = numberOf(range.substr(0, range.find('-')));
+  lastRun_ = numberOf(range.substr(range.find('-') + 1));
+  if (firstRun_ > lastRun_ || firstRun_ > highest)
+    throw InputError({}, fmt::format("there is no run {} in {}", arguments.runs, folder.path()),
+                     "tactus runs lists them");
+}
+
+Database* Selection::history() {
+  if (!history_) history_ = openHistory(folder);
+  return history_ ? &*history_ : nullptr;
+}
+
+void Selection::reportDamage(const std::string& problem) {
+  sawDamage = true;
+  show({.message = problem, .hint = "the result has all that could be read"});
+}
+
+std::vector<StreamFile> Selection::streamFiles() {
+  std::vector<RunNumber> runs = folder.runs();
+  runs.push_back(0);
+  std::erase_if(runs, [this](RunNumber run) { return !hasRun(run); });
+  std::vector<StreamFile> files =
+      findStreamFiles(folder, runs, [this](const std::string& problem) { reportDamage(problem); });
+  std::set<std::string> known;
+  std::erase_if(files, [&](const StreamFile& file) {
+    known.insert(file.header.stream);
+    return !matchesPattern(file.header.stream, arguments.stream);
+  });
+  if (files.empty())
+    refuseName("stream", arguments.stream,
+               arguments.runs.empty() ? folder.path() : "run " + arguments.runs, known);
+  return files;
+}
+
+void Selection::forEachRow(const StreamFile& file,
+                           const std::function<void(const StreamReader&)>& visit) {
+  if (arguments.cycle && file.header.cycle != *arguments.cycle) return;
+  StreamReader reader(file.path);
+  while (reader.next()) {
+    const auto time = static_cast<Nanoseconds>(reader.time());
+    if ((!from_ || time >= *from_) && (!until_ || time <= *until_)) visit(reader);
+  }
+  if (reader.wholeBytes() < reader.fileBytes() && !reader.path().ends_with(unfinishedEnding))
+    reportDamage(fmt::format("{} ends in the middle of a row", reader.path()));
+}
+
+std::string Selection::conditionOn(std::string_view table) const {
+  std::string condition = arguments.runs.empty() ? "1" : inRuns(table, firstRun_, lastRun_);
+  if (from_) condition += fmt::format(" AND time_ns >= {}", *from_);
+  if (until_) condition += fmt::format(" AND time_ns <= {}", *until_);
+  return condition;
+}
+
+Query Selection::samples() {
+  std::set<std::string> others;
+  std::vector<std::string> ids;
+  if (history() != nullptr) {
+    for (Query point(*history(), "SELECT id, name FROM points"); point.next();) {
+      if (matchesPattern(point.text(1), arguments.points)) {
+        ids.emplace_back(point.text(0));
+      } else {
+        others.emplace(point.text(1));
+      }
+    }
+  }
+  if (ids.empty()) refuseName("point", arguments.points, folder.path(), others);
+  return {*history(), fmt::format("SELECT time_ns, name, value, unit, quality FROM samples CROSS "
+                                  "JOIN points ON points.id = point "
+                                  "WHERE {} {} ORDER BY samples.id",
+                                  conditionOn("samples"),
+                                  others.empty() ? "" : "AND point IN (" + join(ids, ",") + ")")};
+}
+
+void Selection::write(std::string_view text) {
+  unwritten_ += text;
+  if (unwritten_.size() >= limits::mebibyte / 16) flush();
+}
+
+// The file is opened only now, so that a refused command leaves an old one as it is.
+void Selection::flush() {
+  if (!arguments.output.empty() && !file_)
+    file_.emplace(arguments.output, O_WRONLY | O_CREAT | O_TRUNC);
+  const int error = writeAll(file_ ? file_->descriptor() : STDOUT_FILENO, unwritten_);
+  unwritten_.clear();
+  if (error == EPIPE) throw ReaderHasLeft();
+  if (error != 0)
+    throw StorageError("can't write the output: " + std::generic_category().message(error));
+}
+
+int withSelection(const StoredArguments& arguments,
+                  const std::function<void(Selection&)>& command) try {
+  Selection selection(arguments);
+  command(selection);
+  selection.flush();
+  return selection.sawDamage ? FailedWhileRunning : Success;
+} catch (const InputError& error) {
+  show(error.diagnostic);
+  return Refused;
+} catch (const StorageError& error) {
+  show({.message = error.what()});
+  return FailedWhileRunning;
+} catch (const ReaderHasLeft&) {
+  return Success;
+}
+
+}  // namespace tactus

@@ -1,0 +1,53 @@
+// What export, runs, log and plot share: which stored data is meant, and where the result goes.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "stdlib/storage/history.hpp"
+#include "stdlib/storage/stream_reader.hpp"
+#include "tools/commands.hpp"
+
+namespace tactus {
+
+class Selection {
+ public:
+  // Throws InputError.
+  explicit Selection(const StoredArguments& given);
+
+  // The files of the streams that match. Throws InputError if there are none.
+  std::vector<StreamFile> streamFiles();
+  void forEachRow(const StreamFile& file, const std::function<void(const StreamReader&)>& visit);
+  // Of the points that match, in the order of their storing: time_ns, name, value, unit, quality.
+  // Throws InputError if none does.
+  Query samples();
+  // An SQL condition on `table`, samples or events.
+  [[nodiscard]] std::string conditionOn(std::string_view table) const;
+  [[nodiscard]] bool hasRun(RunNumber run) const { return firstRun_ <= run && run <= lastRun_; }
+  // Null if nothing has been written to it.
+  Database* history();
+
+  void write(std::string_view text);
+  void flush();
+
+  const StoredArguments& arguments;
+  DataFolder folder;
+  bool sawDamage = false;
+
+ private:
+  void readRuns();
+  void reportDamage(const std::string& problem);
+
+  RunNumber firstRun_ = 0;
+  RunNumber lastRun_ = INT64_MAX;
+  std::optional<Nanoseconds> from_;
+  std::optional<Nanoseconds> until_;
+  std::optional<Database> history_;
+  std::optional<File> file_;
+  std::string unwritten_;
+};
+
+// Carries the command out, reports what it throws, and gives the exit status.
+int withSelection(const StoredArguments& arguments, const std::function<void(Selection&)>& command);
+
+}  // namespace tactus
