@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(Tactus VERSION 0.1.0 LANGUAGES CXX)
 
 option(TACTUS_TESTS "Build the tests" ON)
+option(TACTUS_JIT "Build the JIT, if LLVM is there" ON)
 option(TACTUS_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 include(cmake/dependencies.cmake)

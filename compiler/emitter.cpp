@@ -20,7 +20,7 @@ Slot Emitter::temporary(std::size_t count) {
 }
 
 void Emitter::emit(Span span, Op op, std::uint32_t a, std::uint32_t b, std::uint32_t c) {
-  function_.code.push_back({op, 0, a, b, c});
+  function_.code.push_back({.op = op, .a = a, .b = b, .c = c});
   function_.spans.push_back(span);
 }
 

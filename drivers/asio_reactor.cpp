@@ -8,6 +8,7 @@
 #include <asio/steady_timer.hpp>
 #include <asio/thread_pool.hpp>
 #include <optional>
+#include <thread>
 
 namespace tactus {
 
@@ -20,6 +21,24 @@ struct AsioReactor::State {
     });
   }
 
+  // run_one_for needs no extra system call, but counts in milliseconds and may overshoot by a
+  // thousandth. So it covers the bulk of a wait, and the caller comes back for the exact rest.
+  void sleep(Nanoseconds timeout) {
+    constexpr Nanoseconds exactPart = 2 * millisecond;
+    if (timeout > exactPart) {
+      context.run_one_for(
+          std::chrono::nanoseconds(std::min(timeout - exactPart, second) + (millisecond / 2)));
+      return;
+    }
+    alarm.expires_after(std::chrono::nanoseconds(timeout));
+    alarm.async_wait([](const std::error_code&) {});
+    context.run_one();
+    if (alarm.cancel() > 0) context.poll();
+  }
+
+  const Clock clock{Clock::Kind::Monotonic};
+  const bool maySpin = std::thread::hardware_concurrency() > 1;
+  bool eventsComeQuickly = false;
   asio::io_context context{1};
   asio::executor_work_guard<asio::io_context::executor_type> keepWaiting{context.get_executor()};
   asio::steady_timer alarm{context};
@@ -33,21 +52,22 @@ AsioReactor::~AsioReactor() = default;
 
 asio::io_context& AsioReactor::context() { return state_->context; }
 
+// Going to sleep and waking take longer than a peer on this computer takes to answer. So for as
+// long as events keep coming that quickly, it watches for the next.
 void AsioReactor::wait(Nanoseconds timeout) {
-  // run_one_for needs no extra system call, but counts in milliseconds and may overshoot by a
-  // thousandth. So it covers the bulk of a wait, and the caller comes back for the exact rest.
-  constexpr Nanoseconds exactPart = 2 * millisecond;
+  constexpr Nanoseconds quick = millisecond / 16;
   if (timeout == 0) {
     context().poll();
-  } else if (timeout > exactPart) {
-    context().run_one_for(
-        std::chrono::nanoseconds(std::min(timeout - exactPart, second) + (millisecond / 2)));
-  } else {
-    state_->alarm.expires_after(std::chrono::nanoseconds(timeout));
-    state_->alarm.async_wait([](const std::error_code&) {});
-    context().run_one();
-    if (state_->alarm.cancel() > 0) context().poll();
+    return;
   }
+  const Nanoseconds start = state_->clock.now();
+  if (state_->maySpin && std::exchange(state_->eventsComeQuickly, false) && timeout > quick) {
+    while (!state_->eventsComeQuickly && state_->clock.now() - start < quick)
+      state_->eventsComeQuickly = context().poll_one() > 0;
+    return;
+  }
+  state_->sleep(timeout);
+  state_->eventsComeQuickly = state_->clock.now() - start < std::min(quick, timeout);
 }
 
 void AsioReactor::post(std::function<void()> callback) {

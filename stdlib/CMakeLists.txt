@@ -28,7 +28,6 @@ tactus_layer(stdlib USES vm
   storage/stream_format.cpp
   storage/stream_reader.cpp
   storage/stream_writer.cpp
-  storage/worker.cpp
   storage/writers.cpp
   accumulators.cpp
   analysis.cpp

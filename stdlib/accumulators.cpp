@@ -73,7 +73,7 @@ struct Ring {
 }  // namespace
 
 void addAccumulators(Builtins& builtins) {
-  builtins.beginTopic("Histograms and ring buffers");
+  builtins.beginPlainTopic("Histograms and ring buffers");
   builtins.add("HISTOGRAM(bins, low, high)",
                "An empty histogram: a map of `low`, `high`, the list `counts`, and `under`, `over` "
                "and `nan`. A bin "

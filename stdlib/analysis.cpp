@@ -139,7 +139,7 @@ double allanDeviation(const Call& call, const Numbers& values, std::size_t span)
 }  // namespace
 
 void addAnalysis(Builtins& builtins) {
-  builtins.beginTopic("Fits and spectra");
+  builtins.beginPlainTopic("Fits and spectra");
   builtins.add("FIT_LINE(x, y [, errors])",
                "The least-squares line, as a map of `slope`, `intercept`, `slope_error`, "
                "`intercept_error`, `chi2`, `ndf` "

@@ -97,7 +97,7 @@ Value unpack(Heap& heap, std::string_view bytes, BinaryType type) {
 }
 
 void addBinary(Builtins& builtins) {
-  builtins.beginTopic("Binary data");
+  builtins.beginPlainTopic("Binary data");
   builtins.add(
       "PACK(numbers, type)",
       "A number or a list of them, as a list of bytes. The types are `int` and `uint` with 8, 16, "

@@ -126,20 +126,24 @@ Values column(const Call& call, const List& rows, Value key) {
 
 Values sorted(Call& call, const List& list, std::optional<Value> by) {
   const auto items = list.items();
-  const Values keys =
-      by ? column(call, list, keyArgument(call, 1)) : Values(items.begin(), items.end());
+  Values keys = by ? column(call, list, keyArgument(call, 1)) : Values(items.begin(), items.end());
   const bool texts = !keys.empty() && keys[0].isText();
   if (!std::all_of(keys.begin(), keys.end(),
                    [texts](Value key) { return texts ? key.isText() : key.isNumber(); })) {
     call.refuseArgument(0, "only numbers or only texts to sort by");
   }
+  const auto precedes = [texts](Value a, Value b) {
+    if (texts) return a.text().view() < b.text().view();
+    return a.number() < b.number() || (std::isnan(b.number()) && !std::isnan(a.number()));
+  };
+  if (!by) {
+    std::stable_sort(keys.begin(), keys.end(), precedes);
+    return keys;
+  }
   std::vector<std::size_t> order(keys.size());
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(), [&](std::size_t i, std::size_t j) {
-    if (texts) return keys[i].text().view() < keys[j].text().view();
-    return keys[i].number() < keys[j].number() ||
-           (std::isnan(keys[j].number()) && !std::isnan(keys[i].number()));
-  });
+  std::stable_sort(order.begin(), order.end(),
+                   [&](std::size_t i, std::size_t j) { return precedes(keys[i], keys[j]); });
   Values result;
   result.reserve(order.size());
   for (const std::size_t index : order) result.push_back(items[index]);
@@ -168,7 +172,8 @@ void addListChanges(Builtins& builtins) {
              call.heap().append(list, value);
              return Value(&list);
            })
-      .quick();
+      .quick()
+      .is(Shortcut::Append);
   builtins.add("INSERT(list, index, value)",
                "Adds the value so that it has this index, and gives the list.",
                [](Call& call, List& list, Value, Value value) {
@@ -210,24 +215,27 @@ void addMapAccess(Builtins& builtins) {
            [](Call& call, const Map& map, Value) {
              return !map.get(keyArgument(call, 1)).isUnset();
            })
-      .quick();
+      .quick()
+      .is(Shortcut::Has);
   builtins
       .add("LOOKUP(map, key, default)", "The key's value, or the default if there is none.",
            [](Call& call, const Map& map, Value, Value otherwise) {
              const Value found = map.get(keyArgument(call, 1));
              return found.isUnset() ? otherwise : found;
            })
-      .quick();
+      .quick()
+      .is(Shortcut::Lookup);
 }
 
 }  // namespace
 
 void addCollections(Builtins& builtins) {
-  builtins.beginTopic("Lists and maps");
+  builtins.beginPlainTopic("Lists and maps");
   builtins
       .add("LEN(value)", "The number of items of a list or map, or of characters of a text.",
            [](Call& call, Value value) { return lengthOf(call, value); })
-      .quick();
+      .quick()
+      .is(Shortcut::Length);
   builtins
       .add("TYPE(value)", R"(`"number"`, `"text"`, `"list"` or `"map"`.)",
            [](Value value) { return typeOf(value); })

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "stdlib/topics.hpp"
+#include "vm/arithmetic.hpp"
 
 namespace tactus {
 namespace {
@@ -23,13 +24,10 @@ double roundToDigits(double x, std::int64_t digits) {
 }
 
 // NaN wins, so that a failed reading can't hide behind the good ones.
-template <typename Better>
-double extreme(const Call& call, Better better) {
+double extreme(const Call& call, double (*better)(double, double)) {
   double best = 0;
   bool first = true;
-  const auto consider = [&](double x) {
-    if (std::exchange(first, false) || std::isnan(x) || better(x, best)) best = x;
-  };
+  const auto consider = [&](double x) { best = std::exchange(first, false) ? x : better(best, x); };
   for (std::size_t index = 0; index < call.arguments().size(); ++index) {
     const Value argument = call.arguments()[index];
     if (argument.isNumber()) {
@@ -45,9 +43,21 @@ double extreme(const Call& call, Better better) {
 }
 
 void addFunction(Builtins& builtins, std::string_view signature, std::string_view help,
-                 double (*function)(double)) {
-  builtins.add(signature, help, [function](double x) { return function(x); }).quick();
+                 double (*function)(double), Shortcut shortcut = Shortcut::Function) {
+  builtins.add(signature, help, [function](double x) { return function(x); })
+      .is(shortcut, function);
 }
+
+void addOfTwo(Builtins& builtins, std::string_view signature, std::string_view help,
+              double (*function)(double, double)) {
+  builtins.add(signature, help, [function](double x, double y) { return function(x, y); })
+      .is(Shortcut::Function, function);
+}
+
+double rounded(double x) { return unsignedZero(std::round(x)); }
+double smaller(double x, double y) { return std::isnan(y) || y < x ? y : x; }
+double larger(double x, double y) { return std::isnan(y) || y > x ? y : x; }
+double hypotenuse(double x, double y) { return std::hypot(x, y); }
 
 }  // namespace
 
@@ -59,43 +69,54 @@ void addMaths(Builtins& builtins) {
   builtins.addConstant({"INF", HUGE_VAL, "Infinity."});
   builtins.addConstant({"NAN", NAN, "Not a number. Test for it with `ISNAN`."});
 
-  builtins.beginTopic("Maths");
-  addFunction(builtins, "ABS(x)", "The size of x, without its sign.", std::fabs);
+  builtins.beginPlainTopic("Maths");
+  addFunction(builtins, "ABS(x)", "The size of x, without its sign.", std::fabs, Shortcut::Abs);
   addFunction(builtins, "SIGN(x)", "-1, 0 or 1.", [](double x) {
     return x == 0 || std::isnan(x) ? unsignedZero(x) : std::copysign(1.0, x);
   });
-  addFunction(builtins, "FLOOR(x)", "Rounds down.",
-              [](double x) { return unsignedZero(std::floor(x)); });
-  addFunction(builtins, "CEIL(x)", "Rounds up.",
-              [](double x) { return unsignedZero(std::ceil(x)); });
-  addFunction(builtins, "TRUNC(x)", "Rounds towards zero.",
-              [](double x) { return unsignedZero(std::trunc(x)); });
-  builtins.add("ROUND(x [, digits])",
-               "Rounds to that many decimals, by default none. Halves go away from zero.",
-               [](double x, std::optional<std::int64_t> digits) {
-                 return digits ? roundToDigits(x, *digits) : unsignedZero(std::round(x));
-               });
-  builtins.add("MIN(x, more...)",
-               "The smallest of the numbers and lists of numbers. NaN if any is NaN.",
-               [](Call& call, Value, Rest) { return extreme(call, std::less()); });
-  builtins.add("MAX(x, more...)",
-               "The largest of the numbers and lists of numbers. NaN if any is NaN.",
-               [](Call& call, Value, Rest) { return extreme(call, std::greater()); });
-  builtins.add("CLAMP(x, low, high)", "x, kept between low and high. NaN stays NaN.",
-               [](Call& call, double x, double low, double high) {
-                 if (std::isnan(low)) call.refuseArgument(1, "a number");
-                 if (!(low <= high))
-                   call.refuseArgument(2, fmt::format("at least {}", formatNumber(low)));
-                 return std::clamp(x, low, high);
-               });
-  addFunction(builtins, "SQRT(x)", "Square root.", std::sqrt);
+  addFunction(
+      builtins, "FLOOR(x)", "Rounds down.", [](double x) { return unsignedZero(std::floor(x)); },
+      Shortcut::Floor);
+  addFunction(
+      builtins, "CEIL(x)", "Rounds up.", [](double x) { return unsignedZero(std::ceil(x)); },
+      Shortcut::Ceil);
+  addFunction(
+      builtins, "TRUNC(x)", "Rounds towards zero.",
+      [](double x) { return unsignedZero(std::trunc(x)); }, Shortcut::Trunc);
+  builtins
+      .add("ROUND(x [, digits])",
+           "Rounds to that many decimals, by default none. Halves go away from zero.",
+           [](double x, std::optional<std::int64_t> digits) {
+             return digits ? roundToDigits(x, *digits) : rounded(x);
+           })
+      .is(Shortcut::Function, rounded);
+  builtins
+      .add("MIN(x, more...)",
+           "The smallest of the numbers and lists of numbers. NaN if any is NaN.",
+           [](Call& call, Value, Rest) { return extreme(call, smaller); })
+      .is(Shortcut::Min, smaller);
+  builtins
+      .add("MAX(x, more...)", "The largest of the numbers and lists of numbers. NaN if any is NaN.",
+           [](Call& call, Value, Rest) { return extreme(call, larger); })
+      .is(Shortcut::Max, larger);
+  builtins
+      .add("CLAMP(x, low, high)", "x, kept between low and high. NaN stays NaN.",
+           [](Call& call, double x, double low, double high) {
+             if (std::isnan(low)) call.refuseArgument(1, "a number");
+             if (!(low <= high))
+               call.refuseArgument(2, fmt::format("at least {}", formatNumber(low)));
+             return std::clamp(x, low, high);
+           })
+      .is(Shortcut::Clamp);
+  addFunction(builtins, "SQRT(x)", "Square root.", std::sqrt, Shortcut::Sqrt);
   addFunction(builtins, "CBRT(x)", "Cube root.", std::cbrt);
-  builtins.add("POW(x, y)", "The same as `x ^ y`.",
-               [](double x, double y) { return std::pow(x, y); });
-  builtins.add("HYPOT(x, y [, z])", "The length of a vector.",
-               [](double x, double y, std::optional<double> z) {
-                 return z ? std::hypot(std::hypot(x, y), *z) : std::hypot(x, y);
-               });
+  addOfTwo(builtins, "POW(x, y)", "The same as `x ^ y`.", raised);
+  builtins
+      .add("HYPOT(x, y [, z])", "The length of a vector.",
+           [](double x, double y, std::optional<double> z) {
+             return z ? std::hypot(std::hypot(x, y), *z) : std::hypot(x, y);
+           })
+      .is(Shortcut::Function, hypotenuse);
   addFunction(builtins, "EXP(x)", "e to the power of x.", std::exp);
   addFunction(builtins, "LN(x)", "Natural logarithm.", std::log);
   addFunction(builtins, "LOG(x)", "Natural logarithm, as in C and Python.", std::log);
@@ -107,8 +128,7 @@ void addMaths(Builtins& builtins) {
   addFunction(builtins, "ASIN(x)", "Inverse sine, in radians.", std::asin);
   addFunction(builtins, "ACOS(x)", "Inverse cosine, in radians.", std::acos);
   addFunction(builtins, "ATAN(x)", "Inverse tangent, in radians.", std::atan);
-  builtins.add("ATAN2(y, x)", "The angle of the point (x, y), from -PI to PI.",
-               [](double y, double x) { return std::atan2(y, x); });
+  addOfTwo(builtins, "ATAN2(y, x)", "The angle of the point (x, y), from -PI to PI.", std::atan2);
   addFunction(builtins, "SINH(x)", "Hyperbolic sine.", std::sinh);
   addFunction(builtins, "COSH(x)", "Hyperbolic cosine.", std::cosh);
   addFunction(builtins, "TANH(x)", "Hyperbolic tangent.", std::tanh);
@@ -117,10 +137,13 @@ void addMaths(Builtins& builtins) {
               [](double x) { return x / pi * 180; });
   addFunction(builtins, "RADIANS(degrees)", "The angle in radians.",
               [](double x) { return x / 180 * pi; });
-  builtins.add("ISNAN(x)", "Whether x is NaN.", [](double x) { return std::isnan(x); });
-  builtins.add("ISINF(x)", "Whether x is infinite.", [](double x) { return std::isinf(x); });
-  builtins.add("ISFINITE(x)", "Whether x is neither NaN nor infinite.",
-               [](double x) { return std::isfinite(x); });
+  addFunction(
+      builtins, "ISNAN(x)", "Whether x is NaN.", [](double x) { return std::isnan(x) ? 1.0 : 0.0; },
+      Shortcut::IsNan);
+  addFunction(builtins, "ISINF(x)", "Whether x is infinite.",
+              [](double x) { return std::isinf(x) ? 1.0 : 0.0; });
+  addFunction(builtins, "ISFINITE(x)", "Whether x is neither NaN nor infinite.",
+              [](double x) { return std::isfinite(x) ? 1.0 : 0.0; });
 }
 
 }  // namespace tactus

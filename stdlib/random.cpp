@@ -30,7 +30,7 @@ class Generator {
 void addRandom(Builtins& builtins) {
   const auto generator = std::make_shared<Generator>();
   builtins.addMemory([generator](Archive& archive) { generator->archive(archive); });
-  builtins.beginTopic("Random numbers");
+  builtins.beginPlainTopic("Random numbers");
   builtins.add("SEED(n)",
                "Makes the numbers that follow the same in every run. Without it they differ.",
                [generator](std::int64_t seed) { generator->seed(seed); });

@@ -48,7 +48,7 @@ std::ptrdiff_t indexOfBest(const Call& call, const Numbers& values, Better bette
 }  // namespace
 
 void addStatistics(Builtins& builtins) {
-  builtins.beginTopic("Statistics");
+  builtins.beginPlainTopic("Statistics");
   builtins.add(
       "SUM(list)",
       "The sum, with compensation for rounding. Like all of these, NaN if any item is NaN.",

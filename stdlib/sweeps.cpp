@@ -89,7 +89,7 @@ Numbers evenlySpaced(const Call& call, double from, double to, std::size_t count
 }  // namespace
 
 void addSweeps(Builtins& builtins) {
-  builtins.beginTopic("Sweeps");
+  builtins.beginPlainTopic("Sweeps");
   builtins.add(
       "SWEEP(from, to, step)",
       "The points from one end to the other, both included, as the decimals a person means. The "

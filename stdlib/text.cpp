@@ -140,7 +140,7 @@ void addConversions(Builtins& builtins) {
 }  // namespace
 
 void addText(Builtins& builtins) {
-  builtins.beginTopic("Text");
+  builtins.beginPlainTopic("Text");
   addConversions(builtins);
   builtins.add("SPLIT(text [, separator])",
                "The texts between the separators; without one, the words.",

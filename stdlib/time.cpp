@@ -19,7 +19,7 @@ std::string date(const Call& call, std::optional<double> time, std::string_view 
 }  // namespace
 
 void addTime(Builtins& builtins) {
-  builtins.beginTopic("Time");
+  builtins.beginPlainTopic("Time");
   builtins
       .add("ELAPSED()",
            "Seconds since the script started. Setting the computer's clock doesn't change it.",

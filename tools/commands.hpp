@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 #include "tools/exit_status.hpp"
+#include "vm/jit/options.hpp"
 
 namespace tactus {
 
@@ -17,6 +18,7 @@ struct ScriptArguments {
   bool virtualTime = false;
   bool earlyUnlock = false;
   bool traceStates = false;
+  JitOptions jit;
   std::string out;
   std::string traffic;
   std::string journal;

@@ -8,6 +8,7 @@
 #include "tools/data_setup.hpp"
 #include "tools/journal/journal.hpp"
 #include "tools/machine_setup.hpp"
+#include "vm/jit/jit.hpp"
 #include "vm/sequencer.hpp"
 
 namespace tactus {
@@ -112,6 +113,8 @@ void Host::makeMachine() {
   }
   machine_ =
       std::make_unique<Machine>(*program_, builtins_, loop_, *messages_, config_.memoryLimit);
+  if (options_.jit.mode != JitOptions::Mode::Off)
+    jit_ = std::make_unique<jit::Jit>(*machine_, options_.jit);
   const auto setUp = [this] { applySetup(*machine_, config_, options_.earlyUnlock); };
   setUp();
   if (workspace_) workspace_->attach(*machine_, setUp);
@@ -183,6 +186,8 @@ bool Host::run() {
   if (journal_ && delivered && !halted_) journal_->markEnded(completed);
   filter_.flush();
   const bool stored = finishStoring();
+  if (options_.jit.reports && options_.trace)
+    options_.trace(jit_ ? jit_->report() : "jit: it is off\n");
   // A live sequence has no end to reach.
   return (completed || isLive()) && delivered && stored;
 }

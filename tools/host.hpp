@@ -16,12 +16,16 @@
 #include "tools/repeat_filter.hpp"
 #include "tools/site_config.hpp"
 #include "vm/builtins.hpp"
+#include "vm/jit/options.hpp"
 
 namespace tactus {
 
 class DataPath;
 class DataSources;
 class Journal;
+namespace jit {
+class Jit;
+}
 
 struct HostOptions {
   enum class Mode : std::uint8_t {
@@ -41,7 +45,8 @@ struct HostOptions {
   bool earlyUnlock = false;
   bool traceStates = false;
   JournalOptions journal;
-  // Gets the lines of --trace-states.
+  JitOptions jit;
+  // Gets the lines of --trace-states and --jit-report.
   std::function<void(std::string_view)> trace;
   // Called when the script reaches PAUSE, and when a live one stops for any other reason of its
   // own. Empty if nobody could resume it.
@@ -110,6 +115,7 @@ class Host {
   Program* program_ = nullptr;
   std::unique_ptr<Journal> journal_;
   std::unique_ptr<Machine> machine_;
+  std::unique_ptr<jit::Jit> jit_;
   std::unique_ptr<DataPath> data_;
   std::unique_ptr<DataSources> sources_;
   std::uint64_t revisionSeen_ = 0;

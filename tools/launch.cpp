@@ -19,7 +19,8 @@ HostOptions hostOptions(const ScriptArguments& arguments, HostOptions::Mode mode
                       .virtualTime = arguments.virtualTime,
                       .earlyUnlock = arguments.earlyUnlock,
                       .traceStates = arguments.traceStates,
-                      .journal = {arguments.journal, arguments.resume}};
+                      .journal = {arguments.journal, arguments.resume},
+                      .jit = arguments.jit};
   if (!arguments.doubtful.empty()) options.journal.resendsDoubtful = arguments.doubtful == "resend";
   for (const std::string& path : arguments.files) options.files.push_back({path});
   return options;

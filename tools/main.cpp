@@ -35,6 +35,18 @@ void addRunOptions(CLI::App& command, tactus::ScriptArguments& arguments) {
                    "Skip through waits, on a simulated clock");
   command.add_option("--out", arguments.out, "Store data here, and not in ./tactus-data")
       ->type_name("DIR");
+  command
+      .add_option_function<std::string>(
+          "--jit",
+          [&arguments](const std::string& mode) {
+            using Mode = tactus::JitOptions::Mode;
+            arguments.jit.mode =
+                mode == "auto" ? Mode::Auto : (mode == "on" ? Mode::On : Mode::Off);
+          },
+          "Compile to machine code: what is hot, everything, or nothing")
+      ->check(CLI::IsMember({"auto", "on", "off"}));
+  command.add_flag("--jit-report", arguments.jit.reports,
+                   "At the end, say what was compiled and what fell back");
   command.add_flag("--trace-states", arguments.traceStates,
                    "Log each change of a state to standard error");
   command.add_flag("--early-unlock", arguments.earlyUnlock,
@@ -244,7 +256,9 @@ int main(int count, char** words) try {
   // A closed pipe or a file at its size limit must be an error that we handle, with the clean-up.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
-  return dispatch(count, words);
+  const int status = dispatch(count, words);
+  if (tactus::jitWasAbandoned()) std::_Exit(status);
+  return status;
 } catch (const std::bad_alloc&) {
   std::fputs("tactus: error: the computer has no memory left\n", stderr);
   return 1;

@@ -1,4 +1,4 @@
-tactus_layer(vm PRIVATE ${CMAKE_DL_LIBS} SOURCES
+tactus_layer(vm PRIVATE ${CMAKE_DL_LIBS} Threads::Threads SOURCES
   fsm/actions.cpp
   fsm/capture.cpp
   fsm/conditions.cpp
@@ -18,6 +18,11 @@ tactus_layer(vm PRIVATE ${CMAKE_DL_LIBS} SOURCES
   fsm/restore.cpp
   fsm/rules.cpp
   fsm/snapshot.cpp
+  jit/jit.cpp
+  jit/profile.cpp
+  jit/report.cpp
+  jit/request.cpp
+  jit/runtime.cpp
   text/durations.cpp
   text/encoding.cpp
   text/json.cpp
@@ -40,6 +45,7 @@ tactus_layer(vm PRIVATE ${CMAKE_DL_LIBS} SOURCES
   event_hooks.cpp
   event_loop.cpp
   fill.cpp
+  forms.cpp
   functions.cpp
   heap.cpp
   hook.cpp
@@ -64,4 +70,10 @@ tactus_layer(vm PRIVATE ${CMAKE_DL_LIBS} SOURCES
   task_archive.cpp
   task_operations.cpp
   timers.cpp
-  unwind.cpp)
+  unwind.cpp
+  worker.cpp)
+# GCC would otherwise merge the jumps of the dispatch loop into one.
+set_source_files_properties(interpreter.cpp PROPERTIES
+  COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fno-crossjumping;-fno-gcse>" SKIP_PRECOMPILE_HEADERS ON)
+
+add_subdirectory(jit/llvm)

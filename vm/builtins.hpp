@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "vm/builtin_types.hpp"
+#include "vm/shortcut.hpp"
 
 namespace tactus {
 
@@ -27,6 +28,14 @@ struct Builtin {
   Builtin& namesObject() { return takesObject = true, *this; }
   // It writes to the data folder, which is therefore checked before the script starts.
   Builtin& storing() { return stores = true, *this; }
+  // It needs nothing of its task but the id, never waits, and changes nothing if it fails.
+  Builtin& plain() { return isPlain = true, *this; }
+  Builtin& is(Shortcut what) { return shortcut = what, *this; }
+  // With that many numbers, it gives what the function does.
+  Builtin& is(Shortcut what, double (*function)(double)) { return unary = function, is(what); }
+  Builtin& is(Shortcut what, double (*function)(double, double)) {
+    return binary = function, is(what);
+  }
 
   std::string name;
   std::vector<std::string> parameters;
@@ -41,6 +50,10 @@ struct Builtin {
   bool takesCommand = false;
   bool takesObject = false;
   bool stores = false;
+  bool isPlain = false;
+  Shortcut shortcut = Shortcut::None;
+  double (*unary)(double) = nullptr;
+  double (*binary)(double, double) = nullptr;
   std::function<Value(Call&)> run;
 };
 
@@ -59,7 +72,15 @@ class Builtins {
   static constexpr std::size_t mostArguments = UINT16_MAX;
 
   // The heading under which the following builtins are listed.
-  void beginTopic(std::string_view topic) { topic_ = topic; }
+  void beginTopic(std::string_view topic) {
+    topic_ = topic;
+    topicIsPlain_ = false;
+  }
+  // The same, for builtins that are plain unless they give Later.
+  void beginPlainTopic(std::string_view topic) {
+    topic_ = topic;
+    topicIsPlain_ = true;
+  }
 
   // add("HYPOT(x, y)", "Length of the vector (x, y).", [](double x, double y) { … });
   // The parameters' types, from builtin_types.hpp, decide the checks; a leading Call& is extra.
@@ -109,6 +130,7 @@ class Builtins {
     builtin.fewestArguments =
         sizeof...(Parameters) - rest - (detail::isOptional<Parameters> + ... + 0);
     builtin.mostArguments = rest > 0 ? mostArguments : sizeof...(Parameters);
+    builtin.isPlain = topicIsPlain_ && !std::is_same_v<Result, Later>;
     builtin.givesValue = !std::is_void_v<Result>;
     builtin.run = [body = std::move(body)](Call& call) {
       const auto invoke = [&]() -> Result {
@@ -135,6 +157,7 @@ class Builtins {
   std::unordered_map<std::string, std::uint32_t> byName_;
   std::vector<std::function<void(Archive&)>> memories_;
   std::string_view topic_;
+  bool topicIsPlain_ = false;
 };
 
 }  // namespace tactus

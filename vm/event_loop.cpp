@@ -28,6 +28,11 @@ void EventLoop::poll() {
   timers_.fireDue();
 }
 
+bool EventLoop::isQuiet() const {
+  return realClock_.now() < std::min(nextPoll_, realTimers_.nextDeadline()) &&
+         (timers_.nextDeadline() == never || clock_.now() < timers_.nextDeadline());
+}
+
 void EventLoop::advance() {
   if (clock_.isVirtual() && timers_.nextDeadline() != never &&
       (holds_ == 0 || timers_.nextDeadline() <= clock_.now())) {

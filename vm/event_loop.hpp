@@ -47,6 +47,8 @@ class EventLoop {
 
   // Handles what is due, without waiting.
   void poll();
+  // Whether that would do nothing.
+  [[nodiscard]] bool isQuiet() const;
   // Waits for the next timer or event, or skips to it in virtual time.
   void advance();
   // In virtual time: nothing is scheduled, and nothing is owed.

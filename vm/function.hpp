@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include <memory>
 #include "vm/source.hpp"
 
 namespace tactus {
@@ -55,9 +56,14 @@ constexpr Slot registerAfter(Slot first, std::size_t distance) {
   return first + registerSlot(static_cast<std::uint32_t>(distance));
 }
 
+enum class Form : std::uint8_t;
+
+// The interpreter chooses its form when it first runs. In an access to a map, it keeps a hint in
+// `n`.
 struct Instruction {
   Op op;
-  std::uint16_t n = 0;
+  mutable Form form{};
+  mutable std::uint16_t n = 0;
   std::uint32_t a = 0;
   std::uint32_t b = 0;
   std::uint32_t c = 0;
@@ -191,6 +197,7 @@ struct Function {
   std::vector<Block> blocks;          // likewise
   std::vector<LineId> troubledLines;  // that have an error, or begin a block that isn't complete
   std::optional<Slot> trigger;        // a hook's period or pattern, if that is a constant
+  mutable std::shared_ptr<void> profile;  // the JIT's
 };
 
 }  // namespace tactus

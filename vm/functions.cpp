@@ -55,7 +55,9 @@ void Functions::replace(std::uint32_t number, Function function) {
   function.number = number;
   auto old = std::exchange(current_[number], std::make_unique<Function>(std::move(function)));
   old->superseded = true;
-  if (!old->code.empty()) superseded_.push_back(std::move(old));
+  if (old->code.empty()) return;
+  superseded_.push_back(std::move(old));
+  ++revision_;
 }
 
 void Functions::remove(std::uint32_t number) {

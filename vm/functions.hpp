@@ -26,6 +26,9 @@ class Functions {
   void remove(std::uint32_t number);
   void forgetSupersededExcept(const std::vector<const Function*>& inUse);
 
+  // Grows whenever code that may have run is replaced.
+  [[nodiscard]] std::uint64_t revision() const { return revision_; }
+
   template <typename Visit>
   void forEach(Visit visit) const {
     for (const auto& function : current_) {
@@ -44,6 +47,7 @@ class Functions {
   std::vector<std::unique_ptr<Function>> current_;  // null where a number is free
   std::vector<std::unique_ptr<Function>> superseded_;
   std::vector<std::uint32_t> free_;
+  std::uint64_t revision_ = 0;
 };
 
 }  // namespace tactus

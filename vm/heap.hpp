@@ -39,15 +39,13 @@ class Heap {
   Value copy(const Map& map);
 
   void append(List& list, Value item) {
-    if (list.size_ == list.capacity_) grow(list);
-    list.items_[list.size_++] = item;
+    while (!list.appendIfRoom(item)) grow(list);
   }
   void insert(List& list, std::size_t index, Value item);
   void set(Map& map, Value key, Value value);
   // For a key that it doesn't have.
   void add(Map& map, Value key, Value value) {
-    if (map.used_ == map.capacity_) grow(map);
-    map.add(key, value);
+    while (!map.addIfRoom(key, value)) grow(map);
   }
 
   // For builtins, to refuse before they spend the memory.

@@ -12,6 +12,7 @@ struct Task;
 // A unit is about one simple instruction, and a slice well under a millisecond.
 using Fuel = std::int64_t;
 inline constexpr Fuel sliceFuel = 50'000;
+inline constexpr Fuel builtinOverdraft = -20 * sliceFuel;
 
 enum class Stop : std::uint8_t {
   OutOfFuel,   // at a safe point

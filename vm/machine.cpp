@@ -49,10 +49,17 @@ bool Machine::work() {
   return scheduler_.runNext() || worked;
 }
 
+bool Machine::renewSlice() {
+  return phase_ == Phase::Running && !runsBriefly_ && engine_->idle() && settling_.empty() &&
+         loop_.isQuiet() && scheduler_.renewSlice();
+}
+
 void Machine::runBriefly() {
   constexpr int mostSlices = 8;
+  runsBriefly_ = true;
   for (int slices = 0; slices < mostSlices && work(); ++slices) {
   }
+  runsBriefly_ = false;
 }
 
 void Machine::runUntil(const std::function<bool()>& done) {

@@ -14,6 +14,7 @@
 
 namespace tactus {
 
+class Accelerator;
 class Builtins;
 class Devices;
 class PeriodicHooks;
@@ -36,6 +37,7 @@ class Machine {
 
   // Before run(), and before a journal is read.
   void add(Service& service) { services_.push_back(&service); }
+  void accelerateWith(Accelerator* accelerator) { accelerator_ = accelerator; }
   void observeStates(std::function<void(const fsm::Object&)> observer) {
     stateObservers_.push_back(std::move(observer));
   }
@@ -53,6 +55,10 @@ class Machine {
   void halt() { halted_ = true; }
   // For event handlers, whose next step should see what their last one has set off.
   void runBriefly();
+
+  // For a task whose slice is over. Says whether it may begin the next at once, because nothing
+  // else would run in between.
+  bool renewSlice();
 
   // Calls back once no state machine, device or hook can go on without waiting.
   void whenSettled(std::function<void()> callback) { settling_.push_back(std::move(callback)); }
@@ -81,6 +87,8 @@ class Machine {
 
   [[nodiscard]] const Program& program() const { return program_; }
   [[nodiscard]] const Builtins& builtins() const { return builtins_; }
+  // Null if all code is interpreted.
+  [[nodiscard]] Accelerator* accelerator() const { return accelerator_; }
   Value* statics() { return statics_.data(); }
   Heap& heap() { return heap_; }
   EventLoop& loop() { return loop_; }
@@ -128,6 +136,7 @@ class Machine {
   std::unique_ptr<EventHooks> eventHooks_;
   std::unique_ptr<fsm::Engine> engine_;
   std::unique_ptr<Devices> devices_;
+  Accelerator* accelerator_ = nullptr;
   std::vector<Service*> services_;
   std::vector<std::function<void(const fsm::Object&)>> stateObservers_;
   std::function<void(bool)> roundObserver_;
@@ -136,6 +145,7 @@ class Machine {
   Nanoseconds resumedAt_ = 0;
   bool aborted_ = false;
   bool halted_ = false;
+  bool runsBriefly_ = false;
   bool spoilt_ = false;
 };
 

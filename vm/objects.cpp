@@ -32,7 +32,8 @@ std::uint32_t Text::hash() const {
 
 ArrayLayout List::layout() {
   const List list;
-  return {distance(&list, static_cast<const void*>(&list.items_)), distance(&list, &list.size_)};
+  return {distance(&list, static_cast<const void*>(&list.items_)), distance(&list, &list.size_),
+          distance(&list, &list.capacity_)};
 }
 
 void List::erase(std::size_t index) {
@@ -42,7 +43,8 @@ void List::erase(std::size_t index) {
 
 ArrayLayout Map::layout() {
   const Map map;
-  return {distance(&map, static_cast<const void*>(&map.entries_)), distance(&map, &map.used_)};
+  return {distance(&map, static_cast<const void*>(&map.entries_)), distance(&map, &map.used_),
+          distance(&map, &map.capacity_)};
 }
 
 template <typename Hash, typename Matches>
@@ -107,7 +109,7 @@ void Map::moveInto(void* memory, std::size_t capacity, std::span<const Entry> en
   used_ = size_ = 0;
   std::fill_n(index(), indexSize(capacity), absent);
   for (const Entry& entry : entries) {
-    if (!entry.key.isUnset()) add(entry.key, entry.value);
+    if (!entry.key.isUnset()) addIfRoom(entry.key, entry.value);
   }
 }
 

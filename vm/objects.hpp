@@ -42,8 +42,9 @@ class Text : public Object {
 
 // Where compiled code finds the array of a list or map, and how many places of it are used.
 struct ArrayLayout {
-  std::size_t array;  // offsets in the object, of a pointer and of 32 bits
+  std::size_t array;  // offsets in the object: of a pointer, and twice of 32 bits
   std::size_t used;
+  std::size_t capacity;
 };
 
 class List : public Object {
@@ -56,6 +57,11 @@ class List : public Object {
   Value& operator[](std::size_t index) { return items()[index]; }
   Value operator[](std::size_t index) const { return items()[index]; }
   void erase(std::size_t index);
+  bool appendIfRoom(Value item) {
+    if (size_ == capacity_) return false;
+    items_[size_++] = item;
+    return true;
+  }
 
  private:
   friend class Heap;
@@ -87,6 +93,15 @@ class Map : public Object {
   [[nodiscard]] std::span<Entry> entries() const { return {entries_, used_}; }
   // Gives the value that was removed, or unset.
   Value erase(Value key);
+  // For a key that it doesn't have.
+  bool addIfRoom(Value key, Value value) {
+    if (used_ == capacity_) return false;
+    entries_[used_] = {key, value};
+    if (indexMask_ != 0) addToIndex(used_);
+    ++used_;
+    ++size_;
+    return true;
+  }
 
   template <typename Visit>
   void forEach(Visit visit) const {
@@ -114,13 +129,6 @@ class Map : public Object {
   }
   template <typename Hash, typename Matches>
   [[nodiscard]] Entry* search(Hash hash, Matches matches) const;
-  // Needs room, and a key that is new.
-  void add(Value key, Value value) {
-    entries_[used_] = {key, value};
-    if (indexMask_ != 0) addToIndex(used_);
-    ++used_;
-    ++size_;
-  }
   void addToIndex(std::uint32_t entry);
   void moveInto(void* memory, std::size_t capacity, std::span<const Entry> entries);
 

@@ -76,7 +76,7 @@ Value arithmetic(const Site& site) {
     case Op::Modulo:
       return Value(flooredModulo(x, y));
     default:
-      return Value(std::pow(x, y));
+      return Value(raised(x, y));
   }
 }
 

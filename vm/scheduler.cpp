@@ -16,6 +16,7 @@ namespace tactus {
 namespace {
 
 constexpr Fuel errorCost = 2000;
+constexpr Fuel nestedFuel = 2 * sliceFuel;
 constexpr Fuel passCost = 50;
 constexpr std::size_t deepestNesting = 16;
 constexpr std::size_t mostSpareRegisters = 1000;
@@ -188,7 +189,7 @@ bool Scheduler::runNext() {
   Task& task = entry.task;
   readyReactions_ -= reactions(task);
   running_ = task.id;
-  nestedFuel_ = 2 * sliceFuel;
+  nestedFuel_ = nestedFuel;
   Fuel fuel = sliceFuel;
   runSlice(task, fuel);
   running_ = 0;
@@ -211,6 +212,12 @@ bool Scheduler::runAtOnce(TaskId id) {
   running_ = outer;
   afterSlice(entry);
   --nesting_;
+  return true;
+}
+
+bool Scheduler::renewSlice() {
+  if (!ready_.empty() || !watchers_.empty() || nesting_ != 0) return false;
+  nestedFuel_ = nestedFuel;
   return true;
 }
 

@@ -48,6 +48,8 @@ class Scheduler {
   // waits. Garbage may be collected meanwhile. False if the running task has had its share of
   // that, or if there is none: the new task then takes its turn like any other.
   bool runAtOnce(TaskId id);
+  // Says whether the running task is the only one that could run, and if so begins its next slice.
+  bool renewSlice();
   // For the running task: it goes on when those that are ready have had their turn.
   void giveWay(Task& task);
   // Lets a task that has just been started run before all others.

@@ -114,7 +114,9 @@ void Sequencer::countRequest(int change) {
 }
 
 void Sequencer::reconsider() {
-  watchesLines_ = paused_ || requests_ > 0 || !interlocks_.empty() || debugger_.isActive();
+  attention_ = interlocks_.empty() ? Attention::None : Attention::SequenceThatActs;
+  if (paused_ || requests_ > 0 || interlocks_.engaged()) attention_ = Attention::Sequence;
+  if (debugger_.isActive()) attention_ = Attention::All;
   machine_.scheduler().wakeAll(Wait::Kind::Held);
 }
 

@@ -42,8 +42,12 @@ class Sequencer {
   // When nothing is left that could release an interlock. Says whether a task was waiting for one.
   bool failHopelessHold();
 
-  // Whether Line instructions have anything to do.
-  [[nodiscard]] bool watchesLines() const { return watchesLines_; }
+  // Whether a Line instruction with these flags has anything to do.
+  [[nodiscard]] bool heeds(const Task& task, unsigned flags) const {
+    if (attention_ == Attention::None) return false;
+    const bool holds = attention_ == Attention::Sequence || (flags & Acts) != 0;
+    return attention_ == Attention::All || (holds && task.role == Task::Role::Sequence);
+  }
   [[nodiscard]] bool isPaused() const { return paused_; }
   // Whether a live sequence has been let go since it was last at its top.
   [[nodiscard]] bool hasBegun() const { return hasBegun_; }
@@ -57,6 +61,8 @@ class Sequencer {
   void archive(Archive& archive);
 
  private:
+  // Whose lines matter.
+  enum class Attention : std::uint8_t { None, SequenceThatActs, Sequence, All };
   enum class Next : std::uint8_t { Nothing, End, Top };
 
   void cancel(Next next);
@@ -75,7 +81,7 @@ class Sequencer {
   std::ptrdiff_t requests_ = 0;
   bool paused_ = false;
   bool hasBegun_ = false;
-  bool watchesLines_ = false;
+  Attention attention_ = Attention::None;
 };
 
 }  // namespace tactus

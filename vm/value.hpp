@@ -17,6 +17,8 @@ class Map;
 // is NaN.
 class Value {
  public:
+  static constexpr int tagShift = 48;
+
   constexpr Value() = default;  // unset
   // NaNs from outside can carry any bits, a tag's included, so they are replaced.
   explicit Value(double number)
@@ -25,10 +27,12 @@ class Value {
   explicit Value(List* list) : bits_(pack(listTag, list)) {}
   explicit Value(Map* map) : bits_(pack(mapTag, map)) {}
 
+  // For a number that is known not to be NaN.
+  static Value computed(double number) { return std::bit_cast<Value>(number); }
   static Value truth(bool holds) { return Value(holds ? 1.0 : 0.0); }
 
   [[nodiscard]] bool isNumber() const { return tag() < unsetTag; }
-  [[nodiscard]] bool isUnset() const { return tag() == unsetTag; }
+  [[nodiscard]] bool isUnset() const { return bits_ == unsetTag << tagShift; }
   [[nodiscard]] bool isObject() const { return tag() > unsetTag; }
   [[nodiscard]] bool isText() const { return tag() == textTag; }
   [[nodiscard]] bool isList() const { return tag() == listTag; }
@@ -46,7 +50,6 @@ class Value {
   [[nodiscard]] std::uint64_t bits() const { return bits_; }
 
  private:
-  static constexpr int tagShift = 48;
   static constexpr std::uint64_t plainNan = 0x7FF8ULL << tagShift;
   static constexpr std::uint64_t unsetTag = 0xFFF9;
   static constexpr std::uint64_t textTag = 0xFFFA;

@@ -161,7 +161,8 @@ void addValues(Builtins& builtins, const Data& data) {
            [&data](Call& call, string_view name, std::optional<Value> fallback) {
              return get(call, data->points, name, fallback);
            })
-      .quick();
+      .quick()
+      .plain();
   builtins.add("QUALITY(point)",
                "`good`, `uncertain`, `stale`, `bad` or, also before its first value, `invalid`.",
                [&data](Call& call, string_view name) {

@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "stdlib/storage/worker.hpp"
+#include "vm/worker.hpp"
 
 namespace tactus {
 

@@ -1,6 +1,5 @@
 """Measures the figures of docs/performance.md. usage: run.py TACTUS [GROUP...]"""
 
-import math
 import os
 import socket
 import statistics
@@ -8,13 +7,15 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from data_path import data_path
+from engines import kernels
+from latency import latency
 from measuring import measure, measure_once, show
 
-KERNELS = Path(__file__).resolve().parent / "kernels"
+SUPPLY = Path(__file__).resolve().parents[2] / "examples" / "scan" / "supply.yaml"
 
 
 def start_up(tactus: str, scratch: Path) -> None:
@@ -23,8 +24,9 @@ def start_up(tactus: str, scratch: Path) -> None:
     show("a one-line script, start to end", measure([tactus, "run", str(script)], 101).seconds * 1e3, "ms", 15)
 
 
-def long_script(lines: int) -> str:
-    blocks = [
+def long_script(lines: int) -> Iterator[str]:
+    """In pieces, because this process's peak memory would count as that of its children."""
+    return (
         f"""FUNCTION step{n}(v, limit)
   LOCAL reading = REQUEST(":HV:MEASURE:ALL?", %2, 1, 0) * {n}.5 + $v
   IF ABS($reading - $v) > $limit AND NOT ISNAN($reading) THEN
@@ -37,28 +39,19 @@ FOR (i = 0; $i < {n}; i = $i + 1)
 DONE
 """
         for n in range(lines // 10)
-    ]
-    return "".join(blocks)
+    )
 
 
 def compiling(tactus: str, scratch: Path) -> None:
     script = scratch / "long.seq"
-    script.write_text(long_script(100_000))
+    with script.open("w") as file:
+        file.writelines(long_script(100_000))
     result = measure([tactus, "check", str(script)], 3)
     show("compiling 100,000 lines", result.seconds, "s", 3)
     show("  its peak memory", result.megabytes, "MB", 150)
-
-
-def kernels(tactus: str, _: Path) -> None:
-    ratios = []
-    for script in sorted(KERNELS.glob("*.seq")):
-        ours = measure([tactus, "run", str(script)])
-        lua = measure(["lua5.4", str(script.with_suffix(".lua"))])
-        if not ours.output == lua.output == script.with_suffix(".out").read_text():
-            sys.exit(f"{script.name} printed {ours.output!r}, and Lua {lua.output!r}")
-        ratios.append(ours.seconds / lua.seconds)
-        show(f"{script.stem}: {ours.seconds:.3f} s, against Lua 5.4's {lua.seconds:.3f} s", ratios[-1], "×")
-    show("  geometric mean", math.prod(ratios) ** (1 / len(ratios)), "×")
+    with script.open("w") as file:
+        file.writelines(long_script(1_000_000))
+    show("  ten times the lines", measure([tactus, "check", str(script)], 1).seconds / result.seconds, "×", 10)
 
 
 MACHINE_CLASSES = """
@@ -89,8 +82,9 @@ class: Watcher
 COMMANDING = """
 PARAM target = "TOP"
 PARAM started = "ON"
+PARAM rounds = 2000
 SET times = []
-FOR round IN RANGE(2000)
+FOR round IN RANGE($rounds)
   SET began = ELAPSED()
   SEND($target, ["START", "STOP"][$round % 2])
   SETTLE()
@@ -111,8 +105,8 @@ def state_machines(tactus: str, scratch: Path) -> None:
         leaves = "node: L[1..100] is_of_class Leaf"
         return f"node: TOP is_of_class Group {{ node: G[1..{count}] is_of_class Group {{ {leaves} }} }}"
 
-    for count, target in [(10, 0.3), (100, 3)]:
-        seconds = float(measure_once(command(groups(count), COMMANDING)).output)
+    for count, target in [(10, 0.3), (100, 3), (1000, 30)]:
+        seconds = float(measure_once(command(groups(count), COMMANDING, f"-Drounds={20_000 // count}")).output)
         show(f"commanding {1 + count * 101:,} objects, until settled", seconds * 1e3, "ms", target)
     loading = measure(command(groups(1000), 'PRINT STATE("TOP")'))
     show("loading a tree of 101,001 nodes, start to end", loading.seconds, "s", 1)
@@ -126,11 +120,10 @@ def state_machines(tactus: str, scratch: Path) -> None:
 
 
 def queries(tactus: str, scratch: Path) -> None:
-    supply = KERNELS.parents[2] / "examples" / "scan" / "supply.yaml"
     script = scratch / "queries.seq"
     pair = ':HV:SOURCE:VOLTAGE 1\n:HV:OUTPUT ON\nQUERY(":HV:OUTPUT?")\n'
     script.write_text(f"{pair}SET began = ELAPSED()\nFOR n IN RANGE(200)\n{pair}DONE\nPRINT ELAPSED() - $began")
-    with subprocess.Popen([tactus, "sim", supply, "--port", "0"], stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen([tactus, "sim", SUPPLY, "--port", "0"], stdout=subprocess.PIPE, text=True) as server:
         assert server.stdout is not None
         node = "HV=" + server.stdout.readline().split()[-1]
         seconds = float(measure_once([tactus, "run", str(script), "--node", node]).output)
@@ -138,9 +131,9 @@ def queries(tactus: str, scratch: Path) -> None:
     show("two commands and a query over TCP, 200 times", seconds * 1e3, "ms")
 
 
-def edits(tactus: str, scratch: Path) -> None:
+def edits_at(tactus: str, scratch: Path, lines: int) -> None:
     script = scratch / "live.seq"
-    text = "SET n = 0\nWHILE 1\nSET n = $n + 1\nSLEEP 1ms\nDONE\n" + long_script(10_000)
+    text = "SET n = 0\nWHILE 1\nSET n = $n + 1\nSLEEP 1ms\nDONE\n" + "".join(long_script(lines))
     script.write_text(text)
     command = [tactus, "serve", str(script), "--port", "0", "--log", os.devnull]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
@@ -160,19 +153,23 @@ def edits(tactus: str, scratch: Path) -> None:
                 return timed("RELOAD")
 
             timed("RESUME")
-            reloads = [reload(step) for step in range(2, 52)]
-            times = sorted(timed(f"REPLACELINE 2 SET n = $n + {step}") for step in range(200))
+            reloads = [reload(step) for step in range(2, 2 + 500_000 // lines)]
+            times = sorted(timed(f"REPLACELINE 2 SET n = $n + {step}") for step in range(2_000_000 // lines))
         server.terminate()
-    show("an edit of a running script of 10,000 lines", statistics.median(times) * 1e3, "ms", 10)
-    show("  the slowest of 200", times[-1] * 1e3, "ms")
-    show("  the same edit, by RELOAD", statistics.median(reloads) * 1e3, "ms", 10)
+    show(f"an edit of a running script of {lines:,} lines", statistics.median(times) * 1e3, "ms", lines / 1000)
+    show(f"  the slowest of {len(times)}", times[-1] * 1e3, "ms")
+    show("  the same edit, by RELOAD", statistics.median(reloads) * 1e3, "ms", lines / 1000)
+
+
+def edits(tactus: str, scratch: Path) -> None:
+    for lines in [10_000, 100_000]:
+        edits_at(tactus, scratch, lines)
 
 
 def journal(tactus: str, scratch: Path) -> None:
-    supply = KERNELS.parents[2] / "examples" / "scan" / "supply.yaml"
     script = scratch / "journal.seq"
     script.write_text('FOR n IN RANGE(2000)\n:HV:OUTPUT ON\nQUERY(":HV:OUTPUT?")\nDONE\nPRINT ELAPSED() / 2000')
-    command = [tactus, "run", str(script), "--node", f"HV=sim:{supply}", "--journal", str(scratch / "journal")]
+    command = [tactus, "run", str(script), "--node", f"HV=sim:{SUPPLY}", "--journal", str(scratch / "journal")]
     show("a command and a query, with a journal", float(measure_once(command).output) * 1e6, "µs")
 
 
@@ -180,11 +177,12 @@ GROUPS: dict[str, Callable[[str, Path], None]] = {
     "start-up": start_up,
     "compiling": compiling,
     "queries": queries,
+    "latency": latency,
     "machines": state_machines,
-    "edits": edits,
     "journal": journal,
     "data": data_path,
     "kernels": kernels,
+    "edits": edits,
 }
 
 

@@ -3,6 +3,7 @@
 import re
 import socket
 import threading
+import time
 
 from support import PATIENCE
 
@@ -30,10 +31,11 @@ class Connection:
 
     def until(self, question, part):
         """Asks until the answer holds that text."""
-        for _ in range(PATIENCE * 5000):
+        deadline = time.monotonic() + PATIENCE
+        while True:
             if part in (answer := self.ask(question)):
                 return answer
-        raise AssertionError(f"{question} still gives {answer}")
+            assert time.monotonic() < deadline, f"{question} still gives {answer}"
 
     def run_to_pause(self, command="RESUME"):
         self.send(command)

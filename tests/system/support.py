@@ -1,6 +1,7 @@
 """Runs `tactus` as a user would, and plays instruments for it."""
 
 import os
+import re
 import resource
 import socket
 import subprocess
@@ -11,6 +12,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 TACTUS = os.environ.get("TACTUS", str(ROOT / "build" / "tactus"))
 SANITIZED = os.environ.get("TACTUS_SANITIZED") == "1"
+HAS_JIT = (Path(TACTUS).parent / "lib" / "tactus" / "jit.so").exists()
+ENGINES = ["--jit=off", "--jit=on"] if HAS_JIT else ["--jit=off"]
 # Only a test that has already failed waits this long.
 PATIENCE = int(os.environ.get("TACTUS_PATIENCE", 120))
 
@@ -67,6 +70,12 @@ class Lab:
         for process in self.processes:
             process.kill()
             process.wait()
+
+
+def without_jit_report(messages):
+    """The other messages, and how often compiled code was entered."""
+    entered = re.search(r"^jit: in all, .* entered ([\d,]+) time", messages, re.M)
+    return re.sub(r"^jit: .*\n", "", messages, flags=re.M), int(entered[1].replace(",", "")) if entered else 0
 
 
 def read_until(stream, text):

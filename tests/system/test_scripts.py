@@ -14,7 +14,7 @@ import re
 import shlex
 
 import pytest
-from support import ROOT
+from support import ENGINES, ROOT, without_jit_report
 
 SCRIPTS = ROOT / "tests" / "scripts"
 
@@ -39,13 +39,16 @@ def check_messages(path, stderr):
 CASES = sorted({path.with_suffix("") for path in SCRIPTS.glob("*/*.s[em][ql]")})
 
 
+@pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("case", CASES, ids=lambda path: str(path.relative_to(SCRIPTS)))
-def test_script(lab, case):
+def test_script(lab, case, engine):
     files = [path for path in [case.with_suffix(".sml"), case.with_suffix(".seq")] if path.exists()]
     text = "".join(path.read_text() for path in files)
     assert "# expect" in text
     arguments = [*(path.name for path in files), "--virtual-time", *shlex.split(" ".join(said("args", text)))]
-    done = lab.tactus("run", *arguments, "--out", lab.folder / "data", cwd=case.parent)
+    done = lab.tactus("run", *arguments, engine, "--jit-report", "--out", lab.folder / "data", cwd=case.parent)
+    done.stderr, entries = without_jit_report(done.stderr)
+    assert (entries > 0) == (engine == "--jit=on" and done.returncode != 2 and case.with_suffix(".seq").exists())
     assert done.stdout.splitlines() == said("expect", text), done.stderr
     assert done.returncode == int((said("exit", text) or [0])[0]), done.stderr
     for wanted in said("expect stderr", text):
@@ -55,14 +58,16 @@ def test_script(lab, case):
 
 
 @pytest.mark.parametrize("trace", sorted((ROOT / "tests" / "smi_traces").glob("*.seq")), ids=lambda path: path.stem)
-def test_machines_settle_as_in_smi(lab, trace):
+@pytest.mark.parametrize("engine", ENGINES)
+def test_machines_settle_as_in_smi(lab, trace, engine):
     """The states in the .out files were recorded from SMI++ v47."""
-    done = lab.tactus("run", trace.with_suffix(".sml"), trace, "--virtual-time")
+    done = lab.tactus("run", trace.with_suffix(".sml"), trace, "--virtual-time", engine)
     assert (done.returncode, done.stdout) == (0, trace.with_suffix(".out").read_text())
 
 
 @pytest.mark.parametrize(
     "kernel", sorted((ROOT / "tests" / "bench" / "kernels").glob("*.seq")), ids=lambda path: path.stem
 )
-def test_benchmark_kernel_prints_its_result(lab, kernel):
-    assert lab.tactus("run", kernel).stdout == kernel.with_suffix(".out").read_text()
+@pytest.mark.parametrize("engine", [*ENGINES, "--jit=auto"])
+def test_benchmark_kernel_prints_its_result(lab, kernel, engine):
+    assert lab.tactus("run", kernel, engine).stdout == kernel.with_suffix(".out").read_text()

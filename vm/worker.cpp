@@ -1,4 +1,4 @@
-#include "stdlib/storage/worker.hpp"
+#include "vm/worker.hpp"
 
 #include <utility>
 
