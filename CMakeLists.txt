@@ -15,6 +15,7 @@ add_subdirectory(compiler)
 add_subdirectory(stdlib)
 add_subdirectory(drivers)
 add_subdirectory(tools)
+include(cmake/install.cmake)
 
 if(TACTUS_TESTS)
   enable_testing()

@@ -1,8 +1,17 @@
 tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
+  can/bus.cpp
+  can/can_driver.cpp
+  can/canopen.cpp
   link/alignment.cpp
   link/connection.cpp
   link/link.cpp
   link/reply_framer.cpp
+  link/settings.cpp
+  pipe/pipe_transport.cpp
+  process/process.cpp
+  process/supervisor.cpp
+  serial/port.cpp
+  serial/serial_transport.cpp
   sim/definition.cpp
   sim/instrument.cpp
   sim/property_value.cpp
@@ -11,13 +20,45 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   sim/sim_transport.cpp
   sim/yaml_file.cpp
   tcp/tcp_transport.cpp
+  threaded/driver_channel.cpp
+  threaded/driver_thread.cpp
+  threaded/feed.cpp
+  threaded/translation.cpp
   address.cpp
   asio_reactor.cpp
   bridge.cpp
   command_limits.cpp
   data_port.cpp
+  descriptor.cpp
+  descriptor_transport.cpp
   device_channel.cpp
   gate.cpp
   instrument_builtins.cpp
+  node_options.cpp
   nodes.cpp
+  plugins.cpp
   polls.cpp)
+
+add_executable(keeper process/keeper.cpp)
+target_link_libraries(keeper PRIVATE tactus_warnings)
+set_target_properties(keeper PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${TACTUS_LIBRARY})
+add_dependencies(tactus_modules keeper)
+
+# Each of these is built if its library is there.
+function(driver_module kind library header)
+  find_library(${kind}_LIBRARY ${library})
+  if(header)
+    find_path(${kind}_HEADERS ${header} PATH_SUFFIXES ${library})
+  endif()
+  if(NOT ${kind}_LIBRARY OR (header AND NOT ${kind}_HEADERS))
+    message(STATUS "Building without ${kind}://")
+    return()
+  endif()
+  tactus_module(${kind} SOURCES ${kind}/${kind}_driver.cpp LINKS ${${kind}_LIBRARY})
+  target_include_directories(module_${kind} SYSTEM PRIVATE ${${kind}_HEADERS})
+endfunction()
+
+driver_module(epics ca "")
+driver_module(modbus modbus modbus.h)
+driver_module(vxi11 lxi lxi.h)
+driver_module(zmq zmq zmq_addon.hpp)

@@ -38,8 +38,7 @@ void Bridge::pump() {
     handler_->takeLine(message.text);
     if (message.number == 0) tell(Delivery::Written);
   }
-  if (isCongested()) return;
-  for (const auto& resume : std::exchange(waitingForRoom_, {})) resume();
+  offerRoom();
 }
 
 void Bridge::send(std::string command) { enqueue({":" + command}); }

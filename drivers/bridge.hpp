@@ -44,9 +44,6 @@ class Bridge final : public Channel {
   void abandon(std::uint64_t id) override;
   [[nodiscard]] std::string whyFull() const override;
   [[nodiscard]] bool isCongested() const override;
-  void whenUncongested(std::function<void()> callback) override {
-    waitingForRoom_.push_back(std::move(callback));
-  }
 
  private:
   struct Message {
@@ -72,7 +69,6 @@ class Bridge final : public Channel {
   bool warned_ = false;
   std::deque<Message> queue_;
   std::map<std::uint64_t, Pending> pending_;
-  std::vector<std::function<void()>> waitingForRoom_;
   std::uint64_t lastNumber_ = 0;
   EventLoop::TimeHold hold_;
 };

@@ -5,6 +5,8 @@
 #include <functional>
 #include <string>
 
+#include <utility>
+#include <vector>
 #include "vm/clock.hpp"
 
 namespace tactus {
@@ -46,7 +48,9 @@ class Channel {
   [[nodiscard]] virtual std::string whyFull() const = 0;
   // The other end is there, but slower than the script, which should wait for it.
   [[nodiscard]] virtual bool isCongested() const = 0;
-  virtual void whenUncongested(std::function<void()> callback) = 0;
+  virtual void whenUncongested(std::function<void()> callback) {
+    waitingForRoom_.push_back(std::move(callback));
+  }
 
   // Of each command. One that is cut off by a lost connection begins again.
   enum class Delivery : std::uint8_t { Beginning, Written };
@@ -57,7 +61,13 @@ class Channel {
     if (observer_) observer_(step);
   }
 
+  void offerRoom() {
+    if (isCongested()) return;
+    for (const auto& resume : std::exchange(waitingForRoom_, {})) resume();
+  }
+
  private:
+  std::vector<std::function<void()>> waitingForRoom_;
   std::function<void(Delivery)> observer_;
 };
 

@@ -87,7 +87,7 @@ void checkArguments(std::string_view node, std::string_view command, std::string
 HeaderPattern::HeaderPattern(std::string_view written) : written_(written) {
   bool optional = false;
   for (std::string_view rest = trim(written); !rest.empty();) {
-    const auto size = wordLength(rest, "*.");
+    const auto size = wordLength(rest, "*.-{}");
     if (size == 0) {
       if (std::string_view(":[]").find(rest.front()) == std::string_view::npos) {
         throw std::invalid_argument(
@@ -118,6 +118,8 @@ HeaderPattern::HeaderPattern(std::string_view written) : written_(written) {
 }
 
 bool HeaderPattern::Mnemonic::matches(std::string_view word) const {
+  // In EPICS, that field is the PV itself.
+  if (word.ends_with(".VAL") && !full.ends_with(".VAL")) word.remove_suffix(4);
   const auto [letters, number] = splitSuffix(word);
   if (!suffix.empty() && suffix != (number.empty() ? "1" : number)) return false;
   if (letters.starts_with(brief) && full.starts_with(letters)) return true;

@@ -22,8 +22,8 @@ DataPort::DataPort(DataPortSettings settings, Machine& machine, DataPath& data,
       machine_(machine),
       data_(data),
       voice_{settings_.stream, settings_.address.text, machine.reporter(), noTraffic_},
-      connection_(makeTransport(settings_.address, reactor, machine.loop(), machine.reporter()),
-                  machine.loop().realTimers(), voice_, *this),
+      connection_(makePortTransport(settings_.address, reactor), machine.loop().realTimers(),
+                  voice_, *this),
       paceTimer_(machine.loop().realTimers()) {
   for (const Field& field : settings_.fields)
     data.streams.obtain(settings_.stream).writer.setUnit(field.name, field.unit);

@@ -18,9 +18,7 @@ namespace {
 // As an instrument would send it.
 std::string replyField(Value value, bool inList) {
   if (value.isText() && inList) return "\"" + replaceAll(value.text().view(), "\"", "\"\"") + "\"";
-  if (!value.isNumber() || std::isfinite(value.number())) return display(value);
-  return std::isnan(value.number()) ? "9.91E37"
-                                    : formatNumber(std::copysign(9.9e37, value.number()));
+  return value.isNumber() ? formatScpiNumber(value.number()) : display(value);
 }
 
 Answer answerFrom(Value result, bool wantsBlock) {
@@ -59,8 +57,7 @@ void DeviceChannel::submit(const std::string& line, std::uint64_t serial) {
                                           ? answerFrom(result, asked->second.question.wantsBlock)
                                           : Answer{Answer::Kind::Missing, failure});
                      }
-                     if (isCongested()) return;
-                     for (const auto& resume : std::exchange(waitingForRoom_, {})) resume();
+                     offerRoom();
                    }});
 }
 

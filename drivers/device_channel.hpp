@@ -22,9 +22,6 @@ class DeviceChannel final : public Channel {
   void abandon(std::uint64_t id) override;
   [[nodiscard]] std::string whyFull() const override;
   [[nodiscard]] bool isCongested() const override;
-  void whenUncongested(std::function<void()> callback) override {
-    waitingForRoom_.push_back(std::move(callback));
-  }
 
  private:
   struct Pending {
@@ -44,7 +41,6 @@ class DeviceChannel final : public Channel {
   const TrafficObserver& traffic_;
   std::map<std::uint64_t, Pending> pending_;
   std::uint64_t serial_ = 0;
-  std::vector<std::function<void()>> waitingForRoom_;
 };
 
 }  // namespace tactus

@@ -5,6 +5,11 @@
 #include <algorithm>
 
 #include "drivers/device_channel.hpp"
+#include "drivers/link/link.hpp"
+#include "drivers/node_options.hpp"
+#include "drivers/plugins.hpp"
+#include "drivers/threaded/driver_channel.hpp"
+#include "stdlib/data/names.hpp"
 #include "vm/devices.hpp"
 #include "vm/node_command.hpp"
 #include "vm/script_error.hpp"
@@ -12,12 +17,59 @@
 
 namespace tactus {
 
-void Nodes::add(const NodeSettings& settings) {
-  auto transport = makeTransport(settings.address, reactor_, loop_, reporter_);
-  LinkVoice voice{settings.name, settings.address.text, reporter_, traffic_};
-  nodes_[settings.name] = {
-      std::make_unique<Link>(std::move(transport), settings.link, std::move(voice), loop_),
-      settings.limits};
+void Nodes::add(const NodeSettings& settings, Plugins& plugins) {
+  const bool hasAddress = !settings.address.text.empty();
+  const std::string query = hasAddress ? parseAddress(settings.address).query : "";
+  NodeOptions options(settings.group, query, settings.address.writtenAt, reporter_);
+  for (const char* key : {"name", "address", "sim", "limits"}) options.reader().has(key);
+  if (hasAddress)
+    nodes_[settings.name] = {makeEndpoint(settings, options, plugins), settings.limits};
+  // The settings of one kind of link are no mistake when another stands in for it.
+  if (!hasAddress) readLinkSettings(options.reader());
+  if (!settings.addressWasReplaced || !query.empty()) options.warnOfUnknownKeys();
+}
+
+std::unique_ptr<Endpoint> Nodes::makeEndpoint(const NodeSettings& settings, NodeOptions& options,
+                                              Plugins& plugins) {
+  const Address& address = settings.address;
+  LinkVoice voice{settings.name, address.text, reporter_, traffic_};
+  const auto checkMonitors = [&](bool areTaken) {
+    if (settings.monitors.empty() || areTaken) return;
+    throw InputError(
+        settings.monitorPlace,
+        fmt::format("{} sends nothing by itself, so it can't be monitored", settings.name),
+        "poll it, with query in place of monitor");
+  };
+  if (auto transport = makeTransport(address, settings.name, options, reactor_, loop_, reporter_)) {
+    checkMonitors(false);
+    return std::make_unique<Link>(std::move(transport), readLinkSettings(options.reader()),
+                                  std::move(voice), loop_);
+  }
+  const AddressParts parts = parseAddress(address);
+  auto driver = plugins.make(parts.kind, address.writtenAt);
+  if (!driver) refuseAddress(address, "is of a kind that this version has no driver for");
+  const auto stream = options.text("stream");
+  const auto thread = std::make_shared<DriverThread>(
+      std::move(driver), parts.target, DriverThread::Feeds{settings.monitors, stream.has_value()},
+      loop_);
+  try {
+    thread->load(options);
+    if (stream) checkName(*stream, "stream");
+  } catch (const InputError&) {
+    throw;
+  } catch (const std::exception& error) {
+    throw InputError(address.writtenAt, fmt::format("{}: {}", settings.name, error.what()));
+  }
+  const DriverThread::Feeds& feeds = thread->feeds();
+  checkMonitors(feeds.monitorsWereTaken);
+  if (stream && !feeds.streamWasTaken)
+    options.refuse("stream", "this kind of node records no stream");
+  auto channel = std::make_unique<DriverChannel>(
+      thread, options.reader().duration("gap").value_or(0), std::move(voice), loop_);
+  if (feeds.hasStream || !feeds.monitors.empty())
+    sources_.push_back(
+        {settings.name, *channel, feeds.hasStream ? stream.value_or(settings.name) : ""});
+  return channel;
 }
 
 Bridge& Nodes::openBridge(const std::string& moduleName,

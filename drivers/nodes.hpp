@@ -9,19 +9,27 @@
 #include "drivers/address.hpp"
 #include "drivers/bridge.hpp"
 #include "drivers/command_limits.hpp"
-#include "drivers/link/link.hpp"
+#include "drivers/endpoint.hpp"
+#include "drivers/link/traffic.hpp"
+#include "stdlib/config_file.hpp"
 
 namespace tactus {
 
 class Builtins;
 class Device;
 class Devices;
+class DriverChannel;
+class NodeOptions;
+class Plugins;
 
 struct NodeSettings {
   std::string name;
   Address address;
-  LinkSettings link;
   std::vector<CommandLimit> limits;
+  Setting group;  // what else it may hold depends on the kind of its address
+  bool addressWasReplaced = false;
+  std::vector<std::string> monitors;
+  Place monitorPlace;
 };
 
 class Nodes {
@@ -34,11 +42,19 @@ class Nodes {
     std::string_view message;  // what the channel is given
   };
 
+  // A node whose driver feeds points or a stream.
+  struct Source {
+    std::string node;
+    DriverChannel& channel;
+    std::string stream;
+  };
+
   Nodes(AsioReactor& reactor, EventLoop& loop, Reporter& reporter)
       : reactor_(reactor), loop_(loop), reporter_(reporter) {}
 
   // Throws InputError.
-  void add(const NodeSettings& settings);
+  void add(const NodeSettings& settings, Plugins& plugins);
+  [[nodiscard]] const std::vector<Source>& sources() const { return sources_; }
   // For the devices whose names match.
   void limitDevices(std::string pattern, std::vector<CommandLimit> limits) {
     deviceLimits_.emplace_back(std::move(pattern), std::move(limits));
@@ -64,11 +80,13 @@ class Nodes {
 
  private:
   struct Node {
-    std::unique_ptr<Link> link;
+    std::unique_ptr<Endpoint> link;
     std::vector<CommandLimit> limits;
     Channel* entrance = link.get();
   };
 
+  std::unique_ptr<Endpoint> makeEndpoint(const NodeSettings& settings, NodeOptions& options,
+                                         Plugins& plugins);
   Routed routeToDevice(Device& device, std::string_view command);
 
   AsioReactor& reactor_;
@@ -76,6 +94,7 @@ class Nodes {
   Reporter& reporter_;
   TrafficObserver traffic_;
   std::map<std::string, Node, std::less<>> nodes_;
+  std::vector<Source> sources_;
   std::unique_ptr<Bridge> bridge_;
   Channel* bridgeEntrance_ = nullptr;
   std::map<std::string, std::vector<CommandLimit>, std::less<>> bridgedLimits_;

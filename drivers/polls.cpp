@@ -80,28 +80,29 @@ void Polls::answered(Poll& poll, const Answer& answer) {
   const Nanoseconds time = clock.calendarNow();
   for (const PollSettings& target : poll.targets)
     failed ? points_.set(points_.obtain(target.point), Value(), Quality::Invalid, time)
-           : take(target, answer.text, time);
+           : setFromReply(machine_, points_, target, answer.text, Quality::Good, time);
   points_.propagate(false);
 }
 
-void Polls::take(const PollSettings& target, const std::string& reply, Nanoseconds time) {
-  Point& point = points_.obtain(target.point);
+void setFromReply(Machine& machine, Points& points, const PollSettings& target,
+                  const std::string& reply, Quality quality, Nanoseconds time) {
+  Point& point = points.obtain(target.point);
   try {
     const auto fields = splitFields(reply);
     if (target.field > fields.size())
       throw ScriptError(fmt::format("{} has no field {}", excerpt(reply), target.field));
-    Value value = replyValue(machine_.heap(), target.field == 0 ? reply : fields[target.field - 1]);
+    Value value = replyValue(machine.heap(), target.field == 0 ? reply : fields[target.field - 1]);
     const bool isScaled = target.scale != 1 || target.offset != 0;
     // A point with a unit or a scale is meant to be a number.
     if (value.isText() && (isScaled || !point.unit.empty()))
       throw ScriptError(fmt::format("{} is no number", excerpt(value.text().view())));
     if (isScaled) value = Value((value.number() * target.scale) + target.offset);
-    points_.set(point, value, Quality::Good, time);
+    points.set(point, value, quality, time);
   } catch (const ScriptError& error) {
     if (point.quality != Quality::Bad)
-      machine_.reporter().report({Severity::Warning, target.place,
-                                  fmt::format("{} is bad: {}", point.name, error.what())});
-    points_.set(point, Value(), Quality::Bad, time);
+      machine.reporter().report({Severity::Warning, target.place,
+                                 fmt::format("{} is bad: {}", point.name, error.what())});
+    points.set(point, Value(), Quality::Bad, time);
   }
 }
 

@@ -15,10 +15,11 @@ class Channel;
 class Nodes;
 class Points;
 struct Answer;
+enum class Quality : std::uint8_t;
 
 struct PollSettings {
   std::string point;
-  std::string question;  // with its node
+  std::string question;  // with its node; or what a monitor follows
   Place place;
   std::size_t field = 0;
   Nanoseconds period = second;
@@ -26,6 +27,10 @@ struct PollSettings {
   double scale = 1;
   double offset = 0;
 };
+
+// Gives the point its field of the reply. Needs Points::propagate.
+void setFromReply(Machine& machine, Points& points, const PollSettings& target,
+                  const std::string& reply, Quality quality, Nanoseconds time);
 
 // Points with the same question and period share one asking. The main sequence starts when each has
 // been asked once.
@@ -52,7 +57,6 @@ class Polls final : public Service {
 
   void ask(Poll& poll);
   void answered(Poll& poll, const Answer& answer);
-  void take(const PollSettings& target, const std::string& reply, Nanoseconds time);
 
   Machine& machine_;
   Nodes& nodes_;

@@ -28,6 +28,8 @@ class Transport {
     bool simulated = false;  // runs on the script's clock, and answers within write()
     // How long the peer needs to answer something that it wasn't expected to answer.
     Nanoseconds replyWindow = 0;
+    // How long a reply that is overdue is waited for, before the connection is replaced.
+    Nanoseconds lateReply = 0;
     std::string terminator = "\n";
     std::string replyTerminator;  // derived from the terminator if empty
   };

@@ -45,6 +45,7 @@ tactus_layer(stdlib USES vm
   quantity.cpp
   random.cpp
   scpi.cpp
+  settings_reader.cpp
   standard_library.cpp
   statements.cpp
   statistics.cpp

@@ -5,20 +5,13 @@
 #include <cstdint>
 #include <string_view>
 
+#include "stdlib/binary_type.hpp"
 #include "vm/value.hpp"
 
 namespace tactus {
 
 class Call;
 class Heap;
-
-struct BinaryType {
-  enum class Kind : std::uint8_t { Unsigned, Signed, Float };
-
-  Kind kind = Kind::Unsigned;
-  std::size_t bytes = 1;
-  bool littleEndian = false;
-};
 
 // The type that an argument such as "int16le" names.
 BinaryType binaryTypeArgument(const Call& call, std::size_t argument);

@@ -43,6 +43,11 @@ std::optional<double> parseScpiNumber(std::string_view text) {
   return number;
 }
 
+std::string formatScpiNumber(double number) {
+  if (std::isnan(number)) return "9.91E37";
+  return formatNumber(std::isinf(number) ? std::copysign(9.9e37, number) : number);
+}
+
 std::vector<std::string_view> splitFields(std::string_view reply, char separator) {
   std::vector<std::string_view> fields;
   std::size_t start = 0;

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include <string>
 #include "vm/value.hpp"
 
 namespace tactus {
@@ -13,6 +14,9 @@ class Heap;
 
 // A decimal, or #H, #Q or #B and digits. SCPI's 9.91E37 is NaN, and its ±9.9E37 infinite.
 std::optional<double> parseScpiNumber(std::string_view text);
+
+// As an instrument would send it.
+std::string formatScpiNumber(double number);
 
 // Splits at separators that are neither inside double quotes nor behind a backslash. A quote that
 // isn't closed runs to the end.

@@ -1,5 +1,11 @@
 tactus_layer(tools USES compiler drivers stdlib vm
   PRIVATE ${LIBEDIT} ${ZLIB} Threads::Threads SOURCES
+  bus/comhandler_command.cpp
+  bus/data_recorder.cpp
+  bus/dispatcher.cpp
+  bus/distributor_command.cpp
+  bus/fifo.cpp
+  bus/handler_config.cpp
   control/assistance.cpp
   control/audience.cpp
   control/command.cpp
@@ -49,7 +55,6 @@ tactus_layer(tools USES compiler drivers stdlib vm
   repl_command.cpp
   run_command.cpp
   serve_command.cpp
-  settings_reader.cpp
   sim_command.cpp
   site_config.cpp
   terminal.cpp)

@@ -43,6 +43,14 @@ struct SimArguments {
   std::uint16_t port = 0;
 };
 
+// Of distributor and comhandler.
+struct BusArguments {
+  std::string folder = "/n2edm";
+  std::optional<std::uint16_t> port;
+  std::string config = "conf_n2comhandler.cfg";
+  std::string out;
+};
+
 // Of the commands that read stored data.
 struct StoredArguments {
   std::string folder = "tactus-data";
@@ -79,6 +87,8 @@ int exportCommand(const StoredArguments& arguments);
 int runsCommand(const StoredArguments& arguments);
 int logCommand(const StoredArguments& arguments, const LogArguments& filter);
 int plotCommand(const StoredArguments& arguments, const PlotArguments& plot);
+int distributorCommand(const BusArguments& arguments);
+int comhandlerCommand(const BusArguments& arguments);
 int builtinsCommand();
 int simCommand(const SimArguments& arguments);
 

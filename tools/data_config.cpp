@@ -6,7 +6,7 @@
 #include <set>
 
 #include "stdlib/data/names.hpp"
-#include "tools/settings_reader.hpp"
+#include "stdlib/settings_reader.hpp"
 #include "vm/heap.hpp"
 #include "vm/node_command.hpp"
 #include "vm/script_error.hpp"
@@ -32,8 +32,12 @@ Nanoseconds periodOf(SettingsReader& settings, std::string_view key, Nanoseconds
 }
 
 void readPoll(SettingsReader& settings, const std::string& point, DataConfig& config) {
-  const auto question = settings.text("query");
-  PollSettings poll{point, question.value_or(""), settings.placeOf("query")};
+  const bool isMonitor = settings.has("monitor");
+  const char* source = isMonitor ? "monitor" : "query";
+  if (isMonitor && (settings.has("query") || settings.has("period")))
+    settings.refuse(source, "a point with a monitor has no query or period");
+  const auto question = settings.text(source);
+  PollSettings poll{point, question.value_or(""), settings.placeOf(source)};
   poll.field = settings.whole("field", 0, 1'000'000).value_or(0);
   poll.period = periodOf(settings, "period", poll.period);
   poll.timeout = periodOf(settings, "timeout", poll.timeout);
@@ -47,10 +51,15 @@ void readPoll(SettingsReader& settings, const std::string& point, DataConfig& co
     return;
   }
   if (isPattern(point)) settings.refuse("name", "a point that has a query needs a name without *");
-  if (const auto parts = splitNodeCommand(*question); !parts || trim(parts->command).empty())
-    settings.refuse("query", "a query needs a node and a question",
-                    "the form is \":HV:MEASURE:VOLTAGE?\"");
-  config.polls.push_back(std::move(poll));
+  if (const auto parts = splitNodeCommand(*question); !parts || trim(parts->command).empty()) {
+    settings.refuse(
+        source,
+        isMonitor ? "a monitor needs a node and a name" : "a query needs a node and a question",
+        isMonitor ? "the form is \":IOC:temperature\"" : "the form is \":HV:MEASURE:VOLTAGE?\"");
+    return;
+  }
+  if (isMonitor && poll.question.ends_with('?')) poll.question.pop_back();
+  (isMonitor ? config.monitors : config.polls).push_back(std::move(poll));
 }
 
 void readPoint(const Setting& group, DataConfig& config, Reporter& reporter) {
@@ -79,26 +88,9 @@ Field readField(const Setting& written, Reporter& reporter) {
   Field field{settings.requiredText("name").value_or("?"),
               static_cast<Field::Type>(settings.choice("type", typeNames).value_or(0)),
               settings.text("unit").value_or("")};
+  settings.text("description");
   settings.warnOfUnknownKeys();
   return field;
-}
-
-std::vector<Field> readFields(SettingsReader& settings, Reporter& reporter) {
-  std::vector<Field> fields;
-  std::set<std::string> names = {std::string(timeField), ""};
-  for (const Setting& written : settings.list("fields")) {
-    const Field& field = fields.emplace_back(readField(written, reporter));
-    if (names.insert(field.name).second && field.name.size() <= limits::nameBytes) continue;
-    reporter.report({Severity::Error, written.place,
-                     fmt::format("{} can't name a further field", excerpt(field.name)),
-                     field.name == timeField
-                         ? "the time comes first by itself; list only what follows it"
-                         : ""});
-  }
-  if (fields.size() > limits::fields)
-    settings.refuse("fields",
-                    fmt::format("there are more fields than the limit of {}", limits::fields));
-  return fields;
 }
 
 void readStream(const Setting& group, DataConfig& config, Reporter& reporter) {
@@ -114,7 +106,10 @@ void readStream(const Setting& group, DataConfig& config, Reporter& reporter) {
   const bool goesOut = settings.flag("dataPort").value_or(false);
   settings.warnOfUnknownKeys();
 
-  if (address && fields.empty())
+  if (address && address->starts_with("zmq:"))
+    settings.refuse("address", "a ZeroMQ publisher is a node",
+                    "list it under nodes, with its address and this name");
+  else if (address && fields.empty())
     settings.refuse("address", "a stream from a data port needs its fields");
   if (address && !heartbeat.points.empty())
     settings.refuse("points", "a stream has either an address or points");
@@ -134,6 +129,24 @@ void readStorage(const Setting& group, StorageSettings& storage, Reporter& repor
 }
 
 }  // namespace
+
+std::vector<Field> readFields(SettingsReader& settings, Reporter& reporter) {
+  std::vector<Field> fields;
+  std::set<std::string> names = {std::string(timeField), ""};
+  for (const Setting& written : settings.list("fields")) {
+    const Field& field = fields.emplace_back(readField(written, reporter));
+    if (names.insert(field.name).second && field.name.size() <= limits::nameBytes) continue;
+    reporter.report({Severity::Error, written.place,
+                     fmt::format("{} can't name a further field", excerpt(field.name)),
+                     field.name == timeField
+                         ? "the time comes first by itself; list only what follows it"
+                         : ""});
+  }
+  if (fields.size() > limits::fields)
+    settings.refuse("fields",
+                    fmt::format("there are more fields than the limit of {}", limits::fields));
+  return fields;
+}
 
 void readDataConfig(SettingsReader& root, DataConfig& config, Reporter& reporter) {
   for (const Setting& point : root.list("points")) readPoint(point, config, reporter);

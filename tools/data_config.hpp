@@ -18,10 +18,13 @@ struct OutletSettings {
 struct DataConfig {
   DataSettings settings;
   std::vector<PollSettings> polls;
+  std::vector<PollSettings> monitors;
   std::vector<DataPortSettings> ports;
   std::optional<OutletSettings> outlet;
 };
 
+// Those of a data port, behind the time.
+std::vector<Field> readFields(SettingsReader& settings, Reporter& reporter);
 void readDataConfig(SettingsReader& root, DataConfig& config, Reporter& reporter);
 
 }  // namespace tactus

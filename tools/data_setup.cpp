@@ -12,7 +12,8 @@ namespace tactus {
 namespace {
 
 bool hasSources(const DataConfig& config) {
-  return !config.polls.empty() || !config.ports.empty() || !config.settings.heartbeats.empty();
+  return !config.polls.empty() || !config.monitors.empty() || !config.ports.empty() ||
+         !config.settings.heartbeats.empty();
 }
 
 }  // namespace
@@ -44,6 +45,13 @@ bool checkPolls(const Program& program, const SiteConfig& config, Reporter& repo
                      unknownNodeHint(node, known)});
     sound = false;
   }
+  for (const NodeSettings& node : config.nodes) {
+    if (node.monitors.empty() || !node.address.text.empty()) continue;
+    reporter.report({Severity::Error, node.monitorPlace,
+                     fmt::format("there is no node {} with an address", node.name),
+                     unknownNodeHint(node.name, {})});
+    sound = false;
+  }
   return sound;
 }
 
@@ -71,7 +79,14 @@ DataSources::DataSources(const DataConfig& config, Machine& machine, DataPath& d
     : polls_(machine, nodes, data.points, config.polls) {
   for (const DataPortSettings& port : config.ports)
     ports_.emplace_back(port, machine, data, reactor);
-  if (hasSources(config)) data.store.open();
+  for (const Nodes::Source& source : nodes.sources()) {
+    std::vector<PollSettings> monitors = config.monitors;
+    std::erase_if(monitors, [&source](const PollSettings& one) {
+      return splitNodeCommand(one.question)->node != source.node;
+    });
+    feeds_.emplace_back(source.channel, source.stream, monitors, machine, data);
+  }
+  if (hasSources(config) || !feeds_.empty()) data.store.open();
 }
 
 }  // namespace tactus

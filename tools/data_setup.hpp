@@ -4,6 +4,7 @@
 #include <list>
 
 #include "compiler/compile.hpp"
+#include "drivers/threaded/feed.hpp"
 #include "stdlib/data/data_path.hpp"
 #include "tools/site_config.hpp"
 
@@ -39,6 +40,7 @@ class DataSources {
  private:
   Polls polls_;
   std::list<DataPort> ports_;
+  std::list<Feed> feeds_;
 };
 
 }  // namespace tactus

@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "drivers/asio_reactor.hpp"
+#include "drivers/plugins.hpp"
+#include "drivers/process/supervisor.hpp"
 #include "tools/data_setup.hpp"
 #include "tools/journal/journal.hpp"
 #include "tools/machine_setup.hpp"
@@ -23,6 +25,8 @@ Host::Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& 
           options_.textReporter != nullptr ? *options_.textReporter : reporter, data_)),
       messages_(std::make_unique<MessageTap>(filter_, data_)),
       nodes_(reactor, loop_, *messages_),
+      plugins_(std::make_unique<Plugins>(builtins_)),
+      processes_(std::make_unique<Supervisor>(reactor, loop_)),
       editTimer_(loop_.realTimers()),
       pauseHold_(loop_) {
   addInstrumentBuiltins(builtins_, nodes_);
@@ -31,6 +35,7 @@ Host::Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& 
   addStandardLibrary(builtins_, output);
   builtins_.beginTopic(Builtins::statements);
   builtins_.add("PAUSE()", "", [this](Call& call) { pause(call); });
+  processes_->addBuiltins(builtins_);
 }
 
 Host::~Host() = default;
@@ -64,9 +69,10 @@ bool Host::loadNodes() {
   };
   for (const std::string& option : options_.nodes)
     attempt([&] { applyNodeOption(option, config_); });
-  for (const NodeSettings& node : config_.nodes) {
-    if (!node.address.text.empty()) attempt([&] { nodes_.add(node); });
-  }
+  for (const std::string& path : config_.plugins)
+    attempt([&] { plugins_->load(path, config_.pluginsPlace); });
+  for (const NodeSettings& node : config_.nodes) attempt([&] { nodes_.add(node, *plugins_); });
+  for (const auto& [name, process] : config_.processes) processes_->add(name, process);
   if (options_.mode == Mode::Serve) nodes_.openBridge(config_.server.moduleName, config_.nodes);
   return loaded;
 }
@@ -122,6 +128,7 @@ void Host::makeMachine() {
   if (isLive()) machine_->sequencer().makeLive(options_.onPause);
   loop_.restartClock();
   makeDataPath();
+  processes_->attach(*machine_);
   if (!journal_) return;
   journal_->restoreState(*machine_, nodes_);
   journal_->writeAfter([this] { return data_->store.barrier(); });
@@ -199,6 +206,8 @@ void Host::deliver() {
   }
   if (!halted_) nodes_.finish();
   while (!halted_ && !nodes_.isFinished()) loop_.advance();
+  processes_->finish();
+  while (!halted_ && !processes_->isFinished()) loop_.advance();
 }
 
 // Data waits for a full disk for as long as it takes, unless someone wants the process to end.

@@ -23,6 +23,8 @@ namespace tactus {
 class DataPath;
 class DataSources;
 class Journal;
+class Plugins;
+class Supervisor;
 namespace jit {
 class Jit;
 }
@@ -109,6 +111,8 @@ class Host {
   std::unique_ptr<Reporter> messages_;
   Nodes nodes_;
   Builtins builtins_;
+  std::unique_ptr<Plugins> plugins_;
+  std::unique_ptr<Supervisor> processes_;
   SiteConfig config_;
   std::unique_ptr<Workspace> workspace_;
   std::unique_ptr<Program> fixedProgram_;

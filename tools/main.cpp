@@ -5,6 +5,7 @@
 
 #include "tools/commands.hpp"
 #include "vm/text/suggest.hpp"
+#include "vm/worker.hpp"
 
 namespace {
 
@@ -225,6 +226,21 @@ int dispatch(int count, char** words) {
       ->allow_extra_args(false)
       ->needs(ofStream);
 
+  tactus::BusArguments bus;
+  CLI::App* distributor =
+      app.add_subcommand("distributor", "Route n2EDM's messages between FIFOs, and start programs");
+  distributor
+      ->add_option("--port", bus.port, "Also take the dispatcher's commands on this loopback port")
+      ->type_name("N");
+  CLI::App* comhandler = app.add_subcommand("comhandler", "Join a node's ports to the distributor");
+  comhandler->add_option("--config,config", bus.config, "By default conf_n2comhandler.cfg")
+      ->type_name("FILE");
+  comhandler->add_option("--out", bus.out, "Store data here, and not in FOLDER/data/MODULE")
+      ->type_name("DIR");
+  for (CLI::App* command : {distributor, comhandler})
+    command->add_option("--folder", bus.folder, "Where the FIFOs are; by default /n2edm")
+        ->type_name("DIR");
+
   app.add_subcommand("builtins", "List the builtins");
 
   try {
@@ -247,6 +263,8 @@ int dispatch(int count, char** words) {
   if (runs->parsed()) return tactus::runsCommand(stored);
   if (log->parsed()) return tactus::logCommand(stored, filter);
   if (plot->parsed()) return tactus::plotCommand(stored, axes);
+  if (distributor->parsed()) return tactus::distributorCommand(bus);
+  if (comhandler->parsed()) return tactus::comhandlerCommand(bus);
   return sim->parsed() ? tactus::simCommand(simulation) : tactus::builtinsCommand();
 }
 
@@ -257,7 +275,7 @@ int main(int count, char** words) try {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   const int status = dispatch(count, words);
-  if (tactus::jitWasAbandoned()) std::_Exit(status);
+  if (tactus::hasAbandonedThread()) std::_Exit(status);
   return status;
 } catch (const std::bad_alloc&) {
   std::fputs("tactus: error: the computer has no memory left\n", stderr);

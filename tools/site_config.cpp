@@ -4,11 +4,12 @@
 
 #include <algorithm>
 
-#include "tools/settings_reader.hpp"
+#include "stdlib/settings_reader.hpp"
 #include "vm/heap.hpp"
 #include "vm/node_command.hpp"
 #include "vm/text/durations.hpp"
 #include "vm/text/strings.hpp"
+#include "vm/text/text_file.hpp"
 
 namespace tactus {
 namespace {
@@ -55,38 +56,14 @@ void readLimit(const Setting& group, std::vector<CommandLimit>& limits, Reporter
   }
 }
 
-LinkSettings readLink(SettingsReader& settings) {
-  LinkSettings link;
-  const auto terminator = [&settings](std::string_view key) {
-    const auto text = settings.text(key);
-    if (text == "") settings.refuse(key, fmt::format("{} can't be empty", key));
-    return text.value_or("");
-  };
-  link.terminator = terminator("terminator");
-  link.replyTerminator = terminator("replyTerminator");
-  link.gap = settings.duration("gap").value_or(0);
-  link.replyLimit =
-      settings.whole("replyLimit", 1, 1024 * limits::mebibyte).value_or(link.replyLimit);
-  link.acknowledges = settings.flag("acknowledges").value_or(false);
-  link.emptyReplies = settings.flag("emptyReplies");
-  link.syncQuestion = settings.text("syncQuestion").value_or("");
-  link.syncAnswer = settings.text("syncAnswer").value_or("");
-  if (link.syncQuestion.empty() != link.syncAnswer.empty()) {
-    settings.refuse(link.syncAnswer.empty() ? "syncQuestion" : "syncAnswer",
-                    "syncQuestion and syncAnswer go together");
-  }
-  return link;
-}
-
 void readNode(const Setting& group, SiteConfig& config, Reporter& reporter) {
   SettingsReader settings(group, reporter);
   const auto name = settings.requiredText("name");
   NodeSettings node{.name = name.value_or(""),
                     .address = {settings.text("address").value_or(""), settings.placeOf("address")},
-                    .link = readLink(settings)};
+                    .group = group};
   settings.text("sim");
   for (const Setting& limit : settings.list("limits")) readLimit(limit, node.limits, reporter);
-  settings.warnOfUnknownKeys();
   if (!name) return;
   if (!isNodeName(*name))
     settings.refuse("name", fmt::format("{} can't name a node", quote(*name)),
@@ -124,6 +101,35 @@ void readDevice(const Setting& group, SiteConfig& config, Reporter& reporter) {
                            : settingValue(heap, setting));
          }
        }});
+}
+
+void readProcess(const Setting& group, SiteConfig& config, Reporter& reporter) {
+  SettingsReader settings(group, reporter);
+  const std::string name = settings.requiredText("name").value_or("");
+  const std::string file = settings.placeOf("command").file;
+  ProcessSettings process{settings.texts("command"), fileIdentity(pathBeside(file, ".")),
+                          fmt::format("{} {}", fileIdentity(file), toUpper(name))};
+  const auto isLine = [](const Setting& one) {
+    return one.name == "command" && one.kind == Setting::Kind::Text;
+  };
+  if (std::any_of(group.children.begin(), group.children.end(), isLine))
+    process.command = splitWords(process.command[0]);
+  process.grace = settings.duration("grace").value_or(process.grace);
+  settings.warnOfUnknownKeys();
+  if (process.command.empty()) settings.refuse("command", "a process needs a command");
+  if (!config.processes.emplace(name, std::move(process)).second)
+    settings.refuse("name", fmt::format("the process {} is defined twice", name));
+}
+
+void attachMonitors(SiteConfig& config) {
+  for (const PollSettings& monitor : config.data.monitors) {
+    const auto [name, followed] = *splitNodeCommand(monitor.question);
+    NodeSettings* node = findNode(config, name);
+    if (node == nullptr) node = &config.nodes.emplace_back(NodeSettings{.name = std::string(name)});
+    node->monitorPlace = monitor.place;
+    if (std::find(node->monitors.begin(), node->monitors.end(), followed) == node->monitors.end())
+      node->monitors.emplace_back(followed);
+  }
 }
 
 void readDomain(const Setting& group, SiteConfig& config, Reporter& reporter) {
@@ -179,7 +185,12 @@ bool readSiteConfig(const std::string& path, SiteConfig& config, Reporter& repor
     for (const Setting& node : settings.list("nodes")) readNode(node, config, watch);
     for (const Setting& device : settings.list("devices")) readDevice(device, config, watch);
     for (const Setting& domain : settings.list("domains")) readDomain(domain, config, watch);
+    for (const Setting& process : settings.list("processes")) readProcess(process, config, watch);
+    config.pluginsPlace = settings.placeOf("plugins");
+    for (const std::string& plugin : settings.texts("plugins"))
+      config.plugins.push_back(pathBeside(config.pluginsPlace.file, plugin));
     readDataConfig(settings, config.data, watch);
+    attachMonitors(config);
     settings.warnOfUnknownKeys();
     for (auto& [file, text] : config.files) {
       if (!config.server.token.empty()) hideToken(text);
@@ -202,6 +213,7 @@ void applyNodeOption(const std::string& option, SiteConfig& config) {
                      std::string(nodeNameRule));
   NodeSettings* node = findNode(config, name);
   if (node == nullptr) node = &config.nodes.emplace_back(NodeSettings{.name = name});
+  node->addressWasReplaced = !node->address.text.empty();
   node->address = {option.substr(equals + 1)};
 }
 

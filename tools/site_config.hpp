@@ -5,7 +5,9 @@
 #include <string>
 #include <vector>
 
+#include <map>
 #include "drivers/nodes.hpp"
+#include "drivers/process/process.hpp"
 #include "tools/data_config.hpp"
 #include "vm/devices.hpp"
 
@@ -33,6 +35,9 @@ struct SiteConfig {
   std::vector<NodeSettings> nodes;
   std::vector<DeviceSettings> devices;
   std::vector<std::pair<std::string, std::vector<CommandLimit>>> deviceLimits;
+  std::map<std::string, ProcessSettings> processes;
+  std::vector<std::string> plugins;
+  Place pluginsPlace;
   std::vector<DomainSettings> domains;
   DataConfig data;
   // The paths and texts of its files, without the token.

@@ -3,6 +3,14 @@
 #include <utility>
 
 namespace tactus {
+namespace {
+
+bool anyIsAbandoned = false;
+
+}  // namespace
+
+void noteAbandonedThread() { anyIsAbandoned = true; }
+bool hasAbandonedThread() { return anyIsAbandoned; }
 
 Worker::~Worker() {
   {

@@ -11,6 +11,11 @@
 
 namespace tactus {
 
+// A process doesn't wait for a thread that is stuck, or whose work is no longer wanted. It must
+// then end without running static destructors, whose objects that thread may be using.
+void noteAbandonedThread();
+bool hasAbandonedThread();
+
 // Any thread may call any method.
 class Worker {
  public:

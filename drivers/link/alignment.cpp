@@ -49,7 +49,8 @@ void Alignment::commandSent(std::string_view command, Nanoseconds now) {
   const std::size_t questions = questionsIn(command);
   std::string header = headerOf(command);
   if (questions > 0 || acknowledges_ || answering_.contains(header)) {
-    expect(std::max<std::size_t>(questions, 1), now + (patience * window_));
+    expect(std::max<std::size_t>(questions, 1),
+           now + std::max(patience * window_, questions > 0 ? lateReply_ : 0));
   } else if (talkative_ || !silent_.contains(header)) {
     ++possible_;
     until_ = std::max(until_, now + window_);
@@ -67,7 +68,7 @@ void Alignment::questionAnswered(std::string_view question, std::string_view rep
 }
 
 void Alignment::questionAbandoned(std::string_view question, Nanoseconds now) {
-  expect(std::max<std::size_t>(questionsIn(question), 1), now + window_);
+  expect(std::max<std::size_t>(questionsIn(question), 1), now + std::max(window_, lateReply_));
 }
 
 void Alignment::strayArrived(Nanoseconds now) {
@@ -78,7 +79,7 @@ void Alignment::strayArrived(Nanoseconds now) {
     if (--possible_ == 0 && owed_ == 0 && answering_.size() < mostHeaders)
       answering_.merge(untried_);
   } else if (owed_ > 0) {
-    --owed_;
+    if (--owed_ == 0) until_ = std::min(until_, now + window_);
   } else {
     return;
   }
@@ -86,7 +87,7 @@ void Alignment::strayArrived(Nanoseconds now) {
 }
 
 Nanoseconds Alignment::listenUntil() const {
-  return !lost_ && (fresh_ || owed_ > 0 || possible_ > 0) ? until_ : 0;
+  return (!lost_ || lateReply_ > 0) && (fresh_ || owed_ > 0 || possible_ > 0) ? until_ : 0;
 }
 
 bool Alignment::settle() {

@@ -15,8 +15,8 @@ namespace tactus {
 
 class Alignment {
  public:
-  Alignment(Nanoseconds replyWindow, bool acknowledges)
-      : window_(replyWindow), acknowledges_(acknowledges) {}
+  Alignment(Nanoseconds replyWindow, Nanoseconds lateReply, bool acknowledges)
+      : window_(replyWindow), lateReply_(lateReply), acknowledges_(acknowledges) {}
 
   void connected(Nanoseconds now);
   void commandSent(std::string_view command, Nanoseconds now);
@@ -40,6 +40,7 @@ class Alignment {
   void expect(std::size_t replies, Nanoseconds until);
 
   Nanoseconds window_;
+  Nanoseconds lateReply_;
   bool acknowledges_;
   bool fresh_ = true;
   bool lost_ = false;

@@ -53,8 +53,7 @@ void Connection::open() {
 void Connection::opened() {
   state_ = State::Open;
   timer_.cancel();
-  voice_.log(Traffic::Event, "connected to " + voice_.address);
-  if (isDown()) voice_.say(Severity::Note, "connected to " + voice_.address);
+  voice_.sayConnected(isDown());
   problem_.clear();
   user_.connected();
 }
@@ -116,13 +115,7 @@ void Connection::closed(const std::string& reason, std::size_t unacknowledged) {
   timer_.cancel();
   stalled_ = false;
   if (was != State::Closing) {
-    if (!isDown()) {
-      const std::string what = fmt::format(
-          "{} {}: {}", was == State::Open ? "lost the connection to" : "can't connect to",
-          voice_.address, reason);
-      voice_.log(Traffic::Event, what);
-      voice_.say(Severity::Warning, what, "trying again; commands wait until it is back");
-    }
+    if (!isDown()) voice_.sayDown(was == State::Open, reason);
     problem_ = reason;
     // A peer that accepts and hangs up at once isn't a success to start over from.
     const bool lasted = was == State::Open && timers_.now() - since_ > longestRetry;

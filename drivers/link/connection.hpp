@@ -6,27 +6,12 @@
 #include <string>
 #include <vector>
 
-#include "drivers/link/traffic.hpp"
+#include "drivers/link/voice.hpp"
 #include "drivers/transport.hpp"
 #include "vm/diagnostic.hpp"
 #include "vm/timers.hpp"
 
 namespace tactus {
-
-// What every part of a link needs to tell the user about it.
-struct LinkVoice {
-  void log(Traffic kind, std::string_view text) const {
-    if (traffic) traffic(node, kind, text);
-  }
-  void say(Severity severity, const std::string& message, std::string hint = {}) const {
-    reporter.report({severity, {}, node + ": " + message, std::move(hint)});
-  }
-
-  std::string node;
-  std::string address;
-  Reporter& reporter;
-  const TrafficObserver& traffic;
-};
 
 class Connection final : private Transport::Listener {
  public:

@@ -13,7 +13,6 @@ namespace {
 
 using Frame = ReplyFramer::Frame;
 
-constexpr Nanoseconds deliveryPatience = 5 * second;
 constexpr Nanoseconds hangUpPatience = 250 * millisecond;
 constexpr std::size_t mostQueuedBytes = 256 * limits::mebibyte;
 
@@ -39,17 +38,25 @@ Link::Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkVoic
       // A simulation sends no stray terminators, so its empty lines are meant.
       framer_(settings_.replyTerminator, settings_.replyLimit,
               settings_.emptyReplies.value_or(traits_.simulated)),
-      alignment_(traits_.replyWindow, settings_.acknowledges),
+      alignment_(
+          traits_.replyWindow,
+          settings_.lateReply.value_or(settings_.syncQuestion.empty() ? traits_.lateReply : 0),
+          settings_.acknowledges),
       sync_(settings_.syncQuestion, settings_.syncAnswer),
       pauseTimer_(timers_),
       finishTimer_(timers_),
       hold_(loop) {}
 
+void Link::forwardMessages(std::function<void(std::string_view)> onMessage) {
+  onMessage_ = std::move(onMessage);
+  connection_.want();
+}
+
 void Link::send(std::string command) { enqueue({std::move(command)}); }
 
 void Link::ask(std::uint64_t id, Question question) {
   auto pending = std::make_unique<Pending>(id, std::move(question), timers_);
-  awaitTurn(*pending, pending->question.timeout);
+  if (!settings_.questionsWait) awaitTurn(*pending, pending->question.timeout);
   std::string text = pending->question.text;
   enqueue({std::move(text), std::move(pending)});
 }
@@ -132,8 +139,7 @@ void Link::pump() {
             (asked_.pending || finishing_ ||
              (!queue_.empty() &&
               (!connection_.isDown() || std::any_of(queue_.rbegin(), queue_.rend(), isQuestion)))));
-  if (isCongested()) return;
-  for (const auto& resume : std::exchange(waitingForRoom_, {})) resume();
+  offerRoom();
 }
 
 // Says whether there may be more to do right now.
@@ -257,6 +263,10 @@ void Link::received(std::string_view bytes) {
 }
 
 void Link::onFrame(Frame frame) {
+  if (onMessage_ && frame.content.starts_with(':')) {
+    onMessage_(frame.content);
+    return;
+  }
   if (frame.suspect) alignment_.lose();
   if (!asked_.pending || !sync_.couldAnswer(asked_.text, frame.content)) {
     discard(frame);

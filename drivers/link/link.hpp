@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "drivers/channel.hpp"
+#include "drivers/endpoint.hpp"
 #include "drivers/link/alignment.hpp"
 #include "drivers/link/connection.hpp"
 #include "drivers/link/reply_framer.hpp"
@@ -20,28 +20,26 @@
 
 namespace tactus {
 
-class Link final : public Channel, private Connection::User {
+class Link final : public Endpoint, private Connection::User {
  public:
   Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkVoice voice,
        EventLoop& loop);
 
-  [[nodiscard]] const std::string& terminator() const { return settings_.terminator; }
-  [[nodiscard]] bool isSimulated() const { return traits_.simulated; }
+  [[nodiscard]] std::string_view terminator() const override { return settings_.terminator; }
+  [[nodiscard]] bool isSimulated() const override { return traits_.simulated; }
+  // Connects now. From then on, a line that begins with a colon is a message, and never a reply.
+  void forwardMessages(std::function<void(std::string_view)> onMessage);
 
   void send(std::string command) override;
   void ask(std::uint64_t id, Question question) override;
   void abandon(std::uint64_t id) override;
   [[nodiscard]] std::string whyFull() const override;
   [[nodiscard]] bool isCongested() const override;
-  void whenUncongested(std::function<void()> callback) override {
-    waitingForRoom_.push_back(std::move(callback));
-  }
 
-  // Delivers what is queued and closes, giving up after 5 s without progress.
-  void finish();
-  [[nodiscard]] bool isFinished() const { return connection_.isEnded(); }
-  [[nodiscard]] std::vector<std::string> undelivered() const;
-  [[nodiscard]] std::string problem() const { return connection_.problem(); }
+  void finish() override;
+  [[nodiscard]] bool isFinished() const override { return connection_.isEnded(); }
+  [[nodiscard]] std::vector<std::string> undelivered() const override;
+  [[nodiscard]] std::string problem() const override { return connection_.problem(); }
 
  private:
   struct Pending {
@@ -102,7 +100,7 @@ class Link final : public Channel, private Connection::User {
   bool finishing_ = false;
   bool pumping_ = false;
   bool pumpAgain_ = false;
-  std::vector<std::function<void()>> waitingForRoom_;
+  std::function<void(std::string_view)> onMessage_;
   std::list<Timer> lateFailures_;
   EventLoop::TimeHold hold_;
 };

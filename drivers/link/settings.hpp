@@ -14,11 +14,17 @@ struct LinkSettings {
   std::string terminator;  // the transport's own if empty
   std::string replyTerminator;
   Nanoseconds gap = 0;
+  std::optional<Nanoseconds> lateReply;
   std::size_t replyLimit = 64 * limits::mebibyte;
   bool acknowledges = false;
   std::optional<bool> emptyReplies;
   std::string syncQuestion;
   std::string syncAnswer;
+  bool questionsWait = false;  // as commands do, while the link is down
 };
+
+class SettingsReader;
+
+LinkSettings readLinkSettings(SettingsReader& settings);
 
 }  // namespace tactus

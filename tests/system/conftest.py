@@ -1,6 +1,7 @@
 """Fixtures: the command under test, and instruments on loopback sockets."""
 
 import pytest
+from cable import Cable
 from live import Server
 from support import Instrument, Lab
 
@@ -43,3 +44,10 @@ def serve(lab):
             server.process.stdout.read()
             assert server.process.wait() in (143, 1), server.log
         assert server.process.returncode in (143, 1, -9), server.log
+
+
+@pytest.fixture
+def cable(lab):
+    made = Cable(lab.folder)
+    yield made
+    made.unplug()

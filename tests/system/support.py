@@ -5,6 +5,7 @@ import re
 import resource
 import socket
 import subprocess
+import sys
 import textwrap
 import threading
 from pathlib import Path
@@ -62,6 +63,14 @@ class Lab:
     def start(self, script, *arguments, **options):
         return self.spawn("run", self.write("test.seq", script), *arguments, **options)
 
+    def peer(self, name, *arguments):
+        """Starts one of the programs in peers/, and waits until it is ready."""
+        command = [sys.executable, "-B", Path(__file__).with_name("peers") / f"{name}.py", *map(str, arguments)]
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1)
+        self.processes.append(process)
+        read_until(process.stdout, "ready")
+        return process
+
     def serve_simulation(self, path, *arguments):
         """Starts `tactus sim`, and gives its port."""
         return int(self.spawn("sim", path, "--port", 0, *arguments).stdout.readline().rsplit(":", 1)[1])
@@ -70,6 +79,16 @@ class Lab:
         for process in self.processes:
             process.kill()
             process.wait()
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def kill(process):
+    process.kill()
+    process.wait()
 
 
 def without_jit_report(messages):

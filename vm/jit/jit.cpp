@@ -10,17 +10,7 @@
 #include "vm/work.hpp"
 #include "vm/worker.hpp"
 
-namespace tactus {
-namespace {
-
-// Kept for ever, because its thread may still be running.
-std::shared_ptr<void>* abandoned = nullptr;
-
-}  // namespace
-
-bool jitWasAbandoned() { return abandoned != nullptr; }
-
-namespace jit {
+namespace tactus::jit {
 namespace {
 
 using Stage = Entrance::Stage;
@@ -67,6 +57,7 @@ struct Jit::Background {
   std::mutex mutex;
   std::atomic<bool> isWanted = true;
   Worker worker;
+  std::shared_ptr<Background> forEver;  // if its thread outlasts the Jit
 };
 
 Jit::Jit(Machine& machine, JitOptions options)
@@ -86,7 +77,9 @@ Jit::Jit(Machine& machine, JitOptions options)
 Jit::~Jit() {
   const std::lock_guard lock(background_->mutex);
   background_->isWanted = false;
-  if (!background_->worker.isIdle()) abandoned = new std::shared_ptr<void>(background_);
+  if (background_->worker.isIdle()) return;
+  background_->forEver = background_;
+  noteAbandonedThread();
 }
 
 void Jit::adopt(const Function& function) {
@@ -270,5 +263,4 @@ Record& Jit::recordOf(const Profile& profile, Entrance& entrance) {
   return *entrance.record;
 }
 
-}  // namespace jit
-}  // namespace tactus
+}  // namespace tactus::jit

@@ -15,8 +15,4 @@ struct JitOptions {
   bool reports = false;
 };
 
-// A process doesn't wait for code that it will never run. If this holds, it must end without
-// running static destructors, because the compiler's thread may be using LLVM's.
-bool jitWasAbandoned();
-
 }  // namespace tactus

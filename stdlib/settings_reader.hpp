@@ -33,6 +33,7 @@ class SettingsReader {
   }
   bool has(std::string_view key) { return find(key) != nullptr; }
 
+  [[nodiscard]] Reporter& reporter() const { return reporter_; }
   [[nodiscard]] Place placeOf(std::string_view key) const;
   void refuse(std::string_view key, std::string message, std::string hint = {});
   // Call one of these last. The second is for a group that may have keys of its own.
@@ -45,7 +46,7 @@ class SettingsReader {
 
   const Setting& group_;
   Reporter& reporter_;
-  std::vector<std::string_view> known_;
+  std::vector<std::string> known_;
 };
 
 }  // namespace tactus

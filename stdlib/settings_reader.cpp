@@ -1,4 +1,4 @@
-#include "tools/settings_reader.hpp"
+#include "stdlib/settings_reader.hpp"
 
 #include <fmt/core.h>
 
@@ -19,7 +19,7 @@ SettingsReader::SettingsReader(const Setting& group, Reporter& reporter)
 }
 
 const Setting* SettingsReader::find(std::string_view key) {
-  known_.push_back(key);
+  known_.emplace_back(key);
   const auto found = std::find_if(group_.children.begin(), group_.children.end(),
                                   [key](const Setting& s) { return s.name == key; });
   return found == group_.children.end() ? nullptr : &*found;

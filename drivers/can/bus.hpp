@@ -1,0 +1,35 @@
+// CAN frames, through SocketCAN or a serial adapter that speaks slcan.
+#pragma once
+
+#include <deque>
+
+#include <array>
+#include "drivers/serial/port.hpp"
+
+namespace tactus::can {
+
+struct Frame {
+  std::uint32_t id = 0;  // above 0x7FF it is extended
+  std::string data;
+  bool isRemote = false;
+};
+
+// All methods throw driver::Failure.
+class Bus {
+ public:
+  virtual ~Bus() = default;
+
+  [[nodiscard]] virtual int descriptor() const = 0;
+  virtual void send(const Frame& frame) = 0;
+  // Adds those that have come, without waiting.
+  virtual void receive(std::deque<Frame>& frames) = 0;
+};
+
+// The adapter's command for each is S and its index.
+inline constexpr std::array<std::size_t, 9> slcanBitrates = {
+    10'000, 20'000, 50'000, 100'000, 125'000, 250'000, 500'000, 800'000, 1'000'000};
+
+std::unique_ptr<Bus> openSocketCan(const std::string& interface);
+std::unique_ptr<Bus> openSlcan(const SerialPort& port, std::size_t bitrateIndex);
+
+}  // namespace tactus::can

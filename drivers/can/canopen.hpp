@@ -1,0 +1,49 @@
+// CANopen's frames, with the identifiers of its predefined connection set (CiA 301).
+#pragma once
+
+#include "drivers/can/bus.hpp"
+
+namespace tactus::can {
+
+inline constexpr unsigned lastNode = 127;
+inline constexpr std::uint32_t syncId = 0x80;
+
+constexpr std::uint32_t transmitPdoId(unsigned node, unsigned pdo) {
+  return 0x80 + (0x100 * pdo) + node;
+}
+constexpr std::uint32_t receivePdoId(unsigned node, unsigned pdo) {
+  return 0x100 + (0x100 * pdo) + node;
+}
+
+// What a frame from a node is.
+struct Message {
+  std::string_view kind;  // pdo, bootup, heartbeat, emergency, sdo or other
+  unsigned node = 0;
+  unsigned pdo = 0;
+};
+
+Message classify(const Frame& frame);
+// Throws driver::Failure for an unknown order. Node 0 means all.
+Frame nmtFrame(const std::string& order, unsigned node);
+// From the byte of a heartbeat.
+std::string stateName(char state);
+
+// An expedited transfer: a read, or with 1 to 4 bytes a write.
+struct Sdo {
+  [[nodiscard]] Frame request() const;
+  [[nodiscard]] Frame abortion() const;
+  [[nodiscard]] bool isAnsweredBy(const Frame& frame) const;
+  // Such an answer begins a longer transfer, which must be aborted.
+  [[nodiscard]] bool isSegmented(const Frame& answer) const;
+  // The bytes that were read. Throws driver::Failure if the node has refused.
+  [[nodiscard]] std::string result(const Frame& answer) const;
+
+  unsigned node = 0;
+  unsigned index = 0;
+  unsigned subindex = 0;
+  std::string written;
+};
+
+std::string littleEndian(std::uint64_t word, std::size_t bytes);
+
+}  // namespace tactus::can

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "drivers/process/process.hpp"
+#include "drivers/transport.hpp"
+
+namespace tactus {
+
+std::unique_ptr<Transport> makePipeTransport(ProcessSettings settings, AsioReactor& reactor);
+
+}  // namespace tactus

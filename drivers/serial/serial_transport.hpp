@@ -1,0 +1,14 @@
+#pragma once
+
+#include "drivers/serial/port.hpp"
+#include "drivers/transport.hpp"
+
+namespace tactus {
+
+class AsioReactor;
+class Timers;
+
+std::unique_ptr<Transport> makeSerialTransport(SerialPort port, AsioReactor& reactor,
+                                               Timers& timers);
+
+}  // namespace tactus

@@ -1,0 +1,216 @@
+#include "drivers/threaded/driver_channel.hpp"
+
+#include <fmt/core.h>
+
+#include "drivers/threaded/translation.hpp"
+#include "vm/text/numbers.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+using Kind = DriverNews::Kind;
+using Failure = driver::Failure::Kind;
+
+constexpr Nanoseconds commandTimeout = 2 * second;
+constexpr Nanoseconds retryDelay = 50 * millisecond;
+constexpr std::size_t newsPerTurn = 500;
+
+}  // namespace
+
+DriverChannel::DriverChannel(std::shared_ptr<DriverThread> thread, Nanoseconds gap, LinkVoice voice,
+                             EventLoop& loop)
+    : thread_(std::move(thread)),
+      gap_(gap),
+      voice_(std::move(voice)),
+      loop_(loop),
+      pauseTimer_(loop.realTimers()),
+      newsTimer_(loop.realTimers()),
+      finishTimer_(loop.realTimers()),
+      hold_(loop) {}
+
+void DriverChannel::connect() {
+  if (!std::exchange(started_, true)) thread_->start([this] { readNews(); });
+}
+
+void DriverChannel::feed(Consumer* consumer) {
+  consumer_ = consumer;
+  if (consumer != nullptr) connect();
+}
+
+void DriverChannel::send(std::string command) {
+  queue_.emplace_back(std::move(command), loop_.realTimers());
+  connect();
+  pump();
+}
+
+void DriverChannel::ask(std::uint64_t id, Question question) {
+  const auto message = queue_.emplace(queue_.end(), question.text, loop_.realTimers());
+  message->isQuestion = true;
+  message->id = id;
+  message->question = std::move(question);
+  awaitTurn(message, message->question.timeout);
+  connect();
+  pump();
+}
+
+// A question's time counts from when it is sent. Before that, it fails only if the link is in
+// trouble.
+void DriverChannel::awaitTurn(Position message, Nanoseconds patience) {
+  message->timer.after(patience, [this, message] {
+    if (up_ && problem_.empty()) return awaitTurn(message, 100 * millisecond);
+    answer(message, {Answer::Kind::Missing, problem()});
+    pump();
+  });
+}
+
+// What is out stays in the queue until the driver has done with it, and then its result is dropped.
+void DriverChannel::answer(Position message, const Answer& answer) {
+  const auto onAnswer = std::exchange(message->question.onAnswer, {});
+  message->timer.cancel();
+  if (message != queue_.begin() || !firstIsOut_) queue_.erase(message);
+  if (!onAnswer) return;
+  voice_.log(answer.kind == Answer::Kind::Reply ? Traffic::Answer : Traffic::Event, answer.text);
+  onAnswer(answer);
+}
+
+void DriverChannel::abandon(std::uint64_t id) {
+  const auto found = std::find_if(queue_.begin(), queue_.end(), [id](const Message& message) {
+    return message.question.onAnswer && message.id == id;
+  });
+  if (found == queue_.end()) return;
+  found->question.onAnswer = nullptr;
+  answer(found, {});
+  pump();
+}
+
+void DriverChannel::pump() {
+  if (up_ && !firstIsOut_ && !queue_.empty() && !finished_ && pauseTimer_.deadline() == never) {
+    Message& message = queue_.front();
+    const Nanoseconds timeout = message.isQuestion ? message.question.timeout : commandTimeout;
+    driver::Command command = parseCommand(message.text);
+    command.wantsReply = message.isQuestion;
+    command.timeout = driver::Duration(timeout);
+    firstIsOut_ = true;
+    voice_.log(Traffic::Sent, message.text);
+    if (message.isQuestion) {
+      // The driver gets a moment more, to say what the matter is.
+      message.timer.after(later(timeout, retryDelay), [this, timeout] {
+        answer(queue_.begin(),
+               {Answer::Kind::Missing,
+                fmt::format("timeout after {} s", formatNumber(toSeconds(timeout)))});
+        pump();
+      });
+    } else {
+      tell(Delivery::Beginning);
+    }
+    thread_->execute(std::move(command));
+  }
+  if (finishing_ && queue_.empty()) thread_->stop();
+  const bool someoneWaits = std::any_of(
+      queue_.rbegin(), queue_.rend(),
+      [this](const Message& message) { return message.isQuestion || problem_.empty(); });
+  hold_.set(!finished_ && (someoneWaits || finishing_));
+  offerRoom();
+}
+
+void DriverChannel::readNews() {
+  for (std::size_t count = 0;
+       count < newsPerTurn && (consumer_ == nullptr || !consumer_->isBehind()); ++count) {
+    const std::optional<DriverNews> news = thread_->takeNews();
+    if (!news) return pump();
+    if (news->kind == Kind::Up || news->kind == Kind::Down) linkChanged(*news);
+    if (news->kind == Kind::Done || news->kind == Kind::Failed) ended(*news);
+    if (news->kind == Kind::Warning) voice_.say(Severity::Warning, news->text);
+    if (news->kind == Kind::Closed) finished_ = true;
+    if (consumer_ != nullptr) consumer_->take(*news);
+  }
+  newsTimer_.after(millisecond / 4, [this] { readNews(); });
+  pump();
+}
+
+void DriverChannel::linkChanged(const DriverNews& news) {
+  const bool wasUp = std::exchange(up_, news.kind == Kind::Up);
+  if (up_) {
+    voice_.sayConnected(!problem_.empty());
+  } else if (wasUp || problem_.empty()) {
+    voice_.sayDown(wasUp, news.text);
+  }
+  problem_ = up_ ? "" : fmt::format("no connection to {} ({})", voice_.address, news.text);
+}
+
+void DriverChannel::ended(const DriverNews& news) {
+  const auto message = queue_.begin();
+  const bool failed = news.kind == Kind::Failed;
+  const bool isUnsent = failed && news.failure >= Failure::Busy && news.failure <= Failure::NotSent;
+  firstIsOut_ = false;
+  if (isUnsent || gap_ > 0)
+    pauseTimer_.after(std::max(gap_, isUnsent ? retryDelay : 0), [this] { pump(); });
+  if (failed && news.failure == Failure::Later) {
+    if (problem_.empty() && !message->isQuestion)
+      voice_.say(Severity::Warning, news.text, "commands wait until it is back");
+    problem_ = news.text;
+  } else if (up_) {
+    problem_.clear();
+  }
+  if (message->isQuestion) {
+    if (isUnsent && news.failure != Failure::Later && message->question.onAnswer)
+      return awaitTurn(message, message->question.timeout);
+    const auto kind =
+        news.failure == Failure::Refused ? Answer::Kind::Unusable : Answer::Kind::Missing;
+    return answer(message, failed ? Answer{kind, news.text}
+                                  : answerFrom(news.value, message->question.wantsBlock));
+  }
+  if (isUnsent) return;
+  tell(Delivery::Written);
+  if (failed) commandFailed(message->text, news);
+  queue_.pop_front();
+  if (finishing_) awaitProgress();
+}
+
+void DriverChannel::commandFailed(const std::string& command, const DriverNews& news) {
+  voice_.log(Traffic::Event, news.text);
+  if (news.failure != Failure::Refused) {
+    voice_.say(Severity::Warning, fmt::format("{} may not have arrived, and is not repeated: {}",
+                                              excerpt(command), news.text));
+    return;
+  }
+  voice_.say(Severity::Error, fmt::format("{} wasn't carried out: {}", excerpt(command), news.text),
+             "QUERY of the same text waits for it, and raises such an error in the script");
+  if (refused_.size() < mostQueued) refused_.push_back(command);
+}
+
+std::string DriverChannel::whyFull() const {
+  if (queue_.size() < mostQueued) return {};
+  return fmt::format("its queue has reached its limit of {} commands: {}", mostQueued, problem());
+}
+
+std::string DriverChannel::problem() const {
+  if (!problem_.empty()) return problem_;
+  if (queue_.empty() && !refused_.empty()) return "they were refused";
+  return up_ ? "it is busy" : fmt::format("no connection to {} (still connecting)", voice_.address);
+}
+
+void DriverChannel::finish() {
+  finishing_ = true;
+  finished_ = !started_;
+  awaitProgress();
+  pump();
+}
+
+void DriverChannel::awaitProgress() {
+  finishTimer_.after(deliveryPatience + gap_, [this] {
+    finished_ = true;
+    pump();
+  });
+}
+
+std::vector<std::string> DriverChannel::undelivered() const {
+  std::vector<std::string> commands = refused_;
+  for (const Message& message : queue_) {
+    if (!message.isQuestion) commands.push_back(message.text);
+  }
+  return commands;
+}
+
+}  // namespace tactus

@@ -1,0 +1,86 @@
+// The conversation with a node that has a Driver. The queue stays on the VM's thread, so what is
+// sent, withdrawn and journalled is decided there.
+#pragma once
+
+#include <list>
+
+#include "drivers/endpoint.hpp"
+#include "drivers/link/voice.hpp"
+#include "drivers/threaded/driver_thread.hpp"
+
+namespace tactus {
+
+class DriverChannel final : public Endpoint {
+ public:
+  class Consumer {
+   public:
+    virtual ~Consumer() = default;
+    // Readings, rows, and that the link is down.
+    virtual void take(const DriverNews& news) = 0;
+    [[nodiscard]] virtual bool isBehind() const = 0;
+  };
+
+  DriverChannel(std::shared_ptr<DriverThread> thread, Nanoseconds gap, LinkVoice voice,
+                EventLoop& loop);
+  ~DriverChannel() override { thread_->leave(); }
+  DriverChannel(const DriverChannel&) = delete;
+  DriverChannel& operator=(const DriverChannel&) = delete;
+
+  // Connects now. Null ends the feeding.
+  void feed(Consumer* consumer);
+
+  void send(std::string command) override;
+  void ask(std::uint64_t id, Question question) override;
+  void abandon(std::uint64_t id) override;
+  [[nodiscard]] std::string whyFull() const override;
+  [[nodiscard]] bool isCongested() const override {
+    return queue_.size() >= congestion && problem_.empty();
+  }
+
+  void finish() override;
+  [[nodiscard]] bool isFinished() const override { return finished_; }
+  [[nodiscard]] std::vector<std::string> undelivered() const override;
+  [[nodiscard]] std::string problem() const override;
+
+ private:
+  struct Message {
+    Message(std::string sent, Timers& timers) : text(std::move(sent)), timer(timers) {}
+
+    std::string text;
+    bool isQuestion = false;
+    std::uint64_t id = 0;
+    Question question;  // without `onAnswer` once nobody waits
+    Timer timer;
+  };
+  using Position = std::list<Message>::iterator;
+
+  void connect();
+  void pump();
+  void awaitTurn(Position message, Nanoseconds patience);
+  void answer(Position message, const Answer& answer);
+  void readNews();
+  void linkChanged(const DriverNews& news);
+  void ended(const DriverNews& news);
+  void commandFailed(const std::string& command, const DriverNews& news);
+  void awaitProgress();
+
+  std::shared_ptr<DriverThread> thread_;
+  Nanoseconds gap_;
+  LinkVoice voice_;
+  EventLoop& loop_;
+  Consumer* consumer_ = nullptr;
+  std::list<Message> queue_;
+  std::vector<std::string> refused_;
+  std::string problem_;
+  bool started_ = false;
+  bool up_ = false;
+  bool firstIsOut_ = false;
+  bool finishing_ = false;
+  bool finished_ = false;
+  Timer pauseTimer_;
+  Timer newsTimer_;
+  Timer finishTimer_;
+  EventLoop::TimeHold hold_;
+};
+
+}  // namespace tactus

@@ -1,0 +1,192 @@
+#include "drivers/threaded/driver_thread.hpp"
+
+#include <poll.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "vm/worker.hpp"
+
+namespace tactus {
+namespace {
+
+using driver::Failure;
+using Kind = DriverNews::Kind;
+
+constexpr std::size_t mostNews = 10'000;
+constexpr Nanoseconds shortestRetry = 20 * millisecond;
+constexpr Nanoseconds longestRetry = 250 * millisecond;
+
+}  // namespace
+
+DriverThread::DriverThread(std::unique_ptr<driver::Driver> driver, std::string target, Feeds feeds,
+                           EventLoop& loop)
+    : target_(std::move(target)),
+      feeds_(std::move(feeds)),
+      loop_(loop),
+      bell_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)),
+      driver_(std::move(driver)) {}
+
+DriverThread::~DriverThread() { close(bell_); }
+
+void DriverThread::load(driver::Settings& settings) {
+  period_ = settings.duration("period").value_or(driver::Duration(period_)).count();
+  if (period_ < millisecond) settings.refuse("period", "period must be at least 1 ms");
+  driver_->load(settings, *this);
+}
+
+const std::vector<std::string>& DriverThread::monitors() {
+  feeds_.monitorsWereTaken = true;
+  return feeds_.monitors;
+}
+
+bool DriverThread::hasStream(bool byDefault) {
+  feeds_.streamWasTaken = true;
+  feeds_.hasStream = feeds_.hasStream || byDefault;
+  return feeds_.hasStream;
+}
+
+void DriverThread::start(std::function<void()> onNews) {
+  if (thread_.joinable()) return;
+  onNews_ = std::move(onNews);
+  thread_ = std::thread([self = shared_from_this()] { self->run(); });
+}
+
+void DriverThread::run() {
+  // Libraries take a signal for a failure of the call that it interrupts.
+  sigset_t all;
+  sigfillset(&all);
+  pthread_sigmask(SIG_BLOCK, &all, nullptr);
+  for (Nanoseconds delay = 0; !isStopping(); pause(delay)) {
+    const Nanoseconds began = clock_.now();
+    try {
+      driver_->init();
+      tell({Kind::Up});
+      serve();
+    } catch (const std::exception& error) {
+      tell({Kind::Down, error.what()});
+    }
+    watched_.clear();
+    try {
+      driver_->close();
+    } catch (const std::exception& error) {
+      warn(error.what());
+    }
+    if (isStopping()) break;
+    delay = clock_.now() - began > longestRetry
+                ? shortestRetry
+                : std::clamp(2 * delay, shortestRetry, longestRetry);
+  }
+  driver_.reset();
+  tell({Kind::Closed});
+  const std::lock_guard lock(mutex_);
+  ended_ = true;
+  changed_.notify_all();
+}
+
+void DriverThread::serve() {
+  for (Nanoseconds due = 0; !isStopping();) {
+    if (const auto command = takeCommand()) carryOut(*command);
+    if (pause(std::max<Nanoseconds>(due - clock_.now(), 0)) || clock_.now() >= due)
+      driver_->control();
+    if (clock_.now() >= due) due = multipleAfter(clock_.now(), period_);
+  }
+}
+
+void DriverThread::carryOut(const driver::Command& command) try {
+  tell({.kind = Kind::Done, .value = driver_->command(command)});
+} catch (const Failure& failure) {
+  tell({.kind = Kind::Failed, .text = failure.what(), .failure = failure.kind});
+  if (failure.kind >= Failure::Kind::NotSent) throw;
+} catch (const std::exception& error) {
+  tell({Kind::Failed, error.what()});
+}
+
+bool DriverThread::pause(Nanoseconds time) {
+  std::vector<pollfd> all(1 + watched_.size(), {bell_, POLLIN, 0});
+  for (std::size_t index = 0; index < watched_.size(); ++index) all[index + 1].fd = watched_[index];
+  const timespec limit{time / second, time % second};
+  const int ready = ppoll(all.data(), all.size(), &limit, nullptr);
+  eventfd_t rings = 0;
+  if (all[0].revents != 0) eventfd_read(bell_, &rings);
+  return ready > (all[0].revents != 0 ? 1 : 0);
+}
+
+void DriverThread::wake() const { eventfd_write(bell_, 1); }
+
+void DriverThread::execute(driver::Command command) {
+  const std::lock_guard lock(mutex_);
+  command_ = std::move(command);
+  wake();
+}
+
+std::optional<driver::Command> DriverThread::takeCommand() {
+  const std::lock_guard lock(mutex_);
+  return std::exchange(command_, {});
+}
+
+bool DriverThread::isStopping() {
+  const std::lock_guard lock(mutex_);
+  return stopping_;
+}
+
+void DriverThread::tell(DriverNews news) {
+  if (news.time == 0) news.time = clock_.calendarNow();
+  std::unique_lock lock(mutex_);
+  if (news.kind == Kind::Reading || news.kind == Kind::Row)
+    changed_.wait(lock, [this] { return news_.size() < mostNews || stopping_; });
+  // A command that was handed over just as the link went down must not wait here for its return,
+  // because it may be withdrawn by then.
+  if ((news.kind == Kind::Down || news.kind == Kind::Up) && std::exchange(command_, {}))
+    news_.push_back({.kind = Kind::Failed, .failure = Failure::Kind::NotSent});
+  if (!onNews_) return;
+  news_.push_back(std::move(news));
+  if (news_.size() > 2) return;
+  loop_.post([alive = weak_from_this()] {
+    if (const auto self = alive.lock(); self && self->onNews_) self->onNews_();
+  });
+}
+
+std::optional<DriverNews> DriverThread::takeNews() {
+  const std::lock_guard lock(mutex_);
+  if (news_.empty()) return std::nullopt;
+  DriverNews news = std::move(news_.front());
+  news_.pop_front();
+  if (news_.size() == mostNews / 2) changed_.notify_all();
+  return news;
+}
+
+void DriverThread::publish(const std::string& monitor, driver::Datum value, driver::Quality quality,
+                           std::int64_t time) {
+  tell({.kind = Kind::Reading,
+        .text = monitor,
+        .value = std::move(value),
+        .quality = quality,
+        .time = time});
+}
+
+void DriverThread::record(driver::Row row, std::int64_t time) {
+  tell({.kind = Kind::Row, .row = std::move(row), .time = time});
+}
+
+void DriverThread::stop() {
+  const std::lock_guard lock(mutex_);
+  stopping_ = true;
+  changed_.notify_all();
+  wake();
+}
+
+void DriverThread::leave() {
+  if (!thread_.joinable()) return;
+  stop();
+  std::unique_lock lock(mutex_);
+  onNews_ = nullptr;
+  const bool hasEnded =
+      changed_.wait_for(lock, std::chrono::milliseconds(300), [this] { return ended_; });
+  lock.unlock();
+  hasEnded ? thread_.join() : thread_.detach();
+  if (!hasEnded) noteAbandonedThread();
+}
+
+}  // namespace tactus

@@ -1,0 +1,95 @@
+// Runs a Driver on a thread of its own: connects it, keeps it connected, and gives it one command
+// at a time.
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <thread>
+
+#include "drivers/driver.hpp"
+#include "vm/event_loop.hpp"
+
+namespace tactus {
+
+// What the VM's thread hears of a driver, in the order in which it happened.
+struct DriverNews {
+  enum class Kind : std::uint8_t { Up, Down, Done, Failed, Reading, Row, Warning, Closed };
+
+  Kind kind;
+  std::string text;  // a reason, or the name of a monitor
+  driver::Datum value;
+  driver::Failure::Kind failure = driver::Failure::Kind::Refused;
+  driver::Quality quality = driver::Quality::Good;
+  driver::Row row;
+  Nanoseconds time = 0;
+};
+
+class DriverThread final : public driver::Host, public std::enable_shared_from_this<DriverThread> {
+ public:
+  struct Feeds {
+    std::vector<std::string> monitors;
+    bool hasStream = false;
+    bool monitorsWereTaken = false;
+    bool streamWasTaken = false;
+  };
+
+  DriverThread(std::unique_ptr<driver::Driver> driver, std::string target, Feeds feeds,
+               EventLoop& loop);
+  ~DriverThread() override;
+  DriverThread(const DriverThread&) = delete;
+  DriverThread& operator=(const DriverThread&) = delete;
+
+  // These are for the VM's thread. `onNews` is called there, when there is some to take.
+  void load(driver::Settings& settings);
+  [[nodiscard]] const Feeds& feeds() const { return feeds_; }
+  void start(std::function<void()> onNews);
+  // While it is up, and has no other. Done or Failed follows.
+  void execute(driver::Command command);
+  std::optional<DriverNews> takeNews();
+  // Closed follows.
+  void stop();
+  // No more news comes. A thread that is stuck in its driver is left behind.
+  void leave();
+
+  [[nodiscard]] const std::string& target() const override { return target_; }
+  const std::vector<std::string>& monitors() override;
+  bool hasStream(bool byDefault) override;
+  void watch(int descriptor) override { watched_.push_back(descriptor); }
+  void publish(const std::string& monitor, driver::Datum value, driver::Quality quality,
+               std::int64_t time) override;
+  void record(driver::Row row, std::int64_t time) override;
+  void warn(const std::string& message) override { tell({DriverNews::Kind::Warning, message}); }
+
+ private:
+  void run();
+  void serve();
+  void carryOut(const driver::Command& command);
+  // Says whether a watched descriptor has ended the wait.
+  bool pause(Nanoseconds time);
+  void tell(DriverNews news);
+  void wake() const;
+  [[nodiscard]] bool isStopping();
+  std::optional<driver::Command> takeCommand();
+
+  std::string target_;
+  Feeds feeds_;
+  EventLoop& loop_;
+  const Clock clock_{Clock::Kind::Monotonic};
+  Nanoseconds period_ = second;
+  int bell_;
+  std::vector<int> watched_;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::function<void()> onNews_;
+  std::deque<DriverNews> news_;
+  std::optional<driver::Command> command_;
+  bool stopping_ = false;
+  bool ended_ = false;
+  std::thread thread_;
+  // Last, because its own threads may use all the rest until it is destroyed.
+  std::unique_ptr<driver::Driver> driver_;
+};
+
+}  // namespace tactus

@@ -1,0 +1,112 @@
+#include "drivers/threaded/feed.hpp"
+
+#include <fmt/core.h>
+
+#include "drivers/threaded/translation.hpp"
+#include "stdlib/data/data_path.hpp"
+#include "stdlib/scpi.hpp"
+#include "vm/node_command.hpp"
+
+namespace tactus {
+namespace {
+
+constexpr std::size_t mostWaitingRows = 1000;
+constexpr std::array qualities = {Quality::Good, Quality::Uncertain, Quality::Bad,
+                                  Quality::Invalid};
+
+}  // namespace
+
+Feed::Feed(DriverChannel& channel, std::string stream, const std::vector<PollSettings>& monitors,
+           Machine& machine, DataPath& data)
+    : channel_(channel),
+      stream_(std::move(stream)),
+      machine_(machine),
+      data_(data),
+      startTimer_(machine.loop().realTimers()),
+      earlyTimer_(machine.loop().realTimers()),
+      hold_(machine.loop()) {
+  for (const PollSettings& monitor : monitors)
+    monitors_.emplace(splitNodeCommand(monitor.question)->command, monitor);
+  machine.add(*this);
+}
+
+void Feed::start() {
+  Nanoseconds patience = 0;
+  for (const auto& [name, monitor] : monitors_) {
+    unheard_.insert(name);
+    patience = std::max(patience, monitor.timeout);
+  }
+  hold_.set(!unheard_.empty());
+  startTimer_.after(patience, [this] { stopWaiting(); });
+  channel_.feed(this);
+}
+
+void Feed::stopWaiting() {
+  for (const auto& [name, monitor] : monitors_) {
+    if (!unheard_.contains(name)) continue;
+    machine_.reporter().report(
+        {Severity::Warning, monitor.place,
+         fmt::format("{} is invalid, because no value has come yet", monitor.point)});
+    data_.points.set(data_.points.obtain(monitor.point), Value(), Quality::Invalid);
+  }
+  data_.points.propagate(false);
+  unheard_.clear();
+  hold_.set(false);
+}
+
+void Feed::stop() {
+  startTimer_.cancel();
+  hold_.set(false);
+  channel_.feed(nullptr);
+}
+
+bool Feed::isBehind() const {
+  return !stream_.empty() &&
+         (data_.store.isCongested() || data_.streams.obtain(stream_).rows.size() > mostWaitingRows);
+}
+
+void Feed::take(const DriverNews& news) try {
+  if (news.kind == DriverNews::Kind::Reading) takeReading(news);
+  if (news.kind == DriverNews::Kind::Row && !stream_.empty()) takeRow(news);
+  if (news.kind != DriverNews::Kind::Down) return;
+  for (const auto& [name, monitor] : monitors_)
+    data_.points.set(data_.points.obtain(monitor.point), Value(), Quality::Invalid);
+  data_.points.propagate(false);
+} catch (const ScriptError& error) {
+  machine_.reporter().report(
+      {.message = fmt::format("a row or reading is lost: {}", error.what())});
+}
+
+void Feed::takeReading(const DriverNews& news) {
+  const Answer reading = answerFrom(news.value, false);
+  const Quality quality = qualities.at(static_cast<std::size_t>(news.quality));
+  for (auto [one, end] = monitors_.equal_range(news.text); one != end; ++one) {
+    if (reading.kind == Answer::Kind::Reply) {
+      setFromReply(machine_, data_.points, one->second, reading.text, quality, news.time);
+    } else {
+      data_.points.set(data_.points.obtain(one->second.point), Value(), quality, news.time);
+    }
+  }
+  data_.points.propagate(false);
+  unheard_.erase(news.text);
+  hold_.set(!unheard_.empty());
+}
+
+void Feed::takeRow(const DriverNews& news) {
+  if (machine_.isStarting() || !earlyRows_.empty()) {
+    earlyRows_.push_back(news);
+    if (earlyTimer_.deadline() != never) return;
+    earlyTimer_.after(5 * millisecond, [this] {
+      for (const DriverNews& early : std::exchange(earlyRows_, {})) take(early);
+    });
+    return;
+  }
+  Heap& heap = machine_.heap();
+  Row row{heap.mapFor(news.row.size()), news.time};
+  for (const auto& [name, datum] : news.row) {
+    if (datum.index() != 0) heap.set(row.fields.map(), heap.text(name), valueOf(heap, datum));
+  }
+  data_.streams.record(data_.streams.obtain(stream_), std::move(row), false);
+}
+
+}  // namespace tactus

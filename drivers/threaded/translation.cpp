@@ -1,0 +1,81 @@
+#include "drivers/threaded/translation.hpp"
+
+#include <algorithm>
+
+#include "drivers/link/reply_framer.hpp"
+#include "stdlib/scpi.hpp"
+#include "vm/heap.hpp"
+#include "vm/text/encoding.hpp"
+#include "vm/text/numbers.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+using Numbers = std::vector<double>;
+
+driver::Datum argumentFrom(std::string_view field) {
+  field = trim(field);
+  const bool isHex = field.starts_with("0x") || field.starts_with("0X");
+  if (const auto number = isHex ? parseWhole(field.substr(2), 16) : parseDecimal(field))
+    return *number;
+  if (const auto number = field.starts_with('#') ? parseScpiNumber(field) : std::nullopt)
+    return *number;
+  const bool isQuoted = field.size() >= 2 && field.starts_with('"') && field.ends_with('"');
+  return std::string(isQuoted ? field.substr(1, field.size() - 2) : field);
+}
+
+Answer blockIn(const std::string& reply) {
+  ReplyFramer framer("\n", reply.size(), false);
+  framer.feed(reply + '\n');
+  auto frame = framer.next(true);
+  if (frame && frame->kind == ReplyFramer::Frame::Kind::Block)
+    return {Answer::Kind::Reply, std::move(frame->content)};
+  return {Answer::Kind::Unusable, "the reply " + excerpt(reply) + " is not a block"};
+}
+
+}  // namespace
+
+driver::Command parseCommand(std::string_view text) {
+  driver::Command command{std::string(text)};
+  const std::string_view header = text.substr(0, text.find_first_of(" \t"));
+  command.hasQuestionMark = header.ends_with('?');
+  command.name = header.substr(0, header.size() - (command.hasQuestionMark ? 1 : 0));
+  const std::string_view rest = trim(text.substr(header.size()));
+  if (rest.empty()) return command;
+  for (const std::string_view field : splitFields(rest))
+    command.arguments.push_back(argumentFrom(field));
+  return command;
+}
+
+Answer answerFrom(const driver::Datum& reply, bool wantsBlock) {
+  if (const auto* text = std::get_if<std::string>(&reply))
+    return wantsBlock ? blockIn(*text) : Answer{Answer::Kind::Reply, *text};
+  if (reply.index() == 0) return {Answer::Kind::Missing, "that has no answer"};
+  if (wantsBlock)
+    return {Answer::Kind::Unusable, "it gives numbers, and not a block", "use QUERY, and FIELDS"};
+  const auto* numbers = std::get_if<Numbers>(&reply);
+  std::string text;
+  for (const double number : numbers != nullptr ? *numbers : Numbers{std::get<double>(reply)})
+    text += (text.empty() ? "" : ",") + formatScpiNumber(number);
+  return {Answer::Kind::Reply, text};
+}
+
+Value valueOf(Heap& heap, const driver::Datum& datum) {
+  if (const auto* number = std::get_if<double>(&datum)) return Value(*number);
+  if (const auto* text = std::get_if<std::string>(&datum)) return heap.text(decodeLegacy(*text));
+  return datum.index() == 0 ? Value() : heap.numbers(std::get<Numbers>(datum));
+}
+
+driver::Datum datumOf(Value value) {
+  if (value.isNumber()) return value.number();
+  if (value.isText()) return std::string(value.text().view());
+  if (!value.isList()) return {};
+  const std::span<const Value> items = value.list().items();
+  if (!std::all_of(items.begin(), items.end(), std::mem_fn(&Value::isNumber))) return {};
+  Numbers numbers(items.size());
+  std::transform(items.begin(), items.end(), numbers.begin(), std::mem_fn(&Value::number));
+  return numbers;
+}
+
+}  // namespace tactus

@@ -1,0 +1,49 @@
+"""vxi11:// through liblxi. The port mapper's port needs root, or a namespace of one's own."""
+
+import os
+import subprocess
+
+import pytest
+from support import kill, read_until
+
+pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="port 111 is privileged")
+
+HOST = f"127.1.{os.getpid() >> 8 & 255}.{os.getpid() & 255}"
+
+
+def test_lxi_tools_accepts_the_server(lab):
+    lab.peer("vxi11_scope", HOST)
+    assert "Test,Scope" in subprocess.check_output(["lxi", "scpi", "-a", HOST, "*IDN?"], text=True)
+
+
+@pytest.mark.parametrize("address", [f"vxi11://{HOST}", f"TCPIP0::{HOST}::inst0::INSTR", f"TCPIP::{HOST}::INSTR"])
+def test_questions_blocks_and_late_replies(lab, address):
+    scope = lab.peer("vxi11_scope", HOST)
+    script = """
+        :S:RUN
+        PRINT REQUEST(":S:*IDN?", %2, 1min)
+        SET curve = QUERY_BLOCK(":S:CURVE?")
+        PRINT LEN($curve), $curve[10], $curve[99999]
+        PRINT REQUEST(":S:SLOW?", %0, 1s, -1), QUERY(":S:ECHO? 2", 1min)
+        :S:ECHO? 3
+        PRINT QUERY(":S:ECHO? 4", 1min)
+        """
+    assert lab.output(script, f"--node=S={address}") == ["Scope", "100000 10 249", "-1 2", "4"]
+    assert scope.stdout.readline() == "RUN\n"
+
+
+def test_a_restart(lab):
+    scope = lab.peer("vxi11_scope", HOST)
+    script = """
+        PRINT QUERY(":S:ECHO? 1", 1min)
+        WAIT UNTIL REQUEST(":S:ECHO? 1", %0, 100ms, 0) == 0
+        :S:KEPT
+        PRINT "down"
+        PRINT QUERY(":S:ECHO? 2", 1min)
+        """
+    process = lab.start(script, f"--node=S=vxi11://{HOST}")
+    read_until(process.stdout, "1")
+    kill(scope)
+    read_until(process.stdout, "down")
+    scope = lab.peer("vxi11_scope", HOST)
+    assert process.communicate()[0] == "2\n" and scope.stdout.readline() == "KEPT\n"

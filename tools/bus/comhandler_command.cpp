@@ -1,0 +1,159 @@
+// `tactus comhandler`: joins a node's two ports to the distributor.
+#include <fmt/core.h>
+
+#include "drivers/asio_reactor.hpp"
+#include "drivers/link/link.hpp"
+#include "stdlib/scpi.hpp"
+#include "tools/bus/data_recorder.hpp"
+#include "tools/bus/fifo.hpp"
+#include "tools/commands.hpp"
+#include "tools/signals.hpp"
+#include "tools/terminal.hpp"
+#include "vm/node_command.hpp"
+#include "vm/text/numbers.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+// Replaces each %n of a REPLYTO's template.
+std::string filledIn(std::string_view pattern, std::string_view reply) {
+  const std::vector<std::string_view> fields = splitFields(reply);
+  std::string text;
+  for (std::size_t at = 0; at < pattern.size(); ++at) {
+    const std::size_t end =
+        std::min(pattern.find_first_not_of("0123456789", at + 1), pattern.size());
+    const auto field =
+        pattern[at] == '%' ? parseWhole(pattern.substr(at + 1, end - at - 1), 10) : std::nullopt;
+    if (!field) {
+      text += pattern[at];
+      continue;
+    }
+    if (*field == 0) text += reply;
+    if (*field > 0 && *field <= static_cast<double>(fields.size()))
+      text += fields[static_cast<std::size_t>(*field) - 1];
+    at = end - 1;
+  }
+  return text;
+}
+
+class ComHandler {
+ public:
+  ComHandler(const BusArguments& arguments, AsioReactor& reactor, EventLoop& loop, Output& output,
+             Reporter& reporter)
+      : config_(HandlerConfig::read(arguments.config, reporter)),
+        folder_{arguments.folder},
+        loop_(loop),
+        output_(output),
+        voice_{config_.moduleName, config_.commandPort.text, reporter, noTraffic_},
+        link_(makePortTransport(config_.commandPort, reactor), config_.link, voice_, loop),
+        downstream_(folder_.downstream(config_.moduleName), reactor, reporter,
+                    [this](std::string_view line) { handle(line); }),
+        upstream_(folder_.upstream(config_.moduleName), reactor, loop.timers(), reporter),
+        registrar_(folder_.input(), reactor, loop.timers(), reporter) {
+    makeFifo(folder_.upstream(config_.moduleName));
+    if (config_.dataPort)
+      recorder_.emplace(config_,
+                        arguments.out.empty()
+                            ? fmt::format("{}/data/{}", folder_.path, config_.moduleName)
+                            : arguments.out,
+                        reactor, loop, reporter);
+    link_.forwardMessages([this](std::string_view message) { upstream_.write(message); });
+    registrar_.write(
+        fmt::format("{}:register '{}'", BusFolder::distributorName, config_.moduleName));
+    voice_.say(Severity::Note, "listening on " + folder_.downstream(config_.moduleName));
+  }
+
+  bool finish() {
+    downstream_.drain();
+    link_.finish();
+    while (!link_.isFinished()) loop_.advance();
+    const std::vector<std::string> unsent = link_.undelivered();
+    for (const std::string& command : unsent)
+      voice_.say(Severity::Error, "unsent: " + excerpt(command));
+    const bool isStored = !recorder_ || recorder_->finish();
+    return upstream_.confirmDelivery() && unsent.empty() && isStored;
+  }
+
+ private:
+  void handle(std::string_view line) {
+    const std::string_view bare = line.substr(line.starts_with(':') ? 1 : 0);
+    const std::string header = toUpper(bare.substr(0, wordLength(bare)));
+    if (header == "RUNCYCLE") return enterCycle(bare.substr(header.size()));
+    if (const std::string why = link_.whyFull(); !why.empty())
+      return voice_.say(Severity::Error, fmt::format("{} is dropped: {}", excerpt(line), why));
+    if (header == "REPLYTO") return replyTo(bare);
+    if (!isQuestion(line)) return link_.send(std::string(line));
+    ask(line, [this](const std::string& reply) { output_.write(reply + '\n'); });
+  }
+
+  void enterCycle(std::string_view numbers) {
+    const std::vector<std::string_view> fields = splitFields(numbers);
+    const auto run = parseWhole(trim(fields.front()), 10);
+    const auto cycle = parseWhole(trim(fields.back()), 10);
+    if (fields.size() != 2 || !run || !cycle)
+      return voice_.say(Severity::Error, "the form is RUNCYCLE run, cycle");
+    if (recorder_)
+      recorder_->enter(static_cast<RunNumber>(*run), static_cast<std::int64_t>(*cycle));
+  }
+
+  void replyTo(std::string_view line) {
+    constexpr std::string_view opening = "REPLYTO(\"";
+    const std::size_t end = line.find("\")");
+    if (!toUpper(line).starts_with(opening) || end == std::string_view::npos ||
+        end < opening.size() || line.size() <= end + 3) {
+      return voice_.say(Severity::Error, fmt::format("{} is dropped", excerpt(line)),
+                        "the form is REPLYTO(\"NODE:RESULT 17, %2\"):QUESTION?");
+    }
+    ask(line.substr(end + (line[end + 2] == ':' ? 3 : 2)),
+        [this, pattern = std::string(line.substr(opening.size(), end - opening.size()))](
+            const std::string& reply) {
+          upstream_.write((pattern.starts_with(':') ? "" : ":") + filledIn(pattern, reply));
+        });
+  }
+
+  void ask(std::string_view question, std::function<void(const std::string&)> onReply) {
+    link_.ask(++questions_, {.text = std::string(question),
+                             .timeout = config_.responseTimeout,
+                             .onAnswer = [this, asked = excerpt(question),
+                                          onReply = std::move(onReply)](const Answer& answer) {
+                               if (answer.kind == Answer::Kind::Reply) return onReply(answer.text);
+                               voice_.say(Severity::Warning,
+                                          fmt::format("no answer to {}: {}", asked, answer.text),
+                                          answer.hint);
+                             }});
+  }
+
+  HandlerConfig config_;
+  BusFolder folder_;
+  EventLoop& loop_;
+  Output& output_;
+  TrafficObserver noTraffic_;
+  LinkVoice voice_;
+  Link link_;
+  FifoReader downstream_;
+  FifoWriter upstream_;
+  FifoWriter registrar_;
+  std::optional<DataRecorder> recorder_;
+  std::uint64_t questions_ = 0;
+};
+
+}  // namespace
+
+int comhandlerCommand(const BusArguments& arguments) {
+  AsioReactor reactor;
+  Terminal terminal(reactor);
+  EventLoop loop(Clock::Kind::Monotonic, reactor);
+  int signal = 0;
+  reactor.onSignals(stopSignals(), [&signal](int number) { signal = number; });
+  try {
+    ComHandler handler(arguments, reactor, loop, terminal, terminal);
+    while (signal == 0) loop.advance();
+    return handler.finish() ? SignalBase + signal : FailedWhileRunning;
+  } catch (const InputError& error) {
+    terminal.report(error.diagnostic);
+    return Refused;
+  }
+}
+
+}  // namespace tactus

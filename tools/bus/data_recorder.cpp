@@ -1,0 +1,109 @@
+#include "tools/bus/data_recorder.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "stdlib/storage/bytes.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+
+DataRecorder::DataRecorder(const HandlerConfig& config, const std::string& folder,
+                           AsioReactor& reactor, EventLoop& loop, Reporter& reporter)
+    : config_(config),
+      loop_(loop),
+      voice_{config.moduleName + "'s data port", config.dataPort->text, reporter, noTraffic_},
+      store_({.folder = folder}, loop, reporter),
+      writer_(store_, config.moduleName),
+      connection_(makePortTransport(*config.dataPort, reactor), loop.timers(), voice_, *this) {
+  store_.observeTrouble([this](Store::Trouble trouble, const std::string& why) {
+    voice_.say(trouble == Store::Trouble::None ? Severity::Note : Severity::Warning,
+               why.empty() ? "the disk keeps up again" : why);
+  });
+  for (const Field& field : config.fields) {
+    writer_.setUnit(field.name, field.unit);
+    items_.push_back({field.name, field.type});
+  }
+  if (!items_.empty()) store_.open();
+  connection_.want();
+}
+
+void DataRecorder::enter(RunNumber run, std::int64_t cycle) {
+  if (items_.empty() || (run == store_.run() && cycle == store_.cycle())) return;
+  if (connection_.isOpen()) connection_.drain();
+  writer_.complete(true);
+  store_.enter(run, cycle);
+  if (run != 0) writeHeaderFile();
+}
+
+// The configuration has all that is known of the fields, such as where each sensor is.
+void DataRecorder::writeHeaderFile() {
+  const std::string folder = DataFolder(store_.path()).runPath(store_.run());
+  const std::string path = fmt::format("{}/{}-r{:06}-c{:06}.hdr", folder, config_.moduleName,
+                                       store_.run(), store_.cycle());
+  const std::string text = fmt::format("# tactus header 1\nrun = {};\ncycle = {};\n{}",
+                                       store_.run(), store_.cycle(), config_.text);
+  const auto problem = std::make_shared<std::string>();
+  loop_.inBackground(
+      [=] {
+        try {
+          std::filesystem::create_directories(folder);
+          const std::string unfinished = path + std::string(unfinishedEnding);
+          File(unfinished, O_WRONLY | O_CREAT | O_TRUNC).writeAt(0, text);
+          markComplete(unfinished);
+        } catch (const std::runtime_error& error) {
+          *problem = error.what();
+        }
+      },
+      [this, problem] {
+        if (!problem->empty())
+          voice_.say(Severity::Error, "a header file isn't written: " + *problem);
+      });
+}
+
+void DataRecorder::received(std::string_view bytes) {
+  if (items_.empty()) {
+    if (!std::exchange(hasWarned_, true))
+      voice_.say(Severity::Error, "data is coming, and isn't stored",
+                 "list the node's fields in the configuration");
+    return;
+  }
+  partial_ += bytes;
+  std::string_view rest = partial_;
+  while (rest.size() >= (1 + items_.size()) * sizeof(std::uint64_t)) {
+    const auto time = takeRaw<Nanoseconds>(rest);
+    for (Item& item : items_) item.bits = takeRaw<std::uint64_t>(rest);
+    writer_.write(time, items_);
+  }
+  partial_.erase(0, partial_.size() - rest.size());
+  if (!store_.isCongested() || std::exchange(isHeld_, true)) return;
+  connection_.pauseReading(true);
+  store_.whenUncongested([this] {
+    isHeld_ = false;
+    connection_.pauseReading(false);
+  });
+}
+
+void DataRecorder::disconnected() {
+  if (partial_.empty()) return;
+  voice_.say(Severity::Warning,
+             fmt::format("the connection ended in a row, whose first {} are dropped",
+                         counted(partial_.size(), "byte")));
+  partial_.clear();
+}
+
+bool DataRecorder::finish() {
+  connection_.pauseReading(false);
+  if (connection_.isOpen()) connection_.drain();
+  connection_.end(0);
+  while (!connection_.isEnded()) loop_.advance();
+  writer_.complete(false);
+  store_.finish();
+  const Nanoseconds deadline = loop_.timers().now() + (5 * second);
+  while (!store_.isFinished() && loop_.timers().now() < deadline) loop_.advance();
+  return store_.confirm();
+}
+
+}  // namespace tactus
