@@ -50,7 +50,8 @@ std::optional<AddressParts> parseVisa(std::string_view text) {
           .substr(first + 2));
   if (const std::size_t cut = target.rfind("::");
       cut != std::string::npos && !target.ends_with(']'))
-    target = fmt::format("{}{}{}", target.substr(0, cut), isSocket ? ':' : '/', target.substr(cut + 2));
+    target =
+        fmt::format("{}{}{}", target.substr(0, cut), isSocket ? ':' : '/', target.substr(cut + 2));
   return {{isSocket ? "tcp" : "vxi11", target}};
 }
 

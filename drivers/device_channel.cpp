@@ -48,8 +48,10 @@ void DeviceChannel::submit(const std::string& line, std::uint64_t serial) {
       static_cast<std::size_t>(std::find_if(line.begin(), line.end(), isSpace) - line.begin());
   const std::string_view rest = trim(std::string_view(line).substr(headerSize));
   const Value arguments = device_.heap().list();
-  for (const auto field : rest.empty() ? std::vector<std::string_view>() : splitFields(rest))
-    device_.heap().append(arguments.list(), replyValue(device_.heap(), field));
+  for (const auto field : rest.empty() ? std::vector<std::string_view>() : splitFields(rest)) {
+    const auto hex = parseHexArgument(field);
+    device_.heap().append(arguments.list(), hex ? Value(*hex) : replyValue(device_.heap(), field));
+  }
   device_.request({toUpper(line.substr(0, headerSize)), arguments,
                    [this, serial](Value result, const std::string& failure) {
                      if (const auto asked = pending_.find(serial); asked != pending_.end()) {

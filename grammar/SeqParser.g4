@@ -14,7 +14,7 @@ statement
   | keyword=(LOCAL | PARAM) variable ASSIGN expression               # DeclareLine
   | keyword=(IF | ELSEIF) expression THEN                            # ConditionLine
   | FOR OPEN_ROUND loopHead CLOSE_ROUND DO?                          # CountLine
-  | FOR variable IN expression DO?                                   # EachLine
+  | FOR LOCAL? variable IN expression DO?                             # EachLine
   | keyword=(WHILE | EVERY) expression DO?                           # RepeatLine
   | ON topic=NAME expression DO?                                     # HookLine
   | keyword=(LABEL | GOTO | INCLUDE | DEVICE) string                 # NamingLine

@@ -5,6 +5,7 @@ tactus_layer(stdlib USES vm
   data/data_path.cpp
   data/derivations.cpp
   data/heartbeats.cpp
+  data/memory_builtins.cpp
   data/names.cpp
   data/point.cpp
   data/point_builtins.cpp

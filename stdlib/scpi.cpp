@@ -43,6 +43,11 @@ std::optional<double> parseScpiNumber(std::string_view text) {
   return number;
 }
 
+std::optional<double> parseHexArgument(std::string_view text) {
+  text = trim(text);
+  return text.starts_with("0x") || text.starts_with("0X") ? parseWhole(text.substr(2), 16) : std::nullopt;
+}
+
 std::string formatScpiNumber(double number) {
   if (std::isnan(number)) return "9.91E37";
   return formatNumber(std::isinf(number) ? std::copysign(9.9e37, number) : number);

@@ -15,6 +15,9 @@ class Heap;
 // A decimal, or #H, #Q or #B and digits. SCPI's 9.91E37 is NaN, and its ±9.9E37 infinite.
 std::optional<double> parseScpiNumber(std::string_view text);
 
+// A command to a device or driver may also have 0x and digits.
+std::optional<double> parseHexArgument(std::string_view text);
+
 // As an instrument would send it.
 std::string formatScpiNumber(double number);
 

@@ -35,6 +35,7 @@ Host::Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& 
   addStandardLibrary(builtins_, output);
   builtins_.beginTopic(Builtins::statements);
   builtins_.add("PAUSE()", "", [this](Call& call) { pause(call); });
+  addMemoryBuiltins(builtins_, data_);
   processes_->addBuiltins(builtins_);
 }
 

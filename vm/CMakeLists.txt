@@ -73,7 +73,9 @@ tactus_layer(vm PRIVATE ${CMAKE_DL_LIBS} Threads::Threads SOURCES
   unwind.cpp
   worker.cpp)
 # GCC would otherwise merge the jumps of the dispatch loop into one.
-set_source_files_properties(interpreter.cpp PROPERTIES
-  COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fno-crossjumping;-fno-gcse>" SKIP_PRECOMPILE_HEADERS ON)
+if(NOT TACTUS_LINT)
+  set_source_files_properties(interpreter.cpp PROPERTIES
+    COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fno-crossjumping;-fno-gcse>" SKIP_PRECOMPILE_HEADERS ON)
+endif()
 
 add_subdirectory(jit/llvm)

@@ -28,7 +28,7 @@ constexpr auto table = std::to_array<Keyword>({
     {"GOTO", Kind::Goto, "GOTO \"name\""},
     {"INCLUDE", Kind::Include, "INCLUDE \"file.seq\""},
     {"IF", Kind::If, "IF condition THEN"},
-    {"FOR", Kind::For, "FOR (i = 0; $i < 5; i = $i + 1), or FOR item IN list"},
+    {"FOR", Kind::For, "FOR (i = 0; $i < 5; i = $i + 1), or FOR [LOCAL] item IN list"},
     {"WHILE", Kind::While, "WHILE condition"},
     {"EVERY", Kind::Every, "EVERY 100ms"},
     {"ON", Kind::On,

@@ -69,7 +69,8 @@ class Resolver {
   }
 
   void resolveOperands(Statement& statement, Scope& scope) {
-    const bool isLocal = statement.kind == Kind::Local && !statement.operands.empty();
+    const bool isLocal =
+        (statement.kind == Kind::Local || statement.loopsOnLocal) && !statement.operands.empty();
     // The value of `LOCAL x = $x` is still the x outside.
     std::span<Expression> operands = std::span(statement.operands).subspan(isLocal ? 1 : 0);
     forEachExpression(operands, [&](Expression& part) {

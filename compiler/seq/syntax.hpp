@@ -125,6 +125,7 @@ struct Statement {
   // so that one mistake doesn't cause errors on other lines.
   bool broken = false;
   bool unclosed = false;       // so its body may hold lines that were meant to follow it
+  bool loopsOnLocal = false;   // FOR LOCAL x IN …
   Topic topic = Topic::State;  // of an ON
   std::uint32_t routine = 0;   // if isRoutine()
   Span span;                   // of its first line

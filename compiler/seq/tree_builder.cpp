@@ -99,6 +99,8 @@ Statement TreeBuilder::statement(Parser::StatementContext* line) {
   } else {
     addParts(line, result.operands);
   }
+  if (auto* loop = as<Parser::EachLineContext>(line))
+    result.loopsOnLocal = loop->LOCAL() != nullptr;
   if (result.kind == Statement::Kind::Hold) result.operands.resize(2);
   if (result.kind == Statement::Kind::On) readTopic(result);
   if (as<Parser::NamingLineContext>(line) != nullptr && result.operands[0].kind != Kind::Text) {

@@ -7,6 +7,7 @@
 #include <cstring>
 #include <list>
 
+#include <optional>
 #include "drivers/descriptor_transport.hpp"
 
 namespace tactus {

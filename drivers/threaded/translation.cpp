@@ -16,9 +16,8 @@ using Numbers = std::vector<double>;
 
 driver::Datum argumentFrom(std::string_view field) {
   field = trim(field);
-  const bool isHex = field.starts_with("0x") || field.starts_with("0X");
-  if (const auto number = isHex ? parseWhole(field.substr(2), 16) : parseDecimal(field))
-    return *number;
+  if (const auto number = parseHexArgument(field)) return *number;
+  if (const auto number = parseDecimal(field)) return *number;
   if (const auto number = field.starts_with('#') ? parseScpiNumber(field) : std::nullopt)
     return *number;
   const bool isQuoted = field.size() >= 2 && field.starts_with('"') && field.ends_with('"');

@@ -55,6 +55,7 @@ class Builtins;
 
 // `data` must be there by the time that a script runs.
 void addPointBuiltins(Builtins& builtins, const std::unique_ptr<DataPath>& data);
+void addMemoryBuiltins(Builtins& builtins, const std::unique_ptr<DataPath>& data);
 void addStreamBuiltins(Builtins& builtins, const std::unique_ptr<DataPath>& data);
 
 }  // namespace tactus

@@ -19,7 +19,7 @@ void appendRaw(std::string& bytes, Number number) {
 template <typename Number>
 Number takeRaw(std::string_view& bytes) {
   Number number{};
-  std::memcpy(&number, bytes.data(), sizeof number);
+  bytes.copy(reinterpret_cast<char*>(&number), sizeof number);
   bytes.remove_prefix(sizeof number);
   return number;
 }

@@ -173,6 +173,17 @@ def journal(tactus: str, scratch: Path) -> None:
     show("a command and a query, with a journal", float(measure_once(command).output) * 1e6, "µs")
 
 
+def dafne(tactus: str, scratch: Path) -> None:
+    folder = SUPPLY.parents[1] / "dafne"
+    options = ["--config", str(folder / "sim.cfg"), "--virtual-time", "--out", str(scratch / "dafne"), "-Dduration=1d"]
+    show(
+        "a day of the DAΦNE example",
+        measure_once([tactus, "run", str(folder / "shift.seq"), *options]).seconds,
+        "s",
+        30,
+    )
+
+
 GROUPS: dict[str, Callable[[str, Path], None]] = {
     "start-up": start_up,
     "compiling": compiling,
@@ -181,6 +192,7 @@ GROUPS: dict[str, Callable[[str, Path], None]] = {
     "machines": state_machines,
     "journal": journal,
     "data": data_path,
+    "dafne": dafne,
     "kernels": kernels,
     "edits": edits,
 }

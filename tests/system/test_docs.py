@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 from support import PATIENCE, ROOT, TACTUS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), *sorted(ROOT.glob("examples/*/README.md"))]
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.M | re.S)
 
 
@@ -39,7 +39,7 @@ def run_console(lab, text):
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if re.search("^```(seq|console|wire)", page.read_text(), re.M)],
-    ids=lambda page: page.name,
+    ids=lambda page: str(page.relative_to(ROOT)),
 )
 def test_examples(lab, serve, page):
     shutil.copytree(ROOT / "examples", lab.folder / "examples")
@@ -60,7 +60,7 @@ def test_examples(lab, serve, page):
             assert printed == re.findall(r"# prints (.*)", text)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -39,7 +39,10 @@ ENDDEVICE
 @pytest.fixture
 def config(lab):
     lab.write("stubborn.py", STUBBORN)
-    lab.write("slave.sml", "class: Slave /associated\nstate: OFF /dead_state\naction: START\nstate: ON\nobject: S is_of_class Slave")
+    lab.write(
+        "slave.sml",
+        "class: Slave /associated\nstate: OFF /dead_state\naction: START\nstate: ON\nobject: S is_of_class Slave",
+    )
     processes = f'{{ name = "S"; command = ["{sys.executable}", "stubborn.py"]; grace = 0.3; }}'
     return "--config", lab.write("a.cfg", f'processes = ({processes}, {{ name = "NONE"; command = "./none"; }});')
 
@@ -55,7 +58,9 @@ def have_ended(family, patience=0):
 
 
 def test_stopping_sends_sigint_and_then_sigkill(lab, config):
-    script = 'PRINT START_PROCESS("S") == START_PROCESS("s")\nQUERY(":GO:NOW?", 1min)\nSTOP_PROCESS("S")\nPRINT PROCESS("S")'
+    script = (
+        'PRINT START_PROCESS("S") == START_PROCESS("s")\nQUERY(":GO:NOW?", 1min)\nSTOP_PROCESS("S")\nPRINT PROCESS("S")'
+    )
     os.mkfifo(lab.folder / "go")
     process = lab.start(script, *config, "--node=GO=pipe:sh -c 'read a; cat go'")
     family = family_of(process)

@@ -9,6 +9,7 @@
 #include <cstring>
 #include <filesystem>
 
+#include <utility>
 #include "vm/limits.hpp"
 #include "vm/text/strings.hpp"
 

@@ -51,7 +51,9 @@ class FifoReader {
 class FifoWriter {
  public:
   FifoWriter(std::string path, AsioReactor& reactor, Timers& timers, Reporter& reporter)
-      : path_(std::move(path)), reactor_(reactor), reporter_(reporter), retry_(timers) { pump(); }
+      : path_(std::move(path)), reactor_(reactor), reporter_(reporter), retry_(timers) {
+    pump();
+  }
 
   void write(std::string_view line);
   // To the same or another FIFO, which may have been made anew.

@@ -7,6 +7,7 @@
 
 #include "vm/text/strings.hpp"
 #include "vm/text/utf8.hpp"
+#include <utility>
 
 namespace tactus {
 namespace {

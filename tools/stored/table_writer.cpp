@@ -16,7 +16,7 @@ std::string csvText(std::string_view text) {
   const bool isRisky =
       (!bare.empty() && std::string_view("=+-@").find(bare[0]) != std::string_view::npos) ||
       text.starts_with('\t') || text.starts_with('\r');
-  const std::string safe = (isRisky ? "'" : "") + std::string(text);
+  std::string safe = (isRisky ? "'" : "") + std::string(text);
   if (!safe.empty() && bare == text && safe.find_first_of(",;\t\"\r\n") == std::string::npos)
     return safe;
   return '"' + replaceAll(safe, "\"", "\"\"") + '"';

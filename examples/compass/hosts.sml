@@ -1,0 +1,6 @@
+! The simulated slaves' programs.
+class: SlaveProgram /associated
+  state: UNSEEN /dead_state
+object: HOST1 is_of_class SlaveProgram
+object: HOST2 is_of_class SlaveProgram
+object: HOST3 is_of_class SlaveProgram

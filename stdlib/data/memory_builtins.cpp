@@ -1,0 +1,113 @@
+// What a script keeps for later: text files of its own, and the last stored values of points.
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <mutex>
+
+#include "stdlib/background.hpp"
+#include "stdlib/data/data_path.hpp"
+
+namespace tactus {
+namespace {
+
+namespace fs = std::filesystem;
+using std::string_view;
+using Data = std::unique_ptr<DataPath>;
+
+// A file is replaced all at once, and an addition that fails is taken back.
+void writeFile(const fs::path& path, const std::string& text, bool appends) {
+  static std::mutex oneAtATime;
+  const std::lock_guard lock(oneAtATime);
+  std::error_code ignored;
+  fs::create_directories(path.parent_path(), ignored);
+  const std::string written = path.string() + std::string(appends ? "" : unfinishedEnding);
+  const File file(written, O_WRONLY | O_CREAT | (appends ? 0 : O_TRUNC));
+  const std::uint64_t size = file.size();
+  try {
+    file.writeAt(size, text);
+  } catch (const StorageError&) {
+    file.cutAt(size);
+    throw;
+  }
+  if (!appends) markComplete(written);
+}
+
+// Scripts can be sent over the network, so they write nowhere else.
+Later writeText(const Call& call, DataPath& data, bool appends) {
+  const fs::path name = fs::path(call.arguments()[0].text().view()).lexically_normal();
+  if (name.is_absolute() || !name.has_filename() || name == "." || *name.begin() == "..")
+    call.refuseArgument(0, "a name inside the data folder's files/");
+  data.openStore();
+  const fs::path path = fs::path(data.store.path()) / "files" / name;
+  const auto work = [path, appends, text = std::string(call.arguments()[1].text().view())] {
+    try {
+      writeFile(path, text, appends);
+    } catch (const StorageError& error) {
+      throw ScriptError(error.what());
+    }
+    return path.string();
+  };
+  return inBackground(call, work,
+                      [](Heap& heap, const std::string& written) { return heap.text(written); });
+}
+
+using Stored = std::variant<std::monostate, double, std::string>;
+
+// The index is by block, so the newest block that has the point is looked for first.
+Stored lastStored(const std::string& folder, const std::string& point) try {
+  std::optional<Database> history = openHistory(DataFolder(folder));
+  if (!history) return {};
+  Query newest(*history, "SELECT ifnull(max(block), -1) FROM samples");
+  newest.next();
+  Query sample(*history,
+               "SELECT value FROM samples INDEXED BY samples_by_point WHERE block = ? AND point IN "
+               "(SELECT id FROM points WHERE name = ?) AND quality <= 1 AND value NOT NULL ORDER "
+               "BY id DESC LIMIT 1");
+  for (std::int64_t block = newest.whole(0); block >= 0; --block) {
+    sample.restart({block, point});
+    if (!sample.next()) continue;
+    const Cell cell = sample.cell(0);
+    if (const auto* text = std::get_if<string_view>(&cell)) return std::string(*text);
+    return std::holds_alternative<double>(cell) ? std::get<double>(cell)
+                                                : static_cast<double>(sample.whole(0));
+  }
+  return {};
+} catch (const std::runtime_error& error) {
+  throw ScriptError(error.what());
+}
+
+}  // namespace
+
+void addMemoryBuiltins(Builtins& builtins, const Data& data) {
+  builtins.beginTopic("Keeping things");
+  builtins
+      .add("WRITE_TEXT(name, text)",
+           "Replaces a file in the data folder's `files/`, all at once, and gives its path.",
+           [&data](Call& call, string_view, string_view) { return writeText(call, *data, false); })
+      .storing();
+  builtins
+      .add("APPEND_TEXT(name, text)",
+           "Adds to such a file. That outlasts a kill, but isn't synced to the disk.",
+           [&data](Call& call, string_view, string_view) { return writeText(call, *data, true); })
+      .storing();
+  builtins
+      .add("RECALL(point, default)",
+           "The last good or uncertain value that is stored for a point, also by an earlier "
+           "process, or else the default.",
+           [&data](Call& call, string_view point, Value otherwise) {
+             data->openStore();
+             const auto work = [written = data->store.barrier(), folder = data->store.path(),
+                                name = std::string(point)] {
+               written();
+               return lastStored(folder, name);
+             };
+             return inBackground(call, work, [otherwise](Heap& heap, const Stored& found) {
+               if (const auto* text = std::get_if<std::string>(&found)) return heap.text(*text);
+               return found.index() == 0 ? otherwise : Value(std::get<double>(found));
+             });
+           })
+      .storing();
+}
+
+}  // namespace tactus
