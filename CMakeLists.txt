@@ -8,6 +8,7 @@ option(TACTUS_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitiz
 include(cmake/dependencies.cmake)
 include(cmake/toolchain.cmake)
 include(cmake/layer.cmake)
+include(cmake/embed.cmake)
 
 add_subdirectory(grammar)
 add_subdirectory(vm)

@@ -11,6 +11,10 @@ class Endpoint : public Channel {
  public:
   static constexpr Nanoseconds deliveryPatience = 5 * second;
 
+  enum class State : std::uint8_t { Idle, Up, Down };
+  [[nodiscard]] virtual State state() const = 0;
+  [[nodiscard]] virtual const std::string& address() const = 0;
+
   // What no command may hold, besides a line break.
   [[nodiscard]] virtual std::string_view terminator() const { return "\n"; }
   [[nodiscard]] virtual bool isSimulated() const { return false; }

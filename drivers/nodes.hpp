@@ -67,6 +67,9 @@ class Nodes {
   void intercept(const std::function<Channel&(const std::string& name, Channel&)>& wrap);
   void observeTraffic(TrafficObserver observer) { traffic_ = std::move(observer); }
   [[nodiscard]] std::vector<std::string> names() const;
+  [[nodiscard]] const Endpoint& endpoint(const std::string& name) const {
+    return *nodes_.at(name).link;
+  }
   [[nodiscard]] bool anyReal() const;
 
   // Every `:NODE:COMMAND` passes through here. Throws ScriptError if it must not be sent.

@@ -45,7 +45,8 @@ std::optional<double> parseScpiNumber(std::string_view text) {
 
 std::optional<double> parseHexArgument(std::string_view text) {
   text = trim(text);
-  return text.starts_with("0x") || text.starts_with("0X") ? parseWhole(text.substr(2), 16) : std::nullopt;
+  return text.starts_with("0x") || text.starts_with("0X") ? parseWhole(text.substr(2), 16)
+                                                          : std::nullopt;
 }
 
 std::string formatScpiNumber(double number) {

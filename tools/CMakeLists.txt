@@ -6,6 +6,15 @@ tactus_layer(tools USES compiler drivers stdlib vm
   bus/distributor_command.cpp
   bus/fifo.cpp
   bus/handler_config.cpp
+  console/broadcaster.cpp
+  console/console.cpp
+  console/data_views.cpp
+  console/desk.cpp
+  console/gatekeeper.cpp
+  console/sequence_view.cpp
+  console/stored_views.cpp
+  console/tree_views.cpp
+  console/trend_view.cpp
   control/assistance.cpp
   control/audience.cpp
   control/command.cpp
@@ -65,3 +74,7 @@ add_dependencies(tactus tactus_modules)
 set_source_files_properties(main.cpp control/server_commands.cpp PROPERTIES
   COMPILE_DEFINITIONS TACTUS_VERSION="${PROJECT_VERSION}")
 set_target_properties(tactus PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+file(GLOB page_files CONFIGURE_DEPENDS console/page/*)
+embed_files(${CMAKE_CURRENT_BINARY_DIR}/page.cpp ${page_files} ${DYGRAPHS}/dygraph.min.js ${DYGRAPHS}/dygraph.css)
+tactus_module(http SOURCES console/http_module.cpp ${CMAKE_CURRENT_BINARY_DIR}/page.cpp LINKS PkgConfig::HTTPLIB Threads::Threads)

@@ -24,6 +24,8 @@ struct ScriptArguments {
   std::string journal;
   bool resume = false;
   std::string doubtful;
+  std::optional<std::uint16_t> http;
+  bool runsOnce = false;
   // Of serve and repl.
   std::string log;
   std::optional<std::uint16_t> port;

@@ -80,11 +80,11 @@ bool Host::loadNodes() {
 
 bool Host::compileFiles(bool checkNodes) {
   const bool willRun = options_.mode != Mode::Inspect;
-  CompileOptions compileOptions{.canPause = options_.onPause || !willRun, .hasAllFiles = willRun};
+  compileOptions_ = {.canPause = options_.onPause || !willRun, .hasAllFiles = willRun};
   if (checkNodes) {
-    compileOptions.nodes = nodes_.names();
+    compileOptions_.nodes = nodes_.names();
     for (const DeviceSettings& device : config_.devices)
-      compileOptions.nodes->push_back(device.name);
+      compileOptions_.nodes->push_back(device.name);
   }
   for (const std::string& definition : options_.definitions) {
     const std::size_t equals = definition.find('=');
@@ -92,14 +92,20 @@ bool Host::compileFiles(bool checkNodes) {
       textMessages_->report({.message = fmt::format("-D {}: expected name=value", definition)});
       return false;
     }
-    compileOptions.definitions.push_back(
+    compileOptions_.definitions.push_back(
         {definition.substr(0, equals), definition.substr(equals + 1)});
   }
+  // A live script may read a variable that only an operator sets. One that runs by itself may not.
+  std::vector<Diagnostic> errors =
+      options_.runsOnce ? check(options_.files) : std::vector<Diagnostic>();
+  std::erase_if(errors, [](const Diagnostic& one) { return one.severity != Severity::Error; });
+  for (const Diagnostic& error : errors) textMessages_->report(error);
+  if (!errors.empty()) return false;
   if (isLive() || journal_) {
-    workspace_ = std::make_unique<Workspace>(builtins_, compileOptions, isLive(), *textMessages_);
+    workspace_ = std::make_unique<Workspace>(builtins_, compileOptions_, isLive(), *textMessages_);
     if (workspace_->load(options_.files)) program_ = &workspace_->program();
   } else {
-    Compilation compilation = compile(options_.files, builtins_, compileOptions);
+    Compilation compilation = compile(options_.files, builtins_, compileOptions_);
     for (Diagnostic& diagnostic : compilation.diagnostics)
       textMessages_->report(std::move(diagnostic));
     fixedProgram_ = std::move(compilation.program);
@@ -107,6 +113,10 @@ bool Host::compileFiles(bool checkNodes) {
   }
   return program_ != nullptr && checkSetup(*program_, config_, *textMessages_) &&
          (!checkNodes || checkPolls(*program_, config_, *textMessages_));
+}
+
+std::vector<Diagnostic> Host::check(const std::vector<InputFile>& files) const {
+  return compile(files, builtins_, compileOptions_).diagnostics;
 }
 
 void Host::makeMachine() {
@@ -126,7 +136,7 @@ void Host::makeMachine() {
   setUp();
   if (workspace_) workspace_->attach(*machine_, setUp);
   if (options_.trace) traceStates(*machine_, options_.traceStates, options_.trace);
-  if (isLive()) machine_->sequencer().makeLive(options_.onPause);
+  if (isLive()) machine_->sequencer().makeLive(options_.onPause, options_.runsOnce);
   loop_.restartClock();
   makeDataPath();
   processes_->attach(*machine_);
@@ -138,8 +148,8 @@ void Host::makeMachine() {
 
 void Host::makeDataPath() {
   DataSettings settings = config_.data.settings;
-  settings.storage.wasNamed = !options_.out.empty();
-  if (settings.storage.wasNamed) settings.storage.folder = options_.out;
+  settings.storage.wasNamed = !options_.out.empty() || options_.keepsEvents;
+  if (!options_.out.empty()) settings.storage.folder = options_.out;
   data_ = std::make_unique<DataPath>(*machine_, std::move(settings), filter_);
   data_->runs.record.setTextSource([this] {
     std::vector<RunText> texts;
@@ -197,7 +207,7 @@ bool Host::run() {
   if (options_.jit.reports && options_.trace)
     options_.trace(jit_ ? jit_->report() : "jit: it is off\n");
   // A live sequence has no end to reach.
-  return (completed || isLive()) && delivered && stored;
+  return (completed || (isLive() && !options_.runsOnce)) && delivered && stored;
 }
 
 void Host::deliver() {

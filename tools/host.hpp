@@ -43,6 +43,8 @@ struct HostOptions {
   std::vector<std::string> nodes;        // NAME=ADDRESS
   std::vector<std::string> definitions;  // name=value
   std::string out;
+  bool runsOnce = false;     // a live sequence starts by itself, and the host ends with it
+  bool keepsEvents = false;  // even if nothing else is stored
   bool virtualTime = false;
   bool earlyUnlock = false;
   bool traceStates = false;
@@ -66,6 +68,8 @@ class Host {
 
   // Reads and compiles everything, and touches no instrument. False if anything was refused.
   bool load();
+  // What `check` would say of these files, without touching the program.
+  [[nodiscard]] std::vector<Diagnostic> check(const std::vector<InputFile>& files) const;
   // Runs the sequence and delivers its commands. False if it failed, or was aborted.
   bool run();
 
@@ -114,6 +118,7 @@ class Host {
   std::unique_ptr<Plugins> plugins_;
   std::unique_ptr<Supervisor> processes_;
   SiteConfig config_;
+  CompileOptions compileOptions_;
   std::unique_ptr<Workspace> workspace_;
   std::unique_ptr<Program> fixedProgram_;
   Program* program_ = nullptr;

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "tools/console/console.hpp"
 #include "tools/control/control.hpp"
 #include "tools/launch.hpp"
 
@@ -24,11 +25,19 @@ class LiveHost {
     return true;
   }
 
+  // Throws InputError.
+  void openConsole(std::uint16_t port) {
+    launch.terminal.report(
+        {.severity = Severity::Note,
+         .message = "the console is at " + console.emplace(*control, port, launch.reactor).url()});
+  }
+
   Launch launch;
   Audience audience;
   Host host;
   std::optional<LogFile> log;
   std::optional<Control> control;
+  std::optional<Console> console;
 
  private:
   HostOptions options(const ScriptArguments& arguments, HostOptions::Mode mode) {

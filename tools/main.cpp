@@ -166,6 +166,9 @@ int dispatch(int count, char** words) {
   CLI::App* serve = addLiveCommand(app, "serve", "Stay up, and take commands on a port", script);
   serve->add_option("--port", script.port, "Listen here, and not on cmdPort; 0 picks a free port")
       ->type_name("N");
+  for (CLI::App* command : {run, serve})
+    command->add_option("--http", script.http, "Serve the console on this port; 0 picks a free one")
+        ->type_name("PORT");
   CLI::App* repl = addLiveCommand(app, "repl", "Open a prompt", script);
   CLI::Option* connect =
       repl->add_option("--connect", script.connect, "Attach to a server")->type_name("HOST:PORT");

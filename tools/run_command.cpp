@@ -6,7 +6,7 @@
 #include <array>
 #include <utility>
 
-#include "tools/launch.hpp"
+#include "tools/live_host.hpp"
 #include "tools/signals.hpp"
 #include "vm/progress.hpp"
 
@@ -68,8 +68,23 @@ class Run {
   bool awaitingEnter_ = false;
 };
 
+int runWithConsole(ScriptArguments arguments) {
+  arguments.runsOnce = true;
+  LiveHost live(arguments, HostOptions::Mode::Prompt);
+  try {
+    if (!live.load("-")) return Refused;
+    live.openConsole(*arguments.http);
+  } catch (const InputError& error) {
+    live.launch.terminal.report(error.diagnostic);
+    return Refused;
+  }
+  return live.launch.run(live.host, stopSignals(), [&live] { live.console.reset(); });
+}
+
 }  // namespace
 
-int runCommand(const ScriptArguments& arguments) { return Run(arguments).execute(); }
+int runCommand(const ScriptArguments& arguments) {
+  return arguments.http ? runWithConsole(arguments) : Run(arguments).execute();
+}
 
 }  // namespace tactus

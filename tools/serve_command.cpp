@@ -29,6 +29,7 @@ int serveCommand(ScriptArguments arguments) {
     ServerSettings settings = live.host.config().server;
     settings.commandPort = arguments.port.value_or(settings.commandPort);
     server.emplace(settings, *live.control, live.launch.reactor);
+    if (arguments.http) live.openConsole(*arguments.http);
   } catch (const InputError& error) {
     live.launch.terminal.report(error.diagnostic);
     return Refused;
@@ -39,6 +40,7 @@ int serveCommand(ScriptArguments arguments) {
         {.severity = Severity::Note, .message = "paused, and listening on " + server->endpoint()});
   });
   return live.launch.run(live.host, stopSignals(), [&] {
+    live.console.reset();
     server.reset();
     live.log->finish(second);
   });

@@ -141,7 +141,9 @@ void readDomain(const Setting& group, SiteConfig& config, Reporter& reporter) {
 
 // The first five keys are those of n2EDM's conf_sequencer.cfg.
 void readServer(SettingsReader& settings, ServerSettings& server) {
-  settings.text("name");
+  server.title = settings.text("name").value_or(server.title);
+  server.observerToken = settings.text("observerToken").value_or("");
+  server.httpHosts = settings.texts("httpHosts");
   server.moduleName = settings.text("moduleName").value_or(server.moduleName);
   server.address = settings.text("ipAddr").value_or(server.address);
   server.addressPlace = settings.placeOf("ipAddr");
@@ -157,10 +159,9 @@ void readServer(SettingsReader& settings, ServerSettings& server) {
 }
 
 // The files are stored with each run, and runs are passed around.
-void hideToken(std::string& text) {
-  for (std::size_t at = text.find("token"); at != std::string::npos;
-       at = text.find("token", at + 1)) {
-    const std::size_t sign = text.find_first_not_of(" \t\n", at + std::string_view("token").size());
+void hideToken(std::string& text, std::string_view key) {
+  for (std::size_t at = text.find(key); at != std::string::npos; at = text.find(key, at + 1)) {
+    const std::size_t sign = text.find_first_not_of(" \t\n", at + key.size());
     if (sign == std::string::npos || (text[sign] != '=' && text[sign] != ':')) continue;
     std::size_t next = text.find('"', sign);
     for (; next < text.size() && text[next] == '"';
@@ -193,7 +194,8 @@ bool readSiteConfig(const std::string& path, SiteConfig& config, Reporter& repor
     attachMonitors(config);
     settings.warnOfUnknownKeys();
     for (auto& [file, text] : config.files) {
-      if (!config.server.token.empty()) hideToken(text);
+      if (!config.server.token.empty()) hideToken(text, "token");
+      if (!config.server.observerToken.empty()) hideToken(text, "observerToken");
     }
   } catch (const InputError& error) {
     watch.report(error.diagnostic);

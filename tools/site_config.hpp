@@ -25,7 +25,10 @@ struct ServerSettings {
   Place addressPlace;
   std::uint16_t commandPort = 5025;
   std::optional<std::uint16_t> dataPort;
+  std::string title = "Tactus";
   std::string token;
+  std::string observerToken;
+  std::vector<std::string> httpHosts;
   std::vector<std::string> allowedHosts;
   Place allowedHostsPlace;
 };

@@ -31,9 +31,10 @@ bool isGuarded(const Task& task) {
 
 }  // namespace
 
-void Sequencer::makeLive(std::function<void()> onStop) {
+void Sequencer::makeLive(std::function<void()> onStop, bool runsOnce) {
   onStop_ = std::move(onStop);
-  pause();
+  runsOnce_ = runsOnce;
+  if (!runsOnce) pause();
 }
 
 Task* Sequencer::task() const { return machine_.scheduler().find(main_); }
@@ -62,7 +63,7 @@ void Sequencer::ended(const Task& task) {
   main_ = 0;
   if (task.failed()) machine_.report(*task.fault);
   const Next next = std::exchange(next_, std::nullopt).value_or(Next::End);
-  if (!isLive() || next == Next::Nothing) {
+  if (!isLive() || next == Next::Nothing || (runsOnce_ && next == Next::End)) {
     outcome_ = task.fault ? Outcome::Aborted : Outcome::Completed;
     if (task.failed()) outcome_ = Outcome::Failed;
     return;
@@ -162,6 +163,7 @@ void Sequencer::await(const Site& site) {
                                 std::string(reason.text().view()), "the sequence pauses here"});
   }
   Frame& frame = task.frames.back();
+  if (runsOnce_ && frame.next == &frame.function->code.back()) return;
   frame.next = lineBefore(frame, [](const Instruction&) { return true; });
   debugger_.endStep();
   stopped();
@@ -169,7 +171,7 @@ void Sequencer::await(const Site& site) {
 }
 
 bool Sequencer::pauseAtFault(Task& task) {
-  if (!isLive() || task.id != main_ || !task.failed() || task.fault->hasUnwound ||
+  if (!isLive() || runsOnce_ || task.id != main_ || !task.failed() || task.fault->hasUnwound ||
       task.cancelRequested || isGuarded(task))
     return false;
   Diagnostic error = toDiagnostic(*task.fault, machine_.program().sources);

@@ -17,7 +17,8 @@ class Sequencer {
       : machine_(machine), interlocks_(machine), debugger_(machine) {}
 
   // A live sequence starts paused, and pauses at its end, where further lines may come.
-  void makeLive(std::function<void()> onStop);
+  // One that `runsOnce` starts by itself, and ends at its end or at an error.
+  void makeLive(std::function<void()> onStop, bool runsOnce);
   [[nodiscard]] bool isLive() const { return static_cast<bool>(onStop_); }
 
   void start();
@@ -81,6 +82,7 @@ class Sequencer {
   std::ptrdiff_t requests_ = 0;
   bool paused_ = false;
   bool hasBegun_ = false;
+  bool runsOnce_ = false;
   Attention attention_ = Attention::None;
 };
 

@@ -27,6 +27,11 @@ class Link final : public Endpoint, private Connection::User {
 
   [[nodiscard]] std::string_view terminator() const override { return settings_.terminator; }
   [[nodiscard]] bool isSimulated() const override { return traits_.simulated; }
+  [[nodiscard]] const std::string& address() const override { return voice_.address; }
+  [[nodiscard]] State state() const override {
+    if (connection_.isDown()) return State::Down;
+    return connection_.isOpen() ? State::Up : State::Idle;
+  }
   // Connects now. From then on, a line that begins with a colon is a message, and never a reply.
   void forwardMessages(std::function<void(std::string_view)> onMessage);
 

@@ -26,6 +26,11 @@ class DriverChannel final : public Endpoint {
   DriverChannel(const DriverChannel&) = delete;
   DriverChannel& operator=(const DriverChannel&) = delete;
 
+  [[nodiscard]] const std::string& address() const override { return voice_.address; }
+  [[nodiscard]] State state() const override {
+    if (!problem_.empty()) return State::Down;
+    return up_ ? State::Up : State::Idle;
+  }
   // Connects now. Null ends the feeding.
   void feed(Consumer* consumer);
 

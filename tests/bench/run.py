@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from console import console
 from data_path import data_path
 from engines import kernels
 from latency import latency
@@ -192,6 +193,7 @@ GROUPS: dict[str, Callable[[str, Path], None]] = {
     "machines": state_machines,
     "journal": journal,
     "data": data_path,
+    "console": console,
     "dafne": dafne,
     "kernels": kernels,
     "edits": edits,

@@ -67,6 +67,44 @@ void noteLoss(Order& order, std::size_t index) {
   order.tell(note);
 }
 
+// The errors that the script has already aren't the edit's.
+void checkEdit(Order& order) {
+  const std::string verb = toUpper(order.word());
+  const bool inserts = verb == "INSERTLINE";
+  if (!inserts && verb != "REPLACELINE" && verb != "DELETELINE")
+    throw CommandError(ErrorCode::IllegalParameter, fmt::format("{} is no edit", excerpt(verb)));
+  const Workspace& workspace = order.workspace();
+  const std::size_t edited = lineIndex(order, inserts);
+  const std::string text = verb == "DELETELINE" ? "" : lineText(order) + '\n';
+  std::vector<InputFile> before = workspace.files();
+  std::erase_if(before, [](const InputFile& file) { return !sml::isStateMachineFile(file.path); });
+  std::vector<InputFile> after = before;
+  const auto add = [](std::vector<InputFile>& files, std::string_view path,
+                      const std::string& line) {
+    if (files.empty() || files.back().path != path) files.push_back({std::string(path), ""});
+    *files.back().text += line;
+  };
+  std::string_view file = "<sequence>";
+  for (std::size_t index = 0; index < workspace.lineCount(); ++index) {
+    const std::string old = std::string(workspace.line(index).text) + '\n';
+    file = workspace.line(index).file;
+    add(before, file, old);
+    add(after, file, index != edited ? old : text + (inserts ? old : ""));
+  }
+  if (edited == workspace.lineCount()) add(after, file, text);
+  std::vector<Diagnostic> found = order.host().check(after);
+  for (const Diagnostic& known :
+       found.empty() ? std::vector<Diagnostic>() : order.host().check(before))
+    std::erase_if(found, [&known](const Diagnostic& one) { return one.message == known.message; });
+  const auto error = std::find_if(found.begin(), found.end(), [](const Diagnostic& one) {
+    return one.severity == Severity::Error;
+  });
+  if (error != found.end()) throw InputError(*error);
+  for (const Diagnostic& warning : found)
+    order.control.audience().reportTo(&order.client, ErrorCode::Syntax, warning);
+  if (!order.client.isPrompt) order.client.answer({"OK"});
+}
+
 void load(Order& order, std::vector<InputFile> files) {
   const std::size_t edits = order.workspace().editsSinceLoad();
   const bool fromFiles = std::none_of(files.begin(), files.end(),
@@ -126,6 +164,10 @@ void addEditCommands(OperatorCommands& commands) {
          order.workspace().deleteLine(index);
        }});
   addAlias(commands, "REMOVELINE");
+  commands.push_back({"CHECKEDIT? edit",
+                      "Fails if that INSERTLINE, REPLACELINE or DELETELINE would bring an error. "
+                      "It changes nothing.",
+                      Kind::Question, checkEdit});
   commands.push_back({"RELOAD",
                       "Reads all files again, and applies the difference as one step, or refuses.",
                       Kind::Action, [](Order& order) { load(order, order.workspace().files()); }});

@@ -14,31 +14,9 @@ namespace tactus {
 namespace {
 
 constexpr std::size_t mostLines = 2000;
-constexpr std::string_view green = "32";
-constexpr std::string_view yellow = "33";
-constexpr std::string_view red = "1;31";
-constexpr std::string_view blue = "34";
-
-// By JCOP's !color, and without one by what states are commonly called.
-std::string_view colourOf(const fsm::State& state, const std::string& name) {
-  constexpr auto declared =
-      std::to_array<std::pair<std::string_view, std::string_view>>({{"*OKPhysics", green},
-                                                                    {"*Attention1", yellow},
-                                                                    {"*Attention2", "1;33"},
-                                                                    {"*Attention3", red},
-                                                                    {"*Standby", "36"}});
-  for (const auto& [pattern, colour] : declared) {
-    if (matchesPattern(state.color, pattern)) return colour;
-  }
-  if (!state.color.empty()) return blue;
-  const auto isAmong = [&name](std::initializer_list<std::string_view> patterns) {
-    return std::any_of(patterns.begin(), patterns.end(),
-                       [&name](auto pattern) { return matchesPattern(name, pattern); });
-  };
-  if (isAmong({"*ERROR*", "*FATAL*", "TRIP*", "DEAD", "LOST", "FAIL*"})) return red;
-  if (isAmong({"*WARN*", "UNKNOWN", "NOT_READY", "&*"})) return yellow;
-  return isAmong({"ON", "OK", "READY", "RUNNING"}) ? green : blue;
-}
+// For each Colour.
+constexpr std::array<std::string_view, 8> terminalCodes = {"32", "34", "34",   "36",
+                                                           "94", "33", "1;33", "1;31"};
 
 class TreeWriter {
  public:
@@ -67,8 +45,10 @@ class TreeWriter {
   }
 
  private:
-  [[nodiscard]] std::string paint(std::string_view text, std::string_view colour) const {
-    return inColour_ ? fmt::format("\x1B[{}m{}\x1B[0m", colour, text) : std::string(text);
+  [[nodiscard]] std::string paint(std::string_view text, Colour colour) const {
+    return inColour_ ? fmt::format("\x1B[{}m{}\x1B[0m",
+                                   terminalCodes.at(static_cast<std::size_t>(colour)), text)
+                     : std::string(text);
   }
 
   [[nodiscard]] std::string describe(const fsm::Object& object, std::size_t level) const {
@@ -78,7 +58,8 @@ class TreeWriter {
     std::string line = fmt::format("{}{}  {}", std::string(2 * level, ' '), name,
                                    paint(state, colourOf(*object.state, state)));
     if (object.status != fsm::Status::Uninitialized) {
-      constexpr std::array colours = {blue, green, yellow, red, red};
+      constexpr std::array colours = {Colour::Blue, Colour::Green, Colour::Yellow, Colour::Orange,
+                                      Colour::Red};
       const auto status = static_cast<std::size_t>(object.status);
       line += "  status " + paint(fsm::statusNames[status], colours[status]);
     }
@@ -118,6 +99,33 @@ class TreeWriter {
 };
 
 }  // namespace
+
+Colour colourOf(const fsm::State& state, const std::string& name) {
+  struct Convention {
+    Colour colour;
+    std::string_view declared;
+    std::string_view names;
+  };
+  constexpr auto conventions = std::to_array<Convention>(
+      {{Colour::Red, "*Attention3", "*ERROR* *FATAL* TRIP* FAIL* FAULT INTERLOCK"},
+       {Colour::Orange, "*Attention2", "UNKNOWN DEAD LOST &*"},
+       {Colour::Yellow, "*Attention1", "*WARN*"},
+       {Colour::Green, "*OKPhysics",
+        "ON OK OKAY READY RUN RUNNING RUN_READY OPEN ALIVE OPERATIONAL"},
+       {Colour::Turquoise, "*Standby", "STANDBY*"},
+       {Colour::DarkBlue, "*Shutdown", "SHUTDOWN OFF TURNED_OFF STOPPED"},
+       {Colour::Blue, "*NotPhysics", "WAITING"},
+       {Colour::LightBlue, "*Transient", "*ING *ING_* TRANSITION"}});
+  for (const auto& [colour, declared, names] : conventions) {
+    const std::vector<std::string_view> patterns =
+        split(state.color.empty() ? names : declared, " ");
+    const std::string& word = state.color.empty() ? name : state.color;
+    if (std::any_of(patterns.begin(), patterns.end(),
+                    [&word](auto pattern) { return matchesPattern(word, pattern); }))
+      return colour;
+  }
+  return Colour::Blue;
+}
 
 std::vector<std::string> stateTree(fsm::Engine& engine, const std::string& root, std::size_t depth,
                                    bool inColour) {

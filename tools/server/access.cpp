@@ -63,11 +63,10 @@ bool Access::trusts(const std::string& host) const {
                      [&host](const Network& network) { return holds(network, host); });
 }
 
-// It takes the same time wherever the difference is.
-bool Access::isToken(std::string_view given) const {
-  unsigned difference = given.size() == token_.size() && hasToken() ? 0 : 1;
-  for (std::size_t at = 0; at < std::min(given.size(), token_.size()); ++at)
-    difference |= given[at] ^ token_[at];
+bool isSecret(std::string_view given, std::string_view secret) {
+  unsigned difference = given.size() == secret.size() && !secret.empty() ? 0 : 1;
+  for (std::size_t at = 0; at < std::min(given.size(), secret.size()); ++at)
+    difference |= given[at] ^ secret[at];
   return difference == 0;
 }
 

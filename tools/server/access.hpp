@@ -10,6 +10,9 @@
 
 namespace tactus {
 
+// It takes the same time wherever the difference is. Nothing matches an empty secret.
+bool isSecret(std::string_view given, std::string_view secret);
+
 class Access {
  public:
   // Throws InputError if the server would be open to anyone on the network.
@@ -19,7 +22,7 @@ class Access {
   // Without a token.
   [[nodiscard]] bool trusts(const std::string& host) const;
   [[nodiscard]] bool hasToken() const { return !token_.empty(); }
-  [[nodiscard]] bool isToken(std::string_view given) const;
+  [[nodiscard]] bool isToken(std::string_view given) const { return isSecret(given, token_); }
 
  private:
   // IPv4 is mapped into IPv6.

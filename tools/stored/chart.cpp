@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <vector>
 
+#include <utility>
 #include "vm/text/strings.hpp"
 #include "vm/text/utf8.hpp"
-#include <utility>
 
 namespace tactus {
 namespace {

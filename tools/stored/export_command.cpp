@@ -62,8 +62,12 @@ void exportPoints(Selection& selection) {
 
 }  // namespace
 
+void exportSelection(Selection& selection) {
+  selection.arguments.stream.empty() ? exportPoints(selection) : exportStreams(selection);
+}
+
 int exportCommand(const StoredArguments& arguments) {
-  return withSelection(arguments, arguments.stream.empty() ? exportPoints : exportStreams);
+  return withSelection(arguments, exportSelection);
 }
 
 }  // namespace tactus

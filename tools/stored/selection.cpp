@@ -154,6 +154,10 @@ void Selection::write(std::string_view text) {
 
 // The file is opened only now, so that a refused command leaves an old one as it is.
 void Selection::flush() {
+  if (sink) {
+    if (!sink(std::exchange(unwritten_, {}))) throw ReaderHasLeft();
+    return;
+  }
   if (!arguments.output.empty() && !file_)
     file_.emplace(arguments.output, O_WRONLY | O_CREAT | O_TRUNC);
   const int error = writeAll(file_ ? file_->descriptor() : STDOUT_FILENO, unwritten_);

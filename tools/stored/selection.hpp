@@ -33,6 +33,8 @@ class Selection {
   const StoredArguments& arguments;
   DataFolder folder;
   bool sawDamage = false;
+  // In place of the output. It says whether its reader is still there.
+  std::function<bool(std::string_view)> sink;
 
  private:
   void readRuns();
@@ -46,6 +48,8 @@ class Selection {
   std::optional<File> file_;
   std::string unwritten_;
 };
+
+void exportSelection(Selection& selection);
 
 // Carries the command out, reports what it throws, and gives the exit status.
 int withSelection(const StoredArguments& arguments, const std::function<void(Selection&)>& command);

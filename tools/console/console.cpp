@@ -1,0 +1,251 @@
+#include "tools/console/console.hpp"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <nlohmann/json.hpp>
+
+#include "drivers/asio_reactor.hpp"
+#include "stdlib/data/data_path.hpp"
+#include "tools/console/broadcaster.hpp"
+#include "tools/console/desk.hpp"
+#include "tools/console/gatekeeper.hpp"
+#include "tools/console/views.hpp"
+#include "tools/control/position.hpp"
+#include "vm/fsm/hierarchy.hpp"
+#include "vm/installation.hpp"
+
+namespace tactus {
+namespace {
+
+using http::Request;
+using http::Response;
+using View = Broadcaster::View;
+
+constexpr std::string_view api = "/api/v1/";
+constexpr std::size_t mostWatchers = http::mostThreads - 28;
+constexpr std::size_t mostViews = 200;
+constexpr auto patience = std::chrono::seconds(10);
+
+Response refusal(int status, std::string_view why) {
+  return {.status = status, .body = Json::object({{"error", why}}).text};
+}
+
+bool isStored(std::string_view view) { return view == "log" || view == "runs" || view == "trend"; }
+
+// From `{"KEY": {"view": "tree", "node": "GAS"}, …}`.
+std::map<std::string, View> viewsIn(const nlohmann::json& body) {
+  std::map<std::string, View> views;
+  for (const auto& [key, asked] : body.items()) {
+    View& view = views[key] = {asked.at("view").get<std::string>()};
+    view.isStored = isStored(view.name);
+    for (const auto& [name, value] : asked.items())
+      view.parameters[name] = value.get<std::string>();
+  }
+  if (views.size() > mostViews)
+    throw InputError({}, fmt::format("the limit is {} views", mostViews));
+  return views;
+}
+
+}  // namespace
+
+class Console::Routes : public std::enable_shared_from_this<Routes> {
+ public:
+  Routes(Control& control, AsioReactor& reactor)
+      : gatekeeper(control.host().config().server),
+        control_(control),
+        host_(control.host()),
+        reactor_(reactor),
+        folder_(host_.data().store.path()),
+        desk_(control),
+        broadcaster_(host_.loop().realTimers(),
+                     [this](const View& view) { return describe(view).body; }) {}
+
+  Response handle(const Request& request) try {
+    const Gatekeeper::Role role = gatekeeper.roleOf(request);
+    if (role == Gatekeeper::Role::Nobody) return refusal(401, "this needs a token");
+    if (request.path == "/metrics")
+      return onVm([this](const auto& respond) {
+        respond({200, "text/plain; version=0.0.4", metricsOf(host_)});
+      });
+    if (!request.path.starts_with(api)) return refusal(404, "there is no such page");
+    const std::string name = request.path.substr(api.size());
+    if (request.method == "POST") return post(name, request, role);
+    if (name == "role")
+      return {.body = Json(role == Gatekeeper::Role::Operator ? "operator" : "observer").text};
+    if (name == "csv" || name == "file")
+      return guarded((name == "csv" ? csvDownload : fileDownload)(folder_, request.parameters));
+    const View view{name, request.parameters, isStored(name)};
+    return view.isStored ? describe(view)
+                         : onVm([this, view](const auto& respond) { respond(describe(view)); });
+  } catch (const std::exception& error) {
+    return refusal(400, error.what());
+  }
+
+  void stop() {
+    broadcaster_.stop();
+    const std::lock_guard lock(mutex_);
+    stopped_ = true;
+    answered_.notify_all();
+  }
+
+  const Gatekeeper gatekeeper;
+  std::unique_ptr<http::Server> server;
+
+ private:
+  using Respond = std::function<void(Response)>;
+
+  // A download that fails is cut off, so that the client can't take it for whole.
+  Response guarded(Response download) {
+    download.stream = [this, stream = std::move(download.stream)](const http::Write& write) {
+      try {
+        return stream([&](std::string_view bytes) { return !stopped_ && write(bytes); });
+      } catch (const std::exception&) {
+        return false;
+      }
+    };
+    return download;
+  }
+
+  Response onVm(std::function<void(const Respond&)> work) {
+    const auto outcome = std::make_shared<std::optional<Response>>();
+    const Respond respond = [this, outcome](Response response) {
+      const std::lock_guard lock(mutex_);
+      *outcome = std::move(response);
+      answered_.notify_all();
+    };
+    reactor_.post([alive = weak_from_this(), work = std::move(work), respond] {
+      if (!alive.expired()) work(respond);
+    });
+    std::unique_lock lock(mutex_);
+    answered_.wait_for(lock, patience, [&] { return stopped_ || outcome->has_value(); });
+    return outcome->value_or(
+        refusal(504, "there is no result yet; a command goes on, and the log will tell"));
+  }
+
+  Response post(const std::string& name, const Request& request, Gatekeeper::Role role) {
+    // No form of another site can send this type.
+    if (!http::fieldOf(request.headers, "content-type").starts_with("application/json"))
+      return refusal(415, "the body must be application/json");
+    const auto body = nlohmann::json::parse(request.body);
+    if (name == "watch") {
+      if (broadcaster_.watchers() >= mostWatchers)
+        return refusal(503, fmt::format("the limit is {} watchers", mostWatchers));
+      return {.type = "text/event-stream",
+              .stream = [this, views = viewsIn(body)](const http::Write& write) {
+                reactor_.post([alive = weak_from_this()] {
+                  if (const auto self = alive.lock()) self->broadcaster_.hurry();
+                });
+                broadcaster_.serve(views, write);
+                return true;
+              }};
+    }
+    if (name != "take" && name != "release" && name != "command")
+      return refusal(404, "there is no such route");
+    if (role != Gatekeeper::Role::Operator) return refusal(403, "an observer can only watch");
+    const std::string who =
+        fmt::format("{} at {}", abbreviate(body.value("name", "the console"), 40), request.peer);
+    const std::string line = name == "command" ? body.at("line").get<std::string>() : "";
+    return onVm([=, this, key = body.value("key", ""),
+                 isOver = body.value("over", false)](const Respond& respond) {
+      const Desk::Reply reply = [this, respond](int status, const Json& result) {
+        broadcaster_.hurry();
+        respond({.status = status, .body = result.text});
+      };
+      if (name == "take") desk_.take(who, isOver, reply);
+      if (name == "release") desk_.release(key, reply);
+      if (name == "command") desk_.execute(key, line, reply);
+    });
+  }
+
+  Json status() {
+    now_ = host_.loop().clock().calendarNow();
+    const std::vector<Point*> alarms = host_.data().points.alarming("*");
+    const auto isShown = [](const Point* point) { return !point->alarm->masked; };
+    const auto worst = std::find_if(alarms.begin(), alarms.end(), isShown);
+    const std::vector<std::string> nodes = host_.nodes().names();
+    return Json::object(
+        {{"name", host_.config().server.title},
+         {"time_ns", std::to_string(now_)},
+         {"virtual", host_.loop().clock().isVirtual()},
+         // So that it changes even while virtual time stands still.
+         {"beat", host_.loop().realTimers().now() / second},
+         {"sequence", describeStatus(host_).front()},
+         {"run", host_.data().store.run()},
+         {"cycle", host_.data().store.cycle()},
+         {"control", desk_.holder()},
+         {"alarms", std::count_if(alarms.begin(), alarms.end(), isShown)},
+         {"worst", worst == alarms.end()
+                       ? "OK"
+                       : fsm::statusNames[static_cast<std::size_t>((*worst)->status())]},
+         {"links_down", std::count_if(nodes.begin(), nodes.end(), [this](const std::string& node) {
+            return host_.nodes().endpoint(node).state() == Endpoint::State::Down;
+          })}});
+  }
+
+  Response describe(View view) try {
+    static const std::map<std::string, Json (*)(Host&, const http::Fields&)> live = {
+        {"tree", treeView},     {"node", nodeView},     {"search", searchView},
+        {"points", pointsView}, {"alarms", alarmsView}, {"histograms", histogramsView},
+        {"links", linksView}};
+    const auto& name = view.name;
+    if (live.contains(name)) return {.body = live.at(name)(host_, view.parameters).text};
+    if (name == "status") return {.body = status().text};
+    if (name == "output") return {.body = desk_.output().text};
+    if (name == "sequence") return {.body = sequenceView(control_, view.parameters).text};
+    if (!view.isStored) return refusal(404, "there is no such view");
+    view.parameters["now"] = std::to_string((host_.loop().clock().isVirtual()
+                                                 ? now_.load()
+                                                 : Clock(Clock::Kind::Monotonic).calendarNow()) /
+                                            millisecond);
+    return {.body = (name == "log" ? logView : (name == "runs" ? runsView : trendView))(
+                        folder_, view.parameters)
+                        .text};
+  } catch (const std::exception& error) {
+    return refusal(400, error.what());
+  }
+
+  Control& control_;
+  Host& host_;
+  AsioReactor& reactor_;
+  const std::string folder_;
+  std::atomic<Nanoseconds> now_ = host_.loop().clock().calendarNow();
+  std::mutex mutex_;
+  std::condition_variable answered_;
+  std::atomic<bool> stopped_ = false;
+  Desk desk_;
+  Broadcaster broadcaster_;
+};
+
+Console::Console(Control& control, std::uint16_t port, AsioReactor& reactor)
+    : routes_(std::make_shared<Routes>(control, reactor)) {
+  Routes& routes = *routes_;
+  try {
+    reinterpret_cast<decltype(&http::tactusListen)>(moduleFunction("http", "tactusListen"))(
+        {routes.gatekeeper.address(), port,
+         [&routes](const Request& request) { return routes.gatekeeper.screen(request); },
+         [&routes](const Request& request) { return routes.handle(request); }},
+        routes.server);
+  } catch (const std::runtime_error& error) {
+    throw InputError({}, fmt::format("there is no console: {}", error.what()));
+  }
+  if (!routes.server)
+    throw InputError(
+        {},
+        fmt::format("the console can't listen on port {} of {}", port, routes.gatekeeper.address()),
+        "--http 0 picks a free one");
+}
+
+Console::~Console() {
+  routes_->stop();
+  routes_->server.reset();
+}
+
+std::string Console::url() const {
+  const std::string& address = routes_->gatekeeper.address();
+  return fmt::format("http://{}:{}/",
+                     address.find(':') == std::string::npos ? address : '[' + address + ']',
+                     routes_->server->port());
+}
+
+}  // namespace tactus

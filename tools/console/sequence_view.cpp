@@ -1,0 +1,78 @@
+#include "tools/console/views.hpp"
+#include "tools/control/control.hpp"
+#include "tools/control/position.hpp"
+#include "vm/display.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+constexpr std::size_t mostLines = 500;
+constexpr std::size_t mostVariables = 500;
+constexpr std::size_t mostItems = 12;
+
+// A large value costs no more than a small one.
+void sketch(Value value, std::string& text, int depth) {
+  if (value.isText()) {
+    text += excerpt(value.text().view().substr(0, 400));
+  } else if (!value.isList() && !value.isMap()) {
+    text += display(value);
+  } else {
+    const std::size_t size = value.isList() ? value.list().size() : value.map().entries().size();
+    const std::size_t shown = depth == 0 ? 0 : std::min(size, mostItems);
+    text += value.isList() ? '[' : '{';
+    for (std::size_t index = 0; index < shown; ++index) {
+      if (value.isMap() && value.map().entries()[index].key.isUnset()) continue;
+      if (text.back() != '[' && text.back() != '{') text += ", ";
+      if (value.isMap()) text += abbreviate(display(value.map().entries()[index].key)) + ": ";
+      sketch(value.isList() ? value.list()[index] : value.map().entries()[index].value, text,
+             depth - 1);
+    }
+    if (shown < size) text += " … " + std::to_string(size) + " in all";
+    text += value.isList() ? ']' : '}';
+  }
+}
+
+Json variablesOf(Host& host) {
+  host.machine().adoptStatics({});
+  std::map<std::string_view, Value> sorted;
+  const auto& statics = host.program().statics;
+  for (std::size_t index = 0; index < statics.size() && sorted.size() < mostVariables; ++index) {
+    const Value value = host.machine().statics()[index];
+    if (statics[index].kind == Static::Kind::Global && !value.isUnset())
+      sorted[statics[index].text] = value;
+  }
+  Json variables = Json::object();
+  for (const auto& [name, value] : sorted) {
+    std::string text;
+    sketch(value, text, 2);
+    variables.set(name, text);
+  }
+  return variables;
+}
+
+}  // namespace
+
+Json sequenceView(Control& control, const http::Fields& asked) {
+  Host& host = control.host();
+  const std::size_t count = host.workspace().lineCount();
+  const std::size_t next = nextLineIndex(host);
+  const std::size_t first = countIn(asked, "from", next - (next % mostLines), count);
+  const Place now = placeInFocus(host);
+  Json lines = Json::list();
+  for (std::size_t index = first; index < std::min(count, first + mostLines); ++index) {
+    const Workspace::Line line = host.workspace().line(index);
+    lines.add(Json::object({{"file", line.file},
+                            {"number", line.number},
+                            {"text", line.text},
+                            {"current", line.number == now.line && line.file == now.file}}));
+  }
+  return Json::object({{"status", Json::listOf(describeStatus(host), std::identity())},
+                       {"progress", control.progress()},
+                       {"total", count},
+                       {"from", first},
+                       {"lines", lines},
+                       {"variables", variablesOf(host)}});
+}
+
+}  // namespace tactus
