@@ -1,4 +1,10 @@
 tactus_layer(compiler USES vm PRIVATE tactus_grammar SOURCES
+  format/format.cpp
+  format/format_machines.cpp
+  format/format_script.cpp
+  index/index.cpp
+  index/index_machines.cpp
+  index/index_script.cpp
   live/build.cpp
   live/document.cpp
   live/line_diff.cpp
@@ -41,8 +47,27 @@ tactus_layer(compiler USES vm PRIVATE tactus_grammar SOURCES
   sml/syntax_errors.cpp
   sml/tokens.cpp
   sml/tree_builder.cpp
+  verify/behaviour.cpp
+  verify/check_commands.cpp
+  verify/check_loops.cpp
+  verify/check_objects.cpp
+  verify/clusters.cpp
+  verify/components.cpp
+  verify/explore.cpp
+  verify/findings.cpp
+  verify/formulas.cpp
+  verify/layout.cpp
+  verify/slice.cpp
+  verify/solver.cpp
+  verify/surroundings.cpp
+  verify/surroundings_case.cpp
+  verify/trial.cpp
+  verify/twins.cpp
+  verify/verify.cpp
   compile.cpp
   diagnostics.cpp
   emitter.cpp
   render.cpp
   static_slots.cpp)
+
+tactus_module(z3 SOURCES verify/z3_module.cpp LINKS ${Z3})

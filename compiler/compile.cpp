@@ -18,16 +18,16 @@ Compilation compile(const std::vector<InputFile>& files, const Builtins& builtin
   auto program = std::make_unique<Program>();
   Diagnostics out(program->sources);
   StaticSlots statics(*program);
-  seq::Script script;
+  seq::Script script{.marksLines = options.marksLines};
   std::optional<seq::LineParser> parser;
   const auto parse = [&](const InputFile& input, const seq::TakeStatement& take) {
-    const SourceFile& file = program->sources.add(input.path, readInput(input));
+    const SourceFile& file = program->sources.add(input.path, options.read(input));
     if (!parser) parser.emplace(script.texts);
     parser->statements(file, out, take);
   };
   std::vector<sml::Request> machineFiles;
   seq::load(files, parse, script, machineFiles, out);
-  const sml::Loaded machines = sml::load(machineFiles, readInput, program->sources, out);
+  const sml::Loaded machines = sml::load(machineFiles, options.read, program->sources, out);
 
   // With text missing, the checks would only report what that text might have declared.
   const bool checkable = script.complete && !out.full();
@@ -39,6 +39,7 @@ Compilation compile(const std::vector<InputFile>& files, const Builtins& builtin
     sml::compileDomains(machines, *program, statics, out);
     if (checkable) seq::checkNames(script, builtins, options, program->machines, out);
   }
+  if (options.inspect) options.inspect(script, machines, *program);
   if (!out.hasErrors())
     install(seq::generate(script, builtins, program->sources, statics), *program);
 

@@ -12,6 +12,12 @@
 namespace tactus {
 
 class Builtins;
+namespace seq {
+struct Script;
+}
+namespace sml {
+struct Loaded;
+}
 
 struct InputFile {
   std::string path;
@@ -24,6 +30,10 @@ struct Definition {
   std::string value;
 };
 
+// Gives the text of a file. Throws InputError.
+using FileReader = std::function<std::string(const InputFile&)>;
+std::string readInput(const InputFile& file);
+
 struct CompileOptions {
   std::vector<Definition> definitions;
   std::optional<std::vector<std::string>> nodes;  // node names aren't checked if absent
@@ -31,11 +41,11 @@ struct CompileOptions {
   // Otherwise a script may be checked without the state machines that it names.
   bool hasAllFiles = false;
   bool wantsWarnings = true;  // otherwise passes that only warn are left out
+  bool marksLines = false;    // so that each can be observed, as in a live script
+  FileReader read = readInput;
+  // Sees the checked syntax trees, also if they have errors.
+  std::function<void(const seq::Script&, const sml::Loaded&, const Program&)> inspect;
 };
-
-// Gives the text of a file. Throws InputError.
-using FileReader = std::function<std::string(const InputFile&)>;
-std::string readInput(const InputFile& file);
 
 struct Compilation {
   std::unique_ptr<Program> program;  // null if there is any error

@@ -19,6 +19,9 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   sim/session.cpp
   sim/sim_transport.cpp
   sim/yaml_file.cpp
+  stand_in/echo.cpp
+  stand_in/replay.cpp
+  stand_in/stand_in.cpp
   tcp/tcp_transport.cpp
   threaded/driver_channel.cpp
   threaded/driver_thread.cpp
@@ -37,7 +40,8 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   node_options.cpp
   nodes.cpp
   plugins.cpp
-  polls.cpp)
+  polls.cpp
+  scpi_commands.cpp)
 
 add_executable(keeper process/keeper.cpp)
 target_link_libraries(keeper PRIVATE tactus_warnings)

@@ -61,13 +61,14 @@ void refuseAddress(const Address& address, std::string_view problem) {
   throw InputError(
       address.writtenAt, fmt::format("the address {} {}", excerpt(address.text), problem),
       "addresses look like tcp://HOST:PORT or sim:FILE.yaml; other kinds are serial://, vxi11://, "
-      "modbus://, epics://, zmq://, can:// and pipe:");
+      "modbus://, epics://, zmq://, can://, pipe:, replay: and echo:");
 }
 
 AddressParts parseAddress(const Address& address) {
   std::string_view text = trim(address.text);
   const std::string kind = toLower(text.substr(0, wordLength(text)));
-  if ((kind == "sim" || kind == "pipe") && text.substr(kind.size()).starts_with(':'))
+  if ((kind == "sim" || kind == "pipe" || kind == "replay" || kind == "echo") &&
+      text.substr(kind.size()).starts_with(':'))
     return {kind, std::string(text.substr(kind.size() + 1))};
   const std::size_t mark = std::min(text.find('?'), text.size());
   const std::string query(text.substr(std::min(mark + 1, text.size())));

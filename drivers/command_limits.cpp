@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "drivers/scpi_commands.hpp"
 #include "stdlib/quantity.hpp"
 #include "vm/script_error.hpp"
 #include "vm/text/numbers.hpp"
@@ -12,46 +13,6 @@
 
 namespace tactus {
 namespace {
-
-using Words = std::vector<std::string>;
-
-// SCPI's rule: four letters, or three if the fourth is a vowel.
-std::string_view briefForm(std::string_view word) {
-  if (word.size() <= 4) return word;
-  return word.substr(0, std::string_view("AEIOU").find(word[3]) != std::string_view::npos ? 3 : 4);
-}
-
-std::pair<std::string_view, std::string_view> splitSuffix(std::string_view word) {
-  const std::size_t letters = word.find_last_not_of("0123456789") + 1;
-  std::string_view digits = word.substr(letters);
-  while (digits.size() > 1 && digits.front() == '0') digits.remove_prefix(1);
-  return {word.substr(0, letters), digits};
-}
-
-// SCPI lets these be left out: VOLT, SOUR:VOLT and SOUR:VOLT:LEV:IMM:AMPL are one command.
-bool isDefaultNode(std::string_view word, bool first) {
-  const std::string_view brief = briefForm(splitSuffix(word).first);
-  return first ? brief == "SOUR" : brief == "LEV" || brief == "IMM" || brief == "AMPL";
-}
-
-// Quotes of either kind hide separators, unless they are never closed. So do brackets, around a
-// channel list.
-std::vector<std::string_view> splitOutside(std::string_view text, char separator) {
-  std::vector<std::string_view> parts;
-  std::size_t start = 0;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    const char c = text[at];
-    if (c == '"' || c == '\'' || (c == '(' && separator == ',')) {
-      const std::size_t close = text.find(c == '(' ? ')' : c, at + 1);
-      if (close != std::string_view::npos) at = close;
-    } else if (c == separator) {
-      parts.push_back(trim(text.substr(start, at - start)));
-      start = at + 1;
-    }
-  }
-  parts.push_back(trim(text.substr(start)));
-  return parts;
-}
 
 std::string rangeOf(const CommandLimit& limit) {
   if (std::isinf(limit.min)) return "at most " + formatNumber(limit.max);
@@ -67,7 +28,7 @@ void checkArguments(std::string_view node, std::string_view command, std::string
                     node, limit.header.written(), rangeOf(limit)),
         std::move(hint));
   };
-  std::vector<std::string_view> arguments = splitOutside(written, ',');
+  std::vector<std::string_view> arguments = splitArguments(written);
   if (limit.argument > 0)
     arguments = {limit.argument <= arguments.size() ? arguments[limit.argument - 1] : ""};
   for (const std::string_view argument : arguments) {
@@ -127,7 +88,7 @@ bool HeaderPattern::Mnemonic::matches(std::string_view word) const {
   return full == brief && briefForm(letters) == brief;
 }
 
-bool HeaderPattern::matches(const Words& words) const {
+bool HeaderPattern::matches(const Mnemonics& words) const {
   // reached[n]: the mnemonics so far can account for exactly the first n words.
   std::vector<bool> reached(words.size() + 1);
   reached[0] = true;
@@ -150,32 +111,11 @@ bool HeaderPattern::matches(const Words& words) const {
 void enforceLimits(std::string_view node, std::string_view line,
                    const std::vector<CommandLimit>& limits) {
   if (limits.empty()) return;
-  Words path;
-  for (const std::string_view command : splitOutside(line, ';')) {
-    const auto size = wordLength(command, ":*.");
-    std::string_view arguments = trim(command.substr(size));
-    if (arguments.starts_with('=')) arguments.remove_prefix(1);
-    Words words;
-    for (const std::string_view word : split(command.substr(0, size), ":")) {
-      if (!word.empty()) words.push_back(toUpper(word));
-    }
-    if (words.empty()) continue;
-    // After a semicolon a header continues the path of the one before. Not every instrument keeps
-    // to that, so both readings are checked.
-    Words full = command.starts_with(':') || command.starts_with('*') ? Words() : path;
-    full.insert(full.end(), words.begin(), words.end());
-    if (!command.starts_with('*'))
-      path.assign(full.begin(), full.begin() + std::min<std::ptrdiff_t>(std::ssize(full) - 1, 32));
-    if (arguments.starts_with('?')) continue;
-    // Instruments that aren't SCPI put the value after a colon, as in VSET1:12.5.
-    const std::string_view afterColon = command.substr(command.substr(0, size).rfind(':') + 1);
-    if (words.size() > 1 && decimalLength(afterColon) > 0 && decimalLength(words.back()) > 0) {
-      arguments = afterColon;
-      words.pop_back();
-    }
+  for (const ScpiCommand& command : splitCommands(line)) {
     for (const CommandLimit& limit : limits) {
-      if (limit.header.matches(full) || limit.header.matches(words))
-        checkArguments(node, command, arguments, limit);
+      if (!command.isQuestion &&
+          (limit.header.matches(command.full) || limit.header.matches(command.words)))
+        checkArguments(node, command.text, command.arguments, limit);
     }
   }
 }

@@ -8,6 +8,7 @@
 #include "drivers/link/link.hpp"
 #include "drivers/node_options.hpp"
 #include "drivers/plugins.hpp"
+#include "drivers/stand_in/stand_in.hpp"
 #include "drivers/threaded/driver_channel.hpp"
 #include "stdlib/data/names.hpp"
 #include "vm/devices.hpp"
@@ -46,6 +47,12 @@ std::unique_ptr<Endpoint> Nodes::makeEndpoint(const NodeSettings& settings, Node
                                   std::move(voice), loop_);
   }
   const AddressParts parts = parseAddress(address);
+  if (parts.kind == "echo" || parts.kind == "replay") {
+    checkMonitors(false);
+    return parts.kind == "echo"
+               ? makeEcho(std::move(voice), loop_.timers())
+               : makeReplay(address, parts.target, std::move(voice), loop_.timers());
+  }
   auto driver = plugins.make(parts.kind, address.writtenAt);
   if (!driver) refuseAddress(address, "is of a kind that this version has no driver for");
   const auto stream = options.text("stream");
@@ -97,6 +104,14 @@ bool Nodes::anyReal() const {
                      [](const auto& entry) { return !entry.second.link->isSimulated(); });
 }
 
+void Nodes::check(std::string_view node, std::string_view command,
+                  const std::vector<CommandLimit>& limits) const try {
+  enforceLimits(node, command, limits);
+} catch (const ScriptError& error) {
+  if (!rehearsal_.broke) throw;
+  rehearsal_.broke(error);
+}
+
 Nodes::Routed Nodes::route(std::string_view line, Devices& devices) {
   const auto parts = splitNodeCommand(line);
   if (!parts || trim(parts->command).empty()) {
@@ -113,10 +128,16 @@ Nodes::Routed Nodes::route(std::string_view line, Devices& devices) {
         excerpt(line)));
   }
   if (found != nodes_.end()) {
-    enforceLimits(found->first, command, found->second.limits);
+    check(found->first, command, found->second.limits);
+    if (rehearsal_.sent) rehearsal_.sent(found->first, command);
     return {*found->second.entrance, found->first, command, command};
   }
   if (Device* device = devices.find(parts->node)) return routeToDevice(*device, command);
+  if (rehearsal_.sent) {
+    const std::string name(parts->node);
+    nodes_[name] = {makeEcho({name, "echo:", reporter_, traffic_}, loop_.timers())};
+    return route(line, devices);
+  }
   if (bridge_) {
     if (const auto limits = bridgedLimits_.find(parts->node); limits != bridgedLimits_.end())
       enforceLimits(limits->first, command, limits->second);
@@ -131,8 +152,9 @@ Nodes::Routed Nodes::routeToDevice(Device& device, std::string_view command) {
     throw ScriptError(
         fmt::format("the device {} failed to start, or has no command()", device.name()));
   for (const auto& [pattern, limits] : deviceLimits_) {
-    if (matchesPattern(device.name(), pattern)) enforceLimits(device.name(), command, limits);
+    if (matchesPattern(device.name(), pattern)) check(device.name(), command, limits);
   }
+  if (rehearsal_.sent) rehearsal_.sent(device.name(), command);
   std::unique_ptr<Channel>& channel = deviceChannels_[&device];
   if (!channel) channel = std::make_unique<DeviceChannel>(device, loop_.timers(), traffic_);
   return {*channel, device.name(), command, command};
@@ -149,8 +171,8 @@ bool Nodes::isFinished() const {
 
 bool Nodes::confirmDelivery() {
   bool delivered = true;
-  const auto check = [&](const std::string& name, const std::string& prefix,
-                         const std::vector<std::string>& commands, const std::string& problem) {
+  const auto confirm = [&](const std::string& name, const std::string& prefix,
+                           const std::vector<std::string>& commands, const std::string& problem) {
     constexpr std::size_t shownAtEachEnd = 25;
     if (commands.empty()) return;
     delivered = false;
@@ -167,8 +189,9 @@ bool Nodes::confirmDelivery() {
     reporter_.report(std::move(error));
   };
   for (const auto& [name, node] : nodes_)
-    check(name, ":" + name + ":", node.link->undelivered(), node.link->problem());
-  if (bridge_) check("the COM handler", "", bridge_->undelivered(), "none was there to take them");
+    confirm(name, ":" + name + ":", node.link->undelivered(), node.link->problem());
+  if (bridge_)
+    confirm("the COM handler", "", bridge_->undelivered(), "none was there to take them");
   return delivered;
 }
 

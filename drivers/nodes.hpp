@@ -21,6 +21,7 @@ class Devices;
 class DriverChannel;
 class NodeOptions;
 class Plugins;
+class ScriptError;
 
 struct NodeSettings {
   std::string name;
@@ -30,6 +31,7 @@ struct NodeSettings {
   bool addressWasReplaced = false;
   std::vector<std::string> monitors;
   Place monitorPlace;
+  Address simulation;  // for a dry run
 };
 
 class Nodes {
@@ -49,6 +51,12 @@ class Nodes {
     std::string stream;
   };
 
+  // In a dry run, a command that breaks a limit still goes out.
+  struct Rehearsal {
+    std::function<void(std::string_view node, std::string_view command)> sent;
+    std::function<void(const ScriptError&)> broke;
+  };
+
   Nodes(AsioReactor& reactor, EventLoop& loop, Reporter& reporter)
       : reactor_(reactor), loop_(loop), reporter_(reporter) {}
 
@@ -66,6 +74,8 @@ class Nodes {
   // Lets `wrap` put something in front of each link, and of the bridge.
   void intercept(const std::function<Channel&(const std::string& name, Channel&)>& wrap);
   void observeTraffic(TrafficObserver observer) { traffic_ = std::move(observer); }
+  // From now on, any name that is unknown gets an echo.
+  void rehearse(Rehearsal observers) { rehearsal_ = std::move(observers); }
   [[nodiscard]] std::vector<std::string> names() const;
   [[nodiscard]] const Endpoint& endpoint(const std::string& name) const {
     return *nodes_.at(name).link;
@@ -90,12 +100,15 @@ class Nodes {
 
   std::unique_ptr<Endpoint> makeEndpoint(const NodeSettings& settings, NodeOptions& options,
                                          Plugins& plugins);
+  void check(std::string_view node, std::string_view command,
+             const std::vector<CommandLimit>& limits) const;
   Routed routeToDevice(Device& device, std::string_view command);
 
   AsioReactor& reactor_;
   EventLoop& loop_;
   Reporter& reporter_;
   TrafficObserver traffic_;
+  Rehearsal rehearsal_;
   std::map<std::string, Node, std::less<>> nodes_;
   std::vector<Source> sources_;
   std::unique_ptr<Bridge> bridge_;

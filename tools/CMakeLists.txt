@@ -29,10 +29,17 @@ tactus_layer(tools USES compiler drivers stdlib vm
   control/server_commands.cpp
   control/state_tree.cpp
   control/statements.cpp
+  dry_run/command_tally.cpp
+  dry_run/dry_run.cpp
   journal/journal.cpp
   journal/ledger.cpp
   journal/record_file.cpp
   journal/recovery.cpp
+  lsp/completion.cpp
+  lsp/documents.cpp
+  lsp/hover.cpp
+  lsp/lsp_command.cpp
+  lsp/wire.cpp
   repl/editor.cpp
   repl/host_line.cpp
   repl/pipe_input.cpp
@@ -50,8 +57,10 @@ tactus_layer(tools USES compiler drivers stdlib vm
   stored/selection.cpp
   stored/table_writer.cpp
   background_writer.cpp
+  check_commands.cpp
   data_config.cpp
   data_setup.cpp
+  fmt_command.cpp
   graph.cpp
   graph_formats.cpp
   host.cpp
@@ -66,7 +75,8 @@ tactus_layer(tools USES compiler drivers stdlib vm
   serve_command.cpp
   sim_command.cpp
   site_config.cpp
-  terminal.cpp)
+  terminal.cpp
+  usage.cpp)
 
 add_executable(tactus main.cpp)
 target_link_libraries(tactus PRIVATE tactus_tools tactus_warnings CLI11::CLI11)

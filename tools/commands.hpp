@@ -16,6 +16,8 @@ struct ScriptArguments {
   std::vector<std::string> nodes;
   std::vector<std::string> definitions;
   bool virtualTime = false;
+  bool dryRun = false;
+  double giveUpSeconds = 86400;
   bool earlyUnlock = false;
   bool traceStates = false;
   JitOptions jit;
@@ -26,6 +28,7 @@ struct ScriptArguments {
   std::string doubtful;
   std::optional<std::uint16_t> http;
   bool runsOnce = false;
+  std::string format;  // of check and verify
   // Of serve and repl.
   std::string log;
   std::optional<std::uint16_t> port;
@@ -83,6 +86,9 @@ int runCommand(const ScriptArguments& arguments);
 int serveCommand(ScriptArguments arguments);
 int replCommand(const ScriptArguments& arguments);
 int checkCommand(const ScriptArguments& arguments);
+int verifyCommand(const ScriptArguments& arguments);
+int fmtCommand(const std::vector<std::string>& paths, bool onlyChecks);
+int lspCommand(const ScriptArguments& arguments);
 int disasmCommand(const ScriptArguments& arguments);
 int graphCommand(const ScriptArguments& arguments, const GraphArguments& graph);
 int exportCommand(const StoredArguments& arguments);

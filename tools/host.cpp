@@ -8,6 +8,7 @@
 #include "drivers/plugins.hpp"
 #include "drivers/process/supervisor.hpp"
 #include "tools/data_setup.hpp"
+#include "tools/dry_run/dry_run.hpp"
 #include "tools/journal/journal.hpp"
 #include "tools/machine_setup.hpp"
 #include "vm/jit/jit.hpp"
@@ -48,7 +49,8 @@ bool Host::load() try {
   }
   const bool nodesLoaded = loadNodes();
   const bool nodesGiven = !options_.config.empty() || !options_.nodes.empty();
-  const bool checkNodes = nodesLoaded && (willRun || nodesGiven) && options_.mode != Mode::Serve;
+  const bool checkNodes =
+      nodesLoaded && ((willRun && !options_.dryRun) || nodesGiven) && options_.mode != Mode::Serve;
   if (!compileFiles(checkNodes) || !nodesLoaded) return false;
   if (willRun) makeMachine();
   return true;
@@ -70,6 +72,11 @@ bool Host::loadNodes() {
   };
   for (const std::string& option : options_.nodes)
     attempt([&] { applyNodeOption(option, config_); });
+  if (options_.dryRun) {
+    attempt([this] { replaceHardware(config_); });
+    processes_->pretend();
+    if (!loaded) return false;
+  }
   for (const std::string& path : config_.plugins)
     attempt([&] { plugins_->load(path, config_.pluginsPlace); });
   for (const NodeSettings& node : config_.nodes) attempt([&] { nodes_.add(node, *plugins_); });
@@ -80,7 +87,9 @@ bool Host::loadNodes() {
 
 bool Host::compileFiles(bool checkNodes) {
   const bool willRun = options_.mode != Mode::Inspect;
-  compileOptions_ = {.canPause = options_.onPause || !willRun, .hasAllFiles = willRun};
+  compileOptions_ = {.canPause = options_.onPause || !willRun || options_.dryRun,
+                     .hasAllFiles = willRun,
+                     .marksLines = options_.dryRun};
   if (checkNodes) {
     compileOptions_.nodes = nodes_.names();
     for (const DeviceSettings& device : config_.devices)
@@ -140,6 +149,8 @@ void Host::makeMachine() {
   loop_.restartClock();
   makeDataPath();
   processes_->attach(*machine_);
+  if (options_.dryRun)
+    dryRun_ = std::make_unique<DryRun>(*machine_, nodes_, isLive() ? never : options_.giveUp);
   if (!journal_) return;
   journal_->restoreState(*machine_, nodes_);
   journal_->writeAfter([this] { return data_->store.barrier(); });
@@ -202,12 +213,14 @@ bool Host::run() {
   }
   const bool delivered = nodes_.confirmDelivery();
   if (journal_ && delivered && !halted_) journal_->markEnded(completed);
+  const bool keptLimits = !dryRun_ || dryRun_->reportLimits();
   filter_.flush();
+  if (dryRun_) options_.trace(dryRun_->summary());
   const bool stored = finishStoring();
   if (options_.jit.reports && options_.trace)
     options_.trace(jit_ ? jit_->report() : "jit: it is off\n");
   // A live sequence has no end to reach.
-  return (completed || (isLive() && !options_.runsOnce)) && delivered && stored;
+  return (completed || (isLive() && !options_.runsOnce)) && delivered && stored && keptLimits;
 }
 
 void Host::deliver() {
@@ -259,6 +272,10 @@ void Host::halt() {
 }
 
 void Host::pause(const Call& call) {
+  if (dryRun_ && !isLive()) {
+    messages_->report({Severity::Note, call.place(), "a real run would wait here"});
+    return;
+  }
   textMessages_->report({Severity::Note, call.place(), "paused"});
   if (isLive()) {
     machine_->sequencer().pause();

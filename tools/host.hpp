@@ -22,6 +22,7 @@ namespace tactus {
 
 class DataPath;
 class DataSources;
+class DryRun;
 class Journal;
 class Plugins;
 class Supervisor;
@@ -46,11 +47,13 @@ struct HostOptions {
   bool runsOnce = false;     // a live sequence starts by itself, and the host ends with it
   bool keepsEvents = false;  // even if nothing else is stored
   bool virtualTime = false;
+  bool dryRun = false;
+  Nanoseconds giveUp = never;  // of a dry run, on a wait
   bool earlyUnlock = false;
   bool traceStates = false;
   JournalOptions journal;
   JitOptions jit;
-  // Gets the lines of --trace-states and --jit-report.
+  // Gets the lines of --trace-states, --jit-report and --dry-run.
   std::function<void(std::string_view)> trace;
   // Called when the script reaches PAUSE, and when a live one stops for any other reason of its
   // own. Empty if nobody could resume it.
@@ -88,7 +91,9 @@ class Host {
   [[nodiscard]] bool isStopping() const { return stopping_; }
   [[nodiscard]] const Program& program() const { return *program_; }
   [[nodiscard]] const Builtins& builtins() const { return builtins_; }
+  [[nodiscard]] const CompileOptions& compileOptions() const { return compileOptions_; }
   [[nodiscard]] const SiteConfig& config() const { return config_; }
+  Program& program() { return *program_; }
   EventLoop& loop() { return loop_; }
   Nodes& nodes() { return nodes_; }
   // These three exist once a host that runs has loaded; the workspace only if it is live.
@@ -127,6 +132,7 @@ class Host {
   std::unique_ptr<jit::Jit> jit_;
   std::unique_ptr<DataPath> data_;
   std::unique_ptr<DataSources> sources_;
+  std::unique_ptr<DryRun> dryRun_;
   std::uint64_t revisionSeen_ = 0;
   Timer editTimer_;
   std::function<void()> roundObserver_;

@@ -27,10 +27,6 @@ int inspect(const ScriptArguments& arguments, Describe describe) {
 
 }  // namespace
 
-int checkCommand(const ScriptArguments& arguments) {
-  return inspect(arguments, [](const Host&) { return ""; });
-}
-
 int disasmCommand(const ScriptArguments& arguments) {
   return inspect(arguments,
                  [](const Host& host) { return disassemble(host.program(), host.builtins()); });

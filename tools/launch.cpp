@@ -18,12 +18,15 @@ HostOptions hostOptions(const ScriptArguments& arguments, HostOptions::Mode mode
                       .out = arguments.out,
                       .runsOnce = arguments.runsOnce,
                       .keepsEvents = arguments.http.has_value(),
-                      .virtualTime = arguments.virtualTime,
+                      .virtualTime = arguments.virtualTime || arguments.dryRun,
+                      .dryRun = arguments.dryRun,
+                      .giveUp = fromSeconds(arguments.giveUpSeconds),
                       .earlyUnlock = arguments.earlyUnlock,
                       .traceStates = arguments.traceStates,
                       .journal = {arguments.journal, arguments.resume},
                       .jit = arguments.jit};
   if (!arguments.doubtful.empty()) options.journal.resendsDoubtful = arguments.doubtful == "resend";
+  if (arguments.dryRun) options.journal = {};
   for (const std::string& path : arguments.files) options.files.push_back({path});
   return options;
 }

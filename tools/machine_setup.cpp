@@ -95,16 +95,23 @@ void traceStates(Machine& machine, bool everywhere, std::function<void(std::stri
       });
 }
 
+std::vector<bool> unlocksEarly(const Program& program, const SiteConfig& config, bool everywhere) {
+  std::vector<bool> domains;
+  for (const fsm::Domain& domain : program.machines.domains) {
+    const auto asksForIt = [&domain](const DomainSettings& entry) {
+      return entry.earlyUnlock && equalIgnoringCase(entry.name, domain.name);
+    };
+    domains.push_back(everywhere ||
+                      std::any_of(config.domains.begin(), config.domains.end(), asksForIt));
+  }
+  return domains;
+}
+
 void applySetup(Machine& machine, const SiteConfig& config, bool unlockEarly) {
   machine.devices().configure(config.devices);
-  const auto& domains = machine.program().machines.domains;
-  for (std::uint32_t index = 0; index < domains.size(); ++index) {
-    const auto asksForIt = [&](const DomainSettings& entry) {
-      return entry.earlyUnlock && equalIgnoringCase(entry.name, domains[index].name);
-    };
-    machine.engine().domain(index).unlocksEarly =
-        unlockEarly || std::any_of(config.domains.begin(), config.domains.end(), asksForIt);
-  }
+  const std::vector<bool> early = unlocksEarly(machine.program(), config, unlockEarly);
+  for (std::uint32_t index = 0; index < early.size(); ++index)
+    machine.engine().domain(index).unlocksEarly = early[index];
 }
 
 }  // namespace tactus

@@ -21,4 +21,7 @@ void traceStates(Machine& machine, bool everywhere, std::function<void(std::stri
 
 void applySetup(Machine& machine, const SiteConfig& config, bool unlockEarly);
 
+// For each domain.
+std::vector<bool> unlocksEarly(const Program& program, const SiteConfig& config, bool everywhere);
+
 }  // namespace tactus

@@ -4,6 +4,9 @@
 #include <cstdio>
 
 #include "tools/commands.hpp"
+#include "tools/usage.hpp"
+#include "vm/clock.hpp"
+#include "vm/text/durations.hpp"
 #include "vm/text/suggest.hpp"
 #include "vm/worker.hpp"
 
@@ -62,6 +65,22 @@ void addRunOptions(CLI::App& command, tactus::ScriptArguments& arguments) {
           ->type_name("DIR");
   CLI::Option* resume =
       command.add_flag("--resume", arguments.resume, "Go on from the journal")->needs(journal);
+  CLI::Option* dryRun =
+      command
+          .add_flag("--dry-run", arguments.dryRun,
+                    "Run in virtual time against simulations, store nothing, and say what was done")
+          ->excludes(resume);
+  command
+      .add_option_function<std::string>(
+          "--give-up",
+          [&arguments](const std::string& text) {
+            arguments.giveUpSeconds = tactus::parseDuration(text).value_or(0);
+            if (arguments.giveUpSeconds == 0 || !tactus::isDuration(arguments.giveUpSeconds))
+              throw CLI::ValidationError("--give-up", "it needs a duration, such as 7d");
+          },
+          "End a dry run at a wait that has lasted this long; by default 1d")
+      ->type_name("TIME")
+      ->needs(dryRun);
   command
       .add_option("--doubtful", arguments.doubtful,
                   "What to do with a command that was going out at the crash")
@@ -155,6 +174,28 @@ std::string explain(CLI::App& app, const CLI::ParseError& error) {
          (hint.empty() ? "" : "; " + hint);
 }
 
+void addUsage(const CLI::App& command, tactus::Usage& usage) {
+  for (const CLI::Option* option : command.get_options()) {
+    const std::string type = option->get_items_expected_max() == 0 ? "" : option->get_type_name();
+    const std::size_t choices = type.find('{');
+    tactus::Usage::Option& added = usage.options.emplace_back(tactus::Usage::Option{
+        {},
+        choices != std::string::npos ? type.substr(choices) : type.substr(0, type.find(':')),
+        option->get_description()});
+    for (const std::string& name : option->get_snames()) added.names.push_back("-" + name);
+    for (const std::string& name : option->get_lnames()) added.names.push_back("--" + name);
+  }
+  for (const CLI::App* group : command.get_subcommands({})) addUsage(*group, usage);
+}
+
+std::vector<tactus::Usage> usageOf(const CLI::App& app) {
+  std::vector<tactus::Usage> commands;
+  for (const CLI::App* command : app.get_subcommands({}))
+    addUsage(*command,
+             commands.emplace_back(tactus::Usage{command->get_name(), command->get_description()}));
+  return commands;
+}
+
 int dispatch(int count, char** words) {
   CLI::App app("Tactus runs physics experiments from text.", "tactus");
   app.set_version_flag("--version", "tactus " TACTUS_VERSION);
@@ -176,7 +217,24 @@ int dispatch(int count, char** words) {
     if (other != connect && other->get_name() != "--config" && other != repl->get_help_ptr())
       connect->excludes(other);
   }
-  const CLI::App* check = addScriptCommand(app, "check", "Compile, and run nothing", script);
+  CLI::App* check = addScriptCommand(app, "check", "Compile, and run nothing", script);
+  CLI::App* verify =
+      addScriptCommand(app, "verify", "Find livelocks, deadlocks and dead states", script);
+  verify->add_flag("--early-unlock", script.earlyUnlock, "As for run");
+  for (CLI::App* command : {check, verify})
+    command
+        ->add_option("--format", script.format, "Messages for people, or JSON on standard output")
+        ->check(CLI::IsMember({"text", "json"}));
+  bool onlyChecks = false;
+  CLI::App* format = app.add_subcommand("fmt", "Lay files out in the usual way");
+  format->add_option("files", script.files, "Files or folders; - is a script on standard input")
+      ->required()
+      ->type_name("FILE");
+  format->add_flag("--check", onlyChecks, "Change nothing, and fail if a file would change");
+  CLI::App* lsp = app.add_subcommand("lsp", "Serve an editor, on standard input and output");
+  lsp->add_option("--config", script.config, "Check and complete the names of this file's nodes")
+      ->type_name("FILE");
+  lsp->add_flag("--stdio")->description("Changes nothing; some editors pass it");
   const CLI::App* disasm = addScriptCommand(app, "disasm", "Show the bytecode", script);
 
   tactus::GraphArguments drawing;
@@ -245,6 +303,12 @@ int dispatch(int count, char** words) {
         ->type_name("DIR");
 
   app.add_subcommand("builtins", "List the builtins");
+  std::string shell;
+  CLI::App* completion = app.add_subcommand("completion", "Print a script that completes commands");
+  completion->add_option("shell", shell, "The shell that it is for")
+      ->required()
+      ->check(CLI::IsMember({"bash", "zsh", "fish"}));
+  const CLI::App* man = app.add_subcommand("man", "Print the man page");
 
   try {
     app.parse(count, words);
@@ -260,6 +324,14 @@ int dispatch(int count, char** words) {
   if (serve->parsed()) return tactus::serveCommand(script);
   if (repl->parsed()) return tactus::replCommand(script);
   if (check->parsed()) return tactus::checkCommand(script);
+  if (verify->parsed()) return tactus::verifyCommand(script);
+  if (format->parsed()) return tactus::fmtCommand(script.files, onlyChecks);
+  if (lsp->parsed()) return tactus::lspCommand(script);
+  if (completion->parsed() || man->parsed()) {
+    std::cout << (man->parsed() ? tactus::manPage(TACTUS_VERSION, usageOf(app))
+                                : tactus::completionScript(shell, usageOf(app)));
+    return std::cout.flush() ? tactus::Success : tactus::FailedWhileRunning;
+  }
   if (disasm->parsed()) return tactus::disasmCommand(script);
   if (graph->parsed()) return tactus::graphCommand(script, drawing);
   if (exporting->parsed()) return tactus::exportCommand(stored);

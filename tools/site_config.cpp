@@ -61,8 +61,8 @@ void readNode(const Setting& group, SiteConfig& config, Reporter& reporter) {
   const auto name = settings.requiredText("name");
   NodeSettings node{.name = name.value_or(""),
                     .address = {settings.text("address").value_or(""), settings.placeOf("address")},
-                    .group = group};
-  settings.text("sim");
+                    .group = group,
+                    .simulation = {settings.text("sim").value_or(""), settings.placeOf("sim")}};
   for (const Setting& limit : settings.list("limits")) readLimit(limit, node.limits, reporter);
   if (!name) return;
   if (!isNodeName(*name))

@@ -21,6 +21,11 @@ struct Place {
 
 enum class Severity : std::uint8_t { Note, Warning, Error };
 
+constexpr const char* nameOf(Severity severity) {
+  if (severity == Severity::Note) return "note";
+  return severity == Severity::Warning ? "warning" : "error";
+}
+
 struct Note {
   Place place;
   std::string message;

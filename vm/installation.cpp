@@ -19,6 +19,10 @@ std::string installedFile(std::string_view name) {
   return {};
 }
 
+bool isLibraryFile(const std::string& path) {
+  return !path.empty() && path == installedFile("stdlib/" + path.substr(path.rfind('/') + 1));
+}
+
 void* moduleFunction(std::string_view module, const char* name) {
   const std::string path = installedFile(fmt::format("{}.so", module));
   if (path.empty())

@@ -37,6 +37,11 @@ void Sequencer::makeLive(std::function<void()> onStop, bool runsOnce) {
   if (!runsOnce) pause();
 }
 
+void Sequencer::observeLines(std::function<void(const Site&)> observer) {
+  lineObserver_ = std::move(observer);
+  reconsider();
+}
+
 Task* Sequencer::task() const { return machine_.scheduler().find(main_); }
 
 void Sequencer::start() {
@@ -117,7 +122,7 @@ void Sequencer::countRequest(int change) {
 void Sequencer::reconsider() {
   attention_ = interlocks_.empty() ? Attention::None : Attention::SequenceThatActs;
   if (paused_ || requests_ > 0 || interlocks_.engaged()) attention_ = Attention::Sequence;
-  if (debugger_.isActive()) attention_ = Attention::All;
+  if (debugger_.isActive() || lineObserver_) attention_ = Attention::All;
   machine_.scheduler().wakeAll(Wait::Kind::Held);
 }
 
@@ -151,6 +156,7 @@ void Sequencer::atLine(const Site& site) {
   }
   task.mayPass = task.mayPass && !stops;
   ++frame.next;
+  if (lineObserver_) lineObserver_(site);
 }
 
 void Sequencer::await(const Site& site) {

@@ -21,6 +21,9 @@ class Sequencer {
   void makeLive(std::function<void()> onStop, bool runsOnce);
   [[nodiscard]] bool isLive() const { return static_cast<bool>(onStop_); }
 
+  // Tells of every Line instruction of every task.
+  void observeLines(std::function<void(const Site&)> observer);
+
   void start();
   void pause();
   void resume();
@@ -76,6 +79,7 @@ class Sequencer {
   Interlocks interlocks_;
   Debugger debugger_;
   std::function<void()> onStop_;
+  std::function<void(const Site&)> lineObserver_;
   TaskId main_ = 0;
   std::optional<Next> next_;
   std::optional<Outcome> outcome_;

@@ -84,7 +84,7 @@ std::vector<std::string> identitiesOf(const Script& script) {
 Generated generate(const Script& script, const Builtins& builtins, const Sources& sources,
                    StaticSlots& statics) {
   const bool marksLines =
-      script.form != Script::Form::Fixed ||
+      script.marksLines || script.form != Script::Form::Fixed ||
       std::any_of(script.routines.begin(), script.routines.end(), [](const Routine& routine) {
         return routine.definition != nullptr && routine.definition->kind == Kind::Hold;
       });

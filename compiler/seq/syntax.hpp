@@ -182,6 +182,7 @@ struct Script {
   };
 
   Form form = Form::Fixed;
+  bool marksLines = false;  // even if it is fixed
   std::vector<OutsideFunction> outsideFunctions;
   std::vector<std::string> outsideGlobals;
   std::vector<std::string> outsideLocals;  // become parameters of the main routine

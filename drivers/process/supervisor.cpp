@@ -53,7 +53,7 @@ void Supervisor::started(Entry& entry) {
 }
 
 void Supervisor::ended(Entry& entry, const std::string& how) {
-  const bool wasStopped = entry.process && entry.process->isStopping();
+  const bool wasStopped = pretends_ || (entry.process && entry.process->isStopping());
   entry.process.reset();
   entry.lastEnd = how;
   markDead(entry);
@@ -100,7 +100,10 @@ void Supervisor::addBuiltins(Builtins& builtins) {
                [this](Call& call, std::string_view name) {
                  Entry& entry = named(name);
                  entry.starting.push_back(call.suspend());
-                 if (!entry.process) {
+                 if (pretends_) {
+                   entry.seemsToRun = true;
+                   std::exchange(entry.starting, {})[0]([] { return Value(0.0); });
+                 } else if (!entry.process) {
                    launch(entry);
                  } else if (entry.process->id() != 0) {
                    started(entry);
@@ -111,6 +114,7 @@ void Supervisor::addBuiltins(Builtins& builtins) {
                "Sends it SIGINT, and after its grace SIGKILL, and waits until it is gone.",
                [this](Call& call, std::string_view name) {
                  Entry& entry = named(name);
+                 if (std::exchange(entry.seemsToRun, false)) ended(entry, "it was stopped");
                  if (!entry.process) return;
                  entry.stopping.push_back(call.suspend());
                  entry.process->stop();
@@ -121,7 +125,7 @@ void Supervisor::addBuiltins(Builtins& builtins) {
            [this](Call& call, std::string_view name) {
              const Entry& entry = named(name);
              const int id = entry.process ? entry.process->id() : 0;
-             return call.heap().map({{"running", Value::truth(id != 0)},
+             return call.heap().map({{"running", Value::truth(id != 0 || entry.seemsToRun)},
                                      {"id", Value(static_cast<double>(id))},
                                      {"ended", call.heap().text(entry.lastEnd)}});
            })

@@ -14,6 +14,8 @@ class Supervisor final : public Service {
   Supervisor(AsioReactor& reactor, EventLoop& loop) : reactor_(reactor), hold_(loop) {}
 
   void add(const std::string& name, ProcessSettings settings);
+  // For a dry run: nothing is started, and scripts are told that it was.
+  void pretend() { pretends_ = true; }
   void attach(Machine& machine);
   void addBuiltins(Builtins& builtins);
 
@@ -27,6 +29,7 @@ class Supervisor final : public Service {
     std::string name;
     ProcessSettings settings;
     std::unique_ptr<Process> process;
+    bool seemsToRun = false;
     std::string lastEnd;
     std::vector<Completion> starting;
     std::vector<Completion> stopping;
@@ -43,6 +46,7 @@ class Supervisor final : public Service {
   Machine* machine_ = nullptr;
   std::map<std::string, Entry> entries_;  // by their names in upper case
   EventLoop::TimeHold hold_;
+  bool pretends_ = false;
 };
 
 }  // namespace tactus

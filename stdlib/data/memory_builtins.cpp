@@ -40,9 +40,10 @@ Later writeText(const Call& call, DataPath& data, bool appends) {
     call.refuseArgument(0, "a name inside the data folder's files/");
   data.openStore();
   const fs::path path = fs::path(data.store.path()) / "files" / name;
-  const auto work = [path, appends, text = std::string(call.arguments()[1].text().view())] {
+  const auto work = [path, appends, discards = data.store.discards(),
+                     text = std::string(call.arguments()[1].text().view())] {
     try {
-      writeFile(path, text, appends);
+      if (!discards) writeFile(path, text, appends);
     } catch (const StorageError& error) {
       throw ScriptError(error.what());
     }
@@ -98,9 +99,9 @@ void addMemoryBuiltins(Builtins& builtins, const Data& data) {
            [&data](Call& call, string_view point, Value otherwise) {
              data->openStore();
              const auto work = [written = data->store.barrier(), folder = data->store.path(),
-                                name = std::string(point)] {
+                                name = std::string(point), discards = data->store.discards()] {
                written();
-               return lastStored(folder, name);
+               return discards ? Stored() : lastStored(folder, name);
              };
              return inBackground(call, work, [otherwise](Heap& heap, const Stored& found) {
                if (const auto* text = std::get_if<std::string>(&found)) return heap.text(*text);

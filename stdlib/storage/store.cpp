@@ -33,6 +33,7 @@ Store::Store(StorageSettings settings, EventLoop& loop, Reporter& reporter)
 Store::~Store() { writers_->giveUp(); }
 
 void Store::prepare(bool willStore) {
+  if (discards()) return;
   const DataFolder& folder = writers_->folder;
   if (willStore || settings_.wasNamed) {
     folder.state() == DataFolder::State::Absent ? folder.checkCanBeMade() : open();
@@ -46,7 +47,7 @@ void Store::prepare(bool willStore) {
 }
 
 void Store::open() {
-  if (isOpen_) return;
+  if (isOpen_ || discards()) return;
   writers_->open([this, &loop = loop_, alive = std::weak_ptr(writers_)] {
     loop.post([this, alive] {
       if (!alive.expired()) check();
@@ -67,6 +68,7 @@ void Store::enter(RunNumber run, std::int64_t cycle) {
 
 // Only for what can't be held back: polls, heartbeats, messages and clean-ups.
 bool Store::overflows() {
+  if (discards()) return true;
   const std::size_t limit = isOpen_ ? settings_.bufferBytes + keptBeyondBuffer : keptBeforeOpening;
   if (writers_->backlog() <= limit || (isOpen_ && trouble_ == Trouble::None)) return false;
   if (++dropped_ == 1 && isOpen_)
@@ -90,7 +92,7 @@ void Store::log(const Event& event) {
 }
 
 void Store::add(Entry entry, std::initializer_list<Cell> cells) {
-  if (finishing_) return;
+  if (finishing_ || discards()) return;
   encodeEntry(record_, entry, cells);
   writers_->history.add(record_);
 }
@@ -115,7 +117,7 @@ std::uint32_t Store::beginFile(StreamHeader& header) {
       fmt::format("{}/{}{}", writers_->folder.runPath(run_), fileNameOf(header), unfinishedEnding);
   record_ += '\0' + encodeHeader(header);
   endFileRecord(record_);
-  writers_->rows.add(record_);
+  if (!discards()) writers_->rows.add(record_);
   return files_;
 }
 
@@ -126,14 +128,17 @@ void Store::addRow(std::string_view record) {
 void Store::completeFile(std::uint32_t file) {
   beginFileRecord(record_, FileStep::Complete, file);
   endFileRecord(record_);
-  writers_->rows.add(record_);
+  if (!discards()) writers_->rows.add(record_);
 }
 
 std::function<RunNumber()> Store::runReserver() {
+  if (discards()) return [last = std::make_shared<RunNumber>()] { return ++*last; };
   return [writers = writers_] { return writers->reserveRun(); };
 }
 
-void Store::summarise(RunNumber run) { writers_->summarise(run); }
+void Store::summarise(RunNumber run) {
+  if (!discards()) writers_->summarise(run);
+}
 
 bool Store::isCongested() {
   const bool congested = trouble_ == Trouble::None

@@ -30,6 +30,7 @@ class Store {
   // Needed before rows, samples and runs. Throws InputError.
   void open();
   [[nodiscard]] bool isOpen() const { return isOpen_; }
+  [[nodiscard]] bool discards() const { return settings_.discards; }
   [[nodiscard]] const std::string& path() const { return settings_.folder; }
   void observeTrouble(std::function<void(Trouble, const std::string& why)> observer) {
     onTrouble_ = std::move(observer);

@@ -15,6 +15,7 @@ from data_path import data_path
 from engines import kernels
 from latency import latency
 from measuring import measure, measure_once, show
+from verifying import verifying
 
 SUPPLY = Path(__file__).resolve().parents[2] / "examples" / "scan" / "supply.yaml"
 
@@ -194,6 +195,7 @@ GROUPS: dict[str, Callable[[str, Path], None]] = {
     "journal": journal,
     "data": data_path,
     "console": console,
+    "verify": verifying,
     "dafne": dafne,
     "kernels": kernels,
     "edits": edits,

@@ -41,9 +41,11 @@ class Lab:
 
     def tactus(self, *arguments, wrapper=(), **options):
         options = {"stdin": subprocess.DEVNULL, "cwd": self.folder, **options}
-        return subprocess.run(
+        done = subprocess.run(
             [*wrapper, TACTUS, *map(str, arguments)], capture_output=True, text=True, timeout=PATIENCE, **options
         )
+        done.stderr = without_slow_disk(done.stderr)
+        return done
 
     def run(self, script, *arguments, **options):
         return self.tactus("run", self.write("test.seq", script), *arguments, **options)
@@ -89,6 +91,14 @@ def free_port():
 def kill(process):
     process.kill()
     process.wait()
+
+
+def without_slow_disk(messages):
+    """A busy computer's disk can stall in any test."""
+    if "doesn't keep up" not in messages:
+        return messages
+    said = "doesn't keep up|data waits in memory$|STORAGE.Trouble is [01]|is being written again"
+    return re.sub(rf"^.*({said}).*\n", "", messages, flags=re.M)
 
 
 def without_jit_report(messages):

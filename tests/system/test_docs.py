@@ -13,7 +13,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import PATIENCE, ROOT, TACTUS
+from support import PATIENCE, ROOT, TACTUS, without_slow_disk
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), *sorted(ROOT.glob("examples/*/README.md"))]
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.M | re.S)
@@ -33,7 +33,7 @@ def run_console(lab, text):
             text=True,
             timeout=PATIENCE,
         )
-        assert done.stdout == expected, command
+        assert without_slow_disk(done.stdout) == expected, command
 
 
 @pytest.mark.parametrize(

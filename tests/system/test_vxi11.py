@@ -4,11 +4,19 @@ import os
 import subprocess
 
 import pytest
-from support import kill, read_until
+from support import SANITIZED, kill, read_until
 
 pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="port 111 is privileged")
 
 HOST = f"127.1.{os.getpid() >> 8 & 255}.{os.getpid() & 255}"
+
+
+@pytest.fixture(autouse=True)
+def rpc_before_the_sanitizer(monkeypatch):
+    """AddressSanitizer wraps the xdr functions, and crashes if their library is loaded later."""
+    if SANITIZED:
+        monkeypatch.setenv("LD_PRELOAD", "libtirpc.so.3")
+        monkeypatch.setenv("ASAN_OPTIONS", os.environ["ASAN_OPTIONS"] + ":verify_asan_link_order=0")
 
 
 def test_lxi_tools_accepts_the_server(lab):

@@ -29,9 +29,8 @@ void Desk::Visitor::print(std::string_view text) {
 
 void Desk::Visitor::show(const Diagnostic& diagnostic) {
   if (!reply || messages.text.size() > mostMessageBytes) return;
-  messages.add(Json::object({{"level", std::array{"note", "warning", "error"}.at(
-                                           static_cast<std::size_t>(diagnostic.severity))},
-                             {"text", render(diagnostic)}}));
+  messages.add(
+      Json::object({{"level", nameOf(diagnostic.severity)}, {"text", render(diagnostic)}}));
 }
 
 void Desk::Visitor::done(bool succeeded) {

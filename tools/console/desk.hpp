@@ -4,8 +4,8 @@
 #include <deque>
 #include <list>
 
-#include "tools/console/json.hpp"
 #include "tools/control/control.hpp"
+#include "tools/json.hpp"
 
 namespace tactus {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "tools/console/http.hpp"
-#include "tools/console/json.hpp"
+#include "tools/json.hpp"
 
 namespace tactus {
 

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace tactus::verify {
+
+// For each node, those that it leads to.
+using Graph = std::vector<std::vector<std::uint32_t>>;
+
+// The strongly connected components. Each comes after all that it leads to.
+std::vector<std::vector<std::uint32_t>> componentsOf(const Graph& graph);
+
+bool isCycle(const Graph& graph, const std::vector<std::uint32_t>& component);
+
+}  // namespace tactus::verify

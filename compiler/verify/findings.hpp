@@ -1,0 +1,34 @@
+// Collects what the verifier finds, and puts cases into words.
+#pragma once
+
+#include <set>
+
+#include "compiler/verify/verify.hpp"
+
+namespace tactus::verify {
+
+class Findings {
+ public:
+  explicit Findings(const Program& program) : sources_(program.sources) {}
+
+  [[nodiscard]] Place place(Span span) const { return sources_.place(span); }
+  void warn(Span span, std::string message, std::string hint = {}, std::vector<Note> notes = {});
+  // That an analysis wasn't complete.
+  void admit(Span span, std::string message);
+  // Its notes name the lines that are gone through. It is left out if a finding that is as grave
+  // has the same lines.
+  void add(Diagnostic diagnostic, std::vector<Step> steps);
+  std::vector<Finding> take();
+
+ private:
+  using Lines = std::set<std::pair<std::string, std::size_t>>;
+
+  const Sources& sources_;
+  std::vector<Finding> found_;
+  std::set<std::pair<Severity, Lines>> seen_;
+};
+
+// "A", "A, B and C", "A, B and 14 more".
+std::string someOf(const std::vector<std::string>& names);
+
+}  // namespace tactus::verify

@@ -1,0 +1,103 @@
+// All that one object can see, as unknowns: for each kind of other object, how many are in each
+// state. The formulas are thus as large for 100,000 children as for three.
+#pragma once
+
+#include "compiler/verify/solver.hpp"
+#include "compiler/verify/twins.hpp"
+#include "compiler/verify/verify.hpp"
+
+namespace tactus::verify {
+
+// The states that an object can be in.
+struct Range {
+  std::vector<bool> reachable;
+  std::vector<bool> resting;  // it doesn't have to leave at once
+};
+
+// What a register holds.
+struct Symbolic {
+  Term value;  // of a condition, whether it is true; empty for an operand that isn't known
+  Term ghost = no;
+  fsm::Type type = fsm::Type::Float;
+  bool isExact = true;  // otherwise `value` rests on a guess
+};
+
+class Surroundings {
+ public:
+  Surroundings(const Layout& layout, const Twins& twins, const std::vector<Range>& ranges,
+               Index self, Formulas& formulas);
+
+  // While the object itself is in `state`.
+  Symbolic evaluate(const fsm::StateTest& test, fsm::Symbol state);
+  Symbolic guess();
+  Symbolic constant(const fsm::Datum& value, fsm::Type type);
+  Symbolic parameter(Index owner, Index index);
+  // That sending this changes nothing that the object sees.
+  Term leavesAlone(const fsm::Operation& command);
+
+  // What an answer of the solver must have, and the case that it stands for.
+  [[nodiscard]] std::vector<Term> unknowns() const;
+  [[nodiscard]] std::vector<Step> caseOf(const Solver::Values& values) const;
+
+  // Assumptions that a question can make.
+  Term usual;     // nobody is excluded, and the sets are as declared
+  Term settled;   // no strangers have joined, and everybody can stay in its state
+  Term alive;     // no device is dead
+  Term stubborn;  // devices answer each command with the state that they were in
+
+ private:
+  // The objects that are of one kind, and that the same references mean.
+  struct Group {
+    struct Cell {
+      const fsm::State* state;
+      unsigned present;  // a bit for each of its toggles
+      Term count;
+    };
+
+    std::vector<Index> objects;
+    std::vector<Index> toggles;
+    unsigned usuallyPresent = 0;
+    std::map<std::size_t, unsigned> needs;  // by subject: one of these toggles; ~0 for nothing
+    bool isWatched = false;
+    std::vector<Cell> cells;
+  };
+  struct Count {
+    Term accepted;
+    Term total;
+  };
+  using Key = std::tuple<fsm::Reference::Kind, bool, Index>;
+
+  std::vector<Subject> gatherSubjects();
+  void formGroups(const std::vector<Subject>& subjects);
+  [[nodiscard]] std::vector<Index> profileOf(Index object) const;
+  void addCells(Group& group);
+  [[nodiscard]] Key keyOf(fsm::Reference reference) const;
+  Count count(const Key& key, const fsm::StateTest& test, fsm::Symbol state);
+  Symbolic quantify(const fsm::StateTest& test, const Count& count);
+  Term exceeds(const char* relation, const Count& count, fsm::Threshold threshold);
+  Count countMajorities(const fsm::StateTest& test);
+  Term oneIf(const Term& condition);
+  void describe(const Group& group, const Solver::Values& values, std::vector<Step>& steps) const;
+
+  struct Seen {
+    std::size_t number;
+    bool isOpen = false;
+    Term holdsSelf = no;
+    std::size_t population = 0;
+    std::map<fsm::Symbol, Term> strangers;  // by state; none for any other
+  };
+
+  const Layout& layout_;
+  const Twins& twins_;
+  const std::vector<Range>& ranges_;
+  Index self_;
+  Formulas& f_;
+  bool counts_ = false;
+  std::size_t watchedSubjects_ = 0;
+  std::map<Key, Seen> subjects_;
+  std::vector<Group> groups_;
+  std::map<std::pair<Index, Index>, Term> parameters_;
+  std::vector<std::string> texts_;
+};
+
+}  // namespace tactus::verify

@@ -1,0 +1,54 @@
+// Plays events to a slice, on the engine that would run it.
+#pragma once
+
+#include "compiler/verify/slice.hpp"
+#include "vm/builtins.hpp"
+#include "vm/machine.hpp"
+
+namespace tactus::verify {
+
+struct Event {
+  Step::Kind kind = Step::Kind::Wait;
+  Index actor = 0;
+  Index what = 0;  // an action's name, or an index into the states
+  bool withLast = false;
+  Nanoseconds duration = 0;
+};
+
+// The program has the slice's model, and no devices, for as long as this exists.
+class Trial final : private Reactor, private Reporter {
+ public:
+  Trial(Program& program, Slice& slice, const std::vector<bool>& unlocksEarly);
+  ~Trial() override;
+  Trial(const Trial&) = delete;
+  Trial& operator=(const Trial&) = delete;
+
+  // From the start. Gives the livelock or deadlock that comes of them.
+  std::optional<Diagnostic> play(const std::vector<Event>& events);
+  // These two are about where the events have led.
+  std::string situation();
+  // `inPairs` adds two commands at once.
+  std::vector<std::vector<Event>> choices(bool inPairs);
+  // Roughly the engine's steps so far.
+  [[nodiscard]] std::size_t effort() const { return effort_; }
+
+ private:
+  void wait(Nanoseconds /*timeout*/) override {}
+  void inBackground(std::function<void()> /*work*/, std::function<void()> /*done*/) override {}
+  void post(std::function<void()> /*callback*/) override {}
+  void report(Diagnostic diagnostic) override;
+  void apply(const Event& event);
+  void settle();
+
+  Program& program_;
+  Slice& slice_;
+  const std::vector<bool>& unlocksEarly_;
+  std::vector<DeviceClass> deviceClasses_;  // the program's, which mustn't run
+  Builtins builtins_;
+  EventLoop loop_{Clock::Kind::Virtual, *this};
+  std::unique_ptr<Machine> machine_;
+  std::optional<Diagnostic> verdict_;
+  std::size_t effort_ = 0;
+};
+
+}  // namespace tactus::verify

@@ -1,0 +1,17 @@
+#include "compiler/verify/verify.hpp"
+
+#include "compiler/verify/passes.hpp"
+
+namespace tactus::verify {
+
+std::vector<Finding> verify(Program& program, const std::vector<bool>& unlocksEarly) {
+  const Layout layout(program);
+  const Twins twins(layout);
+  Findings out(program);
+  const std::vector<Range> ranges = checkObjects(layout, twins, out);
+  checkCommands(layout, twins, out);
+  explore(program, {layout, twins, ranges, unlocksEarly}, findClusters(layout, twins), out);
+  return out.take();
+}
+
+}  // namespace tactus::verify

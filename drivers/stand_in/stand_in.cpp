@@ -1,0 +1,30 @@
+#include "drivers/stand_in/stand_in.hpp"
+
+namespace tactus {
+
+void StandIn::send(std::string command) {
+  tell(Delivery::Beginning);
+  voice_.log(Traffic::Sent, command);
+  obey(command);
+  tell(Delivery::Written);
+}
+
+void StandIn::ask(std::uint64_t id, Question question) {
+  voice_.log(Traffic::Sent, question.text);
+  Response response = respond(question);
+  if (response.delay > question.timeout)
+    response = {{Answer::Kind::Missing, "timeout"}, question.timeout};
+  const auto deliver = [this, id, answer = std::move(response.answer),
+                        onAnswer = std::move(question.onAnswer)] {
+    voice_.log(answer.kind == Answer::Kind::Reply ? Traffic::Answer : Traffic::Event, answer.text);
+    pending_.erase(id);
+    onAnswer(answer);
+  };
+  response.delay == 0
+      ? deliver()
+      : pending_.try_emplace(id, timers_).first->second.after(response.delay, deliver);
+}
+
+void StandIn::abandon(std::uint64_t id) { pending_.erase(id); }
+
+}  // namespace tactus

@@ -1,0 +1,51 @@
+// Nodes that have no instrument behind them: an echo, and a recording.
+#pragma once
+
+#include <memory>
+
+#include "drivers/address.hpp"
+#include "drivers/endpoint.hpp"
+#include "drivers/link/voice.hpp"
+#include "vm/timers.hpp"
+
+namespace tactus {
+
+class StandIn : public Endpoint {
+ public:
+  StandIn(LinkVoice voice, Timers& timers) : voice_(std::move(voice)), timers_(timers) {}
+
+  void send(std::string command) final;
+  void ask(std::uint64_t id, Question question) final;
+  void abandon(std::uint64_t id) final;
+  [[nodiscard]] std::string whyFull() const final { return {}; }
+  [[nodiscard]] bool isCongested() const final { return false; }
+  [[nodiscard]] State state() const final { return State::Up; }
+  [[nodiscard]] const std::string& address() const final { return voice_.address; }
+  [[nodiscard]] bool isSimulated() const final { return true; }
+  void finish() final {}
+  [[nodiscard]] bool isFinished() const final { return true; }
+  [[nodiscard]] std::vector<std::string> undelivered() const final { return {}; }
+  [[nodiscard]] std::string problem() const final { return {}; }
+
+ protected:
+  struct Response {
+    Answer answer;
+    Nanoseconds delay = 0;
+  };
+
+  virtual void obey(std::string_view command) = 0;
+  virtual Response respond(const Question& question) = 0;
+  [[nodiscard]] const LinkVoice& voice() const { return voice_; }
+
+ private:
+  LinkVoice voice_;
+  Timers& timers_;
+  std::map<std::uint64_t, Timer> pending_;
+};
+
+std::unique_ptr<Endpoint> makeEcho(LinkVoice voice, Timers& timers);
+// `target` is FILE or FILE#NODE. Throws InputError.
+std::unique_ptr<Endpoint> makeReplay(const Address& address, std::string_view target,
+                                     LinkVoice voice, Timers& timers);
+
+}  // namespace tactus

@@ -1,0 +1,47 @@
+// The files that an editor has open, and what the compiler makes of them.
+#pragma once
+
+#include <map>
+
+#include "compiler/index/index.hpp"
+
+namespace tactus::lsp {
+
+// One open file, as part of its program.
+struct View {
+  const index::Index& index;
+  const SourceFile& file;
+  const Builtins& builtins;
+  const CompileOptions& options;
+
+  [[nodiscard]] bool holds(Span span) const { return index.sources.find(span) == &file; }
+  [[nodiscard]] std::uint32_t offsetOf(std::string_view part) const {
+    return file.spanOf(part).begin;
+  }
+};
+
+class Documents {
+ public:
+  Documents(const Builtins& builtins, CompileOptions options);
+
+  void set(const std::string& path, std::string_view text);
+  void close(const std::string& path);
+  // For a file that has changed on the disk.
+  void forget() { indexes_.clear(); }
+  // Valid until the next change. Throws InputError if the file can't be read.
+  View view(const std::string& path);
+
+ private:
+  [[nodiscard]] std::string read(const std::string& path) const;
+  [[nodiscard]] std::string rootOf(const std::string& path) const;
+
+  const Builtins& builtins_;
+  CompileOptions options_;
+  std::map<std::string, std::string> texts_;  // both by fileIdentity
+  std::map<std::string, index::Index> indexes_;
+};
+
+// The file that this line includes, if it does.
+std::optional<std::string> includeIn(std::string_view line, const std::string& path);
+
+}  // namespace tactus::lsp
