@@ -7,6 +7,17 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   link/link.cpp
   link/reply_framer.cpp
   link/settings.cpp
+  nats/allocation.cpp
+  nats/executor.cpp
+  nats/federation.cpp
+  nats/follower.cpp
+  nats/message.cpp
+  nats/outbox.cpp
+  nats/point_exchange.cpp
+  nats/post.cpp
+  nats/publisher.cpp
+  nats/registry.cpp
+  nats/remote_node.cpp
   pipe/pipe_transport.cpp
   process/process.cpp
   process/supervisor.cpp
@@ -66,3 +77,8 @@ driver_module(epics ca "")
 driver_module(modbus modbus modbus.h)
 driver_module(vxi11 lxi lxi.h)
 driver_module(zmq zmq zmq_addon.hpp)
+
+find_library(NATS_LIBRARY nats)
+if(NATS_LIBRARY)
+  tactus_module(nats SOURCES nats/nats_module.cpp LINKS ${NATS_LIBRARY} Threads::Threads)
+endif()

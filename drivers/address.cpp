@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
 #include "drivers/pipe/pipe_transport.hpp"
 #include "drivers/serial/serial_transport.hpp"
 #include "drivers/sim/definition.hpp"
@@ -65,9 +67,10 @@ void refuseAddress(const Address& address, std::string_view problem) {
 }
 
 AddressParts parseAddress(const Address& address) {
+  constexpr std::array plainKinds = {"sim", "pipe", "replay", "echo", "nats"};
   std::string_view text = trim(address.text);
   const std::string kind = toLower(text.substr(0, wordLength(text)));
-  if ((kind == "sim" || kind == "pipe" || kind == "replay" || kind == "echo") &&
+  if (std::count(plainKinds.begin(), plainKinds.end(), kind) > 0 &&
       text.substr(kind.size()).starts_with(':'))
     return {kind, std::string(text.substr(kind.size() + 1))};
   const std::size_t mark = std::min(text.find('?'), text.size());

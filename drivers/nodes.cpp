@@ -47,6 +47,14 @@ std::unique_ptr<Endpoint> Nodes::makeEndpoint(const NodeSettings& settings, Node
                                   std::move(voice), loop_);
   }
   const AddressParts parts = parseAddress(address);
+  if (parts.kind == "nats") {
+    checkMonitors(false);
+    if (reach_) return reach_(std::move(voice));
+    throw InputError(
+        address.writtenAt,
+        fmt::format("{} is another host's, but no NATS server is given", settings.name),
+        "add --nats URL");
+  }
   if (parts.kind == "echo" || parts.kind == "replay") {
     checkMonitors(false);
     return parts.kind == "echo"
@@ -133,9 +141,12 @@ Nodes::Routed Nodes::route(std::string_view line, Devices& devices) {
     return {*found->second.entrance, found->first, command, command};
   }
   if (Device* device = devices.find(parts->node)) return routeToDevice(*device, command);
-  if (rehearsal_.sent) {
-    const std::string name(parts->node);
-    nodes_[name] = {makeEcho({name, "echo:", reporter_, traffic_}, loop_.timers())};
+  const std::string name(parts->node);
+  std::unique_ptr<Endpoint> added;
+  if (reach_) added = reach_({name, "nats:", reporter_, traffic_});
+  if (rehearsal_.sent) added = makeEcho({name, "echo:", reporter_, traffic_}, loop_.timers());
+  if (added) {
+    nodes_[name] = {std::move(added)};
     return route(line, devices);
   }
   if (bridge_) {

@@ -10,7 +10,7 @@
 #include "drivers/bridge.hpp"
 #include "drivers/command_limits.hpp"
 #include "drivers/endpoint.hpp"
-#include "drivers/link/traffic.hpp"
+#include "drivers/link/voice.hpp"
 #include "stdlib/config_file.hpp"
 
 namespace tactus {
@@ -69,6 +69,9 @@ class Nodes {
   }
   // From now on, nodes without an address are reached through it.
   Bridge& openBridge(const std::string& moduleName, const std::vector<NodeSettings>& configured);
+  // `reach` makes the nodes whose address is nats:, and is offered each name that is unknown.
+  using Reach = std::function<std::unique_ptr<Endpoint>(LinkVoice)>;
+  void reachOtherHosts(Reach reach) { reach_ = std::move(reach); }
   [[nodiscard]] AsioReactor& reactor() const { return reactor_; }
   [[nodiscard]] Bridge* bridge() const { return bridge_.get(); }
   // Lets `wrap` put something in front of each link, and of the bridge.
@@ -109,6 +112,7 @@ class Nodes {
   Reporter& reporter_;
   TrafficObserver traffic_;
   Rehearsal rehearsal_;
+  Reach reach_;
   std::map<std::string, Node, std::less<>> nodes_;
   std::vector<Source> sources_;
   std::unique_ptr<Bridge> bridge_;

@@ -105,6 +105,14 @@ void send(const Call& call, fsm::Object& target, string_view written, std::optio
        suggester.hint());
 }
 
+fsm::Object& ownObject(const Call& call, string_view name) {
+  fsm::Object& object = objectOf(call, name);
+  if (object.isRemote)
+    throw ScriptError(fmt::format("{} is for this host's objects, but {} runs on another",
+                                  call.name(), object.name));
+  return object;
+}
+
 void setState(const Call& call, fsm::Object& object, string_view written,
               std::optional<Value> values) {
   Engine& engine = engineOf(call);
@@ -265,13 +273,13 @@ void addMachines(Builtins& builtins) {
       .add("SETSTATE(object, state [, parameters])",
            "Reports the state of an associated object, as its device would.",
            [](Call& call, string_view name, string_view state, std::optional<Value> values) {
-             setState(call, objectOf(call, name), state, values);
+             setState(call, ownObject(call, name), state, values);
            })
       .namesObject();
   builtins
       .add("SETSTATUS(object, status)", "Sets its own status.",
            [](Call& call, string_view name, Value) {
-             setStatus(objectOf(call, name),
+             setStatus(ownObject(call, name),
                        static_cast<fsm::Status>(call.choice(1, fsm::statusNames)));
            })
       .namesObject();

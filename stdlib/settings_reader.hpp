@@ -31,6 +31,7 @@ class SettingsReader {
   const Setting* group(std::string_view key) {
     return find(key, Setting::Kind::Group, "a group: { … }");
   }
+  bool isGroup(std::string_view key) { return has(key) && find(key)->kind == Setting::Kind::Group; }
   bool has(std::string_view key) { return find(key) != nullptr; }
 
   [[nodiscard]] Reporter& reporter() const { return reporter_; }

@@ -64,6 +64,7 @@ tactus_layer(tools USES compiler drivers stdlib vm
   graph.cpp
   graph_formats.cpp
   host.cpp
+  hosts_config.cpp
   inspect_commands.cpp
   launch.cpp
   log_file.cpp

@@ -22,6 +22,8 @@ struct ScriptArguments {
   bool traceStates = false;
   JitOptions jit;
   std::string out;
+  std::string nats;
+  std::string host;
   std::string traffic;
   std::string journal;
   bool resume = false;

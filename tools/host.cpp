@@ -5,10 +5,12 @@
 #include <utility>
 
 #include "drivers/asio_reactor.hpp"
+#include "drivers/nats/federation.hpp"
 #include "drivers/plugins.hpp"
 #include "drivers/process/supervisor.hpp"
 #include "tools/data_setup.hpp"
 #include "tools/dry_run/dry_run.hpp"
+#include "tools/hosts_config.hpp"
 #include "tools/journal/journal.hpp"
 #include "tools/machine_setup.hpp"
 #include "vm/jit/jit.hpp"
@@ -38,6 +40,11 @@ Host::Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& 
   builtins_.add("PAUSE()", "", [this](Call& call) { pause(call); });
   addMemoryBuiltins(builtins_, data_);
   processes_->addBuiltins(builtins_);
+  builtins_.add("HOST()",
+                "This host's name among several, or empty text if one process runs everything.",
+                [this]() -> std::string_view {
+                  return federation_ ? std::string_view(config_.nats.host) : "";
+                });
 }
 
 Host::~Host() = default;
@@ -72,17 +79,28 @@ bool Host::loadNodes() {
   };
   for (const std::string& option : options_.nodes)
     attempt([&] { applyNodeOption(option, config_); });
-  if (options_.dryRun) {
-    attempt([this] { replaceHardware(config_); });
-    processes_->pretend();
-    if (!loaded) return false;
-  }
+  attempt([this] { chooseSurroundings(); });
   for (const std::string& path : config_.plugins)
     attempt([&] { plugins_->load(path, config_.pluginsPlace); });
   for (const NodeSettings& node : config_.nodes) attempt([&] { nodes_.add(node, *plugins_); });
   for (const auto& [name, process] : config_.processes) processes_->add(name, process);
   if (options_.mode == Mode::Serve) nodes_.openBridge(config_.server.moduleName, config_.nodes);
   return loaded;
+}
+
+void Host::chooseSurroundings() {
+  if (options_.dryRun) {
+    processes_->pretend();
+    replaceHardware(config_);
+  } else if (options_.mode != Mode::Inspect) {
+    becomeHost(options_.nats, options_.host, config_);
+    if (config_.nats.isOn())
+      federation_ = nats::Federation::make(config_.nats, nodes_, loop_, *messages_);
+  } else {
+    for (NodeSettings& node : config_.nodes) {
+      if (node.address.text == "nats:") node.address.text = "echo:";
+    }
+  }
 }
 
 bool Host::compileFiles(bool checkNodes) {
@@ -151,6 +169,13 @@ void Host::makeMachine() {
   processes_->attach(*machine_);
   if (options_.dryRun)
     dryRun_ = std::make_unique<DryRun>(*machine_, nodes_, isLive() ? never : options_.giveUp);
+  if (federation_) {
+    if (!config_.nats.points.empty()) data_->store.open();
+    federation_->join(*machine_, data_->points, [this] {
+      wasOusted_ = true;
+      abort();
+    });
+  }
   if (!journal_) return;
   journal_->restoreState(*machine_, nodes_);
   journal_->writeAfter([this] { return data_->store.barrier(); });
@@ -188,6 +213,8 @@ std::vector<InputFile> Host::configurationTexts() const {
 }
 
 void Host::betweenRounds(bool idle) {
+  if (federation_) federation_->exchange();
+  if (!workspace_) return;
   if (roundObserver_) roundObserver_();
   if (journal_) journal_->consider(idle);
   // A series of edits makes one version of the script.
@@ -201,7 +228,8 @@ bool Host::run() {
   if (options_.virtualTime && nodes_.anyReal()) {
     textMessages_->warn("--virtual-time skips every SLEEP, but some nodes are real instruments");
   }
-  if (workspace_) machine_->observeRounds([this](bool idle) { betweenRounds(idle); });
+  if (workspace_ || federation_)
+    machine_->observeRounds([this](bool idle) { betweenRounds(idle); });
   const bool completed = machine_->run();
   stopping_ = true;
   pauseHold_.set(false);
@@ -220,7 +248,8 @@ bool Host::run() {
   if (options_.jit.reports && options_.trace)
     options_.trace(jit_ ? jit_->report() : "jit: it is off\n");
   // A live sequence has no end to reach.
-  return (completed || (isLive() && !options_.runsOnce)) && delivered && stored && keptLimits;
+  return (completed || (isLive() && !options_.runsOnce && !wasOusted_)) && delivered && stored &&
+         keptLimits;
 }
 
 void Host::deliver() {
@@ -230,6 +259,7 @@ void Host::deliver() {
   }
   if (!halted_) nodes_.finish();
   while (!halted_ && !nodes_.isFinished()) loop_.advance();
+  if (federation_) federation_->leave();
   processes_->finish();
   while (!halted_ && !processes_->isFinished()) loop_.advance();
 }

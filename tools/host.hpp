@@ -26,6 +26,9 @@ class DryRun;
 class Journal;
 class Plugins;
 class Supervisor;
+namespace nats {
+class Federation;
+}
 namespace jit {
 class Jit;
 }
@@ -44,6 +47,8 @@ struct HostOptions {
   std::vector<std::string> nodes;        // NAME=ADDRESS
   std::vector<std::string> definitions;  // name=value
   std::string out;
+  std::string nats;
+  std::string host;
   bool runsOnce = false;     // a live sequence starts by itself, and the host ends with it
   bool keepsEvents = false;  // even if nothing else is stored
   bool virtualTime = false;
@@ -103,6 +108,7 @@ class Host {
 
  private:
   bool loadNodes();
+  void chooseSurroundings();
   bool compileFiles(bool checkNodes);
   void makeMachine();
   void pause(const Call& call);
@@ -133,6 +139,7 @@ class Host {
   std::unique_ptr<DataPath> data_;
   std::unique_ptr<DataSources> sources_;
   std::unique_ptr<DryRun> dryRun_;
+  std::unique_ptr<nats::Federation> federation_;
   std::uint64_t revisionSeen_ = 0;
   Timer editTimer_;
   std::function<void()> roundObserver_;
@@ -141,6 +148,7 @@ class Host {
   bool stopping_ = false;
   bool aborted_ = false;
   bool halted_ = false;
+  bool wasOusted_ = false;  // by another process that has taken over
 };
 
 }  // namespace tactus

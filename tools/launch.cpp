@@ -16,6 +16,8 @@ HostOptions hostOptions(const ScriptArguments& arguments, HostOptions::Mode mode
                       .nodes = arguments.nodes,
                       .definitions = arguments.definitions,
                       .out = arguments.out,
+                      .nats = arguments.nats,
+                      .host = arguments.host,
                       .runsOnce = arguments.runsOnce,
                       .keepsEvents = arguments.http.has_value(),
                       .virtualTime = arguments.virtualTime || arguments.dryRun,

@@ -49,6 +49,10 @@ void addRunOptions(CLI::App& command, tactus::ScriptArguments& arguments) {
           },
           "Compile to machine code: what is hot, everything, or nothing")
       ->check(CLI::IsMember({"auto", "on", "off"}));
+  command.add_option("--nats", arguments.nats, "Join other hosts through these NATS servers")
+      ->type_name("URL,…");
+  command.add_option("--host", arguments.host, "Which of the configuration's hosts this is")
+      ->type_name("NAME");
   command.add_flag("--jit-report", arguments.jit.reports,
                    "At the end, say what was compiled and what fell back");
   command.add_flag("--trace-states", arguments.traceStates,

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "stdlib/settings_reader.hpp"
+#include "tools/hosts_config.hpp"
 #include "vm/heap.hpp"
 #include "vm/node_command.hpp"
 #include "vm/text/durations.hpp"
@@ -191,10 +192,13 @@ bool readSiteConfig(const std::string& path, SiteConfig& config, Reporter& repor
     for (const std::string& plugin : settings.texts("plugins"))
       config.plugins.push_back(pathBeside(config.pluginsPlace.file, plugin));
     readDataConfig(settings, config.data, watch);
+    readHostsConfig(settings, config.nats);
     attachMonitors(config);
     settings.warnOfUnknownKeys();
     for (auto& [file, text] : config.files) {
-      if (!config.server.token.empty()) hideToken(text, "token");
+      if (!config.server.token.empty() || !config.nats.access.token.empty())
+        hideToken(text, "token");
+      if (!config.nats.access.password.empty()) hideToken(text, "password");
       if (!config.server.observerToken.empty()) hideToken(text, "observerToken");
     }
   } catch (const InputError& error) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <map>
+#include "drivers/nats/settings.hpp"
 #include "drivers/nodes.hpp"
 #include "drivers/process/process.hpp"
 #include "tools/data_config.hpp"
@@ -43,7 +44,8 @@ struct SiteConfig {
   Place pluginsPlace;
   std::vector<DomainSettings> domains;
   DataConfig data;
-  // The paths and texts of its files, without the token.
+  nats::Settings nats;
+  // The paths and texts of its files, without tokens and passwords.
   std::vector<std::pair<std::string, std::string>> files;
   std::size_t memoryLimit = limits::defaultMemoryBytes;
 };

@@ -74,7 +74,8 @@ void Devices::adoptClasses() {
   for (const DeviceClass& type : classes) names.push_back(type.name);
   if (!round_ || std::exchange(classNames_, names) == names) return;
   for (fsm::Object& object : machine_.engine().population().objects()) {
-    if (object.exists && object.type->associated && !object.isMirror && object.proxy == nullptr)
+    if (object.exists && object.type->associated && !object.isMirror && !object.isRemote &&
+        object.proxy == nullptr)
       adopt(object);
   }
 }

@@ -36,7 +36,9 @@ Machine::Machine(Program& program, const Builtins& builtins, EventLoop& loop, Re
 
 Machine::~Machine() = default;
 
-bool Machine::isSettled() const { return engine_->idle() && !scheduler_.hasReadyReaction(); }
+bool Machine::isSettled() const {
+  return engine_->idle() && !scheduler_.hasReadyReaction() && !anyService(&Service::isUnsettled);
+}
 
 // One slice of everything. False if there was nothing to do.
 bool Machine::work() {

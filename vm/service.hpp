@@ -14,6 +14,9 @@ class Service {
   // The main sequence waits for this.
   [[nodiscard]] virtual bool isStarting() const { return false; }
 
+  // SETTLE waits for this.
+  [[nodiscard]] virtual bool isUnsettled() const { return false; }
+
   // Hooks are still armed. Unless it is the `last` time, a live sequence may run again.
   virtual void sequenceEnded(bool /*completed*/, bool /*last*/) {}
   // Everything keeps running for this, as it does for a FINALLY block.

@@ -107,6 +107,8 @@ void compileDomains(const Loaded& loaded, Program& program, StaticSlots& statics
     generateCode(scope, program, statics);
   }
   linkMirrors(model, out);
+  // Any object is dead while its host is.
+  model.symbols.intern("DEAD");
 }
 
 }  // namespace tactus::sml

@@ -104,9 +104,9 @@ class: GasSystem
 node: GAS is_of_class GasSystem /control_unit {
   node: PLC is_of_class Plc
   node: MIXER is_of_class MixerUnit
-  node: DISTRIBUTION is_of_class Distribution {
+  node: DISTRIBUTION is_of_class Distribution /control_unit {
     node: MODULE is_of_class DistributionUnit
-    node: RACK[61..62] is_of_class Rack {
+    node: RACK[61..62] is_of_class Rack /control_unit {
       node: MODULE is_of_class RackUnit
       node: CH[1..16] is_of_class ChannelUnit
     }

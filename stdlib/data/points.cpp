@@ -115,6 +115,7 @@ void Points::set(Point& point, Value value, Quality quality, Nanoseconds time) {
 }
 
 void Points::store(Point& point, Value value, Nanoseconds time) {
+  if (observer_) observer_(point);
   if (!store_.isOpen()) return;
   if (!point.storedAs) point.storedAs = store_.declarePoint(point.name, point.unit);
   store_.addSample(*point.storedAs, time, toCell(value), point.quality);

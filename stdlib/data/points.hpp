@@ -35,6 +35,9 @@ class Points {
   // own. Says whether they have had their turn.
   bool propagate(bool atOnce);
 
+  // It is told of each value that is stored, and of each change of quality.
+  void observe(std::function<void(const Point&)> observer) { observer_ = std::move(observer); }
+
   void stop();
   void reconnectAlarms();
   void markRoots() const;
@@ -68,6 +71,7 @@ class Points {
   NameIndex<Point> byName_;
   std::vector<std::pair<std::string, PointSettings>> patterns_;
   std::deque<std::pair<EventHooks::Id, Notice>> notices_;
+  std::function<void(const Point&)> observer_;
   bool stopped_ = false;
 };
 

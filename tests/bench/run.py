@@ -13,6 +13,7 @@ from pathlib import Path
 from console import console
 from data_path import data_path
 from engines import kernels
+from hosts import hosts
 from latency import latency
 from measuring import measure, measure_once, show
 from verifying import verifying
@@ -195,6 +196,7 @@ GROUPS: dict[str, Callable[[str, Path], None]] = {
     "journal": journal,
     "data": data_path,
     "console": console,
+    "hosts": hosts,
     "verify": verifying,
     "dafne": dafne,
     "kernels": kernels,

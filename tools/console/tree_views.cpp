@@ -38,8 +38,9 @@ const fsm::Object& causeOfStatus(const fsm::Object& top) {
         std::find_if(children.begin(), children.end(), [&top](const fsm::Object* child) {
           return counts(child->mode) && child->status == top.status;
         });
-    if (worst == children.end() || std::max(node->ownStatus, node->alarmStatus) == top.status)
-      return *node;
+    const bool isOwn = (!node->isRemote || node->cause.kind == fsm::Cause::Kind::Death) &&
+                       std::max(node->ownStatus, node->alarmStatus) == top.status;
+    if (worst == children.end() || isOwn) return *node;
     node = *worst;
   }
 }

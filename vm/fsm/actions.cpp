@@ -20,6 +20,14 @@ void Engine::takeTurn(Object& object) {
     return;
   }
   lineage_ = command.lineage;
+  // Its host knows best what it accepts. A mirror goes by its own declaration, unless it is dead.
+  const bool isCopy = !object.isMirror || object.cause.kind == Cause::Kind::Death;
+  if (object.isRemote && isCopy) {
+    object.action = command.cause.action;
+    object.setBusy(true);
+    remote_->command(object, command.cause, command.arguments ? *command.arguments : Arguments());
+    return;
+  }
   const Action* action =
       command.response != nullptr ? command.response : object.state->action(command.cause.action);
   if (command.response == nullptr) object.lastTrigger = command.cause.by;
@@ -90,11 +98,15 @@ void Engine::forward(Object& object, const Action& action, const Command& comman
     object.proxy->forward(action, std::move(values));
     return;
   }
+  auto arguments = std::make_shared<Arguments>();
+  for (std::size_t index = 0; index < values.size(); ++index)
+    arguments->emplace_back(action.parameters[index].name, std::move(values[index]));
+  if (object.isRemote) return remote_->command(object, command.cause, *arguments);
   Object* original = object.peek().original;
   std::string refusal;
   if (original != nullptr) {
-    refusal =
-        admitFromDomain(*this, *original, action.name, command.cause.client, object.type->domain);
+    refusal = admitFromDomain(*this, *original, action.name, command.cause.client,
+                              model().domains[object.type->domain].name);
   } else if (object.cause.kind == Cause::Kind::Death) {
     refusal = fmt::format("{} is dead: {}", population_.nameOf(object), object.peek().causeOfDeath);
   } else {
@@ -106,9 +118,6 @@ void Engine::forward(Object& object, const Action& action, const Command& comman
     announcements_.push({&object, object.state, object.cause, lineage_.next()});
     return;
   }
-  auto arguments = std::make_shared<Arguments>();
-  for (std::size_t index = 0; index < values.size(); ++index)
-    arguments->emplace_back(action.parameters[index].name, std::move(values[index]));
   Cause cause = command.cause;
   cause.by = &object;
   fromOutside_.push(

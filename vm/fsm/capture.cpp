@@ -119,7 +119,10 @@ class Capturer {
     Snapshot::Object saved{.domain = object.type->domain,
                            .name = std::string(object.name),
                            .type = object.type->name,
-                           .state = object.state->name,
+                           .state = (object.state == &engine_.deadState()
+                                         ? &object.type->states[object.type->initialState]
+                                         : object.state)
+                                        ->name,
                            .action = object.action,
                            .owner = extras.owner,
                            .created = index >= model_.objects.size(),

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "vm/fsm/hierarchy.hpp"
 #include "vm/machine.hpp"
 
 namespace tactus::fsm {
@@ -20,7 +21,8 @@ Engine::Engine(Machine& machine)
     : machine_(machine),
       population_(machine.program().machines),
       watchdog_(population_, machine.program().sources, machine.reporter()),
-      domains_(model().domains.size()) {}
+      domains_(model().domains.size()),
+      deadState_{.name = model().symbols.find("DEAD")} {}
 
 const Clock& Engine::clock() const { return machine_.loop().clock(); }
 
@@ -49,6 +51,7 @@ void Engine::reexamine() {
 
 void Engine::introduce(Object& object) {
   object.introduced = true;
+  if (object.isRemote) return;
   if (!object.type->associated) {
     announcements_.push({&object, object.state, {}, lineage_});
   } else if (object.isMirror) {
@@ -169,7 +172,29 @@ void Engine::kill(Object& object, std::string reason, Span at) {
          {.kind = Cause::Kind::Death, .at = at});
 }
 
-void Engine::announce(const Announcement& news) {
+void Engine::follow(Object& object, News news, std::shared_ptr<const Arguments> values) {
+  if (news.state != nullptr) object.reportedState = nullptr;
+  announcements_.push({&object,
+                       news.state,
+                       {.kind = Cause::Kind::Report},
+                       newStimulus(),
+                       std::move(values),
+                       false,
+                       news.busy,
+                       news.answers});
+}
+
+void Engine::cutOff(Object& object, std::string reason) {
+  const Class& type = *object.type;
+  const State* dead = type.associated ? &type.states[type.deadState] : type.state(deadState_.name);
+  object.more().causeOfDeath = std::move(reason);
+  object.reportedState = nullptr;
+  setStatus(object, Status::Error);
+  announcements_.push(
+      {&object, dead != nullptr ? dead : &deadState_, {.kind = Cause::Kind::Death}, newStimulus()});
+}
+
+void Engine::announce(Announcement news) {
   Object& object = *news.object;
   if (!object.exists) return;
   lineage_ = news.lineage;
@@ -181,15 +206,17 @@ void Engine::announce(const Announcement& news) {
       if (converted) object.more().parameters[index] = *converted;
     }
   }
-  object.action = none;
-  object.setBusy(false);
-  if (news.state != object.state || !object.announced) {
+  if (news.answers) object.action = none;
+  object.setBusy(news.staysBusy || object.action != none);
+  if (news.state == nullptr) {
+    news.state = object.state;
+  } else if (news.state != object.state || !object.announced) {
     enter(object, news);
   } else if (news.reenters) {
     startTimers(object, now_);
   }
   if (object.hasWork()) queues_.runList.push(&object);
-  if (object.extras && !object.extras->mirrors.empty()) tellMirrors(object, news);
+  if (object.extras && !object.extras->mirrors.empty() && !object.busy) tellMirrors(object, news);
   examineAfter(object);
 }
 
@@ -213,10 +240,12 @@ void Engine::tellMirrors(Object& object, const Announcement& news) {
     values->emplace_back(object.type->parameters[index].name, object.extras->parameters[index]);
   }
   for (Object* mirror : object.extras->mirrors) {
+    if (mirror->isRemote) continue;
     const Class& type = *mirror->type;
     const State* state = type.state(news.state->name);
     const bool isDead =
-        object.type->associated && news.state == &object.type->states[object.type->deadState];
+        news.state == &deadState_ ||
+        (object.type->associated && news.state == &object.type->states[object.type->deadState]);
     if (state == nullptr) state = &type.states[isDead ? type.deadState : type.undeclaredState];
     mirror->lastTrigger = &object;
     announcements_.push({mirror,

@@ -18,6 +18,16 @@ class Machine;
 
 namespace tactus::fsm {
 
+// The way to the processes that run remote objects.
+class Remote {
+ public:
+  virtual ~Remote() = default;
+  // The object is busy until Engine::follow brings the answer.
+  virtual void command(Object& object, const Cause& cause, const Arguments& arguments) = 0;
+  // `verb` is take, release, or mode.
+  virtual void change(Object& node, std::string_view verb, Mode mode, Symbol client) = 0;
+};
+
 class Engine {
  public:
   struct Observers {
@@ -61,6 +71,19 @@ class Engine {
   void kill(Object& object, std::string reason, Span at = {});
   void changeSet(Set& set, Object& object, bool member, bool fromOutside);
 
+  // For remote objects.
+  struct News {
+    const State* state = nullptr;  // null if it stays
+    bool busy = false;
+    bool answers = false;  // its last command
+  };
+  void setRemote(Remote& remote) { remote_ = &remote; }
+  Remote& remote() { return *remote_; }
+  void follow(Object& object, News news, std::shared_ptr<const Arguments> values);
+  void cutOff(Object& object, std::string reason);
+  // The state of a logical object that is cut off, unless its class has a DEAD.
+  [[nodiscard]] const State& deadState() const { return deadState_; }
+
   struct DomainState {
     Symbol reservedBy = none;  // through &ALLOC
     bool unlocksEarly = false;
@@ -89,6 +112,8 @@ class Engine {
     Lineage lineage;
     std::shared_ptr<const Arguments> values;
     bool reenters = false;
+    bool staysBusy = false;
+    bool answers = true;
   };
 
   // engine.cpp
@@ -97,7 +122,7 @@ class Engine {
   Lineage newStimulus() { return {++stimuli_, 0}; }
   void enqueue(Object& target, Command command);
   void introduce(Object& object);
-  void announce(const Announcement& news);
+  void announce(Announcement news);
   void enter(Object& object, const Announcement& news);
   void tellMirrors(Object& object, const Announcement& news);
 
@@ -133,6 +158,8 @@ class Engine {
   std::vector<DomainState> domains_;
   Symbols clients_;
   Observers observers_;
+  Remote* remote_ = nullptr;
+  State deadState_;
 
   Phase phase_ = Phase::States;
   Lineage lineage_;  // of the event that is being handled

@@ -23,8 +23,8 @@ std::string reason(Engine& engine, const Sources& sources, const Object& object)
     case Cause::Kind::Start:
       return object.announced ? "its initial state" : "it hasn't reported yet";
     case Cause::Kind::Command: {
-      const std::string client =
-          cause.client == none ? "an object that is gone" : engine.clients()[cause.client];
+      const std::string client = cause.client == none ? "an object that is gone, or on another host"
+                                                      : engine.clients()[cause.client];
       const bool viaMirror = cause.by != nullptr && cause.by->isMirror;
       const std::string sender =
           viaMirror ? "the domain " + engine.model().domains[cause.by->type->domain].name : by;
@@ -38,6 +38,7 @@ std::string reason(Engine& engine, const Sources& sources, const Object& object)
     case Cause::Kind::Timer:
       return fmt::format("the time ran out{}", where);
     case Cause::Kind::Report:
+      if (object.isRemote) return "its host says so";
       return by.empty() ? "reported" + where : "it mirrors that object";
     default:
       return object.peek().causeOfDeath + where;

@@ -21,6 +21,8 @@ void updateStatus(Object& start) {
       if (node->peek().childStatuses[level] > 0)
         worst = std::max(worst, static_cast<Status>(level));
     }
+    // Its host has counted its alarms and children already.
+    if (node->isRemote) worst = node->ownStatus;
     const Status before = std::exchange(node->status, worst);
     if (before == worst || node->parent == nullptr || !counts(node->mode)) return;
     --countOf(*node->parent, before);
@@ -77,7 +79,8 @@ void setMode(Engine& engine, Object& node, Mode mode, Symbol client) {
     refusal = otherOwner(engine, node, client);
   if (!refusal.empty())
     throw ScriptError(fmt::format("the mode of {} wasn't changed: {}", name, refusal));
-  applyMode(engine, node, mode);
+  node.parent->isRemote ? engine.remote().change(node, "mode", mode, client)
+                        : applyMode(engine, node, mode);
 }
 
 void applyMode(Engine& engine, Object& node, Mode mode) {
@@ -97,6 +100,7 @@ void take(Engine& engine, Object& node, Symbol client) {
     throw ScriptError(
         fmt::format("{} can't be taken: {}", engine.population().nameOf(node), refusal));
   }
+  if (node.isRemote) return engine.remote().change(node, "take", node.mode, client);
   node.more().owner = client;
 }
 
@@ -108,6 +112,7 @@ void release(Engine& engine, Object& node, Symbol client) {
   if (!refusal.empty())
     throw ScriptError(
         fmt::format("{} can't be released: {}", engine.population().nameOf(node), refusal));
+  if (node.isRemote) return engine.remote().change(node, "release", node.mode, client);
   node.more().owner = none;
 }
 
@@ -117,12 +122,10 @@ std::string admit(Engine& engine, const Object& target, Symbol action, Symbol cl
 }
 
 std::string admitFromDomain(Engine& engine, const Object& target, Symbol action, Symbol client,
-                            std::uint32_t domain) {
+                            const std::string& domain) {
   std::string refusal = client == none ? "" : otherOwner(engine, target, client);
   if (!refusal.empty()) return refusal;
-  return checkReservation(
-      engine, target, action,
-      engine.clients().intern("the domain " + engine.model().domains[domain].name));
+  return checkReservation(engine, target, action, engine.clients().intern("the domain " + domain));
 }
 
 }  // namespace tactus::fsm

@@ -20,7 +20,7 @@ inline constexpr std::array<std::string_view, 4> unitNames = {"", "control", "lo
 constexpr bool counts(Mode mode) { return mode == Mode::Included || mode == Mode::Manual; }
 constexpr bool getsCommands(Mode mode) { return mode == Mode::Included || mode == Mode::Ignored; }
 
-// These three throw ScriptError if the client may not do it.
+// These three throw ScriptError if the client may not do it. Another host is only asked to.
 void setMode(Engine& engine, Object& node, Mode mode, Symbol client);
 void take(Engine& engine, Object& node, Symbol client);
 void release(Engine& engine, Object& node, Symbol client);
@@ -40,7 +40,7 @@ const Object* takenAt(const Object& node);
 // the reason for refusing it, or nothing. A command to &ALLOC takes effect here.
 std::string admit(Engine& engine, const Object& target, Symbol action, Symbol client);
 std::string admitFromDomain(Engine& engine, const Object& target, Symbol action, Symbol client,
-                            std::uint32_t domain);
+                            const std::string& domain);
 
 // Whether a command that is passed down for a client stops here. What the machines do by themselves
 // is never refused, because it may be an interlock.

@@ -149,6 +149,7 @@ struct Object {
   Status status = Status::Uninitialized;
   Unit unit = Unit::None;
   bool isMirror = false;
+  bool isRemote = false;  // another process runs it, and this is a copy
   std::uint32_t locks = 0;
   std::uint32_t queued = 0;
   std::uint32_t maskingRule = none;  // the stay_in_state that ended the last look at its rules

@@ -40,6 +40,7 @@ void Engine::examineChangedSets() {
 // With neither an announcer nor a set, all rules are examined. Otherwise it is those that depend on
 // it, and those that a stay_in_state has just stopped masking.
 void Engine::examine(Object& watcher, Object* announcer, const Set* changed) {
+  if (watcher.isRemote) return;
   if (watcher.busy) {
     if (announcer != nullptr && announcer->laps > 0) watcher.lastTrigger = announcer;
     if (!watcher.activity || watcher.activity->pause != Activity::Pause::Condition) return;
@@ -93,7 +94,7 @@ void Engine::startTimers(Object& object, Nanoseconds from) {
     timers.back()->at(
         later(from, rule.delay),
         [this, &object, &rule] {
-          if (timersStopped_) return;
+          if (timersStopped_ || object.isRemote) return;
           object.lastTrigger = nullptr;
           queues_.push(object, {.cause = {.kind = Cause::Kind::Timer,
                                           .action = rule.response->name,

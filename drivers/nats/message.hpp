@@ -1,0 +1,50 @@
+// Messages between hosts: a head and items, each a line of fields with tabs between them.
+#pragma once
+
+#include <initializer_list>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <algorithm>
+#include "vm/fsm/object.hpp"
+
+namespace tactus::nats {
+
+// A server takes 1 MiB, unless it is told otherwise.
+inline constexpr std::size_t batchBytes = std::size_t{128} << 10;
+inline constexpr std::size_t mostItemBytes = std::size_t{768} << 10;
+
+using Fields = std::vector<std::string>;
+
+void appendLine(std::string& out, std::span<const std::string> fields);
+// It begins with the protocol's version.
+std::string headOf(Fields fields);
+
+struct Message {
+  // Throws std::runtime_error for another version.
+  static Message parse(std::string_view bytes);
+
+  Fields head;  // without the version
+  std::vector<Fields> items;
+};
+
+// These throw std::logic_error.
+std::int64_t wholeAt(const Fields& fields, std::size_t index);
+template <typename Enum, typename Names>
+Enum choiceAt(const Fields& fields, std::size_t index, const Names& names) {
+  return static_cast<Enum>(
+      &names.at(std::find(names.begin(), names.end(), fields.at(index)) - names.begin()) -
+      names.data());
+}
+fsm::Datum datumAt(const Fields& fields, std::size_t index);
+
+std::string fieldOf(const fsm::Datum& datum);
+// Names and values, from `first` on. Names that this program doesn't have are left out.
+std::shared_ptr<const fsm::Arguments> argumentsIn(const Fields& fields, std::size_t first,
+                                                  const fsm::Symbols& symbols);
+
+// As one part of a subject or a key.
+std::string tokenOf(std::string_view name);
+
+}  // namespace tactus::nats

@@ -1,0 +1,58 @@
+#include "drivers/nats/outbox.hpp"
+
+#include <algorithm>
+
+namespace tactus::nats {
+
+void Outbox::add(Fields request, Callback callback) {
+  std::string line;
+  appendLine(line, request);
+  if (line.size() > mostItemBytes)
+    return callback({Outcome::Kind::Refused, "it is too long to go to another host"});
+  request.insert(request.begin(), {std::to_string(++last_), ""});
+  open_.emplace(last_, Request{std::move(request), std::move(callback)});
+}
+
+void Outbox::send(Requests::iterator first, const NewsHead& latest) {
+  const std::string head =
+      headOf({"requests", post_.process, latest.process, std::to_string(open_.begin()->first)});
+  std::string items;
+  for (auto next = first; next != open_.end();) {
+    Request& request = next->second;
+    if (std::exchange(request.sentAt, post_.now()) == never) {
+      request.fields[1] = std::to_string(latest.ticket);
+      request.heardAt = request.sentAt;
+    }
+    appendLine(items, request.fields);
+    if (++next == open_.end() || items.size() > batchBytes)
+      post_.publish("to", unit_, head + std::exchange(items, {}));
+  }
+  lastSent_ = last_;
+}
+
+void Outbox::flush(const NewsHead& latest) {
+  if (lastSent_ != last_ && !open_.empty()) send(open_.upper_bound(lastSent_), latest);
+}
+
+void Outbox::repeat(const NewsHead& latest) {
+  if (open_.empty() || open_.begin()->second.sentAt > post_.now() - (heartbeat / 2)) return;
+  if (post_.now() - open_.begin()->second.heardAt > silence + heartbeat)
+    return giveUp("its host doesn't answer");
+  send(open_.begin(), latest);
+}
+
+void Outbox::take(const Fields& reply) {
+  const auto found = open_.find(wholeAt(reply, 0));
+  const Outcome outcome{choiceAt<Outcome::Kind>(reply, 1, Outcome::names), reply.at(3),
+                        !reply.at(2).empty()};
+  if (found == open_.end()) return;
+  found->second.heardAt = post_.now();
+  if (outcome.kind != Outcome::Kind::Pending) open_.extract(found).mapped().callback(outcome);
+}
+
+void Outbox::giveUp(const std::string& why) {
+  for (const auto& [number, request] : std::exchange(open_, {}))
+    request.callback({request.sentAt == never ? Outcome::Kind::Refused : Outcome::Kind::Lost, why});
+}
+
+}  // namespace tactus::nats

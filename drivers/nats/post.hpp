@@ -1,0 +1,48 @@
+// The VM thread's way to the other hosts. Any message can be lost, but none overtakes another.
+#pragma once
+
+#include <map>
+
+#include "drivers/nats/message.hpp"
+#include "drivers/nats/settings.hpp"
+#include "vm/event_loop.hpp"
+
+namespace tactus::nats {
+
+class Post {
+ public:
+  using Handler = std::function<void(const Message&)>;
+
+  // Throws InputError.
+  Post(const Settings& settings, EventLoop& events, Reporter& messages);
+
+  // A subject is a topic and a name: `news` or `to` of a unit, or `replies` or `points` of a
+  // process.
+  void subscribe(std::string_view topic, std::string_view name, Handler handler);
+  void publish(std::string_view topic, std::string_view name, std::string bytes);
+  // Runs the callback on the VM thread, unless this is gone by then. Any thread may call it.
+  void onVmThread(std::function<void()> callback);
+  // A message that makes no sense is reported, and does no harm.
+  void guarded(const std::function<void()>& read);
+
+  Session& session() { return *session_; }
+  [[nodiscard]] Nanoseconds now() const { return loop.realTimers().now(); }
+  [[nodiscard]] bool isUp() const { return isUp_.value_or(true); }
+
+  EventLoop& loop;
+  Reporter& reporter;
+  const std::string host;
+  const std::string process;  // differs with each start
+
+ private:
+  [[nodiscard]] std::string subjectOf(std::string_view topic, std::string_view name) const;
+  void linkChanged(bool isUp, const std::string& where);
+
+  std::string system_;
+  std::map<std::string, Handler> handlers_;
+  std::optional<bool> isUp_;
+  std::shared_ptr<int> life_ = std::make_shared<int>();
+  std::unique_ptr<Session> session_;
+};
+
+}  // namespace tactus::nats

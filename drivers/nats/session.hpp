@@ -1,0 +1,57 @@
+// What the module around libnats offers. Any thread may call any method.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace tactus::nats {
+
+struct Access {
+  std::vector<std::string> urls;
+  std::string user;
+  std::string password;
+  std::string token;
+  std::string credentials;  // these four are paths
+  std::string authority;
+  std::string certificate;
+  std::string key;
+  int replicas = 1;
+};
+
+class Session {
+ public:
+  // These come on the library's threads. Messages keep their order.
+  struct Events {
+    std::function<void(std::string subject, std::string bytes)> message;
+    std::function<void(bool isUp, std::string where)> link;
+  };
+  struct Entry {
+    std::string value;
+    std::uint64_t revision = 0;  // 0 if there is none
+  };
+
+  virtual ~Session() = default;
+
+  // Tries once, and from then on in the background. Throws std::runtime_error if the settings are
+  // wrong or the server refuses them.
+  virtual void connect() = 0;
+  [[nodiscard]] virtual bool isUp() = 0;
+  // Neither waits. A message is dropped if there is no connection, or too much is waiting for it.
+  virtual void subscribe(std::string subject) = 0;
+  virtual void publish(std::string subject, std::string bytes) = 0;
+
+  // The key-value store, for one thread. They wait, and throw std::runtime_error.
+  virtual Entry get(const std::string& key) = 0;
+  // Gives the new revision. With `expected`, it fails unless that is the key's revision.
+  virtual std::uint64_t put(const std::string& key, const std::string& value,
+                            std::optional<std::uint64_t> expected) = 0;
+};
+
+using MakeSession = Session*(const Access& access, const std::string& client,
+                             const std::string& bucket, Session::Events events);
+
+}  // namespace tactus::nats
