@@ -3,7 +3,7 @@ project(Tactus VERSION 0.1.0 LANGUAGES CXX)
 
 option(TACTUS_TESTS "Build the tests" ON)
 option(TACTUS_JIT "Build the JIT, if LLVM is there" ON)
-option(TACTUS_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+set(TACTUS_SANITIZE OFF CACHE STRING "ON for ASan and UBSan; thread; or, with Clang, fuzzer")
 
 include(cmake/dependencies.cmake)
 include(cmake/toolchain.cmake)
@@ -17,6 +17,7 @@ add_subdirectory(stdlib)
 add_subdirectory(drivers)
 add_subdirectory(tools)
 include(cmake/install.cmake)
+include(cmake/package.cmake)
 
 if(TACTUS_TESTS)
   enable_testing()

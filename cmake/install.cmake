@@ -15,7 +15,7 @@ write_basic_package_version_file(TactusConfigVersion.cmake COMPATIBILITY AnyNewe
 install(FILES ${PROJECT_BINARY_DIR}/TactusConfigVersion.cmake DESTINATION lib/cmake/Tactus)
 
 install(DIRECTORY editors DESTINATION share/tactus)
-install(FILES README.md DESTINATION share/doc/tactus)
+install(FILES README.md LICENSE DESTINATION share/doc/tactus)
 install(DIRECTORY docs examples DESTINATION share/doc/tactus)
 function(install_printed file folder)
   add_custom_command(OUTPUT ${file} COMMAND tactus ${ARGN} > ${file} DEPENDS tactus)

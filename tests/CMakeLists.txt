@@ -4,16 +4,25 @@ find_library(RAPIDCHECK rapidcheck REQUIRED)
 find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
 include(GoogleTest)
 
+add_library(fuzz_targets OBJECT fuzz/main.cpp fuzz/targets.cpp)
+target_link_libraries(fuzz_targets PRIVATE tactus_tools tactus_warnings)
+if(TACTUS_SANITIZE STREQUAL "fuzzer")
+  add_executable(fuzzer)
+  target_link_libraries(fuzzer PRIVATE fuzz_targets tactus_tools -fsanitize=fuzzer)
+endif()
+
 add_executable(unit_tests
   unit/command_limits_test.cpp
   unit/expression_property_test.cpp
+  unit/fuzz_findings_test.cpp
   unit/heap_test.cpp
   unit/link_test.cpp
   unit/scheduling_test.cpp
   unit/script_run.cpp
   unit/spool_test.cpp
   unit/text_property_test.cpp)
-target_link_libraries(unit_tests PRIVATE tactus_tools tactus_warnings GTest::gtest_main ${RAPIDCHECK})
+target_compile_definitions(unit_tests PRIVATE TACTUS_FUZZ_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/inputs")
+target_link_libraries(unit_tests PRIVATE fuzz_targets tactus_tools tactus_warnings GTest::gtest_main ${RAPIDCHECK})
 # The tests' own code needs no optimising, and builds in a third of the time without.
 target_compile_options(unit_tests PRIVATE -O0)
 gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST

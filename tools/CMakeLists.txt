@@ -65,6 +65,7 @@ tactus_layer(tools USES compiler drivers stdlib vm
   graph_formats.cpp
   host.cpp
   hosts_config.cpp
+  init_command.cpp
   inspect_commands.cpp
   launch.cpp
   log_file.cpp

@@ -99,6 +99,7 @@ int logCommand(const StoredArguments& arguments, const LogArguments& filter);
 int plotCommand(const StoredArguments& arguments, const PlotArguments& plot);
 int distributorCommand(const BusArguments& arguments);
 int comhandlerCommand(const BusArguments& arguments);
+int initCommand(const std::string& folder);
 int builtinsCommand();
 int simCommand(const SimArguments& arguments);
 

@@ -307,6 +307,9 @@ int dispatch(int count, char** words) {
         ->type_name("DIR");
 
   app.add_subcommand("builtins", "List the builtins");
+  std::string folder = ".";
+  CLI::App* init = app.add_subcommand("init", "Start a small project that works");
+  init->add_option("folder", folder, "Where; by default here")->type_name("DIR");
   std::string shell;
   CLI::App* completion = app.add_subcommand("completion", "Print a script that completes commands");
   completion->add_option("shell", shell, "The shell that it is for")
@@ -330,6 +333,7 @@ int dispatch(int count, char** words) {
   if (check->parsed()) return tactus::checkCommand(script);
   if (verify->parsed()) return tactus::verifyCommand(script);
   if (format->parsed()) return tactus::fmtCommand(script.files, onlyChecks);
+  if (init->parsed()) return tactus::initCommand(folder);
   if (lsp->parsed()) return tactus::lspCommand(script);
   if (completion->parsed() || man->parsed()) {
     std::cout << (man->parsed() ? tactus::manPage(TACTUS_VERSION, usageOf(app))

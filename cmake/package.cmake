@@ -1,0 +1,12 @@
+# `cpack` makes a .deb, which depends on the libraries that the program and its modules use.
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME tactus)
+set(CPACK_PACKAGE_CONTACT "The Tactus authors")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "runs physics experiments from text")
+set(CPACK_PACKAGE_DESCRIPTION "Sequences, state machines, instrument drivers, data storage and a console.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "nats-server, graphviz")
+set(CPACK_STRIP_FILES ON)
+include(CPack)

@@ -1,0 +1,191 @@
+#include "tests/fuzz/targets.hpp"
+
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <fstream>
+
+#include "compiler/format/format.hpp"
+#include "compiler/index/index.hpp"
+#include "drivers/link/reply_framer.hpp"
+#include "drivers/scpi_commands.hpp"
+#include "drivers/sim/definition.hpp"
+#include "stdlib/csv.hpp"
+#include "stdlib/quantity.hpp"
+#include "stdlib/scpi.hpp"
+#include "stdlib/storage/file.hpp"
+#include "stdlib/storage/stream_reader.hpp"
+#include "tools/journal/record_file.hpp"
+#include "tools/live_host.hpp"
+#include "tools/server/session.hpp"
+#include "vm/archive.hpp"
+#include "vm/fsm/snapshot.hpp"
+#include "vm/text/encoding.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus::fuzz {
+namespace {
+
+class Silence final : public Reporter, public Output {
+ public:
+  void report(Diagnostic diagnostic) override { render(diagnostic); }
+  void write(std::string_view /*text*/) override {}
+};
+
+// A file that is gone when this is.
+class Scratch {
+ public:
+  explicit Scratch(std::string_view bytes)
+      : path(std::filesystem::temp_directory_path() / fmt::format("tactus-fuzz-{}", getpid())) {
+    std::ofstream(path, std::ios::binary) << bytes;
+  }
+  ~Scratch() { unlink(path.c_str()); }
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+
+  const std::string path;
+};
+
+void require(bool holds) {
+  if (!holds) std::abort();
+}
+
+std::optional<std::string> laidOut(const char* path, const std::string& text) try {
+  Sources sources;
+  Diagnostics out(sources);
+  return formatted(sources.add(path, text), out);
+} catch (const InputError&) {
+  return std::nullopt;
+}
+
+void language(const char* path, std::string_view input) {
+  const std::string text = decodeDocument(input);
+  if (text.find('\0') != std::string::npos) return;
+  static AsioReactor reactor;
+  static Silence silence;
+  static const Host host({.mode = HostOptions::Mode::Inspect}, reactor, silence, silence);
+  const auto read = [](const InputFile& file) { return file.text.value_or(""); };
+  for (const Diagnostic& found :
+       index::build({{path, text}}, host.builtins(), {.read = read}).diagnostics)
+    render(found);
+  if (const auto once = laidOut(path, text)) require(laidOut(path, *once) == once);
+}
+
+void replies(std::string_view input) {
+  Heap heap(limits::defaultMemoryBytes);
+  for (const bool wantsBlock : {false, true}) {
+    ReplyFramer framer(wantsBlock ? "\n" : "\r\n", 200, wantsBlock);
+    for (std::size_t at = 0; at < input.size(); at += 7) {
+      framer.feed(input.substr(at, 7));
+      while (const auto frame = framer.next(wantsBlock)) {
+        for (const std::string_view field : splitFields(frame->content)) replyValue(heap, field);
+      }
+    }
+  }
+  for (const ScpiCommand& command : splitCommands(input)) {
+    canonicalHeader(command.words);
+    for (const std::string_view argument : splitArguments(command.arguments))
+      parseQuantity(argument, Prefixes::Scpi);
+  }
+}
+
+// The host is a dry run's, so no line can reach an instrument or the disk.
+void wire(std::string_view input) {
+  const std::string upper = toUpper(input);
+  for (const char* unsafe : {"SAVE", "/", "\\X"}) {
+    if (upper.find(unsafe) != std::string::npos) return;
+  }
+  AsioReactor reactor;
+  Terminal terminal(reactor);
+  Audience audience(terminal);
+  std::optional<Control> control;
+  Host host({.mode = HostOptions::Mode::Serve,
+             .files = {{"a.sml", "object: A\nstate: X\naction: GO\nmove_to Y\nstate: Y\n"},
+                       {"a.seq", "SET x = 1\nWHILE $x < 3\nSET x = $x + 1\nDONE\n"}},
+             .virtualTime = true,
+             .dryRun = true,
+             .jit = {JitOptions::Mode::Off},
+             .trace = [](std::string_view) {},
+             .onPause =
+                 [&control] {
+                   if (control) control->stopped();
+                 },
+             .textReporter = &audience.aboutText()},
+            reactor, audience, audience);
+  require(host.load());
+  LogFile log("-", "operator 1", terminal, reactor, host.loop().clock());
+  std::array<int, 2> ends{};
+  require(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends.data()) == 0);
+  require(write(ends[1], input.data(), input.size()) >= 0);
+  shutdown(ends[1], SHUT_WR);
+  Timer patience(host.loop().realTimers());
+  patience.after(50 * millisecond, [&host] { host.halt(); });
+  {
+    const Session session(ends[0], "fuzz", nullptr, control.emplace(host, audience, log), reactor,
+                          {[] {}, [&host] { host.abort(); }});
+    host.run();
+  }
+  control.reset();
+  close(ends[1]);
+}
+
+void dataFile(std::string_view input) try {
+  const Scratch file(input);
+  StreamReader reader(file.path);
+  while (reader.hasHeader() && reader.next())
+    require(reader.items().size() == reader.header().fields.size());
+} catch (const StorageError&) {
+  return;
+}
+
+// A checksum hides the contents from a fuzzer, so they are also read without one.
+void journal(std::string_view input) try {
+  const Scratch file(input);
+  if (input.starts_with("tactus")) return void(readRecords(file.path));
+  Archive archive(input);
+  archive.pass(fsm::Snapshot());
+} catch (const InputError&) {
+  return;
+} catch (const ArchiveError&) {
+  return;
+}
+
+void configuration(std::string_view input) {
+  if (input.find('@') != std::string_view::npos) return;
+  Silence silence;
+  SiteConfig config;
+  readSiteConfig(Scratch(input).path, config, silence);
+}
+
+void tables(std::string_view input) try {
+  parseCsv("a.csv", decodeDocument(input));
+} catch (const InputError&) {
+  return;
+}
+
+void simulation(std::string_view input) try {
+  Silence silence;
+  if (input.find("filename") == std::string_view::npos)
+    sim::loadDefinition(Scratch(input).path, "", silence);
+} catch (const InputError&) {
+  return;
+}
+
+}  // namespace
+
+const std::map<std::string, Target>& targets() {
+  static const std::map<std::string, Target> all = {
+      {"seq", [](std::string_view input) { language("a.seq", input); }},
+      {"sml", [](std::string_view input) { language("a.sml", input); }},
+      {"reply", replies},
+      {"wire", wire},
+      {"dat", dataFile},
+      {"journal", journal},
+      {"cfg", configuration},
+      {"csv", tables},
+      {"yaml", simulation}};
+  return all;
+}
+
+}  // namespace tactus::fuzz
