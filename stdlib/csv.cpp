@@ -134,7 +134,8 @@ class TableReader {
     table.header = takeHeader();
     for (const Row& row : rows_) checkRow(row, table.header);
     if (options_.decimal == '\0') options_.decimal = detectDecimal();
-    for (std::size_t index = 0; index < width_; ++index) table.columns.push_back(column(index));
+    for (std::size_t index = 0; index < width_; ++index)
+      table.columns.push_back(column(index, table.warnings));
     table.rows = rows_.size();
     return table;
   }
@@ -215,7 +216,8 @@ class TableReader {
     return comma ? ',' : '.';
   }
 
-  [[nodiscard]] CsvTable::Column column(std::size_t index) const {
+  [[nodiscard]] CsvTable::Column column(std::size_t index,
+                                        std::vector<std::string>& warnings) const {
     std::vector<double> numbers;
     for (const Row& row : rows_) {
       const auto number = cellNumber(row.cells[index], options_.decimal);
@@ -223,6 +225,12 @@ class TableReader {
       numbers.push_back(*number);
     }
     if (numbers.size() == rows_.size()) return numbers;
+    const auto numeric = std::count_if(rows_.begin(), rows_.end(), [index](const Row& row) {
+      return looksNumeric(row.cells[index]);
+    });
+    if (const Row& odd = rows_[numbers.size()]; 2 * numeric > std::ssize(rows_))
+      warnings.push_back(fmt::format("{}:{}: {} is no number, so all of column {} is read as text",
+                                     path_, odd.line, excerpt(odd.cells[index]), index + 1));
     std::vector<std::string> texts;
     for (const Row& row : rows_) texts.push_back(row.cells[index]);
     return texts;

@@ -20,6 +20,7 @@ struct CsvTable {
   std::vector<std::string> header;  // empty if the first row is data
   std::vector<Column> columns;
   std::size_t rows = 0;
+  std::vector<std::string> warnings;
 };
 
 // Throws InputError for what is malformed or could be read in two ways.

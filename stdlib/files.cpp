@@ -87,7 +87,10 @@ void addFiles(Builtins& builtins) {
                      [options](const std::string& file) {
                        return parseCsv(file, readTextFile(file), options);
                      },
-                     tableValue);
+                     [&reporter = call.machine().reporter()](Heap& heap, const CsvTable& table) {
+                       for (const std::string& warning : table.warnings) reporter.warn(warning);
+                       return tableValue(heap, table);
+                     });
                });
   builtins.add("READ_CONFIG(path)", "A libconfig file as a map.",
                [](Call& call, std::string_view path) {

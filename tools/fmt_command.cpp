@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <fstream>
 #include <iostream>
+#include <stdexcept>
 
 #include "compiler/format/format.hpp"
 #include "compiler/sml/load.hpp"

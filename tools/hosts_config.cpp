@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 
 #include "stdlib/settings_reader.hpp"
 #include "tools/site_config.hpp"

@@ -306,7 +306,7 @@ int dispatch(int count, char** words) {
     command->add_option("--folder", bus.folder, "Where the FIFOs are; by default /n2edm")
         ->type_name("DIR");
 
-  app.add_subcommand("builtins", "List the builtins");
+  const CLI::App* builtins = app.add_subcommand("builtins", "List the builtins");
   std::string folder = ".";
   CLI::App* init = app.add_subcommand("init", "Start a small project that works");
   init->add_option("folder", folder, "Where; by default here")->type_name("DIR");
@@ -327,28 +327,31 @@ int dispatch(int count, char** words) {
                                    "\n      help: see tactus --help\n");
     return tactus::Refused;
   }
-  if (run->parsed()) return tactus::runCommand(script);
-  if (serve->parsed()) return tactus::serveCommand(script);
-  if (repl->parsed()) return tactus::replCommand(script);
-  if (check->parsed()) return tactus::checkCommand(script);
-  if (verify->parsed()) return tactus::verifyCommand(script);
-  if (format->parsed()) return tactus::fmtCommand(script.files, onlyChecks);
-  if (init->parsed()) return tactus::initCommand(folder);
-  if (lsp->parsed()) return tactus::lspCommand(script);
-  if (completion->parsed() || man->parsed()) {
-    std::cout << (man->parsed() ? tactus::manPage(TACTUS_VERSION, usageOf(app))
-                                : tactus::completionScript(shell, usageOf(app)));
-    return std::cout.flush() ? tactus::Success : tactus::FailedWhileRunning;
-  }
-  if (disasm->parsed()) return tactus::disasmCommand(script);
-  if (graph->parsed()) return tactus::graphCommand(script, drawing);
-  if (exporting->parsed()) return tactus::exportCommand(stored);
-  if (runs->parsed()) return tactus::runsCommand(stored);
-  if (log->parsed()) return tactus::logCommand(stored, filter);
-  if (plot->parsed()) return tactus::plotCommand(stored, axes);
-  if (distributor->parsed()) return tactus::distributorCommand(bus);
-  if (comhandler->parsed()) return tactus::comhandlerCommand(bus);
-  return sim->parsed() ? tactus::simCommand(simulation) : tactus::builtinsCommand();
+  const auto print = [](const std::string& text) {
+    return std::cout << text << std::flush ? tactus::Success : tactus::FailedWhileRunning;
+  };
+  const std::map<const CLI::App*, std::function<int()>> commands = {
+      {run, [&] { return tactus::runCommand(script); }},
+      {serve, [&] { return tactus::serveCommand(script); }},
+      {repl, [&] { return tactus::replCommand(script); }},
+      {check, [&] { return tactus::checkCommand(script); }},
+      {verify, [&] { return tactus::verifyCommand(script); }},
+      {format, [&] { return tactus::fmtCommand(script.files, onlyChecks); }},
+      {lsp, [&] { return tactus::lspCommand(script); }},
+      {disasm, [&] { return tactus::disasmCommand(script); }},
+      {graph, [&] { return tactus::graphCommand(script, drawing); }},
+      {sim, [&] { return tactus::simCommand(simulation); }},
+      {exporting, [&] { return tactus::exportCommand(stored); }},
+      {runs, [&] { return tactus::runsCommand(stored); }},
+      {log, [&] { return tactus::logCommand(stored, filter); }},
+      {plot, [&] { return tactus::plotCommand(stored, axes); }},
+      {distributor, [&] { return tactus::distributorCommand(bus); }},
+      {comhandler, [&] { return tactus::comhandlerCommand(bus); }},
+      {builtins, tactus::builtinsCommand},
+      {init, [&] { return tactus::initCommand(folder); }},
+      {completion, [&] { return print(tactus::completionScript(shell, usageOf(app))); }},
+      {man, [&] { return print(tactus::manPage(TACTUS_VERSION, usageOf(app))); }}};
+  return commands.at(app.get_subcommands().front())();
 }
 
 }  // namespace

@@ -79,7 +79,7 @@ std::vector<std::string> formatMachines(const SourceFile& file, Diagnostics& out
         line.depth = last == nullptr ? depth : depth + 2;
       } else {
         line.code +=
-            last != nullptr && last->isHead() ? " " : std::string(line.end, token.text.data());
+            last != nullptr && last->isHead() ? " " : std::string(line.end, token.text.begin());
       }
       line.code += last == nullptr ? firstWordOf(token) : std::string(token.text);
       line.end = token.text.data() + token.text.size();

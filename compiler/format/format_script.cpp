@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <optional>
+#include <utility>
 
 #include "compiler/format/format.hpp"
 #include "compiler/seq/blocks.hpp"
@@ -15,7 +17,10 @@ using seq::Statement;
 using seq::Token;
 using Kind = Statement::Kind;
 
-std::string indent(std::size_t depth) { return std::string(2 * depth, ' '); }
+// For commands and comments, which otherwise stay as they are.
+std::string indented(std::string_view line, std::size_t depth) {
+  return trim(line).empty() ? "" : std::string(2 * depth, ' ').append(trim(line));
+}
 
 class StatementLayout {
  public:
@@ -32,16 +37,10 @@ class StatementLayout {
     for (std::size_t index = 0; index < tokens_.size(); ++index) {
       const Token& token = tokens_[index];
       const std::size_t line = file_.lineOf(token.span);
-      if (text.empty()) {
-        text.assign(open.empty()     ? 2 * depth
-                    : token.closes() ? open.back().outside
-                                     : open.back().inside,
-                    ' ');
-      } else {
-        text += quotes > 0 ? writtenGap(index) : gap(index);
-      }
-      text += quotes == 0 && isKeyword_[index] && !isQuoted(index) ? toUpper(token.text)
-                                                                   : std::string(token.text);
+      text += text.empty() ? std::string(marginOf(token, open, depth), ' ')
+                           : std::string(quotes > 0 ? writtenGap(index) : gap(index));
+      const bool isRaised = quotes == 0 && isKeyword_[index] && !isQuoted(index);
+      text += isRaised ? toUpper(token.text) : std::string(token.text);
       const bool endsLine =
           index + 1 == tokens_.size() || file_.lineOf(tokens_[index + 1].span) != line;
       const std::size_t margin = text.find_first_not_of(' ');
@@ -62,6 +61,12 @@ class StatementLayout {
     std::size_t outside;
     std::size_t inside;
   };
+
+  static std::size_t marginOf(const Token& first, const std::vector<Bracket>& open,
+                              std::size_t depth) {
+    if (open.empty()) return 2 * depth;
+    return first.closes() ? open.back().outside : open.back().inside;
+  }
 
   // A failed ASSERT quotes its own text, so that is part of the bytecode.
   [[nodiscard]] bool isQuoted(std::size_t index) const {
@@ -145,11 +150,8 @@ std::vector<std::string> formatScript(const SourceFile& file, Diagnostics& out) 
     std::optional<Statement> statement = parser.statement(file, line, out);
     const Kind kind = statement ? statement->kind : Kind::Unknown;
     const std::size_t own = depth - (kind >= Kind::ElseIf && depth > 0 ? 1 : 0);
-    // Commands and comments stay as they are, and so do further lines of an ASSERT.
-    for (std::size_t each = first; each < line; ++each) {
-      const std::string_view text = trim(file.line(each));
-      if (!text.empty()) lines[each - 1] = indent(own + (each > first ? 1 : 0)).append(text);
-    }
+    for (std::size_t each = first; each < line; ++each)
+      lines[each - 1] = indented(file.line(each), own + (each > first ? 1 : 0));
     if (!statement) continue;
     if (kind == Kind::Assert && line > first + 1) {
       for (std::size_t each = first; each < line; ++each) lines[each - 1] = file.line(each);

@@ -1,4 +1,7 @@
 #include <algorithm>
+#include <array>
+#include <map>
+#include <optional>
 
 #include "compiler/index/index.hpp"
 #include "compiler/sml/load.hpp"

@@ -1,6 +1,10 @@
 #include "compiler/verify/behaviour.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+#include <utility>
 
 namespace tactus::verify {
 namespace {

@@ -1,5 +1,8 @@
 #include <fmt/core.h>
 
+#include <map>
+#include <set>
+
 #include "compiler/verify/passes.hpp"
 #include "vm/text/suggest.hpp"
 

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "compiler/verify/passes.hpp"
 #include "vm/text/strings.hpp"

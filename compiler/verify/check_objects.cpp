@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
+#include <set>
 
 #include "compiler/verify/components.hpp"
 #include "compiler/verify/passes.hpp"

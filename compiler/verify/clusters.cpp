@@ -1,6 +1,8 @@
 // Finds where a bounce or a deadlock could be at all. In a tree whose commands only go down, and
 // whose states only go up, that is nowhere.
 #include <algorithm>
+#include <map>
+#include <set>
 
 #include "compiler/verify/components.hpp"
 #include "compiler/verify/passes.hpp"

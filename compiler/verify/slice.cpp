@@ -1,6 +1,8 @@
 #include "compiler/verify/slice.hpp"
 
 #include <algorithm>
+#include <map>
+#include <set>
 
 namespace tactus::verify {
 namespace {

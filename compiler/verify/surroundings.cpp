@@ -1,6 +1,9 @@
 #include "compiler/verify/surroundings.hpp"
 
 #include <algorithm>
+#include <array>
+#include <map>
+#include <set>
 
 namespace tactus::verify {
 namespace {
@@ -252,7 +255,7 @@ Symbolic Surroundings::parameter(Index owner, Index index) {
   const fsm::Type type = layout_.typeOf(owner).parameters[index].type;
   const auto& assigned = layout_.factsOf(owner).assigned;
   const auto values = assigned.find(index);
-  const Symbolic first = constant(layout_.firstValue(owner, index), type);
+  Symbolic first = constant(layout_.firstValue(owner, index), type);
   if (values == assigned.end() && !layout_.typeOf(owner).associated) return first;
   Term& unknown = parameters_[{owner, index}];
   if (unknown.empty()) {

@@ -2,6 +2,8 @@
 // state. The formulas are thus as large for 100,000 children as for three.
 #pragma once
 
+#include <map>
+
 #include "compiler/verify/solver.hpp"
 #include "compiler/verify/twins.hpp"
 #include "compiler/verify/verify.hpp"

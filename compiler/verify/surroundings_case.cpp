@@ -1,4 +1,6 @@
 // From the solver's counts back to objects with names.
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "compiler/verify/surroundings.hpp"
@@ -71,7 +73,8 @@ std::vector<Step> Surroundings::caseOf(const Solver::Values& values) const {
     std::string value = formatNumber(number);
     if (declared.type == fsm::Type::String) {
       const bool isKnown = number >= 0 && number < static_cast<double>(texts_.size());
-      value = quote(isKnown ? texts_[static_cast<std::size_t>(number)] : "other" + value);
+      value = quote(isKnown ? texts_[static_cast<std::size_t>(number)]
+                            : fmt::format("other{}", number));
     }
     steps.push_back({Step::Kind::Value,
                      {layout_.nameOf(which.first)},

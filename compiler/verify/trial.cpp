@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <optional>
+#include <utility>
 
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/values.hpp"

@@ -1,6 +1,8 @@
 // Plays events to a slice, on the engine that would run it.
 #pragma once
 
+#include <optional>
+
 #include "compiler/verify/slice.hpp"
 #include "vm/builtins.hpp"
 #include "vm/machine.hpp"

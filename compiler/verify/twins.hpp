@@ -2,6 +2,9 @@
 // same sets, and aren't named by any code. Work on one of them holds for all.
 #pragma once
 
+#include <map>
+#include <set>
+
 #include "compiler/verify/layout.hpp"
 
 namespace tactus::verify {

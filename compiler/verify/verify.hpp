@@ -1,6 +1,7 @@
 // Finds what can go wrong in state machines, before they run.
 #pragma once
 
+#include <stdexcept>
 #include <string>
 #include <vector>
 

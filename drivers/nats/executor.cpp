@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <array>
+#include <utility>
+
 #include "drivers/nodes.hpp"
 #include "vm/fsm/hierarchy.hpp"
 #include "vm/machine.hpp"

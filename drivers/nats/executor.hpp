@@ -1,6 +1,7 @@
 // Carries out other hosts' requests to one unit: each once, in order, and none that is old.
 #pragma once
 
+#include <map>
 #include <set>
 #include "drivers/nats/outbox.hpp"
 #include "drivers/nats/publisher.hpp"

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "vm/fsm/hierarchy.hpp"
 
 namespace tactus::nats {

@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 
 #include <charconv>
+#include <cmath>
+#include <stdexcept>
+#include <utility>
 
 #include "vm/text/strings.hpp"
 

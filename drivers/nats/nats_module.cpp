@@ -3,6 +3,7 @@
 #include <condition_variable>
 #include <deque>
 #include <mutex>
+#include <optional>
 #include <stdexcept>
 #include <thread>
 #include <utility>
@@ -57,11 +58,11 @@ void onDown(natsConnection* /*link*/, void* /*closure*/) {
 std::string explain(natsStatus status) {
   natsStatus last = NATS_OK;
   const char* detail = nats_GetLastError(&last);
-  const std::string text =
-      detail != nullptr && last == status ? detail : natsStatus_GetText(status);
+  std::string text = detail != nullptr && last == status ? detail : "";
   // Without the place in the library's source.
-  const std::size_t place = text.starts_with('(') ? text.find("): ") : std::string::npos;
-  return place == std::string::npos ? text : text.substr(place + 3);
+  if (text.starts_with('(')) text.erase(0, text.find(')') + 1);
+  text.erase(0, text.find_first_not_of(": "));
+  return text.empty() ? natsStatus_GetText(status) : text;
 }
 
 void require(natsStatus status) {

@@ -1,6 +1,7 @@
 #include "drivers/nats/outbox.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace tactus::nats {
 

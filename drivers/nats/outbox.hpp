@@ -2,6 +2,9 @@
 // owner carries each out once, in order.
 #pragma once
 
+#include <array>
+#include <map>
+
 #include "drivers/nats/news.hpp"
 #include "drivers/nats/post.hpp"
 

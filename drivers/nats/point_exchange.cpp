@@ -1,6 +1,7 @@
 #include "drivers/nats/point_exchange.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "vm/fsm/values.hpp"
 #include "vm/machine.hpp"

@@ -2,6 +2,7 @@
 // sends it their values, numbered, so that a gap makes it ask for all of them again.
 #pragma once
 
+#include <map>
 #include <unordered_map>
 
 #include "drivers/nats/post.hpp"

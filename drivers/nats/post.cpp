@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <random>
+#include <stdexcept>
+#include <utility>
 
 #include "vm/installation.hpp"
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 
 #include "drivers/nats/message.hpp"
 #include "drivers/nats/settings.hpp"

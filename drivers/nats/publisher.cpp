@@ -1,5 +1,7 @@
 #include "drivers/nats/publisher.hpp"
 
+#include <utility>
+
 #include "vm/fsm/hierarchy.hpp"
 
 namespace tactus::nats {

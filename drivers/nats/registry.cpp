@@ -1,5 +1,9 @@
 #include "drivers/nats/registry.hpp"
 
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
 #include <fmt/core.h>
 #include <unistd.h>
 

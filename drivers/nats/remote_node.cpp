@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
 #include "vm/text/strings.hpp"
 
 namespace tactus::nats {

@@ -1,6 +1,8 @@
 // An instrument or a device of another host.
 #pragma once
 
+#include <map>
+
 #include "drivers/endpoint.hpp"
 #include "drivers/link/voice.hpp"
 #include "drivers/nats/follower.hpp"

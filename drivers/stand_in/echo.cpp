@@ -1,6 +1,8 @@
 // Answers each question with the value that was last set.
 #include <fmt/core.h>
 
+#include <array>
+#include <map>
 #include <set>
 
 #include "drivers/scpi_commands.hpp"

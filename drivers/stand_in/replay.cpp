@@ -2,7 +2,10 @@
 #include <fmt/core.h>
 
 #include <deque>
+#include <map>
+#include <optional>
 #include <set>
+#include <utility>
 
 #include "drivers/stand_in/stand_in.hpp"
 #include "vm/text/numbers.hpp"

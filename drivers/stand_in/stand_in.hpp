@@ -1,6 +1,7 @@
 // Nodes that have no instrument behind them: an echo, and a recording.
 #pragma once
 
+#include <map>
 #include <memory>
 
 #include "drivers/address.hpp"

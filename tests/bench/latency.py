@@ -64,7 +64,7 @@ def round_trips(tactus: str, scratch: Path) -> None:
         ]
         rounds = [[float(measure_once(command).output) for command in commands] for _ in range(7)]
         server.terminate()
-    bare, ours, pyvisa = map(statistics.median, zip(*rounds))
+    bare, ours, pyvisa = (statistics.median(row[column] for row in rounds) for column in range(3))
     show(f"a QUERY: {ours * 1e6:.1f} µs, against bare sockets' {bare * 1e6:.1f} µs", ours / bare, "×", 1.15)
     show(f"  against PyVISA's {pyvisa * 1e6:.1f} µs", ours / pyvisa, "×", 1)
 

@@ -3,8 +3,10 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include <array>
 #include <filesystem>
 #include <fstream>
+#include <optional>
 
 #include "compiler/format/format.hpp"
 #include "compiler/index/index.hpp"

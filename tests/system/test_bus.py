@@ -5,7 +5,7 @@ import struct
 import subprocess
 
 import pytest
-from support import PATIENCE, ROOT, answering, free_port, kill, read_until
+from support import ROOT, PATIENCE, ROOT, answering, free_port, kill, read_until
 
 
 class Bus:
@@ -140,3 +140,7 @@ def test_the_dispatcher_starts_only_what_is_in_its_folder_and_uses_no_shell(lab,
     assert "killed by SIGINT" in read_until(bus.distributor.stderr, "has ended")
     bus.distributor.terminate()
     assert bus.distributor.wait() == 143
+
+
+def test_the_first_version_of_the_header_file_reads_as_configuration(lab):
+    assert lab.output(f'PRINT READ_CONFIG("{ROOT}/tests/formats/header-1.hdr").cycle') == ["2"]

@@ -23,7 +23,8 @@ ENDTRY
 def test_the_report_and_that_nothing_is_touched(lab, instrument):
     hv = instrument()
     config = f"""
-        nodes = ({{ name = "HV"; address = "{hv.address}"; limits = ({{ command = "VOLTage"; min = -9; max = 2000; }}); }});
+        nodes = ({{ name = "HV"; address = "{hv.address}";
+                    limits = ({{ command = "VOLTage"; min = -9; max = 2000; }}); }});
         processes = ({{ name = "P"; command = "touch started"; }});
         """
     rest = 'START_PROCESS("P")\nBEGIN_RUN()\nPUT("A", RECALL("A", 7))\nWRITE_TEXT("f", "x")\nPAUSE\nEND_RUN()\n'

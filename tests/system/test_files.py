@@ -158,3 +158,10 @@ def test_an_ambiguous_table_is_refused(lab, text, message):
 def test_options_settle_an_ambiguous_table(lab):
     lab.write("t.csv", "volts\n1,234\n")
     assert lab.output('PRINT READ_CSV("t.csv", {separator: ";", decimal: ","})') == ["[{volts: 1.234}]"]
+
+
+def test_a_cell_that_turns_a_column_of_numbers_into_text_is_named(lab):
+    lab.write("t.csv", "volts,label\n1,a\n(2),b\n3,4\n")
+    done = lab.run('PRINT READ_CSV("t.csv")[0]')
+    assert done.stdout == '{volts: "1", label: "a"}\n'
+    assert done.stderr == 'tactus: warning: t.csv:3: "(2)" is no number, so all of column 1 is read as text\n'

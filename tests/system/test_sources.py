@@ -104,7 +104,8 @@ def data_node(lab, *connections):
     return lab.write(
         "site.cfg",
         f"""streams = ({{ name = "mag"; address = "tcp://127.0.0.1:{listener.getsockname()[1]}";
-          fields = ({{name = "b"; unit = "uT";}}, {{name = "count"; type = "uint64";}}, {{name = "k"; type = "int64";}});
+          fields = ({{name = "b"; unit = "uT";}}, {{name = "count"; type = "uint64";}},
+                    {{name = "k"; type = "int64";}});
         }});""",
     )
 

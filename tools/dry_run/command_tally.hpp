@@ -10,7 +10,7 @@ namespace tactus {
 
 class CommandTally {
  public:
-  void add(std::string_view node, std::string_view line);
+  void add(std::string_view name, std::string_view line);
   [[nodiscard]] std::string describe() const;
 
  private:

@@ -3,7 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
+#include <map>
+#include <optional>
 #include <set>
+#include <utility>
 
 #include "compiler/seq/keywords.hpp"
 #include "vm/installation.hpp"
@@ -25,7 +29,7 @@ constexpr const char* giveUpHint =
 
 std::string spoken(Nanoseconds time) {
   const Nanoseconds seconds = time / second;
-  const std::string exact = formatNumber(toSeconds(time)) + " s";
+  std::string exact = formatNumber(toSeconds(time)) + " s";
   if (seconds < 60) return exact;
   return fmt::format("{} ({}:{:02}:{:02})", exact, seconds / 3600, seconds / 60 % 60, seconds % 60);
 }

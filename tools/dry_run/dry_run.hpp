@@ -1,6 +1,8 @@
 // Watches a script that runs against simulations, and says what it would have done.
 #pragma once
 
+#include <map>
+
 #include "tools/dry_run/command_tally.hpp"
 #include "tools/site_config.hpp"
 #include "vm/machine.hpp"

@@ -1,6 +1,9 @@
 // What the language server says about a spot in a file. `at` is an offset of the view's sources.
 #pragma once
 
+#include <map>
+#include <optional>
+
 #include "tools/lsp/documents.hpp"
 
 namespace tactus::lsp {

@@ -1,6 +1,7 @@
 #include "tools/lsp/documents.hpp"
 
 #include <filesystem>
+#include <optional>
 #include <set>
 
 #include "compiler/sml/load.hpp"

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 #include "compiler/seq/keywords.hpp"
 #include "compiler/sml/load.hpp"

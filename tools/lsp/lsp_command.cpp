@@ -1,6 +1,11 @@
 // `tactus lsp`: the protocol's methods, in terms of answers.hpp.
 #include <nlohmann/json.hpp>
 
+#include <array>
+#include <map>
+#include <optional>
+#include <utility>
+
 #include "compiler/format/format.hpp"
 #include "tools/launch.hpp"
 #include "tools/lsp/answers.hpp"
