@@ -16,6 +16,7 @@ install(FILES ${PROJECT_BINARY_DIR}/TactusConfigVersion.cmake DESTINATION lib/cm
 
 install(DIRECTORY editors DESTINATION share/tactus)
 install(FILES README.md LICENSE DESTINATION share/doc/tactus)
+install(FILES LICENSE DESTINATION share/doc/tactus RENAME copyright)
 install(DIRECTORY docs examples DESTINATION share/doc/tactus)
 function(install_printed file folder)
   add_custom_command(OUTPUT ${file} COMMAND tactus ${ARGN} > ${file} DEPENDS tactus)
@@ -25,3 +26,10 @@ endfunction()
 install_printed(tactus.1 man/man1 man)
 install_printed(tactus.bash bash-completion/completions completion bash)
 install_printed(tactus.fish fish/vendor_completions.d completion fish)
+
+# These are built into the program, and their licences ask that their notices go with it.
+foreach(package cppzmq-dev libantlr4-runtime-dev libasio-dev libcli11-dev libconfig++-dev libdtl-dev libfmt-dev
+    libjs-dygraphs libyaml-cpp-dev llvm-14-dev nlohmann-json3-dev zlib1g-dev)
+  file(REAL_PATH /usr/share/doc/${package}/copyright notice)
+  install(FILES ${notice} DESTINATION share/doc/tactus/licences RENAME ${package} OPTIONAL)
+endforeach()

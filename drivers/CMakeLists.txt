@@ -48,6 +48,7 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   device_channel.cpp
   gate.cpp
   instrument_builtins.cpp
+  listener.cpp
   node_options.cpp
   nodes.cpp
   plugins.cpp

@@ -30,6 +30,8 @@ class Transport {
     Nanoseconds replyWindow = 0;
     // How long a reply that is overdue is waited for, before the connection is replaced.
     Nanoseconds lateReply = 0;
+    // Closing would interrupt the peer, which hangs up by itself once it has done its work.
+    bool hangsUp = false;
     std::string terminator = "\n";
     std::string replyTerminator;  // derived from the terminator if empty
   };

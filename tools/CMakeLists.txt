@@ -64,6 +64,7 @@ tactus_layer(tools USES compiler drivers stdlib vm
   graph.cpp
   graph_formats.cpp
   host.cpp
+  host_loading.cpp
   hosts_config.cpp
   init_command.cpp
   inspect_commands.cpp

@@ -200,17 +200,39 @@ std::vector<tactus::Usage> usageOf(const CLI::App& app) {
   return commands;
 }
 
-int dispatch(int count, char** words) {
-  CLI::App app("Tactus runs physics experiments from text.", "tactus");
-  app.set_version_flag("--version", "tactus " TACTUS_VERSION);
-  app.require_subcommand(1);
+// Where the parser puts what it reads, and what each subcommand then does with that.
+struct CommandLine {
+  CLI::App app{"Tactus runs physics experiments from text.", "tactus"};
+  std::map<const CLI::App*, std::function<int()>> actions;
 
   tactus::ScriptArguments script;
+  tactus::GraphArguments drawing;
+  tactus::SimArguments simulation;
+  tactus::StoredArguments stored;
+  tactus::LogArguments filter;
+  tactus::PlotArguments axes;
+  tactus::BusArguments bus;
+  bool onlyChecks = false;
+  std::string folder = ".";
+  std::string shell;
+
+  void addRunning();
+  void addChecking();
+  void addGraph();
+  void addSim();
+  void addStored();
+  void addBus();
+  void addHelping();
+};
+
+void CommandLine::addRunning() {
   CLI::App* run = addScriptCommand(app, "run", "Run a sequence to its end", script);
   addRunOptions(*run, script);
+  actions[run] = [this] { return tactus::runCommand(script); };
   CLI::App* serve = addLiveCommand(app, "serve", "Stay up, and take commands on a port", script);
   serve->add_option("--port", script.port, "Listen here, and not on cmdPort; 0 picks a free port")
       ->type_name("N");
+  actions[serve] = [this] { return tactus::serveCommand(script); };
   for (CLI::App* command : {run, serve})
     command->add_option("--http", script.http, "Serve the console on this port; 0 picks a free one")
         ->type_name("PORT");
@@ -221,27 +243,36 @@ int dispatch(int count, char** words) {
     if (other != connect && other->get_name() != "--config" && other != repl->get_help_ptr())
       connect->excludes(other);
   }
+  actions[repl] = [this] { return tactus::replCommand(script); };
+}
+
+void CommandLine::addChecking() {
   CLI::App* check = addScriptCommand(app, "check", "Compile, and run nothing", script);
+  actions[check] = [this] { return tactus::checkCommand(script); };
   CLI::App* verify =
       addScriptCommand(app, "verify", "Find livelocks, deadlocks and dead states", script);
   verify->add_flag("--early-unlock", script.earlyUnlock, "As for run");
+  actions[verify] = [this] { return tactus::verifyCommand(script); };
   for (CLI::App* command : {check, verify})
     command
         ->add_option("--format", script.format, "Messages for people, or JSON on standard output")
         ->check(CLI::IsMember({"text", "json"}));
-  bool onlyChecks = false;
   CLI::App* format = app.add_subcommand("fmt", "Lay files out in the usual way");
   format->add_option("files", script.files, "Files or folders; - is a script on standard input")
       ->required()
       ->type_name("FILE");
   format->add_flag("--check", onlyChecks, "Change nothing, and fail if a file would change");
+  actions[format] = [this] { return tactus::fmtCommand(script.files, onlyChecks); };
   CLI::App* lsp = app.add_subcommand("lsp", "Serve an editor, on standard input and output");
   lsp->add_option("--config", script.config, "Check and complete the names of this file's nodes")
       ->type_name("FILE");
   lsp->add_flag("--stdio")->description("Changes nothing; some editors pass it");
+  actions[lsp] = [this] { return tactus::lspCommand(script); };
   const CLI::App* disasm = addScriptCommand(app, "disasm", "Show the bytecode", script);
+  actions[disasm] = [this] { return tactus::disasmCommand(script); };
+}
 
-  tactus::GraphArguments drawing;
+void CommandLine::addGraph() {
   CLI::App* graph =
       addScriptCommand(app, "graph", "Draw the tree of state machines, or one class", script);
   graph->add_option("--format", drawing.format, "Graphviz's dot, or mermaid")
@@ -255,8 +286,10 @@ int dispatch(int count, char** words) {
   graph->add_option("--depth", drawing.depth, "Draw only this many levels below the top")
       ->check(CLI::PositiveNumber)
       ->excludes(oneClass);
+  actions[graph] = [this] { return tactus::graphCommand(script, drawing); };
+}
 
-  tactus::SimArguments simulation;
+void CommandLine::addSim() {
   CLI::App* sim = app.add_subcommand("sim", "Serve a simulated instrument on a loopback port");
   sim->add_option("file", simulation.file, "A pyvisa-sim definition")
       ->required()
@@ -267,19 +300,22 @@ int dispatch(int count, char** words) {
   sim->add_option("--device", simulation.device,
                   "Which of the file's devices; by default the first")
       ->type_name("NAME");
+  actions[sim] = [this] { return tactus::simCommand(simulation); };
+}
 
-  tactus::StoredArguments stored;
+void CommandLine::addStored() {
   CLI::App* exporting =
       addStoredCommand(app, "export", "Write stored data as CSV or JSON Lines", stored);
   addDataChoice(*exporting, stored);
+  actions[exporting] = [this] { return tactus::exportCommand(stored); };
   CLI::App* runs = addStoredCommand(app, "runs", "List the stored runs", stored);
-  tactus::LogArguments filter;
+  actions[runs] = [this] { return tactus::runsCommand(stored); };
   CLI::App* log =
       addStoredCommand(app, "log", "Show stored messages, alarms, states and actions", stored);
   addTimeRange(*log, stored);
   addLogOptions(*log, filter);
+  actions[log] = [this] { return tactus::logCommand(stored, filter); };
   for (CLI::App* command : {exporting, runs, log}) addFormat(*command, stored);
-  tactus::PlotArguments axes;
   CLI::App* plot = addStoredCommand(app, "plot", "Draw a stream or points as SVG", stored);
   CLI::Option* ofStream = addDataChoice(*plot, stored);
   plot->add_option("-x,--x", axes.x, "Draw against this field, and not time")
@@ -290,33 +326,58 @@ int dispatch(int count, char** words) {
       ->delimiter(',')
       ->allow_extra_args(false)
       ->needs(ofStream);
+  actions[plot] = [this] { return tactus::plotCommand(stored, axes); };
+}
 
-  tactus::BusArguments bus;
+void CommandLine::addBus() {
   CLI::App* distributor =
       app.add_subcommand("distributor", "Route n2EDM's messages between FIFOs, and start programs");
   distributor
       ->add_option("--port", bus.port, "Also take the dispatcher's commands on this loopback port")
       ->type_name("N");
+  actions[distributor] = [this] { return tactus::distributorCommand(bus); };
   CLI::App* comhandler = app.add_subcommand("comhandler", "Join a node's ports to the distributor");
   comhandler->add_option("--config,config", bus.config, "By default conf_n2comhandler.cfg")
       ->type_name("FILE");
   comhandler->add_option("--out", bus.out, "Store data here, and not in FOLDER/data/MODULE")
       ->type_name("DIR");
+  actions[comhandler] = [this] { return tactus::comhandlerCommand(bus); };
   for (CLI::App* command : {distributor, comhandler})
     command->add_option("--folder", bus.folder, "Where the FIFOs are; by default /n2edm")
         ->type_name("DIR");
+}
 
-  const CLI::App* builtins = app.add_subcommand("builtins", "List the builtins");
-  std::string folder = ".";
+int print(const std::string& text) {
+  return std::cout << text << std::flush ? tactus::Success : tactus::FailedWhileRunning;
+}
+
+void CommandLine::addHelping() {
+  actions[app.add_subcommand("builtins", "List the builtins")] = tactus::builtinsCommand;
   CLI::App* init = app.add_subcommand("init", "Start a small project that works");
   init->add_option("folder", folder, "Where; by default here")->type_name("DIR");
-  std::string shell;
+  actions[init] = [this] { return tactus::initCommand(folder); };
   CLI::App* completion = app.add_subcommand("completion", "Print a script that completes commands");
   completion->add_option("shell", shell, "The shell that it is for")
       ->required()
       ->check(CLI::IsMember({"bash", "zsh", "fish"}));
-  const CLI::App* man = app.add_subcommand("man", "Print the man page");
+  actions[completion] = [this] { return print(tactus::completionScript(shell, usageOf(app))); };
+  actions[app.add_subcommand("man", "Print the man page")] = [this] {
+    return print(tactus::manPage(TACTUS_VERSION, usageOf(app)));
+  };
+}
 
+int dispatch(int count, char** words) {
+  CommandLine line;
+  CLI::App& app = line.app;
+  app.set_version_flag("--version", "tactus " TACTUS_VERSION);
+  app.require_subcommand(1);
+  line.addRunning();
+  line.addChecking();
+  line.addGraph();
+  line.addSim();
+  line.addStored();
+  line.addBus();
+  line.addHelping();
   try {
     app.parse(count, words);
   } catch (const CLI::Success& request) {
@@ -327,31 +388,7 @@ int dispatch(int count, char** words) {
                                    "\n      help: see tactus --help\n");
     return tactus::Refused;
   }
-  const auto print = [](const std::string& text) {
-    return std::cout << text << std::flush ? tactus::Success : tactus::FailedWhileRunning;
-  };
-  const std::map<const CLI::App*, std::function<int()>> commands = {
-      {run, [&] { return tactus::runCommand(script); }},
-      {serve, [&] { return tactus::serveCommand(script); }},
-      {repl, [&] { return tactus::replCommand(script); }},
-      {check, [&] { return tactus::checkCommand(script); }},
-      {verify, [&] { return tactus::verifyCommand(script); }},
-      {format, [&] { return tactus::fmtCommand(script.files, onlyChecks); }},
-      {lsp, [&] { return tactus::lspCommand(script); }},
-      {disasm, [&] { return tactus::disasmCommand(script); }},
-      {graph, [&] { return tactus::graphCommand(script, drawing); }},
-      {sim, [&] { return tactus::simCommand(simulation); }},
-      {exporting, [&] { return tactus::exportCommand(stored); }},
-      {runs, [&] { return tactus::runsCommand(stored); }},
-      {log, [&] { return tactus::logCommand(stored, filter); }},
-      {plot, [&] { return tactus::plotCommand(stored, axes); }},
-      {distributor, [&] { return tactus::distributorCommand(bus); }},
-      {comhandler, [&] { return tactus::comhandlerCommand(bus); }},
-      {builtins, tactus::builtinsCommand},
-      {init, [&] { return tactus::initCommand(folder); }},
-      {completion, [&] { return print(tactus::completionScript(shell, usageOf(app))); }},
-      {man, [&] { return print(tactus::manPage(TACTUS_VERSION, usageOf(app))); }}};
-  return commands.at(app.get_subcommands().front())();
+  return line.actions.at(app.get_subcommands().front())();
 }
 
 }  // namespace

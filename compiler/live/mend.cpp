@@ -29,7 +29,7 @@ class Mender {
     std::size_t loops = 0;
     for (const Open& open : open_) {
       const Statement& head = lines_[open.head];
-      const bool runs = openEnded && isLoop(head.kind) && !isBad(head);
+      const bool runs = openEnded && seq::isLoop(head.kind) && !isBad(head);
       runs ? void(++loops) : leaveUnready(open, lines_.size());
     }
     lines_.resize(lines_.size() + loops, {.kind = Kind::Done, .unclosed = true});
@@ -42,9 +42,6 @@ class Mender {
     std::vector<std::size_t> clauses;
   };
 
-  static bool isLoop(Kind kind) {
-    return kind == Kind::For || kind == Kind::ForEach || kind == Kind::While;
-  }
   [[nodiscard]] bool isBad(const Statement& line) const {
     return line.broken || troubles_.refused.contains(line.line);
   }

@@ -11,6 +11,8 @@ namespace tactus::seq {
 using Kind = Statement::Kind;
 
 bool opensBlock(Kind kind) { return kind >= Kind::If && kind <= Kind::Parallel; }
+bool isLoop(Kind kind) { return kind == Kind::For || kind == Kind::ForEach || kind == Kind::While; }
+
 bool isClause(Kind kind) { return kind >= Kind::ElseIf && kind <= Kind::Branch; }
 
 Kind closerOf(Kind kind) {

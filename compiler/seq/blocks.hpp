@@ -9,6 +9,7 @@
 namespace tactus::seq {
 
 bool opensBlock(Statement::Kind kind);
+bool isLoop(Statement::Kind kind);
 bool isClause(Statement::Kind kind);
 // The line that ends the block which this line opens, divides or ends.
 Statement::Kind closerOf(Statement::Kind kind);

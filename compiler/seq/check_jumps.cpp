@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <map>
 
+#include "compiler/seq/blocks.hpp"
 #include "compiler/seq/keywords.hpp"
 #include "compiler/seq/passes.hpp"
 #include "vm/text/suggest.hpp"
@@ -16,10 +17,6 @@ struct Located {
   const Statement* statement;
   Path path;
 };
-
-bool isLoop(const Statement* block) {
-  return block->kind == Kind::For || block->kind == Kind::ForEach || block->kind == Kind::While;
-}
 
 // Entering these at their first line sets something up.
 bool mustBeEnteredAtTop(const Statement* block) {
@@ -77,7 +74,8 @@ class JumpChecker {
   }
 
   void checkLoopExit(const Statement& exit) {
-    const auto loop = std::find_if(path_.rbegin(), path_.rend(), isLoop);
+    const auto loop = std::find_if(path_.rbegin(), path_.rend(),
+                                   [](const Statement* block) { return isLoop(block->kind); });
     if (loop != path_.rend()) {
       checkLeaving(exit, path_, path_.rend() - loop);
       return;

@@ -342,8 +342,8 @@ void Link::endConnection() {
   finishTimer_.cancel();
   // Closing under a busy instrument could make it drop the commands that it hasn't read yet.
   const bool busy = lastWasCommand_ && alignment_.owed();
-  const Nanoseconds patience = busy ? deliveryPatience : hangUpPatience;
-  connection_.end(connection_.hasUnconfirmed() ? patience : 0);
+  const Nanoseconds patience = busy || traits_.hangsUp ? deliveryPatience : hangUpPatience;
+  connection_.end(connection_.hasUnconfirmed() || traits_.hangsUp ? patience : 0);
 }
 
 std::vector<std::string> Link::undelivered() const {

@@ -20,7 +20,6 @@ class Follower {
   void attach(fsm::Engine& engine, const Unit* unit);
   [[nodiscard]] Life life() const { return life_; }
   [[nodiscard]] const std::string& causeOfDeath() const { return causeOfDeath_; }
-  [[nodiscard]] std::size_t openRequests() const { return outbox_.size(); }
 
   // May call back before it returns.
   void request(Fields request, Outbox::Callback callback);

@@ -28,7 +28,6 @@ class Outbox {
 
   // Its verb, and what that needs.
   void add(Fields request, Callback callback);
-  [[nodiscard]] std::size_t size() const { return open_.size(); }
   // Sends what is new. `latest` is the owner's last word.
   void flush(const NewsHead& latest);
   void repeat(const NewsHead& latest);

@@ -129,9 +129,6 @@ int main(int count, char** words) {
     return tell("failed another Tactus is running it");
   const pid_t child = start(words[3], words + 4);
   if (child < 0) return tell(std::string("failed ") + std::strerror(-child));
-  // So that Tactus sees the end of the child's output when the child closes it.
-  close(STDIN_FILENO);
-  close(STDOUT_FILENO);
   tell("started " + std::to_string(child));
   const siginfo_t how = supervise(child, grace, signalfd(-1, &handled, SFD_NONBLOCK));
   kill(-child, SIGKILL);

@@ -1,16 +1,14 @@
 #include "drivers/sim/server.hpp"
 
-#include <fmt/core.h>
-
 #include <array>
 #include <asio/io_context.hpp>
 #include <asio/ip/tcp.hpp>
 #include <asio/write.hpp>
 #include <list>
-#include <tuple>
 #include <utility>
 
 #include "drivers/asio_reactor.hpp"
+#include "drivers/listener.hpp"
 #include "drivers/sim/session.hpp"
 
 namespace tactus::sim {
@@ -28,8 +26,6 @@ class Client {
   // `onEnd` destroys the client.
   void start(std::function<void()> onEnd) {
     onEnd_ = std::move(onEnd);
-    std::error_code ignored;
-    std::ignore = socket_.set_option(tcp::no_delay(true), ignored);
     proceed();
   }
 
@@ -76,50 +72,30 @@ class Client {
 
 }  // namespace
 
-class Server::Listener {
- public:
-  Listener(Definition definition, std::uint16_t port, asio::io_context& context, Timers& timers)
-      : instrument_(std::move(definition)),
-        timers_(timers),
-        retry_(timers),
-        acceptor_(context, {asio::ip::address_v4::loopback(), port}) {
-    accept();
-  }
+struct Server::State {
+  State(Definition definition, std::uint16_t port, AsioReactor& reactor, Timers& timers)
+      : instrument(std::move(definition)),
+        listener("127.0.0.1", port, reactor,
+                 [this, &reactor, &timers](int descriptor, const std::string&, std::uint16_t) {
+                   const auto client = clients.emplace(
+                       clients.end(), tcp::socket(reactor.context(), tcp::v4(), descriptor),
+                       instrument, timers);
+                   client->start([this, client] { clients.erase(client); });
+                 }) {}
 
-  [[nodiscard]] std::uint16_t port() const { return acceptor_.local_endpoint().port(); }
-
- private:
-  void accept() {
-    acceptor_.async_accept([this](const std::error_code& error, tcp::socket socket) {
-      if (error == asio::error::operation_aborted) return;
-      if (error) {
-        // Out of descriptors, most likely; some client will leave.
-        retry_.after(100 * millisecond, [this] { accept(); });
-        return;
-      }
-      const auto client = clients_.emplace(clients_.end(), std::move(socket), instrument_, timers_);
-      client->start([this, client] { clients_.erase(client); });
-      accept();
-    });
-  }
-
-  Instrument instrument_;
-  Timers& timers_;
-  Timer retry_;
-  tcp::acceptor acceptor_;
-  std::list<Client> clients_;
+  Instrument instrument;
+  std::list<Client> clients;
+  Listener listener;
 };
 
 Server::Server(Definition definition, std::uint16_t port, AsioReactor& reactor, Timers& timers) try
-    : listener_(
-          std::make_unique<Listener>(std::move(definition), port, reactor.context(), timers)) {
-} catch (const std::system_error& error) {
-  throw InputError({}, fmt::format("can't listen on port {}: {}", port, error.code().message()),
-                   "--port 0 picks a free one");
+    : state_(std::make_unique<State>(std::move(definition), port, reactor, timers)) {
+} catch (InputError& error) {
+  error.diagnostic.hint = "--port 0 picks a free one";
 }
 
 Server::~Server() = default;
 
-std::uint16_t Server::port() const { return listener_->port(); }
+std::uint16_t Server::port() const { return state_->listener.port(); }
 
 }  // namespace tactus::sim

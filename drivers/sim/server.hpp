@@ -24,8 +24,8 @@ class Server {
   [[nodiscard]] std::uint16_t port() const;
 
  private:
-  class Listener;
-  std::unique_ptr<Listener> listener_;
+  struct State;
+  std::unique_ptr<State> state_;
 };
 
 }  // namespace tactus::sim

@@ -69,7 +69,9 @@ void Store::enter(RunNumber run, std::int64_t cycle) {
 // Only for what can't be held back: polls, heartbeats, messages and clean-ups.
 bool Store::overflows() {
   if (discards()) return true;
-  const std::size_t limit = isOpen_ ? settings_.bufferBytes + keptBeyondBuffer : keptBeforeOpening;
+  // A producer is held back only after its row, which may be larger than the whole buffer.
+  const std::size_t limit =
+      isOpen_ ? settings_.bufferBytes + largestRow_ + keptBeyondBuffer : keptBeforeOpening;
   if (writers_->backlog() <= limit || (isOpen_ && trouble_ == Trouble::None)) return false;
   if (++dropped_ == 1 && isOpen_)
     reporter_.report(
@@ -122,7 +124,9 @@ std::uint32_t Store::beginFile(StreamHeader& header) {
 }
 
 void Store::addRow(std::string_view record) {
-  if (!overflows()) writers_->rows.add(record);
+  if (overflows()) return;
+  largestRow_ = std::max(largestRow_, record.size());
+  writers_->rows.add(record);
 }
 
 void Store::completeFile(std::uint32_t file) {

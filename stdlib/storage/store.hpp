@@ -45,6 +45,7 @@ class Store {
   void log(const Event& event);
   // Otherwise it isn't worth making one.
   [[nodiscard]] bool takesEvents() const { return isOpen_ || dropped_ == 0; }
+  std::size_t largestRow_ = 0;
   void add(Entry entry, std::initializer_list<Cell> cells);
   // Gives the number that its samples go by.
   std::int64_t declarePoint(std::string_view name, std::string_view unit);

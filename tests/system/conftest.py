@@ -3,7 +3,7 @@
 import pytest
 from cable import Cable
 from live import Server
-from support import Instrument, Lab
+from support import SANITIZED, Instrument, Lab
 
 
 @pytest.fixture
@@ -12,6 +12,12 @@ def lab(tmp_path, monkeypatch):
     made = Lab(tmp_path)
     yield made
     made.stop_all()
+
+
+@pytest.fixture
+def capped(lab):
+    """At a limit and beyond it, time and memory must stay bounded. A sanitizer maps terabytes."""
+    lab.caps = ["prlimit", "--cpu=120", *([] if SANITIZED else [f"--data={4 << 30}"])]
 
 
 @pytest.fixture

@@ -10,6 +10,8 @@ import textwrap
 import threading
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).resolve().parents[2]
 TACTUS = os.environ.get("TACTUS", str(ROOT / "build" / "tactus"))
 SANITIZED = os.environ.get("TACTUS_SANITIZED") == "1"
@@ -25,6 +27,9 @@ if SANITIZED:
     # Its frames are several times as large, and the limits on nesting are made for ordinary ones.
     resource.setrlimit(resource.RLIMIT_STACK, (128 << 20, resource.getrlimit(resource.RLIMIT_STACK)[1]))
 
+MEBIBYTE = 1 << 20
+huge = pytest.mark.skipif(SANITIZED, reason="a sanitizer needs minutes and gigabytes for it")
+
 
 class Lab:
     """A folder to write files in and run commands from."""
@@ -32,6 +37,7 @@ class Lab:
     def __init__(self, folder):
         self.folder = folder
         self.processes = []
+        self.caps = []
 
     def write(self, name, content):
         path = self.folder / name
@@ -42,7 +48,11 @@ class Lab:
     def tactus(self, *arguments, wrapper=(), **options):
         options = {"stdin": subprocess.DEVNULL, "cwd": self.folder, **options}
         done = subprocess.run(
-            [*wrapper, TACTUS, *map(str, arguments)], capture_output=True, text=True, timeout=PATIENCE, **options
+            [*self.caps, *wrapper, TACTUS, *map(str, arguments)],
+            capture_output=True,
+            text=True,
+            timeout=PATIENCE,
+            **options,
         )
         done.stderr = without_slow_disk(done.stderr)
         return done
@@ -58,7 +68,7 @@ class Lab:
 
     def spawn(self, *arguments, **options):
         options = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
-        process = subprocess.Popen([TACTUS, *map(str, arguments)], cwd=self.folder, text=True, **options)
+        process = subprocess.Popen([*self.caps, TACTUS, *map(str, arguments)], cwd=self.folder, text=True, **options)
         self.processes.append(process)
         return process
 
@@ -83,9 +93,23 @@ class Lab:
             process.wait()
 
 
+port_claims = []
+
+
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    """Below those that the kernel hands out, and claimed against the tests that run beside this one."""
+    for port in range(20000 + len(port_claims), 32000):
+        claim = socket.socket(socket.AF_UNIX)
+        try:
+            claim.bind(f"\0tactus-test-port-{port}")
+            with socket.socket() as probe:
+                probe.bind(("127.0.0.1", port))
+        except OSError:
+            claim.close()
+            continue
+        port_claims.append(claim)
+        return port
+    raise AssertionError("no port is free")
 
 
 def kill(process):

@@ -5,7 +5,7 @@ import struct
 import subprocess
 
 import pytest
-from support import ROOT, PATIENCE, ROOT, answering, free_port, kill, read_until
+from support import MEBIBYTE, PATIENCE, ROOT, answering, free_port, huge, kill, read_until
 
 
 class Bus:
@@ -144,3 +144,19 @@ def test_the_dispatcher_starts_only_what_is_in_its_folder_and_uses_no_shell(lab,
 
 def test_the_first_version_of_the_header_file_reads_as_configuration(lab):
     assert lab.output(f'PRINT READ_CONFIG("{ROOT}/tests/formats/header-1.hdr").cycle') == ["2"]
+
+
+def test_the_longest_line(bus):
+    with bus.listener("M") as module:
+        bus.say("M:" + "a" * (2 * MEBIBYTE - 2), "M:" + "b" * (2 * MEBIBYTE - 1), "M:c")
+        assert module.readline().count("a") == 2 * MEBIBYTE - 2 and module.readline().endswith("c\n")
+    read_until(bus.distributor.stderr, "longer than the limit of 2 MiB")
+
+
+@huge
+def test_the_lines_that_wait_for_a_module(bus):
+    with bus.listener("M") as module:
+        for number in range(259):
+            bus.say(f"M:{number:03}".ljust(MEBIBYTE, "x"))
+        assert "257xx" in read_until(bus.distributor.stderr, "the limit of 256 MiB")
+        assert all(f"{number:03}xx" in module.readline() for number in range(257))

@@ -214,8 +214,8 @@ def test_bfield_emergencies_missing_ids_and_a_module_that_boots_again(lab):
 def test_dafne_commands(lab):
     script = """monitors.seq
         :VME:TIMING 1, 2
-        PRINT issue("SETT BCMTM001 G,40"), issue("SETT BCMTM001 G1,0"), issue("SWTC BCMTM001 CAL,ON"), [
-          issue("INIT BCMTM001")][0]
+        PRINT issue("SETT BCMTM001 G,40"), issue("SETT BCMTM001 G1,0"), issue("SWTC BCMTM001 CAL,ON")
+        PRINT issue("INIT BCMTM001")
         FOR illegal IN ["G,19", "G1,18", "G2,12"]
           TRY
             issue("SETT BCMTM001 $illegal")
@@ -224,8 +224,8 @@ def test_dafne_commands(lab):
           ENDTRY
         DONE
         SLEEP 30ms
-        PRINT issue("CALI WCMT*001 EXEC"), issue("CALI WCMT*001 ON"), issue("CMDS WCMT*001 400"), [
-          issue("CMDC WCMT*001 400")][0]
+        PRINT issue("CALI WCMT*001 EXEC"), issue("CALI WCMT*001 ON"), issue("CMDS WCMT*001 400")
+        PRINT issue("CMDC WCMT*001 400")
         SLEEP 20ms
         issue("LBUF WCMT*001 123,2")
         PRINT QUERY(":WCMT001:FETCH?")

@@ -34,6 +34,25 @@ def test_every_kind_of_file_reads_the_same(lab, save):
     assert lab.output(save(SCRIPT), "--config", "site.cfg") == ['{"µ": 1.5, name: "Ä"} °C 5 µA – €', "Zürich"]
 
 
+@pytest.mark.parametrize("encoding, word", [("gbk", "电压"), ("shift_jis", "高電圧"), ("cp1251", "напряжение")])
+def test_another_code_page_is_refused_outside_comments(lab, encoding, word):
+    lab.write("t.csv", f"a,b\r1,{word}".encode(encoding))
+    lab.write("a.sml", f"object: A ! {word}\nstate: X".encode(encoding))
+    assert lab.output(f'PRINT "#" # {word}.'.encode(encoding), "a.sml") == ["#"]
+    for script in [f'\nPRINT !1, "# {word}"', 'READ_CSV("t.csv")']:
+        assert "line 2 is in an encoding other than" in lab.run(script.encode(encoding)).stderr
+
+
+def test_a_stray_byte_leaves_the_rest_of_its_line_alone(lab):
+    assert lab.output('PRINT "5 µA 电压'.encode() + b' \xb0C ----\x97\x97\x97\x97"') == ["5 µA 电压 °C ----————"]
+
+
+@pytest.mark.parametrize("save", [SAVED_AS[name] for name in SAVED_AS if "unmarked" not in name])
+def test_the_prompt_reads_the_same_from_a_pipe(lab, save):
+    with open(lab.folder / lab.write("typed", save('IF 1 THEN\nPRINT "5 µA"\nENDIF\n1 + 1\n'))) as typed:
+        assert lab.tactus("repl", stdin=typed).stdout == "5 µA\n2\n"
+
+
 def test_a_binary_file_is_named_as_such(lab):
     assert "binary data" in lab.run(b"\x7fELF\x02\x01\x00\x00\x00\x00").stderr
 

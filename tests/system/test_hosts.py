@@ -236,6 +236,23 @@ def test_commands_keep_their_order_and_come_once_through_losses_and_repeats(lab,
     assert done.returncode == 1 and 'HV: "OFF" wasn\'t carried out: no host answers for it' in done.stderr
 
 
+def test_the_longest_command_and_reply_between_hosts(lab, nats, start, instrument):
+    hv = instrument(lambda line, connection: b"x" * 1024 * int(line.split()[1]) + b"\n")
+    start("plant.sml", hv.node, "--config", lab.write("a.cfg", f'nats = {{ url = "{nats.url}"; share = ["HV"]; }};'))
+    script = """
+        WAIT UNTIL REQUEST(":HV:A? 1", %0, 1s, "") != ""
+        FOR sizes IN [[767, 767], [768, 1], [1, 768]]
+          SET padding = JOIN(LIST($sizes[0] * 1024 + 1, ""), "x")
+          TRY
+            PRINT LEN(QUERY(":HV:A? ${sizes[1]} $padding", 1min)) / 1024
+          CATCH error
+            PRINT CONTAINS($error.message, "too long to go to another host")
+          ENDTRY
+        DONE
+        """
+    assert lab.output(script, "--nats", nats.url, "--node=HV=nats:") == ["767", "1", "1"]
+
+
 def test_a_command_expires_while_its_host_is_frozen(lab, nats, start):
     plant, top = start("plant.sml", "--nats", nats.url), start("top.sml", "--nats", nats.url)
     sees(top, 'STATE("PLANT::PUMP")', "OFF")
@@ -294,6 +311,27 @@ def test_credentials_and_tls(lab):
     assert (run("secret", "good").stderr, run("secret", "other").returncode) == ("", 2)
     assert "Authorization Violation" in run("wrong", "good").stderr
     assert b"secret" not in (lab.folder / "tactus-data" / "run000001" / "run000001.nxs").read_bytes()
+
+
+def test_a_token(lab):
+    url = Nats(lab, "--auth", "secret").url
+    for token, status in [("secret", 0), ("wrong", 2)]:
+        config = lab.write("a.cfg", f'nats = {{ url = "{url}"; token = "{token}"; }};')
+        assert lab.run("PRINT 1", lab.write("plant.sml", PUMP), "--config", config).returncode == status
+
+
+def test_a_host_resumes_from_its_journal(lab, nats, start):
+    arguments = ["plant.sml", "--nats", nats.url, "--journal", "night"]
+    plant, top = start(*arguments), start("top.sml", "--nats", nats.url)
+    sees(top, 'STATE("PLANT::PUMP")', "OFF")
+    top.wire.send("SEND TOP START")
+    sees(plant, 'STATE("PUMP")', "ON")
+    plant.wire.ask("*OPC?")
+    plant.kill()
+    sees(top, 'STATE("PLANT::PUMP")', "GONE")
+    start(*arguments, "--resume")
+    sees(top, 'STATE("PLANT::PUMP")', "ON")
+    sees(top, 'OBJECT("PLANT::PUMP").parameters.LAST', 7)
 
 
 def test_what_is_refused_and_a_start_without_a_server(lab, nats):

@@ -27,7 +27,12 @@ def test_a_new_project_scans_compiles_stores_and_serves(lab, installed):
     assert lab.tactus("verify", "main.seq").stdout == "2 objects: nothing found\n"
     api = Api(read_until(lab.spawn("serve", *run[1:], "--port=0", "--http=0").stderr, "http://"))
     assert api("status")["name"] == "My experiment" and b"<title>Tactus" in api.open("").read()
-    for name in ["man/man1/tactus.1", "doc/tactus/docs/install.md", "bash-completion/completions/tactus.bash"]:
+    for name in [
+        "man/man1/tactus.1",
+        "doc/tactus/docs/install.md",
+        "doc/tactus/copyright",
+        "bash-completion/completions/tactus.bash",
+    ]:
         assert (installed / "share" / name).stat().st_size > 0
 
 

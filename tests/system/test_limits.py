@@ -1,11 +1,11 @@
-"""Each stated limit, at its edge and beyond."""
+"""The limits of the languages and the VM, at their edges and beyond."""
 
 import os
 
 import pytest
-from support import SANITIZED
+from support import MEBIBYTE, SANITIZED, huge
 
-MEBIBYTE = 1 << 20
+pytestmark = pytest.mark.usefixtures("capped")
 
 SHAPES = {
     "brackets": (200, "nested deeper", lambda n: "PRINT " + "(" * n + "1" + ")" * n),
@@ -74,6 +74,78 @@ def test_a_limit_at_run_time_still_runs_the_clean_up(lab, body, message):
     )
     assert (done.returncode, done.stdout) == (1, "off\n")
     assert message in done.stderr and len(done.stderr) < 20000
+
+
+FORK = """FUNCTION fork(n)
+IF $n > 0 THEN
+PARALLEL
+BRANCH
+fork($n - 1)
+ENDPARALLEL
+ENDIF
+ENDFUNCTION
+fork({n})"""
+EDGES = {
+    "hooks": (
+        10_000,
+        "FUNCTION arm(i)\nEVERY 1h\nPRINT $i\nDONE\nENDFUNCTION\nFOR i IN RANGE({n})\narm($i)\nDONE",
+        "10000",
+    ),
+    "branches": (100_000, FORK, "100000"),
+    "duration": (36525, "SET days = {n}\nSLEEP $days * 1d", "100 years"),
+    "samples": pytest.param(1 << 22, "SPECTRUM(LIST({n}), 1)", "4194304", marks=huge),
+    "text": pytest.param(
+        256 * MEBIBYTE,
+        'SET t = JOIN(LIST(256, JOIN(LIST(1048577, ""), "x")), "") + JOIN(LIST({n} - 268435455, ""), "x")',
+        "256 MiB",
+        marks=huge,
+    ),
+}
+
+
+@pytest.mark.parametrize("limit, script, message", EDGES.values(), ids=EDGES)
+def test_the_edge_of_a_limit_at_run_time(lab, limit, script, message):
+    lab.output(script.replace("{n}", str(limit)), "--virtual-time")
+    done = lab.run(script.replace("{n}", str(limit + 1)), "--virtual-time")
+    assert done.returncode == 1 and message in done.stderr
+
+
+def test_the_shortest_period(lab):
+    assert lab.output("SET n = 0\nEVERY 1us\nSET n = $n + 1\nDONE\nSLEEP 10.5us\nPRINT $n", "--virtual-time") == ["10"]
+    assert "at least 1us" in lab.run("EVERY 999ns\nDONE").stderr
+
+
+def test_the_depth_of_includes(lab):
+    for depth in range(1, 202):
+        lab.write(f"{depth}.seq", f'INCLUDE "{depth - 1}.seq"' if depth > 1 else "PRINT 1")
+    assert lab.output('INCLUDE "200.seq"') == ["1"]
+    assert "limit of 200" in lab.run('INCLUDE "201.seq"').stderr
+
+
+@huge
+def test_the_largest_file(lab):
+    padding = (b"#" * 1023 + b"\n") * (256 * 1024)
+    assert lab.output(b"PRINT 1\n" + padding[8:]) == ["1"]
+    assert "larger than the limit of 256 MiB" in lab.run(b"PRINT 1\n" + padding[7:]).stderr
+    (lab.folder / "test.seq").unlink()
+
+
+@huge
+def test_the_number_of_objects(lab):
+    tree = "class: C\nstate: S\nnode: N[1..{}] is_of_class C"
+    assert lab.output('PRINT STATE("N999998")', lab.write("m.sml", tree.format(999_998))) == ["S"]
+    assert "limit of 1000000" in lab.run("", lab.write("m.sml", tree.format(1_000_001))).stderr
+
+
+@huge
+def test_the_commands_that_wait_for_an_object(lab):
+    lab.write("m.sml", "object: A\nparameters: int N = 0\nstate: S\naction: NAP\nsleep 5\naction: GO\nset N = N + 1")
+    script = (
+        'SEND("A", "NAP")\nSLEEP 1\nFOR i IN RANGE($n)\nSEND("A", "GO")\nDONE\nSLEEP 9\nPRINT OBJECT("A").parameters.N'
+    )
+    for count in [1_000_000, 1_000_001]:
+        done = lab.run(script, "m.sml", "--virtual-time", "-D", f"n={count}")
+        assert done.stdout == "1000000\n" and ("limit of 1000000" in done.stderr) == (count > 1_000_000)
 
 
 def test_the_longest_list(lab):

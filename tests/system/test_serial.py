@@ -74,6 +74,21 @@ def test_a_pipe_s_process_is_started_again_when_it_dies(lab):
     assert (setpoint, output, process.returncode) == ("40", "20\n", 0) and "killed by SIGKILL" in messages
 
 
+def test_a_pipe_s_process_finishes_its_work_before_it_is_stopped(lab):
+    slow = "--node=P=pipe:sh -c 'read q; echo 1; cat >got; cat gate; echo off >>got'"
+    os.mkfifo(lab.folder / "gate")
+    done = lab.start('QUERY(":P:A?", 1min)', slow)
+    # It opens the gate only after the end of its input.
+    (lab.folder / "gate").write_text("")
+    assert done.communicate() == ("", "") and done.returncode == 0
+    assert (lab.folder / "got").read_text() == "off\n"
+
+
+def test_commands_that_a_pipe_s_process_never_read_are_listed(lab):
+    done = lab.run(":P:ON\n:P:OFF", "--node=P=pipe:sh -c 'read first; exec sleep 1000'")
+    assert done.returncode == 1 and "unsent: :P:OFF" in done.stderr and "unsent: :P:ON" not in done.stderr
+
+
 def test_a_pipe_uses_no_shell(lab):
     assert lab.output('PRINT QUERY(":P:a;b", 1min)', "--node=P=pipe:sed -u 's/$/ $HOME >x/'") == ["a;b $HOME >x"]
     assert "isn't on the PATH" in lab.run('QUERY(":P:A?", 50ms)', "--node=P=pipe:no-such-program").stderr

@@ -6,15 +6,9 @@ import socket
 import pytest
 import pyvisa
 from live import Connection
-from support import ROOT, answering
+from support import ROOT, answering, free_port
 
 DATE = r"\d{4}/\d\d/\d\d \d\d:\d\d:\d\d\.\d{3}"
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def test_sections_4_6_and_4_7_byte_for_byte(serve):

@@ -53,7 +53,7 @@ def test_the_server_is_on_loopback_only_and_names_a_busy_port(lab):
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.2", port))
     done = lab.tactus("sim", METER, "--port", port)
-    assert done.returncode == 2 and f"can't listen on port {port}" in done.stderr
+    assert done.returncode == 2 and f"can't listen on 127.0.0.1:{port}" in done.stderr
 
 
 def test_a_resource_can_name_another_file_and_its_own_channels(lab):

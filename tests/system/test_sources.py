@@ -6,7 +6,7 @@ import threading
 
 import pytest
 from stored import column, read_fixed, table
-from support import PATIENCE, answering, read_until
+from support import PATIENCE, answering, free_port, read_until
 
 TIME = 1_800_000_000_000_000_001
 
@@ -154,8 +154,7 @@ def test_a_slow_hook_holds_the_node_back_and_loses_nothing(lab):
 
 
 def test_our_data_port_keeps_rows_for_the_newest_reader(lab, serve):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     lab.write("site.cfg", f'dataPort = {port}; streams = ({{name = "out"; dataPort = true; fields = ["b", "a"];}});')
     wire = serve("--config", "site.cfg").connect()
 

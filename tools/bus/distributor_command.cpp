@@ -5,6 +5,7 @@
 #include <list>
 
 #include "drivers/asio_reactor.hpp"
+#include "drivers/listener.hpp"
 #include "tools/bus/dispatcher.hpp"
 #include "tools/bus/fifo.hpp"
 #include "tools/commands.hpp"

@@ -67,15 +67,19 @@ void FifoReader::drain() {
   const std::string whole = partial_.substr(0, partial_.rfind('\n') + 1);
   partial_.erase(0, whole.size());
   for (std::string_view rest = whole; !rest.empty(); rest.remove_prefix(rest.find('\n') + 1)) {
-    const std::string_view line = trim(rest.substr(0, rest.find('\n')));
-    if (!std::exchange(skipsLine_, false) && !line.empty()) onLine_(line);
+    const std::string_view line = rest.substr(0, rest.find('\n'));
+    if (line.size() > longestLine) skipLine();
+    if (!std::exchange(skipsLine_, false) && !trim(line).empty()) onLine_(trim(line));
   }
   if (partial_.size() <= longestLine) return;
-  if (!std::exchange(skipsLine_, true))
-    reporter_.report(
-        {.message =
-             fmt::format("a line in {} is longer than the limit of 2 MiB, and is ignored", path_)});
+  skipLine();
   partial_.clear();
+}
+
+void FifoReader::skipLine() {
+  if (std::exchange(skipsLine_, true)) return;
+  reporter_.report({.message = fmt::format(
+                        "a line in {} is longer than the limit of 2 MiB, and is ignored", path_)});
 }
 
 void FifoWriter::write(std::string_view line) {

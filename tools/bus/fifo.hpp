@@ -38,6 +38,7 @@ class FifoReader {
 
  private:
   void await();
+  void skipLine();
 
   std::string path_;
   Reporter& reporter_;

@@ -1,6 +1,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <utility>
 
 #include "tools/repl/input.hpp"
 #include "vm/text/encoding.hpp"
@@ -13,7 +14,7 @@ class PipeInput final : public Input {
   explicit PipeInput(HostLine& host) : host_(host) {}
 
   Line read(bool /*continuesBlock*/) override {
-    while (!ended_ && pending_.find('\n') == std::string::npos) {
+    while (!ended_ && (isWide() || pending_.find('\n') == std::string::npos)) {
       const HostLine::Event event = host_.wait(true);
       if (event == HostLine::Event::Interrupt) return {Line::Kind::Interrupt};
       if (event == HostLine::Event::Closed) return {Line::Kind::End};
@@ -23,16 +24,20 @@ class PipeInput final : public Input {
       ended_ = size <= 0;
       if (size > 0) pending_.append(buffer.data(), size);
     }
+    if (isWide()) pending_ = decodeDocument(pending_);
     if (pending_.empty()) return {Line::Kind::End};
-    const std::size_t end = std::min(pending_.find('\n'), pending_.size());
-    std::string text = pending_.substr(0, end);
-    pending_.erase(0, end + 1);
-    if (text.ends_with('\r')) text.pop_back();
-    if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
-    return {Line::Kind::Text, decodeLegacy(text)};
+    const std::size_t end = std::min(pending_.find_first_of("\r\n"), pending_.size());
+    std::string text = decodeDocument(pending_.substr(0, end));
+    pending_.erase(0, end + (pending_.compare(end, 2, "\r\n") == 0 ? 2 : 1));
+    return {Line::Kind::Text, std::move(text)};
   }
 
  private:
+  // UTF-16 can't be cut into lines by bytes, so it is read to its end first.
+  [[nodiscard]] bool isWide() const {
+    return pending_.starts_with("\xFF\xFE") || pending_.starts_with("\xFE\xFF");
+  }
+
   HostLine& host_;
   std::string pending_;
   bool ended_ = false;

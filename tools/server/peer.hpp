@@ -42,24 +42,4 @@ class Peer {
   std::shared_ptr<State> state_;
 };
 
-// Accepts connections until it is destroyed.
-class Listener {
- public:
-  using OnConnection =
-      std::function<void(int descriptor, const std::string& host, std::uint16_t port)>;
-
-  // Throws InputError.
-  Listener(const std::string& address, std::uint16_t port, AsioReactor& reactor,
-           OnConnection onConnection);
-  ~Listener();
-  Listener(const Listener&) = delete;
-  Listener& operator=(const Listener&) = delete;
-
-  [[nodiscard]] std::uint16_t port() const;
-
- private:
-  struct State;
-  std::shared_ptr<State> state_;
-};
-
 }  // namespace tactus

@@ -4,6 +4,7 @@
 #include <list>
 #include <optional>
 
+#include "drivers/listener.hpp"
 #include "tools/server/access.hpp"
 #include "tools/server/outlet.hpp"
 #include "tools/server/session.hpp"

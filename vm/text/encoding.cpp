@@ -67,36 +67,89 @@ const Encoding* unmarkedUtf16(std::string_view bytes) {
   return nullptr;
 }
 
-std::string decodeAny(std::string_view bytes) {
+const Encoding* wideEncodingOf(std::string_view bytes) {
   for (const Encoding& encoding : wideEncodings) {
-    if (bytes.starts_with(encoding.mark)) return convert(bytes, encoding);
+    if (bytes.starts_with(encoding.mark)) return &encoding;
   }
-  if (const Encoding* encoding = unmarkedUtf16(bytes)) return convert(bytes, *encoding);
-  return decodeLegacy(bytes);
+  return unmarkedUtf16(bytes);
+}
+
+std::string withLineFeeds(std::string text) {
+  if (text.find('\r') == std::string::npos) return text;
+  text = replaceAll(text, "\r\n", "\n");
+  std::replace(text.begin(), text.end(), '\r', '\n');
+  return text;
+}
+
+// For all our languages at once. SML's ! is an operator in a script, where a text may follow it.
+std::string_view withoutComment(std::string_view line) {
+  bool isQuoted = false;
+  for (std::size_t at = 0; at < line.size(); ++at) {
+    const std::string_view rest = line.substr(at);
+    if (rest[0] == '"') isQuoted = !isQuoted;
+    if (isQuoted || (at > 0 && !isSpace(line[at - 1]) && line[at - 1] != ';')) continue;
+    if (rest[0] == '#' || rest.starts_with("//") || rest.starts_with("/*") ||
+        (rest[0] == '!' && rest.find('"') == std::string_view::npos))
+      return line.substr(0, at);
+  }
+  return line;
+}
+
+// Western words have accents here and there. Chinese or Cyrillic ones have nothing else.
+bool looksWestern(std::string_view line) {
+  constexpr std::string_view undefined = "\x81\x8D\x8F\x90\x9D";
+  constexpr std::size_t foreignRun = 4;
+  std::size_t run = 0;
+  std::string strays;
+  while (!line.empty()) {
+    const std::size_t size = utf8::validSequenceSize(line);
+    if (size == 0 && undefined.find(line[0]) != std::string_view::npos) return false;
+    if (size == 0 && strays.find(line[0]) == std::string::npos) strays += line[0];
+    if (size == 1) strays.clear();
+    run = size == 1 ? 0 : run + std::max<std::size_t>(size, 1);
+    if (run >= foreignRun && strays.size() > 1) return false;
+    line.remove_prefix(std::max<std::size_t>(size, 1));
+  }
+  return true;
 }
 
 }  // namespace
 
+// A file touched by two editors can hold both encodings, even on one line.
 std::string decodeLegacy(std::string_view bytes) {
   if (utf8::isValid(bytes)) return std::string(bytes);
-  // A file touched by two editors can hold both encodings, so each line is judged alone.
+  static const std::array<std::string, 256> characters = [] {
+    std::array<std::string, 256> all;
+    for (std::size_t byte = 0; byte < all.size(); ++byte)
+      all[byte] = convert(std::string(1, static_cast<char>(byte)), windows1252);
+    return all;
+  }();
   std::string result;
-  for (const std::string_view line : split(bytes, "\n")) {
-    result += utf8::isValid(line) ? std::string(line) : convert(line, windows1252);
-    result += '\n';
+  while (!bytes.empty()) {
+    const std::size_t size = utf8::validSequenceSize(bytes);
+    result += size > 0 ? bytes.substr(0, size) : characters[static_cast<std::uint8_t>(bytes[0])];
+    bytes.remove_prefix(std::max<std::size_t>(size, 1));
   }
-  result.pop_back();
   return result;
+}
+
+std::size_t lineInUnknownEncoding(std::string_view bytes) {
+  if (utf8::isValid(bytes) || wideEncodingOf(bytes) != nullptr) return 0;
+  const std::string text = withLineFeeds(std::string(bytes));
+  std::size_t number = 0;
+  for (const std::string_view line : split(text, "\n")) {
+    ++number;
+    if (!looksWestern(withoutComment(line))) return number;
+  }
+  return 0;
 }
 
 std::string decodeDocument(std::string_view bytes) {
   if (bytes.starts_with(utf8Mark)) bytes.remove_prefix(utf8Mark.size());
+  const Encoding* wide = wideEncodingOf(bytes);
   // Files joined with `cat` have marks in the middle too.
-  std::string text = replaceAll(decodeAny(bytes), utf8Mark, "");
-  if (text.find('\r') != std::string::npos) {
-    text = replaceAll(text, "\r\n", "\n");
-    std::replace(text.begin(), text.end(), '\r', '\n');
-  }
+  std::string text = withLineFeeds(
+      replaceAll(wide != nullptr ? convert(bytes, *wide) : decodeLegacy(bytes), utf8Mark, ""));
   // DOS ends a file with Ctrl-Z.
   if (text.ends_with('\x1A')) text.pop_back();
   return text;

@@ -60,6 +60,10 @@ std::string readTextFile(const std::string& path) {
   if (text.find('\0') != std::string::npos) {
     refuse(path, "it holds binary data", "save it as plain text");
   }
+  if (const std::size_t line = lineInUnknownEncoding(bytes); line != 0) {
+    refuse(path, fmt::format("line {} is in an encoding other than Unicode or Windows-1252", line),
+           "save it as UTF-8, or convert it, as with iconv -f GBK -t UTF-8");
+  }
   return text;
 }
 
