@@ -94,6 +94,14 @@ std::size_t ConfigText::addToken(const SourceFile& file, std::string_view rest, 
   lastComma_ = std::string::npos;
   if (!isName && rest.front() != '"') return addNumber(file, rest);
   const std::size_t size = isName ? wordLength(rest, "-*") : stringLength(file, rest);
+  // libconfig would leak a text that stands where it expects none.
+  const std::string_view before = trim(text_);
+  const bool inList = !open_.empty() && open_.back().first != '{';
+  const std::string_view mayPrecede = inList ? "(,\"" : "=:\"";
+  if (!isName && (before.empty() || mayPrecede.find(before.back()) == std::string_view::npos)) {
+    refuse(file, rest.substr(0, size),
+           inList ? "expected a comma before this text" : "expected a name and = before this text");
+  }
   text_ += rest.substr(0, size);
   return size;
 }

@@ -45,7 +45,6 @@ class Store {
   void log(const Event& event);
   // Otherwise it isn't worth making one.
   [[nodiscard]] bool takesEvents() const { return isOpen_ || dropped_ == 0; }
-  std::size_t largestRow_ = 0;
   void add(Entry entry, std::initializer_list<Cell> cells);
   // Gives the number that its samples go by.
   std::int64_t declarePoint(std::string_view name, std::string_view unit);
@@ -97,6 +96,7 @@ class Store {
   bool finishing_ = false;
   Trouble trouble_ = Trouble::None;
   std::size_t dropped_ = 0;
+  std::size_t largestRow_ = 0;
   Nanoseconds lastSync_ = 0;
   std::vector<std::function<void()>> waiting_;
   Timer watchTimer_;

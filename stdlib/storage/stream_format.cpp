@@ -21,6 +21,12 @@ constexpr std::string_view heading = "tactus stream 1";
 // Those of numbers are NumPy's.
 constexpr std::array<std::string_view, 5> typeNames = {"<f8", "<i8", "<u8", "text", "list"};
 
+// Converting a float that is out of range would be undefined.
+std::int64_t decodeWhole(const Json& number) {
+  if (!number.is_number_integer()) throw std::invalid_argument("a number isn't whole");
+  return number.get<std::int64_t>();
+}
+
 Field decodeField(const Json& entry) {
   const auto* type =
       std::find(typeNames.begin(), typeNames.end(), entry.at("type").get<std::string>());
@@ -68,10 +74,10 @@ StreamHeader decodeHeader(const std::string& path, std::string_view format,
   try {
     const Json read = Json::parse(description);
     StreamHeader header{.stream = read.at("stream").get<std::string>(),
-                        .run = read.at("run").get<RunNumber>(),
-                        .cycle = read.at("cycle").get<std::int64_t>(),
-                        .writer = read.at("writer").get<Nanoseconds>(),
-                        .serial = read.at("serial").get<std::int64_t>(),
+                        .run = decodeWhole(read.at("run")),
+                        .cycle = decodeWhole(read.at("cycle")),
+                        .writer = decodeWhole(read.at("writer")),
+                        .serial = decodeWhole(read.at("serial")),
                         .sparse = read.at("sparse").get<bool>()};
     const Json& fields = read.at("fields");
     for (std::size_t index = 1; index + (header.sparse ? 1 : 0) < fields.size(); ++index)

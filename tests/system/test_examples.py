@@ -231,7 +231,7 @@ def test_dafne_commands(lab):
         PRINT QUERY(":WCMT001:FETCH?")
         """
     dump = "123,12,1,1,1,1,1,1,1,1,0.8,12,1,1,1,1,1,1,1,1,1"
-    assert printed(lab, "dafne", script) == ["10 1 -1 1", *["1 20"] * 3, "0 512 1536 512", dump]
+    assert printed(lab, "dafne", script) == ["10 1 -1", "1", *["1 20"] * 3, "0 512 1536", "512", dump]
 
 
 def test_dafne_histograms_overruns_and_the_log(lab):

@@ -91,6 +91,8 @@ def test_configuration_values_are_read_in_full(lab):
         ('nodes = ({ name = "HV"; gap = 20ms; });', 'goes in quotes: "20ms"'),
         ('nodes = (\n{ name = "HV";\n);', "expected } here, to close the { of line 2"),
         ('nodes = ({ name = "A"; }\n{ name = "B"; });', "site.cfg:2:1: error"),
+        ('name "x";', "site.cfg:1:6: error: expected a name and = before this text"),
+        ('plugins = [1 "x"];', "expected a comma before this text"),
         ("cmdPort = 5000000000;", "from 0 to 65535, not 5000000000"),
         ('cmdPort = "5025";', "a number, without quotes"),
         ("cmdPort = 1;\ncmdPort = 2;", "given twice"),
