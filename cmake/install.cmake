@@ -15,8 +15,6 @@ write_basic_package_version_file(TactusConfigVersion.cmake COMPATIBILITY AnyNewe
 install(FILES ${PROJECT_BINARY_DIR}/TactusConfigVersion.cmake DESTINATION lib/cmake/Tactus)
 
 install(DIRECTORY editors DESTINATION share/tactus)
-# The program has these built in. The copies are for users to start their own from.
-install(FILES stdlib/library/run_control.seq stdlib/library/run_control.sml DESTINATION share/tactus/library)
 install(FILES README.md LICENSE DESTINATION share/doc/tactus)
 install(FILES LICENSE DESTINATION share/doc/tactus RENAME copyright)
 install(DIRECTORY docs examples DESTINATION share/doc/tactus)

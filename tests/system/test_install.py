@@ -31,7 +31,6 @@ def test_a_new_project_scans_compiles_stores_and_serves(lab, installed):
         "man/man1/tactus.1",
         "doc/tactus/docs/install.md",
         "doc/tactus/copyright",
-        "tactus/library/run_control.sml",
         "bash-completion/completions/tactus.bash",
     ]:
         assert (installed / "share" / name).stat().st_size > 0

@@ -13,11 +13,20 @@ endif()
 # Only what is used of the archives is linked: loading all of libLLVM takes several times as long.
 execute_process(COMMAND ${LLVM_CONFIG} --link-static --libfiles --system-libs orcjit native
   OUTPUT_VARIABLE libraries RESULT_VARIABLE has_no_archives ERROR_QUIET)
-if(has_no_archives)
-  execute_process(COMMAND ${LLVM_CONFIG} --link-shared --libfiles OUTPUT_VARIABLE libraries COMMAND_ERROR_IS_FATAL ANY)
-endif()
 separate_arguments(libraries UNIX_COMMAND "${libraries}")
 list(FILTER libraries EXCLUDE REGEX "z3|xml2")
+# LLVM's package doesn't bring all that its archives need: that of 19 lacks zstd.
+include(CheckLinkerFlag)
+get_filename_component(llvm_name ${LLVM_CONFIG} NAME)
+string(MAKE_C_IDENTIFIER "links_with_${llvm_name}" is_complete)
+set(system_libraries ${libraries})
+list(FILTER system_libraries INCLUDE REGEX "^-l")
+check_linker_flag(CXX "${system_libraries}" ${is_complete})
+if(has_no_archives OR NOT ${is_complete})
+  message(STATUS "The JIT uses the shared LLVM, which is slower to load")
+  execute_process(COMMAND ${LLVM_CONFIG} --link-shared --libfiles OUTPUT_VARIABLE libraries COMMAND_ERROR_IS_FATAL ANY)
+  separate_arguments(libraries UNIX_COMMAND "${libraries}")
+endif()
 
 tactus_module(jit LINKS ${libraries} SOURCES
   arithmetic.cpp
