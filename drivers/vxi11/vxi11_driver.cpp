@@ -2,14 +2,19 @@
 #include <lxi.h>
 
 #include <algorithm>
+#include <optional>
 
 #include "drivers/driver.hpp"
+#include "drivers/vxi11/core_channel.hpp"
 
 namespace tactus::driver {
 namespace {
 
 using Kind = Failure::Kind;
 using Clock = std::chrono::steady_clock;
+
+// The libraries count milliseconds in an int.
+constexpr Duration longestCall = std::chrono::days(24);
 
 class Vxi11Driver final : public Driver {
  public:
@@ -27,8 +32,7 @@ class Vxi11Driver final : public Driver {
   }
 
   void init() override {
-    link_ = lxi_connect(hostName_.c_str(), 0, device_.c_str(), 2000, VXI11);
-    if (link_ < 0) throw Failure(Kind::NotSent, "no VXI-11 instrument answers there");
+    channel_.emplace(hostName_, device_);
     lastUse_ = Clock::now();
     owesReply_ = false;
   }
@@ -37,13 +41,14 @@ class Vxi11Driver final : public Driver {
     // liblxi can't tell that an idle link has died, except by losing a command on it.
     if ((owesReply_ && command.wantsReply) ||
         (!command.wantsReply && Clock::now() - lastUse_ > std::chrono::milliseconds(250))) {
-      close();
       init();
     }
-    const auto timeout = static_cast<int>(std::min<std::int64_t>(
-        std::chrono::ceil<std::chrono::milliseconds>(command.timeout).count(), INT32_MAX));
+    const auto patience =
+        std::chrono::ceil<std::chrono::milliseconds>(std::min(command.timeout, longestCall));
+    channel_->expectWithin(patience);
+    const auto timeout = static_cast<int>(patience.count());
     const std::string message = command.text + terminator_;
-    if (lxi_send(link_, message.data(), static_cast<int>(message.size()), timeout) !=
+    if (lxi_send(channel_->link(), message.data(), static_cast<int>(message.size()), timeout) !=
         static_cast<int>(message.size()))
       throw Failure(Kind::Lost, "the instrument didn't take the message");
     lastUse_ = Clock::now();
@@ -52,7 +57,8 @@ class Vxi11Driver final : public Driver {
 
     // The pages of this are only touched as far as a reply reaches.
     if (!buffer_) buffer_ = std::make_unique_for_overwrite<char[]>(replyLimit_ + 1);
-    const int size = lxi_receive(link_, buffer_.get(), static_cast<int>(replyLimit_ + 1), timeout);
+    const int size =
+        lxi_receive(channel_->link(), buffer_.get(), static_cast<int>(replyLimit_ + 1), timeout);
     if (size < 0) throw Failure(Kind::Timeout, "timeout, or the link is broken");
     if (static_cast<std::size_t>(size) > replyLimit_)
       throw Failure(Kind::Refused, "the reply is longer than the node's replyLimit");
@@ -60,9 +66,7 @@ class Vxi11Driver final : public Driver {
     return std::string(buffer_.get(), size);
   }
 
-  void close() override {
-    if (link_ >= 0) lxi_disconnect(std::exchange(link_, -1));
-  }
+  void close() override { channel_.reset(); }
 
  private:
   std::string hostName_;
@@ -70,7 +74,7 @@ class Vxi11Driver final : public Driver {
   std::string terminator_;
   std::size_t replyLimit_ = 0;
   std::unique_ptr<char[]> buffer_;
-  int link_ = -1;
+  std::optional<CoreChannel> channel_;
   bool owesReply_ = false;
   Clock::time_point lastUse_;
 };

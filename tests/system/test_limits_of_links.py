@@ -103,7 +103,8 @@ def test_rows_that_wait_for_a_reader_of_the_data_port(lab, serve):
     lab.write("site.cfg", f'dataPort = {port}; streams = ({{name = "out"; dataPort = true;}});')
     lab.write(
         "a.seq",
-        f'SET row = {{}}\nFOR i IN RANGE({fields})\nSET row["f$i"] = 0\nDONE\nRECORD("out", $row)\nFOR n IN RANGE(1, {kept})\nRECORD("out", {{f0: $n}})\nDONE',
+        f'SET row = {{}}\nFOR i IN RANGE({fields})\nSET row["f$i"] = 0\nDONE\nRECORD("out", $row)\n'
+        f'FOR n IN RANGE(1, {kept})\nRECORD("out", {{f0: $n}})\nDONE',
     )
     wire = serve("a.seq", "--config", "site.cfg").connect()
     wire.run_to_pause()

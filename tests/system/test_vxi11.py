@@ -2,9 +2,10 @@
 
 import os
 import subprocess
+from pathlib import Path
 
 import pytest
-from support import SANITIZED, kill, read_until
+from support import SANITIZED, TACTUS, kill, read_until
 
 pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="port 111 is privileged")
 
@@ -12,11 +13,12 @@ HOST = f"127.1.{os.getpid() >> 8 & 255}.{os.getpid() & 255}"
 
 
 @pytest.fixture(autouse=True)
-def rpc_before_the_sanitizer(monkeypatch):
-    """AddressSanitizer wraps the xdr functions, and crashes if their library is loaded later."""
+def rpc_before_the_sanitizer(lab):
+    """A sanitizer can't load the module with its symbols first, and must find the xdr functions at the start."""
     if SANITIZED:
-        monkeypatch.setenv("LD_PRELOAD", "libtirpc.so.3")
-        monkeypatch.setenv("ASAN_OPTIONS", os.environ["ASAN_OPTIONS"] + ":verify_asan_link_order=0")
+        module = Path(TACTUS).parent / "lib/tactus/vxi11.so"
+        options = os.environ["ASAN_OPTIONS"] + ":verify_asan_link_order=0"
+        lab.caps = ["env", f"LD_PRELOAD={module}", f"ASAN_OPTIONS={options}"]
 
 
 def test_lxi_tools_accepts_the_server(lab):
@@ -54,4 +56,13 @@ def test_a_restart(lab):
     kill(scope)
     read_until(process.stdout, "down")
     scope = lab.peer("vxi11_scope", HOST)
-    assert process.communicate()[0] == "2\n" and scope.stdout.readline() == "KEPT\n"
+    output, messages = process.communicate()
+    assert (output, process.returncode) == ("2\n", 0), messages
+    assert scope.stdout.readline() == "KEPT\n"
+
+
+def test_attempts_on_a_hung_instrument_leave_no_socket_open(lab):
+    scope = lab.peer("vxi11_scope", HOST, "hung")
+    lab.start(":S:RUN\nSLEEP 1h", f"--node=S=vxi11://{HOST}")
+    events = [scope.stdout.readline() for _ in range(5)]
+    assert events.count("hung up\n") == 2

@@ -1,5 +1,9 @@
-"""A VXI-11 instrument, with the port mapper that finds it. usage: LOOPBACK_ADDRESS. It prints what it gets."""
+"""A VXI-11 instrument, with the port mapper that finds it. It prints what it gets.
 
+usage: LOOPBACK_ADDRESS [hung]
+"""
+
+import os
 import socket
 import socketserver
 import struct
@@ -27,9 +31,16 @@ class Rpc(socketserver.StreamRequestHandler):
         while mark := self.rfile.read(4):
             call = self.rfile.read(struct.unpack(">I", mark)[0] & 0x7FFFFFFF)
             serial, _, _, program, version, procedure = struct.unpack_from(">6I", call)
+            if "hung" in sys.argv and program != PORT_MAPPER:
+                return self.hang()
             body = self.map_port(version) if program == PORT_MAPPER else self.serve(procedure, call[40:])
             reply = words(serial, 1, 0, 0, 0, 0) + body
             self.wfile.write(words(0x80000000 | len(reply)) + reply)
+
+    def hang(self):
+        os.write(1, b"asked for a link\n")
+        self.rfile.read()
+        os.write(1, b"hung up\n")
 
     def map_port(self, version):
         port = core.server_address[1]
