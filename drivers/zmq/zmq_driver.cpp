@@ -30,11 +30,12 @@ class ZmqDriver final : public Driver {
     for (const zmq::socket_t* socket : {&subscriber_, &events_})
       host_->watch(socket->get(zmq::sockopt::fd));
     std::array awaited = {zmq::pollitem_t{events_.handle(), 0, ZMQ_POLLIN, 0}};
-    while (!isConnected_) {
-      if (zmq::poll(awaited, std::chrono::milliseconds(200)) == 0)
-        throw Failure(Failure::Kind::NotSent, "no publisher is there");
-      takeEvent();
+    while (!isConnected_ && takeEvent()) {
     }
+    if (!isConnected_ && zmq::poll(awaited, std::chrono::milliseconds(200)) != 0) takeEvent();
+    // A socket frees what is left of its failed connections only when it is used.
+    static_cast<void>(subscriber_.get(zmq::sockopt::events));
+    if (!isConnected_) throw Failure(Failure::Kind::NotSent, "no publisher is there");
   }
 
   // Those descriptors signal only a change, so all must be read.

@@ -1,5 +1,7 @@
 """zmq:// against pyzmq."""
 
+import socket
+
 from support import free_port, kill, read_until
 
 
@@ -48,3 +50,13 @@ def test_topics_bytes_and_monitors(lab):
     read_until(process.stdout, "seen")
     kill(publisher)
     assert process.wait() == 0
+
+
+def test_a_port_that_hangs_up_at_once_is_reported(lab):
+    with socket.create_server(("127.0.0.1", 0)) as other_service:
+        node = f"--node=Z=zmq://127.0.0.1:{other_service.getsockname()[1]}"
+        process = lab.start('ON DATA "Z"\nDONE\nSLEEP 1h', node)
+        for _ in range(10):
+            other_service.accept()[0].close()
+        process.terminate()
+    assert "no publisher is there" in process.communicate()[1] and process.returncode == 143
