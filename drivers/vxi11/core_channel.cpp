@@ -2,7 +2,6 @@
 
 #include <lxi.h>
 #include <netdb.h>
-#include <rpc/rpc.h>
 #include <unistd.h>
 
 #include <cerrno>

@@ -1,10 +1,10 @@
 // The RPC connection under a link of liblxi.
 #pragma once
 
+#include <rpc/rpc.h>
+
 #include <chrono>
 #include <string>
-
-struct __rpc_client;  // NOLINT(bugprone-reserved-identifier): libtirpc's name
 
 namespace tactus::driver {
 
@@ -25,7 +25,7 @@ class CoreChannel {
   void expectWithin(std::chrono::milliseconds timeout);
 
  private:
-  __rpc_client* client_ = nullptr;  // liblxi's, or null if it has made its own
+  CLIENT* client_ = nullptr;  // liblxi's, or null if it has made its own
   int link_ = -1;
 };
 
