@@ -25,6 +25,7 @@ function(install_printed file folder)
 endfunction()
 install_printed(tactus.1 man/man1 man)
 install_printed(tactus.bash bash-completion/completions completion bash)
+install_printed(_tactus zsh/vendor-completions completion zsh)
 install_printed(tactus.fish fish/vendor_completions.d completion fish)
 
 # These are built into the program, and their licences ask that their notices go with it.

@@ -67,6 +67,47 @@ std::string forFish(const std::vector<Usage>& commands) {
   return script;
 }
 
+// Works both when sourced and as a file in zsh's $fpath.
+std::string forZsh(const std::vector<Usage>& commands) {
+  const auto said = [](const std::string& help) {
+    return replaceAll(replaceAll(help, "'", "'\\''"), "]", "\\]");
+  };
+  std::string names;
+  std::string cases;
+  for (const Usage& command : commands) {
+    names += fmt::format("    '{}:{}'\n", command.name, said(command.help));
+    cases += fmt::format("    {}) _arguments", command.name);
+    for (const Usage::Option& option : command.options) {
+      const std::string choices = choicesOf(option);
+      const std::string value = choices.empty() ? ":value:_files" : ":value:(" + choices + ")";
+      if (option.names.empty()) cases += fmt::format(" \\\n      '*{}'", value);
+      const bool isFlag = option.value.empty();
+      for (const std::string& name : option.names) {
+        cases += fmt::format(" \\\n      '*{}{}[{}]{}'", name,
+                             !isFlag && name.starts_with("--") ? "=" : "", said(option.help),
+                             isFlag ? "" : value);
+      }
+    }
+    cases += " ;;\n";
+  }
+  return fmt::format(R"sh(#compdef tactus
+_tactus() {{
+  local subcommands=(
+{}  )
+  if ((CURRENT == 2)); then
+    _describe command subcommands
+    return
+  fi
+  shift words
+  ((CURRENT--))
+  case $words[1] in
+{}  esac
+}}
+if [[ $funcstack[1] == _tactus ]]; then _tactus "$@"; else compdef _tactus tactus; fi
+)sh",
+                     names, cases);
+}
+
 std::string roff(std::string_view text) {
   return "\\&" + replaceAll(replaceAll(replaceAll(text, "\\", "\\e"), "-", "\\-"), "…", "...");
 }
@@ -75,8 +116,7 @@ std::string roff(std::string_view text) {
 
 std::string completionScript(const std::string& shell, const std::vector<Usage>& commands) {
   if (shell == "fish") return forFish(commands);
-  return (shell == "zsh" ? "autoload -U +X bashcompinit && bashcompinit\n" : "") +
-         forBash(commands);
+  return shell == "zsh" ? forZsh(commands) : forBash(commands);
 }
 
 std::string manPage(const std::string& version, const std::vector<Usage>& commands) {

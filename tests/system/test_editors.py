@@ -6,6 +6,7 @@ import re
 import subprocess
 from pathlib import Path
 
+import pexpect
 import pytest
 from support import PATIENCE, ROOT, TACTUS
 
@@ -141,6 +142,48 @@ def test_bash_completes(typed, offered):
     words = f"COMP_WORDS=(tactus {typed}); COMP_CWORD={len(typed.split())}"
     script = f'source <(tactus completion bash); {words}; _tactus; echo "${{COMPREPLY[*]}}"'
     assert subprocess.check_output(["bash", "-c", script], env={**os.environ, **PATH}, text=True) == offered + "\n"
+
+
+UNIQUE_COMPLETIONS = [
+    ("ver", "verify"),
+    ("run --dr", "--dry-run"),
+    ("run --jit of", "off"),
+    ("run --jit=of", "--jit=off"),
+    ("completion f", "fish"),
+    ("check --config si", "site.cfg"),
+    ("run --virtual-time sc", "scan.seq"),
+]
+
+
+@pytest.fixture
+def shell_options(lab):
+    for name in ["site.cfg", "scan.seq"]:
+        lab.write(name, "")
+    return {"cwd": lab.folder, "env": {**PATH, "HOME": str(lab.folder), "TERM": "dumb", "LC_ALL": "C.UTF-8"}}
+
+
+@pytest.mark.parametrize("typed, offered", UNIQUE_COMPLETIONS)
+def test_fish_completes(shell_options, typed, offered):
+    script = f"tactus completion fish | source; complete -C 'tactus {typed}'"
+    lines = subprocess.check_output(["fish", "--no-config", "-c", script], text=True, **shell_options).splitlines()
+    assert lines[0].split("\t")[0] == offered
+
+
+@pytest.mark.parametrize(
+    "set_up",
+    ["compinit -u -D; source <(tactus completion zsh)", "tactus completion zsh > _tactus; fpath+=$PWD; compinit -u -D"],
+)
+def test_zsh_completes(shell_options, set_up):
+    zsh = pexpect.spawn("zsh", ["-f"], encoding="utf-8", timeout=PATIENCE, **shell_options)
+    zsh.sendline(f"PS1='ready$((6 * 7))'; setopt prompt_subst; autoload compinit; {set_up}")
+    zsh.expect("ready42")
+    zsh.sendline('tactus() { echo "last=<${@[-1]}>" }')
+    for typed, offered in UNIQUE_COMPLETIONS:
+        zsh.expect("ready42")
+        zsh.sendline(f"tactus {typed}\t")
+        zsh.expect(r"last=<([^$]*?)>")
+        assert zsh.match[1] == offered
+    zsh.close()
 
 
 def test_the_man_page_renders_without_a_warning(lab):

@@ -6,6 +6,7 @@ import subprocess
 
 import pytest
 from browser import Api
+from nats_accounts import Identity, credentials, server_with_an_account
 from nats_servers import Nats, Wire, cluster
 from support import ROOT, answering
 
@@ -318,6 +319,23 @@ def test_a_token(lab):
     for token, status in [("secret", 0), ("wrong", 2)]:
         config = lab.write("a.cfg", f'nats = {{ url = "{url}"; token = "{token}"; }};')
         assert lab.run("PRINT 1", lab.write("plant.sml", PUMP), "--config", config).returncode == status
+
+
+def test_a_credentials_file(lab):
+    settings, account = server_with_an_account()
+    url = Nats(lab, "--config", lab.write("nats.conf", settings)).url
+    lab.write("site/good.creds", credentials(account))
+    lab.write("site/foreign.creds", credentials(Identity("account")))
+
+    def run(name):
+        config = lab.write("site/a.cfg", f'nats = {{ url = "{url}"; credentials = "{name}.creds"; }};')
+        done = lab.run("PRINT 1", lab.write("plant.sml", PUMP), "--config", config)
+        return done.returncode, done.stderr
+
+    assert run("good") == (0, "")
+    for name, cause in [("foreign", "Authorization Violation"), ("missing", "site/missing.creds")]:
+        status, message = run(name)
+        assert status == 2 and cause in message
 
 
 def test_a_host_resumes_from_its_journal(lab, nats, start):

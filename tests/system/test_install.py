@@ -32,6 +32,8 @@ def test_a_new_project_scans_compiles_stores_and_serves(lab, installed):
         "doc/tactus/docs/install.md",
         "doc/tactus/copyright",
         "bash-completion/completions/tactus.bash",
+        "zsh/vendor-completions/_tactus",
+        "fish/vendor_completions.d/tactus.fish",
     ]:
         assert (installed / "share" / name).stat().st_size > 0
 

@@ -82,6 +82,7 @@ def test_a_prompt_that_has_stopped_reading(serve):
     server = serve()
     prompt, wire = server.connect(), server.connect()
     wire.send('SET long = JOIN(LIST(1048577, ""), "x")')
+    wire.until("SHOWVARIABLES?", "long=")
     assert prompt.ask("ATTACH").startswith(("ready", "message"))
     # Only a FINALLY block prints without waiting for its reader.
     for count, is_dropped in [(63, False), (100, True)]:
