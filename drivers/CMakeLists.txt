@@ -93,5 +93,6 @@ endif()
 
 find_library(NATS_LIBRARY nats)
 if(NATS_LIBRARY)
-  tactus_module(nats SOURCES nats/nats_module.cpp LINKS ${NATS_LIBRARY} Threads::Threads)
+  tactus_module(nats SOURCES nats/nats_module.cpp nats/tls_guard.cpp
+    LINKS ${NATS_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS})
 endif()

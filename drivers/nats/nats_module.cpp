@@ -99,6 +99,7 @@ class LibrarySession final : public Session {
     require(natsOptions_SetServers(options, urls.data(), static_cast<int>(urls.size())));
     natsOptions_SetName(options, client.c_str());
     natsOptions_SetTimeout(options, patienceMs);
+    // tls_guard.cpp needs this too.
     natsOptions_SetWriteDeadline(options, patienceMs);
     natsOptions_SetMaxReconnect(options, -1);
     natsOptions_SetReconnectWait(options, retryMs);

@@ -291,13 +291,31 @@ def test_a_console_on_a_host_that_owns_nothing(lab, nats, start, serve):
     assert {"PUMP": "ON", "TOP": "RUNNING"} in states
 
 
-def test_credentials_and_tls(lab):
+def make_certificate(lab, name):
     subject = ["-subj", "/CN=localhost", "-addext", "subjectAltName=DNS:localhost"]
     request = ["req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", *subject]
-    for name in ["good", "other"]:
-        subprocess.run(
-            ["openssl", *request, "-keyout", f"{name}.key", "-out", f"{name}.pem"], cwd=lab.folder, check=True
-        )
+    subprocess.run(["openssl", *request, "-keyout", f"{name}.key", "-out", f"{name}.pem"], cwd=lab.folder, check=True)
+
+
+def test_commands_over_tls_and_a_restarted_server(lab, start):
+    make_certificate(lab, "good")
+    server = Nats(lab, *"--tls --tlscert good.pem --tlskey good.key".split())
+    config = lab.write("a.cfg", f'nats = {{ url = "tls://localhost:{server.port}"; ca = "good.pem"; }};')
+    plant = start(lab.write("plant.sml", PUMP), "--config", config)
+    top = start(lab.write("top.sml", TOP), "--config", config)
+    for first in [1, 101]:
+        sees(top, 'STATE("PLANT::PUMP")', "OFF")
+        top.wire.send(*(f'SEND("PLANT::PUMP", "COUNT", {{N: {first + n}}})' for n in range(100)))
+        sees(top, 'OBJECT("PLANT::PUMP").parameters.STARTS', first + 99)
+        server.kill()
+        sees(top, 'STATE("PLANT::PUMP")', "GONE")
+        server.start()
+    sees(plant, 'OBJECT("PUMP").parameters.DISORDER', 0)
+
+
+def test_credentials_and_tls(lab):
+    make_certificate(lab, "good")
+    make_certificate(lab, "other")
     server = Nats(
         lab, *"--user u --pass secret --tlsverify --tlscert good.pem --tlskey good.key --tlscacert good.pem".split()
     )
