@@ -23,6 +23,8 @@ PATIENCE = int(os.environ.get("TACTUS_PATIENCE", 120))
 # A sanitizer's finding must not pass for the status 1 of a script's error.
 os.environ["ASAN_OPTIONS"] = os.environ["UBSAN_OPTIONS"] = "exitcode=99"
 os.environ["LSAN_OPTIONS"] = f"print_suppressions=0:suppressions={Path(__file__).with_name('leaks.supp')}"
+# A race must show even if the test goes on to kill the process.
+os.environ["TSAN_OPTIONS"] = f"exitcode=99:halt_on_error=1:suppressions={Path(__file__).with_name('races.supp')}"
 if SANITIZED:
     # Its frames are several times as large, and the limits on nesting are made for ordinary ones.
     resource.setrlimit(resource.RLIMIT_STACK, (128 << 20, resource.getrlimit(resource.RLIMIT_STACK)[1]))
