@@ -59,7 +59,11 @@ class Vxi11Driver final : public Driver {
     if (!buffer_) buffer_ = std::make_unique_for_overwrite<char[]>(replyLimit_ + 1);
     const int size =
         lxi_receive(channel_->link(), buffer_.get(), static_cast<int>(replyLimit_ + 1), timeout);
-    if (size < 0) throw Failure(Kind::Timeout, "timeout, or the link is broken");
+    if (size < 0) {
+      // The link may be dead, so the next command must get a new one.
+      lastUse_ = {};
+      throw Failure(Kind::Timeout, "timeout, or the link is broken");
+    }
     if (static_cast<std::size_t>(size) > replyLimit_)
       throw Failure(Kind::Refused, "the reply is longer than the node's replyLimit");
     owesReply_ = false;

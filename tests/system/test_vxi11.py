@@ -42,19 +42,22 @@ def test_questions_blocks_and_late_replies(lab, address):
     assert scope.stdout.readline() == "RUN\n"
 
 
-def test_a_restart(lab):
+@pytest.mark.parametrize("question", ["ECHO? 1", "CRASH?"], ids=["at any time", "while it owes a reply"])
+def test_a_restart(lab, question):
     scope = lab.peer("vxi11_scope", HOST)
-    script = """
+    script = f"""
         PRINT QUERY(":S:ECHO? 1", 1min)
-        WAIT UNTIL REQUEST(":S:ECHO? 1", %0, 100ms, 0) == 0
+        WAIT UNTIL REQUEST(":S:{question}", %0, 1min, 0) == 0
         :S:KEPT
         PRINT "down"
         PRINT QUERY(":S:ECHO? 2", 1min)
         """
     process = lab.start(script, f"--node=S=vxi11://{HOST}")
     read_until(process.stdout, "1")
-    kill(scope)
+    if question != "CRASH?":
+        kill(scope)
     read_until(process.stdout, "down")
+    scope.wait()
     scope = lab.peer("vxi11_scope", HOST)
     output, messages = process.communicate()
     assert (output, process.returncode) == ("2\n", 0), messages

@@ -27,7 +27,7 @@ class Rpc(socketserver.StreamRequestHandler):
     """ONC RPC over TCP, without credentials. An answer that isn't read stays, as in a careless instrument."""
 
     def handle(self):
-        self.output, self.is_late = b"", False
+        self.output, self.last = b"", ""
         while mark := self.rfile.read(4):
             call = self.rfile.read(struct.unpack(">I", mark)[0] & 0x7FFFFFFF)
             serial, _, _, program, version, procedure = struct.unpack_from(">6I", call)
@@ -54,11 +54,13 @@ class Rpc(socketserver.StreamRequestHandler):
             line = arguments[20:][:size].decode().strip()
             print(line, flush=True)
             self.output += line[6:].encode() + b"\n" if line.startswith("ECHO?") else ANSWERS.get(line, b"")
-            self.is_late = line == "SLOW?"
+            self.last = line
             return words(0, size)
         if procedure != READ:
             return words(0)
-        if self.is_late or not self.output:
+        if self.last == "CRASH?":
+            os._exit(1)
+        if self.last == "SLOW?" or not self.output:
             return words(15, 0) + opaque(b"")
         part, self.output = self.output[:30_000], self.output[30_000:]
         return words(0, 0 if self.output else 4) + opaque(part)
