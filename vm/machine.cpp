@@ -75,11 +75,11 @@ void Machine::runUntil(const std::function<bool()>& done) {
     };
     if (worked || scheduler_.readyCount() > 0 || !engine_->idle()) {
       loop_.poll();
-      // Hooks, devices and actions get new values even if they run no instruction that collects.
-      if (heap_.wantsCollection()) collectGarbage();
     } else if (!failHopeless()) {
       loop_.advance();
     }
+    // Heartbeats, data ports, polls and hooks make values without any instruction that collects.
+    if (heap_.wantsCollection()) collectGarbage();
   }
 }
 
