@@ -11,16 +11,8 @@ if(TACTUS_SANITIZE STREQUAL "fuzzer")
   target_link_libraries(fuzzer PRIVATE fuzz_targets tactus_tools -fsanitize=fuzzer)
 endif()
 
-add_executable(unit_tests
-  unit/command_limits_test.cpp
-  unit/expression_property_test.cpp
-  unit/fuzz_findings_test.cpp
-  unit/heap_test.cpp
-  unit/link_test.cpp
-  unit/scheduling_test.cpp
-  unit/script_run.cpp
-  unit/spool_test.cpp
-  unit/text_property_test.cpp)
+file(GLOB unit_test_sources CONFIGURE_DEPENDS unit/*.cpp)
+add_executable(unit_tests ${unit_test_sources})
 target_compile_definitions(unit_tests PRIVATE TACTUS_FUZZ_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/inputs")
 target_link_libraries(unit_tests PRIVATE fuzz_targets tactus_tools tactus_warnings GTest::gtest_main ${RAPIDCHECK})
 # The tests' own code needs no optimising, and builds in a third of the time without.
