@@ -4,8 +4,10 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include <array>
 #include <csignal>
 
+#include "stdlib/storage/history.hpp"
 #include "vm/worker.hpp"
 
 namespace tactus {
@@ -19,6 +21,12 @@ constexpr Nanoseconds shortestRetry = 20 * millisecond;
 constexpr Nanoseconds longestRetry = 250 * millisecond;
 
 }  // namespace
+
+Quality qualityOf(const DriverNews& news) {
+  constexpr std::array qualities = {Quality::Good, Quality::Uncertain, Quality::Bad,
+                                    Quality::Invalid};
+  return qualities.at(static_cast<std::size_t>(news.quality));
+}
 
 DriverThread::DriverThread(std::unique_ptr<driver::Driver> driver, std::string target, Feeds feeds,
                            EventLoop& loop)
@@ -87,20 +95,46 @@ void DriverThread::run() {
 
 void DriverThread::serve() {
   for (Nanoseconds due = 0; !isStopping();) {
-    if (const auto command = takeCommand()) carryOut(*command);
+    if (auto job = takeJob()) {
+      current_ = std::move(*job);
+      carryOut();
+    }
     if (pause(std::max<Nanoseconds>(due - clock_.now(), 0)) || clock_.now() >= due)
       driver_->control();
     if (clock_.now() >= due) due = multipleAfter(clock_.now(), period_);
   }
 }
 
-void DriverThread::carryOut(const driver::Command& command) try {
-  tell({.kind = Kind::Done, .value = driver_->command(command)});
+void DriverThread::carryOut() try {
+  driver::Datum value = driver_->command(current_.command);
+  if (current_.ticket == Ticket::None)
+    tell({.kind = Kind::Done, .value = std::move(value), .quality = current_.quality});
 } catch (const Failure& failure) {
-  tell({.kind = Kind::Failed, .text = failure.what(), .failure = failure.kind});
+  fail(current_.ticket, failure);
   if (failure.kind >= Failure::Kind::NotSent) throw;
 } catch (const std::exception& error) {
-  tell({Kind::Failed, error.what()});
+  fail(current_.ticket, {Failure::Kind::Refused, error.what()});
+}
+
+DriverThread::Ticket DriverThread::deferReply() {
+  current_.ticket = Ticket{++tickets_};
+  tell({.kind = Kind::Deferred, .ticket = current_.ticket});
+  return current_.ticket;
+}
+
+void DriverThread::reply(Ticket ticket, driver::Datum value) {
+  tell({.kind = Kind::DoneLater, .value = std::move(value), .ticket = ticket});
+}
+
+void DriverThread::fail(Ticket ticket, const Failure& failure) {
+  tell({.kind = ticket == Ticket::None ? Kind::Failed : Kind::FailedLater,
+        .text = failure.what(),
+        .failure = failure.kind,
+        .ticket = ticket});
+}
+
+void DriverThread::failCommand(const std::string& command, const Failure& failure) {
+  tell({Kind::CommandFailed, failure.what(), command, failure.kind});
 }
 
 bool DriverThread::pause(Nanoseconds time) {
@@ -115,15 +149,15 @@ bool DriverThread::pause(Nanoseconds time) {
 
 void DriverThread::wake() const { eventfd_write(bell_, 1); }
 
-void DriverThread::execute(driver::Command command) {
+void DriverThread::execute(driver::Command command, std::stop_token patience) {
   const std::lock_guard lock(mutex_);
-  command_ = std::move(command);
+  next_ = Job{std::move(command), std::move(patience)};
   wake();
 }
 
-std::optional<driver::Command> DriverThread::takeCommand() {
+std::optional<DriverThread::Job> DriverThread::takeJob() {
   const std::lock_guard lock(mutex_);
-  return std::exchange(command_, {});
+  return std::exchange(next_, {});
 }
 
 bool DriverThread::isStopping() {
@@ -138,7 +172,7 @@ void DriverThread::tell(DriverNews news) {
     changed_.wait(lock, [this] { return news_.size() < mostNews || stopping_; });
   // A command that was handed over just as the link went down must not wait here for its return,
   // because it may be withdrawn by then.
-  if ((news.kind == Kind::Down || news.kind == Kind::Up) && std::exchange(command_, {}))
+  if ((news.kind == Kind::Down || news.kind == Kind::Up) && std::exchange(next_, {}))
     news_.push_back({.kind = Kind::Failed, .failure = Failure::Kind::NotSent});
   if (!onNews_) return;
   news_.push_back(std::move(news));
@@ -185,8 +219,9 @@ void DriverThread::leave() {
   const bool hasEnded =
       changed_.wait_for(lock, std::chrono::milliseconds(300), [this] { return ended_; });
   lock.unlock();
-  hasEnded ? thread_.join() : thread_.detach();
-  if (!hasEnded) noteAbandonedThread();
+  if (hasEnded) return thread_.join();
+  thread_.detach();
+  noteAbandonedThread();
 }
 
 }  // namespace tactus

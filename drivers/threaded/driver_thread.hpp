@@ -7,14 +7,27 @@
 #include <mutex>
 #include <thread>
 
-#include "drivers/driver.hpp"
+#include "drivers/threaded/inner_host.hpp"
 #include "vm/event_loop.hpp"
 
 namespace tactus {
 
 // What the VM's thread hears of a driver, in the order in which it happened.
 struct DriverNews {
-  enum class Kind : std::uint8_t { Up, Down, Done, Failed, Reading, Row, Warning, Closed };
+  enum class Kind : std::uint8_t {
+    Up,
+    Down,
+    Done,  // one of these three follows each command
+    Failed,
+    Deferred,
+    DoneLater,  // one of these two may follow Deferred, with its ticket
+    FailedLater,
+    CommandFailed,  // after its Done; the value is its text
+    Reading,
+    Row,
+    Warning,
+    Closed,
+  };
 
   Kind kind;
   std::string text;  // a reason, or the name of a monitor
@@ -23,9 +36,15 @@ struct DriverNews {
   driver::Quality quality = driver::Quality::Good;
   driver::Row row;
   Nanoseconds time = 0;
+  driver::InnerHost::Ticket ticket{};
 };
 
-class DriverThread final : public driver::Host, public std::enable_shared_from_this<DriverThread> {
+enum class Quality : std::uint8_t;
+// As a point has it.
+Quality qualityOf(const DriverNews& news);
+
+class DriverThread final : public driver::InnerHost,
+                           public std::enable_shared_from_this<DriverThread> {
  public:
   struct Feeds {
     std::vector<std::string> monitors;
@@ -44,8 +63,8 @@ class DriverThread final : public driver::Host, public std::enable_shared_from_t
   void load(driver::Settings& settings);
   [[nodiscard]] const Feeds& feeds() const { return feeds_; }
   void start(std::function<void()> onNews);
-  // While it is up, and has no other. Done or Failed follows.
-  void execute(driver::Command command);
+  // While it is up, and has no other. Done, Failed or Deferred follows.
+  void execute(driver::Command command, std::stop_token patience = {});
   std::optional<DriverNews> takeNews();
   // Closed follows.
   void stop();
@@ -61,16 +80,30 @@ class DriverThread final : public driver::Host, public std::enable_shared_from_t
   void record(driver::Row row, std::int64_t time) override;
   void warn(const std::string& message) override { tell({DriverNews::Kind::Warning, message}); }
 
+  std::stop_token patience() override { return current_.patience; }
+  void setReplyQuality(driver::Quality quality) override { current_.quality = quality; }
+  Ticket deferReply() override;
+  void reply(Ticket ticket, driver::Datum value) override;
+  void fail(Ticket ticket, const driver::Failure& failure) override;
+  void failCommand(const std::string& command, const driver::Failure& failure) override;
+
  private:
+  struct Job {
+    driver::Command command;
+    std::stop_token patience;
+    driver::Quality quality = driver::Quality::Good;
+    Ticket ticket{};
+  };
+
   void run();
   void serve();
-  void carryOut(const driver::Command& command);
+  void carryOut();
   // Says whether a watched descriptor has ended the wait.
   bool pause(Nanoseconds time);
   void tell(DriverNews news);
   void wake() const;
   [[nodiscard]] bool isStopping();
-  std::optional<driver::Command> takeCommand();
+  std::optional<Job> takeJob();
 
   std::string target_;
   Feeds feeds_;
@@ -79,12 +112,14 @@ class DriverThread final : public driver::Host, public std::enable_shared_from_t
   Nanoseconds period_ = second;
   int bell_;
   std::vector<int> watched_;
+  Job current_;
+  std::uint64_t tickets_ = 0;
 
   std::mutex mutex_;
   std::condition_variable changed_;
   std::function<void()> onNews_;
   std::deque<DriverNews> news_;
-  std::optional<driver::Command> command_;
+  std::optional<Job> next_;
   bool stopping_ = false;
   bool ended_ = false;
   std::thread thread_;
