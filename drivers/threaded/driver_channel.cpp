@@ -170,14 +170,14 @@ void DriverChannel::ended(const DriverNews& news) {
 
 void DriverChannel::commandFailed(const std::string& command, const DriverNews& news) {
   voice_.log(Traffic::Event, news.text);
+  if (refused_.size() < mostQueued) refused_.push_back(command);
   if (news.failure != Failure::Refused) {
-    voice_.say(Severity::Warning, fmt::format("{} may not have arrived, and is not repeated: {}",
-                                              excerpt(command), news.text));
+    voice_.say(Severity::Error, fmt::format("{} may not have arrived, and is not repeated: {}",
+                                            excerpt(command), news.text));
     return;
   }
   voice_.say(Severity::Error, fmt::format("{} wasn't carried out: {}", excerpt(command), news.text),
              "QUERY of the same text waits for it, and raises such an error in the script");
-  if (refused_.size() < mostQueued) refused_.push_back(command);
 }
 
 std::string DriverChannel::whyFull() const {
@@ -187,7 +187,7 @@ std::string DriverChannel::whyFull() const {
 
 std::string DriverChannel::problem() const {
   if (!problem_.empty()) return problem_;
-  if (queue_.empty() && !refused_.empty()) return "they were refused";
+  if (queue_.empty() && !refused_.empty()) return "they were refused or lost";
   return up_ ? "it is busy" : fmt::format("no connection to {} (still connecting)", voice_.address);
 }
 
