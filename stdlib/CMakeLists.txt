@@ -15,13 +15,16 @@ tactus_layer(stdlib USES vm
   data/runs.cpp
   data/stream_builtins.cpp
   data/streams.cpp
+  data/text_files.cpp
   storage/file.cpp
   storage/file_writer.cpp
   storage/folder.cpp
   storage/history.cpp
+  storage/inventory.cpp
   storage/nexus.cpp
   storage/nexus_group.cpp
   storage/nexus_streams.cpp
+  storage/repeats.cpp
   storage/salvage.cpp
   storage/spool.cpp
   storage/sqlite.cpp
@@ -29,6 +32,7 @@ tactus_layer(stdlib USES vm
   storage/stream_format.cpp
   storage/stream_reader.cpp
   storage/stream_writer.cpp
+  storage/text_change.cpp
   storage/writers.cpp
   accumulators.cpp
   analysis.cpp

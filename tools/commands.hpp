@@ -28,6 +28,7 @@ struct ScriptArguments {
   std::string journal;
   bool resume = false;
   std::string doubtful;
+  bool acceptsLoss = false;
   std::optional<std::uint16_t> http;
   bool runsOnce = false;
   std::string format;  // of check and verify

@@ -146,10 +146,7 @@ void Host::makeMachine() {
       abort();
     });
   }
-  if (!journal_) return;
-  journal_->restoreState(*machine_, nodes_);
-  journal_->writeAfter([this] { return data_->store.barrier(); });
-  data_->resume();
+  if (journal_) journal_->start(*machine_, nodes_, *data_);
 }
 
 void Host::makeDataPath() {

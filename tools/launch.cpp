@@ -28,6 +28,7 @@ HostOptions hostOptions(const ScriptArguments& arguments, HostOptions::Mode mode
                       .journal = {arguments.journal, arguments.resume},
                       .jit = arguments.jit};
   if (!arguments.doubtful.empty()) options.journal.resendsDoubtful = arguments.doubtful == "resend";
+  options.journal.acceptsLoss = arguments.acceptsLoss;
   if (arguments.dryRun) options.journal = {};
   for (const std::string& path : arguments.files) options.files.push_back({path});
   return options;

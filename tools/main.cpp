@@ -90,6 +90,10 @@ void addRunOptions(CLI::App& command, tactus::ScriptArguments& arguments) {
                   "What to do with a command that was going out at the crash")
       ->check(CLI::IsMember({"resend", "skip"}))
       ->needs(resume);
+  command
+      .add_flag("--accept-loss", arguments.acceptsLoss,
+                "Go on even if data from before the crash is missing")
+      ->needs(resume);
 }
 
 CLI::App* addLiveCommand(CLI::App& app, const char* name, const char* help,

@@ -16,6 +16,7 @@
 namespace tactus {
 
 class Archive;
+class DataPath;
 class Machine;
 class Nodes;
 class Workspace;
@@ -25,9 +26,7 @@ class Journal {
   // These three, in this order, throw InputError. Without --resume, they restore nothing.
   Journal(JournalOptions options, EventLoop& loop, Reporter& reporter);
   void restoreProgram(std::vector<std::string> invocation, Workspace& workspace);
-  void restoreState(Machine& machine, Nodes& nodes);
-  // `barrier` gives something to wait for, on another thread, before each state is written.
-  void writeAfter(std::function<std::function<void()>()> barrier) { barrier_ = std::move(barrier); }
+  void start(Machine& machine, Nodes& nodes, DataPath& data);
   // There is nothing left to resume.
   [[nodiscard]] bool wasComplete() const { return wasComplete_; }
 
@@ -61,6 +60,7 @@ class Journal {
 
   // recovery.cpp
   void examineEarlierRun();
+  void restoreState(Machine& machine, Nodes& nodes);
   [[noreturn]] void refuseDamage(const std::string& detail) const;
   void settle(std::vector<Outbox>& outboxes);
   void makePassages(Nodes& nodes, const std::vector<Outbox>& outboxes);

@@ -9,6 +9,7 @@ struct JournalOptions {
   std::string folder;  // empty for no journal
   bool resumes = false;
   std::optional<bool> resendsDoubtful;  // the operator's choice, if it has been made
+  bool acceptsLoss = false;             // goes on even if stored data is missing
 };
 
 }  // namespace tactus

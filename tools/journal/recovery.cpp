@@ -6,6 +6,7 @@
 
 #include "compiler/live/workspace.hpp"
 #include "drivers/nodes.hpp"
+#include "stdlib/data/data_path.hpp"
 #include "tools/journal/journal.hpp"
 #include "vm/archive.hpp"
 #include "vm/machine.hpp"
@@ -163,6 +164,12 @@ void Journal::makePassages(Nodes& nodes, const std::vector<Outbox>& outboxes) {
           {},
           fmt::format("the journal holds commands for {}, which has no address now", outbox.name));
   }
+}
+
+void Journal::start(Machine& machine, Nodes& nodes, DataPath& data) {
+  restoreState(machine, nodes);
+  barrier_ = [&data] { return data.store.barrier(); };
+  data.resume();
 }
 
 void Journal::restoreState(Machine& machine, Nodes& nodes) try {

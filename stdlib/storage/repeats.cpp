@@ -1,0 +1,1 @@
+// Rows and values that a resumed script will record a second time.
