@@ -11,6 +11,8 @@
 
 namespace tactus {
 
+enum class Quality : std::uint8_t;
+
 struct Answer {
   enum class Kind : std::uint8_t {
     Reply,
@@ -22,6 +24,7 @@ struct Answer {
   std::string text;  // the reply, or what went wrong
   std::string hint;
   bool isField = false;  // the one that was asked for, and not the whole reply
+  Quality quality{};     // good, unless a driver says otherwise
 };
 
 struct Question {

@@ -78,9 +78,13 @@ void Polls::answered(Poll& poll, const Answer& answer) {
                             .message = first.point + " is being read again"});
   }
   const Nanoseconds time = clock.calendarNow();
-  for (const PollSettings& target : poll.targets)
-    failed ? points_.set(points_.obtain(target.point), Value(), Quality::Invalid, time)
-           : setFromReply(machine_, points_, target, answer.text, Quality::Good, time);
+  for (const PollSettings& target : poll.targets) {
+    if (failed) {
+      points_.set(points_.obtain(target.point), Value(), Quality::Invalid, time);
+    } else {
+      setFromReply(machine_, points_, target, answer.text, answer.quality, time);
+    }
+  }
   points_.propagate(false);
 }
 
@@ -99,6 +103,7 @@ void setFromReply(Machine& machine, Points& points, const PollSettings& target,
     if (isScaled) value = Value((value.number() * target.scale) + target.offset);
     points.set(point, value, quality, time);
   } catch (const ScriptError& error) {
+    if (quality == Quality::Invalid) return points.set(point, Value(), quality, time);
     if (point.quality != Quality::Bad)
       machine.reporter().report({Severity::Warning, target.place,
                                  fmt::format("{} is bad: {}", point.name, error.what())});

@@ -16,6 +16,16 @@ constexpr Nanoseconds commandTimeout = 2 * second;
 constexpr Nanoseconds retryDelay = 50 * millisecond;
 constexpr std::size_t newsPerTurn = 500;
 
+Answer answerTo(const Question& question, const DriverNews& news) {
+  if (news.kind == Kind::Failed || news.kind == Kind::FailedLater) {
+    return {news.failure == Failure::Refused ? Answer::Kind::Unusable : Answer::Kind::Missing,
+            news.text};
+  }
+  Answer answer = answerFrom(news.value, question.wantsBlock);
+  answer.quality = qualityOf(news);
+  return answer;
+}
+
 }  // namespace
 
 DriverChannel::DriverChannel(std::shared_ptr<DriverThread> thread, Nanoseconds gap, LinkVoice voice,
@@ -31,11 +41,6 @@ DriverChannel::DriverChannel(std::shared_ptr<DriverThread> thread, Nanoseconds g
 
 void DriverChannel::connect() {
   if (!std::exchange(started_, true)) thread_->start([this] { readNews(); });
-}
-
-void DriverChannel::feed(Consumer* consumer) {
-  consumer_ = consumer;
-  if (consumer != nullptr) connect();
 }
 
 void DriverChannel::send(std::string command) {
@@ -68,20 +73,27 @@ void DriverChannel::awaitTurn(Position message, Nanoseconds patience) {
 void DriverChannel::answer(Position message, const Answer& answer) {
   const auto onAnswer = std::exchange(message->question.onAnswer, {});
   message->timer.cancel();
-  if (message != queue_.begin() || !firstIsOut_) queue_.erase(message);
+  message->patience.request_stop();
+  if (message->ticket != driver::InnerHost::Ticket::None) {
+    deferred_.erase(message);
+  } else if (message != queue_.begin() || !firstIsOut_) {
+    queue_.erase(message);
+  }
   if (!onAnswer) return;
   voice_.log(answer.kind == Answer::Kind::Reply ? Traffic::Answer : Traffic::Event, answer.text);
   onAnswer(answer);
 }
 
 void DriverChannel::abandon(std::uint64_t id) {
-  const auto found = std::find_if(queue_.begin(), queue_.end(), [id](const Message& message) {
-    return message.question.onAnswer && message.id == id;
-  });
-  if (found == queue_.end()) return;
-  found->question.onAnswer = nullptr;
-  answer(found, {});
-  pump();
+  for (std::list<Message>* messages : {&queue_, &deferred_}) {
+    const auto found = std::find_if(messages->begin(), messages->end(), [id](const Message& one) {
+      return one.question.onAnswer && one.id == id;
+    });
+    if (found == messages->end()) continue;
+    found->question.onAnswer = nullptr;
+    answer(found, {});
+    return pump();
+  }
 }
 
 void DriverChannel::pump() {
@@ -94,23 +106,23 @@ void DriverChannel::pump() {
     firstIsOut_ = true;
     voice_.log(Traffic::Sent, message.text);
     if (message.isQuestion) {
+      message.patience = std::stop_source();
       // The driver gets a moment more, to say what the matter is.
-      message.timer.after(later(timeout, retryDelay), [this, timeout] {
-        answer(queue_.begin(),
-               {Answer::Kind::Missing,
-                fmt::format("timeout after {} s", formatNumber(toSeconds(timeout)))});
+      message.timer.after(later(timeout, retryDelay), [this, timeout, out = queue_.begin()] {
+        answer(out, {Answer::Kind::Missing,
+                     fmt::format("timeout after {} s", formatNumber(toSeconds(timeout)))});
         pump();
       });
     } else {
       tell(Delivery::Beginning);
     }
-    thread_->execute(std::move(command));
+    thread_->execute(std::move(command), message.patience.get_token());
   }
   if (finishing_ && queue_.empty()) thread_->stop();
   const bool someoneWaits = std::any_of(
       queue_.rbegin(), queue_.rend(),
       [this](const Message& message) { return message.isQuestion || problem_.empty(); });
-  hold_.set(!finished_ && (someoneWaits || finishing_));
+  hold_.set(!finished_ && (someoneWaits || !deferred_.empty() || finishing_));
   offerRoom();
 }
 
@@ -121,6 +133,9 @@ void DriverChannel::readNews() {
     if (!news) return pump();
     if (news->kind == Kind::Up || news->kind == Kind::Down) linkChanged(*news);
     if (news->kind == Kind::Done || news->kind == Kind::Failed) ended(*news);
+    if (news->kind == Kind::Deferred) defer(news->ticket);
+    if (news->kind == Kind::DoneLater || news->kind == Kind::FailedLater) endedLater(*news);
+    if (news->kind == Kind::CommandFailed) commandFailed(std::get<std::string>(news->value), *news);
     if (news->kind == Kind::Warning) voice_.say(Severity::Warning, news->text);
     if (news->kind == Kind::Closed) finished_ = true;
     if (consumer_ != nullptr) consumer_->take(*news);
@@ -156,16 +171,29 @@ void DriverChannel::ended(const DriverNews& news) {
   if (message->isQuestion) {
     if (isUnsent && news.failure != Failure::Later && message->question.onAnswer)
       return awaitTurn(message, message->question.timeout);
-    const auto kind =
-        news.failure == Failure::Refused ? Answer::Kind::Unusable : Answer::Kind::Missing;
-    return answer(message, failed ? Answer{kind, news.text}
-                                  : answerFrom(news.value, message->question.wantsBlock));
+    return answer(message, answerTo(message->question, news));
   }
   if (isUnsent) return;
   tell(Delivery::Written);
   if (failed) commandFailed(message->text, news);
   queue_.pop_front();
   if (finishing_) awaitProgress();
+}
+
+void DriverChannel::defer(driver::InnerHost::Ticket ticket) {
+  firstIsOut_ = false;
+  if (up_) problem_.clear();
+  if (gap_ > 0) pauseTimer_.after(gap_, [this] { pump(); });
+  if (!queue_.front().question.onAnswer) return queue_.pop_front();
+  queue_.front().ticket = ticket;
+  deferred_.splice(deferred_.end(), queue_, queue_.begin());
+}
+
+void DriverChannel::endedLater(const DriverNews& news) {
+  const auto message =
+      std::find_if(deferred_.begin(), deferred_.end(),
+                   [&news](const Message& one) { return one.ticket == news.ticket; });
+  if (message != deferred_.end()) answer(message, answerTo(message->question, news));
 }
 
 void DriverChannel::commandFailed(const std::string& command, const DriverNews& news) {

@@ -31,8 +31,9 @@ class DriverChannel final : public Endpoint {
     if (!problem_.empty()) return State::Down;
     return up_ ? State::Up : State::Idle;
   }
-  // Connects now. Null ends the feeding.
-  void feed(Consumer* consumer);
+  // Null ends the feeding.
+  void feed(Consumer* consumer) { consumer_ = consumer; }
+  void connect();
 
   void send(std::string command) override;
   void ask(std::uint64_t id, Question question) override;
@@ -56,16 +57,19 @@ class DriverChannel final : public Endpoint {
     std::uint64_t id = 0;
     Question question;  // without `onAnswer` once nobody waits
     Timer timer;
+    std::stop_source patience{std::nostopstate};  // of a question that is out
+    driver::InnerHost::Ticket ticket{};           // once it is deferred
   };
   using Position = std::list<Message>::iterator;
 
-  void connect();
   void pump();
   void awaitTurn(Position message, Nanoseconds patience);
   void answer(Position message, const Answer& answer);
   void readNews();
   void linkChanged(const DriverNews& news);
   void ended(const DriverNews& news);
+  void defer(driver::InnerHost::Ticket ticket);
+  void endedLater(const DriverNews& news);
   void commandFailed(const std::string& command, const DriverNews& news);
   void awaitProgress();
 
@@ -75,6 +79,7 @@ class DriverChannel final : public Endpoint {
   EventLoop& loop_;
   Consumer* consumer_ = nullptr;
   std::list<Message> queue_;
+  std::list<Message> deferred_;  // questions that the driver answers while others go
   std::vector<std::string> refused_;
   std::string problem_;
   bool started_ = false;

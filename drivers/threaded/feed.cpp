@@ -11,8 +11,6 @@ namespace tactus {
 namespace {
 
 constexpr std::size_t mostWaitingRows = 1000;
-constexpr std::array qualities = {Quality::Good, Quality::Uncertain, Quality::Bad,
-                                  Quality::Invalid};
 
 }  // namespace
 
@@ -28,6 +26,7 @@ Feed::Feed(DriverChannel& channel, std::string stream, const std::vector<PollSet
   for (const PollSettings& monitor : monitors)
     monitors_.emplace(splitNodeCommand(monitor.question)->command, monitor);
   machine.add(*this);
+  channel_.feed(this);
 }
 
 void Feed::start() {
@@ -38,7 +37,9 @@ void Feed::start() {
   }
   hold_.set(!unheard_.empty());
   startTimer_.after(patience, [this] { stopWaiting(); });
-  channel_.feed(this);
+  channel_.connect();
+  started_ = true;
+  for (const DriverNews& news : std::exchange(beforeStart_, {})) take(news);
 }
 
 void Feed::stopWaiting() {
@@ -61,11 +62,12 @@ void Feed::stop() {
 }
 
 bool Feed::isBehind() const {
-  return !stream_.empty() &&
+  return started_ && !stream_.empty() &&
          (data_.store.isCongested() || data_.streams.obtain(stream_).rows.size() > mostWaitingRows);
 }
 
 void Feed::take(const DriverNews& news) try {
+  if (!started_) return beforeStart_.push_back(news);
   if (news.kind == DriverNews::Kind::Reading) takeReading(news);
   if (news.kind == DriverNews::Kind::Row && !stream_.empty()) takeRow(news);
   if (news.kind != DriverNews::Kind::Down) return;
@@ -79,7 +81,7 @@ void Feed::take(const DriverNews& news) try {
 
 void Feed::takeReading(const DriverNews& news) {
   const Answer reading = answerFrom(news.value, false);
-  const Quality quality = qualities.at(static_cast<std::size_t>(news.quality));
+  const Quality quality = qualityOf(news);
   for (auto [one, end] = monitors_.equal_range(news.text); one != end; ++one) {
     if (reading.kind == Answer::Kind::Reply) {
       setFromReply(machine_, data_.points, one->second, reading.text, quality, news.time);

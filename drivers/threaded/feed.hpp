@@ -34,6 +34,9 @@ class Feed final : public Service, private DriverChannel::Consumer {
   DataPath& data_;
   std::multimap<std::string, PollSettings> monitors_;
   std::set<std::string> unheard_;
+  bool started_ = false;
+  // A device's init() may use the node, whose monitors then send their first values at once.
+  std::vector<DriverNews> beforeStart_;
   // Until the sequence has had its first turn, in which it arms its hooks.
   std::vector<DriverNews> earlyRows_;
   Timer startTimer_;
