@@ -33,9 +33,10 @@ void Follower::attach(fsm::Engine& engine, const Unit* unit) {
   if (life_ == Life::Alive) catchUp();
 }
 
-void Follower::request(Fields request, Outbox::Callback callback) {
-  life_ == Life::Dead ? callback({Outcome::Kind::Refused, causeOfDeath_})
-                      : outbox_.add(std::move(request), std::move(callback));
+std::int64_t Follower::request(Fields request, Outbox::Callback callback) {
+  if (life_ != Life::Dead) return outbox_.add(std::move(request), std::move(callback));
+  callback({Outcome::Kind::Refused, causeOfDeath_});
+  return 0;
 }
 
 // A reply that comes without the news before it would let an `if` see an old state. It comes again.

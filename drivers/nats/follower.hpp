@@ -21,8 +21,9 @@ class Follower {
   [[nodiscard]] Life life() const { return life_; }
   [[nodiscard]] const std::string& causeOfDeath() const { return causeOfDeath_; }
 
-  // May call back before it returns.
-  void request(Fields request, Outbox::Callback callback);
+  // May call back before it returns. Gives a number for withdraw().
+  std::int64_t request(Fields request, Outbox::Callback callback);
+  void withdraw(std::int64_t number) { outbox_.withdraw(number); }
   void takeReplies(const Message& replies);
   void flush();
   void tick();

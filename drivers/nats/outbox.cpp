@@ -5,13 +5,23 @@
 
 namespace tactus::nats {
 
-void Outbox::add(Fields request, Callback callback) {
+std::int64_t Outbox::add(Fields request, Callback callback) {
   std::string line;
   appendLine(line, request);
-  if (line.size() > mostItemBytes)
-    return callback({Outcome::Kind::Refused, "it is too long to go to another host"});
+  if (line.size() > mostItemBytes) {
+    callback({Outcome::Kind::Refused, "it is too long to go to another host"});
+    return 0;
+  }
   request.insert(request.begin(), {std::to_string(++last_), ""});
   open_.emplace(last_, Request{std::move(request), std::move(callback)});
+  return last_;
+}
+
+void Outbox::withdraw(std::int64_t number) {
+  const auto found = open_.find(number);
+  if (found == open_.end()) return;
+  found->second.fields.at(2) = "withdraw";
+  lastSent_ = std::min(lastSent_, number - 1);
 }
 
 void Outbox::send(Requests::iterator first, const NewsHead& latest) {
@@ -32,7 +42,7 @@ void Outbox::send(Requests::iterator first, const NewsHead& latest) {
 }
 
 void Outbox::flush(const NewsHead& latest) {
-  if (lastSent_ != last_ && !open_.empty()) send(open_.upper_bound(lastSent_), latest);
+  if (open_.upper_bound(lastSent_) != open_.end()) send(open_.upper_bound(lastSent_), latest);
 }
 
 void Outbox::repeat(const NewsHead& latest) {
@@ -49,6 +59,8 @@ void Outbox::take(const Fields& reply) {
   if (found == open_.end()) return;
   found->second.heardAt = post_.now();
   if (outcome.kind != Outcome::Kind::Pending) open_.extract(found).mapped().callback(outcome);
+  if (outcome.kind == Outcome::Kind::Pending && !outcome.text.empty())
+    found->second.callback(outcome);
 }
 
 void Outbox::giveUp(const std::string& why) {

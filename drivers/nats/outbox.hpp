@@ -26,8 +26,11 @@ class Outbox {
 
   Outbox(Post& post, std::string unit) : post_(post), unit_(std::move(unit)) {}
 
-  // Its verb, and what that needs.
-  void add(Fields request, Callback callback);
+  // Its verb, and what that needs. Gives its number. The callback hears of a pending request only
+  // if the owner has something to say of it.
+  std::int64_t add(Fields request, Callback callback);
+  // Sends it again with another verb, so an owner that hasn't got it yet never carries it out.
+  void withdraw(std::int64_t number);
   // Sends what is new. `latest` is the owner's last word.
   void flush(const NewsHead& latest);
   void repeat(const NewsHead& latest);
