@@ -1,72 +1,52 @@
-// EPICS Channel Access, through libca. Its callbacks come on threads of its own.
-#include <condition_variable>
-#include <cstring>
-#include <mutex>
+// EPICS Channel Access, through libca.
+#include <list>
+#include <set>
 
-#include <array>
-#include "drivers/epics/libca.hpp"
+#include "drivers/epics/monitor.hpp"
+#include "drivers/epics/payload.hpp"
+#include "drivers/epics/pv_name.hpp"
+#include "drivers/epics/writes.hpp"
 #include "drivers/fieldbus.hpp"
 
-namespace tactus::driver {
+namespace tactus::driver::epics {
 namespace {
 
 using Kind = Failure::Kind;
-using Clock = std::chrono::steady_clock;
 
 // A PV that has never been found holds up the commands behind it for no longer.
 constexpr auto searchPatience = std::chrono::seconds(4);
+constexpr auto searchPause = std::chrono::milliseconds(250);
+// No field of text in EPICS's own records has less room, except those that can't be written.
+constexpr std::size_t smallestField = 16;
 
-// An enumeration is read as its label.
-long typeToRead(ca::Channel channel) {
-  const short type = ca::ca_field_type(channel);
-  return ca::timed + (type == ca::String || type == ca::Enum ? ca::String : ca::Double);
-}
+struct Asked {
+  Form form = Form::Natural;
+  bool wantsQuality = false;
+};
 
-Datum valueIn(const ca::Event& event) {
-  const char* bytes = static_cast<const char*>(event.data);
-  if (event.type == ca::timed + ca::Double) {
-    std::vector<double> numbers(event.count);
-    std::copy_n(reinterpret_cast<const double*>(bytes + 16), numbers.size(), numbers.begin());
-    return numbers;
+Asked askedBy(const Command& question) {
+  Asked asked;
+  for (const Datum& argument : question.arguments) {
+    const auto* word = std::get_if<std::string>(&argument);
+    if (word != nullptr && lowered(*word) == "quality") {
+      asked.wantsQuality = true;
+    } else if (const auto form = word != nullptr ? formNamed(*word) : std::nullopt) {
+      asked.form = *form;
+    } else {
+      refuse("only the words text, numbers and quality can follow " + question.name + "?");
+    }
   }
-  std::string text;
-  for (long index = 0; index < event.count; ++index) {
-    const char* one = bytes + sizeof(ca::Stamp) + (index * ca::stringSize);
-    text += (index == 0 ? "" : ",") + std::string(one, strnlen(one, ca::stringSize));
-  }
-  return text;
-}
-
-// The server would cut or wrap what doesn't fit.
-std::string bytesToWrite(const Command& command, short type) {
-  const bool isText = command.arguments[0].index() != 1;
-  if (type == ca::String || (type == ca::Enum && isText)) {
-    std::string text =
-        command.arguments.size() == 1 && isText
-            ? std::get<std::string>(command.arguments[0])
-            : command.text.substr(command.text.find_first_not_of(" \t", command.name.size()));
-    if (text.size() >= ca::stringSize) refuse("a PV holds at most 39 bytes of text");
-    text.resize(ca::stringSize);
-    return text;
-  }
-  constexpr std::array<const char*, 7> names = {"",      "int16", "float32", "uint16",
-                                                "uint8", "int32", "float64"};
-  std::string bytes;
-  for (std::size_t index = 0; index < command.arguments.size(); ++index) {
-    const double number = numberArgument(command, index);
-    if (!BinaryType::named(names.at(type))->encode(number))
-      refuse(std::string("that value doesn't fit its type, ") + names.at(type));
-    bytes.append(reinterpret_cast<const char*>(&number), sizeof number);
-  }
-  return bytes;
+  return asked;
 }
 
 class EpicsDriver final : public Driver {
  public:
   void load(Settings& settings, Host& host) override {
-    host_ = &host;
+    host_ = &dynamic_cast<InnerHost&>(host);
+    plainWrites_.emplace(*host_);
+    awaitedWrites_.emplace(*host_);
     prefix_ = settings.text("prefix").value_or("");
-    for (const std::string& name : host.monitors()) variables_[name].isMonitored = true;
+    followed_ = host.monitors();
     std::string server = host.target();
     if (server.ends_with('/')) server.pop_back();
     if (server.empty()) return;
@@ -77,173 +57,145 @@ class EpicsDriver final : public Driver {
   }
 
   void init() override {
-    check(ca::ca_context_create(1), Kind::NotSent);
+    if (const int status = ca::ca_context_create(1); status != ca::normal)
+      throw Failure(Kind::NotSent, ca::ca_message(status));
     ca::ca_replace_printf_handler([](const char*, va_list) { return 0; });
     ca::ca_add_exception_event(onException, this);
-    for (const auto& [name, variable] : variables_) obtain(name);
-    ca::ca_flush_io();
+    for (const std::string& followed : followed_) monitors_.emplace_back(*host_, prefix_, followed);
+  }
+
+  void control() override {
+    awaitedWrites_->cancelAbandoned();
+    for (Monitor& monitor : monitors_) monitor.stopWaiting();
   }
 
   Datum command(const Command& command) override {
-    if (command.hasQuestionMark != command.arguments.empty())
+    awaitedWrites_->cancelAbandoned();
+    if (!command.hasQuestionMark && command.arguments.empty())
       refuse("the form is " + command.name + "?, or " + command.name + " and a value");
-    Variable& variable = obtain(command.name);
-    const auto deadline = Clock::now() + command.timeout;
-    awaitConnection(variable,
-                    command.wantsReply ? deadline : Clock::now() + std::chrono::milliseconds(250),
-                    command.wantsReply);
-    ca::Channel channel = variable.channel;
-    // Its number comes back with the answer, so that a late one is known for what it is.
-    void* ticket = std::bit_cast<void*>(newTicket());
-    const short type = ca::ca_field_type(channel);
-    if (type < 0) throw Failure(Kind::Later, "the PV has just gone");
-    if (command.hasQuestionMark) {
-      check(ca::ca_array_get_callback(typeToRead(channel), 0, channel, onAnswer, ticket),
-            Kind::Refused);
-    } else {
-      const std::string bytes = bytesToWrite(command, type);
-      const bool isText = type == ca::String || command.arguments[0].index() != 1;
-      const long as = isText ? ca::String : ca::Double;
-      const std::size_t count = isText ? 1 : command.arguments.size();
-      // A record's processing can take as long as a motor's move, so only a question waits for it.
-      check(command.wantsReply
-                ? ca::ca_array_put_callback(as, count, channel, bytes.data(), onAnswer, ticket)
-                : ca::ca_array_put(as, count, channel, bytes.data()),
-            Kind::Refused);
+    isQuestion_ = command.wantsReply;
+    deadline_ = Clock::now() + std::min<Duration>(command.timeout, std::chrono::years(100));
+    Pv& pv = obtain(prefix_ + command.name);
+    if (!command.hasQuestionMark) {
+      write(pv, command);
+      return {};
     }
-    ca::ca_flush_io();
-    return command.wantsReply ? awaitAnswer(deadline) : Datum();
+    const Asked asked = askedBy(command);
+    const Reading reading{pv.name(), reach(pv), asked.form};
+    return isQuestion_ ? read(pv, reading, asked.wantsQuality) : Datum();
   }
 
   void close() override {
-    for (auto& [name, variable] : variables_) {
-      if (variable.channel != nullptr)
-        ca::ca_clear_channel(std::exchange(variable.channel, nullptr));
-    }
+    awaitedWrites_->clear();
+    monitors_.clear();
+    plainWrites_->finish();
+    pvs_.clear();
     ca::ca_context_destroy();
   }
 
  private:
-  struct Variable {
-    EpicsDriver* driver = nullptr;
-    std::string name;
-    ca::Channel channel = nullptr;
-    Clock::time_point soughtSince;
-    bool isMonitored = false;
-    bool isUp = false;  // these two need the mutex
-    bool wasFound = false;
-  };
-  struct Outcome {
-    int status;
-    Datum value;
-  };
-
-  static void check(int status, Kind kind) {
-    if (status != ca::normal) throw Failure(kind, ca::ca_message(status));
-  }
-
-  static Variable& variableOf(ca::Channel channel) {
-    return *static_cast<Variable*>(ca::ca_puser(channel));
-  }
-
-  static void onConnection(ca::Connection event) {
-    Variable& variable = variableOf(event.channel);
-    EpicsDriver& self = *variable.driver;
-    const bool isUp = event.operation == ca::connectionUp;
-    std::unique_lock lock(self.mutex_);
-    variable.isUp = isUp;
-    const bool isFirst = !std::exchange(variable.wasFound, true);
-    self.changed_.notify_all();
-    lock.unlock();
-    if (!variable.isMonitored) return;
-    if (!isUp) self.host_->publish(variable.name, {}, Quality::Invalid, 0);
-    if (!isFirst) return;
-    ca::ca_create_subscription(typeToRead(event.channel), 0, event.channel, ca::onValueOrAlarm,
-                               onMonitor, nullptr, nullptr);
-    ca::ca_flush_io();
-  }
-
-  // The four severities are in the order of the four qualities. A record that was never processed
-  // has no time.
-  static void onMonitor(ca::Event event) {
-    const Variable& variable = variableOf(event.channel);
-    Host& host = *variable.driver->host_;
-    if (event.status != ca::normal || event.data == nullptr)
-      return host.publish(variable.name, {}, Quality::Invalid, 0);
-    const auto& stamp = *static_cast<const ca::Stamp*>(event.data);
-    host.publish(
-        variable.name, valueIn(event), static_cast<Quality>(std::clamp<int>(stamp.severity, 0, 3)),
-        stamp.seconds == 0 ? 0 : ((stamp.seconds + ca::epoch) * 1'000'000'000) + stamp.nanoseconds);
-  }
-
-  static void onAnswer(ca::Event event) {
-    EpicsDriver& self = *variableOf(event.channel).driver;
-    const std::lock_guard lock(self.mutex_);
-    if (std::bit_cast<std::uintptr_t>(event.user) != self.ticket_) return;
-    self.outcome_ = {event.status, event.status == ca::normal && event.data != nullptr
-                                       ? valueIn(event)
-                                       : Datum(1.0)};
-    self.changed_.notify_all();
-  }
-
   static void onException(ca::Exception event) {
-    const std::string about = event.channel != nullptr
-                                  ? ca::ca_name(event.channel)
-                                  : (event.context != nullptr ? event.context : "");
-    static_cast<EpicsDriver*>(event.user)
-        ->host_->warn(std::string(ca::ca_message(event.status)) + ": " + about);
+    EpicsDriver& self = *static_cast<EpicsDriver*>(event.user);
+    if (event.channel != nullptr && event.operation == ca::putOperation)
+      return self.plainWrites_->rejected(ca::ca_name(event.channel),
+                                         static_cast<int>(event.status));
+    const char* about = event.channel != nullptr ? ca::ca_name(event.channel) : event.context;
+    self.host_->warn(std::string(ca::ca_message(event.status)) + ": " +
+                     (about != nullptr ? about : ""));
   }
 
-  Variable& obtain(const std::string& name) {
-    Variable& variable = variables_[name];
-    if (variable.channel != nullptr) return variable;
-    variable = {this, name, nullptr, Clock::now(), variable.isMonitored};
-    check(ca::ca_create_channel((prefix_ + name).c_str(), onConnection, &variable, 0,
-                                &variable.channel),
-          Kind::Refused);
-    ca::ca_flush_io();
-    return variable;
-  }
+  Pv& obtain(const std::string& name) { return pvs_.try_emplace(name, name).first->second; }
 
-  void awaitConnection(const Variable& variable, Clock::time_point deadline, bool isQuestion) {
-    std::unique_lock lock(mutex_);
-    if (changed_.wait_until(lock, deadline, [&variable] { return variable.isUp; })) return;
-    const std::string why = "the PV " + prefix_ + variable.name +
-                            (variable.wasFound ? " is disconnected" : " isn't found");
-    if (isQuestion) throw Failure(Kind::Timeout, why);
-    if (variable.wasFound) throw Failure(Kind::Later, why);
-    throw Failure(Clock::now() - variable.soughtSince < searchPatience ? Kind::Busy : Kind::Refused,
+  // A plain command waits in the node's queue and not here, so that it can be withdrawn.
+  Shape reach(Pv& pv) {
+    const auto pause = Clock::now() + (pv.wasFound() ? Duration() : searchPause);
+    if (const auto shape = pv.awaitShape(isQuestion_ ? deadline_ : pause, host_->patience()))
+      return *shape;
+    const bool wasFound = pv.wasFound();
+    const std::string why =
+        "the PV " + pv.name() + (wasFound ? " is disconnected" : " isn't found");
+    if (isQuestion_) throw Failure(Kind::Timeout, why);
+    if (wasFound) throw Failure(Kind::Later, why);
+    throw Failure(Clock::now() - pv.soughtSince() < searchPatience ? Kind::Busy : Kind::Refused,
                   why);
   }
 
-  std::uintptr_t newTicket() {
-    const std::lock_guard lock(mutex_);
-    outcome_.reset();
-    return ++ticket_;
+  // Null if its server has none.
+  Pv* longFormOf(const Pv& pv) {
+    Pv& whole = obtain(PvName(pv.name()).longForm());
+    const auto patience =
+        std::clamp<Duration>((deadline_ - Clock::now()) / 2, longFormPatience, searchPatience);
+    whole.awaitShape(whole.soughtSince() + patience, host_->patience());
+    return whole.wasFound() ? &whole : nullptr;
   }
 
-  Datum awaitAnswer(Clock::time_point deadline) {
-    // The code of "virtual circuit disconnect".
-    constexpr int disconnected = 192;
-    std::unique_lock lock(mutex_);
-    if (!changed_.wait_until(lock, deadline, [this] { return outcome_.has_value(); }))
-      throw Failure(Kind::Timeout, "timeout");
-    check(outcome_->status, outcome_->status == disconnected ? Kind::Timeout : Kind::Refused);
-    return outcome_->value;
+  Sample fetch(Pv& pv, long type) {
+    std::optional<Sample> sample = pv.read(type, deadline_, host_->patience());
+    if (!sample || isLoss(sample->status)) {
+      throw Failure(isQuestion_ ? Kind::Timeout : Kind::Later,
+                    "the PV " + pv.name() + (sample ? " is disconnected" : " doesn't answer"));
+    }
+    if (sample->status != ca::normal) refuse(ca::ca_message(sample->status));
+    return std::move(*sample);
   }
 
-  Host* host_ = nullptr;
+  Datum read(Pv& pv, Reading reading, bool wantsQuality) {
+    Sample sample = fetch(pv, reading.type());
+    if (reading.mayBeCut(sample)) {
+      if (Pv* whole = longFormOf(pv)) {
+        reading = {whole->name(), reach(*whole)};
+        sample = fetch(*whole, reading.type());
+      } else if (cutTexts_.insert(pv.name()).second) {
+        host_->warn(warningOfCut(pv.name()));
+      }
+    }
+    host_->setReplyQuality(sample.quality);
+    if (wantsQuality) return reading.valueAndQuality(sample);
+    // Such a value is no more an answer than silence is, so REQUEST gives its default.
+    if (sample.quality == Quality::Invalid && PvName(pv.name()).isSubjectToAlarm()) {
+      const std::string alarm = alarmName(sample.alarm);
+      throw Failure(Kind::Timeout, "its value is INVALID, with the alarm status " + alarm +
+                                       (alarm == "UDF" ? ", so it has never been set" : ""));
+    }
+    return reading.value(std::move(sample));
+  }
+
+  void write(Pv& pv, const Command& command) {
+    Pv* target = &pv;
+    Shape shape = reach(pv);
+    // The IOC cuts a text to its field's size, which only the long form tells.
+    const std::size_t room = PvName(pv.name()).isMainField() ? ca::stringSize : smallestField;
+    if (shape == Shape{ca::String, 1} && textOf(command).size() >= room) {
+      if (Pv* whole = longFormOf(pv)) {
+        target = whole;
+        shape = reach(*whole);
+      }
+    }
+    const Payload payload = shape == Shape{ca::Enum, 1}
+                                ? choiceFor(command, fetch(pv, ca::labelled).labels)
+                                : payloadFor(command, target->name(), shape);
+    if (!isQuestion_) return plainWrites_->send(*target, payload, command.text);
+    Pv& channel = awaitedWrites_->channelFor(target->name());
+    reach(channel);
+    awaitedWrites_->send(channel, payload);
+  }
+
+  InnerHost* host_ = nullptr;
   std::string prefix_;
-  std::map<std::string, Variable> variables_;
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  std::uintptr_t ticket_ = 0;
-  std::optional<Outcome> outcome_;
+  std::vector<std::string> followed_;
+  std::optional<PlainWrites> plainWrites_;
+  std::optional<AwaitedWrites> awaitedWrites_;
+  std::list<Monitor> monitors_;
+  std::map<std::string, Pv> pvs_;
+  std::set<std::string> cutTexts_;  // those that were warned of
+  // Of the current command.
+  bool isQuestion_ = false;
+  Clock::time_point deadline_;
 };
 
 }  // namespace
-}  // namespace tactus::driver
+}  // namespace tactus::driver::epics
 
 void tactusPlugin(tactus::driver::Plugin& plugin) {
-  plugin.addDriver("epics", [] { return std::make_unique<tactus::driver::EpicsDriver>(); });
+  plugin.addDriver("epics", [] { return std::make_unique<tactus::driver::epics::EpicsDriver>(); });
 }

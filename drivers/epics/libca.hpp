@@ -1,6 +1,7 @@
 // The part of libca's C interface that is used. Debian 12 has the library, but not its headers.
 #pragma once
 
+#include <array>
 #include <cstdarg>
 #include <cstdint>
 
@@ -9,14 +10,18 @@ namespace tactus::ca {
 using Channel = struct OpaqueChannel*;
 
 inline constexpr int normal = 1;
-inline constexpr int connected = 2;
+inline constexpr int putFailed = 160;
+inline constexpr int disconnected = 192;
+inline constexpr int unresponsive = 480;
+inline constexpr long putOperation = 1;
 inline constexpr long connectionUp = 6;
 inline constexpr long onValueOrAlarm = 1 | 4;
+inline constexpr long onProperty = 8;
 // Seconds from 1970 to 1990.
 inline constexpr std::int64_t epoch = 631'152'000;
 
-// A value in a type `timed` more than its own follows a Stamp: text at once, and doubles at
-// byte 16.
+// A value in a type `timed` more than its own follows a Stamp: text at once, chars at byte
+// 15, and doubles at byte 16.
 enum Type : std::uint8_t { String, Short, Float, Enum, Char, Long, Double };
 inline constexpr long timed = 14;
 inline constexpr std::size_t stringSize = 40;
@@ -26,6 +31,17 @@ struct Stamp {
   std::int16_t severity;
   std::uint32_t seconds;
   std::uint32_t nanoseconds;
+};
+
+// An enumeration's value in the type `labelled`.
+inline constexpr long labelled = 31;
+inline constexpr std::size_t mostLabels = 16;
+struct Labelled {
+  std::int16_t status;
+  std::int16_t severity;
+  std::int16_t count;
+  std::array<std::array<char, 26>, mostLabels> labels;
+  std::uint16_t value;
 };
 
 struct Connection {
@@ -71,10 +87,10 @@ int ca_array_put_callback(long type, unsigned long count, Channel channel, const
                           void (*handler)(Event), void* user);
 int ca_create_subscription(long type, unsigned long count, Channel channel, long mask,
                            void (*handler)(Event), void* user, void** made);
+int ca_clear_subscription(void* subscription);
 int ca_flush_io();
 short ca_field_type(Channel channel);
 unsigned long ca_element_count(Channel channel);
-int ca_state(Channel channel);
 void* ca_puser(Channel channel);
 const char* ca_name(Channel channel);
 const char* ca_message(long status);

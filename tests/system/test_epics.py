@@ -1,5 +1,6 @@
-"""epics:// through libca, against a small server on loopback."""
+"""epics:// through libca, against a small server that misbehaves on request. See also test_epics_ioc.py."""
 
+import re
 import subprocess
 import sys
 
@@ -48,7 +49,11 @@ def test_what_doesn_t_fit_is_refused(lab, port):
 
 def test_monitors_severities_and_a_restart(lab, port):
     ioc = lab.peer("epics_ioc", port)
-    lab.write("a.cfg", 'points = ({ name = "V"; monitor = ":IOC:HV:volts"; timeout = 60; scale = 2; });')
+    config = """
+        points = ({ name = "V"; monitor = ":IOC:HV:volts"; timeout = 60; scale = 2; },
+                  { name = "Retyped"; monitor = ":IOC:count"; timeout = 60; });
+        """
+    lab.write("a.cfg", config)
     script = """
         ON CHANGE "V"
           PRINT $event.value, $event.quality
@@ -58,6 +63,7 @@ def test_monitors_severities_and_a_restart(lab, port):
         WAIT UNTIL QUALITY("V") == "invalid"
         :IOC:HV:volts 6
         WAIT UNTIL GET("V") == 12
+        WAIT UNTIL GET("Retyped", "") == "many"
         SETTLE()
         """
     process = lab.start(script, NODE, "--config", "a.cfg")
@@ -67,6 +73,20 @@ def test_monitors_severities_and_a_restart(lab, port):
         assert process.stdout.readline() == seen + "\n"
     kill(ioc)
     assert process.stdout.readline() == "nan invalid\n"
-    lab.peer("epics_ioc", port)
+    lab.peer("epics_ioc", port, "count=many")
     assert process.communicate()[0].endswith("12 good\n") and process.returncode == 0
     assert "1631152000123456789,V,3," in lab.tactus("export", "--points", "V").stdout
+
+
+@pytest.mark.parametrize("name, said", [("gateway", "rejected"), ("fatal", "connection to the PV's server was lost")])
+def test_a_write_that_is_rejected_late_or_lost(lab, port, name, said):
+    lab.peer("epics_ioc", port)
+    done = lab.run(f'QUERY(":IOC:{name}?", 1min)\n:IOC:{name} 5\nREQUEST(":IOC:{name}?")', NODE)
+    assert done.returncode == 1 and re.search(f'"{name} 5" .*{said}', done.stderr), done.stderr
+
+
+def test_a_server_without_long_forms(lab, port):
+    lab.peer("epics_ioc", port, f"full={'x' * 39}")
+    lab.write("a.cfg", 'points = ({ name = "T"; monitor = ":IOC:full"; timeout = 60; });')
+    done = lab.run('PRINT GET("T")', NODE + "?period=50ms", "--config", "a.cfg")
+    assert done.stdout == "x" * 39 + "\n" and done.stderr.count("may be cut") == 1

@@ -1,8 +1,10 @@
-"""A small Channel Access server. usage: PORT [NAME=TEXT...]
+"""A small Channel Access server, for what a real IOC doesn't do. usage: PORT [NAME=TEXT...]
 
 It prints each write. A line `NAME VALUE SEVERITY` on stdin changes a PV. The answer of `slow` comes with the next.
+A write to `gateway` is rejected only after a read has been answered, and one to `fatal` ends the server.
 """
 
+import os
 import socket
 import socketserver
 import struct
@@ -11,9 +13,15 @@ import threading
 
 PORT = int(sys.argv[1])
 VERSION, SUBSCRIBE, WRITE, SEARCH, CLEAR, READ, CREATE, WRITE_NOTIFY, RIGHTS, ECHO = 0, 1, 4, 6, 12, 15, 18, 19, 22, 23
+ERROR, PUT_FAILED = 11, 160
 STRING, LONG, DOUBLE = 0, 5, 6
 PVS = {"HV:volts": [DOUBLE, [1.5], 0], "count": [LONG, [7], 0], "mode": [STRING, ["idle"], 0]}
-PVS |= {"wave": [DOUBLE, [1, 2, 3], 0], "slow": [DOUBLE, [99], 0]}
+PVS |= {
+    "wave": [DOUBLE, [1, 2, 3], 0],
+    "slow": [DOUBLE, [99], 0],
+    "gateway": [DOUBLE, [0], 0],
+    "fatal": [DOUBLE, [0], 0],
+}
 PVS |= {name: [STRING, [text], 0] for name, text in (word.split("=") for word in sys.argv[2:])}
 NAMES = list(PVS)
 subscriptions = []
@@ -43,7 +51,7 @@ def change(name, values, severity=0):
 
 class Circuit(socketserver.StreamRequestHandler):
     def handle(self):
-        self.owed = b""
+        self.owed = self.rejection = b""
         self.wfile.write(message(VERSION, count=13))
         while header := self.rfile.read(16):
             command, size, *fields = struct.unpack(">HHHHII", header)
@@ -63,10 +71,16 @@ class Circuit(socketserver.StreamRequestHandler):
             subscriptions.append((self.request, NAMES[first], kind, second))
             return reading(SUBSCRIBE, NAMES[first], kind, second)
         if command == READ:
-            self.owed += reading(READ, NAMES[first], kind, second)
+            self.owed += reading(READ, NAMES[first], kind, second) + self.rejection
+            self.rejection = b""
             answers, self.owed = (b"", self.owed) if NAMES[first] == "slow" else (self.owed, b"")
             return answers
-        if command in (WRITE, WRITE_NOTIFY):
+        if command == WRITE and NAMES[first] == "fatal":
+            os._exit(0)
+        if command == WRITE and NAMES[first] == "gateway":
+            request = message(WRITE, b"", kind, count, first, second)
+            self.rejection = message(ERROR, request + b"no\0", first=second, second=PUT_FAILED)
+        elif command in (WRITE, WRITE_NOTIFY):
             values = [text] if kind == STRING else list(struct.unpack_from(f">{count}d", payload))
             change(NAMES[first], values)
             print(NAMES[first], *values, flush=True)
