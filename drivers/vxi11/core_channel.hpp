@@ -1,32 +1,55 @@
-// The RPC connection under a link of liblxi.
+// A link to an instrument, with the procedures of VXI-11's core channel.
 #pragma once
 
-#include <rpc/rpc.h>
+#include "drivers/vxi11/rpc_client.hpp"
 
-#include <chrono>
-#include <string>
+namespace tactus::driver::vxi11 {
 
-namespace tactus::driver {
+using Clock = std::chrono::steady_clock;
 
-// Left to itself, liblxi leaks a socket each time that it gives up waiting, so an instrument that
-// is off would use them all up within an hour. And its clnt_create(), if that is libtirpc 1.3.3's,
-// frees memory twice when an instrument has gone. So we connect, and hand it the result.
+// The specification's codes, and two of our own.
+enum class Error : std::int64_t {
+  None = 0,
+  InvalidLink = 4,
+  Timeout = 15,
+  InputOutput = 17,
+  NoResults = -1,
+  TooLong = -2,
+};
+std::string describe(Error error);
+
 class CoreChannel {
  public:
+  struct Written {
+    Error error;
+    std::size_t size;  // how much the instrument has taken
+  };
+  struct Reply {
+    Error error;
+    std::string bytes;  // after an error, as far as they came
+  };
+
   // Throws a Failure.
   CoreChannel(const std::string& host, const std::string& device);
   ~CoreChannel();
   CoreChannel(const CoreChannel&) = delete;
   CoreChannel& operator=(const CoreChannel&) = delete;
 
-  // For liblxi's functions.
-  [[nodiscard]] int link() const { return link_; }
-  // So that each call ends soon after this, also if the instrument hangs.
-  void expectWithin(std::chrono::milliseconds timeout);
+  // A whole message, with END on its last byte.
+  Written write(std::string_view message, Clock::time_point deadline);
+  // A whole message, up to END.
+  Reply read(std::size_t limit, Clock::time_point deadline);
+  // Makes the instrument forget what it has taken, and what it was going to say.
+  void clear();
+
+  [[nodiscard]] bool isBroken() const { return client_.isBroken(); }
+  // For any thread.
+  void hangUp() const { client_.hangUp(); }
 
  private:
-  CLIENT* client_ = nullptr;  // liblxi's, or null if it has made its own
-  int link_ = -1;
+  RpcClient client_;
+  std::uint32_t link_ = 0;
+  std::size_t largestWrite_ = 0;
 };
 
-}  // namespace tactus::driver
+}  // namespace tactus::driver::vxi11

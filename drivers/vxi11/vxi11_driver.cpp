@@ -1,24 +1,43 @@
-// VXI-11, through liblxi.
-#include <lxi.h>
-
+// VXI-11: sends messages over a link, and keeps each reply with its question.
 #include <algorithm>
-#include <optional>
 
-#include "drivers/driver.hpp"
+#include "drivers/threaded/inner_host.hpp"
 #include "drivers/vxi11/core_channel.hpp"
 
-namespace tactus::driver {
+namespace tactus::driver::vxi11 {
 namespace {
 
 using Kind = Failure::Kind;
-using Clock = std::chrono::steady_clock;
 
-// The libraries count milliseconds in an int.
-constexpr Duration longestCall = std::chrono::days(24);
+// An instrument that was switched off and on hasn't hung up, and only a lost command would show it.
+constexpr Milliseconds trustedIdleTime(250);
+// For a reply that is owed: before the next question, and behind the reply that follows that.
+constexpr Milliseconds patienceBefore(50);
+constexpr Milliseconds patienceBehind(500);
+
+bool asksSomething(std::string_view text) {
+  char quote = 0;
+  for (const char c : text) {
+    if (quote == 0 && c == '?') return true;
+    if (quote == 0 && (c == '"' || c == '\'')) {
+      quote = c;
+    } else if (c == quote) {
+      quote = 0;
+    }
+  }
+  return quote != 0 && text.find('?') != std::string_view::npos;
+}
+
+// At most half of the time that is left.
+Clock::time_point soon(Milliseconds patience, Clock::time_point deadline) {
+  const auto now = Clock::now();
+  return now + std::min<Duration>(patience, (deadline - now) / 2);
+}
 
 class Vxi11Driver final : public Driver {
  public:
   void load(Settings& settings, Host& host) override {
+    host_ = &dynamic_cast<InnerHost&>(host);
     const std::string& target = host.target();
     const std::size_t slash = std::min(target.find('/'), target.size());
     hostName_ = target.substr(0, slash);
@@ -34,59 +53,96 @@ class Vxi11Driver final : public Driver {
   void init() override {
     channel_.emplace(hostName_, device_);
     lastUse_ = Clock::now();
-    owesReply_ = false;
   }
 
   Datum command(const Command& command) override {
-    // liblxi can't tell that an idle link has died, except by losing a command on it.
-    if ((owesReply_ && command.wantsReply) ||
-        (!command.wantsReply && Clock::now() - lastUse_ > std::chrono::milliseconds(250))) {
+    const Duration timeout = std::min<Duration>(command.timeout, std::chrono::years(100));
+    const auto deadline = Clock::now() + timeout;
+    const std::stop_token patience = host_->patience();
+    if (command.wantsReply) discardOwedReplies(deadline);
+    if (channel_->isBroken() ||
+        (command.wantsReply ? owedReplies_ > 0 : Clock::now() - lastUse_ > trustedIdleTime))
       init();
-    }
-    const auto patience =
-        std::chrono::ceil<std::chrono::milliseconds>(std::min(command.timeout, longestCall));
-    channel_->expectWithin(patience);
-    const auto timeout = static_cast<int>(patience.count());
-    const std::string message = command.text + terminator_;
-    if (lxi_send(channel_->link(), message.data(), static_cast<int>(message.size()), timeout) !=
-        static_cast<int>(message.size()))
-      throw Failure(Kind::Lost, "the instrument didn't take the message");
-    lastUse_ = Clock::now();
-    owesReply_ = owesReply_ || command.wantsReply || command.text.find('?') != std::string::npos;
+    if (patience.stop_requested()) throw Failure(Kind::Timeout, "timeout");
+    write(command.text + terminator_, timeout);
+    if (command.wantsReply || asksSomething(command.text)) ++owedReplies_;
     if (!command.wantsReply) return {};
-
-    // The pages of this are only touched as far as a reply reaches.
-    if (!buffer_) buffer_ = std::make_unique_for_overwrite<char[]>(replyLimit_ + 1);
-    const int size =
-        lxi_receive(channel_->link(), buffer_.get(), static_cast<int>(replyLimit_ + 1), timeout);
-    if (size < 0) {
-      // The link may be dead, so the next command must get a new one.
-      lastUse_ = {};
-      throw Failure(Kind::Timeout, "timeout, or the link is broken");
-    }
-    if (static_cast<std::size_t>(size) > replyLimit_)
-      throw Failure(Kind::Refused, "the reply is longer than the node's replyLimit");
-    owesReply_ = false;
-    return std::string(buffer_.get(), size);
+    // A clean-up must not wait behind the rest of a long timeout.
+    const std::stop_callback interrupt(patience, [this] { channel_->hangUp(); });
+    return readReply(deadline);
   }
 
   void close() override { channel_.reset(); }
 
  private:
+  void write(const std::string& message, Duration timeout) {
+    auto written = channel_->write(message, Clock::now() + timeout);
+    if (written.error == Error::InvalidLink && written.size == 0) {
+      init();
+      written = channel_->write(message, Clock::now() + timeout);
+    }
+    lastUse_ = Clock::now();
+    if (written.error == Error::None) return;
+    const std::string why = describe(written.error);
+    // The instrument may have all of it, and may answer it.
+    if (written.error == Error::NoResults || written.size == message.size()) {
+      ++owedReplies_;
+      throw Failure(Kind::Lost, why);
+    }
+    if (written.size == 0) {
+      const bool isFault = written.error == Error::Timeout || written.error == Error::InputOutput;
+      throw Failure(isFault ? Kind::Timeout : Kind::Refused,
+                    "the instrument didn't take it: " + why);
+    }
+    // `VOLT 1` of `VOLT 10` must not become the start of the next message.
+    channel_->clear();
+    throw Failure(Kind::Lost, "the instrument took only " + std::to_string(written.size) + " of " +
+                                  std::to_string(message.size()) + " bytes: " + why);
+  }
+
+  // A device clear would do it too, but would also discard commands that the instrument has taken
+  // and not yet carried out.
+  void discardOwedReplies(Clock::time_point deadline) {
+    const auto until = soon(patienceBefore, deadline);
+    for (; owedReplies_ > 0 && !channel_->isBroken(); --owedReplies_) {
+      const CoreChannel::Reply owed = channel_->read(replyLimit_, until);
+      if (owed.error != Error::None || owed.bytes.empty()) return;
+    }
+  }
+
+  // IEEE 488.2 has an instrument drop a reply when the next message comes. One that doesn't, and
+  // shares its output among links, gives the owed replies first, so the last is the right one.
+  std::string readReply(Clock::time_point deadline) {
+    CoreChannel::Reply reply = channel_->read(replyLimit_, deadline);
+    while (reply.error == Error::None && --owedReplies_ > 0) {
+      CoreChannel::Reply next = channel_->read(replyLimit_, soon(patienceBehind, deadline));
+      if (next.bytes.empty()) break;
+      reply = std::move(next);
+    }
+    if (reply.error != Error::None) {
+      // The link may be dead, so the next command must get a new one.
+      lastUse_ = {};
+      throw Failure(reply.error == Error::TooLong ? Kind::Refused : Kind::Timeout,
+                    reply.error == Error::Timeout ? "timeout" : describe(reply.error));
+    }
+    owedReplies_ = 0;
+    lastUse_ = Clock::now();
+    return std::move(reply.bytes);
+  }
+
+  InnerHost* host_ = nullptr;
   std::string hostName_;
   std::string device_ = "inst0";
   std::string terminator_;
   std::size_t replyLimit_ = 0;
-  std::unique_ptr<char[]> buffer_;
   std::optional<CoreChannel> channel_;
-  bool owesReply_ = false;
+  std::size_t owedReplies_ = 0;  // at most
   Clock::time_point lastUse_;
 };
 
 }  // namespace
-}  // namespace tactus::driver
+}  // namespace tactus::driver::vxi11
 
 void tactusPlugin(tactus::driver::Plugin& plugin) {
-  lxi_init();
-  plugin.addDriver("vxi11", [] { return std::make_unique<tactus::driver::Vxi11Driver>(); });
+  plugin.addDriver("vxi11", [] { return std::make_unique<tactus::driver::vxi11::Vxi11Driver>(); });
 }

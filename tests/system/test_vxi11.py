@@ -1,6 +1,7 @@
-"""vxi11:// through liblxi. The port mapper's port needs root, or a namespace of one's own."""
+"""vxi11:// against a small server. The port mapper's port needs root, or a namespace of one's own."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from support import SANITIZED, TACTUS, kill, read_until
 pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="port 111 is privileged")
 
 HOST = f"127.1.{os.getpid() >> 8 & 255}.{os.getpid() & 255}"
+NODE = f"--node=S=vxi11://{HOST}"
 
 
 @pytest.fixture(autouse=True)
@@ -52,7 +54,7 @@ def test_a_restart(lab, question):
         PRINT "down"
         PRINT QUERY(":S:ECHO? 2", 1min)
         """
-    process = lab.start(script, f"--node=S=vxi11://{HOST}")
+    process = lab.start(script, NODE)
     read_until(process.stdout, "1")
     if question != "CRASH?":
         kill(scope)
@@ -66,6 +68,69 @@ def test_a_restart(lab, question):
 
 def test_attempts_on_a_hung_instrument_leave_no_socket_open(lab):
     scope = lab.peer("vxi11_scope", HOST, "hung")
-    lab.start(":S:RUN\nSLEEP 1h", f"--node=S=vxi11://{HOST}")
+    lab.start(":S:RUN\nSLEEP 1h", NODE)
     events = [scope.stdout.readline() for _ in range(5)]
     assert events.count("hung up\n") == 2
+
+
+@pytest.mark.parametrize("habit", ["usual", "boundless", "choosy"])
+def test_a_long_message_goes_in_parts(lab, habit):
+    scope = lab.peer("vxi11_scope", HOST, habit)
+    messages = ["DATA " + "1" * size for size in (1018, 1019, 5000)]
+    lab.output("".join(f":S:{message}\n" for message in messages), NODE)
+    assert [scope.stdout.readline().strip() for _ in messages] == messages
+
+
+@pytest.mark.parametrize(
+    "error, said",
+    [("11,0", "locked"), ("15,0", "timeout"), ("15,4", "only 4 of 11 bytes"), ("17,0", "input or output")],
+)
+def test_the_error_of_a_write(lab, error, said):
+    scope = lab.peer("vxi11_scope", HOST)
+    done = lab.run(f":S:ERROR {error}\n:S:NEXT", NODE)
+    assert done.returncode == 1 and re.search(f'"ERROR {error}" .*{said}', done.stderr), done.stderr
+    assert scope.stdout.readline() == "NEXT\n"
+
+
+def test_a_forgotten_link_is_opened_again(lab):
+    lab.peer("vxi11_scope", HOST)
+    assert lab.output(':S:FORGET\nPRINT QUERY(":S:ECHO? 1", 1min)', NODE) == ["1"]
+
+
+def test_a_wrong_device(lab):
+    lab.peer("vxi11_scope", HOST)
+    read_until(lab.start(":S:RUN", NODE + "/gpib0,9").stderr, "link to gpib0,9: VXI-11 error 21, there is no device")
+
+
+@pytest.mark.parametrize("habit", ["usual", "linewise"])
+def test_a_reply_goes_on_up_to_end(lab, habit):
+    lab.peer("vxi11_scope", HOST, habit)
+    script = """
+        PRINT QUERY_BLOCK(":S:OPEN?", 1min)
+        PRINT LEN(QUERY_BLOCK(":S:CURVE?", 1min)), LEN(QUERY_BLOCK(":S:DEEP?", 1min)), QUERY(":S:ECHO? 1", 1min)
+        """
+    assert lab.output(script, NODE) == ["[97, 10, 98, 13, 10]", "100000 2000000 1"]
+
+
+def test_late_replies_behind_a_gateway(lab):
+    lab.peer("vxi11_scope", HOST, "gateway")
+    script = """
+        PRINT QUERY(":S:ECHO? 1", 1min), REQUEST(":S:SLOW?", %0, 1s, -1), QUERY(":S:ECHO? 2", 1min)
+        :S:ECHO? 3
+        :S:DISPLAY 'Ready?'
+        TRY
+          QUERY(":S:CURVE?", 1min)
+        CATCH error
+          PRINT CONTAINS($error.message, "replyLimit")
+        ENDTRY
+        PRINT QUERY(":S:ECHO? 4", 1min)
+        """
+    assert lab.output(script, NODE + "?replyLimit=70000") == ["1 -1 2", "1", "4"]
+
+
+def test_a_long_wait_doesn_t_hold_up_the_clean_up(lab):
+    scope = lab.peer("vxi11_scope", HOST)
+    process = lab.start('TRY\nQUERY(":S:NEVER?", 1h)\nFINALLY\n:S:STOP\nENDTRY', NODE)
+    read_until(scope.stdout, "NEVER?")
+    process.terminate()
+    assert "STOP" not in process.communicate()[1] and scope.stdout.readline() == "STOP\n"

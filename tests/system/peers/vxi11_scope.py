@@ -1,6 +1,10 @@
 """A VXI-11 instrument, with the port mapper that finds it. It prints what it gets.
 
-usage: LOOPBACK_ADDRESS [hung]
+usage: LOOPBACK_ADDRESS [HABIT...]
+
+hung: it never opens a link. boundless: it says that it takes 0 bytes at once. choosy: it takes less than it
+is given. linewise: it ends a read at each line feed. gateway: all links share one output.
+The message `ERROR CODE,SIZE` fails with that code after so many bytes, and `FORGET` makes the link unknown.
 """
 
 import os
@@ -9,10 +13,14 @@ import socketserver
 import struct
 import sys
 import threading
+import time
+import types
 
 HOST = sys.argv[1]
-PORT_MAPPER, CREATE_LINK, WRITE, READ = 100000, 10, 11, 12
+PORT_MAPPER, CREATE_LINK, WRITE, READ, CLEAR = 100000, 10, 11, 12, 15
+END_FLAG, COUNT, CHARACTER, END, LARGEST_WRITE = 8, 1, 2, 4, 1024
 ANSWERS = {"*IDN?": b"Test,Scope,0,1\n", "CURVE?": b"#6100000" + bytes(range(250)) * 400 + b"\n", "SLOW?": b"slow\n"}
+ANSWERS |= {"OPEN?": b"#0a\nb\r\n\n", "DEEP?": b"#72000000" + bytes(2_000_000) + b"\n"}
 
 
 def words(*numbers):
@@ -27,7 +35,7 @@ class Rpc(socketserver.StreamRequestHandler):
     """ONC RPC over TCP, without credentials. An answer that isn't read stays, as in a careless instrument."""
 
     def handle(self):
-        self.output, self.last = b"", ""
+        self.output, self.last = device.output if "gateway" in sys.argv else [], ""
         while mark := self.rfile.read(4):
             call = self.rfile.read(struct.unpack(">I", mark)[0] & 0x7FFFFFFF)
             serial, _, _, program, version, procedure = struct.unpack_from(">6I", call)
@@ -48,24 +56,55 @@ class Rpc(socketserver.StreamRequestHandler):
 
     def serve(self, procedure, arguments):
         if procedure == CREATE_LINK:
-            return words(0, 1, 0, 1 << 20)
+            name = arguments[16:][: struct.unpack_from(">I", arguments, 12)[0]]
+            return words(0 if name == b"inst0" else 21, 1, 0, 0 if "boundless" in sys.argv else LARGEST_WRITE)
         if procedure == WRITE:
-            size = struct.unpack_from(">I", arguments, 16)[0]
-            line = arguments[20:][:size].decode().strip()
-            print(line, flush=True)
-            self.output += line[6:].encode() + b"\n" if line.startswith("ECHO?") else ANSWERS.get(line, b"")
-            self.last = line
-            return words(0, size)
-        if procedure != READ:
-            return words(0)
+            flags, size = struct.unpack_from(">2I", arguments, 12)
+            return self.write(arguments[20:][:size], flags & END_FLAG)
+        if procedure == READ:
+            return self.read(*struct.unpack_from(">2I", arguments, 4))
+        if procedure == CLEAR:
+            device.input = b""
+        return words(0)
+
+    def write(self, data, is_last):
+        if len(data) > LARGEST_WRITE:
+            return words(5, 0)
+        if data.startswith(b"ERROR"):
+            error, size = map(int, data.split()[1].split(b","))
+            device.input += data[:size]
+            return words(error, size)
+        if self.last == "FORGET":
+            return words(4, 0)
+        taken = data[:700] if "choosy" in sys.argv else data
+        device.input += taken
+        if is_last and taken == data:
+            self.last, device.input = device.input.decode().strip(), b""
+            os.write(1, self.last.encode() + b"\n")
+            answer = self.last[6:].encode() + b"\n" if self.last.startswith("ECHO?") else ANSWERS.get(self.last)
+            self.output += [answer] if answer else []
+            device.is_slow = self.last == "SLOW?"
+        return words(0, len(taken))
+
+    def read(self, size, milliseconds):
         if self.last == "CRASH?":
             os._exit(1)
-        if self.last == "SLOW?" or not self.output:
+        if self.last == "NEVER?":
+            time.sleep(milliseconds / 1000)
+        if device.is_slow or not self.output:
             return words(15, 0) + opaque(b"")
-        part, self.output = self.output[:30_000], self.output[30_000:]
-        return words(0, 0 if self.output else 4) + opaque(part)
+        part = self.output[0][: min(size, 30_000)]
+        if "linewise" in sys.argv:
+            part = b"".join(part.partition(b"\n")[:2])
+        self.output[0] = self.output[0].removeprefix(part)
+        reason = (len(part) == size) * COUNT | ("linewise" in sys.argv and part.endswith(b"\n")) * CHARACTER
+        if not self.output[0]:
+            del self.output[0]
+            reason |= END
+        return words(0, reason) + opaque(part)
 
 
+device = types.SimpleNamespace(input=b"", output=[], is_slow=False)
 socketserver.ThreadingTCPServer.allow_reuse_address = True
 socketserver.ThreadingTCPServer.address_family = socket.AF_INET
 core = socketserver.ThreadingTCPServer((HOST, 0), Rpc)
