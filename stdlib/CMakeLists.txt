@@ -41,6 +41,10 @@ tactus_layer(stdlib USES vm
   config_file.cpp
   config_text.cpp
   csv.cpp
+  csv_cell.cpp
+  csv_heading.cpp
+  csv_rows.cpp
+  csv_values.cpp
   dates.cpp
   files.cpp
   format.cpp

@@ -3,141 +3,52 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
-#include <optional>
+#include <functional>
 #include <set>
-#include <span>
 
+#include "stdlib/csv_heading.hpp"
 #include "vm/diagnostic.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
+#include "vm/text/suggest.hpp"
 
 namespace tactus {
 namespace {
 
-struct Row {
-  [[nodiscard]] std::size_t filled() const {
-    return std::count_if(cells.begin(), cells.end(),
-                         [](const auto& cell) { return !cell.empty(); });
-  }
+using csv::Cell;
+using csv::Row;
 
-  std::size_t line;
-  std::vector<std::string> cells;
-};
+// What the options or the quotes say of a column.
+enum class Kind : std::uint8_t { Open, Text, Numbers, Unused };
 
-// RFC 4180's quoting. Empty rows and lines that start with # are dropped.
-class RowReader {
- public:
-  RowReader(std::string_view text, char separator) : rest_(text), separator_(separator) {}
-
-  std::vector<Row> read(std::size_t most) {
-    std::vector<Row> rows;
-    for (; !rest_.empty() && rows.size() < most; ++line_) {
-      Row row{line_};
-      if (rest_.starts_with('#')) {
-        take(std::min(rest_.find('\n'), rest_.size()) + 1);
-        continue;
-      }
-      do {
-        row.cells.push_back(cell());
-      } while (take(1).starts_with(separator_));
-      if (row.filled() > 0) rows.push_back(std::move(row));
-    }
-    return rows;
-  }
-
-  std::size_t unclosedQuoteLine = 0;
-
- private:
-  std::string_view take(std::size_t size) {
-    const std::string_view taken = rest_.substr(0, size);
-    rest_.remove_prefix(taken.size());
-    return taken;
-  }
-
-  std::string cell() {
-    std::string content;
-    while (rest_.starts_with(' ') && separator_ != ' ') take(1);
-    for (bool first = true; rest_.starts_with('"'); first = false) {
-      const std::size_t close = rest_.find('"', 1);
-      if (close == std::string_view::npos) unclosedQuoteLine = line_;
-      content += take(close).substr(first ? 1 : 0);
-      take(1);
-    }
-    line_ += std::count(content.begin(), content.end(), '\n');
-    content += take(rest_.find_first_of(std::string{separator_, '\n'}));
-    return std::string(trim(replaceAll(content, "\u00A0", " ")));
-  }
-
-  std::string_view rest_;
-  char separator_;
-  std::size_t line_ = 1;
-};
-
-// How many cells most rows have, and how many rows those are.
-std::pair<std::size_t, std::size_t> usualWidth(const std::vector<Row>& rows) {
-  std::map<std::size_t, std::size_t> counts;
-  for (const Row& row : rows) ++counts[row.cells.size()];
-  std::pair<std::size_t, std::size_t> usual;
-  for (const auto& entry : counts) {
-    if (entry.second >= usual.second) usual = entry;
-  }
-  return usual;
-}
-
-// The comma comes last, because it may be a decimal comma.
-char detectSeparator(std::string_view text) {
-  for (const char candidate : {'\t', ';', '|'}) {
-    if (usualWidth(RowReader(text, candidate).read(100)).first > 1) return candidate;
-  }
-  return ',';
-}
-
-std::optional<double> cellNumber(std::string_view cell, char decimal) {
-  if (cell.empty() || equalIgnoringCase(cell, "nan")) return NAN;
-  if (equalIgnoringCase(cell, "inf") || equalIgnoringCase(cell, "-inf"))
-    return cell[0] == '-' ? -HUGE_VAL : HUGE_VAL;
-  if (decimal == ',' && cell.find('.') != std::string_view::npos) return std::nullopt;
-  return parseDecimal(replaceAll(replaceAll(cell, "\u2212", "-"), std::string{decimal}, "."));
-}
-
-bool looksNumeric(const std::string& cell) {
-  return std::any_of(cell.begin(), cell.end(), isDigit) &&
-         (cellNumber(cell, '.') || cellNumber(cell, ','));
-}
-
-// 1,234.5 or 1 234,5 or 1'234.
-bool hasThousandsMark(const std::string& cell) {
-  const std::size_t mark = cell.find_first_of(",. '");
-  if (mark == std::string::npos || mark == 0 || mark > 4 || cell.size() < mark + 4 ||
-      looksNumeric(cell))
-    return false;
-  const bool groupOfThree =
-      std::all_of(&cell[mark + 1], &cell[mark + 4], isDigit) && !isDigit(cell[mark + 4]);
-  // An IP address has groups of three too.
-  return groupOfThree && std::count(cell.begin(), cell.end(), '.') < 3 &&
-         cell.find_first_not_of("+-0123456789,. '") == std::string::npos;
-}
+bool isBareNumber(const Cell& cell) { return !cell.isQuoted && cell.isNumeric(); }
+bool isQuotedCode(const Cell& cell) { return cell.isQuoted && cell.isCode(); }
 
 class TableReader {
  public:
-  TableReader(const std::string& path, std::vector<Row> rows, CsvOptions options)
-      : path_(path),
-        all_(std::move(rows)),
-        rows_(all_),
-        options_(options),
-        width_(usualWidth(all_).first) {}
+  TableReader(const std::string& path, csv::Grid grid, const CsvOptions& options)
+      : path_(path), grid_(std::move(grid)), rows_(grid_.rows), options_(options) {}
 
   CsvTable read() {
-    CsvTable table;
-    if (rows_.empty()) return table;
-    table.header = takeHeader();
-    for (const Row& row : rows_) checkRow(row, table.header);
-    if (options_.decimal == '\0') options_.decimal = detectDecimal();
-    for (std::size_t index = 0; index < width_; ++index)
-      table.columns.push_back(column(index, table.warnings));
-    table.rows = rows_.size();
-    return table;
+    if (!rows_.empty()) takeHeading();
+    if (rows_.empty()) {
+      table_.warnings.push_back(
+          fmt::format("{} {}", path_,
+                      header_.empty() ? "is empty: it has no rows" : "has a header but no rows"));
+      return std::move(table_);
+    }
+    for (const Row& row : rows_) checkRow(row);
+    chooseKinds();
+    decimal_ = detectDecimal();
+    if (!options_.dataLine) warnOfStrayHeading();
+    warnOfTotal();
+    for (std::size_t index = 0; index < width_; ++index) {
+      if (kinds_[index] == Kind::Unused) continue;
+      if (!header_.empty()) table_.header.push_back(header_[index]);
+      table_.columns.push_back(column(index));
+    }
+    table_.rows = rows_.size();
+    return std::move(table_);
   }
 
  private:
@@ -145,118 +56,296 @@ class TableReader {
     throw InputError({.file = path_, .line = row.line}, std::move(message), std::move(hint));
   }
 
-  static bool isHeader(const Row& row) {
-    return std::none_of(row.cells.begin(), row.cells.end(), looksNumeric);
+  void warn(const Row& row, std::string_view message) {
+    table_.warnings.push_back(fmt::format("{}:{}: {}", path_, row.line, message));
   }
 
-  // Rows with fewer cells above a header are a title.
-  std::vector<std::string> takeHeader() {
-    std::size_t first = 0;
-    std::size_t mostFilled = 0;
-    for (const Row& row : rows_) mostFilled = std::max(mostFilled, std::min(row.filled(), width_));
-    while (rows_[first].filled() < mostFilled) ++first;
-    if (!isHeader(rows_[first])) first = 0;
-    if (!isHeader(rows_[first])) return {};
+  // As in {text: ["id"]}.
+  [[nodiscard]] std::string option(std::string_view name, std::size_t index) const {
+    return fmt::format("{{{}: [{}]}}", name,
+                       header_.empty() ? std::to_string(index) : excerpt(header_[index]));
+  }
 
-    const Row& row = rows_[first];
-    rows_ = rows_.subspan(first + 1);
-    std::vector<std::string> header = row.cells;
-    while (header.back().empty()) header.pop_back();
-    width_ = header.size();
-    std::set<std::string_view> seen;
-    for (const std::string& name : header) {
-      if (!seen.insert(name).second)
-        refuse(row, fmt::format("two columns are named {}", excerpt(name)));
+  // The first row whose cell in that column passes the test, or null.
+  template <typename Test>
+  [[nodiscard]] const Row* find(std::size_t index, Test test) const {
+    const auto row = std::find_if(rows_.begin(), rows_.end(), [&](const Row& one) {
+      return std::invoke(test, one.cells[index]);
+    });
+    return row == rows_.end() ? nullptr : &*row;
+  }
+
+  template <typename Test>
+  [[nodiscard]] bool hasAnywhere(Test test) const {
+    return std::any_of(rows_.begin(), rows_.end(), [&test](const Row& row) {
+      return std::any_of(row.cells.begin(), row.cells.end(), test);
+    });
+  }
+
+  [[nodiscard]] const Row* header(std::span<const Row> above) const {
+    if (!options_.headerLine) return above.empty() ? nullptr : csv::findHeader(above);
+    if (*options_.headerLine == 0) return nullptr;
+    if (rows_[0].line != *options_.headerLine)
+      refuse({*options_.headerLine}, "headerLine names this line, but it is empty or a comment");
+    return rows_.data();
+  }
+
+  void takeHeading() {
+    const auto data = std::find_if(rows_.begin(), rows_.end(), [this](const Row& row) {
+      return row.line >= options_.dataLine.value_or(SIZE_MAX);
+    });
+    headerRow_ = header({rows_.begin(), data});
+    if (options_.dataLine) {
+      rows_ = {data, rows_.end()};
+    } else if (headerRow_ != nullptr) {
+      rows_ = csv::withoutUnits(rows_.subspan(headerRow_ - rows_.data() + 1));
     }
-    return header;
+    if (headerRow_ == nullptr) {
+      width_ = csv::usualWidth(rows_);
+      return;
+    }
+    for (const Cell& cell : headerRow_->cells) header_.push_back(cell.text);
+    while (header_.back().empty()) header_.pop_back();
+    width_ = header_.size();
   }
 
-  void checkRow(const Row& row, const std::vector<std::string>& header) const {
-    const bool extra = row.cells.size() > width_ &&
-                       std::any_of(row.cells.begin() + static_cast<std::ptrdiff_t>(width_),
-                                   row.cells.end(), [](const auto& cell) { return !cell.empty(); });
-    if (extra || row.cells.size() < width_) {
+  [[nodiscard]] std::string hintOnWidth(bool isTooWide) const {
+    if (grid_.separator == ' ') {
+      return R"(the cells seem to be separated by blanks, so put "" for an empty one, and quotes )"
+             R"(around one that has a space; for a single column, pass {separator: ","})";
+    }
+    if (!isTooWide || grid_.separator != ',') return {};
+    return R"(if it has decimal commas, separate the cells with ; or pass {separator: ";"})";
+  }
+
+  void checkRow(const Row& row) const {
+    const bool isTooWide = row.cells.size() > width_ &&
+                           !std::all_of(row.cells.begin() + static_cast<std::ptrdiff_t>(width_),
+                                        row.cells.end(), std::mem_fn(&Cell::isEmpty));
+    if (isTooWide || row.cells.size() < width_) {
       refuse(row,
              fmt::format("this row has {}, but the table has {}", counted(row.cells.size(), "cell"),
                          counted(width_, "column")),
-             extra && options_.separator == ','
-                 ? R"(if it has decimal commas, separate the cells with ; or pass {separator: ";"})"
-                 : "");
+             hintOnWidth(isTooWide));
     }
-    if (!header.empty() && std::equal(header.begin(), header.end(), row.cells.begin()))
+    const auto isNamed = [](const std::string& name, const Cell& cell) {
+      return name == cell.text;
+    };
+    if (!header_.empty() && std::equal(header_.begin(), header_.end(), row.cells.begin(), isNamed))
       refuse(row, "the header is repeated here");
-    for (const std::string& cell : row.cells) {
-      if (hasThousandsMark(cell))
-        refuse(row, fmt::format("{} has a thousands separator", cell),
-               "save the numbers without one");
+  }
+
+  [[nodiscard]] std::size_t indexOf(const CsvOptions::Columns::value_type& column) const {
+    if (const auto* index = std::get_if<std::size_t>(&column)) {
+      if (*index < width_) return *index;
+      throw InputError({}, fmt::format("{} has no column with the index {}", path_, *index),
+                       fmt::format("its columns are 0 to {}", width_ - 1));
+    }
+    const auto& name = std::get<std::string>(column);
+    const auto found = std::find(header_.begin(), header_.end(), name);
+    if (found != header_.end()) return found - header_.begin();
+    std::string hint = didYouMean(name, header_);
+    if (hint.empty()) {
+      hint = header_.empty() ? "it has no header, so give the column's index, from 0"
+                             : "its columns are " + abbreviate(join(header_, ", "), 300);
+    }
+    throw InputError({}, fmt::format("{} has no column {}", path_, excerpt(name)), hint);
+  }
+
+  void chooseKinds() {
+    kinds_.assign(width_, Kind::Open);
+    for (const auto& column : options_.text) kinds_[indexOf(column)] = Kind::Text;
+    for (const auto& column : options_.numbers) {
+      Kind& kind = kinds_[indexOf(column)];
+      if (kind == Kind::Text)
+        throw InputError({}, "a column of " + path_ + " is named both as text and as numbers");
+      kind = Kind::Numbers;
+    }
+    const auto isBare = [](const Cell& cell) { return !cell.isQuoted && !cell.isEmpty(); };
+    hasBareNumbers_ = hasAnywhere(isBareNumber);
+    hasBareCells_ = hasAnywhere(isBare);
+    std::set<std::string_view> names;
+    for (std::size_t index = 0; index < width_; ++index) {
+      if (kinds_[index] == Kind::Open && isSetApartByQuotes(index)) kinds_[index] = Kind::Text;
+      if (header_.empty()) continue;
+      // Tabs that align a table leave such columns.
+      if (header_[index].empty() && find(index, std::not_fn(&Cell::isEmpty)) == nullptr) {
+        kinds_[index] = Kind::Unused;
+      } else if (!names.insert(header_[index]).second) {
+        refuse(*headerRow_, fmt::format("two columns are named {}", excerpt(header_[index])));
+      }
+    }
+  }
+
+  // Quotes mean text unless the writer had another reason for them: it quotes every cell, or the
+  // cell has a comma.
+  bool isSetApartByQuotes(std::size_t index) {
+    const auto isNumberWithComma = [](const Cell& cell) {
+      return cell.text.find(',') != std::string::npos &&
+             (cell.isNumeric() || cell.hasThousandsMark());
+    };
+    const auto hasQuotedDigits = [](const Cell& cell) {
+      return cell.isQuoted && std::any_of(cell.text.begin(), cell.text.end(), isDigit);
+    };
+    if (!hasBareCells_ || find(index, hasQuotedDigits) == nullptr ||
+        find(index, isNumberWithComma) != nullptr)
+      return false;
+    const Row* code = find(index, isQuotedCode);
+    if (find(index, isBareNumber) == nullptr) return hasBareNumbers_ || code != nullptr;
+    if (code == nullptr) return false;
+    warn(*code,
+         fmt::format("{} is in quotes, so all of column {} is read as text; pass {} or {} to "
+                     "say which it is",
+                     excerpt(code->cells[index].text), index + 1, option("text", index),
+                     option("numbers", index)));
+    return true;
+  }
+
+  // Visits the cells that may be numbers.
+  template <typename Visit>
+  void forEachValue(Visit visit) const {
+    for (const Row& row : rows_) {
+      for (std::size_t index = 0; index < width_; ++index) {
+        if (kinds_[index] != Kind::Text) visit(row, index);
+      }
     }
   }
 
   [[nodiscard]] char detectDecimal() const {
-    std::optional<std::pair<const Row*, std::string>> comma;
-    bool point = false;
-    bool certain = options_.separator == ';';
-    for (const Row& row : rows_) {
-      for (const std::string& cell : row.cells) {
-        if (!looksNumeric(cell)) continue;
-        point = point || cell.find('.') != std::string::npos;
-        const std::size_t at = cell.find(',');
-        if (at == std::string::npos) continue;
-        if (!comma) comma = {&row, cell};
-        certain = certain || cell.size() != at + 4 || cell.starts_with("0,");
+    const Row* commaRow = nullptr;
+    std::size_t commaIndex = 0;
+    bool hasPoint = false;
+    bool isCertain = grid_.separator == ';';
+    forEachValue([&](const Row& row, std::size_t index) {
+      const Cell& cell = row.cells[index];
+      if (cell.hasThousandsMark()) {
+        refuse(row, fmt::format("{} has a thousands separator", cell.text),
+               "save the numbers without one; if it is text, pass " + option("text", index));
       }
-    }
-    if (comma && (point || !certain)) {
-      refuse(*comma->first,
-             fmt::format("the comma in {} could be a decimal comma or a thousands separator",
-                         comma->second),
-             point ? "other cells have a decimal point; write all numbers in one way"
-                   : R"(if it is a decimal comma, pass {decimal: ","})");
-    }
-    return comma ? ',' : '.';
+      if (!cell.isNumeric()) return;
+      hasPoint = hasPoint || cell.text.find('.') != std::string::npos;
+      const std::size_t at = cell.text.find(',');
+      if (at == std::string::npos) return;
+      if (commaRow == nullptr) std::tie(commaRow, commaIndex) = std::pair(&row, index);
+      isCertain = isCertain || cell.text.size() != at + 4 || cell.text.starts_with("0,") ||
+                  cell.text.starts_with("-0,");
+    });
+    if (options_.decimal != '\0') return options_.decimal;
+    if (commaRow == nullptr) return '.';
+    if (isCertain && !hasPoint) return ',';
+    refuse(
+        *commaRow,
+        fmt::format("the comma in {} could be a decimal comma or a thousands separator",
+                    commaRow->cells[commaIndex].text),
+        fmt::format("{}; if it is text, pass {}",
+                    hasPoint ? "other cells have a decimal point, so write all numbers in one way"
+                             : R"(if it is a decimal comma, pass {decimal: ","})",
+                    option("text", commaIndex)));
   }
 
-  [[nodiscard]] CsvTable::Column column(std::size_t index,
-                                        std::vector<std::string>& warnings) const {
+  void warnOfLostDigits(std::size_t index) {
+    const auto losesZeros = [](const Cell& cell) {
+      return isQuotedCode(cell) && cell.text[0] == '0';
+    };
+    const Row* row = find(index, losesZeros);
+    // Times in nanoseconds, as `tactus export` writes them, lose less than a microsecond.
+    if (row == nullptr && (header_.empty() || !header_[index].ends_with("_ns")))
+      row = find(index, &Cell::hasTooManyDigits);
+    if (row == nullptr) return;
+    const Cell& cell = row->cells[index];
+    warn(*row, fmt::format("{} is read as the number {}; pass {} to keep its digits, or {} if that "
+                           "is right",
+                           excerpt(cell.text), formatNumber(cell.number(decimal_).value_or(NAN)),
+                           option("text", index), option("numbers", index)));
+  }
+
+  void warnOfStrayHeading() {
+    strayHeading_ = csv::findStrayHeading(
+        rows_, [this](std::size_t index) { return index < width_ && kinds_[index] == Kind::Open; });
+    if (strayHeading_ == nullptr) return;
+    warn(*strayHeading_,
+         fmt::format("this row has words above columns of numbers, which are therefore read as "
+                     "text; if it holds units or notes, pass {{dataLine: {}}}, and if it is the "
+                     "header, {{headerLine: {}}}",
+                     strayHeading_->line + 1, strayHeading_->line));
+  }
+
+  void warnOfTotal() {
+    const Row& last = rows_.back();
+    const std::string label = toLower(last.cells[0].text);
+    if (last.hasNumber() && (label == "total" || label == "totals" || label == "sum"))
+      warn(last,
+           "this row seems to be a total, but is read as data; put a # before it to leave it out");
+  }
+
+  // `odd` is the column's first row that has no number.
+  void warnOfText(std::size_t index, const Row& odd) {
+    if (strayHeading_ != nullptr && odd.line <= strayHeading_->line) return;
+    std::ptrdiff_t surplusOfNumbers = 0;
+    for (const Row& row : rows_) {
+      const Cell& cell = row.cells[index];
+      if (!cell.isPlaceholder()) surplusOfNumbers += cell.isNumeric() ? 1 : -1;
+    }
+    if (surplusOfNumbers < 0 || find(index, &Cell::isNumeric) == nullptr) return;
+    const bool mayBeUnits = &odd == rows_.data() && !odd.hasNumber();
+    warn(odd,
+         fmt::format("{} is no number, so all of column {} is read as text{}",
+                     excerpt(odd.cells[index].text), index + 1,
+                     mayBeUnits ? fmt::format("; if this row holds units, pass {{dataLine: {}}}",
+                                              odd.line + 1)
+                                : ""));
+  }
+
+  CsvTable::Column column(std::size_t index) {
+    if (kinds_[index] == Kind::Text) return texts(index);
     std::vector<double> numbers;
     for (const Row& row : rows_) {
-      const auto number = cellNumber(row.cells[index], options_.decimal);
-      if (!number) break;
-      numbers.push_back(*number);
+      const Cell& cell = row.cells[index];
+      if (const auto number = cell.number(decimal_)) {
+        numbers.push_back(*number);
+      } else if (kinds_[index] != Kind::Numbers) {
+        warnOfText(index, row);
+        return texts(index);
+      } else if (cell.isPlaceholder()) {
+        numbers.push_back(NAN);
+      } else {
+        refuse(row, fmt::format("{} is no number, but its column is named in {}",
+                                excerpt(cell.text), option("numbers", index)));
+      }
     }
-    if (numbers.size() == rows_.size()) return numbers;
-    const auto numeric = std::count_if(rows_.begin(), rows_.end(), [index](const Row& row) {
-      return looksNumeric(row.cells[index]);
-    });
-    if (const Row& odd = rows_[numbers.size()]; 2 * numeric > std::ssize(rows_))
-      warnings.push_back(fmt::format("{}:{}: {} is no number, so all of column {} is read as text",
-                                     path_, odd.line, excerpt(odd.cells[index]), index + 1));
-    std::vector<std::string> texts;
-    for (const Row& row : rows_) texts.push_back(row.cells[index]);
-    return texts;
+    if (kinds_[index] == Kind::Open) warnOfLostDigits(index);
+    return numbers;
+  }
+
+  [[nodiscard]] std::vector<std::string> texts(std::size_t index) const {
+    std::vector<std::string> result;
+    result.reserve(rows_.size());
+    for (const Row& row : rows_) result.push_back(row.cells[index].text);
+    return result;
   }
 
   const std::string& path_;
-  std::vector<Row> all_;
-  std::span<const Row> rows_;
-  CsvOptions options_;
-  std::size_t width_;
+  csv::Grid grid_;
+  std::span<const Row> rows_;  // the data, once the heading is taken
+  const CsvOptions& options_;
+  const Row* headerRow_ = nullptr;
+  const Row* strayHeading_ = nullptr;
+  bool hasBareNumbers_ = false;
+  bool hasBareCells_ = false;
+  std::vector<std::string> header_;
+  std::vector<Kind> kinds_;
+  std::size_t width_ = 0;
+  char decimal_ = '.';
+  CsvTable table_;
 };
 
 }  // namespace
 
-CsvTable parseCsv(const std::string& path, std::string_view text, CsvOptions options) {
-  // Excel's own way of naming the separator. Its line end stays, so that lines keep their numbers.
-  if (text.size() > 5 && equalIgnoringCase(text.substr(0, 4), "sep=") && text[5] == '\n') {
-    options.separator = text[4];
-    text.remove_prefix(5);
-  }
-  if (options.separator == '\0') options.separator = detectSeparator(text);
-  RowReader reader(text, options.separator);
-  std::vector<Row> rows = reader.read(SIZE_MAX);
-  if (reader.unclosedQuoteLine != 0)
-    throw InputError({.file = path, .line = reader.unclosedQuoteLine}, "a quote is never closed");
-  return TableReader(path, std::move(rows), options).read();
+CsvTable parseCsv(const std::string& path, std::string_view text, const CsvOptions& options) {
+  const std::size_t firstLine =
+      options.headerLine == 0 ? options.dataLine.value_or(1) : options.headerLine.value_or(1);
+  return TableReader(path, csv::cutIntoCells(path, text, options.separator, firstLine), options)
+      .read();
 }
 
 }  // namespace tactus

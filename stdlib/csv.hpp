@@ -1,6 +1,7 @@
 // Tables, as people and spreadsheets save them.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -9,8 +10,15 @@
 namespace tactus {
 
 struct CsvOptions {
+  // A name from the header, or an index from 0.
+  using Columns = std::vector<std::variant<std::string, std::size_t>>;
+
   char separator = '\0';  // detected if zero
   char decimal = '\0';    // detected if zero
+  Columns text;
+  Columns numbers;
+  std::optional<std::size_t> headerLine;  // 0 if there is no header
+  std::optional<std::size_t> dataLine;
 };
 
 struct CsvTable {
@@ -24,6 +32,6 @@ struct CsvTable {
 };
 
 // Throws InputError for what is malformed or could be read in two ways.
-CsvTable parseCsv(const std::string& path, std::string_view text, CsvOptions options = {});
+CsvTable parseCsv(const std::string& path, std::string_view text, const CsvOptions& options = {});
 
 }  // namespace tactus
