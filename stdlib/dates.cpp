@@ -2,9 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <charconv>
 #include <ctime>
 
-#include <charconv>
+#include "vm/script_error.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
 
@@ -25,7 +26,11 @@ std::string formatDate(std::int64_t microseconds, std::string_view pattern, Zone
   const std::int64_t fraction = ((microseconds % million) + million) % million;
   const std::time_t seconds = (microseconds - fraction) / million;
   std::tm fields{};
-  zone == Zone::Utc ? gmtime_r(&seconds, &fields) : localtime_r(&seconds, &fields);
+  if (zone == Zone::Utc) {
+    gmtime_r(&seconds, &fields);
+  } else {
+    localtime_r(&seconds, &fields);
+  }
 
   std::vector<std::string> parts;
   for (const std::string_view part : split(pattern, "%%"))
@@ -38,32 +43,90 @@ std::string formatDate(std::int64_t microseconds, std::string_view pattern, Zone
 
 namespace {
 
-// Whole seconds since 1970, and their fraction.
-std::optional<std::pair<std::int64_t, double>> parseParts(std::string_view text) {
+constexpr std::int64_t minuteSeconds = 60;
+constexpr std::int64_t daySeconds = 86400;
+
+// A date as it is written.
+struct WrittenDate {
+  std::string text;
+  std::int64_t clock = 0;  // what the clock shows, in seconds since it showed 1970
+  double fraction = 0;
+  std::int64_t length = daySeconds;    // of the day or minute that it names; 0 if it has seconds
+  std::optional<std::int64_t> offset;  // from UTC, if it names a zone
+};
+
+std::optional<WrittenDate> parseWritten(std::string_view text) {
   const std::string whole(trim(text));
+  WrittenDate date{whole};
   const char* rest = whole.c_str();
   std::tm fields{};
   // With a shorter year, 01-02-03 would be accepted in an order that nobody stated.
   if (whole.find('-') != 4 || !take(rest, "%Y-%m-%d", fields)) return std::nullopt;
-  double fraction = 0;
-  if (*rest == 'T' || *rest == ' ') {
-    ++rest;
-    if (!take(rest, "%H:%M", fields)) return std::nullopt;
-    if (take(rest, ":%S", fields) && *rest == '.') {
+  if (take(rest, "T%H:%M", fields) || (*rest == ' ' && take(rest, " %H:%M", fields))) {
+    date.length = take(rest, ":%S", fields) ? 0 : minuteSeconds;
+    if (date.length == 0 && *rest == '.') {
       const std::string_view digits(rest, decimalLength(rest));
-      fraction = parseDecimal(digits).value_or(0);
+      date.fraction = parseDecimal(digits).value_or(0);
       rest += digits.size();
     }
+  } else {
+    fields.tm_hour = 0;
   }
-  const bool zoned = *rest != '\0';
-  if (zoned && (!take(rest, "%z", fields) || *rest != '\0')) return std::nullopt;
-  const long offset = fields.tm_gmtoff;
+  if (trim(rest) == "UTC") {
+    date.offset = 0;
+  } else if (*rest != '\0') {
+    if (!take(rest, "%z", fields) || *rest != '\0') return std::nullopt;
+    date.offset = fields.tm_gmtoff;
+  }
   const int day = fields.tm_mday;
-  fields.tm_isdst = -1;
-  const std::time_t seconds = zoned ? timegm(&fields) - offset : std::mktime(&fields);
-  // Both functions turn 30 February into a day of March.
+  date.clock = timegm(&fields);
+  // It turns 30 February into a day of March.
   if (fields.tm_mday != day) return std::nullopt;
-  return std::pair(seconds, fraction);
+  return date;
+}
+
+std::int64_t localOffsetAt(std::time_t time) {
+  std::tm fields{};
+  localtime_r(&time, &fields);
+  return fields.tm_gmtoff;
+}
+
+// The local zone's offsets around a reading of its clocks. They differ if the clocks change then.
+struct LocalTime {
+  explicit LocalTime(std::int64_t clock)
+      : before(localOffsetAt(clock - daySeconds)),
+        after(localOffsetAt(clock + daySeconds)),
+        fitsBefore(localOffsetAt(clock - before) == before),
+        fitsAfter(localOffsetAt(clock - after) == after) {}
+
+  [[nodiscard]] bool isClear() const { return before == after || fitsBefore != fitsAfter; }
+  // For the first time that the clocks show it, or at which they jump over it.
+  [[nodiscard]] std::int64_t firstOffset() const {
+    return fitsAfter && !fitsBefore ? after : before;
+  }
+
+  std::int64_t before;
+  std::int64_t after;
+  bool fitsBefore;
+  bool fitsAfter;
+};
+
+std::string zoneName(std::int64_t offset) {
+  const std::int64_t minutes = std::abs(offset) / minuteSeconds;
+  return fmt::format("{}{:02}:{:02}", offset < 0 ? '-' : '+', minutes / 60, minutes % 60);
+}
+
+// In whole seconds since 1970. A day has a beginning even if its midnight is repeated or skipped.
+std::int64_t beginningOf(const WrittenDate& date) {
+  if (date.offset) return date.clock - *date.offset;
+  const LocalTime local(date.clock);
+  if (local.isClear() || date.length == daySeconds) return date.clock - local.firstOffset();
+  throw ScriptError(fmt::format(
+      R"(the local time {0} {1}; name the zone: "{0}{2}" as before the change, or "{0}{3}" as after it)",
+      date.text,
+      local.fitsBefore ? "is ambiguous, as that hour is repeated when the clocks change"
+                       : "doesn't exist, as that hour is skipped when the clocks change",
+      zoneName(local.before), zoneName(local.after)));
 }
 
 std::optional<std::int64_t> toNanoseconds(std::int64_t seconds, double fraction) {
@@ -75,16 +138,27 @@ std::optional<std::int64_t> toNanoseconds(std::int64_t seconds, double fraction)
 }  // namespace
 
 std::optional<double> parseDate(std::string_view text) {
-  const auto parts = parseParts(text);
-  return parts ? std::optional(static_cast<double>(parts->first) + parts->second) : std::nullopt;
+  const auto date = parseWritten(text);
+  if (!date) return std::nullopt;
+  return static_cast<double>(beginningOf(*date)) + date->fraction;
 }
 
 std::optional<std::int64_t> parseExactTime(std::string_view text) {
   std::int64_t time = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), time);
   if (error == std::errc() && end == text.end()) return time;
-  const auto parts = parseParts(text);
-  return parts ? toNanoseconds(parts->first, parts->second) : std::nullopt;
+  const auto date = parseWritten(text);
+  return date ? toNanoseconds(beginningOf(*date), date->fraction) : std::nullopt;
+}
+
+std::optional<std::int64_t> parseEndTime(std::string_view text) {
+  const auto date = parseWritten(text);
+  if (!date || date->length == 0) return parseExactTime(text);
+  WrittenDate nextDay = *date;
+  nextDay.clock += daySeconds;
+  const auto next = toNanoseconds(
+      date->length == daySeconds ? beginningOf(nextDay) : beginningOf(*date) + date->length, 0);
+  return next ? std::optional(*next - 1) : std::nullopt;
 }
 
 std::optional<std::int64_t> exactTimeOf(double seconds) {

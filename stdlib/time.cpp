@@ -45,7 +45,8 @@ void addTime(Builtins& builtins) {
       .changing();
   builtins.add("PARSE_DATE(text)",
                "An ISO 8601 date, with or without a time, as seconds since 1970. It is local "
-               "unless it names a zone.",
+               "unless it names a zone, as `Z` or `+01:00` does. A local time that is repeated or "
+               "skipped when the clocks change is an error.",
                [](Call& call, std::string_view text) {
                  const auto time = parseDate(text);
                  if (!time) call.refuseArgument(0, "a date such as 2030-01-31 23:59:00");

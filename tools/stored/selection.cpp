@@ -11,6 +11,7 @@
 #include "stdlib/dates.hpp"
 #include "tools/terminal.hpp"
 #include "vm/limits.hpp"
+#include "vm/script_error.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
 #include "vm/text/suggest.hpp"
@@ -25,16 +26,27 @@ void show(const Diagnostic& diagnostic) {
   writeAll(STDERR_FILENO, render(diagnostic, wantsColour(STDERR_FILENO)));
 }
 
-std::optional<Nanoseconds> timeOption(std::string_view option, const std::string& text) {
-  if (text.empty()) return std::nullopt;
+// 20300131 is meant as a date, and not as seconds in 1970.
+std::string withDashes(const std::string& text) {
+  if (text.size() != 8 || !(text.starts_with("19") || text.starts_with("20"))) return text;
+  const std::string date = text.substr(0, 4) + '-' + text.substr(4, 2) + '-' + text.substr(6);
+  return parseDate(date) ? date : text;
+}
+
+std::optional<Nanoseconds> timeOption(std::string_view option, const std::string& given,
+                                      decltype(&parseExactTime) parse) try {
+  if (given.empty()) return std::nullopt;
+  const std::string text = withDashes(given);
   // As nanoseconds, so few digits would be in the first minutes of 1970.
   constexpr double secondsBelow = 1e10;
   const auto number = parseDecimal(text);
-  const auto time = number && *number < secondsBelow ? exactTimeOf(*number) : parseExactTime(text);
+  const auto time = number && *number < secondsBelow ? exactTimeOf(*number) : parse(text);
   if (time) return time;
-  throw InputError(
-      {}, fmt::format("{} {}: this is no time", option, text),
-      "write a date such as \"2030-01-31 23:59\", or seconds or nanoseconds since 1970");
+  throw InputError({}, fmt::format("{} {}: this is no time", option, text),
+                   R"(write a date such as "2030-01-31 23:59" or "2030-01-31 23:59+01:00", or )"
+                   "seconds or nanoseconds since 1970");
+} catch (const ScriptError& error) {
+  throw InputError({}, fmt::format("{}: {}", option, error.what()));
 }
 
 [[noreturn]] void refuseName(std::string_view what, const std::string& pattern,
@@ -50,8 +62,8 @@ std::optional<Nanoseconds> timeOption(std::string_view option, const std::string
 Selection::Selection(const StoredArguments& given)
     : arguments(given),
       folder(given.folder),
-      from_(timeOption("--from", given.from)),
-      until_(timeOption("--to", given.to)) {
+      from_(timeOption("--from", given.from, parseExactTime)),
+      until_(timeOption("--to", given.to, parseEndTime)) {
   folder.checkReadable();
   if (from_ && until_ && *from_ > *until_) throw InputError({}, "--from is later than --to");
   if (!given.runs.empty()) readRuns();
