@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 namespace tactus {
 
@@ -20,6 +21,9 @@ class Hdf5File {
 
   virtual void group(const std::string& path) = 0;
   virtual void attribute(const std::string& path, const char* name, const std::string& text) = 0;
+  virtual void listAttribute(const std::string& path, const char* name,
+                             const std::vector<std::string>& texts) = 0;
+  virtual void wholeAttribute(const std::string& path, const char* name, std::int64_t number) = 0;
   virtual void scalar(const std::string& path, Type type, const void* value) = 0;
   // With a `width` above 0, each row has that many values.
   virtual void array(const std::string& path, Type type, std::size_t rows, std::size_t width) = 0;

@@ -59,12 +59,23 @@ class RealFile final : public Hdf5File {
   }
 
   void attribute(const std::string& path, const char* name, const std::string& text) override {
-    const Handle type = typeOf(Type::Text);
-    const Handle made(H5Acreate_by_name(file_, path.c_str(), name, type,
-                                        Handle(H5Screate(H5S_SCALAR)), H5P_DEFAULT, H5P_DEFAULT,
-                                        H5P_DEFAULT));
     const char* characters = text.c_str();
-    checked(H5Awrite(made, type, static_cast<const void*>(&characters)));
+    writeAttribute(path, name, Type::Text, Handle(H5Screate(H5S_SCALAR)),
+                   static_cast<const void*>(&characters));
+  }
+
+  void listAttribute(const std::string& path, const char* name,
+                     const std::vector<std::string>& texts) override {
+    std::vector<const char*> characters;
+    characters.reserve(texts.size());
+    for (const std::string& text : texts) characters.push_back(text.c_str());
+    const hsize_t count = texts.size();
+    writeAttribute(path, name, Type::Text, Handle(H5Screate_simple(1, &count, nullptr)),
+                   static_cast<const void*>(characters.data()));
+  }
+
+  void wholeAttribute(const std::string& path, const char* name, std::int64_t number) override {
+    writeAttribute(path, name, Type::Signed, Handle(H5Screate(H5S_SCALAR)), &number);
   }
 
   void scalar(const std::string& path, Type type, const void* value) override {
@@ -100,6 +111,14 @@ class RealFile final : public Hdf5File {
   }
 
  private:
+  void writeAttribute(const std::string& path, const char* name, Type type, hid_t space,
+                      const void* values) {
+    const Handle stored = typeOf(type);
+    const Handle made(H5Acreate_by_name(file_, path.c_str(), name, stored, space, H5P_DEFAULT,
+                                        H5P_DEFAULT, H5P_DEFAULT));
+    checked(H5Awrite(made, stored, values));
+  }
+
   Handle create(const std::string& path, Type type, hid_t space) {
     return Handle(H5Dcreate2(file_, path.c_str(), typeOf(type), space, H5P_DEFAULT, H5P_DEFAULT,
                              H5P_DEFAULT));

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
 #include <filesystem>
 #include <memory>
 
@@ -116,7 +117,7 @@ class Summary {
       quality.addBits(sample.whole(2));
       const Cell value = sample.cell(1);
       const auto* number = std::get_if<double>(&value);
-      if (numbers) number != nullptr ? numbers->addNumber(*number) : numbers->addBlank();
+      if (numbers) numbers->addNumber(number != nullptr ? *number : NAN);
       if (words) words->addBytes(number != nullptr ? "" : sample.text(1));
     }
   }
@@ -131,12 +132,16 @@ class Summary {
     for (const std::string_view column : split(names, ", ")) {
       columns.push_back(group.column(
           column, columns.size() < wholeColumns ? Type::Signed : Type::Text, count.whole(0)));
+      if (column.ends_with("_ns")) columns.back().attribute("units", "ns");
     }
     for (Query row(history_, fmt::format("SELECT {} {}", names, source)); row.next();) {
       for (std::size_t index = 0; index < columns.size(); ++index) {
         const auto at = static_cast<int>(index);
-        index < wholeColumns ? columns[index].addBits(row.whole(at))
-                             : columns[index].addBytes(row.text(at));
+        if (index < wholeColumns) {
+          columns[index].addBits(row.whole(at));
+        } else {
+          columns[index].addBytes(row.text(at));
+        }
       }
     }
   }

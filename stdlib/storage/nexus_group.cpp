@@ -77,6 +77,18 @@ void NexusGroup::attribute(const char* name, std::string_view text) {
   file_.attribute(path_.empty() ? "/" : path_, name, withoutNul(text));
 }
 
+void NexusGroup::markPlot(const std::vector<std::string>& signals, std::size_t rank,
+                          const std::string& axis) {
+  attribute("signal", signals[0]);
+  if (signals.size() > 1)
+    file_.listAttribute(path_, "auxiliary_signals", {signals.begin() + 1, signals.end()});
+  // One for each dimension, with a dot for one that has no axis.
+  std::vector<std::string> axes(rank, ".");
+  axes[0] = axis;
+  file_.listAttribute(path_, "axes", axes);
+  file_.wholeAttribute(path_, (axis + "_indices").c_str(), 0);
+}
+
 std::string NexusGroup::pathFor(std::string_view name) {
   std::string plain(name);
   std::replace_if(plain.begin(), plain.end(), [](char c) { return !isWordCharacter(c); }, '_');

@@ -49,6 +49,8 @@ class NexusGroup {
 
   [[nodiscard]] std::string name() const { return path_.substr(path_.rfind('/') + 1); }
   void attribute(const char* name, std::string_view text);
+  // Marks the fields that an NXdata plots. They have one shape, whose first dimension is `axis`.
+  void markPlot(const std::vector<std::string>& signals, std::size_t rank, const std::string& axis);
 
   NexusGroup group(std::string_view name, const char* nexusClass);
   void value(std::string_view name, const Cell& cell, std::string_view unit = {});

@@ -13,6 +13,9 @@ namespace {
 
 using Type = Hdf5File::Type;
 
+// No plot shows more, and HDF5 limits the size of the attribute that lists them.
+constexpr std::size_t mostSignals = 100;
+
 // All files of one stream, as one table.
 class Table {
  public:
@@ -32,25 +35,21 @@ class Table {
     rows_ += part.rows;
   }
 
-  // Says whether it has anything to plot.
-  bool write(NexusGroup& group) {
+  // Text and lists of several lengths are nothing to plot.
+  [[nodiscard]] bool hasPlot() const { return signal() != nullptr; }
+
+  void write(NexusGroup& group) {
     NexusColumn time = group.column(timeField, Type::Unsigned, rows_);
     time.attribute("units", "ns");
-    std::string signal;
-    for (Column& column : columns_) {
-      column.create(group, rows_);
-      if (signal.empty() && column.field.isFixed()) signal = column.values->name();
-    }
+    for (Column& column : columns_) column.create(group, rows_);
     for (Column& column : columns_) {
       if (column.present < rows_)
         column.presence.emplace(
             group.column(column.values->name() + "_present", Type::Signed, rows_));
     }
     for (const Part& part : parts_) copy(part, time);
-    if (signal.empty()) return false;
-    group.attribute("signal", signal);
-    group.attribute("axes", timeField);
-    return true;
+    if (const Column* first = signal())
+      group.markPlot(signalsLike(*first), first->isMatrix() ? 2 : 1, time.name());
   }
 
   void listFiles(NexusGroup group) const {
@@ -80,12 +79,16 @@ class Table {
     }
 
     // Lists of one length make a matrix.
+    [[nodiscard]] bool isMatrix() const { return field.type == Field::Type::List && width > 0; }
+    [[nodiscard]] bool hasShapeOf(const Column& other) const {
+      return other.isMatrix() ? isMatrix() && width == other.width : field.isFixed();
+    }
+
     void create(NexusGroup& group, std::size_t rows) {
-      const bool isMatrix = field.type == Field::Type::List && width > 0;
       constexpr std::array types = {Type::Float, Type::Signed, Type::Unsigned, Type::Text,
                                     Type::Ragged};
-      const Type type = isMatrix ? Type::Float : types[static_cast<std::size_t>(field.type)];
-      values.emplace(group.column(field.name, type, rows, isMatrix ? width : 0))
+      const Type type = isMatrix() ? Type::Float : types[static_cast<std::size_t>(field.type)];
+      values.emplace(group.column(field.name, type, rows, isMatrix() ? width : 0))
           .attribute("units", field.unit);
     }
 
@@ -93,8 +96,10 @@ class Table {
       if (presence) presence->addBits(item != nullptr ? 1 : 0);
       if (item == nullptr) {
         values->addBlank();
+      } else if (field.isFixed()) {
+        values->addBits(item->bits);
       } else {
-        field.isFixed() ? values->addBits(item->bits) : values->addBytes(item->bytes);
+        values->addBytes(item->bytes);
       }
     }
 
@@ -104,6 +109,34 @@ class Table {
     std::optional<NexusColumn> values;
     std::optional<NexusColumn> presence;
   };
+
+  // To NeXus, V_errors holds the uncertainties of V, and is drawn as its error bars.
+  [[nodiscard]] bool isUncertainty(const Column& column) const {
+    return std::any_of(columns_.begin(), columns_.end(), [&column](const Column& other) {
+      return column.field.name == other.field.name + "_errors" && column.hasShapeOf(other) &&
+             (other.isMatrix() || other.field.isFixed());
+    });
+  }
+
+  // The first field of numbers, or failing that the first matrix. Null if there is neither.
+  [[nodiscard]] const Column* signal() const {
+    const Column* matrix = nullptr;
+    for (const Column& column : columns_) {
+      if (column.field.isFixed() && !isUncertainty(column)) return &column;
+      if (matrix == nullptr && column.isMatrix() && !isUncertainty(column)) matrix = &column;
+    }
+    return matrix;
+  }
+
+  [[nodiscard]] std::vector<std::string> signalsLike(const Column& first) const {
+    std::vector<std::string> names;
+    for (const Column& column : columns_) {
+      if (names.size() == mostSignals) break;
+      if (column.values && column.hasShapeOf(first) && !isUncertainty(column))
+        names.push_back(column.values->name());
+    }
+    return names;
+  }
 
   void copy(const Part& part, NexusColumn& time) {
     std::vector<const Item*> row(columns_.size());
@@ -136,9 +169,11 @@ std::string addStreams(NexusGroup& entry, const DataFolder& folder, RunNumber ru
   bool hasPlot = false;
   while (!tables.empty()) {
     auto table = tables.extract(tables.begin());
-    NexusGroup data = streams.group(table.key(), "NXdata");
-    if (table.mapped().write(data) && !std::exchange(hasPlot, true))
-      streams.attribute("default", data.name());
+    // An NXdata is there to be plotted, and viewers reject one that has no signal.
+    const bool isPlotted = table.mapped().hasPlot();
+    NexusGroup data = streams.group(table.key(), isPlotted ? "NXdata" : "NXcollection");
+    table.mapped().write(data);
+    if (isPlotted && !std::exchange(hasPlot, true)) streams.attribute("default", data.name());
     table.mapped().listFiles(files.group(table.key(), "NXcollection"));
   }
   return hasPlot ? streams.name() : "";
