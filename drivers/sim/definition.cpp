@@ -70,6 +70,18 @@ class DeviceReader {
     return node ? std::optional(message(node)) : std::nullopt;
   }
 
+  // pyvisa-sim's manual has a word for no reply.
+  [[nodiscard]] std::optional<std::string> reply(const Node& node) const {
+    const std::optional<std::string> text = optionalMessage(node);
+    return text == "null_response" ? std::nullopt : text;
+  }
+
+  // GPIB can end a message without any character, but a byte stream can't.
+  [[nodiscard]] std::string terminator(const Node& node) const {
+    const std::string text = node.IsNull() ? "" : message(node);
+    return text.empty() ? "\n" : text;
+  }
+
   // We serve a socket, so its terminators come first; failing those, the resource's, or any.
   void readTerminators(const Node& eom, Definition& definition) const {
     const auto kinds = file_.entries(eom);
@@ -80,21 +92,18 @@ class DeviceReader {
       chosen = std::find_if(kinds.begin(), kinds.end(),
                             [](const auto& kind) { return kind.key.starts_with("TCPIP"); });
     if (chosen == kinds.end()) chosen = kinds.begin();
-    definition.terminator = message(file_.required(chosen->value, "q"));
-    definition.replyTerminator = message(file_.required(chosen->value, "r"));
-    // GPIB can end a message without any character, but a byte stream can't.
-    if (definition.terminator.empty()) definition.terminator = "\n";
-    if (definition.replyTerminator.empty()) definition.replyTerminator = "\n";
+    definition.terminator = terminator(file_.required(chosen->value, "q"));
+    definition.replyTerminator = terminator(file_.required(chosen->value, "r"));
   }
 
   void readErrors(const Node& error, Definition& definition) const {
     if (!error.IsMap()) {
-      definition.commandError = message(error);
+      definition.commandError = reply(error);
       return;
     }
     file_.expectKeys(error, {"response", "status_register", "error_queue"});
     for (const auto& [kind, text] : file_.entries(error["response"])) {
-      if (kind == "command_error") definition.commandError = message(text);
+      if (kind == "command_error") definition.commandError = reply(text);
     }
     for (const Node& entry : file_.items(error["status_register"])) {
       StatusRegister status{message(file_.required(entry, "q"))};
@@ -159,7 +168,7 @@ class DeviceReader {
   }
 
   [[nodiscard]] Dialogue dialogue(const Node& entry) const {
-    Dialogue result{message(file_.required(entry, "q")), {optionalMessage(entry["r"])}};
+    Dialogue result{message(file_.required(entry, "q")), {reply(entry["r"])}};
     if (entry["delay"]) result.response.delay = file_.duration(entry["delay"]);
     return result;
   }
@@ -190,12 +199,11 @@ class DeviceReader {
     if (entry["specs"] && entry["specs"].size() > 0) result.specs = specs(entry["specs"]);
     if (entry["follows"] || entry["ramp"] || entry["noise"] || entry["when"])
       result.dynamics = dynamics(entry, earlier);
-    if (result.initial.empty() &&
-        (result.dynamics || (result.specs && result.specs->type != Specs::Type::Text)))
-      result.initial = "0";
+    const bool isNumber =
+        result.dynamics || (result.specs && result.specs->type != Specs::Type::Text);
+    if (isNumber && (result.initial.empty() || entry["default"].IsNull())) result.initial = "0";
     if (entry["default"] && !acceptValue(result, result.initial)) {
-      if (result.dynamics || (result.specs && result.specs->type != Specs::Type::Text))
-        std::ignore = file_.number(entry["default"]);
+      if (isNumber) std::ignore = file_.number(entry["default"]);
       file_.refuse(entry["default"], fmt::format("the default of {} breaks its own specs", name));
     }
     return result;
@@ -242,6 +250,17 @@ class DeviceReader {
   Node resource_;
 };
 
+// ASRL1 is ASRL1::INSTR, and TCPIP::host is TCPIP0::host::inst0::INSTR.
+std::string shortResourceName(std::string_view name) {
+  std::string text = toUpper(name);
+  for (const std::string_view usual : {"::INSTR", "::INST0"}) {
+    if (text.ends_with(usual)) text.erase(text.size() - usual.size());
+  }
+  const std::size_t board = text.find_first_of("0123456789:");
+  if (board != std::string::npos && text.compare(board, 3, "0::") == 0) text.erase(board, 1);
+  return text;
+}
+
 Definition readDevice(const YamlFile& file, const std::string& name, const Node& resource,
                       const YamlFile& resourceFile) {
   std::vector<std::string> names;
@@ -265,10 +284,14 @@ Definition loadDefinition(const std::string& path, const std::string& device, Re
     file.refuse(spec, "only pyvisa-sim's spec versions 1.x are known");
   }
   const bool onlyResources = !file.root()["devices"];
+  const auto devices = file.entries(file.root()["devices"]);
+  const bool isDevice = std::any_of(devices.begin(), devices.end(),
+                                    [&device](const auto& entry) { return entry.key == device; });
   for (const auto& [name, resource] : file.entries(file.root()["resources"])) {
     const std::string its = file.text(file.required(resource, "device"));
-    if (name != device &&
-        !(resource["filename"] && (its == device || (device.empty() && onlyResources))))
+    const bool isNamed =
+        name == device || (!isDevice && shortResourceName(name) == shortResourceName(device));
+    if (!isNamed && !(resource["filename"] && (its == device || (device.empty() && onlyResources))))
       continue;
     if (!resource["filename"]) return readDevice(file, its, resource, file);
     return readDevice(YamlFile(pathBeside(path, file.text(resource["filename"])), reporter), its,

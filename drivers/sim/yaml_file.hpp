@@ -32,7 +32,7 @@ class YamlFile {
   void expectKeys(const YAML::Node& map, std::initializer_list<std::string_view> known) const;
   [[nodiscard]] YAML::Node required(const YAML::Node& map, const char* key) const;
 
-  // As written: YAML's own types play no part.
+  // As written: YAML's own types play no part, as in pyvisa-sim. So NULL and ~ are text too.
   [[nodiscard]] std::string text(const YAML::Node& scalar) const;
   [[nodiscard]] double number(const YAML::Node& scalar) const;
   [[nodiscard]] std::size_t count(const YAML::Node& scalar) const;
@@ -42,6 +42,8 @@ class YamlFile {
 
  private:
   [[nodiscard]] Place placeOf(const YAML::Mark& mark) const;
+  [[nodiscard]] std::string keyText(const YAML::Node& key) const;
+  [[nodiscard]] std::string spellingOfNull(const YAML::Node& node, bool isKey) const;
 
   SourceFile source_;
   Reporter& reporter_;

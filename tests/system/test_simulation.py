@@ -61,6 +61,75 @@ def test_a_resource_can_name_another_file_and_its_own_channels(lab):
     assert lab.output('PRINT QUERY(":M:CH7:GAIN?")', "--node", "M=sim:rack.yaml#ASRL1") == ["1"]
 
 
+@pytest.mark.parametrize("name", ["TCPIP::meter", "tcpip0::meter::instr", "TCPIP0::meter::inst0::INSTR"])
+def test_a_resource_has_several_spellings(lab, name):
+    lab.write("rack.yaml", f"resources: {{'TCPIP::meter::INSTR': {{device: meter, filename: {METER}}}}}")
+    assert lab.output('PRINT QUERY(":M:*IDN?")', "--node", f"M=sim:rack.yaml#{name}") == ["Example,Meter,1"]
+
+
+NULLS = """
+devices:
+  null:
+    error: {response: {command_error: null_response}}
+    dialogues:
+      - q: Ω?
+        r: NULL # a comment
+      - {q: "B?", r: null}
+      - {q: Null, r: &tilde ~}
+      - {q: "D?", r: *tilde}
+      - {q: "E?", r: ON}
+      - {q: "F?", r: 0x10}
+      - {q: QUIET, r: null_response}
+      - q: EMPTY?
+        r:
+    properties:
+      mode:
+        getter: {q: "MODE?", r: "<{}>"}
+        setter: {q: "MODE {}"}
+        specs: {type: str, valid: [NULL, DB, Null]}
+        default: NULL
+      unset:
+        getter: {q: "UNSET?", r: "<{}>"}
+        default:
+      null:
+        getter: {q: "LEVEL?", r: "{}"}
+        specs: {type: int}
+        default: null
+"""
+
+
+def test_yamls_words_for_nothing_are_text(lab):
+    client = open_with_pyvisa(lab.serve_simulation(lab.write("m.yaml", NULLS), "--device", "null"))
+    client.write("QUIET;UNKNOWN")
+    questions = ["Ω?", "B?", "Null", "D?", "E?", "F?", "EMPTY?", "MODE?", "MODE Null;MODE?", "UNSET?", "LEVEL?"]
+    replies = ["NULL", "null", "~", "~", "ON", "0x10", "", "<NULL>", "<Null>", "<>", "0"]
+    assert [client.query(question) for question in questions] == replies
+
+
+SPACED = 'devices:\n  d:\n    dialogues:\n      - q: "A? 1" # the first\n        r: 5 V\n      - {q: "B?", r: "6 V"}\n'
+
+
+def test_a_no_break_space_is_named_wherever_it_matters(lab):
+    outcomes = ""
+    for at in [index for index, character in enumerate(SPACED) if character == " "]:
+        lab.write("m.yaml", (SPACED[:at] + "\u00a0" + SPACED[at + 1 :]).encode())
+        done = lab.tactus("check", lab.write("a.seq", ""), "--node", "M=sim:m.yaml")
+        line, column = SPACED.count("\n", 0, at) + 1, at - SPACED.rfind("\n", 0, at)
+        assert done.stderr == "" or (f"m.yaml:{line}:{column}:" in done.stderr and "U+00A0" in done.stderr)
+        outcomes += "E" if done.returncode else "w" if done.stderr else "-"
+    # Errors, except for warnings in a question and in unquoted text. Comments and quoted replies may have one.
+    assert outcomes == "EE" + "EEEE" + "EEEEEEEEwE--" + "EEEEEEEEEw" + "EEEEEEEEEE-"
+
+
+def test_a_reply_keeps_its_no_break_spaces(lab):
+    text = (
+        "devices:\n  d:\n    dialogues:\n      - q: A?\n        r: |-\n          ~a:~b\n      - {q: B, r: 'it''s,~c'}"
+    )
+    lab.write("m.yaml", text.replace("~", "\u00a0").encode())
+    client = open_with_pyvisa(lab.serve_simulation("m.yaml"))
+    assert (client.query("A?"), client.query("B")) == ("\u00a0a:\u00a0b", "it's,\u00a0c")
+
+
 @pytest.mark.parametrize(
     "text, message",
     [
