@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+
 #include "drivers/pipe/pipe_transport.hpp"
 #include "drivers/serial/serial_transport.hpp"
 #include "drivers/sim/definition.hpp"
@@ -32,29 +33,58 @@ std::unique_ptr<Transport> simulation(const Address& address, std::string_view f
   }
 }
 
-// TCPIP::host::5025::SOCKET, TCPIP::host[::device]::INSTR and ASRL/dev/ttyS0::INSTR.
-std::optional<AddressParts> parseVisa(std::string_view text) {
-  const std::string lower = toLower(text);
-  const std::size_t first = text.find("::");
-  const std::size_t last = text.rfind("::");
-  if (first == std::string_view::npos) return std::nullopt;
-  const bool isInstrument = lower.ends_with("::instr");
-  if (lower.starts_with("asrl") && isInstrument) {
-    const std::string_view port = text.substr(4, last - 4);
-    const auto number = parseWhole(port, 10);
-    // VISA counts ports from 1.
-    return {{"serial", number >= 1 ? fmt::format("/dev/ttyS{}", *number - 1) : std::string(port)}};
+bool isNumber(std::string_view text) { return parseWhole(text, 10).has_value(); }
+
+// Brackets enclose IPv6 addresses, and the names of USB devices behind a gateway. Both have `::`.
+std::vector<std::string_view> visaFields(std::string_view text) {
+  std::vector<std::string_view> fields;
+  bool isInBrackets = false;
+  std::size_t start = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (text[at] == '[' || text[at] == ']') isInBrackets = text[at] == '[';
+    if (isInBrackets || text.substr(at, 2) != "::") continue;
+    fields.push_back(text.substr(start, at - start));
+    start = ++at + 1;
   }
-  if (!lower.starts_with("tcpip")) return std::nullopt;
-  const bool isSocket = lower.ends_with("::socket");
-  std::string target(
-      text.substr(0, isSocket || isInstrument ? std::max(last, first + 2) : text.size())
-          .substr(first + 2));
-  if (const std::size_t cut = target.rfind("::");
-      cut != std::string::npos && !target.ends_with(']'))
-    target =
-        fmt::format("{}{}{}", target.substr(0, cut), isSocket ? ':' : '/', target.substr(cut + 2));
-  return {{isSocket ? "tcp" : "vxi11", target}};
+  fields.push_back(text.substr(start));
+  return fields;
+}
+
+// What follows ASRL: a number, or a path.
+std::string visaSerialPort(const Address& address, std::string_view port) {
+  if (toLower(port).starts_with("com") && isNumber(port.substr(3)))
+    refuseAddress(address, "names a port of Windows; write its path here, as in ASRL/dev/ttyUSB0");
+  if (!isNumber(port)) return std::string(port);
+  const double number = parseWhole(port, 10).value_or(0);
+  if (number < 1) refuseAddress(address, "names no port; the first one, /dev/ttyS0, is ASRL1");
+  return "/dev/ttyS" + formatNumber(number - 1);
+}
+
+// ASRL1[::INSTR], TCPIP[board]::host[::device][::INSTR] and TCPIP[board]::host::port::SOCKET.
+std::optional<AddressParts> parseVisa(const Address& address, std::string_view text) {
+  std::vector<std::string_view> fields = visaFields(text);
+  const std::string bus = toLower(fields[0]);
+  const std::string last = fields.size() > 1 ? toLower(fields.back()) : "";
+  if (last == "instr" || last == "socket") fields.pop_back();
+  if (bus.starts_with("asrl") && fields.size() == 1 && last != "socket")
+    return {{"serial", visaSerialPort(address, fields[0].substr(4))}};
+  if (!bus.starts_with("tcpip") || last == "servant") return std::nullopt;
+  if (fields.size() < 2 || fields[1].empty()) refuseAddress(address, "names no host");
+  const std::string host(fields[1]);
+  if (fields.size() > 3)
+    refuseAddress(address, "has too many parts; an IPv6 address goes in brackets, as in [::1]");
+  if (fields.size() == 2) return {{last == "socket" ? "tcp" : "vxi11", host}};
+  if (last == "socket") return {{"tcp", fmt::format("{}:{}", host, fields[2])}};
+  if (isNumber(fields[2])) refuseAddress(address, "names a port, so it must end in ::SOCKET");
+  return {{"vxi11", fmt::format("{}/{}", host, fields[2])}};
+}
+
+bool isVisaName(std::string_view text) {
+  constexpr std::array buses = {"gpib", "usb", "vxi", "pxi", "vicp", "asrl", "tcpip"};
+  const std::string lower = toLower(text);
+  const auto isItsBus = [&lower](const char* bus) { return lower.starts_with(bus); };
+  return lower.ends_with("::instr") || (lower.find("::") != std::string::npos &&
+                                        std::any_of(buses.begin(), buses.end(), isItsBus));
 }
 
 }  // namespace
@@ -78,10 +108,9 @@ AddressParts parseAddress(const Address& address) {
   text = text.substr(0, mark);
   if (!kind.empty() && text.substr(kind.size()).starts_with("://"))
     return {kind, std::string(text.substr(kind.size() + 3)), query};
-  if (const auto visa = parseVisa(text)) return {visa->kind, visa->target, query};
-  refuseAddress(address, toLower(text).ends_with("::instr")
-                             ? "is of a kind that this version has no driver for"
-                             : "doesn't say what kind of link it is");
+  if (const auto visa = parseVisa(address, text)) return {visa->kind, visa->target, query};
+  refuseAddress(address, isVisaName(text) ? "is of a kind that this version has no driver for"
+                                          : "doesn't say what kind of link it is");
 }
 
 std::unique_ptr<Transport> makePortTransport(const Address& address, AsioReactor& reactor) {
