@@ -126,6 +126,38 @@ def test_the_server_outlives_bad_messages(lab):
     assert done.returncode == 0 and re.findall(r'"code":(-\d+)', done.stdout) == ["-32700", "-32601", "-32602"]
 
 
+def converse(lab, text, requests, start=""):
+    """Opens a script. Gives the diagnostics, and then the result of each request."""
+    document = {"uri": (lab.folder / "a.seq").as_uri()}
+    messages = [{"method": "textDocument/didOpen", "params": {"textDocument": {**document, "text": text}}}]
+    for method, line, character in requests:
+        position = {"line": line, "character": character}
+        parameters = {"textDocument": document, "position": position}
+        messages.append({"id": len(messages), "method": f"textDocument/{method}", "params": parameters})
+    frames = "".join(f"Content-Length: {len(one)}\r\n\r\n{one}" for one in map(json.dumps, messages))
+    bodies = re.split(r"Content-Length: \d+\s+", lab.tactus("lsp", input=start + frames, stdin=None).stdout)
+    published, *answers = map(json.loads, bodies[1:])
+    return published["params"]["diagnostics"], *[answer["result"] for answer in answers]
+
+
+@pytest.mark.parametrize("first, second", [("", ""), ("\ufeff", ""), ("\ufeff", "\ufeff")])
+def test_a_byte_order_mark_is_a_column_to_the_editor_that_sends_it(lab, first, second):
+    def span(found):
+        start, end = found["range"]["start"], found["range"]["end"]
+        return (
+            start["line"],
+            start["character"] - len([first, second][start["line"]]),
+            end["character"] - start["character"],
+        )
+
+    text = f"{first}SET volts = $amps\r\n{second}print $volts"
+    requests = [("references", 0, 9 + len(first)), ("completion", 0, 17 + len(first)), ("formatting", 0, 0)]
+    (problem,), references, offers, (edit,) = converse(lab, text, requests, start=first)
+    assert span(problem) == (0, 12, 5) and [span(one) for one in references] == [(0, 4, 5), (1, 7, 5)]
+    assert {span(offer["textEdit"]) for offer in offers} == {(0, 13, 4)}
+    assert edit["range"]["start"]["character"] == len(first) and edit["range"]["end"]["character"] == 12 + len(second)
+
+
 @pytest.mark.parametrize("language, lexer", [("seq", "SeqLexer.g4"), ("sml", "SmlLexer.g4")])
 def test_the_syntax_files_know_every_keyword(language, lexer):
     keywords = set(re.findall(r"'([A-Z_]{2,})'", (ROOT / "grammar" / lexer).read_text())) - {"MIN"}

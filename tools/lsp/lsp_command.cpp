@@ -30,43 +30,44 @@ constexpr std::array symbolKinds = {13, 12, 20, 1, 5, 24, 5, 19, 18, 22, 6, 7};
 constexpr std::array completionKinds = {6, 3, 18, 17, 9, 23, 7, 22, 13, 20, 2, 10};
 constexpr int keywordKind = 14;
 
-json position(std::size_t line, std::size_t character) {
-  return {{"line", line}, {"character", character}};
+json position(std::size_t line, std::size_t column, const Marks& marks) {
+  return {{"line", line}, {"character", marks.editorColumn(line, column)}};
 }
 
 json range(const json& start, const json& end) { return {{"start", start}, {"end", end}}; }
 
-json rangeOf(const SourceFile& file, Span span) {
-  const auto at = [&file](std::uint32_t offset) {
-    return position(file.lineOf({offset, offset}) - 1, unitsIn(lineAround(file, offset).first));
+json rangeOf(const SourceFile& file, Span span, const Marks& marks) {
+  const auto at = [&](std::uint32_t offset) {
+    return position(file.lineOf({offset, offset}) - 1, unitsIn(lineAround(file, offset).first),
+                    marks);
   };
   return range(at(span.begin), at(span.end));
 }
 
-json rangeOf(const Place& place) {
-  const auto at = [&place](std::size_t column) {
+json rangeOf(const Place& place, const Marks& marks) {
+  const auto at = [&](std::size_t column) {
     const std::string_view line = place.lineText;
     return position(std::max<std::size_t>(place.line, 1) - 1,
-                    unitsIn(line.substr(0, utf8::offsetOf(line, column))));
+                    unitsIn(line.substr(0, utf8::offsetOf(line, column))), marks);
   };
   const std::size_t column = std::max<std::size_t>(place.column, 1) - 1;
   return range(at(column), at(column + std::max<std::size_t>(place.width, 1)));
 }
 
-json outlineOf(const View& view, const std::vector<index::Heading>& headings) {
+json outlineOf(const View& view, const std::vector<index::Heading>& headings, const Marks& marks) {
   json all = json::array();
   for (const index::Heading& heading : headings) {
     if (!view.holds(heading.whole)) continue;
     all.push_back({{"name", heading.name},
                    {"kind", symbolKinds.at(static_cast<std::size_t>(heading.kind))},
-                   {"range", rangeOf(view.file, heading.whole)},
-                   {"selectionRange", rangeOf(view.file, heading.nameSpan)},
-                   {"children", outlineOf(view, heading.children)}});
+                   {"range", rangeOf(view.file, heading.whole, marks)},
+                   {"selectionRange", rangeOf(view.file, heading.nameSpan, marks)},
+                   {"children", outlineOf(view, heading.children, marks)}});
   }
   return all;
 }
 
-json completionsAt(const View& view, std::uint32_t at) {
+json completionsAt(const View& view, std::uint32_t at, const Marks& marks) {
   const Offers offers = complete(view, at);
   json items = json::array();
   for (const Offer& offer : offers.all) {
@@ -76,17 +77,18 @@ json completionsAt(const View& view, std::uint32_t at) {
           offer.kind ? completionKinds.at(static_cast<std::size_t>(*offer.kind)) : keywordKind},
          {"detail", offer.detail},
          {"documentation", offer.help},
-         {"textEdit", {{"range", rangeOf(view.file, offers.replaced)}, {"newText", offer.text}}}});
+         {"textEdit",
+          {{"range", rangeOf(view.file, offers.replaced, marks)}, {"newText", offer.text}}}});
   }
   return items;
 }
 
-json formatting(const View& view) {
+json formatting(const View& view, const Marks& marks) {
   Diagnostics ignored(view.index.sources);
   const auto text = formatted(view.file, ignored);
   if (!text || *text == view.file.text()) return json::array();
-  return json::array(
-      {{{"range", rangeOf(view.file, view.file.spanOf(view.file.text()))}, {"newText", *text}}});
+  return json::array({{{"range", rangeOf(view.file, view.file.spanOf(view.file.text()), marks)},
+                       {"newText", *text}}});
 }
 
 class Server {
@@ -125,8 +127,8 @@ class Server {
     if (!message.contains("id")) return notice(method, parameters);
     publish();
     const std::optional<json> result = answer(method, parameters);
-    result ? send({{"id", message["id"]}, {"result", *result}})
-           : refuse(message["id"], UnknownMethod, "there is no method " + method);
+    if (!result) return refuse(message["id"], UnknownMethod, "there is no method " + method);
+    send({{"id", message["id"]}, {"result", *result}});
   } catch (const std::exception& error) {
     if (message.contains("id")) refuse(message["id"], BadParameters, error.what());
   }
@@ -135,6 +137,13 @@ class Server {
   [[nodiscard]] std::string addressOf(const std::string& path) const {
     const auto open = open_.find(fileIdentity(path));
     return open != open_.end() ? open->second.uri : uriOf(fileIdentity(path));
+  }
+
+  // An editor hides the mark of a file that it has yet to open.
+  [[nodiscard]] const Marks& marksOf(const std::string& path) const {
+    static const Marks none;
+    const auto open = open_.find(fileIdentity(path));
+    return open != open_.end() ? open->second.marks : none;
   }
 
   void notice(const std::string& method, const json& parameters) {
@@ -151,8 +160,9 @@ class Server {
     } else {
       const json& change =
           method.ends_with("Open") ? document : parameters.at("contentChanges").back();
-      documents_.set(path, change.at("text").get<std::string>());
-      open_[path] = {uri};
+      const auto& text = change.at("text").get_ref<const std::string&>();
+      documents_.set(path, text);
+      open_[path] = {uri, Marks(text)};
     }
     isStale_ = true;
   }
@@ -166,11 +176,12 @@ class Server {
     json related = json::array();
     for (const Note& note : found.notes) {
       if (note.place.line > 0)
-        related.push_back(
-            {{"location", {{"uri", addressOf(note.place.file)}, {"range", rangeOf(note.place)}}},
-             {"message", note.message}});
+        related.push_back({{"location",
+                            {{"uri", addressOf(note.place.file)},
+                             {"range", rangeOf(note.place, marksOf(note.place.file))}}},
+                           {"message", note.message}});
     }
-    return {{"range", rangeOf(found.place)},
+    return {{"range", rangeOf(found.place, marksOf(found.place.file))},
             {"severity", 3 - static_cast<int>(found.severity)},
             {"source", "tactus"},
             {"message", found.message + (found.hint.empty() ? "" : "\n" + found.hint)},
@@ -196,11 +207,12 @@ class Server {
     const auto [before, after] = lineAround(view.file, at);
     if (const auto included = includeIn({before.begin(), after.end()}, view.file.path());
         included && !uses)
-      return json::array({{{"uri", addressOf(*included)}, {"range", rangeOf(Place())}}});
+      return json::array({{{"uri", addressOf(*included)}, {"range", rangeOf(Place(), Marks())}}});
     for (const index::Mention* mention : mentionsOf(view, at)) {
       const SourceFile& file = view.index.sources.fileOf(mention->span);
       if (mention->defines ? definitions : uses)
-        all.push_back({{"uri", addressOf(file.path())}, {"range", rangeOf(file, mention->span)}});
+        all.push_back({{"uri", addressOf(file.path())},
+                       {"range", rangeOf(file, mention->span, marksOf(file.path()))}});
     }
     return all;
   }
@@ -219,14 +231,17 @@ class Server {
     if (!method.starts_with("textDocument/")) return std::nullopt;
     const View view =
         documents_.view(pathOf(parameters.at("textDocument").at("uri").get<std::string>()));
-    if (method.ends_with("/documentSymbol")) return outlineOf(view, view.index.outline);
-    if (method.ends_with("/formatting")) return formatting(view);
+    const Marks& marks = marksOf(view.file.path());
+    if (method.ends_with("/documentSymbol")) return outlineOf(view, view.index.outline, marks);
+    if (method.ends_with("/formatting")) return formatting(view, marks);
     if (!parameters.contains("position")) return std::nullopt;
     const json& spot = parameters["position"];
-    const std::string_view line =
-        view.file.line(std::min(spot.at("line").get<std::size_t>(), view.file.lineCount() - 1) + 1);
-    const std::uint32_t at = view.offsetOf(line.substr(offsetOfUnit(line, spot.at("character"))));
-    if (method.ends_with("/completion")) return completionsAt(view, at);
+    const std::size_t number =
+        std::min(spot.at("line").get<std::size_t>(), view.file.lineCount() - 1);
+    const std::string_view line = view.file.line(number + 1);
+    const std::size_t column = marks.compilerColumn(number, spot.at("character"));
+    const std::uint32_t at = view.offsetOf(line.substr(offsetOfUnit(line, column)));
+    if (method.ends_with("/completion")) return completionsAt(view, at, marks);
     if (method.ends_with("/definition")) return locations(view, at, true, false);
     if (method.ends_with("/references"))
       return locations(view, at, parameters.value("/context/includeDeclaration"_json_pointer, true),
@@ -238,6 +253,7 @@ class Server {
 
   struct Open {
     std::string uri;
+    Marks marks;
     std::string published;
   };
 

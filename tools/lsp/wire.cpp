@@ -4,6 +4,7 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
@@ -17,6 +18,7 @@ namespace tactus::lsp {
 namespace {
 
 constexpr std::size_t mostHeaderBytes = 65536;
+constexpr std::string_view byteOrderMark = "\uFEFF";
 
 std::string& unread() {
   static std::string bytes;
@@ -47,7 +49,8 @@ std::optional<std::string> readMessage() {
     if (!readMore()) return std::nullopt;
   }
   const std::size_t headerEnd = bytes.find("\r\n\r\n");
-  const std::string header = toLower(bytes.substr(0, headerEnd));
+  // A client on Windows may begin its stream with one.
+  const std::string header = toLower(replaceAll(bytes.substr(0, headerEnd), byteOrderMark, ""));
   double length = -1;
   for (const std::string_view line : split(header, "\r\n")) {
     if (line.starts_with("content-length:"))
@@ -107,6 +110,33 @@ std::size_t offsetOfUnit(std::string_view line, std::size_t units) {
        ++offset)
     seen += unitsOf(line[offset]);
   return offset;
+}
+
+Marks::Marks(std::string_view text) {
+  if (text.find(byteOrderMark) == std::string_view::npos) return;
+  std::size_t line = 0;
+  std::size_t column = 0;
+  for (; !text.empty(); text.remove_prefix(1)) {
+    if (text.starts_with(byteOrderMark)) places_.emplace_back(line, column);
+    column += unitsOf(text[0]);
+    if (text[0] == '\n' || (text[0] == '\r' && !text.starts_with("\r\n"))) {
+      ++line;
+      column = 0;
+    }
+  }
+}
+
+std::size_t Marks::editorColumn(std::size_t line, std::size_t column) const {
+  for (const auto& [markLine, markColumn] : places_) {
+    if (markLine == line && markColumn <= column) ++column;
+  }
+  return column;
+}
+
+std::size_t Marks::compilerColumn(std::size_t line, std::size_t column) const {
+  return column - std::count_if(places_.begin(), places_.end(), [&](const auto& place) {
+           return place.first == line && place.second < column;
+         });
 }
 
 }  // namespace tactus::lsp
