@@ -110,7 +110,8 @@ void ConditionGenerator::test(const Condition& written, Slot result, bool underL
   code_.call(written.span, Op::Test, result, 0, tests.back(), underLock ? 1 : 0);
 }
 
-// JCOP's types and generated sets test for states that their children may not have, on purpose.
+// SMI++ only compares names, so a state that nothing has is one that nothing is in, and no error.
+// JCOP's types and generated sets test for such states on purpose, and get no warning either.
 void ConditionGenerator::checkStates(const Condition& written, Reference subject) const {
   std::uint32_t type = none;
   bool strict = !isJcopType_;
@@ -126,7 +127,7 @@ void ConditionGenerator::checkStates(const Condition& written, Reference subject
     constexpr std::array states = {"MAJORITY_OK", "MAJORITY_WARNING", "MAJORITY_ERROR", "DEAD"};
     for (const Name& state : written.states) {
       if (std::find(states.begin(), states.end(), state.text) != states.end()) continue;
-      scope_.out.error(state.span, "a majority has no state {}", state.text)
+      scope_.out.warning(state.span, "a majority has no state {}", state.text)
           .hint("it is MAJORITY_OK, MAJORITY_WARNING or MAJORITY_ERROR");
     }
     return;
@@ -135,7 +136,11 @@ void ConditionGenerator::checkStates(const Condition& written, Reference subject
   }
   if (!strict) return;
   for (const Name& state : written.states) {
-    type != none ? scope_.checkState(state, scope_.model.classes[type]) : checkStateOfAny(state);
+    if (type == none) {
+      checkStateOfAny(state);
+    } else {
+      scope_.checkState(state, scope_.model.classes[type], Severity::Warning);
+    }
   }
 }
 
@@ -143,8 +148,8 @@ void ConditionGenerator::checkStateOfAny(const Name& state) const {
   if (state.text == "DEAD" || scope_.states.contains(scope_.model.symbols.find(state.text))) return;
   Suggester suggester(state.text);
   for (const fsm::Symbol known : scope_.states) suggester.consider(scope_.model.symbols[known]);
-  scope_.out.error(state.span, "nothing in this domain has a state {}", state.text)
-      .hint(suggester.hint());
+  scope_.out.warning(state.span, "nothing in this domain has a state {}", state.text)
+      .hint(suggester.best().empty() ? neverInThatState : suggester.hint());
 }
 
 std::optional<Type> ConditionGenerator::commonType(Typed left, Typed right, Span span) {

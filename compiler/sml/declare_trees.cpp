@@ -167,7 +167,7 @@ class TreeDeclarer {
     for (const Name& state : line.names) {
       majority.badStates.push_back(model_.symbols.intern(state.text));
       if (counted != parent.children.end() && counted->type != none && majority.type != none) {
-        scope_.checkState(state, model_.classes[counted->type]);
+        scope_.checkState(state, model_.classes[counted->type], Severity::Error);
       }
     }
     bool hasThreshold = false;

@@ -69,16 +69,18 @@ std::uint32_t DomainScope::findParameter(const Name& name,
   return lookUp(known, name, "parameter", nullptr, out);
 }
 
-void DomainScope::checkState(const Name& name, const fsm::Class& type) const {
+void DomainScope::checkState(const Name& name, const fsm::Class& type, Severity severity) const {
   if (name.text != "DEAD" && type.state(model.symbols.find(name.text)) == nullptr)
-    reportState(name, type);
+    reportState(name, type, severity);
 }
 
-void DomainScope::reportState(const Name& name, const fsm::Class& type) const {
+void DomainScope::reportState(const Name& name, const fsm::Class& type, Severity severity) const {
   Suggester suggester(name.text);
   for (const fsm::State& state : type.states) suggester.consider(model.symbols[state.name]);
-  out.error(name.span, "{} has no state {}", model.symbols[type.name], name.text)
-      .hint(suggester.hint())
+  const bool explains = severity == Severity::Warning && suggester.best().empty();
+  out.add(severity, name.span,
+          fmt::format("{} has no state {}", model.symbols[type.name], name.text))
+      .hint(explains ? neverInThatState : suggester.hint())
       .note(type.span, "it is declared here");
 }
 

@@ -12,6 +12,10 @@
 
 namespace tactus::sml {
 
+inline constexpr const char* neverInThatState =
+    "an object is never in a state that it lacks, so in_state is false for it and not_in_state "
+    "true";
+
 struct DomainScope {
   // These report a name that isn't declared, and give `none` for it.
   [[nodiscard]] std::uint32_t findClass(const Name& name) const;
@@ -20,8 +24,9 @@ struct DomainScope {
   [[nodiscard]] std::uint32_t findParameter(const Name& name,
                                             const std::vector<fsm::Parameter>& parameters) const;
   // Any class may be tested for DEAD, as JCOP's types do.
-  void checkState(const Name& name, const fsm::Class& type) const;
-  void reportState(const Name& name, const fsm::Class& type) const;
+  void checkState(const Name& name, const fsm::Class& type, Severity severity) const;
+  void reportState(const Name& name, const fsm::Class& type,
+                   Severity severity = Severity::Error) const;
   // Reports a second object of the same name, and gives `none` for it.
   std::uint32_t addObject(fsm::ObjectDeclaration object);
 

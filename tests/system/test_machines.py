@@ -237,3 +237,46 @@ def test_a_hundred_thousand_devices_under_a_locking_parent(lab):
         )
         == ["ON 100000"]
     )
+
+
+UNKNOWN_STATE = """
+class: Pump
+  state: IDLE
+object: P is_of_class Pump
+objectset: TYPED is_of_class Pump {P}
+objectset: LOOSE {P}
+object: BOSS
+  state: START
+    when ( P in_state DISABLED ) move_to WRONG
+    when ( all_in TYPED in_state DISABLED ) move_to WRONG
+    when ( any_in LOOSE in_state {DISABLED, GONE} ) move_to WRONG
+    when ( all_in LOOSE not_in_state DISABLED and P in_state {DISABLED, IDLE} ) do CHECK
+    action: CHECK
+      if ( not ( at_least 1 TYPED in_state DISABLED ) ) then
+        move_to RIGHT
+      endif
+      move_to WRONG
+  state: RIGHT
+  state: WRONG
+"""
+
+
+def test_a_state_that_nothing_has_is_one_that_nothing_is_in(lab):
+    lab.write("rig.sml", UNKNOWN_STATE)
+    done = lab.run('SETTLE()\nPRINT STATE("BOSS")\nPRINT WHY("BOSS")', "rig.sml")
+    assert done.returncode == 0 and done.stdout.startswith("RIGHT\n") and "because P was IDLE" in done.stdout
+    assert done.stderr.count("warning:") == 7 and "PUMP has no state DISABLED" in done.stderr
+    assert "the state WRONG of BOSS is unreachable" in lab.tactus("verify", "rig.sml").stderr
+    assert len(plain_layout(lab, "rig.sml", "--class", "BOSS")[0]) >= 3
+
+
+def test_a_reload_may_bring_a_state_that_a_rule_tests_for(lab, serve):
+    lab.write(
+        "rig.sml", UNKNOWN_STATE.replace("  state: RIGHT", "  state: RIGHT\n when ( P in_state OFF ) move_to WRONG")
+    )
+    wire = serve("rig.sml").connect()
+    wire.until("STATE? BOSS", "RIGHT")
+    text = (lab.folder / "rig.sml").read_text()
+    lab.write("rig.sml", text.replace("  state: IDLE", "  state: IDLE\n action: STOP\n move_to OFF\n state: OFF"))
+    wire.send("RELOAD", "SEND P STOP")
+    wire.until("STATE? BOSS", "WRONG")

@@ -17,9 +17,9 @@ objectset: MORE union {ALL}                  # expect error: ALL is a union
 object: BOSS
   parameters: int N = 1.5, float F, S        # expect error: needs a constant of type int
   state: READY
-    when ( P1 in_state IDEL ) move_to READY          # expect error: PUMP has no state IDEL; did you mean IDLE?
-    when ( any_in PUMPS in_state READY ) do GO       # expect error: PUMP has no state READY
-    when ( any_in LOOSE in_state REDY ) do GO        # expect error: did you mean READY?
+    when ( P1 in_state IDEL ) move_to READY          # expect warning: PUMP has no state IDEL; did you mean IDLE?
+    when ( any_in PUMPS in_state READY ) do GO       # expect warning: PUMP has no state READY
+    when ( any_in LOOSE in_state REDY ) do GO        # expect warning: did you mean READY?
     when ( PUMPS in_state IDLE ) do GO               # expect error: put all_in or any_in before it
     when ( $ANY$Pmup in_state IDLE ) do GO           # expect error: there is no class PMUP
     when ( P1 in_state IDLE ) do STOP                # expect error: the state READY has no action STOP
