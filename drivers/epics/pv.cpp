@@ -73,7 +73,8 @@ void Pv::onConnectionEvent(ca::Connection event) {
   {
     const std::lock_guard lock(self.mutex_);
     self.shape_ = shape;
-    self.wasFound_ = true;
+    // A channel that the server refuses to make, such as the long form of a number, only goes down.
+    self.wasFound_ = self.wasFound_ || shape.has_value();
     self.changed_.notify_all();
   }
   if (self.onConnection_) self.onConnection_(self, shape);

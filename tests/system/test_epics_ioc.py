@@ -206,6 +206,12 @@ def test_a_rejected_last_write(lab, ioc, command, said):
     assert '"ok 1"' not in done.stderr and ioc.get("ok") == ["1"]
 
 
+def test_a_field_that_the_ioc_won_t_open_doesn_t_hold_up_the_node(lab, ioc):
+    ioc.start(record("ao", "volts"))
+    done = lab.run(":IOC:volts.VAL$ 5\n:IOC:volts 1", NODE)
+    assert done.returncode == 1 and "volts.VAL$ isn't found" in done.stderr and ioc.get("volts") == ["1"]
+
+
 def test_an_awaited_write_that_fails(lab, ioc):
     ioc.start(record("ao", "off", DISP=1), record("ao", "astray", OUT="nowhere CA"))
     check_replies(lab, ("off 5", "!rejected"), ("astray 5", "!INVALID, with the alarm status LINK"))
