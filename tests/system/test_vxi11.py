@@ -3,10 +3,9 @@
 import os
 import re
 import subprocess
-from pathlib import Path
 
 import pytest
-from support import SANITIZED, TACTUS, kill, read_until
+from support import SANITIZED, kill, read_until
 
 pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="port 111 is privileged")
 
@@ -16,11 +15,10 @@ NODE = f"--node=S=vxi11://{HOST}"
 
 @pytest.fixture(autouse=True)
 def rpc_before_the_sanitizer(lab):
-    """A sanitizer can't load the module with its symbols first, and must find the xdr functions at the start."""
+    """A sanitizer wraps the xdr functions, and crashes if it hasn't found them at the start."""
     if SANITIZED:
-        module = Path(TACTUS).parent / "lib/tactus/vxi11.so"
         options = os.environ["ASAN_OPTIONS"] + ":verify_asan_link_order=0"
-        lab.caps = ["env", f"LD_PRELOAD={module}", f"ASAN_OPTIONS={options}"]
+        lab.caps = ["env", "LD_PRELOAD=libtirpc.so.3", f"ASAN_OPTIONS={options}"]
 
 
 def test_lxi_tools_accepts_the_server(lab):
