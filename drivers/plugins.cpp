@@ -20,16 +20,7 @@ struct Module {
 };
 
 constexpr std::array modules = {Module{"epics", "libca-dev"}, Module{"modbus", "libmodbus-dev"},
-                                Module{"vxi11", "liblxi-dev and libtirpc-dev"},
-                                Module{"zmq", "cppzmq-dev"}};
-
-// Debian's liblxi would otherwise call the C library's old RPC, and not the module's. Sanitizers
-// forbid this flag.
-void loadWithOwnSymbolsFirst([[maybe_unused]] const std::string& path) {
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
-  dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
-#endif
-}
+                                Module{"vxi11", "libtirpc-dev"}, Module{"zmq", "cppzmq-dev"}};
 
 Value callPlugin(Call& call,
                  const std::function<driver::Datum(const std::vector<driver::Datum>&)>& function) {
@@ -73,7 +64,6 @@ std::unique_ptr<driver::Driver> Plugins::make(const std::string& kind, const Pla
       throw InputError(namedAt, fmt::format("this Tactus has no driver for {}://", kind),
                        fmt::format("install {}, and build Tactus again", module.package));
     }
-    if (kind == "vxi11") loadWithOwnSymbolsFirst(path);
     load(path, namedAt);
   }
   if (factories_.contains(kind)) return factories_[kind]();
