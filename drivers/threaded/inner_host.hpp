@@ -13,6 +13,7 @@ namespace tactus::driver {
 class InnerHost : public Host {
  public:
   // Stands for a question whose reply comes after command() has returned.
+  // NOLINTNEXTLINE(performance-enum-size): tickets are counted up from None
   enum class Ticket : std::uint64_t { None };
 
   // These three are for command(). The token is stopped when nobody waits for the reply any more,

@@ -8,6 +8,7 @@ namespace tactus::driver::vxi11 {
 using Clock = std::chrono::steady_clock;
 
 // The specification's codes, and two of our own.
+// NOLINTNEXTLINE(performance-enum-size): an instrument may send any code of 32 bits
 enum class Error : std::int64_t {
   None = 0,
   InvalidLink = 4,
