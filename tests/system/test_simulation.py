@@ -143,6 +143,7 @@ def test_a_reply_keeps_its_no_break_spaces(lab):
         ("devices: {d: {properties: {v: {default: 9, specs: {type: int, max: 1}}}}}", "breaks its own specs"),
         ("devices: {d: {properties: {v: {follows: w}}}}", "stands above this one"),
         ('devices: {d: {properties: {v: {getter: {q: a, r: "{"}}}}}', "brace without its partner"),
+        ("devices: {d: {dialogues: [{q: A?, r: a}]}}", "text with a ? needs quotes"),
         ("devices: {d: 5}", "key: value"),
         ("spec: 2.0\ndevices: {}", "spec versions"),
         ("", "key: value"),

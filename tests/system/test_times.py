@@ -5,6 +5,7 @@ import re
 from datetime import datetime, timedelta, timezone
 
 import pytest
+from browser import Api
 from stored import column, table
 
 
@@ -81,3 +82,12 @@ def test_times_beside_the_change_are_plain(lab, monkeypatch):
     times = ["2024-03-31 01:59", "2024-03-31 03:00", "2024-10-27 01:59", "2024-10-27 03:00", "2024-10-27 02:30 UTC"]
     script = f'FOR t IN {json.dumps(times)}\nPRINT UTC_DATE(PARSE_DATE($t), "%H:%M")\nDONE'
     assert lab.output(script) == ["00:59", "01:00", "23:59", "02:00", "02:30"]
+
+
+def test_the_console_reads_times_as_export_does(lab, monkeypatch, serve):
+    monkeypatch.setenv("TZ", "Europe/Zurich")
+    record(lab, ["2024-10-27T02:30+02:00", "2024-10-27T02:30+01:00", "2024-10-27T23:59:59", "2024-10-28"])
+    api = Api(serve("--http", 0, "--out", "tactus-data").log)
+    for end, rows in [("2024-10-27", 3), ("2024-10-27T02:30%2B02:00", 1)]:
+        assert len(api.open(f"api/v1/csv?stream=s&to={end}").readlines()) == 1 + rows
+    assert "name the zone" in api("csv?stream=s&to=2024-10-27T02:30")["error"]
