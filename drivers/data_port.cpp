@@ -9,6 +9,8 @@ namespace tactus {
 namespace {
 
 constexpr std::size_t mostWaitingRows = 1000;
+// More than the kernel keeps for a socket, and yet an end to a node that never stops.
+constexpr std::size_t mostLastBytes = 8 * limits::mebibyte;
 constexpr Nanoseconds pacePeriod = 2 * millisecond;
 // The years 2000 and 2100.
 constexpr Nanoseconds earliestLikely = 946'684'800 * second;
@@ -34,10 +36,11 @@ void DataPort::received(std::string_view bytes) {
   if (stopped_) return;
   const std::size_t rowBytes = (1 + settings_.fields.size()) * sizeof(std::uint64_t);
   partial_ += bytes;
+  receivedBytes_ += bytes.size();
   std::string_view rest = partial_;
   for (; rest.size() >= rowBytes; rest.remove_prefix(rowBytes)) record(rest);
   partial_.erase(0, partial_.size() - rest.size());
-  pace();
+  if (!stopping_) pace();
 }
 
 void DataPort::record(std::string_view bytes) try {
@@ -59,6 +62,7 @@ void DataPort::record(std::string_view bytes) try {
   }
   data_.streams.record(data_.streams.obtain(settings_.stream), std::move(row), false);
 } catch (const ScriptError& error) {
+  data_.streams.noteLoss();
   voice_.say(Severity::Error, fmt::format("a row is lost: {}", error.what()));
 }
 
@@ -78,10 +82,15 @@ void DataPort::disconnected() {
   partial_.clear();
 }
 
+// Rows that were held back have been measured like any other.
 void DataPort::stop() {
-  if (connection_.isOpen()) {
+  stopping_ = true;
+  const std::size_t limit = receivedBytes_ + mostLastBytes;
+  for (bool hadMore = true; hadMore && connection_.isOpen() && receivedBytes_ < limit;) {
+    const std::size_t before = receivedBytes_;
     connection_.pauseReading(false);
     connection_.drain();
+    hadMore = receivedBytes_ != before;
   }
   stopped_ = true;
   paceTimer_.cancel();

@@ -29,7 +29,9 @@ class Generator {
 
 void addRandom(Builtins& builtins) {
   const auto generator = std::make_shared<Generator>();
-  builtins.addMemory([generator](Archive& archive) { generator->archive(archive); });
+  builtins.addMemory([generator](Archive& archive) {
+    archive.section("random numbers", 1, [&] { generator->archive(archive); });
+  });
   builtins.beginPlainTopic("Random numbers");
   builtins.add("SEED(n)",
                "Makes the numbers that follow the same in every run. Without it they differ.",

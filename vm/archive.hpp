@@ -1,8 +1,14 @@
 // State as bytes. One description of a structure serves to write it and to read it back.
+//
+// An archive is a series of named sections, each with a version of its own. To add a field, raise
+// the version of its section, and describe the field under `if (archive.holds(name, version))`.
+// To add a kind of state, add a section: reading skips it where an older archive lacks it.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -12,7 +18,6 @@
 #include <variant>
 #include <vector>
 
-#include <array>
 #include "vm/function.hpp"
 #include "vm/value.hpp"
 
@@ -26,15 +31,38 @@ class ArchiveError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// The archive is whole, but has a section or a version that this release doesn't know.
+class ArchiveTooNew : public ArchiveError {
+ public:
+  using ArchiveError::ArchiveError;
+};
+
 // A further type is described by a function `archiveItem(Archive&, Type&)` beside it.
 class Archive {
  public:
+  enum class Layout : std::uint8_t {
+    // Format 1, which is only read: the contents of its sections, without names or versions, in
+    // the order in which they are asked for.
+    Positional,
+    Sections,
+  };
+
   Archive() = default;
   // Reading throws ArchiveError if the bytes don't fit. They must outlive the archive.
-  explicit Archive(std::string_view bytes) : unread_(bytes), reading_(true) {}
+  explicit Archive(std::string_view bytes, Layout layout = Layout::Sections);
 
   [[nodiscard]] bool isReading() const { return reading_; }
-  std::string take() { return std::move(written_); }
+  std::string take();
+
+  // Everything is described inside one of these, and they don't nest. `version` is the one that
+  // this release writes. False, and nothing is described, if the archive lacks the section.
+  bool section(std::string_view name, unsigned version, const std::function<void()>& describe);
+  // Whether a section is there in that version or a later one. Always true for writing.
+  [[nodiscard]] bool holds(std::string_view name, unsigned version) const;
+  // When reading: the rest of this section isn't needed.
+  void skipRest() { unread_ = {}; }
+  // After reading: throws ArchiveTooNew for a section that nobody has asked for.
+  void checkAllWasRead() const;
 
   template <typename... Items>
   void operator()(Items&... items) {
@@ -61,6 +89,13 @@ class Archive {
   void finishValues();
 
  private:
+  struct Section {
+    std::string_view name;
+    std::uint64_t version = 0;
+    std::string_view content;
+    bool wasRead = false;
+  };
+
   template <typename Item>
   void item(Item& value) {
     if constexpr (std::is_integral_v<Item> || std::is_enum_v<Item>) {
@@ -98,7 +133,8 @@ class Archive {
   template <typename First, typename Second>
   void item(std::variant<First, Second>& either) {
     const bool isFirst = pass(either.index() == 0);
-    if (reading_) isFirst ? either = First() : either = Second();
+    if (reading_ && isFirst) either = First();
+    if (reading_ && !isFirst) either = Second();
     std::visit([this](auto& chosen) { item(chosen); }, either);
   }
   void item(double& number);
@@ -109,10 +145,16 @@ class Archive {
   std::uint64_t whole(std::uint64_t value);
   std::string_view bytes(std::string_view content);
   void container(Value& value, bool isList);
+  void contentsOf(Value outer);
+  void writeSection(std::string_view name, unsigned version, const std::function<void()>& describe);
+  void checkNothingIsLoose() const;
 
   std::string written_;
   std::string_view unread_;
   bool reading_ = false;
+  Layout layout_ = Layout::Sections;
+  std::vector<Section> sections_;
+  std::size_t sectionsEnd_ = 0;  // in the bytes that are written or read
   std::deque<std::string> names_;
   std::unordered_map<std::string_view, std::size_t> nameNumbers_;
   const Builtins* builtins_ = nullptr;

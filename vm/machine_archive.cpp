@@ -40,18 +40,22 @@ void Machine::archive(Archive& archive) {
   // First, because bringing the machines to rest can start tasks.
   fsm::Snapshot machines = archive.isReading() ? fsm::Snapshot() : captureMachines();
   archive.use(heap_);
-  archive(phase_, aborted_, spoilt_, machines);
-  program_.sources.archiveNextOffset(archive);
+  archive.section("phase", 1, [&] { archive(phase_, aborted_, spoilt_); });
+  archive.section("machines", 1, [&] {
+    archive(machines);
+    program_.sources.archiveNextOffset(archive);
+  });
   if (archive.isReading()) {
     resumedAt_ = loop_.clock().now() / microsecond * microsecond;
     restore(*engine_, program_.machines.symbols, machines, fsm::Occasion::Resume);
   }
-  archiveGlobals(archive);
-  scheduler_.archive(archive);
-  sequencer_->archive(archive);
-  periodicHooks_->archive(archive);
-  eventHooks_->archive(archive);
-  devices_->archive(archive);
+  archive.section("globals", 1, [&] { archiveGlobals(archive); });
+  archive.section("tasks", 1, [&] { scheduler_.archive(archive); });
+  archive.section("sequencer", 1, [&] { sequencer_->archive(archive); });
+  archive.section("periodic hooks", 1, [&] { periodicHooks_->archive(archive); });
+  archive.section("event hooks", 1, [&] { eventHooks_->archive(archive); });
+  archive.section("devices", 1, [&] { devices_->archive(archive); });
+  // Services and builtins bring their own sections.
   for (Service* service : services_) service->archive(archive);
   builtins_.archive(archive);
   archive.finishValues();

@@ -4,9 +4,15 @@
 
 #include "vm/archive.hpp"
 #include "vm/fsm/engine.hpp"
+#include "vm/sequencer.hpp"
 #include "vm/unwind.hpp"
 
 namespace tactus {
+namespace {
+
+constexpr Nanoseconds repeatsPatience = 10 * second;
+
+}  // namespace
 
 DataPath::DataPath(Machine& machine, DataSettings settings, Reporter& announcer)
     : store(std::move(settings.storage), machine.loop(), machine.reporter()),
@@ -14,8 +20,10 @@ DataPath::DataPath(Machine& machine, DataSettings settings, Reporter& announcer)
       streams(machine, store),
       runs(machine, store, points, streams),
       heartbeats(machine, points, streams),
+      texts(machine, store),
       machine_(machine),
-      unstarted_(std::move(settings.heartbeats)) {
+      unstarted_(std::move(settings.heartbeats)),
+      repeatsTimer_(machine.loop().realTimers()) {
   machine.add(*this);
   store.observeTrouble(
       [this](Store::Trouble trouble, const std::string& why) { raiseAlarm(trouble, why); });
@@ -52,7 +60,7 @@ void DataPath::raiseAlarm(Store::Trouble trouble, const std::string& why) {
        consequences[static_cast<std::size_t>(trouble)]});
   if (store.isFinishing()) return;
   try {
-    constexpr std::string_view name = "STORAGE.Trouble";
+    constexpr std::string_view name = storageTroublePoint;
     if (points.find(name) == nullptr || !points.find(name)->alarm)
       points.configure(name, {.alarm = AlarmRule{{{{.high = 0}, {.high = 1}, {.high = 2}}}}});
     points.set(points.obtain(name), Value(static_cast<double>(trouble)), Quality::Good);
@@ -70,6 +78,7 @@ void DataPath::start() {
 void DataPath::stop() {
   heartbeats.stop();
   points.stop();
+  streams.takeLastRows();
 }
 
 void DataPath::abandonWork() {
@@ -89,18 +98,56 @@ void DataPath::markRoots() const {
 }
 
 void DataPath::archive(Archive& archive) {
-  journalHadData_ = archive.pass(store.isOpen());
-  if (archive.pass(unstarted_.empty())) unstarted_.clear();
-  points.archive(archive);
-  streams.archive(archive);
-  runs.archive(archive);
-  heartbeats.archive(archive);
+  archive.section("data", 1, [&] {
+    journalHadData_ = archive.pass(store.isOpen());
+    if (archive.pass(unstarted_.empty())) unstarted_.clear();
+  });
+  archive.section("points", 1, [&] { points.archive(archive); });
+  archive.section("streams", 1, [&] { streams.archive(archive); });
+  archive.section("runs", 1, [&] { runs.archive(archive); });
+  archive.section("heartbeats", 1, [&] { heartbeats.archive(archive); });
+  archive.section("text files", 1, [&] { texts.archive(archive); });
+  journalHadInventory_ = archive.holds("inventory", 1);
+  store.archive(archive);
+}
+
+std::vector<std::string> DataPath::findLosses() {
+  if (journalHadData_ && !journalHadInventory_) {
+    machine_.reporter().warn(
+        "this journal is of format 1, which doesn't say how much data had been stored",
+        "look at the last rows and lines from before the crash: some may be missing, or come "
+        "twice");
+  }
+  std::vector<std::string> losses = store.findLosses();
+  // A text file is there to be used, and whoever uses it may take it away.
+  for (std::string& shortened : texts.findShortened()) {
+    if (store.earlierFolder().empty()) {
+      machine_.reporter().warn(std::move(shortened));
+    } else {
+      losses.push_back(std::move(shortened));
+    }
+  }
+  return losses;
 }
 
 void DataPath::resume() {
   if (journalHadData_) store.open();
+  texts.resume();
   runs.resume();
+  store.expectRepeats(runs.interrupted());
+  awaitRepeats();
   points.resume();
+}
+
+// A script that has taken another way this time must not have an equal row left out hours later.
+void DataPath::awaitRepeats() {
+  if (store.repeats() == nullptr) return;
+  repeatsTimer_.after(repeatsPatience, [this, left = store.repeats()->count(),
+                                        wasPaused = machine_.sequencer().isPaused()] {
+    Repeats* repeats = store.repeats();
+    if (repeats != nullptr && repeats->count() == left && !wasPaused) *repeats = {};
+    awaitRepeats();
+  });
 }
 
 }  // namespace tactus

@@ -5,6 +5,7 @@
 
 #include "stdlib/data/heartbeats.hpp"
 #include "stdlib/data/runs.hpp"
+#include "stdlib/data/text_files.hpp"
 #include "vm/service.hpp"
 
 namespace tactus {
@@ -18,7 +19,9 @@ class DataPath final : public Service {
   void openStore();
   // For a builtin that has stored something: its task waits while the disk is behind.
   void holdIfCongested(const Call& call);
-  // When a journal has been read to its end. Throws InputError.
+  // When a journal has been read to its end: what it says was stored, and isn't there.
+  std::vector<std::string> findLosses();
+  // After that. Throws InputError.
   void resume();
   // When nothing runs any more. The store then writes what is left.
   void finish();
@@ -29,7 +32,7 @@ class DataPath final : public Service {
   [[nodiscard]] bool isFinishing() const override { return runs.isChanging(); }
   void stop() override;
   [[nodiscard]] bool hasWork() const override {
-    return !streams.isIdle() || !points.derivations.isIdle();
+    return !streams.isIdle() || !points.derivations.isIdle() || !texts.isIdle();
   }
   void abandonWork() override;
   void disarmIf(const HookFilter& unwanted) override { points.derivations.disarmIf(unwanted); }
@@ -42,13 +45,17 @@ class DataPath final : public Service {
   Streams streams;
   Runs runs;
   Heartbeats heartbeats;
+  TextFiles texts;
 
  private:
   void raiseAlarm(Store::Trouble trouble, const std::string& why);
+  void awaitRepeats();
 
   Machine& machine_;
   std::vector<HeartbeatSettings> unstarted_;
   bool journalHadData_ = false;
+  bool journalHadInventory_ = false;
+  Timer repeatsTimer_;
 };
 
 class Builtins;

@@ -66,6 +66,7 @@ void Heartbeats::sample(Beat& beat, Nanoseconds time) try {
   }
   streams_.record(stream, {fields, time}, false);
 } catch (const ScriptError& error) {
+  streams_.noteLoss();
   machine_.reporter().report({.message = fmt::format("the heartbeat {} lost a row: {}",
                                                      beat.settings.stream, error.what())});
 }

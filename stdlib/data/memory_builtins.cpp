@@ -1,9 +1,7 @@
 // What a script keeps for later: text files of its own, and the last stored values of points.
-#include <fcntl.h>
 #include <fmt/core.h>
 
 #include <filesystem>
-#include <mutex>
 
 #include "stdlib/background.hpp"
 #include "stdlib/data/data_path.hpp"
@@ -15,42 +13,16 @@ namespace fs = std::filesystem;
 using std::string_view;
 using Data = std::unique_ptr<DataPath>;
 
-// A file is replaced all at once, and an addition that fails is taken back.
-void writeFile(const fs::path& path, const std::string& text, bool appends) {
-  static std::mutex oneAtATime;
-  const std::lock_guard lock(oneAtATime);
-  std::error_code ignored;
-  fs::create_directories(path.parent_path(), ignored);
-  const std::string written = path.string() + std::string(appends ? "" : unfinishedEnding);
-  const File file(written, O_WRONLY | O_CREAT | (appends ? 0 : O_TRUNC));
-  const std::uint64_t size = file.size();
-  try {
-    file.writeAt(size, text);
-  } catch (const StorageError&) {
-    file.cutAt(size);
-    throw;
-  }
-  if (!appends) markComplete(written);
-}
-
 // Scripts can be sent over the network, so they write nowhere else.
 Later writeText(const Call& call, DataPath& data, bool appends) {
   const fs::path name = fs::path(call.arguments()[0].text().view()).lexically_normal();
   if (name.is_absolute() || !name.has_filename() || name == "." || *name.begin() == "..")
     call.refuseArgument(0, "a name inside the data folder's files/");
   data.openStore();
-  const fs::path path = fs::path(data.store.path()) / "files" / name;
-  const auto work = [path, appends, discards = data.store.discards(),
-                     text = std::string(call.arguments()[1].text().view())] {
-    try {
-      if (!discards) writeFile(path, text, appends);
-    } catch (const StorageError& error) {
-      throw ScriptError(error.what());
-    }
-    return path.string();
-  };
-  return inBackground(call, work,
-                      [](Heap& heap, const std::string& written) { return heap.text(written); });
+  data.texts.change(
+      call,
+      {.name = name, .text = std::string(call.arguments()[1].text().view()), .appends = appends});
+  return {};
 }
 
 using Stored = std::variant<std::monostate, double, std::string>;

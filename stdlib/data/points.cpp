@@ -117,8 +117,14 @@ void Points::set(Point& point, Value value, Quality quality, Nanoseconds time) {
 void Points::store(Point& point, Value value, Nanoseconds time) {
   if (observer_) observer_(point);
   if (!store_.isOpen()) return;
+  const Task* task = machine_.scheduler().running();
+  const bool mayRecur =
+      point.derivation != nullptr || (task != nullptr && task->role != Task::Role::Operator);
+  Repeats* repeats = mayRecur ? store_.repeats() : nullptr;
+  if (repeats != nullptr && repeats->takeSample(point.name, toCell(value), point.quality)) return;
   if (!point.storedAs) point.storedAs = store_.declarePoint(point.name, point.unit);
   store_.addSample(*point.storedAs, time, toCell(value), point.quality);
+  if (!mayRecur && point.name != storageTroublePoint) store_.noteReading();
 }
 
 // The timer isn't moved with each value, but looks again when it fires.
@@ -127,8 +133,8 @@ void Points::watchAge(Point& point) {
   point.staleTimer = std::make_unique<Timer>(machine_.loop().timers());
   point.staleTimer->at(later(point.heardAt, point.staleAfter + 1), [this, &point] {
     const std::unique_ptr<Timer> fired = std::move(point.staleTimer);
-    machine_.loop().clock().now() - point.heardAt > point.staleAfter ? turnStale(point)
-                                                                     : watchAge(point);
+    if (machine_.loop().clock().now() - point.heardAt > point.staleAfter) return turnStale(point);
+    watchAge(point);
   });
 }
 

@@ -9,6 +9,8 @@
 
 namespace tactus {
 
+inline constexpr std::string_view storageTroublePoint = "STORAGE.Trouble";
+
 class Points {
  public:
   Points(Machine& machine, Store& store, Reporter& announcer)

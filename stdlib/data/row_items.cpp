@@ -77,9 +77,9 @@ Value copyRow(Heap& heap, const Map& fields) {
   return copy;
 }
 
-std::string toItems(const Row& row, std::vector<Item>& items,
-                    std::forward_list<std::string>& texts) {
-  std::string problem;
+RowProblem toItems(const Row& row, std::vector<Item>& items,
+                   std::forward_list<std::string>& texts) {
+  RowProblem problem;
   items.clear();
   row.fields.map().forEach([&](Value key, Value value) {
     Item& item = items.emplace_back();
@@ -87,7 +87,7 @@ std::string toItems(const Row& row, std::vector<Item>& items,
       item.name = key.text().view();
     } else {
       item.name = texts.emplace_front(fmt::format("[{}]", abbreviate(display(key))));
-      problem =
+      problem.message =
           fmt::format("{} can't name a field, so it is stored as {}", describe(key), item.name);
     }
     if (value.isNumber()) {
@@ -100,10 +100,11 @@ std::string toItems(const Row& row, std::vector<Item>& items,
       item.type = Field::Type::Text;
       try {
         item.bytes = texts.emplace_front(display(value));
-        problem =
+        problem.message =
             fmt::format("the field {} is {}, so it is stored as text", item.name, describe(value));
       } catch (const ScriptError& error) {
-        problem = fmt::format("the field {} can't be stored: {}", item.name, error.what());
+        problem.message = fmt::format("the field {} can't be stored: {}", item.name, error.what());
+        problem.losesField = true;
       }
     }
   });

@@ -13,8 +13,12 @@ void checkRow(const Map& fields);
 // With its own lists.
 Value copyRow(Heap& heap, const Map& fields);
 
-// What a hook has made unfit is stored as text, which `texts` then holds. Gives a warning on that.
-std::string toItems(const Row& row, std::vector<Item>& items,
-                    std::forward_list<std::string>& texts);
+struct RowProblem {
+  std::string message;  // empty if there is none
+  bool losesField = false;
+};
+
+// What a hook has made unfit is stored as text, which `texts` then holds.
+RowProblem toItems(const Row& row, std::vector<Item>& items, std::forward_list<std::string>& texts);
 
 }  // namespace tactus

@@ -17,6 +17,7 @@ using Data = std::unique_ptr<DataPath>;
 void record(const Call& call, DataPath& data, string_view name, std::optional<Value> time) {
   Row row{call.arguments()[1]};
   const Row* source = data.streams.rowOf(call.task());
+  row.mayRecur = source != nullptr ? source->mayRecur : call.task().role != Task::Role::Operator;
   if (source != nullptr) {
     row.madeBy = source->madeBy;
     row.madeBy.push_back(source->hook);

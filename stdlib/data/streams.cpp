@@ -23,6 +23,8 @@ void archiveItem(Archive& archive, ExactField& field) {
 
 void archiveItem(Archive& archive, Row& row) {
   archive(row.fields, row.time, row.exact, row.madeBy, row.hook, row.event, row.dropped);
+  // The journal's process may have gone on to store it.
+  row.mayRecur = row.mayRecur || archive.isReading();
 }
 
 Streams::Streams(Machine& machine, Store& store)
@@ -46,14 +48,25 @@ Stream& Streams::obtain(std::string_view name) {
   return stream;
 }
 
+// One burst from a source can make more garbage than the memory limit allows, before the machine
+// next looks.
 bool Streams::record(Stream& stream, Row row, bool atOnce) {
+  const bool isThrough = admit(stream, std::move(row), atOnce);
+  if (!atOnce && machine_.heap().wantsCollection() && machine_.scheduler().running() == nullptr)
+    machine_.collectGarbage();
+  return isThrough;
+}
+
+bool Streams::admit(Stream& stream, Row row, bool atOnce) {
   checkRow(row.fields.map());
   if (stream.rows.empty() &&
       machine_.eventHooks().find(stream.listeners, Topic::Data, stream.name).empty()) {
     store(stream, row);
     return true;
   }
-  if (stream.rows.size() >= limits::queuedRows) {
+  if (stream.rows.size() >= limits::queuedRows && (atOnce || !takesLastRows_)) {
+    // A source counts its own losses, but a hook that fails counts for nothing.
+    if (atOnce) store_.noteLoss();
     throw ScriptError(fmt::format("the limit of {} rows is waiting for a hook of the stream {}",
                                   limits::queuedRows, stream.name));
   }
@@ -64,6 +77,8 @@ bool Streams::record(Stream& stream, Row row, bool atOnce) {
   advance(stream, atOnce);
   return stream.rowsDone > number;
 }
+
+void Streams::noteLoss() { store_.noteLoss(); }
 
 const Hook* Streams::nextHook(Stream& stream, Row& row) {
   if (row.dropped) return nullptr;
@@ -132,13 +147,28 @@ void Streams::finish(Stream& stream, Row& row) {
   if (onDone) onDone();
 }
 
+bool Streams::isRepeat(const Stream& stream) {
+  Repeats* repeats = store_.repeats();
+  if (repeats == nullptr) return false;
+  if (repeats->takeRow(stream.name, items_)) return true;
+  if (repeats->noteMismatch(stream.name)) {
+    machine_.reporter().warn(
+        fmt::format("the stream {} may have its last rows from before the crash twice",
+                    stream.name),
+        "the script records them with other values this time, so both are kept");
+  }
+  return false;
+}
+
 void Streams::store(Stream& stream, const Row& row) {
   std::forward_list<std::string> texts;
-  const std::string problem = toItems(row, items_, texts);
-  stream.writer.write(row.time, items_);
+  const RowProblem problem = toItems(row, items_, texts);
+  if (!row.mayRecur || !isRepeat(stream)) stream.writer.write(row.time, items_);
+  if (!row.mayRecur) store_.noteReading();
   if (observer_) observer_(stream, row.time, items_);
-  if (!problem.empty())
-    machine_.reporter().warn(fmt::format("in the stream {}, {}", stream.name, problem));
+  if (problem.losesField) store_.noteLoss();
+  if (!problem.message.empty())
+    machine_.reporter().warn(fmt::format("in the stream {}, {}", stream.name, problem.message));
 }
 
 Row* Streams::rowOf(const Task& task) {

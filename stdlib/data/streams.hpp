@@ -28,6 +28,8 @@ struct Row {
   Value event;
   bool dropped = false;
   std::function<void()> onDone;
+  // A resumed script would store it again. Not so a reading that came from outside.
+  bool mayRecur = false;
 };
 
 // Its rows go through the hooks one at a time, in order.
@@ -54,8 +56,11 @@ class Streams {
   // These two throw ScriptError. The first makes the stream if need be.
   Stream& obtain(std::string_view name);
   // With `atOnce`, only for a builtin, the hooks run before it returns, up to their first wait.
-  // Says whether the row is through; otherwise it is the last of the stream's rows.
+  // Says whether the row is through; otherwise it is the last of the stream's rows. Outside any
+  // task, garbage may be collected before it returns.
   bool record(Stream& stream, Row row, bool atOnce);
+  // For a source whose row was refused, and that has reported why.
+  void noteLoss();
   // The row whose hook the task is running, or null.
   Row* rowOf(const Task& task);
   // It is told of each row that is stored.
@@ -64,6 +69,8 @@ class Streams {
   // Unless it `keepsFields`, each stream's next file starts with the fields of its first row.
   void completeFiles(bool keepsFields);
   [[nodiscard]] bool isIdle() const { return busy_.empty(); }
+  // Sources hand over all that they were holding back, however many rows then wait for hooks.
+  void takeLastRows() { takesLastRows_ = true; }
   // Stores the rows that are in or before a hook as they stand.
   void abandonHooks();
 
@@ -71,12 +78,14 @@ class Streams {
   void archive(Archive& archive);
 
  private:
+  bool admit(Stream& stream, Row row, bool atOnce);
   void advance(Stream& stream, bool atOnce);
   const Hook* nextHook(Stream& stream, Row& row);
   void followPass(Stream& stream);
   Value eventFor(const Stream& stream, Row& row);
   void finish(Stream& stream, Row& row);
   void store(Stream& stream, const Row& row);
+  bool isRepeat(const Stream& stream);
 
   Machine& machine_;
   Store& store_;
@@ -86,6 +95,7 @@ class Streams {
   Value blankEvent_;
   Observer observer_;
   std::vector<Item> items_;
+  bool takesLastRows_ = false;
 };
 
 }  // namespace tactus

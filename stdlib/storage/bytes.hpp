@@ -36,4 +36,14 @@ inline std::string_view takeCounted(std::string_view& bytes) {
   return content;
 }
 
+// FNV-1a, mixed once more so that digests can be added up. Journals hold them, so unlike std::hash
+// it must be the same in every build.
+inline std::uint64_t digestOf(std::string_view bytes) {
+  std::uint64_t digest = 0xcbf29ce484222325;
+  for (const char byte : bytes)
+    digest = (digest ^ static_cast<unsigned char>(byte)) * 0x100000001b3;
+  digest = (digest ^ (digest >> 32)) * 0x9e3779b97f4a7c15;
+  return digest ^ (digest >> 29);
+}
+
 }  // namespace tactus

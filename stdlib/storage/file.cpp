@@ -44,9 +44,13 @@ std::uint64_t File::size() const {
   return status.st_size;
 }
 
+void File::write(std::string_view bytes) const {
+  if (const int error = writeAll(descriptor_, bytes); error != 0) fail(error);
+}
+
 void File::writeAt(std::uint64_t offset, std::string_view bytes) const {
   if (lseek(descriptor_, static_cast<off_t>(offset), SEEK_SET) < 0) fail(errno);
-  if (const int error = writeAll(descriptor_, bytes); error != 0) fail(error);
+  write(bytes);
 }
 
 void File::cutAt(std::uint64_t size) const {

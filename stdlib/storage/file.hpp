@@ -29,6 +29,7 @@ class File {
 
   [[nodiscard]] int descriptor() const { return descriptor_; }
   [[nodiscard]] std::uint64_t size() const;
+  void write(std::string_view bytes) const;
   void writeAt(std::uint64_t offset, std::string_view bytes) const;
   void cutAt(std::uint64_t size) const;
   void sync() const;

@@ -15,9 +15,8 @@ void beginFileRecord(std::string& record, FileStep step, std::uint32_t file) {
 }
 
 void endFileRecord(std::string& record) {
-  constexpr std::size_t countAt = sizeof(FileStep) + sizeof(std::uint32_t);
-  const auto count = static_cast<std::uint32_t>(record.size() - countAt - sizeof(std::uint32_t));
-  std::memcpy(&record[countAt], &count, sizeof count);
+  const auto count = static_cast<std::uint32_t>(record.size() - fileRecordPrefix);
+  std::memcpy(&record[fileRecordPrefix - sizeof count], &count, sizeof count);
 }
 
 // No file stays open, so there is no limit on the number of streams.
@@ -25,7 +24,10 @@ void FileWriter::append(Open& file) {
   const std::filesystem::path folder = std::filesystem::path(file.path).parent_path();
   std::error_code ignored;
   // If somebody has taken the file away, its further rows go to a new one.
-  if (file.size != 0 && !std::filesystem::exists(file.path, ignored)) file.size = 0;
+  if (file.size != 0 && !std::filesystem::exists(file.path, ignored)) {
+    onMissing_(file.path);
+    file.size = 0;
+  }
   if (file.size == 0) std::filesystem::create_directories(folder, ignored);
   const File opened(file.path, O_WRONLY | O_CREAT);
   if (file.size == 0) {
@@ -64,7 +66,10 @@ void FileWriter::write(std::string_view records) {
     if (touched.size() > 1) file->rows = std::string();
   }
   for (const std::uint32_t number : completed) {
-    syncer_.post([path = files_[number].path] {
+    const Open& file = files_[number];
+    std::error_code ignored;
+    if (file.size != 0 && !std::filesystem::exists(file.path, ignored)) onMissing_(file.path);
+    syncer_.post([path = file.path] {
       if (std::filesystem::exists(path)) markComplete(path);
     });
     files_.erase(number);

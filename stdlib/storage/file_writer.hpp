@@ -15,6 +15,8 @@ enum class FileStep : std::uint8_t {
   Complete,
 };
 
+inline constexpr std::size_t fileRecordPrefix = sizeof(FileStep) + (2 * sizeof(std::uint32_t));
+
 // The bytes of the record are appended after this, and then endFileRecord() counts them.
 void beginFileRecord(std::string& record, FileStep step, std::uint32_t file);
 void endFileRecord(std::string& record);
@@ -22,7 +24,9 @@ void endFileRecord(std::string& record);
 class FileWriter {
  public:
   // Completing a file means waiting for the disk, and is left to `syncer`.
-  explicit FileWriter(Worker& syncer) : syncer_(syncer) {}
+  // `onMissing` is told, on the writing thread, of a file that went away while it grew.
+  FileWriter(Worker& syncer, std::function<void(const std::string& path)> onMissing)
+      : syncer_(syncer), onMissing_(std::move(onMissing)) {}
 
   // Throws StorageError. The same records then go to the same places again, so none is doubled.
   void write(std::string_view records);
@@ -43,6 +47,7 @@ class FileWriter {
   void append(Open& file);
 
   Worker& syncer_;
+  std::function<void(const std::string&)> onMissing_;
   std::map<std::uint32_t, Open> files_;
   std::mutex mutex_;
   std::set<std::string> changed_;

@@ -37,6 +37,7 @@ class Spool {
 
   void add(std::string_view record);
   [[nodiscard]] Mark mark() const { return added_; }
+  [[nodiscard]] Mark written() const { return written_; }
   // Waits until all before the mark is written. False after stop(), or when `patience` is over.
   bool await(Mark mark, Nanoseconds patience = never);
 

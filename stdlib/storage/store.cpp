@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "stdlib/storage/writers.hpp"
+#include "vm/archive.hpp"
 #include "vm/text/strings.hpp"
 
 namespace tactus {
@@ -26,9 +28,12 @@ Store::Store(StorageSettings settings, EventLoop& loop, Reporter& reporter)
       loop_(loop),
       reporter_(reporter),
       writers_(std::make_shared<Writers>(settings_.folder)),
-      startedAt_(Clock(Clock::Kind::Monotonic).calendarNow()),
       watchTimer_(loop.realTimers()),
-      hold_(loop) {}
+      hold_(loop) {
+  std::error_code ignored;
+  inventory_.folder = std::filesystem::absolute(settings_.folder, ignored).lexically_normal();
+  inventory_.writer = Clock(Clock::Kind::Monotonic).calendarNow();
+}
 
 Store::~Store() { writers_->giveUp(); }
 
@@ -36,7 +41,9 @@ void Store::prepare(bool willStore) {
   if (discards()) return;
   const DataFolder& folder = writers_->folder;
   if (willStore || settings_.wasNamed) {
-    folder.state() == DataFolder::State::Absent ? folder.checkCanBeMade() : open();
+    if (folder.state() != DataFolder::State::Absent) return open();
+    folder.checkCanBeMade();
+    inventory_.samplesBefore = 0;
     return;
   }
   try {
@@ -54,6 +61,8 @@ void Store::open() {
     });
   });
   isOpen_ = true;
+  inventory_.samplesBefore = writers_->found().samples;
+  inventory_.eventsBefore = writers_->found().events;
   if (std::exchange(dropped_, 0) > 0)
     log({.level = Event::Level::Warning,
          .text = "not all events from before the first data were kept; --out keeps all"});
@@ -62,7 +71,8 @@ void Store::open() {
 }
 
 void Store::enter(RunNumber run, std::int64_t cycle) {
-  run_ = run;
+  // A later run is recorded whole, whatever the crash has left of an attempt at it.
+  if (std::exchange(run_, run) != run) repeats_ = {};
   cycle_ = cycle;
 }
 
@@ -85,11 +95,14 @@ void Store::log(const Event& event) {
       open();
     } catch (const InputError& error) {
       reporter_.report(error.diagnostic);
+      hasGap_ = true;
     }
   }
   if (finishing_ || overflows()) return;
+  inventory_.lastEvent = {inventory_.lastEvent.number + 1, loop_.clock().calendarNow()};
+  if (event.kind == Event::Kind::Run) inventory_.lastRunEvent = inventory_.lastEvent;
   add(Entry::Event,
-      {loop_.clock().calendarNow(), run_, Event::kindNames[static_cast<std::size_t>(event.kind)],
+      {inventory_.lastEvent.time, run_, Event::kindNames[static_cast<std::size_t>(event.kind)],
        Event::levelNames[static_cast<std::size_t>(event.level)], event.subject, event.text});
 }
 
@@ -105,34 +118,49 @@ std::int64_t Store::declarePoint(std::string_view name, std::string_view unit) {
 }
 
 void Store::addSample(std::int64_t point, Nanoseconds time, const Cell& value, Quality quality) {
-  if (!overflows())
-    add(Entry::Sample, {point, time, run_, value, static_cast<std::int64_t>(quality)});
+  if (overflows()) return;
+  inventory_.lastSample = {inventory_.lastSample.number + 1, time};
+  add(Entry::Sample, {point, time, run_, value, static_cast<std::int64_t>(quality)});
 }
 
 std::uint32_t Store::beginFile(StreamHeader& header) {
   header.run = run_;
   header.cycle = cycle_;
-  header.writer = startedAt_;
-  header.serial = ++files_;
-  beginFileRecord(record_, FileStep::Begin, files_);
+  header.writer = inventory_.writer;
+  const std::uint32_t file = ++inventory_.lastFile;
+  header.serial = file;
+  if (discards()) return file;
+  const std::string encoded = encodeHeader(header);
+  inventory_.files[file] = {.stream = header.stream, .run = run_, .bytes = encoded.size()};
+  beginFileRecord(record_, FileStep::Begin, file);
   record_ +=
       fmt::format("{}/{}{}", writers_->folder.runPath(run_), fileNameOf(header), unfinishedEnding);
-  record_ += '\0' + encodeHeader(header);
+  record_ += '\0' + encoded;
   endFileRecord(record_);
-  if (!discards()) writers_->rows.add(record_);
-  return files_;
+  writers_->rows.add(record_);
+  return file;
 }
 
-void Store::addRow(std::string_view record) {
+void Store::addRow(std::uint32_t file, std::string_view record) {
   if (overflows()) return;
   largestRow_ = std::max(largestRow_, record.size());
   writers_->rows.add(record);
+  Inventory::File& listed = inventory_.files.at(file);
+  listed.bytes += record.size() - fileRecordPrefix;
+  ++listed.rows;
 }
 
 void Store::completeFile(std::uint32_t file) {
+  if (discards()) return;
   beginFileRecord(record_, FileStep::Complete, file);
   endFileRecord(record_);
-  if (!discards()) writers_->rows.add(record_);
+  writers_->rows.add(record_);
+  inventory_.files.at(file).completedAt = writers_->rows.mark();
+}
+
+void Store::noteReading() {
+  rowsReading_ = writers_->rows.mark();
+  historyReading_ = writers_->history.mark();
 }
 
 std::function<RunNumber()> Store::runReserver() {
@@ -154,18 +182,65 @@ bool Store::isCongested() {
   return congested;
 }
 
-std::function<void()> Store::barrier() {
-  if (!isOpen_ || trouble_ != Trouble::None || writers_->backlog() == 0) return [] {};
+std::function<bool()> Store::barrier() {
+  if (!isOpen_ || writers_->backlog() == 0) return [] { return true; };
+  if (trouble_ != Trouble::None) return [] { return false; };
   return [writers = writers_, rows = writers_->rows.mark(), history = writers_->history.mark()] {
-    writers->rows.await(rows, slowWrite / 2);
-    writers->history.await(history, slowWrite / 2);
+    const bool hasRows = writers->rows.await(rows, slowWrite / 2);
+    return writers->history.await(history, slowWrite / 2) && hasRows;
   };
+}
+
+bool Store::isStuck() const { return trouble_ != Trouble::None && writers_->backlog() > 0; }
+
+bool Store::holdsBackReadings() const {
+  return isStuck() &&
+         (writers_->rows.written() < rowsReading_ || writers_->history.written() < historyReading_);
+}
+
+std::uint64_t Store::growth() const { return writers_->rows.mark() + writers_->history.mark(); }
+
+void Store::archive(Archive& archive) {
+  archive.section("inventory", 1, [&] {
+    archive(archive.isReading() ? earlier_.emplace() : inventory_, lost_, hasGap_);
+    // Before the folder is open, only events are dropped, and that is no failure.
+    const std::size_t dropped = archive.pass(isOpen_ ? dropped_ : 0);
+    if (archive.isReading()) lost_ += dropped;
+  });
+  archive.section("repeats", 1, [&] { archive(archive.isReading() ? earlierRepeats_ : repeats_); });
+}
+
+std::vector<std::string> Store::findLosses() {
+  if (!earlier_) return {};
+  Shortfall shortfall = findShortfall(*earlier_, writers_->folder);
+  if (shortfall.losses.empty() && shortfall.lacksEvents)
+    reporter_.warn(fmt::format("the log in {} lacks entries from before the crash", path()));
+  return std::move(shortfall.losses);
+}
+
+std::string Store::earlierFolder() const {
+  std::error_code ignored;
+  const bool isSame = !earlier_ || earlier_->folder == inventory_.folder ||
+                      std::filesystem::equivalent(earlier_->folder, path(), ignored);
+  return isSame ? "" : earlier_->folder;
+}
+
+void Store::expectRepeats(RunNumber run) try {
+  repeats_ = std::move(earlierRepeats_);
+  if (earlier_) repeats_.addSurplus(*earlier_, writers_->folder, run);
+} catch (const StorageError& error) {
+  reporter_.warn(error.what(), "the last rows from before the crash may be stored twice");
 }
 
 void Store::watch() {
   const Nanoseconds now = loop_.realTimers().now();
   watchTimer_.after(std::min(watchPeriod, settings_.syncPeriod), [this] { watch(); });
-  if (now - lastSync_ >= settings_.syncPeriod && writers_->beginSync()) lastSync_ = now;
+  const Spool::Mark written = writers_->rows.written();
+  if (now - lastSync_ >= settings_.syncPeriod && writers_->beginSync()) {
+    lastSync_ = now;
+    rowsSynced_ = std::exchange(rowsSyncing_, written);
+  }
+  inventory_.forgetSafeFiles(run_, written, rowsSynced_);
   check();
 }
 
@@ -195,23 +270,37 @@ void Store::finish() {
 
 bool Store::isFinished() const { return !isOpen_ || writers_->isClosed(); }
 
+// Says whether there were any.
+bool Store::reportLosses() {
+  const std::size_t dropped = isOpen_ ? dropped_ : 0;
+  if (dropped > 0) {
+    reporter_.report(
+        {.message = fmt::format("{} rows, values and events were lost while the buffer was full",
+                                dropped)});
+  }
+  if (lost_ > 0) {
+    reporter_.report(
+        {.message =
+             fmt::format("the data is incomplete: {} couldn't be kept",
+                         lost_ == 1 ? "1 row or value" : fmt::format("{} rows or values", lost_))});
+  }
+  if (hasGap_) reporter_.report({.message = fmt::format("the data in {} has a gap", path())});
+  return dropped > 0 || lost_ > 0 || hasGap_;
+}
+
 bool Store::confirm() {
-  if (!isOpen_) return true;
-  const std::size_t unwritten = writers_->backlog();
-  const bool closed = writers_->isClosed();
+  const std::size_t unwritten = isOpen_ ? writers_->backlog() : 0;
+  const bool closed = isFinished();
   for (Diagnostic& message : writers_->takeMessages()) reporter_.report(std::move(message));
   if (unwritten > 0) {
     reporter_.report({.message = fmt::format("{} of data are lost: they couldn't be written to {}",
                                              counted(unwritten, "byte"), path())});
   }
-  if (dropped_ > 0) {
-    reporter_.report(
-        {.message = fmt::format("{} rows, values and events were lost while the buffer was full",
-                                dropped_)});
-  }
+  const bool isWhole = !reportLosses();
   if (!closed && unwritten == 0)
     reporter_.warn(fmt::format("the next start will complete the files in {}", path()));
-  return closed && dropped_ == 0 && !writers_->hasFailed();
+  if (unwritten == 0 && onAllWritten_) onAllWritten_(isWhole);
+  return closed && isWhole && !writers_->hasFailed();
 }
 
 }  // namespace tactus

@@ -6,6 +6,8 @@
 #include <string>
 
 #include "stdlib/storage/history.hpp"
+#include "stdlib/storage/inventory.hpp"
+#include "stdlib/storage/repeats.hpp"
 #include "stdlib/storage/settings.hpp"
 #include "stdlib/storage/stream_format.hpp"
 #include "vm/diagnostic.hpp"
@@ -13,6 +15,7 @@
 
 namespace tactus {
 
+class Archive;
 class Writers;
 
 class Store {
@@ -52,8 +55,13 @@ class Store {
 
   // Fills in the header's run, cycle and order.
   std::uint32_t beginFile(StreamHeader& header);
-  void addRow(std::string_view record);
+  void addRow(std::uint32_t file, std::string_view record);
   void completeFile(std::uint32_t file);
+
+  // What was added last came from outside, so a resumed script wouldn't record it again.
+  void noteReading();
+  // A row or value never got here. Its producer has said why; confirm() will fail.
+  void noteLoss() { ++lost_; }
 
   // The result is for any thread, one call at a time. It throws StorageError.
   std::function<RunNumber()> runReserver();
@@ -64,8 +72,25 @@ class Store {
   [[nodiscard]] bool isCongested();
   void whenUncongested(std::function<void()> callback) { waiting_.push_back(std::move(callback)); }
   // The result is for another thread. It waits, for a second at most, until all that has been
-  // handed over so far would outlast a kill.
-  std::function<void()> barrier();
+  // handed over so far would outlast a kill, and says whether it would.
+  std::function<bool()> barrier();
+  // Data waits in memory for a disk that is slow or full.
+  [[nodiscard]] bool isStuck() const;
+  // The same, and readings are among it.
+  [[nodiscard]] bool holdsBackReadings() const;
+  // A number that grows with all that is handed over.
+  [[nodiscard]] std::uint64_t growth() const;
+
+  void archive(Archive& archive);
+  // After a journal has been read: what it says was stored, and isn't in the folder.
+  std::vector<std::string> findLosses();
+  // Where that journal's process stored, or nothing if this one stores there too.
+  [[nodiscard]] std::string earlierFolder() const;
+  void acceptGap() { hasGap_ = true; }
+  // Once the interrupted `run` has been continued: looks for what the script will record again.
+  void expectRepeats(RunNumber run);
+  // Null unless there are any.
+  Repeats* repeats() { return repeats_.isEmpty() ? nullptr : &repeats_; }
 
   // Begins to write all that is left, and to close.
   void finish();
@@ -74,21 +99,29 @@ class Store {
   [[nodiscard]] Trouble trouble() const { return trouble_; }
   // Gives up on the rest, and reports it. False if anything is lost, or is left to the next start.
   bool confirm();
+  // confirm() calls this, unless data is left in memory, and says whether nothing was ever lost.
+  void whenAllIsWritten(std::function<void(bool isWhole)> callback) {
+    onAllWritten_ = std::move(callback);
+  }
 
  private:
   [[nodiscard]] bool overflows();
   void watch();
   void check();
+  bool reportLosses();
 
   StorageSettings settings_;
   EventLoop& loop_;
   Reporter& reporter_;
   std::shared_ptr<Writers> writers_;
   std::function<void(Trouble, const std::string&)> onTrouble_;
-  Nanoseconds startedAt_;
+  std::function<void(bool)> onAllWritten_;
+  Inventory inventory_;
+  std::optional<Inventory> earlier_;  // from a journal
+  Repeats repeats_;
+  Repeats earlierRepeats_;  // those that the journal's process was itself still expecting
   RunNumber run_ = 0;
   std::int64_t cycle_ = 0;
-  std::uint32_t files_ = 0;
   std::int64_t points_ = 0;
   std::string record_;
   bool isOpen_ = false;
@@ -96,6 +129,14 @@ class Store {
   bool finishing_ = false;
   Trouble trouble_ = Trouble::None;
   std::size_t dropped_ = 0;
+  std::size_t lost_ = 0;
+  bool hasGap_ = false;
+  // Places in the spools: behind the last reading, and up to where rows are being or have been
+  // synced.
+  std::uint64_t rowsReading_ = 0;
+  std::uint64_t historyReading_ = 0;
+  std::uint64_t rowsSyncing_ = 0;
+  std::uint64_t rowsSynced_ = 0;
   std::size_t largestRow_ = 0;
   Nanoseconds lastSync_ = 0;
   std::vector<std::function<void()>> waiting_;

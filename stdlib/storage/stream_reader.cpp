@@ -39,6 +39,11 @@ StreamReader::StreamReader(std::string path)
   for (const Field& field : header_.fields) items_.push_back({field.name, field.type});
 }
 
+void StreamReader::skipTo(std::uint64_t bytes) {
+  wholeBytes_ = std::clamp(bytes, wholeBytes_, fileBytes_);
+  file_.seekg(static_cast<std::streamoff>(wholeBytes_));
+}
+
 bool StreamReader::parseRow() {
   std::string_view rest = std::string_view(buffer_).substr(taken_);
   const std::size_t available = rest.size();

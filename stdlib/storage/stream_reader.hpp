@@ -18,6 +18,8 @@ class StreamReader {
   [[nodiscard]] bool hasHeader() const { return wholeBytes_ > 0; }
   [[nodiscard]] const StreamHeader& header() const { return header_; }
 
+  // Before the first row is read: goes on behind that many bytes, which must end in a whole row.
+  void skipTo(std::uint64_t bytes);
   // False when there is no further whole row. Throws StorageError.
   bool next();
   [[nodiscard]] std::uint64_t time() const { return time_; }

@@ -77,7 +77,7 @@ void StreamWriter::write(Nanoseconds time, std::span<const Item> items) {
   }
   endFileRecord(record_);
   fileBytes_ += record_.size();
-  store_.addRow(record_);
+  store_.addRow(*file_, record_);
 }
 
 void StreamWriter::complete(bool keepsFields) {

@@ -11,21 +11,24 @@
 namespace tactus {
 
 // The history still knows runs whose folders have been moved away, and the other way round.
-RunNumber Writers::lastStoredRun() const try {
+Writers::Found Writers::lookAround() const try {
   const std::vector<RunNumber> runs = folder.runs();
-  RunNumber last = runs.empty() ? 0 : runs.back();
-  if (std::optional<Database> known = openHistory(folder)) {
-    Query highest(*known, "SELECT max(number) FROM runs");
-    if (highest.next()) last = std::max(last, highest.whole(0));
-  }
-  return last;
+  const RunNumber last = runs.empty() ? 0 : runs.back();
+  std::optional<Database> known = openHistory(folder);
+  if (!known) return {last};
+  Query highest(*known,
+                "SELECT (SELECT max(number) FROM runs), (SELECT max(id) FROM samples), "
+                "(SELECT max(id) FROM events)");
+  highest.next();
+  return {std::max(last, highest.whole(0)), highest.whole(1), highest.whole(2)};
 } catch (const StorageError& error) {
   throw InputError({}, error.what(), "move that file away, or give another folder with --out");
 }
 
 void Writers::open(std::function<void()> notify) {
   const bool wasLeftOpen = folder.claim();
-  lastRun_ = lastStoredRun();
+  found_ = lookAround();
+  lastRun_ = found_.run;
   notify_ = std::move(notify);
   if (wasLeftOpen) {
     // Listed now, before this process has any files of its own.
@@ -45,6 +48,12 @@ void Writers::open(std::function<void()> notify) {
       },
       onProgress);
   fileWriter_.noteChange(folder.lockPath());
+}
+
+void Writers::noteMissing(const std::string& path) {
+  failed_ = true;
+  say({.message = fmt::format("{} was moved or deleted while it was being written", path),
+       .hint = "the folder lacks its rows; leave files alone while their names end in .part"});
 }
 
 RunNumber Writers::reserveRun() { return lastRun_ = folder.reserveRun(lastRun_); }

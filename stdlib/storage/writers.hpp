@@ -12,11 +12,19 @@ namespace tactus {
 
 class Writers {
  public:
+  // The highest numbers in the folder, when it was claimed.
+  struct Found {
+    RunNumber run = 0;
+    std::int64_t samples = 0;
+    std::int64_t events = 0;
+  };
+
   explicit Writers(const std::string& path) : folder(path) {}
 
   // Claims the folder, and begins to mend it if need be. `notify` is called on other threads, when
   // there is progress that `wantsNotice`, and after closing. Throws InputError.
   void open(std::function<void()> notify);
+  [[nodiscard]] const Found& found() const { return found_; }
   RunNumber reserveRun();
   void summarise(RunNumber run);
   // False if the last one is still under way.
@@ -37,16 +45,18 @@ class Writers {
   std::atomic<bool> wantsNotice = false;
 
  private:
-  RunNumber lastStoredRun() const;
+  [[nodiscard]] Found lookAround() const;
+  void noteMissing(const std::string& path);
   void salvage(const Leftover& leftover);
   bool needsSummary(RunNumber run) const;
   void trySummary(RunNumber run);
   void say(Diagnostic message);
 
   std::function<void()> notify_;
+  Found found_;
   RunNumber lastRun_ = 0;
   std::optional<HistoryWriter> historyWriter_;
-  FileWriter fileWriter_{syncer_};
+  FileWriter fileWriter_{syncer_, [this](const std::string& path) { noteMissing(path); }};
   std::set<RunNumber> failedSummaries_;  // only the summariser touches it
   std::atomic<bool> syncing_ = false;
   std::atomic<bool> closed_ = false;

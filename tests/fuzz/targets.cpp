@@ -145,8 +145,9 @@ void dataFile(std::string_view input) try {
 void journal(std::string_view input) try {
   const Scratch file(input);
   if (input.starts_with("tactus")) return void(readRecords(file.path));
-  Archive archive(input);
-  archive.pass(fsm::Snapshot());
+  Archive archive(input,
+                  input.starts_with('P') ? Archive::Layout::Positional : Archive::Layout::Sections);
+  archive.section("machines", 1, [&archive] { archive.pass(fsm::Snapshot()); });
 } catch (const InputError&) {
   return;
 } catch (const ArchiveError&) {

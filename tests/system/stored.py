@@ -5,8 +5,10 @@ import io
 import json
 import sqlite3
 import struct
+import time
 
 import numpy
+from support import PATIENCE
 
 
 def read_fixed(path):
@@ -43,3 +45,12 @@ def column(lab, stream, field, *arguments):
 
 def outcomes(lab, *arguments):
     return {int(row["run"]): row["outcome"] for row in table(lab, "runs", "--format", "csv", *arguments)}
+
+
+def until(condition):
+    """For what other threads write to the disk, which no event announces."""
+    for _ in range(PATIENCE * 100):
+        if condition():
+            return
+        time.sleep(0.01)
+    raise AssertionError("it never came about")

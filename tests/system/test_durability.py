@@ -8,11 +8,10 @@ import shutil
 import signal
 import sqlite3
 import subprocess
-import time
 
 import h5py
 import pytest
-from stored import column, outcomes, read_fixed, sql
+from stored import column, outcomes, read_fixed, sql, until
 from support import PATIENCE, read_until
 
 COUNTING = """
@@ -44,14 +43,6 @@ PRINT "done"
 @pytest.fixture
 def data(lab):
     return lab.folder / "tactus-data"
-
-
-def until(condition):
-    for _ in range(PATIENCE * 100):
-        if condition():
-            return
-        time.sleep(0.01)
-    raise AssertionError("it never came about")
 
 
 def test_kills_at_seeded_points_leave_whole_runs_and_new_numbers(lab, data):

@@ -7,6 +7,7 @@ import shutil
 import threading
 
 import pytest
+from stored import column, outcomes
 from support import PATIENCE, ROOT, read_until
 
 JOURNAL = ["--journal", "j"]
@@ -218,3 +219,18 @@ def test_a_journal_of_format_1_still_resumes(lab, instrument):
     done = lab.tactus("run", "rig.seq", hv.node, *RESUME, "--doubtful", "skip")
     assert done.returncode == 0, done.stderr
     assert commands_of(hv) == (lab.folder / "rest.txt").read_text().splitlines()
+
+
+@pytest.mark.parametrize("sample", ["journal-1-with-data", "journal-2"])
+def test_a_sample_goes_on_as_if_it_had_not_been_killed(lab, instrument, sample):
+    """Both were killed in shift.seq's question. The first was written by the last release with format 1."""
+    shutil.copytree(SAMPLE.with_name(sample), lab.folder, dirs_exist_ok=True)
+    command = ["run", "shift.seq", instrument(echo).node, "--virtual-time"]
+    undisturbed = lab.tactus(*command, "--out", "whole").stdout
+    assert undisturbed.startswith("answer 5\n") and undisturbed.endswith("commands 2\n")
+    done = lab.tactus(*command, "--out", "data", *RESUME, "--doubtful", "skip")
+    assert (done.returncode, done.stdout) == (0, undisturbed), done.stderr
+    assert ("is of format 1" in done.stderr) == (sample != "journal-2")
+    assert outcomes(lab, "data") == {1: "interrupted", 2: "completed"}
+    assert column(lab, "iv", "n", "data") == column(lab, "late", "n", "data") == list("0123")
+    assert (lab.folder / "data" / "files" / "log.txt").read_text() == "0\n1\n2\n3\n"

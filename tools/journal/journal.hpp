@@ -1,5 +1,6 @@
-// --journal and --resume: writes the whole state between slices, and lets a message out to an
-// instrument only once a state that holds it has been written.
+// --journal and --resume: writes the whole state between slices. A message goes out to an
+// instrument, and a text file is changed, only once a state that holds that has been written.
+// A state in turn waits for the rows and values that were recorded before it.
 #pragma once
 
 #include <list>
@@ -12,10 +13,12 @@
 #include "tools/journal/record_file.hpp"
 #include "vm/diagnostic.hpp"
 #include "vm/event_loop.hpp"
+#include "vm/worker.hpp"
 
 namespace tactus {
 
 class Archive;
+class ArchiveError;
 class DataPath;
 class Machine;
 class Nodes;
@@ -38,6 +41,7 @@ class Journal {
   void whenWritten(std::function<void()> callback) { waiting_.push_back(std::move(callback)); }
   // Whether or not the journal has caught up.
   void openGates();
+  // A run counts as completed only once the store has written its data, too.
   void markEnded(bool completed);
 
  private:
@@ -60,15 +64,21 @@ class Journal {
 
   // recovery.cpp
   void examineEarlierRun();
-  void restoreState(Machine& machine, Nodes& nodes);
+  void restoreState();
   [[noreturn]] void refuseDamage(const std::string& detail) const;
+  [[noreturn]] void refuse(const ArchiveError& error) const;
+  void checkStoredData();
   void settle(std::vector<Outbox>& outboxes);
-  void makePassages(Nodes& nodes, const std::vector<Outbox>& outboxes);
+  void makePassages(const std::vector<Outbox>& outboxes);
 
   // journal.cpp
+  void archiveBridge(Archive& archive);
   [[nodiscard]] std::uint64_t changes() const;
   [[nodiscard]] bool holdsMessages() const;
-  void write();
+  [[nodiscard]] bool isUrgent() const;
+  std::string takeState();
+  std::string takeProgram();
+  void write(bool urgent);
   void written(const std::string& problem);
   void beat();
 
@@ -77,12 +87,12 @@ class Journal {
   Reporter& reporter_;
   Ledger ledger_;
   Records earlier_;
-  std::shared_ptr<RecordWriter> writer_;
+  std::shared_ptr<RecordWriter> writer_;  // a callback that finds it gone knows that this is too
   std::vector<std::string> invocation_;
   Workspace* workspace_ = nullptr;
   Machine* machine_ = nullptr;
   Nodes* nodes_ = nullptr;
-  std::function<std::function<void()>()> barrier_;
+  DataPath* data_ = nullptr;
   std::list<Passage> passages_;
   std::vector<std::function<void()>> waiting_;
   std::vector<std::function<void()>> sealed_;  // those that the write under way will satisfy
@@ -90,16 +100,22 @@ class Journal {
 
   std::optional<std::uint64_t> revisionWritten_;
   std::optional<std::uint64_t> changesWritten_;
+  std::int64_t runWritten_ = 0;
+  std::uint64_t storedSeen_ = 0;  // the store's growth, as it was at the last look
+  Nanoseconds lastLook_ = 0;
   Nanoseconds lastWrite_ = 0;
   Nanoseconds cost_ = 0;
   Nanoseconds lastSync_ = 0;
   bool writing_ = false;
+  bool withheld_ = false;  // the last state wasn't written, because its data hadn't been
   bool stalled_ = false;
   bool failing_ = false;
   bool unsynced_ = false;
-  bool syncing_ = false;
   Timer wakeUp_;
   Timer heartbeat_;
+  EventLoop::TimeHold hold_;
+  Worker writingThread_;
+  Worker syncingThread_;
 };
 
 }  // namespace tactus

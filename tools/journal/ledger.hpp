@@ -21,6 +21,9 @@ class Ledger {
     std::uint64_t records;      // states that have been written
     Nanoseconds elapsed;
     End end;
+    // These two mean nothing beside records of format 1.
+    bool readingsWait;          // in memory, for a data disk that takes none
+    std::uint32_t textChanges;  // WRITE_TEXTs and APPEND_TEXTs that have been begun
     std::array<DeliveryCount, 1018> counts;
   };
 

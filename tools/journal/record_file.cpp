@@ -17,7 +17,9 @@ namespace tactus {
 namespace {
 
 constexpr std::string_view formatName = "tactus journal ";
-constexpr std::string_view heading = "tactus journal 1\n";
+constexpr std::string_view heading = "tactus journal 2\n";
+// Its records are framed alike, and hold no sections.
+constexpr std::string_view firstHeading = "tactus journal 1\n";
 constexpr std::size_t slack = std::size_t{256} << 10;
 
 enum Kind : std::uint8_t { ProgramRecord = 'P', StateRecord = 'S' };
@@ -45,8 +47,10 @@ Records readRecords(const std::string& path) {
   std::ostringstream content;
   content << std::ifstream(path, std::ios::binary).rdbuf();
   std::string_view rest = content.view();
-  if (!rest.starts_with(heading)) {
-    if (heading.starts_with(rest)) return {.damagedBytes = rest.size()};
+  const unsigned format = rest.starts_with(firstHeading) ? 1 : 2;
+  if (format != 1 && !rest.starts_with(heading)) {
+    if (heading.starts_with(rest) || firstHeading.starts_with(rest))
+      return {.damagedBytes = rest.size()};
     throw InputError({}, rest.starts_with(formatName) ? path + " was written by a later release"
                                                       : path + " is damaged, or is no journal");
   }
@@ -62,7 +66,7 @@ Records readRecords(const std::string& path) {
     (header.kind == ProgramRecord ? latestProgram : state) = body;
     if (header.kind == StateRecord) program = latestProgram;
   }
-  return {std::string(program), std::string(state), rest.size()};
+  return {std::string(program), std::string(state), rest.size(), format};
 }
 
 RecordWriter::~RecordWriter() { forgetFile(); }

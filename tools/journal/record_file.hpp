@@ -10,6 +10,7 @@ struct Records {
   std::string program;
   std::string state;
   std::size_t damagedBytes = 0;  // that follow the last whole record
+  unsigned format = 0;
 };
 
 // Empty if there is no such file. Throws InputError if it is something else.

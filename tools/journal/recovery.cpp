@@ -30,6 +30,10 @@ std::string ledgerPath(const JournalOptions& options) {
   return path;
 }
 
+Archive::Layout layoutOf(const Records& records) {
+  return records.format == 1 ? Archive::Layout::Positional : Archive::Layout::Sections;
+}
+
 }  // namespace
 
 Journal::Journal(JournalOptions options, EventLoop& loop, Reporter& reporter)
@@ -40,7 +44,8 @@ Journal::Journal(JournalOptions options, EventLoop& loop, Reporter& reporter)
       earlier_(readRecords(options_.folder + "/journal")),
       writer_(std::make_shared<RecordWriter>(options_.folder + "/journal")),
       wakeUp_(loop.realTimers()),
-      heartbeat_(loop.realTimers()) {
+      heartbeat_(loop.realTimers()),
+      hold_(loop) {
   examineEarlierRun();
   if (!earlier_.state.empty() || wasComplete_) return;
   std::error_code ignored;
@@ -52,6 +57,14 @@ void Journal::refuseDamage(const std::string& detail) const {
   throw InputError({},
                    fmt::format("the journal in {} is torn or damaged: {}", options_.folder, detail),
                    "find out where the run was; then delete that folder, and start anew");
+}
+
+void Journal::refuse(const ArchiveError& error) const {
+  if (dynamic_cast<const ArchiveTooNew*>(&error) == nullptr) refuseDamage(error.what());
+  throw InputError({},
+                   fmt::format("the journal in {} was written by a later release: {}",
+                               options_.folder, error.what()),
+                   "resume it with that release");
 }
 
 void Journal::examineEarlierRun() {
@@ -92,19 +105,50 @@ void Journal::restoreProgram(std::vector<std::string> invocation, Workspace& wor
   invocation_ = std::move(invocation);
   workspace_ = &workspace;
   if (earlier_.state.empty()) return;
-  Archive archive(earlier_.program);
-  const auto before = archive.pass(std::vector<std::string>());
+  Archive archive(earlier_.program, layoutOf(earlier_));
+  std::vector<std::string> before;
+  archive.section("invocation", 1, [&] { archive(before); });
   if (before != invocation_) {
     throw InputError({}, fmt::format("the journal is of another run: {}", join(before, " ")),
                      "give the same command, files and parameters, in the same order");
   }
-  workspace.archive(archive);
+  archive.section("program", 1, [&] { workspace.archive(archive); });
+  archive.checkAllWasRead();
   if (const auto place = workspace.changeOnDisk()) {
     throw InputError(*place, "this file has changed since the journal was written",
                      "undo the change, or delete the journal to start from the top");
   }
 } catch (const ArchiveError& error) {
-  refuseDamage(error.what());
+  refuse(error);
+}
+
+void Journal::checkStoredData() {
+  Ledger::Page& page = ledger_.page();
+  if (earlier_.format == 1) {
+    page.readingsWait = false;
+    page.textChanges = 0;
+  }
+  if (page.textChanges > data_->texts.changesPlanned())
+    refuseDamage("its last whole state doesn't account for what was written to text files");
+  std::vector<std::string> losses = data_->findLosses();
+  if (page.readingsWait)
+    losses.emplace_back("readings from instruments or heartbeats were still waiting for the disk");
+  if (losses.empty()) return;
+  Diagnostic loss{.message =
+                      "data from before the crash is missing, and resuming won't record it again"};
+  for (std::string& one : losses) loss.notes.push_back({{}, std::move(one)});
+  if (!options_.acceptsLoss) {
+    const std::string other = data_->store.earlierFolder();
+    loss.hint = (other.empty()
+                     ? "put back any files that were moved"
+                     : fmt::format("the run stored its data in {}, so give that as --out", other)) +
+                "; or add --accept-loss to go on with a gap in the data";
+    throw InputError(std::move(loss));
+  }
+  loss.severity = Severity::Warning;
+  loss.hint = "the run goes on, and will end with status 1";
+  reporter_.report(std::move(loss));
+  data_->store.acceptGap();
 }
 
 // Leaves in each outbox what is still to be sent.
@@ -145,10 +189,10 @@ void Journal::settle(std::vector<Outbox>& outboxes) {
   ledger_.page().counts = counts;
 }
 
-void Journal::makePassages(Nodes& nodes, const std::vector<Outbox>& outboxes) {
+void Journal::makePassages(const std::vector<Outbox>& outboxes) {
   std::size_t nextSlot = 0;
   for (const Outbox& outbox : outboxes) nextSlot = std::max(nextSlot, outbox.slot + 1);
-  nodes.intercept([&](const std::string& name, Channel& channel) -> Channel& {
+  nodes_->intercept([&](const std::string& name, Channel& channel) -> Channel& {
     const auto known = std::find_if(outboxes.begin(), outboxes.end(),
                                     [&name](const Outbox& outbox) { return outbox.name == name; });
     const std::size_t slot = known != outboxes.end() ? known->slot : nextSlot++;
@@ -167,34 +211,48 @@ void Journal::makePassages(Nodes& nodes, const std::vector<Outbox>& outboxes) {
 }
 
 void Journal::start(Machine& machine, Nodes& nodes, DataPath& data) {
-  restoreState(machine, nodes);
-  barrier_ = [&data] { return data.store.barrier(); };
-  data.resume();
-}
-
-void Journal::restoreState(Machine& machine, Nodes& nodes) try {
   machine_ = &machine;
   nodes_ = &nodes;
+  data_ = &data;
+  data.texts.gateWith([this](std::uint32_t number, std::function<void()> proceed) {
+    whenWritten([this, number, proceed = std::move(proceed)] {
+      ledger_.page().textChanges = number;
+      proceed();
+    });
+  });
   if (earlier_.state.empty()) {
-    makePassages(nodes, {});
-    beat();
-    return;
+    makePassages({});
+  } else {
+    restoreState();
+    data.resume();
+    // The earlier state's inventory would say nothing of what this process stores.
+    write(true);
+    writingThread_.await();
   }
-  Archive archive(earlier_.state);
-  Ledger::Page& page = ledger_.page();
-  if (archive.pass(std::uint64_t{0}) != page.run)
-    refuseDamage("its two files are of different runs");
-  const auto record = archive.pass(std::uint64_t{0});
+  beat();
+}
+
+void Journal::restoreState() try {
+  Machine& machine = *machine_;
+  Archive archive(earlier_.state, layoutOf(earlier_));
+  const Ledger::Page& page = ledger_.page();
+  std::uint64_t run = 0;
+  std::uint64_t record = 0;
+  Nanoseconds stored = 0;
+  archive.section("progress", 1, [&] { archive(run, record, stored); });
+  if (run != page.run) refuseDamage("its two files are of different runs");
   // The clock has stood still meanwhile, so no wait is cut short.
-  const Nanoseconds stored = archive.pass(Nanoseconds{0});
   const Nanoseconds elapsed = record < page.records ? stored : std::max(stored, page.elapsed);
   loop_.restartClock(elapsed);
-  auto outboxes = archive.pass(std::vector<Outbox>());
-  makePassages(nodes, outboxes);
+  std::vector<Outbox> outboxes;
+  archive.section("commands", 1, [&] { archive(outboxes); });
+  makePassages(outboxes);
   machine.archive(archive);
-  if (archive.pass(false) && nodes.bridge() != nullptr) nodes.bridge()->archive(archive);
+  archiveBridge(archive);
+  archive.checkAllWasRead();
   workspace_->adoptGlobals();
 
+  checkStoredData();
   settle(outboxes);
   for (Passage& passage : passages_) {
     for (Outbox& outbox : outboxes) {
@@ -217,9 +275,8 @@ void Journal::restoreState(Machine& machine, Nodes& nodes) try {
        fmt::format("resuming, {:.1f} s into the run", toSeconds(elapsed))});
   ledger_.noteBoot();
   earlier_ = {};
-  beat();
 } catch (const ArchiveError& error) {
-  refuseDamage(error.what());
+  refuse(error);
 } catch (const std::out_of_range&) {
   refuseDamage("its state doesn't fit its program");
 }
