@@ -34,9 +34,16 @@ struct Definition {
 using FileReader = std::function<std::string(const InputFile&)>;
 std::string readInput(const InputFile& file);
 
+// An entry of the configuration that gives a device its class.
+struct ConfiguredDevice {
+  std::string name;
+  std::string className;
+};
+
 struct CompileOptions {
   std::vector<Definition> definitions;
   std::optional<std::vector<std::string>> nodes;  // node names aren't checked if absent
+  std::vector<ConfiguredDevice> devices;
   bool canPause = true;
   // Otherwise a script may be checked without the state machines that it names.
   bool hasAllFiles = false;

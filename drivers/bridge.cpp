@@ -37,11 +37,27 @@ void Bridge::pump() {
     if (message.number == 0) tell(Delivery::Beginning);
     handler_->takeLine(message.text);
     if (message.number == 0) tell(Delivery::Written);
+    message.envelope.end({});
   }
   offerRoom();
 }
 
-void Bridge::send(std::string command) { enqueue({":" + command}); }
+void Bridge::submit(QueuedCommand command) {
+  enqueue({.text = ":" + command.text, .envelope = std::move(command.envelope)});
+}
+
+std::vector<QueuedCommand> Bridge::withdraw(const Withdrawal& order) {
+  std::vector<QueuedCommand> taken;
+  for (Message& message : std::exchange(queue_, {})) {
+    if (message.number == 0 && order.takes(message.envelope.author)) {
+      taken.push_back({message.text.substr(1), std::move(message.envelope)});
+    } else {
+      queue_.push_back(std::move(message));
+    }
+  }
+  offerRoom();
+  return taken;
+}
 
 void Bridge::ask(std::uint64_t id, Question question) {
   if (question.wantsBlock) {
@@ -57,7 +73,7 @@ void Bridge::ask(std::uint64_t id, Question question) {
   Pending& pending =
       pending_.try_emplace(number, id, std::move(question), loop_.realTimers()).first->second;
   pending.timer.after(pending.question.timeout, [this, number] {
-    const Question late = withdraw(number);
+    const Question late = takeBack(number);
     late.onAnswer({Answer::Kind::Missing,
                    handler_ == nullptr
                        ? "it has no address, and no COM handler is connected"
@@ -67,7 +83,7 @@ void Bridge::ask(std::uint64_t id, Question question) {
   enqueue({std::move(line), number});
 }
 
-Question Bridge::withdraw(std::uint64_t number) {
+Question Bridge::takeBack(std::uint64_t number) {
   std::erase_if(queue_, [number](const Message& message) { return message.number == number; });
   Question question = std::move(pending_.extract(number).mapped().question);
   hold_.set(!pending_.empty());
@@ -76,14 +92,14 @@ Question Bridge::withdraw(std::uint64_t number) {
 
 bool Bridge::result(std::uint64_t number, const std::string& value) {
   if (!pending_.contains(number)) return false;
-  withdraw(number).onAnswer({.kind = Answer::Kind::Reply, .text = value, .isField = true});
+  takeBack(number).onAnswer({.kind = Answer::Kind::Reply, .text = value, .isField = true});
   return true;
 }
 
 void Bridge::abandon(std::uint64_t id) {
   const auto found = std::find_if(pending_.begin(), pending_.end(),
                                   [id](const auto& entry) { return entry.second.id == id; });
-  if (found != pending_.end()) withdraw(found->first);
+  if (found != pending_.end()) takeBack(found->first);
 }
 
 // Questions that were waiting to go out got their numbers after the journal had been written.

@@ -39,7 +39,8 @@ class Bridge final : public Channel {
   void archive(Archive& archive);
 
   // Messages have the form NODE:COMMAND.
-  void send(std::string command) override;
+  void submit(QueuedCommand command) override;
+  std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
   void ask(std::uint64_t id, Question question) override;
   void abandon(std::uint64_t id) override;
   [[nodiscard]] std::string whyFull() const override;
@@ -49,6 +50,7 @@ class Bridge final : public Channel {
   struct Message {
     std::string text;
     std::uint64_t number = 0;  // of a question
+    Envelope envelope;
   };
   struct Pending {
     Pending(std::uint64_t key, Question asked, Timers& timers)
@@ -60,7 +62,7 @@ class Bridge final : public Channel {
   };
 
   void enqueue(Message message);
-  Question withdraw(std::uint64_t number);
+  Question takeBack(std::uint64_t number);
 
   std::string moduleName_;
   EventLoop& loop_;

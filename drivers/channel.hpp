@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 #include "vm/clock.hpp"
+#include "vm/withdrawal.hpp"
 
 namespace tactus {
 
@@ -33,6 +34,24 @@ struct Question {
   bool wantsBlock = false;
   std::size_t field = 0;                        // for a channel whose other end picks it out
   std::function<void(const Answer&)> onAnswer;  // may be called before ask() returns
+  Author author;
+};
+
+// What goes with a command while it waits.
+struct Envelope {
+  // `failure` is empty if the command has gone out, or, where that can be told, was carried out.
+  void end(const std::string& failure) const {
+    if (onEnd) onEnd(failure);
+  }
+
+  Author author;
+  std::uint64_t task = 0;
+  std::function<void(const std::string& failure)> onEnd;
+};
+
+struct QueuedCommand {
+  std::string text;
+  Envelope envelope;
 };
 
 class Channel {
@@ -42,7 +61,11 @@ class Channel {
 
   virtual ~Channel() = default;
 
-  virtual void send(std::string command) = 0;
+  void send(std::string command) { submit({std::move(command)}); }
+  virtual void submit(QueuedCommand command) = 0;
+  // Takes commands out of the queue, and gives them in order. It calls nobody back, and sends
+  // nothing before it returns. One that is already on its way is completed, but never begun again.
+  virtual std::vector<QueuedCommand> withdraw(const Withdrawal& /*order*/) { return {}; }
   // `id` is the caller's, for abandon().
   virtual void ask(std::uint64_t id, Question question) = 0;
   virtual void abandon(std::uint64_t id) = 0;
@@ -55,7 +78,8 @@ class Channel {
     waitingForRoom_.push_back(std::move(callback));
   }
 
-  // Of each command. One that is cut off by a lost connection begins again.
+  // Of each command. One that is cut off by a lost connection begins again, or, if it has been
+  // withdrawn meanwhile, counts as written.
   enum class Delivery : std::uint8_t { Beginning, Written };
   void observeDelivery(std::function<void(Delivery)> observer) { observer_ = std::move(observer); }
 

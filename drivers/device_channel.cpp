@@ -42,7 +42,7 @@ Answer answerFrom(Value result, bool wantsBlock) {
 
 }  // namespace
 
-void DeviceChannel::submit(const std::string& line, std::uint64_t serial) {
+void DeviceChannel::request(const std::string& line, Envelope envelope, std::uint64_t serial) {
   if (traffic_) traffic_(device_.name(), Traffic::Sent, line);
   const auto headerSize =
       static_cast<std::size_t>(std::find_if(line.begin(), line.end(), isSpace) - line.begin());
@@ -52,15 +52,19 @@ void DeviceChannel::submit(const std::string& line, std::uint64_t serial) {
     const auto hex = parseHexArgument(field);
     device_.heap().append(arguments.list(), hex ? Value(*hex) : replyValue(device_.heap(), field));
   }
-  device_.request({toUpper(line.substr(0, headerSize)), arguments,
-                   [this, serial](Value result, const std::string& failure) {
-                     if (const auto asked = pending_.find(serial); asked != pending_.end()) {
-                       answer(serial, failure.empty()
-                                          ? answerFrom(result, asked->second.question.wantsBlock)
+  Author author = envelope.author;
+  if (author.via != Author::Via::Action) author.via = Author::Via::Command;
+  device_.request(
+      {toUpper(line.substr(0, headerSize)), arguments,
+       [this, serial, envelope = std::move(envelope)](Value result, const std::string& failure) {
+         envelope.end(failure);
+         if (const auto asked = pending_.find(serial); asked != pending_.end()) {
+           answer(serial, failure.empty() ? answerFrom(result, asked->second.question.wantsBlock)
                                           : Answer{Answer::Kind::Missing, failure});
-                     }
-                     offerRoom();
-                   }});
+         }
+         offerRoom();
+       },
+       author, line, serial, serial != 0});
 }
 
 void DeviceChannel::ask(std::uint64_t id, Question question) {
@@ -68,10 +72,11 @@ void DeviceChannel::ask(std::uint64_t id, Question question) {
   Pending& pending = pending_.try_emplace(serial, id, std::move(question), timers_).first->second;
   pending.timer.after(
       pending.question.timeout, [this, serial, seconds = toSeconds(pending.question.timeout)] {
+        device_.forsake(serial, false);
         answer(serial,
                {Answer::Kind::Missing, fmt::format("timeout after {} s", formatNumber(seconds))});
       });
-  submit(std::string(pending.question.text), serial);
+  request(std::string(pending.question.text), {pending.question.author}, serial);
 }
 
 void DeviceChannel::answer(std::uint64_t serial, const Answer& answer) {
@@ -82,7 +87,11 @@ void DeviceChannel::answer(std::uint64_t serial, const Answer& answer) {
 }
 
 void DeviceChannel::abandon(std::uint64_t id) {
-  std::erase_if(pending_, [id](const auto& entry) { return entry.second.id == id; });
+  const auto found = std::find_if(pending_.begin(), pending_.end(),
+                                  [id](const auto& entry) { return entry.second.id == id; });
+  if (found == pending_.end()) return;
+  device_.forsake(found->first, true);
+  pending_.erase(found);
 }
 
 std::string DeviceChannel::whyFull() const {

@@ -17,7 +17,9 @@ class DeviceChannel final : public Channel {
   DeviceChannel(Device& device, Timers& timers, const TrafficObserver& traffic)
       : device_(device), timers_(timers), traffic_(traffic) {}
 
-  void send(std::string command) override { submit(command, 0); }
+  void submit(QueuedCommand command) override {
+    request(command.text, std::move(command.envelope), 0);
+  }
   void ask(std::uint64_t id, Question question) override;
   void abandon(std::uint64_t id) override;
   [[nodiscard]] std::string whyFull() const override;
@@ -33,7 +35,7 @@ class DeviceChannel final : public Channel {
     Timer timer;
   };
 
-  void submit(const std::string& line, std::uint64_t serial);
+  void request(const std::string& line, Envelope envelope, std::uint64_t serial);
   void answer(std::uint64_t serial, const Answer& answer);
 
   Device& device_;

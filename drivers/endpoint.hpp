@@ -25,6 +25,8 @@ class Endpoint : public Channel {
   [[nodiscard]] virtual std::vector<std::string> undelivered() const = 0;
   // Why those weren't delivered.
   [[nodiscard]] virtual std::string problem() const = 0;
+  // Commands that were sent, but failed or were lost on their way. Each has been reported.
+  [[nodiscard]] virtual std::vector<std::string> failed() const { return {}; }
 };
 
 }  // namespace tactus

@@ -24,14 +24,20 @@ class Gate final : public Channel {
   Gate(const Gate&) = delete;
   Gate& operator=(const Gate&) = delete;
 
-  // The commands from number `written` on.
+  // The commands from number `written` on. One that was withdrawn keeps its number, and is empty.
   [[nodiscard]] const std::deque<std::string>& unwritten() const { return unwritten_; }
-  [[nodiscard]] bool isWaiting() const { return !waiting_.empty(); }
+  [[nodiscard]] bool isWaiting() const { return !waiting_.empty() || hasWithdrawn_; }
   // All that has come so far is in the record that is about to be written, and goes on open().
-  void seal() { sealed_ = waiting_.size(); }
+  void seal() {
+    sealed_ = waiting_.size();
+    hasWithdrawn_ = false;
+  }
   void open();
 
-  void send(std::string command) override;
+  // For one of unwritten(), from a journal.
+  void send(std::string command);
+  void submit(QueuedCommand command) override;
+  std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
   void ask(std::uint64_t id, Question question) override;
   void abandon(std::uint64_t id) override;
   [[nodiscard]] std::string whyFull() const override { return inner_.whyFull(); }
@@ -42,15 +48,22 @@ class Gate final : public Channel {
 
  private:
   struct Message {
-    std::string command;
+    QueuedCommand command;
     std::uint64_t id = 0;
     std::optional<Question> question;
   };
 
+  void countWritten();
+  void passWithdrawn();
+
   Channel& inner_;
+  DeliveryCount& count_;
   std::deque<Message> waiting_;
   std::size_t sealed_ = 0;
   std::deque<std::string> unwritten_;
+  std::deque<Author> authors_;  // of those
+  std::size_t released_ = 0;    // how many of them have been let through
+  bool hasWithdrawn_ = false;
   std::vector<std::function<void()>> waitingForRoom_;
 };
 

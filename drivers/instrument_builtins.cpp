@@ -5,6 +5,8 @@
 #include "stdlib/scpi.hpp"
 #include "vm/builtins.hpp"
 #include "vm/display.hpp"
+#include "vm/ending.hpp"
+#include "vm/headway.hpp"
 #include "vm/text/strings.hpp"
 #include "vm/unwind.hpp"
 
@@ -29,9 +31,23 @@ Nodes::Routed route(const Call& call, Nodes& nodes) {
   return routed;
 }
 
+// False if the task is stopped instead.
+bool mayWrite(const Call& call, const Nodes& nodes, const Nodes::Routed& routed) {
+  Task& task = call.task();
+  Machine& machine = call.machine();
+  if (machine.withdrawals().stops(task, routed.node, routed.command,
+                                  [&] { return nodes.isDown(routed.node); }))
+    return false;
+  task.hasCommanded = true;
+  if (Headway* headway = machine.ending().headway())
+    headway->noteExchange(task, fmt::format("{}:{}", routed.node, routed.command));
+  return true;
+}
+
 void sendCommand(const Call& call, Nodes& nodes) {
   const Nodes::Routed routed = route(call, nodes);
-  routed.channel.send(std::string(routed.message));
+  if (!mayWrite(call, nodes, routed)) return;
+  routed.channel.submit({std::string(routed.message), {authorOf(call.task()), call.task().id}});
   if (!routed.channel.isCongested() || isCleaningUp(call.task())) return;
   routed.channel.whenUncongested(call.awaitRoom());
 }
@@ -40,22 +56,31 @@ void sendCommand(const Call& call, Nodes& nodes) {
 template <typename OnReply, typename OnMissing>
 Later ask(const Call& call, Nodes& nodes, Question question, OnReply onReply, OnMissing onMissing) {
   const Nodes::Routed routed = route(call, nodes);
+  const bool writes = routed.command.find('?') == std::string_view::npos;
+  if (writes && !mayWrite(call, nodes, routed)) return {};
   question.text = routed.message;
+  question.author = authorOf(call.task());
   const TaskId id = call.task().id;
   // The question stays alive in the waiting task's registers.
-  question.onAnswer =
-      [done = call.suspend([&channel = routed.channel, id] { channel.abandon(id); }),
-       node = routed.node, command = routed.command, onReply, onMissing](const Answer& answer) {
-        done([&] {
-          if (answer.kind == Answer::Kind::Reply) return onReply(answer);
-          const bool missing = answer.kind == Answer::Kind::Missing;
-          const std::string message =
-              fmt::format("{} {} {}: {}", node, missing ? "didn't answer" : "was asked",
-                          excerpt(command), answer.text);
-          if (missing) return onMissing(message, answer.hint);
-          throw ScriptError(message, answer.hint);
-        });
-      };
+  question.onAnswer = [done =
+                           call.suspend([&channel = routed.channel, id] { channel.abandon(id); }),
+                       node = routed.node, command = routed.command, onReply, onMissing,
+                       &machine = call.machine(), &task = call.task()](const Answer& answer) {
+    done([&] {
+      Headway* headway = machine.ending().headway();
+      if (headway != nullptr && answer.kind == Answer::Kind::Reply)
+        headway->noteExchange(task, fmt::format("{}:{} {}", node, command, answer.text));
+      if (answer.kind == Answer::Kind::Reply) return onReply(answer);
+      const bool missing = answer.kind == Answer::Kind::Missing;
+      const std::string message =
+          fmt::format("{} {} {}: {}", node, missing ? "didn't answer" : "was asked",
+                      excerpt(command), answer.text);
+      if (missing) return onMissing(message, answer.hint);
+      throw ScriptError(message, answer.hint);
+    });
+  };
+  call.task().wait.writes = writes;
+  call.task().wait.endsBy = later(call.machine().loop().clock().now(), question.timeout);
   routed.channel.ask(id, std::move(question));
   return {};
 }

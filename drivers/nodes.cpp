@@ -141,6 +141,8 @@ Nodes::Routed Nodes::route(std::string_view line, Devices& devices) {
     return {*found->second.entrance, found->first, command, command};
   }
   if (Device* device = devices.find(parts->node)) return routeToDevice(*device, command);
+  if (const DeviceSettings* entry = devices.withoutClass(parts->node))
+    throw ScriptError(describeMissingClass(entry->name, entry->className));
   const std::string name(parts->node);
   std::unique_ptr<Endpoint> added;
   if (reach_) added = reach_({name, "nats:", reporter_, traffic_});
@@ -171,6 +173,41 @@ Nodes::Routed Nodes::routeToDevice(Device& device, std::string_view command) {
   return {*channel, device.name(), command, command};
 }
 
+bool Nodes::isDown(std::string_view node) const {
+  const auto found = nodes_.find(node);
+  return found != nodes_.end() && found->second.link->state() == Endpoint::State::Down;
+}
+
+std::vector<TaskId> Nodes::withdraw(const Withdrawal& order) {
+  std::vector<TaskId> tasks;
+  const auto withdrawFrom = [&](Channel& channel, const std::string& name,
+                                const std::string& prefix, bool isSimulated) {
+    if (order.reach == (isSimulated ? Withdrawal::Reach::Real : Withdrawal::Reach::Simulated))
+      return;
+    std::vector<std::string> lines;
+    for (QueuedCommand& command : channel.withdraw(order)) {
+      lines.push_back(prefix + command.text);
+      tasks.push_back(command.envelope.task);
+      if (order.isForNow) {
+        keptBack_.emplace_back(&channel, std::move(command));
+      } else {
+        command.envelope.end("it was withdrawn");
+      }
+    }
+    reportWithdrawn(reporter_, order, name, lines);
+  };
+  for (auto& [name, node] : nodes_)
+    withdrawFrom(*node.entrance, name, ":" + name + ":", node.link->isSimulated());
+  if (bridge_) withdrawFrom(*bridgeEntrance_, "the COM handler", ":", false);
+  return tasks;
+}
+
+void Nodes::endPause(bool sendsThem) {
+  for (auto& [channel, command] : std::exchange(keptBack_, {})) {
+    if (sendsThem) channel->submit(std::move(command));
+  }
+}
+
 void Nodes::finish() {
   for (auto& [name, node] : nodes_) node.link->finish();
 }
@@ -182,27 +219,29 @@ bool Nodes::isFinished() const {
 
 bool Nodes::confirmDelivery() {
   bool delivered = true;
-  const auto confirm = [&](const std::string& name, const std::string& prefix,
-                           const std::vector<std::string>& commands, const std::string& problem) {
-    constexpr std::size_t shownAtEachEnd = 25;
+  const auto confirm = [&](std::string message, const std::string& prefix,
+                           std::vector<std::string> commands, std::string_view label) {
     if (commands.empty()) return;
     delivered = false;
-    Diagnostic error{.message = fmt::format("{} didn't get {}: {}", name,
-                                            counted(commands.size(), "command"), problem)};
-    for (std::size_t index = 0; index < commands.size(); ++index) {
-      if (index == shownAtEachEnd && commands.size() > 2 * shownAtEachEnd) {
-        error.notes.push_back(
-            {{}, fmt::format("… and {} more", commands.size() - (2 * shownAtEachEnd))});
-        index = commands.size() - shownAtEachEnd;
-      }
-      error.notes.push_back({{}, "unsent: " + prefix + abbreviate(commands[index], 200)});
-    }
+    Diagnostic error{.message = std::move(message)};
+    for (std::string& command : commands) command.insert(0, prefix);
+    noteUnsent(error, commands, label);
     reporter_.report(std::move(error));
   };
-  for (const auto& [name, node] : nodes_)
-    confirm(name, ":" + name + ":", node.link->undelivered(), node.link->problem());
+  const auto confirmSent = [&](const std::string& name, const std::string& prefix,
+                               const std::vector<std::string>& unsent, const std::string& problem) {
+    confirm(fmt::format("{} didn't get {}: {}", name, counted(unsent.size(), "command"), problem),
+            prefix, unsent, "unsent");
+  };
+  for (const auto& [name, node] : nodes_) {
+    const std::vector<std::string> failed = node.link->failed();
+    confirm(fmt::format("{} for {} failed or may have been lost", counted(failed.size(), "command"),
+                        name),
+            ":" + name + ":", failed, "failed");
+    confirmSent(name, ":" + name + ":", node.link->undelivered(), node.link->problem());
+  }
   if (bridge_)
-    confirm("the COM handler", "", bridge_->undelivered(), "none was there to take them");
+    confirmSent("the COM handler", "", bridge_->undelivered(), "none was there to take them");
   return delivered;
 }
 

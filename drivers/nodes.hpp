@@ -12,6 +12,7 @@
 #include "drivers/endpoint.hpp"
 #include "drivers/link/voice.hpp"
 #include "stdlib/config_file.hpp"
+#include "vm/withdrawals.hpp"
 
 namespace tactus {
 
@@ -34,7 +35,7 @@ struct NodeSettings {
   Address simulation;  // for a dry run
 };
 
-class Nodes {
+class Nodes final : public Withdrawals::Links {
  public:
   // A command that has passed every check, and the channel that it is for.
   struct Routed {
@@ -88,10 +89,15 @@ class Nodes {
   // Every `:NODE:COMMAND` passes through here. Throws ScriptError if it must not be sent.
   Routed route(std::string_view line, Devices& devices);
 
+  // A command for that node would wait for its link to come back.
+  [[nodiscard]] bool isDown(std::string_view node) const;
+  std::vector<TaskId> withdraw(const Withdrawal& order) override;
+  void endPause(bool sendsThem) override;
+
   // Begins to deliver what is still queued, and to close.
   void finish();
   [[nodiscard]] bool isFinished() const;
-  // Reports the commands that never went out. False if there are any.
+  // Reports the commands that never went out, or failed. False if there are any.
   bool confirmDelivery();
 
  private:
@@ -115,6 +121,7 @@ class Nodes {
   Reach reach_;
   std::map<std::string, Node, std::less<>> nodes_;
   std::vector<Source> sources_;
+  std::vector<std::pair<Channel*, QueuedCommand>> keptBack_;
   std::unique_ptr<Bridge> bridge_;
   Channel* bridgeEntrance_ = nullptr;
   std::map<std::string, std::vector<CommandLimit>, std::less<>> bridgedLimits_;

@@ -10,6 +10,7 @@
 #include "vm/fsm/hierarchy.hpp"
 #include "vm/fsm/values.hpp"
 #include "vm/text/suggest.hpp"
+#include "vm/withdrawals.hpp"
 
 namespace tactus {
 namespace {
@@ -29,6 +30,8 @@ fsm::Symbol clientOf(const Call& call, Client name) {
   return engineOf(call).clients().intern(
       std::string(name.value_or(isOperator ? "the operator" : "the sequence")));
 }
+
+Author cleanupOf(const Call& call) { return {.isCleanup = authorOf(call.task()).isCleanup}; }
 
 void warn(const Call& call, std::string message, std::string hint = {}) {
   engineOf(call).warn(call.span(), std::move(message), std::move(hint));
@@ -73,9 +76,15 @@ void submit(const Call& call, fsm::Object& target, fsm::Symbol action, fsm::Symb
                                   engine.model().symbols[action],
                                   engine.population().nameOf(target), refusal));
   }
-  engine.submit(
-      target, {.kind = Cause::Kind::Command, .action = action, .client = client, .at = call.span()},
-      std::move(arguments));
+  // What a device tells other objects is its own decision, and may be how it stops them.
+  const Author author = call.task().device != nullptr ? cleanupOf(call) : authorOf(call.task());
+  engine.submit(target,
+                {.kind = Cause::Kind::Command,
+                 .action = action,
+                 .client = client,
+                 .at = call.span(),
+                 .author = author},
+                std::move(arguments));
 }
 
 void send(const Call& call, fsm::Object& target, string_view written, std::optional<Value> given,
@@ -134,7 +143,8 @@ void setState(const Call& call, fsm::Object& object, string_view written,
                      engine.population().nameOf(object), engine.model().symbols[state->name]),
          suggester.hint());
   }
-  engine.report(object, *state, {.kind = Cause::Kind::Report, .at = call.span()},
+  engine.report(object, *state,
+                {.kind = Cause::Kind::Report, .at = call.span(), .author = cleanupOf(call)},
                 argumentsOf(call, values, type.parameters));
 }
 

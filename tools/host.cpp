@@ -79,8 +79,9 @@ bool Host::run() {
   if (options_.jit.reports && options_.trace)
     options_.trace(jit_ ? jit_->report() : "jit: it is off\n");
   // A live sequence has no end to reach.
-  return (completed || (isLive() && !options_.runsOnce && !wasOusted_)) && delivered && stored &&
-         keptLimits;
+  const bool isOpenEnded = isLive() && !options_.runsOnce && !wasOusted_;
+  const bool succeeded = (completed || isOpenEnded) && !machine_->isSpoilt();
+  return succeeded && delivered && stored && keptLimits;
 }
 
 void Host::deliver() {
@@ -89,7 +90,10 @@ void Host::deliver() {
     journal_->openGates();
   }
   if (!halted_) nodes_.finish();
-  while (!halted_ && !nodes_.isFinished()) loop_.advance();
+  while (!halted_ && !nodes_.isFinished()) {
+    if (federation_) federation_->exchange();
+    loop_.advance();
+  }
   if (federation_) federation_->leave();
   processes_->finish();
   while (!halted_ && !processes_->isFinished()) loop_.advance();
@@ -121,6 +125,11 @@ void Host::abort() {
   if (!machine_) return;
   machine_->abort();
   pauseHold_.set(false);
+}
+
+void Host::interrupt() {
+  if (machine_) machine_->interrupt();
+  abort();
 }
 
 void Host::whenRecorded(std::function<void()> callback) {

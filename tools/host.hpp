@@ -83,6 +83,8 @@ class Host {
 
   // Cancels the sequence, and ends run(); its FINALLY blocks still run.
   void abort();
+  // The same for a signal, which also withdraws what a sequence that has ended has left unsent.
+  void interrupt();
   // Ends run() at once, and reports what is left undone.
   void halt();
   // After a PAUSE in a script that isn't live.

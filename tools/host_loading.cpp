@@ -78,6 +78,10 @@ bool Host::compileFiles(bool checkNodes) {
   compileOptions_ = {.canPause = options_.onPause || !willRun || options_.dryRun,
                      .hasAllFiles = willRun,
                      .marksLines = options_.dryRun};
+  for (const DeviceSettings& device : config_.devices) {
+    if (!device.className.empty())
+      compileOptions_.devices.push_back({device.name, device.className});
+  }
   if (checkNodes) {
     compileOptions_.nodes = nodes_.names();
     for (const DeviceSettings& device : config_.devices)
@@ -127,6 +131,7 @@ void Host::makeMachine() {
   }
   machine_ =
       std::make_unique<Machine>(*program_, builtins_, loop_, *messages_, config_.memoryLimit);
+  machine_->withdrawals().reach(nodes_);
   if (options_.jit.mode != JitOptions::Mode::Off)
     jit_ = std::make_unique<jit::Jit>(*machine_, options_.jit);
   const auto setUp = [this] { applySetup(*machine_, config_, options_.earlyUnlock); };

@@ -84,7 +84,7 @@ void Launch::onSignal(Host& host, int number) {
   terminal.report({.severity = Severity::Note,
                    .message = fmt::format("SIG{}: cleaning up; a second signal stops at once",
                                           sigabbrev_np(number))});
-  host.abort();
+  host.interrupt();
 }
 
 }  // namespace tactus

@@ -19,18 +19,40 @@ bool namesAssociatedObject(const fsm::Model& model, const std::string& pattern) 
       });
 }
 
-void warnOfUnusedClass(const Program& program, const DeviceClass& type, const SiteConfig& config,
-                       Reporter& reporter) {
+bool isUsed(const Program& program, const DeviceClass& type, const SiteConfig& config) {
+  const fsm::Model& model = program.machines;
   const auto configures = [&type](const DeviceSettings& entry) {
     return matchesPattern(entry.className, type.name);
   };
-  if (std::any_of(config.devices.begin(), config.devices.end(), configures)) return;
+  const auto isNamesake = [&](const fsm::Class& one) {
+    return one.associated && matchesPattern(model.symbols[one.name], type.name);
+  };
+  return std::any_of(config.devices.begin(), config.devices.end(), configures) ||
+         std::any_of(model.classes.begin(), model.classes.end(), isNamesake);
+}
+
+// One configuration may serve many scripts. So a class that this one lacks is a mistake only if one
+// of its objects needs that class, or if it has a like one that nothing uses.
+bool checkMissingClass(const Program& program, const DeviceSettings& entry,
+                       const SiteConfig& config, Reporter& reporter) {
+  const bool isNeeded = namesAssociatedObject(program.machines, entry.name);
+  Suggester suggester(entry.className);
+  for (const DeviceClass& type : program.deviceClasses) {
+    if (isNeeded || !isUsed(program, type, config)) suggester.consider(type.name);
+  }
+  if (!isNeeded && suggester.best().empty()) return true;
+  reporter.report({Severity::Error, entry.place,
+                   fmt::format("the script defines no DEVICE {}", quote(entry.className)),
+                   suggester.hint()});
+  return false;
+}
+
+void warnOfUnusedClass(const Program& program, const DeviceClass& type, const SiteConfig& config,
+                       Reporter& reporter) {
+  if (isUsed(program, type, config)) return;
   Suggester suggester(type.name);
   for (const fsm::Class& candidate : program.machines.classes) {
-    const std::string& name = program.machines.symbols[candidate.name];
-    if (!candidate.associated) continue;
-    if (matchesPattern(name, type.name)) return;
-    suggester.consider(name);
+    if (candidate.associated) suggester.consider(program.machines.symbols[candidate.name]);
   }
   // A library may define more devices than one experiment has, so only a near miss is worth a word.
   if (suggester.best().empty()) return;
@@ -44,12 +66,7 @@ bool checkSetup(const Program& program, const SiteConfig& config, Reporter& repo
   bool sound = true;
   for (const DeviceSettings& entry : config.devices) {
     if (!entry.className.empty() && findDeviceClass(program, entry.className) == nullptr) {
-      Suggester suggester(entry.className);
-      for (const DeviceClass& type : program.deviceClasses) suggester.consider(type.name);
-      reporter.report({Severity::Error, entry.place,
-                       fmt::format("the script defines no DEVICE {}", quote(entry.className)),
-                       suggester.hint()});
-      sound = false;
+      sound = checkMissingClass(program, entry, config, reporter) && sound;
     } else if (entry.className.empty() && !program.machines.createsObjects &&
                !namesAssociatedObject(program.machines, entry.name) &&
                std::none_of(config.devices.begin(), config.devices.end(),

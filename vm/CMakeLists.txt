@@ -41,12 +41,14 @@ tactus_layer(vm PRIVATE ${CMAKE_DL_LIBS} Threads::Threads SOURCES
   devices.cpp
   disassembler.cpp
   display.cpp
+  ending.cpp
   equality.cpp
   event_hooks.cpp
   event_loop.cpp
   fill.cpp
   forms.cpp
   functions.cpp
+  headway.cpp
   heap.cpp
   hook.cpp
   indexing.cpp
@@ -71,6 +73,7 @@ tactus_layer(vm PRIVATE ${CMAKE_DL_LIBS} Threads::Threads SOURCES
   task_operations.cpp
   timers.cpp
   unwind.cpp
+  withdrawals.cpp
   worker.cpp)
 # GCC would otherwise merge the jumps of the dispatch loop into one.
 if(NOT TACTUS_LINT)

@@ -14,6 +14,7 @@ namespace tactus {
 class Archive;
 class Machine;
 class Heap;
+struct Withdrawal;
 
 class Device final : public fsm::Proxy {
  public:
@@ -22,6 +23,10 @@ class Device final : public fsm::Proxy {
     Value arguments;
     // Gets what the method returned, which may be unset, or why it failed.
     std::function<void(Value result, const std::string& failure)> onEnd;
+    Author author;
+    std::string line;            // as it was given to the device as a node
+    std::uint64_t question = 0;  // its number, if it is one; a failure is then the asker's business
+    bool isAwaited = false;      // by that asker
   };
 
   Device(Machine& machine, DeviceClass type, std::string name);
@@ -41,8 +46,24 @@ class Device final : public fsm::Proxy {
   void run(DeviceClass::Method method, bool inRound);
   // Commands run one at a time, in order.
   void request(Request request);
-  void forward(const fsm::Action& action, std::vector<fsm::Datum> values) override;
+  void forward(const fsm::Action& action, std::vector<fsm::Datum> values,
+               const Author& author) override;
   void reported() override;
+  [[nodiscard]] bool isInDoubt() const override { return isInDoubt_ && stage_ == Stage::Ready; }
+  // Nobody waits for its answer any more. If the asker was cancelled, it isn't begun either.
+  void forsake(std::uint64_t question, bool wasCancelled);
+  // Says whether it took any command out of its queue.
+  bool withdraw(const Withdrawal& order);
+
+  // What the end of a run waits for: commands, and an action that control() has yet to answer.
+  [[nodiscard]] bool hasWork() const;
+  [[nodiscard]] bool hasCleanup() const;
+  // Until when it may be silent about that work, by its own period and deadline.
+  [[nodiscard]] Nanoseconds answerDue(Nanoseconds lastProgress);
+  // Gives up that work, except for a clean-up that hasn't begun. Says whether there was any.
+  bool cutWork(const std::string& why);
+  // Empty unless that task runs a command or close.
+  [[nodiscard]] std::string describeTask(TaskId id) const;
   // Cancels what is running, and starts nothing more but close.
   void stop();
 
@@ -74,7 +95,15 @@ class Device final : public fsm::Proxy {
   void scheduleControl(Nanoseconds lastDeadline);
   void controlAt(Nanoseconds deadline);
   void nextRequest();
-  void dropRequests(const std::string& why);
+  TaskId startTask(DeviceClass::Method method, const Author& author,
+                   const std::function<void(Task&)>& fill);
+  // The first one stays if it is running.
+  std::list<Request> takeRequests(const std::function<bool(const Request&)>& wanted);
+  void dropRequests(const std::string& why, bool keepsCleanup = false);
+  // Says whether one was running, and hadn't been cancelled yet.
+  bool cancelCommand(const std::string& why, std::string hint = {});
+  void reportUndone(bool isMissed, Diagnostic message);
+  void releaseObject();
   // `period` or `deadline`, from self.
   [[nodiscard]] std::optional<Nanoseconds> timeSetting(const char* key);
   void setDeadline(std::unique_ptr<Deadline>& deadline, const std::string& awaited);
@@ -92,6 +121,8 @@ class Device final : public fsm::Proxy {
   bool isOpen_ = false;                             // between load and close
   DeviceClass::Method method_ = DeviceClass::Load;  // load, init, control or close
   bool inRound_ = false;
+  bool isInDoubt_ = false;
+  std::optional<Author> unanswered_;  // of the action that its object is busy with
   TaskId methodTask_ = 0;
   TaskId commandTask_ = 0;
   Nanoseconds controlDue_ = never;
@@ -100,6 +131,8 @@ class Device final : public fsm::Proxy {
   std::unique_ptr<Timer> controlTimer_;
   std::unique_ptr<Deadline> methodDeadline_;
   std::unique_ptr<Deadline> answerDeadline_;
+  std::unique_ptr<Deadline> commandDeadline_;
+  std::unique_ptr<Timer> graceTimer_;
 };
 
 }  // namespace tactus

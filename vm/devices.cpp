@@ -1,5 +1,7 @@
 #include "vm/devices.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -18,6 +20,12 @@ const DeviceClass* findDeviceClass(const Program& program, std::string_view clas
     if (matchesPattern(className, type.name)) return &type;
   }
   return nullptr;
+}
+
+std::string describeMissingClass(std::string_view device, std::string_view className) {
+  return fmt::format(
+      "the script defines no DEVICE {}, which the configuration gives as the class of {}",
+      quote(className), device);
 }
 
 Device& Devices::add(const DeviceClass& type, const std::string& name) {
@@ -78,6 +86,7 @@ void Devices::adoptClasses() {
         object.proxy == nullptr)
       adopt(object);
   }
+  addConfigured();
 }
 
 Device* Devices::find(std::string_view name) {
@@ -96,15 +105,29 @@ void Devices::beginRound(Method method, std::size_t size) {
   next_ = 0;
 }
 
-void Devices::load() {
+const DeviceSettings* Devices::withoutClass(std::string_view name) const {
   for (const DeviceSettings& entry : settings_) {
-    const bool makesInstance = !entry.className.empty() &&
-                               entry.name.find('*') == std::string::npos &&
-                               find(entry.name) == nullptr;
-    if (makesInstance)
-      configured_[toUpper(entry.name)] =
-          &add(*findDeviceClass(machine_.program(), entry.className), entry.name);
+    if (!entry.className.empty() && equalIgnoringCase(entry.name, name) &&
+        findDeviceClass(machine_.program(), entry.className) == nullptr)
+      return &entry;
   }
+  return nullptr;
+}
+
+// A configuration may serve several scripts, so an entry whose class this one lacks is left out.
+void Devices::addConfigured() {
+  for (const DeviceSettings& entry : settings_) {
+    if (entry.className.empty() || entry.name.find('*') != std::string::npos) continue;
+    const DeviceClass* type = findDeviceClass(machine_.program(), entry.className);
+    if (type == nullptr || find(entry.name) != nullptr) continue;
+    Device& device = add(*type, entry.name);
+    configured_[toUpper(entry.name)] = &device;
+    if (round_) device.run(Method::Load, false);
+  }
+}
+
+void Devices::load() {
+  addConfigured();
   beginRound(Method::Load, devices_.size());
 }
 
@@ -125,6 +148,32 @@ bool Devices::launch() {
 void Devices::stop() {
   roundSize_ = next_;
   for (Device& device : devices_) device.stop();
+}
+
+bool Devices::any(bool (Device::*holds)() const) {
+  for (std::size_t count = 0; count < devices_.size(); ++count, ++lastFound_) {
+    lastFound_ %= devices_.size();
+    if ((devices_[lastFound_].*holds)()) return true;
+  }
+  return false;
+}
+
+bool Devices::withdraw(const Withdrawal& order) {
+  bool tookAny = false;
+  for (Device& device : devices_) tookAny = device.withdraw(order) || tookAny;
+  return tookAny;
+}
+
+Nanoseconds Devices::answersDue(Nanoseconds lastProgress) {
+  Nanoseconds due = 0;
+  for (Device& device : devices_) due = std::max(due, device.answerDue(lastProgress));
+  return due;
+}
+
+bool Devices::cutWork(const std::string& why) {
+  bool cutAny = false;
+  for (Device& device : devices_) cutAny = device.cutWork(why) || cutAny;
+  return cutAny;
 }
 
 void Devices::markRoots() const {

@@ -25,6 +25,8 @@ struct DeviceSettings {
 // The first DEVICE whose name matches that of a class, or null.
 const DeviceClass* findDeviceClass(const Program& program, std::string_view className);
 
+std::string describeMissingClass(std::string_view device, std::string_view className);
+
 class Devices {
  public:
   explicit Devices(Machine& machine) : machine_(machine) {}
@@ -35,6 +37,8 @@ class Devices {
   void release(fsm::Object& object);
   // Null if there is none. Names ignore case.
   Device* find(std::string_view name);
+  // The entry of that name, if the script lacks its class. Otherwise null.
+  [[nodiscard]] const DeviceSettings* withoutClass(std::string_view name) const;
 
   // Each begins a round of one method on every instance. launch() does the work.
   void load();
@@ -44,6 +48,12 @@ class Devices {
   bool launch();
   [[nodiscard]] bool isRoundOver() const { return next_ == roundSize_ && running_ == 0; }
   void stop();
+
+  // These four are as Device's, for all of them.
+  bool any(bool (Device::*holds)() const);
+  bool withdraw(const Withdrawal& order);
+  [[nodiscard]] Nanoseconds answersDue(Nanoseconds lastProgress);
+  bool cutWork(const std::string& why);
 
   // After an edit of the script, and after the engine has been replaced.
   void adoptClasses();
@@ -57,6 +67,7 @@ class Devices {
 
  private:
   Device& add(const DeviceClass& type, const std::string& name);
+  void addConfigured();
   static void retire(Device& device);
   void beginRound(DeviceClass::Method method, std::size_t size);
 
@@ -69,6 +80,7 @@ class Devices {
   std::size_t roundSize_ = 0;
   std::size_t next_ = 0;
   std::size_t running_ = 0;
+  std::size_t lastFound_ = 0;  // by any(), which is asked again after each slice
   std::ptrdiff_t requests_ = 0;
 };
 

@@ -13,6 +13,7 @@
 namespace tactus {
 
 void EventHooks::arm(Topic topic, Hook hook, std::string_view pattern) {
+  hook.isCleanup = topic == Topic::RunEnd;
   Watch watch{topic, std::move(hook), toUpper(pattern)};
   const auto isSame = [&watch](const auto& armed) {
     return armed.second.pattern == watch.pattern && armed.second.hook.isSameAs(watch.hook);
@@ -123,6 +124,7 @@ void EventHooks::archive(Archive& archive) {
     Watch& watch = watches_[id];
     archive(watch.topic, watch.hook, watch.pattern, watch.waiting);
     if (!archive.isReading()) continue;
+    watch.hook.isCleanup = watch.topic == Topic::RunEnd;
     watch.hook.followPass(machine_, [this, id] { beginPass(id); });
     ++revision_;
   }

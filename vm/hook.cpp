@@ -8,6 +8,7 @@
 #include "vm/equality.hpp"
 #include "vm/machine.hpp"
 #include "vm/unwind.hpp"
+#include "vm/withdrawals.hpp"
 
 namespace tactus {
 
@@ -27,7 +28,12 @@ Task& Hook::start(Machine& machine, const std::function<Value()>& makeEvent) con
     shareCells(machine.heap(), fresh);
     fresh.registers[0] = makeEvent();
   };
-  return machine.scheduler().startReaction(machine.program().functions[body], std::cref(fill));
+  Task& task =
+      machine.scheduler().startReaction(machine.program().functions[body], std::cref(fill));
+  if (armedBy == Task::Role::Sequence) task.author = machine.withdrawals().sequence();
+  task.author.via = Author::Via::Hook;
+  task.author.isCleanup = isCleanup;
+  return task;
 }
 
 void Hook::beginPass(Machine& machine, const std::function<Value()>& makeEvent,

@@ -34,6 +34,7 @@ struct Hook {
   Task::Role armedBy = Task::Role::Sequence;
   bool disarmed = false;  // it goes when its pass has ended
   TaskId pass = 0;
+  bool isCleanup = false;  // as ON RUN END is
 };
 
 // Picks hooks by their body, and by who armed them.

@@ -4,20 +4,16 @@
 
 #include <algorithm>
 #include "vm/devices.hpp"
+#include "vm/ending.hpp"
 #include "vm/event_hooks.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/periodic_hooks.hpp"
 #include "vm/sequencer.hpp"
 #include "vm/service.hpp"
 #include "vm/unwind.hpp"
+#include "vm/withdrawals.hpp"
 
 namespace tactus {
-namespace {
-
-// How long devices get, after the main sequence, for the commands that they have been sent.
-constexpr Nanoseconds lastCommandsPatience = 5 * second;
-
-}  // namespace
 
 Machine::Machine(Program& program, const Builtins& builtins, EventLoop& loop, Reporter& reporter,
                  std::size_t memoryLimit)
@@ -30,7 +26,9 @@ Machine::Machine(Program& program, const Builtins& builtins, EventLoop& loop, Re
       periodicHooks_(std::make_unique<PeriodicHooks>(*this)),
       eventHooks_(std::make_unique<EventHooks>(*this)),
       engine_(std::make_unique<fsm::Engine>(*this)),
-      devices_(std::make_unique<Devices>(*this)) {
+      devices_(std::make_unique<Devices>(*this)),
+      withdrawals_(std::make_unique<Withdrawals>(*this)),
+      ending_(std::make_unique<Ending>(*this)) {
   adoptStatics({});
 }
 
@@ -40,6 +38,11 @@ bool Machine::isSettled() const {
   return engine_->idle() && !scheduler_.hasReadyReaction() && !anyService(&Service::isUnsettled);
 }
 
+bool Machine::isCleaningUp() const {
+  return ending_->hasCleanup() || ending_->isUnwinding() || anyService(&Service::isFinishing) ||
+         anyService(&Service::isUnsettled);
+}
+
 // One slice of everything. False if there was nothing to do.
 bool Machine::work() {
   bool worked = engine_->runSlice();
@@ -47,6 +50,7 @@ bool Machine::work() {
   if (!settling_.empty() && isSettled()) {
     for (const auto& resume : std::exchange(settling_, {})) resume();
   }
+  if (sequencer_->awaitsCleanup() && !isCleaningUp()) sequencer_->stopAwaitingCleanup();
   worked = devices_->launch() || worked;
   return scheduler_.runNext() || worked;
 }
@@ -95,6 +99,7 @@ bool Machine::run() {
     finishPhase();
     phase_ = static_cast<Phase>(static_cast<int>(phase_) + 1);
   }
+  ending_->end();
   return sequencer_->outcome() == Sequencer::Outcome::Completed && !spoilt_;
 }
 
@@ -124,15 +129,16 @@ void Machine::finishPhase() {
       if (!halted_) sequenceEnded(sequencer_->outcome() == Sequencer::Outcome::Completed, true);
       break;
     case Phase::Finishing:
+      ending_->begin();
       runUntil([this] { return !anyService(&Service::isFinishing); });
       if (halted_) break;
-      for (Service* service : services_) service->stop();
       periodicHooks_->stop();
       eventHooks_->stop();
       sequencer_->interlocks().disarmIf([](std::uint32_t, Task::Role) { return true; });
       engine_->stopTimers();
       break;
     case Phase::Draining:
+      awaitDevices();
       drain();
       break;
     case Phase::Stopping:
@@ -154,11 +160,28 @@ void Machine::startEngine() {
                   .destroyed = [this](fsm::Object& object) { devices_->release(object); }});
 }
 
-// A SEND in a FINALLY block is as much a part of the clean-up as a command is.
+// A SEND in a FINALLY block is as much a part of the clean-up as a command is. Points are still
+// polled meanwhile, since a ramp may go by them.
+void Machine::awaitDevices() {
+  for (bool goesOn = ending_->hasWork(); goesOn && !halted_;) {
+    ending_->watch();
+    runUntil([this] { return ending_->hasStalled() || !ending_->hasWork(); });
+    const bool hasStalled = ending_->hasStalled();
+    const bool wasUnwinding = hasStalled && ending_->isUnwinding();
+    const bool freed = hasStalled && ending_->cutStalledWork();
+    ending_->stopWatching();
+    runUntil([this] { return !ending_->isUnwinding(); });
+    goesOn = (freed || wasUnwinding) && ending_->hasCleanup();
+  }
+}
+
 void Machine::drain() {
+  if (!halted_) {
+    for (Service* service : services_) service->stop();
+  }
   bool timeIsUp = false;
   Timer patience(loop_.timers());
-  patience.after(lastCommandsPatience, [&timeIsUp] { timeIsUp = true; });
+  patience.after(Ending::patience, [&timeIsUp] { timeIsUp = true; });
   runUntil([&] {
     return timeIsUp ||
            (engine_->idle() && !devices_->hasRequests() && !anyService(&Service::hasWork));
@@ -170,12 +193,21 @@ void Machine::drain() {
 
 void Machine::abort() {
   aborted_ = true;
-  sequencer_->finish();
-  std::vector<TaskId> statements;
+  std::vector<const Task*> statements;
   scheduler_.forEachTask([&statements](const Task& task) {
-    if (task.role == Task::Role::Operator && task.parent == 0) statements.push_back(task.id);
+    if (task.role == Task::Role::Operator && task.parent == 0) statements.push_back(&task);
   });
-  for (const TaskId id : statements) scheduler_.cancel(id);
+  for (const Task* task : statements)
+    withdrawals_->aborted(task->author, "the statement was stopped");
+  sequencer_->finish();
+  for (const Task* task : statements) scheduler_.cancel(task->id);
+}
+
+void Machine::interrupt() {
+  const std::string why = "a signal has come";
+  withdrawals_->abortedStart(why);
+  withdrawals_->aborted(withdrawals_->sequence(), why);
+  abort();
 }
 
 void Machine::sequenceEnded(bool completed, bool last) {

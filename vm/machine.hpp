@@ -17,10 +17,12 @@ namespace tactus {
 class Accelerator;
 class Builtins;
 class Devices;
+class Ending;
 class PeriodicHooks;
 class Sequencer;
 class Service;
 class EventHooks;
+class Withdrawals;
 namespace fsm {
 class Engine;
 struct Object;
@@ -49,8 +51,11 @@ class Machine {
   // Starts the devices and state machines, runs the main sequence, and closes everything. Says
   // whether the sequence reached its end, and nothing else went wrong.
   bool run();
-  // Cancels the main sequence. Its FINALLY blocks run before run() returns.
+  // Cancels the main sequence, and withdraws its commands unless it has reached its end. Its
+  // FINALLY blocks run before run() returns.
   void abort();
+  // The same for a signal, which withdraws them in any case.
+  void interrupt();
   // Makes run() return without any further clean-up.
   void halt() { halted_ = true; }
   // For event handlers, whose next step should see what their last one has set off.
@@ -62,11 +67,14 @@ class Machine {
 
   // Calls back once no state machine, device or hook can go on without waiting.
   void whenSettled(std::function<void()> callback) { settling_.push_back(std::move(callback)); }
+  // Whether anything that a clean-up has set off is still under way.
+  [[nodiscard]] bool isCleaningUp() const;
   // Needs every task's position to be stored in its frames.
   void collectGarbage();
   void report(const Fault& fault);
   // Something other than the main sequence has spoilt the run.
   void noteFailure() { spoilt_ = true; }
+  [[nodiscard]] bool isSpoilt() const { return spoilt_; }
   // The main sequence has ended; unless this is the `last` time, it may run again.
   void sequenceEnded(bool completed, bool last);
   void disarmHooksIf(const HookFilter& unwanted);
@@ -84,6 +92,7 @@ class Machine {
   // When the process took over from a journal, or 0.
   [[nodiscard]] Nanoseconds resumedAt() const { return resumedAt_; }
   [[nodiscard]] bool isStarting() const { return phase_ < Phase::Running; }
+  [[nodiscard]] bool isEnding() const { return aborted_ || phase_ > Phase::Running; }
 
   [[nodiscard]] const Program& program() const { return program_; }
   [[nodiscard]] const Builtins& builtins() const { return builtins_; }
@@ -99,6 +108,8 @@ class Machine {
   EventHooks& eventHooks() { return *eventHooks_; }
   fsm::Engine& engine() { return *engine_; }
   Devices& devices() { return *devices_; }
+  Withdrawals& withdrawals() { return *withdrawals_; }
+  Ending& ending() { return *ending_; }
 
  private:
   enum class Phase : std::uint8_t {
@@ -120,6 +131,7 @@ class Machine {
   [[nodiscard]] bool anyService(bool (Service::*holds)() const) const;
   void startEngine();
   void finishPhase();
+  void awaitDevices();
   void drain();
   void archiveGlobals(Archive& archive);
 
@@ -136,6 +148,8 @@ class Machine {
   std::unique_ptr<EventHooks> eventHooks_;
   std::unique_ptr<fsm::Engine> engine_;
   std::unique_ptr<Devices> devices_;
+  std::unique_ptr<Withdrawals> withdrawals_;
+  std::unique_ptr<Ending> ending_;
   Accelerator* accelerator_ = nullptr;
   std::vector<Service*> services_;
   std::vector<std::function<void(const fsm::Object&)>> stateObservers_;

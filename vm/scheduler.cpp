@@ -6,6 +6,8 @@
 #include <new>
 #include <utility>
 
+#include "vm/ending.hpp"
+#include "vm/headway.hpp"
 #include "vm/interpreter.hpp"
 #include "vm/machine.hpp"
 #include "vm/migration.hpp"
@@ -103,6 +105,8 @@ void Scheduler::startBranch(Task& parent, const Function& function) {
   }
   Task& branch = start(function, parent.role, {});
   branch.client = parent.client;
+  branch.author = parent.author;
+  branch.device = parent.device;
   branch.isCleanup = parent.isCleanup || isCleaningUp(parent);
   ++branches_;
   branch.parent = parent.id;
@@ -134,6 +138,7 @@ void Scheduler::cancel(TaskId id) {
 WaitToken Scheduler::suspend(Task& task, Wait wait, std::function<void()> onAbandon) {
   Entry& entry = tasks_.at(task.id);
   task.wait = wait;
+  if (wait.kind == Wait::Kind::Sleep) task.wait.endsBy = wait.deadline;
   if (wait.kind != Wait::Kind::Condition) task.sensed = Sensed::Outside;
   if (wait.kind == Wait::Kind::Held) held_.insert(task.id);
   entry.onAbandon = std::move(onAbandon);
@@ -191,7 +196,10 @@ bool Scheduler::runNext() {
   running_ = task.id;
   nestedFuel_ = nestedFuel;
   Fuel fuel = sliceFuel;
+  Headway* headway = task.device != nullptr ? machine_.ending().headway() : nullptr;
+  if (headway != nullptr) headway->beforeSlice(task);
   runSlice(task, fuel);
+  if (headway != nullptr) headway->afterSlice(task);
   running_ = 0;
   afterSlice(entry);
   return true;
@@ -309,8 +317,7 @@ bool Scheduler::failHopelessWait() {
 std::vector<Note> Scheduler::positions() const {
   std::vector<Note> notes;
   for (const auto& [id, entry] : tasks_) {
-    const Frame& frame = entry.task.frames.back();
-    const Span at = frame.function->spans[std::max<std::size_t>(frame.nextPosition(), 1) - 1];
+    const Span at = lastSpanOf(entry.task);
     notes.push_back({machine_.program().sources.place(at), isCleaningUp(entry.task)
                                                                ? "the clean-up stopped here"
                                                                : "a task stopped here"});

@@ -4,9 +4,11 @@
 #include <utility>
 
 #include "vm/archive.hpp"
+#include "vm/ending.hpp"
 #include "vm/migration.hpp"
 #include "vm/site.hpp"
 #include "vm/unwind.hpp"
+#include "vm/withdrawals.hpp"
 
 namespace tactus {
 namespace {
@@ -31,6 +33,12 @@ bool isGuarded(const Task& task) {
 
 }  // namespace
 
+Sequencer::Sequencer(Machine& machine)
+    : machine_(machine),
+      interlocks_(machine),
+      debugger_(machine),
+      cleanupTimer_(machine.loop().realTimers()) {}
+
 void Sequencer::makeLive(std::function<void()> onStop, bool runsOnce) {
   onStop_ = std::move(onStop);
   runsOnce_ = runsOnce;
@@ -46,14 +54,18 @@ Task* Sequencer::task() const { return machine_.scheduler().find(main_); }
 
 void Sequencer::start() {
   hasBegun_ = !paused_;
+  machine_.withdrawals().beginPass();
   main_ = machine_.scheduler()
               .start(machine_.program().functions[Functions::main], Task::Role::Sequence,
                      [this](const Task& task) { ended(task); })
               .id;
+  task()->author = machine_.withdrawals().sequence();
+  isAtEnd_ = false;
 }
 
 void Sequencer::startAtEnd() {
   start();
+  isAtEnd_ = true;
   Task& fresh = *task();
   Frame& frame = fresh.frames.back();
   const Function& main = *frame.function;
@@ -66,7 +78,14 @@ void Sequencer::startAtEnd() {
 
 void Sequencer::ended(const Task& task) {
   main_ = 0;
-  if (task.failed()) machine_.report(*task.fault);
+  Withdrawals& withdrawals = machine_.withdrawals();
+  if (task.failed()) {
+    machine_.report(*task.fault);
+    withdrawals.failed(task.author);
+  }
+  // Its hooks have gone on during the clean-up.
+  if (!abortedBecause_.empty())
+    withdrawals.aborted(task.author, std::exchange(abortedBecause_, {}));
   const Next next = std::exchange(next_, std::nullopt).value_or(Next::End);
   if (!isLive() || next == Next::Nothing || (runsOnce_ && next == Next::End)) {
     outcome_ = task.fault ? Outcome::Aborted : Outcome::Completed;
@@ -78,14 +97,54 @@ void Sequencer::ended(const Task& task) {
       [](const Function&, Task::Role armedBy) { return armedBy == Task::Role::Sequence; });
   if (next == Next::Top) {
     start();
+    awaitCleanup();
     return;
   }
   startAtEnd();
   if (paused_ || task.failed()) stopped();
 }
 
+void Sequencer::awaitCleanup() {
+  awaitsCleanup_ = true;
+  cleanupTimer_.after(Ending::patience, [this] {
+    machine_.reporter().report(
+        {.severity = Severity::Note,
+         .message = "the sequence starts anew once its clean-up has finished",
+         .hint = "RESUME starts it without waiting",
+         .notes = machine_.ending().describeWork()});
+  });
+  reconsider();
+}
+
+void Sequencer::stopAwaitingCleanup() {
+  awaitsCleanup_ = false;
+  cleanupTimer_.cancel();
+  reconsider();
+}
+
+void Sequencer::withdraw(std::string why) {
+  machine_.withdrawals().aborted(machine_.withdrawals().sequence(), why);
+  if (main_ != 0) abortedBecause_ = std::move(why);
+}
+
+void Sequencer::abort() {
+  withdraw("the sequence was aborted");
+  cancel(Next::End);
+}
+
+void Sequencer::restart() {
+  withdraw("the sequence was restarted");
+  cancel(Next::Top);
+}
+
+void Sequencer::finish() {
+  if (main_ != 0 && !isAtEnd_) withdraw("the sequence was aborted");
+  cancel(Next::Nothing);
+}
+
 void Sequencer::cancel(Next next) {
   if (next_ == Next::Nothing) return;
+  stopAwaitingCleanup();
   paused_ = next != Next::Top;
   debugger_.releaseAll();
   if (main_ != 0) {
@@ -105,6 +164,10 @@ void Sequencer::pause() {
 void Sequencer::resume() {
   paused_ = false;
   hasBegun_ = true;
+  isAtEnd_ = false;
+  machine_.withdrawals().resume();
+  // Only an operator who has been told of the wait can mean to skip it.
+  if (cleanupTimer_.deadline() == never) awaitsCleanup_ = false;
   debugger_.releaseAll();
   reconsider();
 }
@@ -121,7 +184,8 @@ void Sequencer::countRequest(int change) {
 
 void Sequencer::reconsider() {
   attention_ = interlocks_.empty() ? Attention::None : Attention::SequenceThatActs;
-  if (paused_ || requests_ > 0 || interlocks_.engaged()) attention_ = Attention::Sequence;
+  if (paused_ || requests_ > 0 || awaitsCleanup_ || interlocks_.engaged())
+    attention_ = Attention::Sequence;
   if (debugger_.isActive() || lineObserver_) attention_ = Attention::All;
   machine_.scheduler().wakeAll(Wait::Kind::Held);
 }
@@ -135,7 +199,7 @@ bool Sequencer::mustWait(Task& task, const Instruction& line) {
   }
   if (task.stopped) return true;
   if (!isSequence || task.isCleanup || isCleaningUp(task)) return false;
-  if (paused_ || requests_ > 0) {
+  if (paused_ || requests_ > 0 || awaitsCleanup_) {
     task.clearance = 0;
     return true;
   }
@@ -169,6 +233,7 @@ void Sequencer::await(const Site& site) {
                                 std::string(reason.text().view()), "the sequence pauses here"});
   }
   Frame& frame = task.frames.back();
+  isAtEnd_ = !reason.isText() && frame.next == &frame.function->code.back();
   if (runsOnce_ && frame.next == &frame.function->code.back()) return;
   frame.next = lineBefore(frame, [](const Instruction&) { return true; });
   debugger_.endStep();
@@ -183,6 +248,7 @@ bool Sequencer::pauseAtFault(Task& task) {
   Diagnostic error = toDiagnostic(*task.fault, machine_.program().sources);
   error.notes.push_back({{}, "the sequence is paused, and RESUME tries that line again"});
   machine_.reporter().report(std::move(error));
+  machine_.withdrawals().pause(true);
   task.fault.reset();
   Frame& frame = task.frames.back();
   frame.next = lineBefore(frame, [](const Instruction& code) {
@@ -210,6 +276,9 @@ void Sequencer::archive(Archive& archive) {
   archive(main_, next_, outcome_, hasBegun_);
   interlocks_.archive(archive);
   if (!archive.isReading()) return;
+  machine_.scheduler().forEachTask([this](Task& task) {
+    if (task.role == Task::Role::Sequence) task.author = machine_.withdrawals().sequence();
+  });
   machine_.scheduler().whenEnded(main_, [this](const Task& task) { ended(task); });
   reconsider();
 }

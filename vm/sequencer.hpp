@@ -6,6 +6,7 @@
 
 #include "vm/debugger.hpp"
 #include "vm/interlocks.hpp"
+#include "vm/timers.hpp"
 
 namespace tactus {
 
@@ -13,8 +14,7 @@ class Sequencer {
  public:
   enum class Outcome : std::uint8_t { Completed, Failed, Aborted };
 
-  explicit Sequencer(Machine& machine)
-      : machine_(machine), interlocks_(machine), debugger_(machine) {}
+  explicit Sequencer(Machine& machine);
 
   // A live sequence starts paused, and pauses at its end, where further lines may come.
   // One that `runsOnce` starts by itself, and ends at its end or at an error.
@@ -27,11 +27,17 @@ class Sequencer {
   void start();
   void pause();
   void resume();
-  // Both cancel the sequence, whose FINALLY blocks run first, and disarm its hooks.
-  void abort() { cancel(Next::End); }
-  void restart() { cancel(Next::Top); }
-  // As abort(), and nothing follows.
-  void finish() { cancel(Next::Nothing); }
+  // Both withdraw the sequence's commands, cancel it, and after its FINALLY blocks disarm its
+  // hooks.
+  void abort();
+  void restart();
+  // As abort(), and nothing follows. A sequence that has reached its end keeps its commands.
+  void finish();
+  // Takes a sequence that is at rest back to its top.
+  void rewind() { cancel(Next::Top); }
+  // A sequence that starts anew must not act on states that its own clean-up is about to change.
+  [[nodiscard]] bool awaitsCleanup() const { return awaitsCleanup_; }
+  void stopAwaitingCleanup();
   // While any request of an operator is pending, the sequence waits.
   void countRequest(int change);
 
@@ -69,9 +75,11 @@ class Sequencer {
   enum class Attention : std::uint8_t { None, SequenceThatActs, Sequence, All };
   enum class Next : std::uint8_t { Nothing, End, Top };
 
+  void withdraw(std::string why);
   void cancel(Next next);
   void ended(const Task& task);
   void startAtEnd();
+  void awaitCleanup();
   bool mustWait(Task& task, const Instruction& line);
   void stopped();
 
@@ -80,6 +88,8 @@ class Sequencer {
   Debugger debugger_;
   std::function<void()> onStop_;
   std::function<void(const Site&)> lineObserver_;
+  Timer cleanupTimer_;
+  std::string abortedBecause_;  // until its FINALLY blocks have ended
   TaskId main_ = 0;
   std::optional<Next> next_;
   std::optional<Outcome> outcome_;
@@ -87,6 +97,8 @@ class Sequencer {
   bool paused_ = false;
   bool hasBegun_ = false;
   bool runsOnce_ = false;
+  bool isAtEnd_ = false;
+  bool awaitsCleanup_ = false;
   Attention attention_ = Attention::None;
 };
 

@@ -6,11 +6,14 @@
 #include <string>
 #include <vector>
 
+#include "vm/author.hpp"
 #include "vm/bytecode.hpp"
 #include "vm/clock.hpp"
 #include "vm/value.hpp"
 
 namespace tactus {
+
+class Device;
 
 using TaskId = std::uint64_t;
 
@@ -50,7 +53,9 @@ struct Wait {
 
   Kind kind = Kind::None;
   Nanoseconds deadline = never;
-  bool watching = false;  // a Condition that is tested again whenever another task has run
+  bool watching = false;       // a Condition that is tested again whenever another task has run
+  bool writes = false;         // for the answer to a message that is no question
+  Nanoseconds endsBy = never;  // at the latest, by a timeout or because it is a Sleep
 };
 
 // How often a condition that depends on the time or on an instrument is tested.
@@ -78,7 +83,10 @@ struct Task {
   TaskId id = 0;
   Role role = Role::Sequence;
   std::uint64_t client = 0;  // who gave an operator's statement
-  Value result;              // once it has ended
+  Author author;
+  const Device* device = nullptr;  // whose method it runs
+  bool hasCommanded = false;       // a node
+  Value result;                    // once it has ended
   std::vector<Value> registers;
   std::vector<Frame> frames;
   Wait wait;

@@ -76,7 +76,8 @@ void checkWait(const Site& site) {
   site.machine().scheduler().suspend(
       task, {.kind = Wait::Kind::Condition,
              .deadline = std::min({stableAt, later(began, timeout), nextPoll}),
-             .watching = sensed != Sensed::Outside});
+             .watching = sensed != Sensed::Outside,
+             .endsBy = timeout == never ? stableAt : later(began, timeout)});
 }
 
 Hook hookAt(const Site& site) {

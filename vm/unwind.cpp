@@ -7,6 +7,7 @@
 
 #include "vm/machine.hpp"
 #include "vm/migration.hpp"
+#include "vm/withdrawals.hpp"
 
 namespace tactus {
 namespace {
@@ -39,6 +40,24 @@ void displaceParkedFault(Machine& machine, Task& task, Fault& fault) {
   } else {
     addOther(fault, std::move(parked));
   }
+}
+
+bool isInside(const Task& task, Handler::Kind kind) {
+  return std::any_of(task.frames.begin(), task.frames.end(), [kind](const Frame& frame) {
+    const auto& handlers = frame.function->handlers;
+    return std::any_of(handlers.begin(), handlers.end(), [&frame, kind](const Handler& handler) {
+      return handler.kind == kind && handler.covers(frame.nextPosition());
+    });
+  });
+}
+
+// An error that no CATCH will take ends the sequence, however long its FINALLY blocks last.
+bool endsSequence(Machine& machine, const Task& failed) {
+  if (failed.role != Task::Role::Sequence || !failed.failed()) return false;
+  for (const Task* task = &failed; task != nullptr; task = machine.scheduler().find(task->parent)) {
+    if (isInside(*task, Handler::Kind::Catch)) return false;
+  }
+  return true;
 }
 
 // Says whether the task goes on at the handler's target.
@@ -104,19 +123,19 @@ void extendTrace(Fault& fault, const Task& parent) {
   trace[traceEnds] = {};
 }
 
-bool isCleaningUp(const Task& task) {
-  return std::any_of(task.frames.begin(), task.frames.end(), [](const Frame& frame) {
-    const auto& handlers = frame.function->handlers;
-    return std::any_of(handlers.begin(), handlers.end(), [&frame](const Handler& handler) {
-      return handler.kind == Handler::Kind::Cleanup && handler.covers(frame.nextPosition());
-    });
-  });
+bool isCleaningUp(const Task& task) { return isInside(task, Handler::Kind::Cleanup); }
+
+Span lastSpanOf(const Task& task) {
+  const Frame& frame = task.frames.back();
+  return frame.function->spans[std::max<std::size_t>(frame.nextPosition(), 1) - 1];
 }
 
 // Positions are those of the next instruction. That serves errors and cancellations alike, because
 // the compiler puts an instruction that can't fail just before each range and at its end.
 void unwind(Machine& machine, Task& task) {
   if (!task.fault) return;
+  if (!task.fault->hasUnwound && endsSequence(machine, task))
+    machine.withdrawals().failed(task.author);
   task.fault->hasUnwound = true;
   for (; !task.frames.empty(); task.frames.pop_back()) {
     if (task.frames.back().function->superseded) migrateToUnwind(machine, task);

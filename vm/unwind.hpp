@@ -20,6 +20,9 @@ void extendTrace(Fault& fault, const Task& parent);
 // Whether the task is inside a FINALLY block, at any depth of calls.
 bool isCleaningUp(const Task& task);
 
+// Of the instruction that it ran last.
+Span lastSpanOf(const Task& task);
+
 // Takes the task to the handler for its fault. If there is none, its frames end up empty and the
 // fault stays.
 void unwind(Machine& machine, Task& task);

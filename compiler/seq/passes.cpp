@@ -15,7 +15,7 @@ void checkScript(Script& script, const Builtins& builtins, const CompileOptions&
 
 void checkNames(Script& script, const Builtins& builtins, const CompileOptions& options,
                 const fsm::Model& model, Diagnostics& out) {
-  checkCommands(script, builtins, options.nodes, model, out);
+  checkCommands(script, builtins, options, model, out);
   if (options.hasAllFiles || !model.domains.empty()) checkObjects(script, builtins, model, out);
 }
 

@@ -31,10 +31,9 @@ void checkPlacement(const Script& script, bool canPause, Diagnostics& out);
 void checkJumps(const Script& script, Diagnostics& out);
 // DEVICE blocks hold functions, and their methods take the right parameters.
 void checkDevices(const Script& script, Diagnostics& out);
-// Commands and questions name a known node.
-void checkCommands(Script& script, const Builtins& builtins,
-                   const std::optional<std::vector<std::string>>& nodes, const fsm::Model& model,
-                   Diagnostics& out);
+// Commands and questions that can be reached name a known node.
+void checkCommands(Script& script, const Builtins& builtins, const CompileOptions& options,
+                   const fsm::Model& model, Diagnostics& out);
 // Builtins and hooks name a declared object.
 void checkObjects(const Script& script, const Builtins& builtins, const fsm::Model& model,
                   Diagnostics& out);

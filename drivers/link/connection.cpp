@@ -17,6 +17,7 @@ constexpr Nanoseconds shortestRetry = 20 * millisecond;
 constexpr Nanoseconds longestRetry = 250 * millisecond;
 constexpr Nanoseconds stallWarning = 5 * second;
 constexpr std::size_t rememberedCommands = 10;
+constexpr std::size_t mostLost = 1000;
 
 }  // namespace
 
@@ -61,6 +62,7 @@ void Connection::opened() {
 std::size_t Connection::write(std::string_view bytes) {
   if (stalled_) return 0;
   const std::size_t taken = transport_->write(bytes);
+  bytesWritten_ += taken;
   stalled_ = taken < bytes.size();
   if (stalled_) timer_.after(stallWarning, [this] { voice_.say(Severity::Warning, problem()); });
   return taken;
@@ -72,8 +74,8 @@ void Connection::writable() {
   user_.mayProceed();
 }
 
-void Connection::commandWritten(const std::string& command, std::size_t bytes) {
-  unconfirmed_.emplace_back(abbreviate(command), bytes);
+void Connection::commandWritten(const std::string& command) {
+  unconfirmed_.emplace_back(abbreviate(command), bytesWritten_);
   if (unconfirmed_.size() > rememberedCommands) unconfirmed_.pop_front();
 }
 
@@ -130,21 +132,32 @@ void Connection::closed(const std::string& reason, std::size_t unacknowledged) {
 }
 
 // None of these is sent again: the instrument may have carried it out.
-void Connection::reportUnconfirmed(std::size_t unacknowledged, bool lost) {
+void Connection::reportUnconfirmed(std::size_t unacknowledged, bool wasOpen) {
   std::vector<std::string> doubtful;
-  for (; !unconfirmed_.empty() && (lost || unacknowledged > 0); unconfirmed_.pop_back()) {
-    unacknowledged -= std::min(unacknowledged, unconfirmed_.back().second);
-    doubtful.insert(doubtful.begin(), unconfirmed_.back().first);
+  std::vector<std::string> lost;
+  for (const auto& [command, end] : std::exchange(unconfirmed_, {})) {
+    const bool hasArrived = end + unacknowledged <= bytesWritten_;
+    if (hasArrived && !wasOpen) continue;
+    if (ending_) {
+      undelivered_.push_back(command);
+    } else if (hasArrived) {
+      doubtful.push_back(quote(command));
+    } else {
+      lost.push_back(quote(command));
+      if (lost_.size() < mostLost) lost_.push_back(command);
+    }
   }
-  unconfirmed_.clear();
-  if (ending_) {
-    undelivered_ = std::move(doubtful);
-  } else if (!doubtful.empty()) {
-    std::transform(doubtful.begin(), doubtful.end(), doubtful.begin(), quote);
+  if (!doubtful.empty()) {
     voice_.say(
         Severity::Warning,
         "these were the last commands written; they may not have arrived, and are not repeated: " +
             join(doubtful, ", "));
+  }
+  if (!lost.empty()) {
+    voice_.say(Severity::Error,
+               "the connection ended before the instrument had taken these commands, which are not "
+               "repeated: " +
+                   join(lost, ", "));
   }
 }
 

@@ -41,7 +41,7 @@ class Connection final : private Transport::Listener {
   void pauseReading(bool paused) { transport_->pauseReading(paused); }
   std::size_t write(std::string_view bytes);
   // Commands are remembered until a reply shows that the instrument has read them.
-  void commandWritten(const std::string& command, std::size_t bytes);
+  void commandWritten(const std::string& command);
   void replyArrived() { unconfirmed_.clear(); }
   [[nodiscard]] bool hasUnconfirmed() const { return !unconfirmed_.empty(); }
 
@@ -50,6 +50,8 @@ class Connection final : private Transport::Listener {
   void end(Nanoseconds patience);
   // Commands that were written, but had not arrived when the connection was ended.
   [[nodiscard]] const std::vector<std::string>& undelivered() const { return undelivered_; }
+  // Those that had not arrived when it was lost before that.
+  [[nodiscard]] const std::vector<std::string>& lost() const { return lost_; }
 
  private:
   enum class State : std::uint8_t { Closed, Opening, Open, Closing, Ended };
@@ -62,7 +64,7 @@ class Connection final : private Transport::Listener {
   void open();
   void beginClosing(Nanoseconds patience);
   void giveUp(const std::string& reason);
-  void reportUnconfirmed(std::size_t unacknowledged, bool lost);
+  void reportUnconfirmed(std::size_t unacknowledged, bool wasOpen);
 
   std::unique_ptr<Transport> transport_;
   Timers& timers_;
@@ -76,7 +78,10 @@ class Connection final : private Transport::Listener {
   bool retrying_ = false;
   bool stalled_ = false;
   bool ending_ = false;
+  std::size_t bytesWritten_ = 0;
+  // Each with the number of bytes that had been written at its end.
   std::deque<std::pair<std::string, std::size_t>> unconfirmed_;
+  std::vector<std::string> lost_;
   std::vector<std::string> undelivered_;
 };
 

@@ -52,7 +52,48 @@ void Link::forwardMessages(std::function<void(std::string_view)> onMessage) {
   connection_.want();
 }
 
-void Link::send(std::string command) { enqueue({std::move(command)}); }
+void Link::submit(QueuedCommand command) {
+  enqueue({.text = std::move(command.text), .envelope = std::move(command.envelope)});
+}
+
+std::vector<QueuedCommand> Link::withdraw(const Withdrawal& order) {
+  const auto goes = [&order](const Message& message) {
+    return !message.isQuestion && order.takes(message.envelope.author);
+  };
+  std::vector<QueuedCommand> taken;
+  if (std::none_of(queue_.begin(), queue_.end(), goes)) return taken;
+  Message& first = queue_.front();
+  if (goes(first) && outgoing_.size() == first.text.size() + settings_.terminator.size())
+    outgoing_.clear();
+  // Half a command may be another command, as VOLT 10 is half of VOLT 1000.
+  bool mustStay = !outgoing_.empty();
+  if (mustStay && goes(first) && !order.isForNow) first.isWithdrawn = true;
+  for (Message& message : std::exchange(queue_, {})) {
+    if (std::exchange(mustStay, false) || !goes(message)) {
+      queue_.push_back(std::move(message));
+      continue;
+    }
+    queuedBytes_ -= message.text.size();
+    taken.push_back({std::move(message.text), std::move(message.envelope)});
+  }
+  pumpSoon();
+  return taken;
+}
+
+// Whoever is taking messages back may not have done yet.
+void Link::pumpSoon() {
+  pauseTimer_.after(0, [this] { pump(); });
+}
+
+void Link::dropWithdrawn() {
+  if (queue_.empty() || !queue_.front().isWithdrawn) return;
+  const Message message = std::move(queue_.front());
+  queue_.pop_front();
+  queuedBytes_ -= message.text.size();
+  tell(Delivery::Written);
+  voice_.sayNotRepeated(message.text);
+  message.envelope.end("it was withdrawn");
+}
 
 void Link::ask(std::uint64_t id, Question question) {
   auto pending = std::make_unique<Pending>(id, std::move(question), timers_);
@@ -103,7 +144,7 @@ void Link::abandon(std::uint64_t id) {
   // What it was holding back may be a clean-up command.
   if (asked_.pending && asked_.isSync && (queue_.empty() || !queue_.front().pending))
     giveUpOnAsked();
-  pump();
+  pumpSoon();
 }
 
 Link::Message Link::giveUpOnAsked() {
@@ -189,6 +230,7 @@ void Link::written() {
   queue_.pop_front();
   queuedBytes_ -= message.text.size();
   voice_.log(Traffic::Sent, message.text);
+  message.envelope.end({});
   const Nanoseconds now = timers_.now();
   nextWrite_ = settings_.gap > 0 ? now + settings_.gap : 0;
   if (finishing_) awaitProgress();
@@ -196,7 +238,7 @@ void Link::written() {
   if (lastWasCommand_) {
     sync_.disturb();
     alignment_.commandSent(message.text, now);
-    connection_.commandWritten(message.text, message.text.size() + settings_.terminator.size());
+    connection_.commandWritten(message.text);
     return;
   }
   asked_ = std::move(message);
@@ -314,6 +356,7 @@ void Link::discard(const Frame& frame) {
 void Link::disconnected() {
   // A message that was only partly written starts again, and half a reply is dropped.
   outgoing_.clear();
+  dropWithdrawn();
   const bool cut = !framer_.partial().empty();
   framer_.clear();
   const Message message = asked_.pending ? giveUpOnAsked() : Message();

@@ -35,7 +35,8 @@ class Link final : public Endpoint, private Connection::User {
   // Connects now. From then on, a line that begins with a colon is a message, and never a reply.
   void forwardMessages(std::function<void(std::string_view)> onMessage);
 
-  void send(std::string command) override;
+  void submit(QueuedCommand command) override;
+  std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
   void ask(std::uint64_t id, Question question) override;
   void abandon(std::uint64_t id) override;
   [[nodiscard]] std::string whyFull() const override;
@@ -45,6 +46,7 @@ class Link final : public Endpoint, private Connection::User {
   [[nodiscard]] bool isFinished() const override { return connection_.isEnded(); }
   [[nodiscard]] std::vector<std::string> undelivered() const override;
   [[nodiscard]] std::string problem() const override { return connection_.problem(); }
+  [[nodiscard]] std::vector<std::string> failed() const override { return connection_.lost(); }
 
  private:
   struct Pending {
@@ -60,6 +62,8 @@ class Link final : public Endpoint, private Connection::User {
     std::unique_ptr<Pending> pending;  // null for a command
     bool isSync = false;
     bool isQuestion = pending != nullptr;  // also once it has been withdrawn
+    Envelope envelope;
+    bool isWithdrawn = false;  // while it was half written
   };
 
   void connected() override;
@@ -69,6 +73,8 @@ class Link final : public Endpoint, private Connection::User {
 
   void enqueue(Message message);
   void pump();
+  void pumpSoon();
+  void dropWithdrawn();
   bool step();
   bool mayAsk();
   void written();

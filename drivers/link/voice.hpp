@@ -5,6 +5,7 @@
 
 #include "drivers/link/traffic.hpp"
 #include "vm/diagnostic.hpp"
+#include "vm/text/strings.hpp"
 
 namespace tactus {
 
@@ -24,6 +25,10 @@ struct LinkVoice {
         (wasUp ? "lost the connection to " : "can't connect to ") + address + ": " + reason;
     log(Traffic::Event, what);
     say(Severity::Warning, what, "trying again; commands wait until it is back");
+  }
+  void sayNotRepeated(const std::string& command) const {
+    say(Severity::Warning,
+        excerpt(command) + " was withdrawn on its way out, and didn't get through");
   }
 
   std::string node;

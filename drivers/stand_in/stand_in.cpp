@@ -2,11 +2,12 @@
 
 namespace tactus {
 
-void StandIn::send(std::string command) {
+void StandIn::submit(QueuedCommand command) {
   tell(Delivery::Beginning);
-  voice_.log(Traffic::Sent, command);
-  obey(command);
+  voice_.log(Traffic::Sent, command.text);
+  obey(command.text);
   tell(Delivery::Written);
+  command.envelope.end({});
 }
 
 void StandIn::ask(std::uint64_t id, Question question) {

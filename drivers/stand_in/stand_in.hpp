@@ -15,7 +15,7 @@ class StandIn : public Endpoint {
  public:
   StandIn(LinkVoice voice, Timers& timers) : voice_(std::move(voice)), timers_(timers) {}
 
-  void send(std::string command) final;
+  void submit(QueuedCommand command) final;
   void ask(std::uint64_t id, Question question) final;
   void abandon(std::uint64_t id) final;
   [[nodiscard]] std::string whyFull() const final { return {}; }

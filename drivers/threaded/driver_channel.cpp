@@ -35,6 +35,7 @@ DriverChannel::DriverChannel(std::shared_ptr<DriverThread> thread, Nanoseconds g
       voice_(std::move(voice)),
       loop_(loop),
       pauseTimer_(loop.realTimers()),
+      pumpTimer_(loop.realTimers()),
       newsTimer_(loop.realTimers()),
       finishTimer_(loop.realTimers()),
       hold_(loop) {}
@@ -43,10 +44,27 @@ void DriverChannel::connect() {
   if (!std::exchange(started_, true)) thread_->start([this] { readNews(); });
 }
 
-void DriverChannel::send(std::string command) {
-  queue_.emplace_back(std::move(command), loop_.realTimers());
+void DriverChannel::submit(QueuedCommand command) {
+  queue_.emplace_back(std::move(command.text), loop_.realTimers()).envelope =
+      std::move(command.envelope);
   connect();
   pump();
+}
+
+std::vector<QueuedCommand> DriverChannel::withdraw(const Withdrawal& order) {
+  std::vector<QueuedCommand> taken;
+  for (auto next = queue_.begin(); next != queue_.end();) {
+    const auto message = next++;
+    if (message->isQuestion || !order.takes(message->envelope.author)) continue;
+    if (message == queue_.begin() && firstIsOut_) {
+      message->isWithdrawn = message->isWithdrawn || !order.isForNow;
+      continue;
+    }
+    taken.push_back({std::move(message->text), std::move(message->envelope)});
+    queue_.erase(message);
+  }
+  pumpTimer_.after(0, [this] { pump(); });
+  return taken;
 }
 
 void DriverChannel::ask(std::uint64_t id, Question question) {
@@ -173,9 +191,12 @@ void DriverChannel::ended(const DriverNews& news) {
       return awaitTurn(message, message->question.timeout);
     return answer(message, answerTo(message->question, news));
   }
-  if (isUnsent) return;
+  if (isUnsent && !message->isWithdrawn) return;
   tell(Delivery::Written);
-  if (failed) commandFailed(message->text, news);
+  if (isUnsent) voice_.sayNotRepeated(message->text);
+  if (failed && !isUnsent) commandFailed(message->text, news);
+  message->envelope.end(
+      failed ? fmt::format("{}: {}", voice_.node, isUnsent ? "it was withdrawn" : news.text) : "");
   queue_.pop_front();
   if (finishing_) awaitProgress();
 }
@@ -198,7 +219,7 @@ void DriverChannel::endedLater(const DriverNews& news) {
 
 void DriverChannel::commandFailed(const std::string& command, const DriverNews& news) {
   voice_.log(Traffic::Event, news.text);
-  if (refused_.size() < mostQueued) refused_.push_back(command);
+  if (failed_.size() < mostQueued) failed_.push_back(command);
   if (news.failure != Failure::Refused) {
     voice_.say(Severity::Error, fmt::format("{} may not have arrived, and is not repeated: {}",
                                             excerpt(command), news.text));
@@ -215,7 +236,6 @@ std::string DriverChannel::whyFull() const {
 
 std::string DriverChannel::problem() const {
   if (!problem_.empty()) return problem_;
-  if (queue_.empty() && !refused_.empty()) return "they were refused or lost";
   return up_ ? "it is busy" : fmt::format("no connection to {} (still connecting)", voice_.address);
 }
 
@@ -234,7 +254,7 @@ void DriverChannel::awaitProgress() {
 }
 
 std::vector<std::string> DriverChannel::undelivered() const {
-  std::vector<std::string> commands = refused_;
+  std::vector<std::string> commands;
   for (const Message& message : queue_) {
     if (!message.isQuestion) commands.push_back(message.text);
   }

@@ -35,7 +35,8 @@ class DriverChannel final : public Endpoint {
   void feed(Consumer* consumer) { consumer_ = consumer; }
   void connect();
 
-  void send(std::string command) override;
+  void submit(QueuedCommand command) override;
+  std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
   void ask(std::uint64_t id, Question question) override;
   void abandon(std::uint64_t id) override;
   [[nodiscard]] std::string whyFull() const override;
@@ -47,6 +48,7 @@ class DriverChannel final : public Endpoint {
   [[nodiscard]] bool isFinished() const override { return finished_; }
   [[nodiscard]] std::vector<std::string> undelivered() const override;
   [[nodiscard]] std::string problem() const override;
+  [[nodiscard]] std::vector<std::string> failed() const override { return failed_; }
 
  private:
   struct Message {
@@ -57,6 +59,8 @@ class DriverChannel final : public Endpoint {
     std::uint64_t id = 0;
     Question question;  // without `onAnswer` once nobody waits
     Timer timer;
+    Envelope envelope;
+    bool isWithdrawn = false;                     // while it was out
     std::stop_source patience{std::nostopstate};  // of a question that is out
     driver::InnerHost::Ticket ticket{};           // once it is deferred
   };
@@ -80,7 +84,7 @@ class DriverChannel final : public Endpoint {
   Consumer* consumer_ = nullptr;
   std::list<Message> queue_;
   std::list<Message> deferred_;  // questions that the driver answers while others go
-  std::vector<std::string> refused_;
+  std::vector<std::string> failed_;
   std::string problem_;
   bool started_ = false;
   bool up_ = false;
@@ -88,6 +92,7 @@ class DriverChannel final : public Endpoint {
   bool finishing_ = false;
   bool finished_ = false;
   Timer pauseTimer_;
+  Timer pumpTimer_;
   Timer newsTimer_;
   Timer finishTimer_;
   EventLoop::TimeHold hold_;

@@ -195,6 +195,7 @@ void Control::interrupt(Client& client, bool again) {
   } else if (awaitingStop_.contains(client.id)) {
     log(client, "PAUSE");
     host_.machine().sequencer().pause();
+    host_.machine().withdrawals().pause(false);
     stopped();
   } else if (awaitingStart_.erase(client.id) + awaitingPause_.erase(client.id) > 0) {
     client.done(true);

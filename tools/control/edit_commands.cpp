@@ -138,7 +138,7 @@ void loadFile(Order& order) {
   std::erase_if(files, [](const InputFile& file) { return !sml::isStateMachineFile(file.path); });
   files.push_back({path});
   load(order, std::move(files));
-  sequencer.restart();
+  sequencer.rewind();
   sequencer.pause();
 }
 

@@ -88,6 +88,7 @@ std::vector<std::string> describeStatus(Host& host) {
   if (std::string wait = waitOf(*task, host.loop().clock().now()); !wait.empty())
     parts.push_back(std::move(wait));
   if (sequencer.awaitsRequests()) parts.emplace_back("waiting for an operator's request");
+  if (sequencer.awaitsCleanup()) parts.emplace_back("waiting for its last clean-up to finish");
   if (interlock) {
     const Place place = host.program().sources.place(*interlock);
     parts.push_back(

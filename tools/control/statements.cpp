@@ -68,6 +68,7 @@ void Statements::run(Client& client, const std::string& text, Manner manner) {
       machine.scheduler().start(host_.program().functions[code->function], Task::Role::Operator,
                                 [this, &running](const Task& over) { ended(running, over); });
   task.client = client.id;
+  task.author = {static_cast<std::uint32_t>(task.id), Author::Kind::Statement};
   std::copy(values.begin(), values.end(), task.registers.begin());
   running.task = task.id;
   machine.scheduler().promote(task.id);
@@ -96,6 +97,7 @@ void Statements::giveBack(const Running& running, const Task& ended) {
 void Statements::ended(Running& running, const Task& task) {
   Client* client = audience_.find(running.client);
   if (task.failed()) {
+    host_.machine().withdrawals().failed(task.author);
     audience_.reportTo(client, ErrorCode::Execution,
                        toDiagnostic(*task.fault, host_.program().sources));
   } else if (task.fault && client != nullptr && client->isPrompt) {
@@ -116,11 +118,18 @@ void Statements::ended(Running& running, const Task& task) {
   running_.remove_if([&running](const Running& one) { return &one == &running; });
 }
 
+void Statements::cancel(const Running& running) {
+  Machine& machine = host_.machine();
+  machine.withdrawals().aborted(machine.scheduler().find(running.task)->author,
+                                "the statement was stopped");
+  machine.scheduler().cancel(running.task);
+}
+
 bool Statements::cancelAllOf(std::uint64_t client) {
   bool any = false;
   for (const Running& running : running_) {
     if (running.client != client) continue;
-    host_.machine().scheduler().cancel(running.task);
+    cancel(running);
     any = true;
   }
   return any;
@@ -134,7 +143,7 @@ bool Statements::letGo(std::uint64_t client) {
 
 void Statements::cancelRequests() {
   for (const Running& running : running_) {
-    if (running.manner.blocksSequence) host_.machine().scheduler().cancel(running.task);
+    if (running.manner.blocksSequence) cancel(running);
   }
 }
 

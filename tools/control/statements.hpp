@@ -57,6 +57,7 @@ class Statements {
     std::string output;
   };
 
+  void cancel(const Running& running);
   void giveBack(const Running& running, const Task& ended);
   void ended(Running& running, const Task& task);
 

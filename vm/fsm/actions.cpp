@@ -11,6 +11,20 @@
 #include "vm/unwind.hpp"
 
 namespace tactus::fsm {
+namespace {
+
+const Action* actionFor(const Object& object, const Cause& cause) {
+  const Action* action = object.state->action(cause.action);
+  // Hardware in an unknown state needs its clean-up all the more.
+  if (!cause.author.isCleanup || object.proxy == nullptr || !object.proxy->isInDoubt())
+    return action;
+  for (const State& state : object.type->states) {
+    if (action == nullptr) action = state.action(cause.action);
+  }
+  return action;
+}
+
+}  // namespace
 
 void Engine::takeTurn(Object& object) {
   if (object.busy || object.locks > 0 || !object.hasWork()) return;
@@ -29,7 +43,7 @@ void Engine::takeTurn(Object& object) {
     return;
   }
   const Action* action =
-      command.response != nullptr ? command.response : object.state->action(command.cause.action);
+      command.response != nullptr ? command.response : actionFor(object, command.cause);
   if (command.response == nullptr) object.lastTrigger = command.cause.by;
   if (action == nullptr) watchdog_.dropped(object, command);
   if (action == nullptr || !watchdog_.mayAct(object, command)) {
@@ -62,7 +76,8 @@ void Engine::send(Object& target, Symbol action, const std::shared_ptr<const Arg
                              .action = action,
                              .client = client,
                              .at = at,
-                             .by = self_},
+                             .by = self_,
+                             .author = self_->activity->cause.author},
                    .lineage = lineage_.next(),
                    .arguments = arguments});
 }
@@ -95,7 +110,7 @@ void Engine::forward(Object& object, const Action& action, const Command& comman
   object.commandedAt = now_;
   std::vector<Datum> values = bind(object, action, command);
   if (object.proxy != nullptr) {
-    object.proxy->forward(action, std::move(values));
+    object.proxy->forward(action, std::move(values), command.cause.author);
     return;
   }
   auto arguments = std::make_shared<Arguments>();

@@ -7,6 +7,9 @@
 
 #include "vm/fsm/hierarchy.hpp"
 #include "vm/machine.hpp"
+#include "vm/text/strings.hpp"
+#include "vm/unwind.hpp"
+#include "vm/withdrawals.hpp"
 
 namespace tactus::fsm {
 namespace {
@@ -120,15 +123,55 @@ void Engine::rest() {
 void Engine::stop() {
   stopped_ = true;
   watchdog_.flush();
+  const auto leave = [this](bool isMissed, Span at, std::string message) {
+    if (isMissed) machine_.noteFailure();
+    machine_.reporter().report({isMissed ? Severity::Error : Severity::Warning,
+                                program().sources.place(at), std::move(message)});
+  };
   for (const Object& object : population_.objects()) {
+    if (object.activity && object.activity->cause.author.isCleanup) {
+      leave(true, lastSpanOf(object.activity->task),
+            fmt::format("the clean-up's action {} of {} hadn't finished when the run ended",
+                        model().symbols[object.action], population_.nameOf(object)));
+    }
     for (const Command* command = object.commands.first; command != nullptr;
          command = command->next) {
       if (command->hold != nullptr) continue;
-      warn(command->cause.at,
-           fmt::format("the command {} was still waiting for {} when the run ended",
-                       model().symbols[command->cause.action], population_.nameOf(object)));
+      const Author& author = command->cause.author;
+      leave(author.isCleanup || (author.isSomeone() && object.proxy != nullptr), command->cause.at,
+            fmt::format("the command {} was still waiting for {} when the run ended",
+                        model().symbols[command->cause.action], population_.nameOf(object)));
     }
   }
+}
+
+bool Engine::hasCleanup() {
+  const auto& objects = population_.objects();
+  for (std::size_t count = 0; count < objects.size(); ++count, ++lastCleanup_) {
+    lastCleanup_ %= objects.size();
+    if (objects[lastCleanup_].hasCleanup()) return true;
+  }
+  return false;
+}
+
+// What an action sends is part of that action, and stays.
+bool Engine::withdraw(const Withdrawal& order) {
+  std::vector<std::string> taken;
+  const auto takes = [&](const Object& target, const Command& command) {
+    const Cause& cause = command.cause;
+    if (cause.by != nullptr || command.hold != nullptr || !order.takes(cause.author)) return false;
+    taken.push_back(fmt::format("SEND({}, {})", quote(population_.nameOf(target)),
+                                quote(model().symbols[cause.action])));
+    return true;
+  };
+  for (Object& object : population_.objects()) {
+    if (object.commands.empty()) continue;
+    queues_.eraseIf(object, object.commands,
+                    [&](const Command& one) { return takes(object, one); });
+  }
+  fromOutside_.eraseIf([&](const auto& entry) { return takes(*entry.first, entry.second); });
+  reportWithdrawn(machine_.reporter(), order, "the state machines", taken);
+  return !taken.empty();
 }
 
 void Engine::markRoots() {
@@ -217,7 +260,9 @@ void Engine::announce(Announcement news) {
   }
   if (object.hasWork()) queues_.runList.push(&object);
   if (object.extras && !object.extras->mirrors.empty() && !object.busy) tellMirrors(object, news);
+  announcesCleanup_ = news.cause.author.isCleanup;
   examineAfter(object);
+  announcesCleanup_ = false;
 }
 
 void Engine::enter(Object& object, const Announcement& news) {
@@ -250,7 +295,10 @@ void Engine::tellMirrors(Object& object, const Announcement& news) {
     mirror->lastTrigger = &object;
     announcements_.push({mirror,
                          state,
-                         {.kind = Cause::Kind::Report, .byState = news.state->name, .by = &object},
+                         {.kind = Cause::Kind::Report,
+                          .byState = news.state->name,
+                          .by = &object,
+                          .author = news.cause.author},
                          lineage_.next(),
                          values});
   }

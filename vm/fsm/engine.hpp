@@ -14,7 +14,8 @@
 
 namespace tactus {
 class Machine;
-}
+struct Withdrawal;
+}  // namespace tactus
 
 namespace tactus::fsm {
 
@@ -62,6 +63,10 @@ class Engine {
   void stopTimers() { timersStopped_ = true; }
   // Nothing more happens. Reports commands that were never carried out.
   void stop();
+  // Of any object.
+  [[nodiscard]] bool hasCleanup();
+  // Takes commands from outside out of the objects' queues. Says whether there were any.
+  bool withdraw(const Withdrawal& order);
   void markRoots();
 
   // Events from outside. Refusing them is the caller's business; see hierarchy.hpp.
@@ -162,7 +167,9 @@ class Engine {
   State deadState_;
 
   Phase phase_ = Phase::States;
-  Lineage lineage_;  // of the event that is being handled
+  Lineage lineage_;                // of the event that is being handled
+  bool announcesCleanup_ = false;  // so the rules that it sets off are part of one
+  std::size_t lastCleanup_ = 0;    // the object that hasCleanup() found
   std::uint64_t stimuli_ = 0;
   std::uint64_t slices_ = 0;
   Nanoseconds now_ = 0;  // read once a slice

@@ -21,6 +21,15 @@ bool Object::isIn(const Set& set) const {
   return membershipOf(memberships, set) != memberships.end();
 }
 
+bool Object::hasCleanup() const {
+  for (const Queue& queue : {responses, commands}) {
+    for (const Command* command = queue.first; command != nullptr; command = command->next) {
+      if (command->cause.author.isCleanup) return true;
+    }
+  }
+  return activity && activity->cause.author.isCleanup;
+}
+
 void Object::setBusy(bool now) {
   if (busy == now) return;
   busy = now;

@@ -28,6 +28,7 @@ struct Cause {
   Symbol byState = none;
   Span at;
   Object* by = nullptr;  // the sender, or the object that made the rule true
+  Author author;
 };
 
 // How far an event lies from the outside event that set it off. Only a livelock gets very far.
@@ -98,7 +99,9 @@ enum class Status : std::uint8_t { Uninitialized, Ok, Warning, Error, Fatal };
 class Proxy {
  public:
   virtual ~Proxy() = default;
-  virtual void forward(const Action& action, std::vector<Datum> values) = 0;
+  virtual void forward(const Action& action, std::vector<Datum> values, const Author& author) = 0;
+  // Its last work has failed or was cut short, so the object's state says little of the hardware.
+  [[nodiscard]] virtual bool isInDoubt() const = 0;
   virtual void reported() = 0;
 };
 
@@ -133,6 +136,8 @@ struct Object {
   [[nodiscard]] const Extras& peek() const;
   [[nodiscard]] bool isIn(const Set& set) const;
   [[nodiscard]] bool hasWork() const { return !responses.empty() || !commands.empty(); }
+  // It is carrying out a command of a clean-up, or has one waiting.
+  [[nodiscard]] bool hasCleanup() const;
   // These two keep the counts of its sets right.
   void setBusy(bool now);
   void setState(const State& entered);

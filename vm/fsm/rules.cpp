@@ -72,7 +72,8 @@ void Engine::examine(Object& watcher, Object* announcer, const Set* changed) {
                                      .action = rule.response->name,
                                      .byState = witness != nullptr ? witness->state->name : none,
                                      .at = rule.span,
-                                     .by = witness},
+                                     .by = witness,
+                                     .author = {.isCleanup = announcesCleanup_}},
                            .lineage = lineage_.next(),
                            .response = &*rule.response});
     return;

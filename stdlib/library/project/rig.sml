@@ -1,5 +1,7 @@
 ! The states of the apparatus. The DEVICE of the same name in main.seq answers for a Supply.
 class: Supply /associated
+  state: DEAD /dead_state
+    action: SWITCH_OFF
   state: OFF
     action: SWITCH_ON
     action: SWITCH_OFF

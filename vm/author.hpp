@@ -1,0 +1,33 @@
+// On whose behalf a task runs, and a command is given. An abort goes by it.
+#pragma once
+
+#include <cstdint>
+
+namespace tactus {
+
+struct Author {
+  enum class Kind : std::uint8_t {
+    Apparatus,  // what devices, rules and polls do by themselves
+    Start,      // a device's load or init
+    Sequence,
+    Statement,
+    OtherHost,
+  };
+  enum class Via : std::uint8_t {
+    Itself,
+    Hook,
+    Command,  // to a device as a node
+    Action,   // of an object
+  };
+
+  [[nodiscard]] Author through(Via way) const { return {number, kind, way, isCleanup}; }
+  // Someone has asked for it, and counts on it.
+  [[nodiscard]] bool isSomeone() const { return kind != Kind::Apparatus || isCleanup; }
+
+  std::uint32_t number = 0;  // which pass of the sequence, which statement, or which request
+  Kind kind = Kind::Apparatus;
+  Via via = Via::Itself;
+  bool isCleanup = false;  // it stems from a FINALLY block, an ON RUN END hook or a device's close
+};
+
+}  // namespace tactus
