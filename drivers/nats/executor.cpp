@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "drivers/nodes.hpp"
+#include "vm/devices.hpp"
 #include "vm/fsm/hierarchy.hpp"
 #include "vm/machine.hpp"
 
@@ -51,6 +52,7 @@ void Executor::receive(const Message& message) {
   sender.last = std::max(sender.last, oldest - 1);
   sender.results.erase(sender.results.begin(), sender.results.lower_bound(oldest));
   sender.unanswered.erase(sender.unanswered.begin(), sender.unanswered.lower_bound(oldest));
+  withdrawMarked(message, sender);
   for (const Fields& request : message.items) {
     const std::int64_t number = wholeAt(request, Number);
     if (number > sender.last + 1) break;
@@ -68,10 +70,30 @@ void Executor::receive(const Message& message) {
   hasUnanswered_ = true;
 }
 
+void Executor::withdrawMarked(const Message& message, Sender& sender) {
+  for (const Fields& request : message.items) {
+    const auto known = sender.results.find(wholeAt(request, Number));
+    if (request.at(Verb) != "withdraw" || known == sender.results.end()) continue;
+    const std::uint32_t author = std::exchange(known->second.author, 0);
+    if (author != 0 && known->second.outcome.kind == Kind::Pending)
+      machine_.withdrawals().aborted({author, Author::Kind::OtherHost},
+                                     "the host that sent it asks for that");
+  }
+}
+
+void Executor::conclude(const std::string& sender, std::int64_t number, Outcome outcome) {
+  const auto found = senders_.find(sender);
+  if (found == senders_.end() || !found->second.results.contains(number)) return;
+  found->second.results[number].outcome = std::move(outcome);
+  found->second.unanswered.insert(number);
+  hasUnanswered_ = true;
+}
+
 void Executor::carryOut(const std::string& sender, const Fields& request, Result& result) {
   if (wholeAt(request, Ticket) < post_.now() - silence)
     throw ScriptError("it has expired on its way");
   const std::string& verb = request.at(Verb);
+  if (verb == "withdraw") throw ScriptError("it was withdrawn");
   if (verb == "send" || verb == "ask") return toInstrument(sender, request, result);
   fsm::Engine& engine = machine_.engine();
   fsm::Object* object = publisher_.find(request.at(Target));
@@ -114,23 +136,26 @@ Outcome Executor::command(fsm::Object& object, const Fields& request) {
 void Executor::toInstrument(const std::string& sender, const Fields& request, Result& result) {
   const Nodes::Routed routed = nodes_.route(request.at(Target), machine_.devices());
   if (const std::string why = routed.channel.whyFull(); !why.empty()) throw ScriptError(why);
+  const std::int64_t number = wholeAt(request, Number);
   if (request[Verb] == "send") {
-    routed.channel.send(std::string(routed.message));
-    result.outcome.kind = Kind::Done;
+    static std::uint32_t lastAuthor = 0;
+    result.author = ++lastAuthor;
+    if (machine_.devices().find(routed.node) != nullptr) result.outcome.text = "a device has it";
+    const auto onEnd = [this, sender, number](const std::string& failure) {
+      conclude(sender, number, {failure.empty() ? Kind::Done : Kind::Refused, failure});
+    };
+    routed.channel.submit({std::string(routed.message),
+                           {.author = {result.author, Author::Kind::OtherHost}, .onEnd = onEnd}});
     return;
   }
-  const auto onAnswer = [this, sender, number = wholeAt(request, Number)](const Answer& answer) {
-    const auto found = senders_.find(sender);
-    if (found == senders_.end() || !found->second.results.contains(number)) return;
+  const auto onAnswer = [this, sender, number](const Answer& answer) {
     constexpr std::array kinds = {Kind::Done, Kind::Missing, Kind::Refused};
-    Outcome& outcome = found->second.results[number].outcome;
-    outcome = {kinds.at(static_cast<std::size_t>(answer.kind)), answer.text};
+    Outcome outcome{kinds.at(static_cast<std::size_t>(answer.kind)), answer.text};
     std::string line;
     appendLine(line, {&answer.text, 1});
     if (line.size() > mostItemBytes)
       outcome = {Kind::Refused, "the reply is too long to go to another host"};
-    found->second.unanswered.insert(number);
-    hasUnanswered_ = true;
+    conclude(sender, number, std::move(outcome));
   };
   // Tasks use their own numbers, which never get this high.
   static std::uint64_t id = std::uint64_t{1} << 62;

@@ -27,6 +27,7 @@ class Executor {
     std::string object;
     Nanoseconds settlingSince = never;
     bool isNew = false;
+    std::uint32_t author = 0;  // of a command that can still be withdrawn
   };
   struct Sender {
     std::int64_t last = 0;
@@ -39,6 +40,8 @@ class Executor {
   void carryOut(const std::string& sender, const Fields& request, Result& result);
   Outcome command(fsm::Object& object, const Fields& request);
   void toInstrument(const std::string& sender, const Fields& request, Result& result);
+  void conclude(const std::string& sender, std::int64_t number, Outcome outcome);
+  void withdrawMarked(const Message& message, Sender& sender);
   [[nodiscard]] Fields replyOf(std::int64_t number, const Result& result);
 
   Post& post_;
