@@ -114,6 +114,11 @@ def test_a_journal_is_not_overwritten_or_taken_for_another_run(lab, killed):
     assert resume(lab, killed).returncode == 0 and commands_of(killed) == ["ONE", "TWO"]
 
 
+def test_a_start_that_is_refused_leaves_no_run_to_resume(lab):
+    assert lab.run("PRINT 1", *JOURNAL, "--traffic", "missing/log").returncode == 2
+    assert lab.output("PRINT 1", *JOURNAL) == ["1"]
+
+
 def test_damage_is_recognised_and_never_repeats_a_command(lab, killed):
     shutil.copytree(lab.folder / "j", lab.folder / "whole")
     journal = (lab.folder / "j" / "journal").read_bytes()

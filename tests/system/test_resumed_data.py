@@ -193,6 +193,23 @@ def test_rows_and_values_that_are_ahead_of_the_journal_come_once(lab, begin):
     assert len(column(lab, "constant", "a")) == 3000
 
 
+def test_a_journal_that_holds_only_its_first_state_repeats_no_row(lab):
+    lab.write("wait", "yes")
+    script = 'RECORD("s", {n: 0})\nPUT("p", 0)\nWHILE READ_TEXT("wait") == "yes"\nSLEEP 1h\nDONE\nRECORD("s", {n: 1})'
+    process = lab.start(script, *JOURNAL)
+    until(lambda: ",p,0," in lab.tactus("export", "--points", "p").stdout and column(lab, "s", "n"))
+    kill(process)
+    journal = (lab.folder / "j" / "journal").read_bytes()
+    end = journal.index(b"\n") + 1
+    for _ in "PS":
+        end += 16 + int.from_bytes(journal[end + 8 : end + 16], "little")
+    lab.write("j/journal", journal[:end])
+    lab.write("wait", "no")
+    done = resume(lab)
+    assert done.returncode == 0 and "resuming, 0.0 s into the run" in done.stderr
+    assert column(lab, "s", "n") == counted(2) and values(lab, "p") == counted(1)
+
+
 def test_lines_come_once_whenever_the_kills_do(lab):
     script = """
         FUNCTION fill(name, own)

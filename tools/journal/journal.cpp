@@ -95,6 +95,10 @@ std::string Journal::takeState() {
     state.pass(loop_.clock().now());
   });
   state.section("commands", 1, [&] { state(outboxes); });
+  if (!hasBegun_) {
+    data_->store.archive(state);
+    return state.take();
+  }
   machine_->archive(state);
   archiveBridge(state);
   changesWritten_ = changes();

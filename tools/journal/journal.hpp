@@ -97,10 +97,12 @@ class Journal {
   std::vector<std::function<void()>> waiting_;
   std::vector<std::function<void()>> sealed_;  // those that the write under way will satisfy
   bool wasComplete_ = false;
+  // Until the machine has begun, a state says only what the data folder holds.
+  bool hasBegun_ = false;
 
   std::optional<std::uint64_t> revisionWritten_;
   std::optional<std::uint64_t> changesWritten_;
-  std::int64_t runWritten_ = 0;
+  std::optional<std::int64_t> runWritten_;
   std::uint64_t storedSeen_ = 0;  // the store's growth, as it was at the last look
   Nanoseconds lastLook_ = 0;
   Nanoseconds lastWrite_ = 0;

@@ -77,7 +77,9 @@ void Journal::examineEarlierRun() {
                    [](const DeliveryCount& count) { return count.begun == 0; }));
   if (earlier_.state.empty() && earlier_.damagedBytes == 0 && ledgerIsBlank) return;
   if (!options_.resumes) {
-    if (!ended) {
+    // A process that was refused its port, say, has written a first state and done nothing.
+    const bool hasRun = !ledger_.wasSound() || !ledgerIsBlank;
+    if (!ended && hasRun) {
       throw InputError(
           {}, fmt::format("{} holds the journal of a run that hasn't ended", options_.folder),
           "add --resume to go on with it, or delete that folder to start from the top");
@@ -225,10 +227,14 @@ void Journal::start(Machine& machine, Nodes& nodes, DataPath& data) {
   } else {
     restoreState();
     data.resume();
-    // The earlier state's inventory would say nothing of what this process stores.
+  }
+  // Nothing may be stored before a state holds this process's inventory, or a kill would leave rows
+  // that no resumed script knows of.
+  if (!wasComplete_) {
     write(true);
     writingThread_.await();
   }
+  hasBegun_ = true;
   beat();
 }
 
@@ -241,14 +247,20 @@ void Journal::restoreState() try {
   Nanoseconds stored = 0;
   archive.section("progress", 1, [&] { archive(run, record, stored); });
   if (run != page.run) refuseDamage("its two files are of different runs");
+  hasBegun_ = archive.holds("phase", 1);
   // The clock has stood still meanwhile, so no wait is cut short.
-  const Nanoseconds elapsed = record < page.records ? stored : std::max(stored, page.elapsed);
+  const bool isLatest = hasBegun_ && record >= page.records;
+  const Nanoseconds elapsed = isLatest ? std::max(stored, page.elapsed) : stored;
   loop_.restartClock(elapsed);
   std::vector<Outbox> outboxes;
   archive.section("commands", 1, [&] { archive(outboxes); });
   makePassages(outboxes);
-  machine.archive(archive);
-  archiveBridge(archive);
+  if (hasBegun_) {
+    machine.archive(archive);
+    archiveBridge(archive);
+  } else {
+    data_->store.archive(archive);
+  }
   archive.checkAllWasRead();
   workspace_->adoptGlobals();
 
