@@ -2,6 +2,14 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   can/bus.cpp
   can/can_driver.cpp
   can/canopen.cpp
+  guard/assignment_syntax.cpp
+  guard/guard.cpp
+  guard/guards.cpp
+  guard/header_search.cpp
+  guard/line_syntax.cpp
+  guard/named_syntax.cpp
+  guard/setting_name.cpp
+  guard/value_readings.cpp
   link/alignment.cpp
   link/connection.cpp
   link/link.cpp
@@ -41,7 +49,6 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   address.cpp
   asio_reactor.cpp
   bridge.cpp
-  command_limits.cpp
   data_port.cpp
   descriptor.cpp
   descriptor_transport.cpp
@@ -52,8 +59,7 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   node_options.cpp
   nodes.cpp
   plugins.cpp
-  polls.cpp
-  scpi_commands.cpp)
+  polls.cpp)
 
 add_executable(keeper process/keeper.cpp)
 target_link_libraries(keeper PRIVATE tactus_warnings)

@@ -9,6 +9,7 @@
 #include "vm/device.hpp"
 #include "vm/display.hpp"
 #include "vm/heap.hpp"
+#include "vm/scpi/commands.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
 
@@ -44,18 +45,16 @@ Answer answerFrom(Value result, bool wantsBlock) {
 
 void DeviceChannel::request(const std::string& line, Envelope envelope, std::uint64_t serial) {
   if (traffic_) traffic_(device_.name(), Traffic::Sent, line);
-  const auto headerSize =
-      static_cast<std::size_t>(std::find_if(line.begin(), line.end(), isSpace) - line.begin());
-  const std::string_view rest = trim(std::string_view(line).substr(headerSize));
+  const NamedCommand command = splitNamedCommand(line);
   const Value arguments = device_.heap().list();
-  for (const auto field : rest.empty() ? std::vector<std::string_view>() : splitFields(rest)) {
+  for (const std::string_view field : command.fields) {
     const auto hex = parseHexArgument(field);
     device_.heap().append(arguments.list(), hex ? Value(*hex) : replyValue(device_.heap(), field));
   }
   Author author = envelope.author;
   if (author.via != Author::Via::Action) author.via = Author::Via::Command;
   device_.request(
-      {toUpper(line.substr(0, headerSize)), arguments,
+      {toUpper(command.name), arguments,
        [this, serial, envelope = std::move(envelope)](Value result, const std::string& failure) {
          envelope.end(failure);
          if (const auto asked = pending_.find(serial); asked != pending_.end()) {

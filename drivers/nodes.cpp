@@ -23,11 +23,25 @@ void Nodes::add(const NodeSettings& settings, Plugins& plugins) {
   const std::string query = hasAddress ? parseAddress(settings.address).query : "";
   NodeOptions options(settings.group, query, settings.address.writtenAt, reporter_);
   for (const char* key : {"name", "address", "sim", "limits"}) options.reader().has(key);
-  if (hasAddress)
-    nodes_[settings.name] = {makeEndpoint(settings, options, plugins), settings.limits};
+  if (hasAddress) nodes_[settings.name] = {makeEndpoint(settings, options, plugins)};
+  if (!settings.group.children.empty()) addGuard(settings);
   // The settings of one kind of link are no mistake when another stands in for it.
   if (!hasAddress) readLinkSettings(options.reader());
   if (!settings.addressWasReplaced || !query.empty()) options.warnOfUnknownKeys();
+}
+
+void Nodes::addGuard(const NodeSettings& settings) {
+  Guard guard(settings.limits, settings.limits.empty()
+                                   ? nullptr
+                                   : syntaxOfNode(settings.address, settings.group, reporter_));
+  guard.warnOfIdleLimits(settings.name, reporter_);
+  guards_.addNode(settings.name, std::move(guard));
+}
+
+void Nodes::limitDevices(std::string pattern, std::vector<CommandLimit> limits) {
+  Guard guard(std::move(limits), methodSyntax());
+  guard.warnOfIdleLimits(pattern, reporter_);
+  guards_.addDevices(std::move(pattern), std::move(guard));
 }
 
 std::unique_ptr<Endpoint> Nodes::makeEndpoint(const NodeSettings& settings, NodeOptions& options,
@@ -87,9 +101,7 @@ std::unique_ptr<Endpoint> Nodes::makeEndpoint(const NodeSettings& settings, Node
   return channel;
 }
 
-Bridge& Nodes::openBridge(const std::string& moduleName,
-                          const std::vector<NodeSettings>& configured) {
-  for (const NodeSettings& node : configured) bridgedLimits_[node.name] = node.limits;
+Bridge& Nodes::openBridge(const std::string& moduleName) {
   bridge_ = std::make_unique<Bridge>(moduleName, loop_, reporter_);
   bridgeEntrance_ = bridge_.get();
   return *bridge_;
@@ -112,9 +124,9 @@ bool Nodes::anyReal() const {
                      [](const auto& entry) { return !entry.second.link->isSimulated(); });
 }
 
-void Nodes::check(std::string_view node, std::string_view command,
-                  const std::vector<CommandLimit>& limits) const try {
-  enforceLimits(node, command, limits);
+void Nodes::check(std::string_view node, std::string_view command, bool isDevice) const try {
+  if (isDevice) return guards_.checkDevice(node, command);
+  guards_.checkNode(node, command);
 } catch (const ScriptError& error) {
   if (!rehearsal_.broke) throw;
   rehearsal_.broke(error);
@@ -136,7 +148,7 @@ Nodes::Routed Nodes::route(std::string_view line, Devices& devices) {
         excerpt(line)));
   }
   if (found != nodes_.end()) {
-    check(found->first, command, found->second.limits);
+    check(found->first, command, false);
     if (rehearsal_.sent) rehearsal_.sent(found->first, command);
     return {*found->second.entrance, found->first, command, command};
   }
@@ -152,8 +164,8 @@ Nodes::Routed Nodes::route(std::string_view line, Devices& devices) {
     return route(line, devices);
   }
   if (bridge_) {
-    if (const auto limits = bridgedLimits_.find(parts->node); limits != bridgedLimits_.end())
-      enforceLimits(limits->first, command, limits->second);
+    guards_.checkNode(parts->node, command);
+    guards_.checkReplyTo(command);
     return {*bridgeEntrance_, parts->node, command, line.substr(line.starts_with(':') ? 1 : 0)};
   }
   throw ScriptError(fmt::format("there is no node {}", parts->node),
@@ -164,9 +176,7 @@ Nodes::Routed Nodes::routeToDevice(Device& device, std::string_view command) {
   if (!device.takesCommands())
     throw ScriptError(
         fmt::format("the device {} failed to start, or has no command()", device.name()));
-  for (const auto& [pattern, limits] : deviceLimits_) {
-    if (matchesPattern(device.name(), pattern)) check(device.name(), command, limits);
-  }
+  check(device.name(), command, true);
   if (rehearsal_.sent) rehearsal_.sent(device.name(), command);
   std::unique_ptr<Channel>& channel = deviceChannels_[&device];
   if (!channel) channel = std::make_unique<DeviceChannel>(device, loop_.timers(), traffic_);

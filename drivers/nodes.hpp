@@ -8,8 +8,8 @@
 
 #include "drivers/address.hpp"
 #include "drivers/bridge.hpp"
-#include "drivers/command_limits.hpp"
 #include "drivers/endpoint.hpp"
+#include "drivers/guard/guards.hpp"
 #include "drivers/link/voice.hpp"
 #include "stdlib/config_file.hpp"
 #include "vm/withdrawals.hpp"
@@ -65,11 +65,9 @@ class Nodes final : public Withdrawals::Links {
   void add(const NodeSettings& settings, Plugins& plugins);
   [[nodiscard]] const std::vector<Source>& sources() const { return sources_; }
   // For the devices whose names match.
-  void limitDevices(std::string pattern, std::vector<CommandLimit> limits) {
-    deviceLimits_.emplace_back(std::move(pattern), std::move(limits));
-  }
+  void limitDevices(std::string pattern, std::vector<CommandLimit> limits);
   // From now on, nodes without an address are reached through it.
-  Bridge& openBridge(const std::string& moduleName, const std::vector<NodeSettings>& configured);
+  Bridge& openBridge(const std::string& moduleName);
   // `reach` makes the nodes whose address is nats:, and is offered each name that is unknown.
   using Reach = std::function<std::unique_ptr<Endpoint>(LinkVoice)>;
   void reachOtherHosts(Reach reach) { reach_ = std::move(reach); }
@@ -103,14 +101,13 @@ class Nodes final : public Withdrawals::Links {
  private:
   struct Node {
     std::unique_ptr<Endpoint> link;
-    std::vector<CommandLimit> limits;
     Channel* entrance = link.get();
   };
 
   std::unique_ptr<Endpoint> makeEndpoint(const NodeSettings& settings, NodeOptions& options,
                                          Plugins& plugins);
-  void check(std::string_view node, std::string_view command,
-             const std::vector<CommandLimit>& limits) const;
+  void addGuard(const NodeSettings& settings);
+  void check(std::string_view node, std::string_view command, bool isDevice) const;
   Routed routeToDevice(Device& device, std::string_view command);
 
   AsioReactor& reactor_;
@@ -124,9 +121,8 @@ class Nodes final : public Withdrawals::Links {
   std::vector<std::pair<Channel*, QueuedCommand>> keptBack_;
   std::unique_ptr<Bridge> bridge_;
   Channel* bridgeEntrance_ = nullptr;
-  std::map<std::string, std::vector<CommandLimit>, std::less<>> bridgedLimits_;
   std::map<const Device*, std::unique_ptr<Channel>> deviceChannels_;
-  std::vector<std::pair<std::string, std::vector<CommandLimit>>> deviceLimits_;
+  Guards guards_;
 };
 
 // Commands, REQUEST, QUERY and QUERY_BLOCK.

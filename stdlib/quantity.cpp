@@ -5,7 +5,7 @@
 #include <span>
 #include <utility>
 
-#include "stdlib/scpi.hpp"
+#include "vm/scpi/replies.hpp"
 #include "vm/text/durations.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"

@@ -54,7 +54,7 @@ bool Host::loadNodes() {
     attempt([&] { plugins_->load(path, config_.pluginsPlace); });
   for (const NodeSettings& node : config_.nodes) attempt([&] { nodes_.add(node, *plugins_); });
   for (const auto& [name, process] : config_.processes) processes_->add(name, process);
-  if (options_.mode == Mode::Serve) nodes_.openBridge(config_.server.moduleName, config_.nodes);
+  if (options_.mode == Mode::Serve) nodes_.openBridge(config_.server.moduleName);
   return loaded;
 }
 

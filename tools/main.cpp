@@ -131,7 +131,9 @@ void addTimeRange(CLI::App& command, tactus::StoredArguments& arguments) {
       .add_option("--from", arguments.from,
                   "From this ISO date, or seconds or nanoseconds since 1970")
       ->type_name("TIME");
-  command.add_option("--to", arguments.to, "Up to and including this one")->type_name("TIME");
+  command
+      .add_option("--to", arguments.to, "Up to and including this one; a date means its whole day")
+      ->type_name("TIME");
 }
 
 // Gives the option for streams.

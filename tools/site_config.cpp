@@ -49,8 +49,8 @@ void readLimit(const Setting& group, std::vector<CommandLimit>& limits, Reporter
   if (!min && !max) settings.refuse("command", "this limit has neither min nor max");
   if (min && max && *min > *max) settings.refuse("min", "min is above max");
   try {
-    limits.push_back({HeaderPattern(*command), min.value_or(-HUGE_VAL), max.value_or(HUGE_VAL),
-                      argument.value_or(0)});
+    limits.push_back({SettingName(*command), min.value_or(-HUGE_VAL), max.value_or(HUGE_VAL),
+                      argument.value_or(0), settings.placeOf("command")});
   } catch (const std::invalid_argument& error) {
     settings.refuse("command", error.what(),
                     "write it as in the manual, without node or value: \"SOURce:VOLTage\"");

@@ -23,6 +23,10 @@ tactus_layer(vm PRIVATE ${CMAKE_DL_LIBS} Threads::Threads SOURCES
   jit/report.cpp
   jit/request.cpp
   jit/runtime.cpp
+  scpi/commands.cpp
+  scpi/data.cpp
+  scpi/mnemonics.cpp
+  scpi/replies.cpp
   text/durations.cpp
   text/encoding.cpp
   text/json.cpp

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include "vm/text/strings.hpp"
 #include "vm/text/suggest.hpp"
 
@@ -17,14 +16,6 @@ std::optional<NodeCommand> splitNodeCommand(std::string_view text) {
   const std::size_t colon = text.find(':');
   if (colon == std::string_view::npos || !isNodeName(text.substr(0, colon))) return std::nullopt;
   return NodeCommand{text.substr(0, colon), text.substr(colon + 1)};
-}
-
-bool isQuestion(std::string_view command) {
-  const std::vector<std::string_view> parts = split(command, ";");
-  return std::any_of(parts.begin(), parts.end(), [](std::string_view part) {
-    part = trim(part);
-    return part.substr(0, part.find(' ')).find('?') != std::string_view::npos;
-  });
 }
 
 std::string unknownNodeHint(std::string_view name, const std::vector<std::string>& known) {

@@ -18,9 +18,6 @@ bool isNodeName(std::string_view name);
 // The leading colon is optional. The command may be empty.
 std::optional<NodeCommand> splitNodeCommand(std::string_view text);
 
-// Whether the header of any of its parts has a ?.
-bool isQuestion(std::string_view command);
-
 std::string unknownNodeHint(std::string_view name, const std::vector<std::string>& known);
 
 }  // namespace tactus

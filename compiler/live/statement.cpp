@@ -7,7 +7,7 @@
 #include "compiler/seq/load.hpp"
 #include "compiler/seq/passes.hpp"
 #include "vm/machine.hpp"
-#include "vm/node_command.hpp"
+#include "vm/scpi/commands.hpp"
 #include "vm/text/strings.hpp"
 
 namespace tactus {

@@ -14,9 +14,9 @@ constexpr int patience = 5;
 
 std::size_t questionsIn(std::string_view command) {
   if (command.find('?') == std::string_view::npos) return 0;
-  const auto parts = splitFields(command, ';');
+  const auto parts = splitAtUnescaped(command, ';');
   return std::count_if(parts.begin(), parts.end(),
-                       [](std::string_view part) { return splitFields(part, '?').size() > 1; });
+                       [](std::string_view part) { return splitAtUnescaped(part, '?').size() > 1; });
 }
 
 // Without digits, so that CH1:VOLT and CH2:VOLT are one kind.
@@ -63,8 +63,8 @@ void Alignment::questionAnswered(std::string_view question, std::string_view rep
                                  Nanoseconds now) {
   if (question.find(';') == std::string_view::npos) return;
   const std::size_t asked =
-      acknowledges_ ? splitFields(question, ';').size() : questionsIn(question);
-  expect(asked - std::min(asked, splitFields(reply, ';').size()), now + window_);
+      acknowledges_ ? splitAtUnescaped(question, ';').size() : questionsIn(question);
+  expect(asked - std::min(asked, splitAtUnescaped(reply, ';').size()), now + window_);
 }
 
 void Alignment::questionAbandoned(std::string_view question, Nanoseconds now) {

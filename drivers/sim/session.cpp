@@ -1,12 +1,18 @@
 #include "drivers/sim/session.hpp"
 
 #include "vm/limits.hpp"
+#include "vm/scpi/data.hpp"
 #include "vm/text/strings.hpp"
 
 namespace tactus::sim {
 namespace {
 
 constexpr std::size_t longestMessage = 16 * limits::mebibyte;
+
+std::vector<std::string_view> messagesIn(std::string_view line, std::string_view delimiter) {
+  if (delimiter == ";") return splitOutsideData(line, ';', Direction::Command);
+  return delimiter.empty() ? std::vector{line} : split(line, delimiter);
+}
 
 }  // namespace
 
@@ -25,8 +31,7 @@ void Session::receive(std::string_view bytes) {
     if (line.starts_with('\n')) line.remove_prefix(1);
     if (line.ends_with('\r')) line.remove_suffix(1);
     if (line.empty()) continue;
-    for (const std::string_view part :
-         definition.delimiter.empty() ? std::vector{line} : split(line, definition.delimiter)) {
+    for (const std::string_view part : messagesIn(line, definition.delimiter)) {
       if (!trim(part).empty()) messages_.emplace_back(part.substr(part.find_first_not_of(' ')));
     }
   }

@@ -5,10 +5,10 @@
 #include <map>
 #include <set>
 
-#include "drivers/scpi_commands.hpp"
 #include "drivers/stand_in/stand_in.hpp"
 #include "stdlib/quantity.hpp"
-#include "stdlib/scpi.hpp"
+#include "vm/scpi/commands.hpp"
+#include "vm/scpi/replies.hpp"
 #include "vm/text/strings.hpp"
 
 namespace tactus {
@@ -18,13 +18,15 @@ constexpr std::size_t mostRemembered = 100'000;
 
 // MEASure:VOLTage:DC? reads what SOURce:VOLTage has set, and OUTPut:STATe? what OUTPut has.
 std::string quantityOf(const ScpiCommand& command) {
-  static const std::set<std::string_view> empty = {"MEAS", "FETC", "READ", "SENS",
-                                                   "SOUR", "SCAL", "DC",   "STAT"};
   Mnemonics words;
   std::string channel;
   for (const std::string& word : command.words) {
     const auto [letters, suffix] = splitSuffix(word);
-    empty.contains(briefForm(letters)) ? void(channel += suffix) : words.push_back(word);
+    if (isFormOf(letters, "MEAS FETC READ SENS SOUR SCAL DC STAT")) {
+      channel += suffix;
+    } else {
+      words.push_back(word);
+    }
   }
   return canonicalHeader(words.empty() ? command.words : words) + ' ' + channel;
 }

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
-#include "drivers/link/reply_framer.hpp"
-#include "stdlib/scpi.hpp"
 #include "vm/heap.hpp"
+#include "vm/scpi/commands.hpp"
+#include "vm/scpi/data.hpp"
+#include "vm/scpi/replies.hpp"
 #include "vm/text/encoding.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
@@ -24,26 +25,24 @@ driver::Datum argumentFrom(std::string_view field) {
   return std::string(isQuoted ? field.substr(1, field.size() - 2) : field);
 }
 
-Answer blockIn(const std::string& reply) {
-  ReplyFramer framer("\n", reply.size(), false);
-  framer.feed(reply + '\n');
-  auto frame = framer.next(true);
-  if (frame && frame->kind == ReplyFramer::Frame::Kind::Block)
-    return {Answer::Kind::Reply, std::move(frame->content)};
-  return {Answer::Kind::Unusable, "the reply " + excerpt(reply) + " is not a block"};
+// A driver gives a whole reply, so a block without a length ends with it.
+Answer blockIn(std::string_view reply) {
+  const auto header = firstBlockHeaderIn(reply.substr(0, reply.find('\n')));
+  if (!header || header->end + header->length.value_or(0) > reply.size())
+    return {Answer::Kind::Unusable, "the reply " + excerpt(reply) + " is not a block"};
+  if (!header->length && reply.ends_with('\n')) reply.remove_suffix(1);
+  return {Answer::Kind::Reply,
+          std::string(reply.substr(header->end, header->length.value_or(reply.size())))};
 }
 
 }  // namespace
 
 driver::Command parseCommand(std::string_view text) {
   driver::Command command{std::string(text)};
-  const std::string_view header = text.substr(0, text.find_first_of(" \t"));
-  command.hasQuestionMark = header.ends_with('?');
-  command.name = header.substr(0, header.size() - (command.hasQuestionMark ? 1 : 0));
-  const std::string_view rest = trim(text.substr(header.size()));
-  if (rest.empty()) return command;
-  for (const std::string_view field : splitFields(rest))
-    command.arguments.push_back(argumentFrom(field));
+  const auto [name, fields] = splitNamedCommand(text);
+  command.hasQuestionMark = name.ends_with('?');
+  command.name = name.substr(0, name.size() - (command.hasQuestionMark ? 1 : 0));
+  for (const std::string_view field : fields) command.arguments.push_back(argumentFrom(field));
   return command;
 }
 

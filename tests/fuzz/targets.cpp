@@ -10,8 +10,9 @@
 
 #include "compiler/format/format.hpp"
 #include "compiler/index/index.hpp"
+#include "drivers/guard/command_syntax.hpp"
+#include "drivers/guard/value_readings.hpp"
 #include "drivers/link/reply_framer.hpp"
-#include "drivers/scpi_commands.hpp"
 #include "drivers/sim/definition.hpp"
 #include "stdlib/csv.hpp"
 #include "stdlib/quantity.hpp"
@@ -23,6 +24,7 @@
 #include "tools/server/session.hpp"
 #include "vm/archive.hpp"
 #include "vm/fsm/snapshot.hpp"
+#include "vm/scpi/commands.hpp"
 #include "vm/text/encoding.hpp"
 #include "vm/text/strings.hpp"
 
@@ -83,6 +85,20 @@ void replies(std::string_view input) {
       while (const auto frame = framer.next(wantsBlock)) {
         for (const std::string_view field : splitFields(frame->content)) replyValue(heap, field);
       }
+    }
+  }
+  possibleQuestionsIn(input);
+  std::vector<CommandLimit> limited;
+  for (const char* name : {"SOURce1:VOLTage", "J", "smua.source.levelv"})
+    limited.push_back({SettingName(name), 0, 100});
+  try {
+    limited.push_back({SettingName(input.substr(0, input.find(' '))), 0, 100, 2});
+  } catch (const std::invalid_argument&) {
+    limited.push_back({SettingName("HV-PS:VSET"), 0, 100, 2});
+  }
+  for (const SyntaxPointer& syntax : {methodSyntax(), pvSyntax("A:")}) {
+    for (const SettingWrite& write : syntax->writesIn(input, limited)) {
+      for (const std::string& argument : write.arguments) valueReadings(argument, "VOLT");
     }
   }
   for (const ScpiCommand& command : splitCommands(input)) {

@@ -9,7 +9,7 @@
 #include "tools/commands.hpp"
 #include "tools/signals.hpp"
 #include "tools/terminal.hpp"
-#include "vm/node_command.hpp"
+#include "vm/scpi/commands.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
 

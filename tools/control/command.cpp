@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "stdlib/scpi.hpp"
 #include "tools/control/control.hpp"
+#include "vm/scpi/replies.hpp"
 #include "vm/text/strings.hpp"
 
 namespace tactus {
@@ -75,7 +75,7 @@ void Order::tell(const std::string& line) const {
 }
 
 std::string escapeBars(std::string_view text) {
-  if (splitFields(text, '|').size() == 1) return std::string(text);
+  if (splitAtUnescaped(text, '|').size() == 1) return std::string(text);
   return '"' + replaceAll(text, "\"", "\\\"") + '"';
 }
 

@@ -9,6 +9,7 @@
 #include "tools/control/position.hpp"
 #include "vm/devices.hpp"
 #include "vm/node_command.hpp"
+#include "vm/scpi/commands.hpp"
 #include "vm/sequencer.hpp"
 #include "vm/text/strings.hpp"
 #include "vm/text/suggest.hpp"

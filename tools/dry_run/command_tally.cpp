@@ -4,8 +4,8 @@
 
 #include <cmath>
 
-#include "drivers/scpi_commands.hpp"
 #include "stdlib/quantity.hpp"
+#include "vm/scpi/commands.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
 

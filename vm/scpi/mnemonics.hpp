@@ -1,31 +1,22 @@
-// The commands in one line for an instrument.
+// The words of a command's header. All functions take them in upper case.
 #pragma once
 
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace tactus {
 
 using Mnemonics = std::vector<std::string>;
 
-struct ScpiCommand {
-  std::string_view text;
-  Mnemonics words;  // of its header, in upper case
-  // After a semicolon a header continues the path of the one before. Not every instrument keeps to
-  // that, so both readings are given.
-  Mnemonics full;
-  std::string_view arguments;
-  bool isQuestion = false;
-};
-
-std::vector<ScpiCommand> splitCommands(std::string_view line);
-std::vector<std::string_view> splitArguments(std::string_view arguments);
-
 // SCPI's rule: four letters, or three if the fourth is a vowel.
 std::string_view briefForm(std::string_view word);
 // The letters of a mnemonic, and its channel number.
 std::pair<std::string_view, std::string_view> splitSuffix(std::string_view word);
+// Whether the word is the short or the long form of one of those in `briefs`, which has a space
+// between each two.
+bool isFormOf(std::string_view word, std::string_view briefs);
 // SCPI lets these be left out: VOLT, SOUR:VOLT and SOUR:VOLT:LEV:IMM:AMPL are one command.
 bool isDefaultNode(std::string_view word, bool first);
 // The same for every way of writing one header.

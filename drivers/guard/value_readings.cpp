@@ -1,0 +1,103 @@
+#include "drivers/guard/value_readings.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+
+#include "stdlib/quantity.hpp"
+#include "vm/scpi/mnemonics.hpp"
+#include "vm/scpi/replies.hpp"
+#include "vm/text/numbers.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+// Where the name says what is set, a suffix is one of its units or else a multiplier.
+struct Subject {
+  std::string_view names;
+  std::string_view units;
+  bool hasMega = false;  // M is mega in MHZ and MOHM, so it may be by itself too
+};
+
+constexpr std::array subjects = {
+    Subject{"VOLT", "V VPP VRMS VDC VAC"}, Subject{"CURR", "A ARMS ADC AAC"},
+    Subject{"FREQ", "HZ", true},           Subject{"RES", "OHM OHMS \u03A9 \u2126", true},
+    Subject{"TEMP KELV", "K C F CEL"},     Subject{"FIEL FLD", "T G OE"},
+    Subject{"PRES", "PA BAR TORR PSI"}};
+
+struct Multiplier {
+  std::string_view name;
+  int exponent;
+};
+
+constexpr std::array multipliers = {Multiplier{"T", 12}, Multiplier{"G", 9},  Multiplier{"MA", 6},
+                                    Multiplier{"K", 3},  Multiplier{"M", -3}, Multiplier{"U", -6},
+                                    Multiplier{"N", -9}, Multiplier{"P", -12}};
+
+bool hasUnitOf(const Subject& subject, std::string_view suffix) {
+  if (suffix.starts_with("DB")) return false;
+  const auto units = split(subject.units, " ");
+  return std::any_of(units.begin(), units.end(),
+                     [suffix](std::string_view unit) { return suffix.ends_with(unit); });
+}
+
+// By SCPI's rules, and also by SI's where small letters show that the writer minds their case.
+std::vector<double> unitReadings(std::string_view text, double bare, std::string_view suffix,
+                                 const Subject* subject) {
+  const auto byScpi = parseQuantity(text, Prefixes::Scpi);
+  if (!byScpi) return {};
+  // SCPI spells a picoampere and a pascal alike.
+  if (equalIgnoringCase(suffix, "PA")) {
+    if (subject != nullptr) return {subject->names == "PRES" ? bare : *byScpi};
+    if (suffix == "pA" || suffix == "Pa") return {suffix == "Pa" ? bare : *byScpi};
+    return {*byScpi, bare};
+  }
+  const auto bySi = parseQuantity(text, Prefixes::Si);
+  if (bySi && std::any_of(suffix.begin(), suffix.end(), isLower)) return {*byScpi, *bySi};
+  return {*byScpi};
+}
+
+}  // namespace
+
+std::vector<double> valueReadings(std::string_view text, std::string_view subject) {
+  text = trim(text);
+  if (const auto plain = parseScpiNumber(text))
+    return std::isnan(*plain) ? std::vector<double>() : std::vector{*plain};
+  const std::string_view digits = text.substr(0, decimalLength(text));
+  const auto bare = parseScpiNumber(digits);
+  if (!bare || !std::isfinite(*bare)) return {};
+  const std::string_view suffix = trim(text.substr(digits.size()));
+  const std::string upper = toUpper(suffix);
+  const auto* found = std::find_if(subjects.begin(), subjects.end(), [subject](const Subject& one) {
+    return isFormOf(subject, one.names);
+  });
+  const Subject* known = found == subjects.end() ? nullptr : found;
+  if (known != nullptr && hasUnitOf(*known, upper)) return unitReadings(text, *bare, suffix, known);
+
+  std::vector<double> readings;
+  if (known == nullptr) readings = unitReadings(text, *bare, suffix, known);
+  const auto* multiplier =
+      std::find_if(multipliers.begin(), multipliers.end(),
+                   [&upper](const Multiplier& one) { return one.name == upper; });
+  // Unless something else is being set, MA is a milliampere.
+  if (multiplier == multipliers.end() || (known == nullptr && upper == "MA")) return readings;
+  readings.push_back(*parseDecimal(digits, multiplier->exponent));
+  if (suffix == "M" || (upper == "M" && known != nullptr && known->hasMega))
+    readings.push_back(*parseDecimal(digits, 6));
+  return readings;
+}
+
+std::string_view numberBeforeCommand(std::string_view text) {
+  const std::string_view digits = text.substr(0, decimalLength(text));
+  const std::string_view rest = trim(text.substr(digits.size()));
+  if (digits.empty() || rest.empty() || !isLetter(rest.front())) return {};
+  // These begin a multiplier, an exponent or a radix, and so does the X of 0x1F.
+  const char next = toUpper(rest.front());
+  const bool mayScale = std::string_view("ABCDEFGHKMNOPQTU").find(next) != std::string_view::npos ||
+                        (next == 'X' && rest.size() > 1 && parseDecimal(digits) == 0);
+  return mayScale ? std::string_view() : digits;
+}
+
+}  // namespace tactus

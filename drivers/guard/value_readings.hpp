@@ -1,0 +1,17 @@
+// The numbers that an instrument could make of a value with a suffix: 5K is 5 kelvin or 5000.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+namespace tactus {
+
+// Empty if it can't be told. `subject` is what is being set, such as VOLTAGE, and may be empty.
+std::vector<double> valueReadings(std::string_view text, std::string_view subject);
+
+inline bool isQuantity(std::string_view text) { return !valueReadings(text, "").empty(); }
+
+// The number in front, if what follows is another command and can't scale it: the 50 of V50X.
+std::string_view numberBeforeCommand(std::string_view text);
+
+}  // namespace tactus
