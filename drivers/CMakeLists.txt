@@ -12,7 +12,10 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   guard/value_readings.cpp
   link/alignment.cpp
   link/connection.cpp
+  link/echo_filter.cpp
   link/link.cpp
+  link/link_replies.cpp
+  link/overdue_replies.cpp
   link/reply_framer.cpp
   link/settings.cpp
   nats/allocation.cpp

@@ -30,6 +30,8 @@ class Transport {
     Nanoseconds replyWindow = 0;
     // How long a reply that is overdue is waited for, before the connection is replaced.
     Nanoseconds lateReply = 0;
+    // There is no connection whose replacement would get rid of such a reply.
+    bool keepsLateReplies = false;
     // Closing would interrupt the peer, which hangs up by itself once it has done its work.
     bool hangsUp = false;
     std::string terminator = "\n";

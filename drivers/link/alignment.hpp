@@ -9,39 +9,51 @@
 #include <string>
 #include <string_view>
 
+#include "drivers/link/overdue_replies.hpp"
+#include "drivers/link/settings.hpp"
+#include "drivers/transport.hpp"
 #include "vm/clock.hpp"
 
 namespace tactus {
 
 class Alignment {
  public:
-  Alignment(Nanoseconds replyWindow, Nanoseconds lateReply, bool acknowledges)
-      : window_(replyWindow), lateReply_(lateReply), acknowledges_(acknowledges) {}
+  Alignment(const Transport::Traits& traits, const LinkSettings& settings);
 
   void connected(Nanoseconds now);
   void commandSent(std::string_view command, Nanoseconds now);
   void questionAnswered(std::string_view question, std::string_view reply, Nanoseconds now);
-  void questionAbandoned(std::string_view question, Nanoseconds now);
+  // What followed a block in its reply.
+  void restArrived(std::string_view rest);
+  void questionAbandoned(std::string_view question, Nanoseconds sentAt, Nanoseconds now);
   // A line came that no waiting question asked for.
   void strayArrived(Nanoseconds now);
   // There is no telling what will come next on this connection.
   void lose() { lost_ = true; }
+  // The same, because the instrument is still sending.
+  void replyWasCut();
 
   // Until when a question should hold back for lines that may still come.
   [[nodiscard]] Nanoseconds listenUntil() const;
   // Ends the listening. False if only a new connection can make the next question safe.
   bool settle();
 
-  [[nodiscard]] bool owed() const { return owed_ > 0; }
+  // Those that outlive the connection. A question has been answered, so they will never come.
+  OverdueReplies& overdue() { return overdue_; }
+  void writeOffOverdue();
+
+  [[nodiscard]] bool owed() const { return owed_ > 0 || overdue_.any(); }
   // Nothing has been sent on this connection, so what arrives is a greeting or a left-over.
   [[nodiscard]] bool fresh() const { return fresh_; }
 
  private:
-  void expect(std::size_t replies, Nanoseconds until);
+  void expect(std::size_t replies, std::string_view cause, Nanoseconds sentAt, Nanoseconds until);
 
   Nanoseconds window_;
   Nanoseconds lateReply_;
   bool acknowledges_;
+  bool keepsLateReplies_;
+  OverdueReplies overdue_;
   bool fresh_ = true;
   bool lost_ = false;
   std::size_t owed_ = 0;
@@ -53,6 +65,9 @@ class Alignment {
   std::set<std::string> untried_;
   std::set<std::string> silent_;
   std::set<std::string> answering_;
+  // Several questions in a line, whose answers come in one line without a semicolon.
+  std::set<std::string, std::less<>> answeredInOne_;
+  std::string lastShortOfAnswers_;
 };
 
 }  // namespace tactus

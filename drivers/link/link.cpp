@@ -11,8 +11,6 @@
 namespace tactus {
 namespace {
 
-using Frame = ReplyFramer::Frame;
-
 constexpr Nanoseconds hangUpPatience = 250 * millisecond;
 constexpr std::size_t mostQueuedBytes = 256 * limits::mebibyte;
 
@@ -38,10 +36,7 @@ Link::Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkVoic
       // A simulation sends no stray terminators, so its empty lines are meant.
       framer_(settings_.replyTerminator, settings_.replyLimit,
               settings_.emptyReplies.value_or(traits_.simulated)),
-      alignment_(
-          traits_.replyWindow,
-          settings_.lateReply.value_or(settings_.syncQuestion.empty() ? traits_.lateReply : 0),
-          settings_.acknowledges),
+      alignment_(traits_, settings_),
       sync_(settings_.syncQuestion, settings_.syncAnswer),
       pauseTimer_(timers_),
       finishTimer_(timers_),
@@ -148,7 +143,8 @@ void Link::abandon(std::uint64_t id) {
 }
 
 Link::Message Link::giveUpOnAsked() {
-  alignment_.questionAbandoned(asked_.text, timers_.now());
+  passOverCandidate();
+  alignment_.questionAbandoned(asked_.text, askedAt_, timers_.now());
   sync_.abandoned(asked_.text);
   return std::exchange(asked_, {});
 }
@@ -191,7 +187,7 @@ bool Link::step() {
     connection_.drain();
     if (!connection_.isOpen() || queue_.empty()) return false;
     const bool isQuestion = queue_.front().pending != nullptr;
-    const Nanoseconds start = std::max(nextWrite_, isQuestion ? alignment_.listenUntil() : 0);
+    const Nanoseconds start = std::max(nextWrite_, isQuestion ? listenUntil() : 0);
     if (start > timers_.now()) {
       pauseTimer_.at(start, [this] { pump(); });
       return false;
@@ -209,7 +205,9 @@ bool Link::step() {
 
 bool Link::mayAsk() {
   if (alignment_.fresh()) framer_.clear();
-  if (!framer_.partial().empty()) alignment_.lose();
+  if (!framer_.partial().empty() || (framer_.isBehindBlock() && framer_.hasSeenBlockEnded()))
+    alignment_.lose();
+  blocksEndBare_ = blocksEndBare_ || framer_.isBehindBlock();
   const Nanoseconds timeout = queue_.front().pending->question.timeout;
   if (!alignment_.settle()) {
     // Commands on the old connection must not be overtaken by those on the new one.
@@ -235,6 +233,7 @@ void Link::written() {
   nextWrite_ = settings_.gap > 0 ? now + settings_.gap : 0;
   if (finishing_) awaitProgress();
   lastWasCommand_ = !message.pending;
+  echoes_.sent(message.text, !lastWasCommand_);
   if (lastWasCommand_) {
     sync_.disturb();
     alignment_.commandSent(message.text, now);
@@ -242,18 +241,18 @@ void Link::written() {
     return;
   }
   asked_ = std::move(message);
+  askedAt_ = now;
+  askedInDoubt_ = alignment_.overdue().any();
+  framer_.expectReply();
   emptyLinesBefore_ = framer_.emptyLinesSkipped();
-  asked_.pending->timer.after(asked_.pending->question.timeout, [this, serial = ++questionsSent_] {
-    // A reply that is already here counts, however busy the VM was.
-    connection_.drain();
-    if (asked_.pending && questionsSent_ == serial) timeOut();
-  });
+  awaitAnswer();
 }
 
-void Link::timeOut() {
+void Link::timeOut(std::string hint) {
   Answer answer{
       Answer::Kind::Missing,
-      fmt::format("timeout after {} s", formatNumber(toSeconds(asked_.pending->question.timeout)))};
+      fmt::format("timeout after {} s", formatNumber(toSeconds(asked_.pending->question.timeout))),
+      std::move(hint)};
   if (!framer_.partial().empty()) {
     answer.hint =
         fmt::format("{} came, but not the end of it; is the node's replyTerminator right?",
@@ -262,6 +261,8 @@ void Link::timeOut() {
   } else if (framer_.emptyLinesSkipped() > emptyLinesBefore_) {
     answer.hint =
         "only an empty line came; if that is an answer, set emptyReplies = true for the node";
+  } else if (echoes_.questionWasEchoed() && answer.hint.empty()) {
+    answer.hint = "only its echo of the question came";
   }
   voice_.log(Traffic::Event, answer.text);
   Message message = giveUpOnAsked();
@@ -294,65 +295,6 @@ void Link::connected() {
   pump();
 }
 
-void Link::received(std::string_view bytes) {
-  // All that came together is dealt with before the next question can go out.
-  const bool nested = std::exchange(pumping_, true);
-  framer_.feed(bytes);
-  while (auto frame = framer_.next(asked_.pending && asked_.pending->question.wantsBlock))
-    onFrame(std::move(*frame));
-  pumping_ = nested;
-  pump();
-}
-
-void Link::onFrame(Frame frame) {
-  if (onMessage_ && frame.content.starts_with(':')) {
-    onMessage_(frame.content);
-    return;
-  }
-  if (frame.suspect) alignment_.lose();
-  if (!asked_.pending || !sync_.couldAnswer(asked_.text, frame.content)) {
-    discard(frame);
-    return;
-  }
-  const Message message = std::exchange(asked_, {});
-  voice_.log(Traffic::Answer, frame.content);
-  connection_.replyArrived();
-  if (message.isSync) {
-    sync_.roundAnswered();
-    return;
-  }
-  sync_.questionAnswered();
-
-  const Question& question = message.pending->question;
-  if (frame.kind == Frame::Kind::TooLong) {
-    question.onAnswer(
-        {Answer::Kind::Unusable,
-         fmt::format("the reply is longer than the limit of {} bytes", settings_.replyLimit),
-         "raise the node's replyLimit if that is expected"});
-  } else if (question.wantsBlock && frame.kind != Frame::Kind::Block) {
-    question.onAnswer(
-        {Answer::Kind::Unusable,
-         fmt::format("the reply {} is not a block whose end can be told", excerpt(frame.content)),
-         "a block starts with # and its length, as in #3100"});
-  } else {
-    alignment_.questionAnswered(message.text, frame.content, timers_.now());
-    question.onAnswer({Answer::Kind::Reply, std::move(frame.content)});
-  }
-}
-
-void Link::discard(const Frame& frame) {
-  voice_.log(Traffic::Discarded, frame.content);
-  if (!alignment_.fresh() && !settings_.acknowledges && !trim(frame.content).empty()) {
-    voice_.say(
-        Severity::Warning,
-        fmt::format("discarded {}, which no question was waiting for", excerpt(frame.content)),
-        alignment_.owed()
-            ? ""
-            : "if the instrument answers every command, set acknowledges = true for the node");
-  }
-  alignment_.strayArrived(timers_.now());
-}
-
 void Link::disconnected() {
   // A message that was only partly written starts again, and half a reply is dropped.
   outgoing_.clear();
@@ -360,6 +302,7 @@ void Link::disconnected() {
   const bool cut = !framer_.partial().empty();
   framer_.clear();
   const Message message = asked_.pending ? giveUpOnAsked() : Message();
+  if (connection_.isDown()) alignment_.overdue().lineWasCut();
   if (message.pending && !message.isSync) {
     message.pending->question.onAnswer(
         {Answer::Kind::Missing,

@@ -13,6 +13,7 @@
 #include "drivers/endpoint.hpp"
 #include "drivers/link/alignment.hpp"
 #include "drivers/link/connection.hpp"
+#include "drivers/link/echo_filter.hpp"
 #include "drivers/link/reply_framer.hpp"
 #include "drivers/link/settings.hpp"
 #include "drivers/link/synchroniser.hpp"
@@ -65,6 +66,11 @@ class Link final : public Endpoint, private Connection::User {
     Envelope envelope;
     bool isWithdrawn = false;  // while it was half written
   };
+  // A line that is the answer unless another follows it.
+  struct Candidate {
+    ReplyFramer::Frame frame;
+    EchoFilter::Verdict verdict;
+  };
 
   void connected() override;
   void received(std::string_view bytes) override;
@@ -81,12 +87,23 @@ class Link final : public Endpoint, private Connection::User {
   void awaitTurn(Pending& pending, Nanoseconds patience);
   std::unique_ptr<Pending> withdraw(std::uint64_t id);
   Message giveUpOnAsked();
-  void timeOut();
+  void timeOut(std::string hint = {});
   void failLate(std::unique_ptr<Pending> pending, Answer answer);
-  void onFrame(ReplyFramer::Frame frame);
-  void discard(const ReplyFramer::Frame& frame);
   void awaitProgress();
   void endConnection();
+
+  // link_replies.cpp
+  [[nodiscard]] Nanoseconds listenUntil() const;
+  void onFrame(ReplyFramer::Frame frame);
+  void awaitAnswer();
+  void awaitSilence();
+  void acceptCandidate();
+  void passOverCandidate();
+  void answerWith(ReplyFramer::Frame frame, EchoFilter::Verdict verdict);
+  void discard(const ReplyFramer::Frame& frame);
+  void discardRest(const ReplyFramer::Frame& frame);
+  void discardEcho(const ReplyFramer::Frame& frame);
+  void noteEcho();
 
   EventLoop& loop_;
   Transport::Traits traits_;
@@ -97,13 +114,20 @@ class Link final : public Endpoint, private Connection::User {
   ReplyFramer framer_;
   Alignment alignment_;
   Synchroniser sync_;
+  EchoFilter echoes_;
 
   std::deque<Message> queue_;
   std::size_t queuedBytes_ = 0;
   std::string outgoing_;  // what is left to write of the first message
   Message asked_;         // the question that is out, if it has a `pending`
+  Nanoseconds askedAt_ = 0;
+  bool askedInDoubt_ = false;  // while an earlier reply was overdue
+  std::optional<Candidate> candidate_;
+  Nanoseconds blockCameAt_ = 0;
+  bool blocksEndBare_ = false;
+  bool echoWasNoted_ = false;
   std::size_t emptyLinesBefore_ = 0;
-  std::uint64_t questionsSent_ = 0;
+  std::uint64_t waits_ = 0;  // tells a timer whether another has taken its place
   bool lastWasCommand_ = false;
   Nanoseconds nextWrite_ = 0;
   Timer pauseTimer_;

@@ -20,7 +20,8 @@ class SerialTransport final : public DescriptorTransport {
     constexpr Nanoseconds bits = 1000;
     return {
         .replyWindow = (50 * millisecond) + (bits * second / static_cast<Nanoseconds>(port_.baud)),
-        .lateReply = 2 * second};
+        .lateReply = 2 * second,
+        .keepsLateReplies = true};
   }
 
   void open(Listener& listener) override {

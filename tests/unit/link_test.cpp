@@ -17,10 +17,14 @@ namespace {
 // The test plays the instrument.
 class ScriptedTransport final : public Transport {
  public:
-  explicit ScriptedTransport(Timers& timers) : timers_(timers) {}
+  ScriptedTransport(Timers& timers, bool isSerial)
+      : isBridge(isSerial), timers_(timers), isSerial_(isSerial) {}
 
   [[nodiscard]] Traits traits() const override {
-    return {.simulated = true, .replyWindow = 50 * millisecond};
+    return {.simulated = true,
+            .replyWindow = 50 * millisecond,
+            .lateReply = isSerial_ ? 2 * second : 0,
+            .keepsLateReplies = isSerial_};
   }
   void open(Listener& listener) override {
     listener_ = &listener;
@@ -55,25 +59,27 @@ class ScriptedTransport final : public Transport {
 
  private:
   Timers& timers_;
+  bool isSerial_;
   Listener* listener_ = nullptr;
   std::deque<Timer> replies_;
 };
 
 class LinkTest : public testing::Test {
  protected:
-  void start(LinkSettings settings = {}) {
-    auto transport = std::make_unique<ScriptedTransport>(loop.timers());
+  void start(LinkSettings settings = {}, bool isSerial = false) {
+    auto transport = std::make_unique<ScriptedTransport>(loop.timers(), isSerial);
     peer = transport.get();
     settings.emptyReplies = false;
     link.emplace(std::move(transport), std::move(settings),
                  LinkVoice{"HV", "test", recorder, traffic}, loop);
   }
 
-  Answer ask(const std::string& text, Nanoseconds timeout = second) {
+  Answer ask(const std::string& text, Nanoseconds timeout = second, bool wantsBlock = false) {
     std::optional<Answer> result;
-    link->ask(1, {.text = text, .timeout = timeout, .onAnswer = [&result](const Answer& answer) {
-                    result = answer;
-                  }});
+    link->ask(1, {.text = text,
+                  .timeout = timeout,
+                  .wantsBlock = wantsBlock,
+                  .onAnswer = [&result](const Answer& answer) { result = answer; }});
     while (!result) loop.advance();
     return *result;
   }
@@ -85,7 +91,7 @@ class LinkTest : public testing::Test {
     while (!over) loop.advance();
   }
 
-  // Each question is answered with its own text after a random delay, or never.
+  // Each question is answered with "re" and its own text after a random delay, or never.
   void expectNoCrossedReplies(unsigned seed) {
     std::mt19937 random(seed);
     Nanoseconds busyUntil = 0;
@@ -95,7 +101,7 @@ class LinkTest : public testing::Test {
           static_cast<Nanoseconds>(random() % 4 == 0 ? random() % 3000 : 1) * millisecond;
       busyUntil = std::max(busyUntil, loop.clock().now()) + work;
       peer->replyAfter(busyUntil - loop.clock().now(),
-                       line + (random() % 2 == 0 ? "\r\n" : "\n\n"));
+                       "re " + line + (random() % 2 == 0 ? "\r\n" : "\n\n"));
     };
     int answered = 0;
     for (int index = 0; index < 2000; ++index) {
@@ -103,10 +109,22 @@ class LinkTest : public testing::Test {
       if (random() % 5 == 0) link->send(random() % 2 == 0 ? "SET 1" : "PLAIN?");
       const Answer answer = ask(question);
       if (answer.kind != Answer::Kind::Reply) continue;
-      ASSERT_EQ(answer.text, question);
+      ASSERT_EQ(answer.text, "re " + question);
       ++answered;
     }
     EXPECT_GT(answered, 600);
+  }
+
+  // An instrument that works off one line after the other. A reply is a delay and its bytes.
+  using Replies = std::vector<std::pair<Nanoseconds, std::string>>;
+  void answerInOrder(std::function<Replies(const std::string&)> work) {
+    peer->onLine = [this, work = std::move(work),
+                    busyUntil = Nanoseconds{0}](const std::string& line) mutable {
+      for (const auto& [delay, bytes] : work(line)) {
+        busyUntil = std::max(busyUntil, loop.clock().now()) + delay;
+        peer->replyAfter(busyUntil - loop.clock().now(), bytes);
+      }
+    };
   }
 
   AsioReactor reactor;
@@ -131,12 +149,151 @@ TEST_F(LinkTest, ASyncQuestionKeepsABridgeAligned) {
 TEST_F(LinkTest, ALateReplyThatHasArrivedCostsNoReconnection) {
   start();
   peer->onLine = [this](const std::string& line) {
-    peer->replyAfter(line == "A?" ? 2 * second : 0, line + "\n");
+    peer->replyAfter(line == "A?" ? 2 * second : 0, "re " + line + "\n");
   };
   EXPECT_EQ(ask("A?").kind, Answer::Kind::Missing);
   pass(2 * second);
-  EXPECT_EQ(ask("B?").text, "B?");
+  EXPECT_EQ(ask("B?").text, "re B?");
   EXPECT_EQ(peer->connections, 1);
+}
+
+TEST_F(LinkTest, WhatFollowsABlockInItsReplyReachesNoQuestion) {
+  const std::vector<std::pair<std::string, std::string>> cases = {{"CURV?;*OPC?", ";1\n"},
+                                                                  {"CURV?;*OPC?", "\n1\n"},
+                                                                  {"CURV?", ",#12cd\n"},
+                                                                  {"CURV?", ",#12\n\n,#11\n\r\n"},
+                                                                  {"CURV?", ",5\n"},
+                                                                  {"CURV?;CURV?", ";#12c\n\n"},
+                                                                  {"CURV?", "xy\n"},
+                                                                  {"CURV?", "\n"},
+                                                                  {"CURV?", ""}};
+  for (const Nanoseconds delay : {Nanoseconds{0}, 10 * millisecond, 300 * millisecond}) {
+    for (const bool isSerial : {false, true}) {
+      for (const auto& [question, rest] : cases) {
+        // Text that comes so late behind a first block could as well be the next answer.
+        if (rest == "xy\n" && delay > 50 * millisecond) continue;
+        SCOPED_TRACE(question + rest + std::to_string(delay) + (isSerial ? " serial" : ""));
+        start({}, isSerial);
+        answerInOrder([delay, rest = rest](const std::string& line) {
+          return line.starts_with("CURV") ? Replies{{0, "#12a;"}, {delay, rest}}
+                                          : Replies{{0, "re " + line + "\n"}};
+        });
+        for (int round = 0; round < 2; ++round) {
+          EXPECT_EQ(ask(question, second, true).text, "a;");
+          EXPECT_EQ(ask("A?").text, "re A?");
+          EXPECT_EQ(ask("B?").text, "re B?");
+        }
+      }
+    }
+  }
+}
+
+TEST_F(LinkTest, BlocksAskedForAsTextShiftNoReply) {
+  for (const bool isSerial : {false, true}) {
+    start({}, isSerial);
+    answerInOrder([](const std::string& line) {
+      if (line == "CURV?")
+        return Replies{
+            {0, "#12ab,#16c\n"}, {400 * millisecond, "d\n"}, {400 * millisecond, "ef\n"}};
+      return Replies{{0, "re " + line + "\n"}};
+    });
+    ask("CURV?");
+    EXPECT_EQ(ask("A?").text, "re A?");
+    EXPECT_EQ(ask("B?").text, "re B?");
+  }
+}
+
+TEST_F(LinkTest, EchoesAreSkipped) {
+  for (const Nanoseconds delay : {Nanoseconds{0}, 200 * millisecond}) {
+    for (const auto& [prompt, ending] : {std::pair{"", "\r\n"}, {"> ", "\n"}, {"", "\r"}}) {
+      for (const std::string mark : {"?", ""}) {
+        start();
+        answerInOrder([=, prompt = prompt, ending = ending](const std::string& line) {
+          Replies replies = {{delay, prompt + line + ending}};
+          if (!line.starts_with("SET")) replies.emplace_back(2 * second, "re " + line + "\n");
+          return replies;
+        });
+        for (int round = 0; round < 3; ++round) {
+          link->send("SET " + std::to_string(round));
+          const std::string question = "READ" + std::to_string(round) + mark;
+          EXPECT_EQ(ask(question, 5 * second).text, "re " + question) << delay << prompt << ending;
+        }
+      }
+    }
+  }
+}
+
+TEST_F(LinkTest, AnEchoCanBeSwitchedOff) {
+  start();
+  bool echoes = true;
+  answerInOrder([&echoes](const std::string& line) {
+    const std::string echo = std::exchange(echoes, echoes && line != "ECHO 0") ? line + "\n" : "";
+    return Replies{{0, echo + (line.ends_with('?') ? "re " + line + "\n" : "")}};
+  });
+  EXPECT_EQ(ask("A?").text, "re A?");
+  link->send("ECHO 0");
+  EXPECT_EQ(ask("B?").text, "re B?");
+  const Nanoseconds before = loop.clock().now();
+  EXPECT_EQ(ask("C?").text, "re C?");
+  EXPECT_EQ(loop.clock().now(), before);
+}
+
+TEST_F(LinkTest, AnAnswerMayLookLikeWhatWasSent) {
+  start();
+  answerInOrder([](const std::string& line) {
+    return line == "VOLT 5" ? Replies() : Replies{{0, line == "VOLT?" ? "VOLT 5\n" : line + "\n"}};
+  });
+  for (int round = 0; round < 2; ++round) {
+    link->send("VOLT 5");
+    EXPECT_EQ(ask("VOLT?").text, "VOLT 5");
+    EXPECT_EQ(ask("SP 7").text, "SP 7");
+  }
+  EXPECT_LT(loop.clock().now(), 2 * second);
+}
+
+TEST_F(LinkTest, OnASerialLineNoReplyIsTooLateToBeKnown) {
+  for (Nanoseconds late = 1100 * millisecond; late < 20 * second; late += 130 * millisecond) {
+    start({}, true);
+    answerInOrder([late](const std::string& line) {
+      return line == "*OPC?" ? Replies{{late, "1\n"}}
+                             : Replies{{300 * millisecond, "re " + line + "\n"}};
+    });
+    EXPECT_EQ(ask("*OPC?").kind, Answer::Kind::Missing);
+    Answer answer;
+    for (int index = 0; index < 12; ++index) {
+      const std::string question = "Q" + std::to_string(index) + "?";
+      answer = ask(question);
+      ASSERT_TRUE(answer.kind == Answer::Kind::Missing || answer.text == "re " + question)
+          << late << answer.text;
+    }
+    EXPECT_EQ(answer.kind, Answer::Kind::Reply);
+  }
+}
+
+TEST_F(LinkTest, OnASerialLineAnInstrumentThatIsAlwaysLateCrossesNothing) {
+  start({}, true);
+  answerInOrder(
+      [](const std::string& line) { return Replies{{3500 * millisecond, "re " + line + "\n"}}; });
+  for (int index = 0; index < 50; ++index) {
+    const std::string question = "Q" + std::to_string(index) + "?";
+    const Answer answer = ask(question);
+    ASSERT_TRUE(answer.kind == Answer::Kind::Missing || answer.text == "re " + question)
+        << answer.text;
+  }
+}
+
+TEST_F(LinkTest, OnASerialLineALateCompletionIsNoAnswerToAQuestionThatHasNone) {
+  start({}, true);
+  answerInOrder([](const std::string& line) {
+    if (line == "*OPC?") return Replies{{3500 * millisecond, "1\n"}};
+    return line == "UNKNOWN?" ? Replies() : Replies{{0, "re " + line + "\n"}};
+  });
+  EXPECT_EQ(ask("*OPC?").kind, Answer::Kind::Missing);
+  EXPECT_EQ(ask("UNKNOWN?").kind, Answer::Kind::Missing);
+  EXPECT_EQ(ask("A?").text, "re A?");
+  const Nanoseconds before = loop.clock().now();
+  EXPECT_EQ(ask("B?").text, "re B?");
+  EXPECT_EQ(loop.clock().now(), before);
 }
 
 TEST_F(LinkTest, ListensOnlyAfterTheFirstCommandOfEachKind) {

@@ -1,0 +1,194 @@
+// The half of a link that listens: it decides which line is the answer to the question that is out.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "drivers/link/link.hpp"
+#include "vm/scpi/commands.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+using Frame = ReplyFramer::Frame;
+using Verdict = EchoFilter::Verdict;
+
+// An instrument that echoes does so before it begins to work.
+constexpr Nanoseconds echoPatience = second;
+// For an instrument that never stops sending.
+constexpr Nanoseconds longestDoubt = 60 * second;
+
+constexpr std::string_view syncHint =
+    "with syncQuestion and syncAnswer set for the node, nothing has to be waited for or assumed";
+
+}  // namespace
+
+void Link::received(std::string_view bytes) {
+  // All that came together is dealt with before the next question can go out.
+  const bool nested = std::exchange(pumping_, true);
+  framer_.feed(bytes);
+  while (auto frame = framer_.next(asked_.pending && asked_.pending->question.wantsBlock))
+    onFrame(std::move(*frame));
+  pumping_ = nested;
+  pump();
+}
+
+Nanoseconds Link::listenUntil() const {
+  const bool awaitsTerminator =
+      framer_.isBehindBlock() && (!blocksEndBare_ || framer_.hasSeenBlockEnded());
+  return std::max(alignment_.listenUntil(),
+                  awaitsTerminator ? blockCameAt_ + traits_.replyWindow : 0);
+}
+
+void Link::onFrame(Frame frame) {
+  if (onMessage_ && frame.content.starts_with(':')) {
+    onMessage_(frame.content);
+    return;
+  }
+  if (frame.suspect) alignment_.replyWasCut();
+  if (frame.kind == Frame::Kind::Block) blockCameAt_ = timers_.now();
+  if (frame.kind == Frame::Kind::Rest) return discardRest(frame);
+  const Verdict verdict =
+      frame.kind == Frame::Kind::Line
+          ? echoes_.judge(frame.content, asked_.pending ? &asked_.text : nullptr)
+          : Verdict::Reply;
+  passOverCandidate();
+  if (echoes_.echoesQuestions()) noteEcho();
+  if (verdict == Verdict::Echo) return discardEcho(frame);
+  if (!asked_.pending || !sync_.couldAnswer(asked_.text, frame.content)) return discard(frame);
+  if (verdict == Verdict::Reply && !askedInDoubt_) return answerWith(std::move(frame), verdict);
+  candidate_ = {std::move(frame), verdict};
+  awaitSilence();
+}
+
+void Link::awaitAnswer() {
+  const Nanoseconds deadline = later(askedAt_, asked_.pending->question.timeout);
+  asked_.pending->timer.at(deadline, [this, serial = ++waits_] {
+    // A reply that is already here counts, however busy the VM was.
+    connection_.drain();
+    if (asked_.pending && waits_ == serial) timeOut();
+  });
+}
+
+void Link::awaitSilence() {
+  const Nanoseconds timeout = asked_.pending->question.timeout;
+  const Nanoseconds now = timers_.now();
+  if (now - askedAt_ > later(timeout, longestDoubt))
+    return timeOut("the instrument keeps sending, so no line can be taken for the answer");
+  Nanoseconds silence = candidate_->verdict == Verdict::MaybeAnswerToItself ? timeout : 0;
+  if (candidate_->verdict == Verdict::MaybeReply) silence = std::min(timeout, echoPatience);
+  if (askedInDoubt_) silence = std::max(silence, alignment_.overdue().silenceNeeded(timeout, now));
+  asked_.pending->timer.after(silence, [this, serial = ++waits_] {
+    connection_.drain();
+    if (!asked_.pending || waits_ != serial) return;
+    if (!candidate_) return awaitAnswer();
+    if (askedInDoubt_ && !framer_.partial().empty()) return awaitSilence();
+    acceptCandidate();
+  });
+}
+
+void Link::acceptCandidate() {
+  const OverdueReplies& overdue = alignment_.overdue();
+  const std::string line = excerpt(candidate_->frame.content);
+  if (overdue.explains(asked_.text, candidate_->frame.content))
+    return timeOut(
+        fmt::format("{} came, but that is the late answer to {}", line, excerpt(overdue.cause())));
+  if (overdue.count() > 0) {
+    voice_.say(Severity::Warning,
+               fmt::format("{} is taken to have no answer, and {} to be the answer to {}",
+                           excerpt(overdue.cause()), line, excerpt(asked_.text)),
+               std::string(syncHint));
+  }
+  if (candidate_->verdict == Verdict::MaybeAnswerToItself) {
+    voice_.say(
+        Severity::Warning,
+        fmt::format("{} is taken as the answer, though it may be an echo of the question", line));
+    alignment_.questionAbandoned(asked_.text, askedAt_, timers_.now());
+  }
+  if (askedInDoubt_) alignment_.writeOffOverdue();
+  Candidate accepted = *std::exchange(candidate_, std::nullopt);
+  const bool nested = std::exchange(pumping_, true);
+  answerWith(std::move(accepted.frame), accepted.verdict);
+  pumping_ = nested;
+  pump();
+}
+
+void Link::passOverCandidate() {
+  if (!candidate_) return;
+  const Candidate passed = *std::exchange(candidate_, std::nullopt);
+  voice_.log(Traffic::Discarded, passed.frame.content);
+  if (passed.verdict != Verdict::Reply || alignment_.overdue().count() == 0) return;
+  voice_.say(Severity::Warning,
+             fmt::format("discarded {}, a late reply that no question was waiting for",
+                         excerpt(passed.frame.content)));
+  alignment_.overdue().arrived();
+}
+
+void Link::answerWith(Frame frame, Verdict verdict) {
+  const Message message = std::exchange(asked_, {});
+  voice_.log(Traffic::Answer, frame.content);
+  connection_.replyArrived();
+  echoes_.answered(verdict);
+  if (message.isSync) {
+    sync_.roundAnswered();
+    return;
+  }
+  sync_.questionAnswered();
+
+  const Question& question = message.pending->question;
+  const bool isBlock = frame.kind == Frame::Kind::Block;
+  alignment_.questionAnswered(message.text, isBlock ? frame.preamble : frame.content,
+                              timers_.now());
+  if (frame.kind == Frame::Kind::TooLong) {
+    question.onAnswer(
+        {Answer::Kind::Unusable,
+         fmt::format("the reply is longer than the limit of {} bytes", settings_.replyLimit),
+         "raise the node's replyLimit if that is expected"});
+  } else if (question.wantsBlock && !isBlock) {
+    question.onAnswer(
+        {Answer::Kind::Unusable,
+         fmt::format("the reply {} is not a block whose end can be told", excerpt(frame.content)),
+         "a block starts with # and its length, as in #3100"});
+  } else {
+    question.onAnswer({Answer::Kind::Reply, std::move(frame.content)});
+  }
+}
+
+void Link::discard(const Frame& frame) {
+  voice_.log(Traffic::Discarded, frame.content);
+  if (!alignment_.fresh() && !settings_.acknowledges && !trim(frame.content).empty()) {
+    voice_.say(
+        Severity::Warning,
+        fmt::format("discarded {}, which no question was waiting for", excerpt(frame.content)),
+        alignment_.owed()
+            ? ""
+            : "if the instrument answers every command, set acknowledges = true for the node");
+  }
+  alignment_.strayArrived(timers_.now());
+}
+
+void Link::discardRest(const Frame& frame) {
+  voice_.log(Traffic::Discarded, frame.content);
+  alignment_.restArrived(frame.content);
+  if (!firstBlockHeaderIn(frame.content)) return;
+  voice_.say(Severity::Warning, "a reply held several blocks, and all but the first are discarded",
+             "ask for one block at a time");
+}
+
+void Link::discardEcho(const Frame& frame) {
+  voice_.log(Traffic::Discarded, frame.content);
+  // Some instruments acknowledge a command by repeating it.
+  if (!settings_.acknowledges || echoes_.echoesQuestions() ||
+      possibleQuestionsIn(frame.content) > 0)
+    return noteEcho();
+  alignment_.strayArrived(timers_.now());
+}
+
+void Link::noteEcho() {
+  if (std::exchange(echoWasNoted_, true)) return;
+  voice_.say(Severity::Warning, "the instrument echoes what it is sent; the echoes are discarded",
+             "switch its echo off if it has a setting for that");
+}
+
+}  // namespace tactus

@@ -1,0 +1,47 @@
+#include "drivers/link/overdue_replies.hpp"
+
+#include <algorithm>
+
+#include "vm/scpi/replies.hpp"
+#include "vm/text/strings.hpp"
+
+namespace tactus {
+namespace {
+
+constexpr Nanoseconds slowestInstrument = 10 * second;
+constexpr Nanoseconds silenceAfterCut = 2 * second;
+
+bool awaitsCompletion(std::string_view message) {
+  return toUpper(trim(message)).ends_with("*OPC?");
+}
+
+}  // namespace
+
+void OverdueReplies::noteCause(std::string_view message, Nanoseconds sentAt) {
+  if (count_ > 0) return;
+  wasCut_ = false;
+  cause_ = message.substr(0, 256);
+  causedAt_ = sentAt;
+}
+
+void OverdueReplies::settle() {
+  count_ = 0;
+  isCountLost_ = wasCut_ = false;
+}
+
+Nanoseconds OverdueReplies::silenceNeeded(Nanoseconds timeout, Nanoseconds now) const {
+  // The count is full, but a late reply may have had several lines.
+  if (!any()) return window_;
+  // If this is the late reply, the instrument is slow, and may need as long again.
+  const Nanoseconds taken = now - causedAt_;
+  const Nanoseconds silence =
+      std::max(timeout, taken < slowestInstrument ? taken + (taken / 4) : 0);
+  return std::max(window_, std::min(silence, wasCut_ ? silenceAfterCut : longestSilence_));
+}
+
+bool OverdueReplies::explains(std::string_view question, std::string_view line) const {
+  return count_ > 0 && awaitsCompletion(cause_) && !awaitsCompletion(question) &&
+         parseScpiNumber(trim(line)) == 1;
+}
+
+}  // namespace tactus
