@@ -90,6 +90,17 @@ class TableReader {
     return rows_.data();
   }
 
+  // A row of data can look like units, so none is dropped without a word.
+  void skipUnits(std::span<const Row> belowHeader) {
+    rows_ = csv::withoutUnits(belowHeader);
+    for (const Row& row : belowHeader.first(belowHeader.size() - rows_.size())) {
+      if (csv::isRuledLine(row)) continue;
+      warn(row, fmt::format("this row is taken for units, and skipped; pass {{dataLine: {}}} to "
+                            "confirm that, or {{dataLine: {}}} to keep it",
+                            rows_.empty() ? row.line + 1 : rows_[0].line, row.line));
+    }
+  }
+
   void takeHeading() {
     const auto data = std::find_if(rows_.begin(), rows_.end(), [this](const Row& row) {
       return row.line >= options_.dataLine.value_or(SIZE_MAX);
@@ -98,7 +109,7 @@ class TableReader {
     if (options_.dataLine) {
       rows_ = {data, rows_.end()};
     } else if (headerRow_ != nullptr) {
-      rows_ = csv::withoutUnits(rows_.subspan(headerRow_ - rows_.data() + 1));
+      skipUnits(rows_.subspan(headerRow_ - rows_.data() + 1));
     }
     if (headerRow_ == nullptr) {
       width_ = csv::usualWidth(rows_);

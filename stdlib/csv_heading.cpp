@@ -13,15 +13,6 @@ bool isHeader(std::span<const Row> rows, std::size_t index) {
   return !isDated && !rows[index].hasNumber();
 }
 
-bool isRuledLine(const Row& row) {
-  const auto isRuled = [](const Cell& cell) {
-    return cell.text.find_first_not_of("-=_+: ") == std::string::npos;
-  };
-  return std::all_of(row.cells.begin(), row.cells.end(), isRuled) &&
-         std::any_of(row.cells.begin(), row.cells.end(),
-                     [](const Cell& cell) { return cell.text.size() > 2; });
-}
-
 // Whether the column has numbers, and hardly anything else.
 bool holdsNumbers(std::span<const Row> rows, std::size_t column) {
   bool hasNumber = false;
@@ -69,6 +60,15 @@ const Row* headerBelowEmptyLine(std::span<const Row> rows, std::size_t width) {
 }
 
 }  // namespace
+
+bool isRuledLine(const Row& row) {
+  const auto isRuled = [](const Cell& cell) {
+    return cell.text.find_first_not_of("-=_+: ") == std::string::npos;
+  };
+  return std::all_of(row.cells.begin(), row.cells.end(), isRuled) &&
+         std::any_of(row.cells.begin(), row.cells.end(),
+                     [](const Cell& cell) { return cell.text.size() > 2; });
+}
 
 // Rows with fewer cells above a header are a title.
 const Row* findHeader(std::span<const Row> rows) {

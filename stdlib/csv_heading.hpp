@@ -11,6 +11,9 @@ namespace tactus::csv {
 // The row that names the columns, or null if the table starts with data.
 const Row* findHeader(std::span<const Row> rows);
 
+// Such as `---- ----`.
+bool isRuledLine(const Row& row);
+
 // Of the rows below the header, those behind any units and ruled lines.
 std::span<const Row> withoutUnits(std::span<const Row> rows);
 

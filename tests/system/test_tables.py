@@ -126,7 +126,10 @@ def test_aligned_tables(lab, text, printed):
 
 @pytest.mark.parametrize("units", ["K,Ohm", "[K],(whatever)", "°C,kΩ", ",mV/K", "1/s,m s^-2", "-,counts", "K,a.u."])
 def test_a_row_of_units_is_skipped(lab, units):
-    assert_read_silently(lab, f"T,R\n{units}\n4.2,1500.5\n77,210\n", CURVE)
+    text = f"T,R\n{units}\n4.2,1500.5\n77,210\n"
+    done = read(lab, text)
+    assert done.stdout == CURVE + "\n" and "t.csv:2: this row is taken for units" in done.stderr
+    assert_read_silently(lab, text, CURVE, "{dataLine: 3}")
 
 
 @pytest.mark.parametrize(
