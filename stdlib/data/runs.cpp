@@ -63,6 +63,13 @@ void Runs::numbered(RunNumber run) {
   store_.enter(run, 1);
   record.begin(current_.parameters.map());
   stage_ = Stage::Beginning;
+  // From an earlier state, a resumed script would record the run's first rows again in a further
+  // run. While the data's disk is stuck, that is just what is needed.
+  if (!gate_ || store_.isStuck()) return callBeginHooks();
+  gate_([this] { callBeginHooks(); });
+}
+
+void Runs::callBeginHooks() {
   if (!current_.done || closed_)
     return veto(ScriptError("the sequence ended while the run was beginning"));
   callHooks(Topic::RunBegin);
@@ -199,6 +206,7 @@ void Runs::resume() try {
   if (stage_ == Stage::Idle) return;
   machine_.scheduler().promote(current_.caller);
   if (pass_ != 0) followPass();
+  if (pass_ == 0 && stage_ == Stage::Beginning) gate_([this] { callBeginHooks(); });
   const auto [earlier, cycle] = journalled_;
   store_.open();
   store_.enter(store_.runReserver()(), cycle);

@@ -16,6 +16,9 @@ class Runs {
   Runs(Machine& machine, Store& store, Points& points, Streams& streams)
       : record(machine, store, points), machine_(machine), store_(store), streams_(streams) {}
 
+  // `gate` calls back once a journal holds the present state.
+  void gateWith(std::function<void(std::function<void()>)> gate) { gate_ = std::move(gate); }
+
   // The builtins. They throw ScriptError; the first two suspend the task.
   void begin(const Call& call, Value parameters);
   void end(const Call& call, std::optional<std::string_view> outcome);
@@ -45,6 +48,7 @@ class Runs {
   Completion wait(const Call& call);
   void number();
   void numbered(RunNumber run);
+  void callBeginHooks();
   void beginEnding(std::string outcome);
   void callHooks(Topic topic);
   void nextHook();
@@ -56,6 +60,7 @@ class Runs {
   Machine& machine_;
   Store& store_;
   Streams& streams_;
+  std::function<void(std::function<void()>)> gate_;
   Stage stage_ = Stage::Idle;
   Request current_;
   std::optional<Request> next_;  // a BEGIN_RUN that waits for the last run's end

@@ -72,7 +72,7 @@ void Store::open() {
 
 void Store::enter(RunNumber run, std::int64_t cycle) {
   // A later run is recorded whole, whatever the crash has left of an attempt at it.
-  if (std::exchange(run_, run) != run) repeats_ = {};
+  if (std::exchange(run_, run) != run && run != 0) repeats_ = {};
   cycle_ = cycle;
 }
 
@@ -227,7 +227,10 @@ std::string Store::earlierFolder() const {
 
 void Store::expectRepeats(RunNumber run) try {
   repeats_ = std::move(earlierRepeats_);
-  if (earlier_) repeats_.addSurplus(*earlier_, writers_->folder, run);
+  if (!earlier_) return;
+  repeats_.addSurplus(*earlier_, writers_->folder, run);
+  // The killed process may have got beyond the run's end.
+  if (run != 0) repeats_.addSurplus(*earlier_, writers_->folder, 0);
 } catch (const StorageError& error) {
   reporter_.warn(error.what(), "the last rows from before the crash may be stored twice");
 }

@@ -5,6 +5,7 @@ import random
 import resource
 import shutil
 import sqlite3
+import struct
 
 import pytest
 from stored import column, sql, until
@@ -193,21 +194,52 @@ def test_rows_and_values_that_are_ahead_of_the_journal_come_once(lab, begin):
     assert len(column(lab, "constant", "a")) == 3000
 
 
-def test_a_journal_that_holds_only_its_first_state_repeats_no_row(lab):
+def test_whichever_state_was_the_last_nothing_comes_twice(lab):
+    """The journal is cut behind each of its states, as if the kill had come before the next."""
+    script = """
+        RECORD("s", {n: 0})
+        PUT("p", 0)
+        ON RUN BEGIN
+          RECORD("s", {n: 1})
+        DONE
+        BEGIN_RUN()
+        RECORD("s", {n: 2})
+        PUT("p", 1)
+        END_RUN()
+        RECORD("s", {n: 3})
+        WHILE READ_TEXT("wait") == "yes"
+          SLEEP 100ms
+        DONE
+        RECORD("s", {n: 4})
+        """
     lab.write("wait", "yes")
-    script = 'RECORD("s", {n: 0})\nPUT("p", 0)\nWHILE READ_TEXT("wait") == "yes"\nSLEEP 1h\nDONE\nRECORD("s", {n: 1})'
     process = lab.start(script, *JOURNAL)
-    until(lambda: ",p,0," in lab.tactus("export", "--points", "p").stdout and column(lab, "s", "n"))
+    until(lambda: lab.tactus("export", "--stream", "s").stdout.endswith(",3\n") and values(lab, "p") == counted(2))
     kill(process)
-    journal = (lab.folder / "j" / "journal").read_bytes()
-    end = journal.index(b"\n") + 1
-    for _ in "PS":
-        end += 16 + int.from_bytes(journal[end + 8 : end + 16], "little")
-    lab.write("j/journal", journal[:end])
     lab.write("wait", "no")
-    done = resume(lab)
-    assert done.returncode == 0 and "resuming, 0.0 s into the run" in done.stderr
-    assert column(lab, "s", "n") == counted(2) and values(lab, "p") == counted(1)
+    journal = (lab.folder / "j" / "journal").read_bytes()
+    (lab.folder / "killed").mkdir()
+    for name in ["j", "tactus-data"]:
+        shutil.move(lab.folder / name, lab.folder / "killed" / name)
+    end = journal.index(b"\n") + 1
+    continued = 0
+    while end < len(journal):
+        kind, _, size = struct.unpack_from("<IIQ", journal, end)
+        end += 16 + size
+        if kind != ord("S"):
+            continue
+        shutil.rmtree(lab.folder / "tactus-data", ignore_errors=True)
+        shutil.copytree(lab.folder / "killed", lab.folder, dirs_exist_ok=True)
+        lab.write("j/journal", journal[:end])
+        done = resume(lab)
+        assert done.returncode == 0, done.stderr
+        continued += "goes on as run 2" in done.stderr
+        if continued:
+            assert column(lab, "s", "n") == counted(5) and values(lab, "p") == counted(2)
+        else:
+            # No run begins before a state holds it, so a kill at such a state leaves only the first row.
+            assert column(lab, "s", "n").count("0") == values(lab, "p").count("0") == 1
+    assert continued > 0
 
 
 def test_lines_come_once_whenever_the_kills_do(lab):

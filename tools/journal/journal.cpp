@@ -51,7 +51,7 @@ void Journal::consider(bool idle) {
     return;
   }
   Nanoseconds pause = std::max(cost_, idle ? 0 : millisecond);
-  // From a state before its beginning, a run would be recorded again from its first row.
+  // The first state of the machine, and the first after a run's end, don't wait either.
   if (!urgent && runWritten_ == data_->store.run())
     pause = std::max(10 * cost_, idle ? 5 * millisecond : 100 * millisecond);
   const Nanoseconds due = lastWrite_ + pause;

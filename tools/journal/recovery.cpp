@@ -222,6 +222,7 @@ void Journal::start(Machine& machine, Nodes& nodes, DataPath& data) {
       proceed();
     });
   });
+  data.runs.gateWith([this](std::function<void()> proceed) { whenWritten(std::move(proceed)); });
   if (earlier_.state.empty()) {
     makePassages({});
   } else {
