@@ -144,6 +144,12 @@ void DriverChannel::pump() {
   offerRoom();
 }
 
+// Enough turns for a full queue, and yet an end to a driver that never stops.
+void DriverChannel::catchUp() {
+  constexpr int turns = 21;
+  for (int turn = 0; started_ && turn < turns; ++turn) readNews();
+}
+
 void DriverChannel::readNews() {
   for (std::size_t count = 0;
        count < newsPerTurn && (consumer_ == nullptr || !consumer_->isBehind()); ++count) {

@@ -33,6 +33,8 @@ class DriverChannel final : public Endpoint {
   }
   // Null ends the feeding.
   void feed(Consumer* consumer) { consumer_ = consumer; }
+  // Hands over what the driver has published so far, unless the consumer is behind.
+  void catchUp();
   void connect();
 
   void submit(QueuedCommand command) override;

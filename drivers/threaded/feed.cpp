@@ -57,12 +57,16 @@ void Feed::stopWaiting() {
 
 void Feed::stop() {
   startTimer_.cancel();
+  // Rows that were held back have been measured like any other.
+  stopping_ = true;
+  for (const DriverNews& early : std::exchange(earlyRows_, {})) take(early);
+  if (!stream_.empty()) channel_.catchUp();
   hold_.set(false);
   channel_.feed(nullptr);
 }
 
 bool Feed::isBehind() const {
-  return started_ && !stream_.empty() &&
+  return started_ && !stopping_ && !stream_.empty() &&
          (data_.store.isCongested() || data_.streams.obtain(stream_).rows.size() > mostWaitingRows);
 }
 
@@ -75,6 +79,7 @@ void Feed::take(const DriverNews& news) try {
     data_.points.set(data_.points.obtain(monitor.point), Value(), Quality::Invalid);
   data_.points.propagate(false);
 } catch (const ScriptError& error) {
+  data_.store.noteLoss();
   machine_.reporter().report(
       {.message = fmt::format("a row or reading is lost: {}", error.what())});
 }

@@ -35,6 +35,7 @@ class Feed final : public Service, private DriverChannel::Consumer {
   std::multimap<std::string, PollSettings> monitors_;
   std::set<std::string> unheard_;
   bool started_ = false;
+  bool stopping_ = false;
   // A device's init() may use the node, whose monitors then send their first values at once.
   std::vector<DriverNews> beforeStart_;
   // Until the sequence has had its first turn, in which it arms its hooks.
