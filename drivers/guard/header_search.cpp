@@ -143,6 +143,9 @@ class HeaderSearch {
 }  // namespace
 
 std::vector<Match> SettingName::matchesAt(std::string_view text) const {
+  // This is tried at each number of a long list, so it has to be quick there.
+  if (text.empty() || (!isLetter(text[0]) && written_.find(text[0]) == std::string::npos))
+    return {};
   std::vector<Match> matches = HeaderSearch(words_, text, true).matches;
   // A word for a value needs no space before it either, as in VOLTMAX.
   if (text.size() > longestWord) return matches;

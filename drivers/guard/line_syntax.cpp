@@ -85,10 +85,9 @@ std::vector<Reading> readingsOf(std::string_view rest, std::string_view wantedCh
     return {};
   std::string_view values = withoutFiller(behind);
   const bool hasColon = values.starts_with(':');
-  if (hasColon || values.starts_with('=')) values = withoutFiller(values.substr(1));
-  if (hasColon && !values.empty() && (isLetter(values[0]) || values[0] == ':') &&
-      !standsForValue(values))
-    return {};
+  while (values.starts_with(':')) values = withoutFiller(values.substr(1));
+  if (hasColon && !values.empty() && isLetter(values[0]) && !standsForValue(values)) return {};
+  if (values.starts_with('=')) values = withoutFiller(values.substr(1));
   // As in VOLT?, VOLT2? and V1O?. A longer number, or one behind an address, is no channel.
   const std::string_view word = rest.substr(0, digits.size() + wordLength(behind));
   const bool asks = digits.empty() ? values.starts_with('?')
@@ -225,11 +224,17 @@ class LineReader {
       if (at <= firstLetter) {
         if (isDigit(last) && last != '0' && isDigit(text[at])) continue;
         readAt({text.substr(at), text[0] == '*' ? Start::Kind::Inside : Start::Kind::Addressed});
-      } else if (!isLetter(last) && !isFiller(text[at]) && text[at] != '~' &&
-                 mayBeginCommand(text, at, isJoined ? before : "")) {
+      } else if (followsLetterAddress(text, at) ||
+                 (!isLetter(last) && !isFiller(text[at]) && text[at] != '~' &&
+                  mayBeginCommand(text, at, isJoined ? before : ""))) {
         readAt({text.substr(at), Start::Kind::Inside});
       }
     }
+  }
+
+  // As in @AJ9 and #0FSV50.
+  static bool followsLetterAddress(std::string_view text, std::size_t at) {
+    return at <= 3 && std::string_view("@#$!/").find(text[0]) != std::string_view::npos;
   }
 
   // It does in `OUTP ON VOLT 5`, `F0V5` and `CH1:VOLT 5`, but not in `SENS:VOLT` or `MAX_VOLT`.

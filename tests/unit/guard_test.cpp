@@ -115,6 +115,7 @@ TEST(Limits, FindAHeaderHoweverItIsSpaced) {
                         "VOLT,5000",
                         "VOLT(5000)",
                         "VOLT:5000",
+                        "VOLT::5000",
                         "VOLT 50 00",
                         "VO LT 5000",
                         "VOLTS 5000",
@@ -221,7 +222,7 @@ TEST(Limits, ReadAValueRightBehindATerseName) {
   expectRefused(atMost(100, "PA"), {"1PA9999", "01PA+9999", "1PA5;2PA9999", "1P A9999", "1PA99 99",
                                     "1MO1PA9999", "1:PA9999"});
   expectSent(atMost(100, "PA"), {"1PA99", "1PA?", "1PA", "1PR9999", "PAUSE 500", "200PA5"});
-  expectRefused(atMost(5, "J"), {"@2J9.0", "J6"});
+  expectRefused(atMost(5, "J"), {"@2J9.0", "@AJ9", "#0FJ9", "J6"});
   expectSent(atMost(5, "J"), {"J5", "@2J4.5", "JOG 500", "ADJ 500"});
   expectRefused(atMost(100, "2PA"), {"2PA9999", "02PA9999"});
   expectSent(atMost(100, "2PA"), {"1PA9999", "12PA9999"});
