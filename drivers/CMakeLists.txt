@@ -1,7 +1,10 @@
 tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
-  can/bus.cpp
   can/can_driver.cpp
   can/canopen.cpp
+  can/limited_objects.cpp
+  can/sdo_client.cpp
+  can/slcan.cpp
+  can/socket_can.cpp
   guard/assignment_syntax.cpp
   guard/guard.cpp
   guard/guards.cpp
@@ -18,6 +21,10 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   link/overdue_replies.cpp
   link/reply_framer.cpp
   link/settings.cpp
+  modbus/modbus_driver.cpp
+  modbus/request.cpp
+  modbus/rtu_line.cpp
+  modbus/tcp_line.cpp
   nats/allocation.cpp
   nats/executor.cpp
   nats/federation.cpp
@@ -49,6 +56,7 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   threaded/driver_thread.cpp
   threaded/feed.cpp
   threaded/translation.cpp
+  threaded/wire.cpp
   address.cpp
   asio_reactor.cpp
   bridge.cpp
@@ -56,6 +64,7 @@ tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads SOURCES
   descriptor.cpp
   descriptor_transport.cpp
   device_channel.cpp
+  fieldbus_limits.cpp
   gate.cpp
   instrument_builtins.cpp
   listener.cpp
@@ -85,7 +94,6 @@ function(driver_module kind library header)
 endfunction()
 
 driver_module(epics ca "")
-driver_module(modbus modbus modbus.h)
 driver_module(zmq zmq zmq_addon.hpp)
 driver_module(vxi11 tirpc netconfig.h)
 

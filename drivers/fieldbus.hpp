@@ -65,8 +65,8 @@ struct Scalar {
   // A scaled value goes to the nearest step. Nothing else is rounded to a whole number.
   [[nodiscard]] std::uint64_t write(double value) const {
     const double raw = (value - offset) / scale;
-    const auto word =
-        type.encode(type.kind != BinaryType::Kind::Float && scale != 1 ? std::round(raw) : raw);
+    const bool hasSteps = type.kind != BinaryType::Kind::Float && (scale != 1 || !isWhole(offset));
+    const auto word = type.encode(hasSteps ? std::round(raw) : raw);
     if (!word) refuse("that value doesn't fit its type, " + typeName);
     return *word;
   }
@@ -98,6 +98,9 @@ class NamedItems {
     const auto found = items_.find(lowered(name));
     return found == items_.end() ? nullptr : &found->second;
   }
+
+  // By their names in lower case.
+  [[nodiscard]] const std::map<std::string, Item>& all() const { return items_; }
 
   [[noreturn]] void refuseName(const std::string& name) const {
     std::string known;

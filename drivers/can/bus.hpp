@@ -1,10 +1,11 @@
 // CAN frames, through SocketCAN or a serial adapter that speaks slcan.
 #pragma once
 
+#include <array>
 #include <deque>
 
-#include <array>
 #include "drivers/serial/port.hpp"
+#include "drivers/threaded/wire.hpp"
 
 namespace tactus::can {
 
@@ -19,7 +20,8 @@ class Bus {
  public:
   virtual ~Bus() = default;
 
-  [[nodiscard]] virtual int descriptor() const = 0;
+  [[nodiscard]] virtual const driver::Wire& wire() const = 0;
+  // Frames that come meanwhile are kept for receive(), and the wire doesn't signal them.
   virtual void send(const Frame& frame) = 0;
   // Adds those that have come, without waiting.
   virtual void receive(std::deque<Frame>& frames) = 0;
@@ -30,6 +32,7 @@ inline constexpr std::array<std::size_t, 9> slcanBitrates = {
     10'000, 20'000, 50'000, 100'000, 125'000, 250'000, 500'000, 800'000, 1'000'000};
 
 std::unique_ptr<Bus> openSocketCan(const std::string& interface);
-std::unique_ptr<Bus> openSlcan(const SerialPort& port, std::size_t bitrateIndex);
+std::unique_ptr<Bus> openSlcan(const SerialPort& port, std::size_t bitrateIndex,
+                               driver::Host& host);
 
 }  // namespace tactus::can

@@ -2,16 +2,19 @@
 #include "drivers/can/can_driver.hpp"
 
 #include <fmt/core.h>
-#include <poll.h>
 
-#include "drivers/can/canopen.hpp"
-#include "drivers/fieldbus.hpp"
+#include <set>
+
+#include "drivers/can/limited_objects.hpp"
+#include "drivers/can/sdo_client.hpp"
+#include "drivers/fieldbus_limits.hpp"
 
 namespace tactus {
 namespace {
 
 using namespace can;
 using namespace driver;
+using driver::Clock;
 
 // In a node's dictionary if it has an index, and otherwise in a PDO.
 struct Object {
@@ -66,6 +69,10 @@ class CanDriver final : public Driver {
                         "slcan has no such bitrate; 125000, 250000 and 500000 are usual");
     }
     objects_.load(settings, "objects", readObject);
+    limits_.load(settings);
+    for (const auto& [name, object] : objects_.all()) {
+      if (object.sdo.index != 0 && limits_.has(name)) limited_.add(name, object.sdo);
+    }
     records_ = host.hasStream(false);
     for (const std::string& name : host.monitors()) {
       const Object* object = objects_.find(name);
@@ -77,31 +84,45 @@ class CanDriver final : public Driver {
   }
 
   void init() override {
-    bus_ = port_ ? openSlcan(*port_, bitrate_) : openSocketCan(host_->target());
-    host_->watch(bus_->descriptor());
+    bus_ = port_ ? openSlcan(*port_, bitrate_, *host_) : openSocketCan(host_->target());
+    client_.emplace(*bus_, [this](const Frame& frame) { take(frame); });
+    host_->watch(bus_->wire().descriptor());
   }
 
-  void control() override { listen(nullptr); }
+  void control() override { client_->listen(); }
 
   Datum command(const Command& command) override {
     control();
+    const Clock::time_point deadline = Clock::now() + command.timeout;
     const std::string name = toLower(command.name);
     if (const Object* object = objects_.find(name); object != nullptr && object->sdo.index != 0) {
       expectArguments(command, command.hasQuestionMark ? 0 : 1, command.hasQuestionMark ? 0 : 1,
                       name + "?, or " + name + " and a value");
-      return access(*object, command);
+      if (command.hasQuestionMark) return read(*object, deadline);
+      if (!limits_.has(name)) limited_.refuseOverlap(object->sdo);
+      return write(*object, limits_.encode(name, object->scalar, numberArgument(command, 0)),
+                   deadline);
     }
-    if (name == "sdo") return access(objectIn(command), command);
+    if (name == "sdo") {
+      const Object object = objectIn(command);
+      if (command.hasQuestionMark) return read(object, deadline);
+      limited_.checkRawWrite(object.sdo);
+      return write(object, object.scalar.write(numberArgument(command, 4)), deadline);
+    }
     if (name == "state") {
       expectArguments(command, 1, 1, "STATE? node");
       return stateName(states_.try_emplace(wholeArgument(command, 0, "the node", 1, lastNode), -2)
                            .first->second);
     }
-    bus_->send(frameFor(name, command));
+    const Frame frame = frameFor(name, command);
+    limited_.checkFrame(frame, [&](const Sdo& sdo) { return client_->transfer(sdo, deadline); });
+    bus_->send(frame);
+    afterSending([this] { control(); });
     return 1.0;
   }
 
   void close() override {
+    client_.reset();
     bus_.reset();
     states_.clear();
   }
@@ -143,52 +164,28 @@ class CanDriver final : public Driver {
   }
 
   // Without a type, a value is unsigned, and as long as the node says.
-  Datum access(Object object, const Command& command) {
-    BinaryType& type = object.scalar.type;
-    if (!command.hasQuestionMark)
-      object.sdo.written = littleEndian(
-          object.scalar.write(numberArgument(command, command.arguments.size() - 1)), type.bytes);
-    const std::string data = transfer(object.sdo, command.timeout);
-    if (!command.hasQuestionMark) return 1.0;
-    if (object.scalar.typeName.empty()) type = {.bytes = data.size(), .littleEndian = true};
-    // A node that doesn't tell the size sends all four bytes.
-    if (data.size() < type.bytes ||
-        (data.size() > type.bytes &&
-         data.find_first_not_of(std::string("\0\xFF", 2), type.bytes) != std::string::npos))
-      refuse(fmt::format("the node sent {}, which is no {}", counted(data.size(), "byte"),
-                         object.scalar.typeName));
-    return object.scalar.read(type.wordOf(data));
+  double read(const Object& object, Clock::time_point deadline) {
+    const Scalar& scalar = object.scalar;
+    const Upload upload = client_->transfer(object.sdo, deadline);
+    if (scalar.typeName.empty()) return static_cast<double>(upload.asUnsigned());
+    return scalar.read(upload.as(scalar.type, scalar.typeName));
   }
 
-  std::string transfer(const Sdo& sdo, Duration timeout) {
-    using Clock = std::chrono::steady_clock;
-    bus_->send(sdo.request());
-    try {
-      for (const auto deadline = Clock::now() + timeout; Clock::now() < deadline;) {
-        pollfd input{bus_->descriptor(), POLLIN, 0};
-        poll(&input, 1, 5);
-        const std::optional<Frame> answer = listen(&sdo);
-        if (answer && sdo.isSegmented(*answer)) bus_->send(sdo.abortion());
-        if (answer) return sdo.result(*answer);
-      }
-      bus_->send(sdo.abortion());
-    } catch (Failure& failure) {
-      if (failure.kind != Failure::Kind::Refused) failure.kind = Failure::Kind::Lost;
-      throw;
-    }
-    throw Failure(Failure::Kind::Timeout, fmt::format("timeout: the node {} is silent", sdo.node));
+  double write(const Object& object, std::uint64_t word, Clock::time_point deadline) {
+    Sdo sdo = object.sdo;
+    sdo.written = littleEndian(word, object.scalar.type.bytes);
+    client_->transfer(sdo, deadline);
+    return 1;
   }
 
-  // Passes on what has come, and gives the answer to the transfer if that is among it.
-  std::optional<Frame> listen(const Sdo* awaited) {
-    std::deque<Frame> frames;
-    bus_->receive(frames);
-    std::optional<Frame> answer;
-    for (const Frame& frame : frames) {
-      if (awaited != nullptr && awaited->isAnsweredBy(frame)) answer = frame;
-      take(frame);
+  void warnOfErrors(const Message& message, const Frame& frame) {
+    if (message.kind == "emergency") {
+      inError_.insert(message.node);
+      host_->warn(fmt::format("the node {} has sent an emergency message: {}", message.node,
+                              describeEmergency(frame)));
     }
-    return answer;
+    if (message.kind == "error_reset" && inError_.erase(message.node) > 0)
+      host_->warn(fmt::format("the node {} reports that an error has gone", message.node));
   }
 
   void take(const Frame& frame) {
@@ -196,8 +193,7 @@ class CanDriver final : public Driver {
     if (message.kind == "sdo") return;
     if (message.kind == "bootup" || message.kind == "heartbeat")
       states_[message.node] = frame.data[0];
-    if (message.kind == "emergency" && !records_)
-      host_->warn(fmt::format("the node {} has sent an emergency message", message.node));
+    if (!records_) warnOfErrors(message, frame);
     for (auto [monitor, end] = monitors_.equal_range(frame.id); monitor != end; ++monitor) {
       const Object& object = *objects_.find(monitor->second);
       const BinaryType& type = object.scalar.type;
@@ -225,10 +221,14 @@ class CanDriver final : public Driver {
   std::optional<SerialPort> port_;
   std::size_t bitrate_ = 0;
   NamedItems<Object> objects_;
+  NamedLimits limits_;
+  LimitedObjects limited_;
   std::multimap<std::uint32_t, std::string> monitors_;  // by the id of their PDO
   bool records_ = false;
   std::unique_ptr<Bus> bus_;
+  std::optional<SdoClient> client_;
   std::map<unsigned, char> states_;
+  std::set<unsigned> inError_;  // the nodes whose emergency has been warned of
 };
 
 }  // namespace

@@ -11,9 +11,17 @@ constexpr std::uint32_t sdoRequestBase = 0x600;
 constexpr std::uint32_t sdoAnswerBase = 0x580;
 // In the top three bits of an SDO's first byte.
 constexpr unsigned writeRequest = 1, readRequest = 2, readAnswer = 2, writeAnswer = 3, aborted = 4;
+constexpr unsigned blockWriteRequest = 6;
 constexpr unsigned expedited = 2, sized = 1;
 
 unsigned firstByte(const Frame& frame) { return static_cast<unsigned char>(frame.data[0]); }
+
+// A short frame counts as filled up with zeros.
+unsigned numberAt(const Frame& frame, std::size_t first, std::size_t bytes) {
+  const std::string data = frame.data + std::string(8, '\0');
+  return static_cast<unsigned>(
+      BinaryType{.bytes = bytes, .littleEndian = true}.wordOf(data.substr(first)));
+}
 
 Frame sdoFrame(const Sdo& sdo, std::size_t command, const std::string& data) {
   Frame frame{sdoRequestBase + sdo.node,
@@ -24,17 +32,27 @@ Frame sdoFrame(const Sdo& sdo, std::size_t command, const std::string& data) {
 
 std::string abortReason(std::uint64_t code) {
   const std::map<std::uint64_t, std::string_view> known = {
+      {0x05040000, "it has timed out"},
+      {0x05040001, "it doesn't know that kind of transfer"},
       {0x06010000, "it can't be accessed so"},
       {0x06010001, "it can only be written"},
       {0x06010002, "it can only be read"},
       {0x06020000, "there is no such object"},
+      {0x06040041, "the object can't be mapped to a PDO"},
+      {0x06040042, "the mapped objects don't fit into the PDO"},
+      {0x06040043, "the value conflicts with another setting"},
       {0x06060000, "a hardware error"},
       {0x06070010, "the type has the wrong size"},
+      {0x06070012, "the type is too long"},
+      {0x06070013, "the type is too short"},
       {0x06090011, "there is no such subindex"},
       {0x06090030, "the value is out of range"},
       {0x06090031, "the value is too high"},
       {0x06090032, "the value is too low"},
-      {0x08000022, "not in the node's present state"}};
+      {0x08000020, "the value can't be stored"},
+      {0x08000021, "not while the node is under local control"},
+      {0x08000022, "not in the node's present state"},
+      {0x08000024, "it has no data"}};
   return fmt::format("the node refused, with code 0x{:08X}{}{}", code,
                      known.contains(code) ? ": " : "", known.contains(code) ? known.at(code) : "");
 }
@@ -56,7 +74,9 @@ Message classify(const Frame& frame) {
   }
   if (base == 0x700 && frame.data.size() == 1)
     return {frame.data[0] == 0 ? "bootup" : "heartbeat", node};
-  if (base == syncId) return {"emergency", node};
+  // The code 0000 says that an error has gone.
+  if (base == syncId)
+    return {frame.data.starts_with(std::string(2, '\0')) ? "error_reset" : "emergency", node};
   return base == sdoAnswerBase ? Message{"sdo", node} : Message{"other"};
 }
 
@@ -87,15 +107,46 @@ std::string stateName(char state) {
   }
 }
 
+std::string describeEmergency(const Frame& frame) {
+  return fmt::format("code 0x{:04X}, error register 0x{:02X}", numberAt(frame, 0, 2),
+                     numberAt(frame, 2, 1));
+}
+
+// Some nodes give every object the size 4. So a longer one will do, if its value fits the type.
+std::uint64_t Upload::as(const BinaryType& type, const std::string& typeName) const {
+  if (data.size() >= type.bytes) {
+    const std::uint64_t word = type.wordOf(data);
+    const bool isNegative = type.kind == BinaryType::Kind::Signed && type.withSign(word) < 0;
+    if (!isSized ||
+        data.find_first_not_of(isNegative ? '\xFF' : '\0', type.bytes) == std::string::npos)
+      return word;
+  }
+  driver::refuse(fmt::format("the node sent {}, 0x{:0{}X}, which is no {}",
+                             counted(data.size(), "byte"), asUnsigned(), 2 * data.size(),
+                             typeName));
+}
+
+std::uint64_t Upload::asUnsigned() const {
+  return BinaryType{.bytes = data.size(), .littleEndian = true}.wordOf(data);
+}
+
+std::optional<Sdo> Sdo::writtenBy(const Frame& frame) {
+  const unsigned node = frame.id & lastNode;
+  const unsigned command = numberAt(frame, 0, 1) >> 5;
+  if (frame.id != sdoRequestBase + node ||
+      (command != writeRequest && command != blockWriteRequest))
+    return std::nullopt;
+  return Sdo{node, numberAt(frame, 1, 2), numberAt(frame, 3, 1)};
+}
+
 Frame Sdo::request() const {
   if (written.empty()) return sdoFrame(*this, readRequest << 5, "");
   return sdoFrame(*this, (writeRequest << 5) | ((4 - written.size()) << 2) | expedited | sized,
                   written);
 }
 
-Frame Sdo::abortion() const {
-  constexpr std::uint32_t generalError = 0x08000000;
-  return sdoFrame(*this, aborted << 5, littleEndian(generalError, 4));
+Frame Sdo::abortion(std::uint32_t code) const {
+  return sdoFrame(*this, aborted << 5, littleEndian(code, 4));
 }
 
 bool Sdo::isAnsweredBy(const Frame& frame) const {
@@ -111,15 +162,20 @@ bool Sdo::isSegmented(const Frame& answer) const {
          (firstByte(answer) & expedited) == 0;
 }
 
-std::string Sdo::result(const Frame& answer) const {
-  std::string data = answer.data.substr(4);
-  if (firstByte(answer) >> 5 == aborted) {
-    data.resize(4);
-    driver::refuse(abortReason(BinaryType{.bytes = 4, .littleEndian = true}.wordOf(data)));
+Upload Sdo::result(const Frame& answer) const {
+  if (firstByte(answer) >> 5 == aborted) driver::refuse(abortReason(numberAt(answer, 4, 4)));
+  if (!written.empty()) return {};
+  const bool isSized = (firstByte(answer) & sized) != 0;
+  if (isSegmented(answer)) {
+    driver::refuse(
+        isSized && numberAt(answer, 4, 4) > 4
+            ? "the object is longer than the 4 bytes of an expedited transfer"
+            : "the node wants a segmented transfer, and only expedited ones can be made");
   }
-  if (isSegmented(answer))
-    driver::refuse("the object is longer than the 4 bytes of an expedited transfer");
-  return data.substr(0, (firstByte(answer) & sized) != 0 ? 4 - ((firstByte(answer) >> 2) & 3) : 4);
+  const std::size_t size = isSized ? 4 - ((firstByte(answer) >> 2) & 3) : 4;
+  const std::string data = answer.data.substr(4, size);
+  if (data.size() < (isSized ? size : 1)) driver::refuse("the node's answer is cut short");
+  return {data, isSized};
 }
 
 }  // namespace tactus::can

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drivers/can/bus.hpp"
+#include "stdlib/binary_type.hpp"
 
 namespace tactus::can {
 
@@ -17,7 +18,7 @@ constexpr std::uint32_t receivePdoId(unsigned node, unsigned pdo) {
 
 // What a frame from a node is.
 struct Message {
-  std::string_view kind;  // pdo, bootup, heartbeat, emergency, sdo or other
+  std::string_view kind;  // pdo, bootup, heartbeat, emergency, error_reset, sdo or other
   unsigned node = 0;
   unsigned pdo = 0;
 };
@@ -28,15 +29,34 @@ Frame nmtFrame(const std::string& order, unsigned node);
 // From the byte of a heartbeat.
 std::string stateName(char state);
 
+// "code 0x8130, error register 0x11"
+std::string describeEmergency(const Frame& frame);
+
+// What a node has sent of an object.
+struct Upload {
+  // As the word of that type. Throws driver::Failure if that would change the value.
+  [[nodiscard]] std::uint64_t as(const BinaryType& type, const std::string& typeName) const;
+  [[nodiscard]] std::uint64_t asUnsigned() const;
+
+  std::string data;
+  bool isSized = true;  // otherwise, any bytes beyond the object's own are padding
+};
+
 // An expedited transfer: a read, or with 1 to 4 bytes a write.
 struct Sdo {
+  static constexpr std::uint32_t timedOut = 0x05040000;
+  static constexpr std::uint32_t generalError = 0x08000000;
+
+  // The object that a frame begins to write, with a transfer of any kind.
+  static std::optional<Sdo> writtenBy(const Frame& frame);
+
   [[nodiscard]] Frame request() const;
-  [[nodiscard]] Frame abortion() const;
+  [[nodiscard]] Frame abortion(std::uint32_t code) const;
   [[nodiscard]] bool isAnsweredBy(const Frame& frame) const;
   // Such an answer begins a longer transfer, which must be aborted.
   [[nodiscard]] bool isSegmented(const Frame& answer) const;
-  // The bytes that were read. Throws driver::Failure if the node has refused.
-  [[nodiscard]] std::string result(const Frame& answer) const;
+  // Throws driver::Failure if the node has refused.
+  [[nodiscard]] Upload result(const Frame& answer) const;
 
   unsigned node = 0;
   unsigned index = 0;

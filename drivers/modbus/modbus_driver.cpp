@@ -1,237 +1,204 @@
-// Modbus TCP and RTU, through libmodbus. docs/drivers/modbus.md has its commands.
-#include <modbus.h>
-#include <poll.h>
-#include <sys/file.h>
-#include <unistd.h>
+// Named registers over Modbus TCP and RTU. docs/drivers/modbus.md has its commands.
+#include "drivers/modbus/modbus_driver.hpp"
 
-#include <array>
-#include <cerrno>
+#include <fmt/core.h>
 
-#include "drivers/fieldbus.hpp"
-#include "drivers/serial/port.hpp"
+#include <set>
+#include <thread>
 
-namespace tactus::driver {
+#include "drivers/fieldbus_limits.hpp"
+#include "drivers/modbus/line.hpp"
+
+namespace tactus {
 namespace {
 
-using Kind = Failure::Kind;
-using Words = std::vector<std::uint16_t>;
+using namespace driver;
+using namespace modbus;
+using driver::Clock;
 
-enum class Table : std::uint8_t { Holding, Input, Coil, Discrete };
+constexpr std::chrono::milliseconds busyPause{50};
+
 std::vector<std::string> tableNames() { return {"holding", "input", "coil", "discrete"}; }
 
 struct Register {
-  [[nodiscard]] bool isBit() const { return table >= Table::Coil; }
-  [[nodiscard]] std::size_t size() const { return isBit() ? 1 : scalar.type.bytes / 2; }
   [[nodiscard]] std::size_t shiftOf(std::size_t word) const {
-    return 16 * (lowWordFirst ? word : size() - 1 - word);
+    return 16 * (lowWordFirst ? word : block.count - 1 - word);
   }
 
-  Table table = Table::Holding;
-  int address = 0;
-  int unit = 0;
+  Block block;
   Scalar scalar;
   bool lowWordFirst = false;
+  bool writesMultiple = false;
 };
+
+// The keys that a register takes from its node, unless it has them itself.
+Register withSharedKeys(Register one, Settings& settings) {
+  one.block.unit = static_cast<unsigned>(settings.whole("unit", 0, 255).value_or(one.block.unit));
+  if (const auto order = settings.choice("wordOrder", {"big", "little"}))
+    one.lowWordFirst = order == 1;
+  if (const auto form = settings.choice("writeAs", {"single", "multiple"}))
+    one.writesMultiple = form == 1;
+  return one;
+}
+
+Register readRegister(Settings& group, const Register& usual) {
+  const auto address = group.whole("address", 0, lastAddress);
+  if (!address) group.refuse("name", "a register needs an address, which counts from 0");
+  Register one = withSharedKeys(usual, group);
+  one.scalar = Scalar::from(group, "uint16");
+  if (one.scalar.type.bytes % 2 != 0)
+    group.refuse("type", "a register's type has 16, 32 or 64 bits");
+  one.block.table = static_cast<Table>(group.choice("table", tableNames()).value_or(0));
+  one.block.address = static_cast<unsigned>(*address);
+  if (!holdsBits(one.block.table))
+    one.block.count = static_cast<unsigned>(one.scalar.type.bytes / 2);
+  return one;
+}
 
 class ModbusDriver final : public Driver {
  public:
   void load(Settings& settings, Host& host) override {
-    const std::string& target = host.target();
-    if (target.starts_with('/')) {
-      port_ = SerialPort::from(target, settings, 19200);
-      // libmodbus takes any other rate for 9600, without a word.
-      constexpr std::array<std::size_t, 12> rates = {300,   600,   1200,  2400,   4800,   9600,
-                                                     19200, 38400, 57600, 115200, 230400, 460800};
-      if (std::find(rates.begin(), rates.end(), port_->baud) == rates.end())
-        settings.refuse("baud", "Modbus needs a usual baud rate, such as 9600 or 19200");
+    if (host.target().starts_with('/')) {
+      port_ = SerialPort::from(host.target(), settings, 19200);
+      port_->flow = SerialPort::Flow::None;
       lateReply_ = settings.duration("lateReply").value_or(std::chrono::seconds(2));
     } else {
-      splitHost(target, settings);
+      splitHost(host.target(), settings);
     }
-    unit_ = static_cast<int>(settings.whole("unit", 0, 255).value_or(1));
-    const std::size_t order = settings.choice("wordOrder", {"big", "little"}).value_or(0);
+    usual_ = withSharedKeys({.block = {.unit = 1}}, settings);
     registers_.load(settings, "registers",
-                    [&](Settings& group) { return readRegister(group, order); });
+                    [this](Settings& group) { return readRegister(group, usual_); });
+    limits_.load(settings);
   }
 
   void init() override {
-    context_ =
-        port_ ? modbus_new_rtu(port_->path.c_str(), static_cast<int>(port_->baud),
-                               "NEO"[static_cast<int>(port_->parity)],
-                               static_cast<int>(port_->dataBits), static_cast<int>(port_->stopBits))
-              : modbus_new_tcp_pi(hostName_.c_str(), service_.c_str());
-    if (context_ == nullptr) throw Failure(Kind::NotSent, modbus_strerror(errno));
-    connect();
+    line_ = port_ ? openRtu(*port_, lateReply_) : openTcp(hostName_, service_);
   }
 
-  // Nothing comes unasked, except a late reply or the end of the connection.
-  void control() override {
-    for (int reads = 0; reads < 64 && hasInput(Duration()); ++reads) {
-      std::array<char, 512> discarded{};
-      if (read(modbus_get_socket(context_), discarded.data(), discarded.size()) <= 0)
-        throw Failure(Kind::NotSent,
-                      port_ ? "it was unplugged" : "the instrument closed the connection");
-      owedUntil_ = {};
-    }
-  }
+  void control() override { line_->listen(); }
 
   Datum command(const Command& command) override {
+    const Clock::time_point deadline = Clock::now() + command.timeout;
     const Register* named = registers_.find(command.name);
-    if (named == nullptr) return readRaw(command);
+    if (named == nullptr) {
+      const Words words = read(rawBlockIn(command), deadline);
+      return std::vector<double>(words.begin(), words.end());
+    }
     const std::size_t count = command.hasQuestionMark ? 0 : 1;
     expectArguments(command, count, count, command.name + "?, or " + command.name + " and a value");
     if (!command.hasQuestionMark) {
-      write(*named, numberArgument(command, 0), command.timeout);
+      write(*named, wordsFor(command, *named), deadline);
       return 1.0;
     }
-    const Words words = fetch(*named, named->size(), command.timeout);
+    const Words words = read(named->block, deadline);
     std::uint64_t whole = 0;
     for (std::size_t index = 0; index < words.size(); ++index)
       whole |= std::uint64_t{words[index]} << named->shiftOf(index);
     return named->scalar.read(whole);
   }
 
-  void close() override {
-    if (context_ == nullptr) return;
-    modbus_close(context_);
-    modbus_free(std::exchange(context_, nullptr));
-  }
+  void close() override { line_.reset(); }
 
  private:
-  using Clock = std::chrono::steady_clock;
-
   void splitHost(std::string target, Settings& settings) {
     if (target.ends_with('/')) target.pop_back();
     const std::size_t colon = target.ends_with(']') ? std::string::npos : target.rfind(':');
     hostName_ = target.substr(0, colon);
     if (colon != std::string::npos) service_ = target.substr(colon + 1);
     if (hostName_.starts_with('[')) hostName_ = hostName_.substr(1, hostName_.size() - 2);
-    if (hostName_.empty() || service_.empty() ||
-        !std::all_of(service_.begin(), service_.end(), isDigit))
+    const auto number = parseWhole(service_, 10);
+    if (hostName_.empty() || !number)
       settings.refuse("address",
                       "the form is modbus://HOST[:PORT][?unit=N], or modbus:///dev/PORT");
+    if (number > UINT16_MAX) settings.refuse("address", "a port's number is at most 65535");
   }
 
-  Register readRegister(Settings& group, std::size_t order) const {
-    const auto address = group.whole("address", 0, 0xFFFF);
-    if (!address) group.refuse("name", "a register needs an address, which counts from 0");
-    Register one{static_cast<Table>(group.choice("table", tableNames()).value_or(0)),
-                 static_cast<int>(*address),
-                 static_cast<int>(group.whole("unit", 0, 255).value_or(unit_)),
-                 Scalar::from(group, "uint16"),
-                 group.choice("wordOrder", {"big", "little"}).value_or(order) == 1};
-    if (one.scalar.type.bytes % 2 != 0)
-      group.refuse("type", "a register's type has 16, 32 or 64 bits");
-    return one;
+  [[nodiscard]] Block rawBlockIn(const Command& command) const {
+    const std::vector<std::string> names = tableNames();
+    const auto found = std::find(names.begin(), names.end(), lowered(command.name));
+    if (found == names.end() || !command.hasQuestionMark) registers_.refuseName(command.name);
+    expectArguments(command, 1, 2, command.name + "? address [, count]");
+    const auto table = static_cast<Table>(found - names.begin());
+    return {table, usual_.block.unit, wholeArgument(command, 0, "the address", 0, lastAddress),
+            command.arguments.size() == 1
+                ? 1
+                : wholeArgument(command, 1, "the count", 1, mostInOneRead(table))};
   }
 
-  void connect() {
-    modbus_set_response_timeout(context_, 2, 0);
-    if (modbus_connect(context_) != 0)
-      throw Failure(Kind::NotSent, errno == EINPROGRESS ? "no response" : modbus_strerror(errno));
-    if (port_ && flock(modbus_get_socket(context_), LOCK_EX | LOCK_NB) != 0)
-      throw Failure(Kind::NotSent, "another program is using it");
+  // Unit 0 is every unit of a serial line. Over TCP, it and 255 are the server, whatever its unit.
+  [[nodiscard]] bool overlap(const Block& a, const Block& b) const {
+    const auto isAny = [this](unsigned unit) {
+      return unit == broadcast || (!port_ && unit == 255);
+    };
+    return a.table == b.table && (a.unit == b.unit || isAny(a.unit) || isAny(b.unit)) &&
+           a.address < b.address + b.count && b.address < a.address + a.count;
   }
 
-  [[nodiscard]] bool hasInput(Duration patience) const {
-    pollfd input{modbus_get_socket(context_), POLLIN, 0};
-    return poll(&input, 1,
-                static_cast<int>(std::chrono::ceil<std::chrono::milliseconds>(patience).count())) >
-           0;
-  }
-
-  // An RTU reply doesn't say what it answers, so one that is owed is waited out. Over TCP, it goes
-  // with its connection.
-  void prepare(const Register& target, Duration timeout) {
-    if (std::exchange(isOutOfStep_, false) && !port_) {
-      modbus_close(context_);
-      connect();
+  void refuseWayRoundLimit(const std::string& name, const Block& block) const {
+    if (limits_.has(name)) return;
+    for (const auto& [otherName, other] : registers_.all()) {
+      if (limits_.has(otherName) && overlap(block, other.block)) {
+        refuse(
+            fmt::format("it would write over {0}, which has a limit; write {0}, or give {1} a "
+                        "limit of its own",
+                        otherName, name));
+      }
     }
-    if (port_ && owedUntil_ > Clock::now()) {
-      if (!hasInput(std::chrono::milliseconds(20)))
-        throw Failure(Kind::Busy, "a late reply may still come");
-      while (hasInput(std::chrono::milliseconds(50))) control();
-    }
-    control();
-    const auto microseconds = std::max<std::int64_t>(timeout.count() / 1000, 1);
-    modbus_set_response_timeout(context_, static_cast<std::uint32_t>(microseconds / 1'000'000),
-                                static_cast<std::uint32_t>(microseconds % 1'000'000));
-    if (modbus_set_slave(context_, target.unit) != 0)
-      refuse("there can be no unit " + std::to_string(target.unit));
   }
 
-  void check(int result) {
-    const int error = errno;
-    if (result >= 0) return;
-    if (error >= EMBXILFUN && error <= EMBXGTAR)
-      refuse(std::string("the instrument refused: ") + modbus_strerror(error));
-    if (error != ETIMEDOUT && error < MODBUS_ENOBASE)
-      throw Failure(Kind::Lost, modbus_strerror(error));
-    isOutOfStep_ = true;
-    if (error == ETIMEDOUT) owedUntil_ = Clock::now() + lateReply_;
-    throw Failure(Kind::Timeout, error == ETIMEDOUT ? "timeout"
-                                                    : std::string("its reply is damaged: ") +
-                                                          modbus_strerror(error));
-  }
-
-  Words fetch(const Register& from, std::size_t count, Duration timeout) {
-    prepare(from, timeout);
-    if (from.isBit()) {
-      std::vector<std::uint8_t> bits(count);
-      check((from.table == Table::Coil ? modbus_read_bits : modbus_read_input_bits)(
-          context_, from.address, static_cast<int>(count), bits.data()));
-      return {bits.begin(), bits.end()};
-    }
-    Words words(count);
-    check((from.table == Table::Holding ? modbus_read_registers : modbus_read_input_registers)(
-        context_, from.address, static_cast<int>(count), words.data()));
+  [[nodiscard]] Words wordsFor(const Command& command, const Register& to) const {
+    const double value = numberArgument(command, 0);
+    const Table table = to.block.table;
+    if (table == Table::Input || table == Table::Discrete) refuse("it can only be read");
+    if (table == Table::Coil && value != 0 && value != 1) refuse("a coil is 0 or 1");
+    refuseWayRoundLimit(command.name, to.block);
+    const std::uint64_t whole = limits_.encode(command.name, to.scalar, value);
+    Words words(to.block.count);
+    for (std::size_t index = 0; index < words.size(); ++index)
+      words[index] = static_cast<std::uint16_t>(whole >> to.shiftOf(index));
     return words;
   }
 
-  void write(const Register& to, double value, Duration timeout) {
-    if (to.table == Table::Input || to.table == Table::Discrete) refuse("it can only be read");
-    if (to.isBit() && value != 0 && value != 1) refuse("a coil is 0 or 1");
-    const std::uint64_t whole = to.scalar.write(value);
-    Words words(to.size());
-    for (std::size_t index = 0; index < words.size(); ++index)
-      words[index] = static_cast<std::uint16_t>(whole >> to.shiftOf(index));
-    prepare(to, timeout);
-    if (words.size() > 1)
-      return check(modbus_write_registers(context_, to.address, static_cast<int>(words.size()),
-                                          words.data()));
-    check(to.isBit() ? modbus_write_bit(context_, to.address, words[0])
-                     : modbus_write_register(context_, to.address, words[0]));
+  // A busy instrument has done nothing, and wants to be asked again.
+  std::string exchange(const Request& request, Clock::time_point deadline) {
+    std::string reply = line_->exchange(request, deadline);
+    while (isException(reply, deviceBusy) && Clock::now() + (4 * busyPause) < deadline) {
+      std::this_thread::sleep_for(busyPause);
+      reply = line_->exchange(request, deadline);
+    }
+    return reply;
   }
 
-  Datum readRaw(const Command& command) {
-    const std::vector<std::string> names = tableNames();
-    const auto table = std::find(names.begin(), names.end(), lowered(command.name));
-    if (table == names.end() || !command.hasQuestionMark) registers_.refuseName(command.name);
-    expectArguments(command, 1, 2, command.name + "? address [, count]");
-    const Words words =
-        fetch({static_cast<Table>(table - names.begin()),
-               static_cast<int>(wholeArgument(command, 0, "the address", 0, 0xFFFF)), unit_},
-              command.arguments.size() == 1
-                  ? 1
-                  : wholeArgument(command, 1, "the count", 1, MODBUS_MAX_READ_REGISTERS),
-              command.timeout);
-    return std::vector<double>(words.begin(), words.end());
+  Words read(const Block& from, Clock::time_point deadline) {
+    const Request request = Request::read(from);
+    const std::string reply = exchange(request, deadline);
+    if (isException(reply)) raiseException(reply);
+    return request.wordsIn(reply);
+  }
+
+  void write(const Register& to, const Words& words, Clock::time_point deadline) {
+    const bool isMultiple = to.writesMultiple || words.size() > 1 || needMultiple_.contains(&to);
+    std::string reply = exchange(Request::write(to.block, words, isMultiple), deadline);
+    if (!isMultiple && isException(reply, illegalFunction)) {
+      reply = exchange(Request::write(to.block, words, true), deadline);
+      if (!isException(reply)) needMultiple_.insert(&to);
+    }
+    if (isException(reply)) raiseException(reply);
   }
 
   std::optional<SerialPort> port_;
+  Duration lateReply_{};
   std::string hostName_;
   std::string service_ = "502";
-  int unit_ = 1;
-  Duration lateReply_{};
+  Register usual_;
   NamedItems<Register> registers_;
-  modbus_t* context_ = nullptr;
-  bool isOutOfStep_ = false;
-  Clock::time_point owedUntil_;
+  NamedLimits limits_;
+  std::set<const Register*> needMultiple_;  // their instrument lacks function 5 or 6
+  std::unique_ptr<Line> line_;
 };
 
 }  // namespace
-}  // namespace tactus::driver
 
-void tactusPlugin(tactus::driver::Plugin& plugin) {
-  plugin.addDriver("modbus", [] { return std::make_unique<tactus::driver::ModbusDriver>(); });
-}
+std::unique_ptr<driver::Driver> makeModbusDriver() { return std::make_unique<ModbusDriver>(); }
+
+}  // namespace tactus

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cerrno>
 #include <cstring>
 #include <map>
 
@@ -42,18 +43,28 @@ bool configure(int descriptor, const SerialPort& port) {
   return ioctl(descriptor, TCSETS2, &mode) == 0;
 }
 
+// Programs claim a port with flock() or with TIOCEXCL. The second doesn't keep root out by itself.
+bool claim(int descriptor) {
+  int isExclusive = 0;
+  if (ioctl(descriptor, TIOCGEXCL, &isExclusive) == 0 && isExclusive != 0) {
+    errno = EBUSY;
+    return false;
+  }
+  return flock(descriptor, LOCK_EX | LOCK_NB) == 0;
+}
+
 }  // namespace
 
 int SerialPort::open() const {
   const int descriptor = ::open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-  if (descriptor >= 0 && flock(descriptor, LOCK_EX | LOCK_NB) == 0 &&
-      configure(descriptor, *this)) {
+  if (descriptor >= 0 && claim(descriptor) && configure(descriptor, *this)) {
     discardInput(descriptor);
     return descriptor;
   }
   const int error = errno;
   if (descriptor >= 0) ::close(descriptor);
-  if (error == EWOULDBLOCK) throw std::runtime_error("another program is using it");
+  if (error == EWOULDBLOCK || error == EBUSY)
+    throw std::runtime_error("another program is using it");
   if (error == ENOTTY) throw std::runtime_error("it is no serial port");
   throw std::runtime_error(error == EACCES ? "Permission denied; are you in the group dialout?"
                                            : std::strerror(error));

@@ -9,7 +9,6 @@ struct SerialPort {
   enum class Parity : std::uint8_t { None, Even, Odd };
   enum class Flow : std::uint8_t { None, Hardware, Software };
 
-  // Inline, for modules.
   static SerialPort from(std::string path, driver::Settings& settings, std::size_t usualBaud) {
     return {std::move(path),
             settings.whole("baud", 50, 12'000'000).value_or(usualBaud),

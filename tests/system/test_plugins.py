@@ -27,6 +27,6 @@ def test_what_is_no_plug_in_is_refused(lab):
 
 def test_a_missing_module_names_its_package(lab):
     (lab.folder / "bin").mkdir()
-    command = [shutil.copy(TACTUS, lab.folder / "bin"), "run", lab.write("a.seq", ""), "--node=P=modbus://127.0.0.1"]
+    command = [shutil.copy(TACTUS, lab.folder / "bin"), "run", lab.write("a.seq", ""), "--node=P=zmq://127.0.0.1:1"]
     done = subprocess.run(command, cwd=lab.folder, capture_output=True, text=True)
-    assert done.returncode == 2 and "install libmodbus-dev" in done.stderr
+    assert done.returncode == 2 and "install cppzmq-dev" in done.stderr

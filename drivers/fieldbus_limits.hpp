@@ -1,0 +1,26 @@
+// The guard checks the number in a command against the limits on its name. This is the rest, which
+// needs a driver's table: what that number is rounded to, and which names have a limit.
+#pragma once
+
+#include "drivers/fieldbus.hpp"
+
+namespace tactus::driver {
+
+struct Range {
+  double min = -HUGE_VAL;
+  double max = HUGE_VAL;
+};
+
+class NamedLimits {
+ public:
+  void load(Settings& node);
+  [[nodiscard]] bool has(const std::string& name) const { return ranges_.contains(lowered(name)); }
+  // As Scalar::write, but rounding never takes the value beyond a limit on that name.
+  [[nodiscard]] std::uint64_t encode(const std::string& name, const Scalar& scalar,
+                                     double value) const;
+
+ private:
+  std::map<std::string, Range> ranges_;
+};
+
+}  // namespace tactus::driver

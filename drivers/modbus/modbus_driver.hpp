@@ -1,0 +1,9 @@
+#pragma once
+
+#include "drivers/driver.hpp"
+
+namespace tactus {
+
+std::unique_ptr<driver::Driver> makeModbusDriver();
+
+}  // namespace tactus

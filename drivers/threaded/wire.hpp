@@ -1,0 +1,44 @@
+// A descriptor that a driver reads and writes on its own thread, where it may wait.
+#pragma once
+
+#include <string_view>
+
+#include "drivers/driver.hpp"
+
+namespace tactus::driver {
+
+using Clock = std::chrono::steady_clock;
+
+// Any descriptor's number will do: select() would overrun its set beyond 1,023.
+class Wire {
+ public:
+  // Owns it. It must be non-blocking. -1 throws NotSent, with errno's reason.
+  explicit Wire(int descriptor);
+  ~Wire();
+  Wire(const Wire&) = delete;
+  Wire& operator=(const Wire&) = delete;
+
+  [[nodiscard]] int descriptor() const { return descriptor_; }
+  // Both also end, with true, at an error or a hang-up.
+  [[nodiscard]] bool awaitInput(Clock::time_point deadline) const;
+  [[nodiscard]] bool awaitRoom(Clock::time_point deadline) const;
+  // What has come, if anything. Throws NotSent if the other end has gone.
+  [[nodiscard]] std::string read(std::size_t most = 16384) const;
+  // Throws Later or NotSent if nothing went out, and otherwise Lost.
+  void write(std::string_view bytes) const;
+
+ private:
+  int descriptor_;
+};
+
+// For what follows the sending of a command: if the link fails then, it must not be sent again.
+template <typename Step>
+auto afterSending(Step step) try {
+  return step();
+} catch (Failure& failure) {
+  if (failure.kind == Failure::Kind::NotSent || failure.kind == Failure::Kind::Later)
+    failure.kind = Failure::Kind::Lost;
+  throw;
+}
+
+}  // namespace tactus::driver
