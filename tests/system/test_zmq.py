@@ -2,7 +2,9 @@
 
 import socket
 
-from support import free_port, kill, read_until
+import pytest
+from scripted_buses import CROWDED
+from support import PATIENCE, free_port, kill, read_until
 
 
 def test_every_message_reaches_the_hook_in_order_across_a_restart(lab):
@@ -60,3 +62,55 @@ def test_a_port_that_hangs_up_at_once_is_reported(lab):
             other_service.accept()[0].close()
         process.terminate()
     assert "no publisher is there" in process.communicate()[1] and process.returncode == 143
+
+
+FIRST_MESSAGE = 'SET text = ""\nON DATA "Z"\nSET text = $event.value.text\nDONE\nWAIT UNTIL $text != ""\nPRINT $text'
+
+
+@pytest.mark.parametrize("listening, named", [("[::1]", "[::1]"), ("127.0.0.1", "localhost")])
+def test_ipv6_and_names_with_descriptors_above_1023(lab, listening, named):
+    port = free_port()
+    lab.peer("zmq_publisher", port, listening).stdin.write("hello\n")
+    assert lab.output(FIRST_MESSAGE, f"--node=Z=zmq://{named}:{port}", wrapper=CROWDED) == ["hello"]
+
+
+@pytest.mark.parametrize("address", ["[::1]", "127.0.0.1:", "127.0.0.1:70000", "127.0.0.1:http"])
+def test_an_address_without_a_port_is_refused(lab, address):
+    done = lab.run("PRINT 1", f"--node=Z=zmq://{address}")
+    assert done.returncode == 2 and "zmq://HOST:PORT" in done.stderr
+
+
+def greeting(mechanism):
+    return b"\xff" + bytes(8) + b"\x7f\3\0" + mechanism.ljust(52, b"\0")
+
+
+READY = greeting(b"NULL") + b"\4\x19\5READY\x0bSocket-Type\0\0\0\3PUB"
+
+
+def test_it_connects_again_after_a_message_that_is_too_long(lab):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        node = f"--node=Z=zmq://127.0.0.1:{server.getsockname()[1]}"
+        process = lab.start('ON DATA "Z"\nPRINT $event.value.text\nDONE\nSLEEP 1h', node)
+        server.settimeout(PATIENCE)
+        for text in ["a", "b"]:
+            with server.accept()[0] as connection:
+                connection.sendall(READY)
+                heard = b""
+                while b"SUB" not in heard:
+                    heard += connection.recv(1000) or pytest.fail("the handshake has failed")
+                connection.sendall(b"\0\1" + text.encode())
+                assert process.stdout.readline() == text + "\n"
+                connection.sendall(b"\2" + ((64 << 20) + 1).to_bytes(8, "big"))
+                read_until(process.stderr, "a message is lost")
+
+
+def test_it_connects_again_after_a_failed_handshake(lab):
+    port = free_port()
+    with socket.create_server(("127.0.0.1", port)) as server:
+        process = lab.start(FIRST_MESSAGE, f"--node=Z=zmq://127.0.0.1:{port}")
+        with server.accept()[0] as connection:
+            connection.sendall(greeting(b"PLAIN"))
+            while connection.recv(1000):
+                pass
+    lab.peer("zmq_publisher", port).stdin.write("hello\n")
+    assert process.communicate(timeout=PATIENCE)[0] == "hello\n"
