@@ -153,8 +153,8 @@ void Executor::toInstrument(const std::string& sender, const Fields& request, Re
     Outcome outcome{kinds.at(static_cast<std::size_t>(answer.kind)), answer.text};
     std::string line;
     appendLine(line, {&answer.text, 1});
-    if (line.size() > mostItemBytes)
-      outcome = {Kind::Refused, "the reply is too long to go to another host"};
+    if (const std::string why = post_.whyTooLong(line); !why.empty())
+      outcome = {Kind::Refused, "the reply is " + why};
     conclude(sender, number, std::move(outcome));
   };
   // Tasks use their own numbers, which never get this high.
@@ -189,9 +189,11 @@ void Executor::answer(const std::function<bool(Nanoseconds)>& hasSettled) {
           !hasSettled(result.settlingSince))
         return false;
       // Only a request that comes again needs to hear that it is still being worked on.
-      if (!std::exchange(result.isNew, false) || result.outcome.kind != Kind::Pending)
-        appendLine(items, replyOf(number, result));
-      if (items.size() > batchBytes) send();
+      if (std::exchange(result.isNew, false) && result.outcome.kind == Kind::Pending) return true;
+      std::string line;
+      appendLine(line, replyOf(number, result));
+      if (post_.isFull(items, line)) send();
+      items += line;
       return true;
     });
     if (!items.empty()) send();

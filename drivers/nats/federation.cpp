@@ -87,10 +87,14 @@ class Member final : public Federation, private fsm::Remote {
   }
 
   void leave() override {
+    // So that the last change of a parameter goes out too.
+    reviewTimer_.cancel();
     exchange();
     for (auto& [name, unit] : owned_) unit.publisher.end();
     points_->end();
     tick_.cancel();
+    post_->session().finish();
+    reportRefusals();
   }
 
   void start() override {
@@ -173,6 +177,10 @@ class Member final : public Federation, private fsm::Remote {
     onLoss_();
   }
 
+  void reportRefusals() {
+    if (!post_->reportRefusals()) machine_->noteFailure();
+  }
+
   // A status, a mode or a parameter can change without any announcement.
   void reviewAll() {
     const std::uint64_t slices = machine_->engine().slices() + machine_->scheduler().slices();
@@ -193,6 +201,7 @@ class Member final : public Federation, private fsm::Remote {
     }
     for (auto& [name, follower] : followed_) follower.tick();
     points_->tick();
+    reportRefusals();
     exchange();
   }
 

@@ -12,10 +12,6 @@
 
 namespace tactus::nats {
 
-// A server takes 1 MiB, unless it is told otherwise.
-inline constexpr std::size_t batchBytes = std::size_t{128} << 10;
-inline constexpr std::size_t mostItemBytes = std::size_t{768} << 10;
-
 using Fields = std::vector<std::string>;
 
 void appendLine(std::string& out, std::span<const std::string> fields);

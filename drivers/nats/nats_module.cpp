@@ -1,9 +1,11 @@
 #include <nats/nats.h>
 
+#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <mutex>
 #include <optional>
+#include <set>
 #include <stdexcept>
 #include <thread>
 #include <utility>
@@ -16,11 +18,15 @@ namespace {
 constexpr std::size_t mostWaitingBytes = std::size_t{64} << 20;
 constexpr std::int64_t patienceMs = 1000;
 constexpr std::int64_t retryMs = 100;
+constexpr std::size_t usualPayload = std::size_t{1} << 20;
 
 // The library's threads outlive a session, and so does this.
 struct Listener {
   std::mutex mutex;
   Session::Events events;
+  std::set<std::string> refused;  // so that what is tried again and again is told once
+  std::vector<std::string> untold;
+  std::atomic<std::size_t> longestMessage = usualPayload;
 };
 
 Listener& listener() {
@@ -31,6 +37,22 @@ Listener& listener() {
 void tellLink(bool isUp, std::string where) {
   const std::lock_guard lock(listener().mutex);
   if (listener().events.link) listener().events.link(isUp, std::move(where));
+}
+
+void noteRefusal(const std::string& kind, const std::string& why) {
+  const std::lock_guard lock(listener().mutex);
+  if (listener().refused.insert(kind).second) listener().untold.push_back(why);
+}
+
+void noteTooLong(const std::string& subject, std::size_t size) {
+  noteRefusal(subject, "a message of " + std::to_string(size) + " bytes for " + subject +
+                           " is above its max_payload of " +
+                           std::to_string(listener().longestMessage));
+}
+
+// Each request to JetStream may have a subject of its own for its reply.
+void noteServerError(const std::string& text) {
+  noteRefusal(text.substr(0, text.find("_INBOX.")), text);
 }
 
 void onMessage(natsConnection* /*link*/, natsSubscription* /*from*/, natsMsg* message,
@@ -44,6 +66,8 @@ void onMessage(natsConnection* /*link*/, natsSubscription* /*from*/, natsMsg* me
 }
 
 void onUp(natsConnection* link, void* /*closure*/) {
+  if (const std::int64_t most = natsConnection_GetMaxPayload(link); most > 0)
+    listener().longestMessage = most;
   std::string url(256, '\0');
   natsConnection_GetConnectedUrl(link, url.data(), url.size());
   url.resize(url.find('\0'));
@@ -63,6 +87,21 @@ std::string explain(natsStatus status) {
   if (text.starts_with('(')) text.erase(0, text.find(')') + 1);
   text.erase(0, text.find_first_not_of(": "));
   return text.empty() ? natsStatus_GetText(status) : text;
+}
+
+// A message that a slow reader drops is no refusal: it leaves a gap, which is noticed and filled.
+void onError(natsConnection* /*link*/, natsSubscription* /*from*/, natsStatus status,
+             void* /*closure*/) {
+  if (status == NATS_NOT_PERMITTED || status == NATS_CONNECTION_AUTH_FAILED)
+    noteServerError(explain(status));
+}
+
+// The library calls onError() a moment later, and not at all for an error that ends the connection.
+void noteLastError(natsConnection* link) {
+  const char* text = nullptr;
+  const natsStatus status = natsConnection_GetLastError(link, &text);
+  if (status == NATS_NOT_PERMITTED || (status == NATS_ERR && natsConnection_IsClosed(link)))
+    noteServerError(text);
 }
 
 void require(natsStatus status) {
@@ -110,21 +149,14 @@ class LibrarySession final : public Session {
     natsOptions_SetNoEcho(options, true);
     natsOptions_SetDisconnectedCB(options, onDown, nullptr);
     natsOptions_SetReconnectedCB(options, onUp, nullptr);
-    // A message that is dropped leaves a gap, which its reader notices.
-    natsOptions_SetErrorHandler(
-        options, [](natsConnection*, natsSubscription*, natsStatus, void*) {}, nullptr);
+    natsOptions_SetErrorHandler(options, onError, nullptr);
     // With one thread for all subjects, a reply can't overtake the news that was sent before it.
     natsOptions_UseGlobalMessageDelivery(options, true);
     addCredentials(access);
   }
 
   ~LibrarySession() override {
-    {
-      const std::lock_guard lock(mutex_);
-      isClosing_ = true;
-    }
-    changed_.notify_all();
-    if (pump_.joinable()) pump_.join();
+    finish();
     const std::lock_guard lock(listener().mutex);
     listener().events = {};
   }
@@ -159,6 +191,22 @@ class LibrarySession final : public Session {
     changed_.notify_all();
   }
 
+  std::size_t longestMessage() override { return listener().longestMessage; }
+
+  std::vector<std::string> takeRefusals() override {
+    const std::lock_guard lock(listener().mutex);
+    return std::exchange(listener().untold, {});
+  }
+
+  void finish() override {
+    {
+      const std::lock_guard lock(mutex_);
+      isClosing_ = true;
+    }
+    changed_.notify_all();
+    if (pump_.joinable()) pump_.join();
+  }
+
   Entry get(const std::string& key) override {
     const std::shared_ptr<Link> link = withStore();
     kvEntry* found = nullptr;
@@ -177,10 +225,12 @@ class LibrarySession final : public Session {
     std::uint64_t revision = 0;
     const auto size = static_cast<int>(value.size());
     const auto write = expected ? kvStore_Create : kvStore_Put;
-    check(expected > 0
-              ? kvStore_Update(&revision, link->store, key.c_str(), value.data(), size, *expected)
-              : write(&revision, link->store, key.c_str(), value.data(), size),
-          *link);
+    const natsStatus status =
+        expected > 0
+            ? kvStore_Update(&revision, link->store, key.c_str(), value.data(), size, *expected)
+            : write(&revision, link->store, key.c_str(), value.data(), size);
+    if (status == NATS_MAX_PAYLOAD) noteTooLong("the key " + key, value.size());
+    check(status, *link);
     return revision;
   }
 
@@ -240,11 +290,18 @@ class LibrarySession final : public Session {
       lock.unlock();
       if (link && !natsConnection_IsClosed(link->connection)) {
         work(*link, subjects, messages, isLast);
-      } else if (!isLast && open() != NATS_OK) {
-        std::this_thread::sleep_for(std::chrono::milliseconds(retryMs));
+      } else {
+        if (link) noteLastError(link->connection);
+        if (!isLast) reopen();
       }
       lock.lock();
     }
+  }
+
+  void reopen() {
+    const natsStatus status = open();
+    if (status == NATS_CONNECTION_AUTH_FAILED) noteServerError(explain(status));
+    if (status != NATS_OK) std::this_thread::sleep_for(std::chrono::milliseconds(retryMs));
   }
 
   static void work(Link& link, const std::vector<std::string>& subjects,
@@ -260,11 +317,14 @@ class LibrarySession final : public Session {
       return natsConnection_Status(link.connection) == NATS_CONN_STATUS_CONNECTED;
     };
     for (const auto& [subject, bytes] : messages) {
-      if (isUp())
-        natsConnection_Publish(link.connection, subject.c_str(), bytes.data(),
-                               static_cast<int>(bytes.size()));
+      // Any other failure is that of the connection, which onDown() reports.
+      if (isUp() && natsConnection_Publish(link.connection, subject.c_str(), bytes.data(),
+                                           static_cast<int>(bytes.size())) == NATS_MAX_PAYLOAD)
+        noteTooLong(subject, bytes.size());
     }
-    if (isLast && isUp()) natsConnection_FlushTimeout(link.connection, patienceMs);
+    if (!isLast || !isUp()) return;
+    natsConnection_FlushTimeout(link.connection, patienceMs);
+    noteLastError(link.connection);
   }
 
   // A server that has restarted may have lost the bucket.

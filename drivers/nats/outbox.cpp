@@ -8,8 +8,8 @@ namespace tactus::nats {
 std::int64_t Outbox::add(Fields request, Callback callback) {
   std::string line;
   appendLine(line, request);
-  if (line.size() > mostItemBytes) {
-    callback({Outcome::Kind::Refused, "it is too long to go to another host"});
+  if (const std::string why = post_.whyTooLong(line); !why.empty()) {
+    callback({Outcome::Kind::Refused, "it is " + why});
     return 0;
   }
   request.insert(request.begin(), {std::to_string(++last_), ""});
@@ -28,16 +28,18 @@ void Outbox::send(Requests::iterator first, const NewsHead& latest) {
   const std::string head =
       headOf({"requests", post_.process, latest.process, std::to_string(open_.begin()->first)});
   std::string items;
-  for (auto next = first; next != open_.end();) {
+  for (auto next = first; next != open_.end(); ++next) {
     Request& request = next->second;
     if (std::exchange(request.sentAt, post_.now()) == never) {
       request.fields[1] = std::to_string(latest.ticket);
       request.heardAt = request.sentAt;
     }
-    appendLine(items, request.fields);
-    if (++next == open_.end() || items.size() > batchBytes)
-      post_.publish("to", unit_, head + std::exchange(items, {}));
+    std::string line;
+    appendLine(line, request.fields);
+    if (post_.isFull(items, line)) post_.publish("to", unit_, head + std::exchange(items, {}));
+    items += line;
   }
+  if (!items.empty()) post_.publish("to", unit_, head + items);
   lastSent_ = last_;
 }
 

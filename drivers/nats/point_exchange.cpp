@@ -1,5 +1,7 @@
 #include "drivers/nats/point_exchange.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -51,16 +53,32 @@ void PointExchange::offer(const std::string& name, Subscriber& subscriber, const
   if (copies_.contains(&point) ||
       std::none_of(subscriber.patterns.begin(), subscriber.patterns.end(), isWanted))
     return;
-  const bool isTooLong =
+  const std::string line = lineOf(point);
+  if (post_.isFull(subscriber.items, line)) send(name, subscriber);
+  subscriber.items += line;
+}
+
+// A value that can't be sent goes as invalid, so that nobody takes the one before for current.
+std::string PointExchange::lineOf(const Point& point) {
+  const auto lineWith = [&point](Quality quality, Value value) {
+    Fields item = {point.name, std::to_string(point.time),
+                   std::string(qualityNames[static_cast<std::size_t>(quality)]), point.unit};
+    if (!value.isUnset()) item.push_back(fieldOf(fsm::toDatum(value)));
+    std::string line;
+    appendLine(line, item);
+    return line;
+  };
+  const bool isAboveLimit =
       point.value.isText() && point.value.text().view().size() > mostItemBytes / 2;
-  Fields item = {
-      point.name, std::to_string(point.time),
-      std::string(
-          qualityNames[static_cast<std::size_t>(isTooLong ? Quality::Invalid : point.quality)]),
-      point.unit};
-  if (!point.value.isUnset() && !isTooLong) item.push_back(fieldOf(fsm::toDatum(point.value)));
-  appendLine(subscriber.items, item);
-  if (subscriber.items.size() > batchBytes) send(name, subscriber);
+  std::string line = isAboveLimit ? "" : lineWith(point.quality, point.value);
+  const std::string why = isAboveLimit ? "too long to go to another host" : post_.whyTooLong(line);
+  if (why.empty()) return line;
+  if (tooLong_.insert(point.name).second) {
+    post_.reporter.report({.message = fmt::format("the value of {} is {}", point.name, why),
+                           .hint = "its subscribers have it as invalid"});
+    machine_.noteFailure();
+  }
+  return lineWith(Quality::Invalid, Value());
 }
 
 void PointExchange::send(const std::string& name, Subscriber& subscriber, bool isLast) {

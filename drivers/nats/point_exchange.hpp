@@ -3,6 +3,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <unordered_map>
 
 #include "drivers/nats/post.hpp"
@@ -35,6 +36,7 @@ class PointExchange {
 
   void hearWish(const Message& wish);
   void offer(const std::string& name, Subscriber& subscriber, const Point& point);
+  std::string lineOf(const Point& point);
   void send(const std::string& name, Subscriber& subscriber, bool isLast = false);
   void hearValues(const Message& values);
   void wish();
@@ -47,6 +49,7 @@ class PointExchange {
   std::map<std::string, Subscriber> subscribers_;  // both by process
   std::map<std::string, Source> sources_;
   std::unordered_map<const Point*, std::string> copies_;  // each with its source
+  std::set<std::string> tooLong_;                         // the points that have been reported so
   std::int64_t round_ = 0;
   Nanoseconds wishedAt_ = -second;
   bool hasGap_ = false;

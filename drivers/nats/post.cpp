@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <random>
 #include <stdexcept>
 #include <utility>
@@ -62,6 +63,30 @@ void Post::subscribe(std::string_view topic, std::string_view name, Handler hand
 
 void Post::publish(std::string_view topic, std::string_view name, std::string bytes) {
   session_->publish(subjectOf(topic, name), std::move(bytes));
+}
+
+bool Post::reportRefusals() {
+  const std::vector<std::string> refusals = session_->takeRefusals();
+  for (const std::string& why : refusals) {
+    reporter.report({.message = "NATS: the server refuses: " + why,
+                     .hint = fmt::format("its configuration must let this host use tactus.{}.> and "
+                                         "JetStream, with a max_payload that is large enough",
+                                         system_)});
+  }
+  return refusals.empty();
+}
+
+std::size_t Post::batchBytes() const {
+  return std::min(std::size_t{128} << 10, session_->longestMessage() / 8);
+}
+
+std::string Post::whyTooLong(const std::string& line) const {
+  constexpr std::size_t roomForHead = 256;
+  const std::size_t longest = session_->longestMessage();
+  if (line.size() > mostItemBytes) return "too long to go to another host";
+  if (line.size() + roomForHead <= longest) return {};
+  return fmt::format(
+      "too long to go to another host, since the NATS server's max_payload is {} bytes", longest);
 }
 
 void Post::onVmThread(std::function<void()> callback) {

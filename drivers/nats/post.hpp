@@ -10,6 +10,9 @@
 
 namespace tactus::nats {
 
+// Of one line of a message. A server takes messages of 1 MiB, unless it is told otherwise.
+inline constexpr std::size_t mostItemBytes = std::size_t{768} << 10;
+
 class Post {
  public:
   using Handler = std::function<void(const Message&)>;
@@ -25,6 +28,18 @@ class Post {
   void onVmThread(std::function<void()> callback);
   // A message that makes no sense is reported, and does no harm.
   void guarded(const std::function<void()>& read);
+
+  // Reports what the server has refused since the last call. False if there was anything.
+  bool reportRefusals();
+
+  // Lines are gathered into messages of about this size.
+  [[nodiscard]] std::size_t batchBytes() const;
+  // Whether the items that are gathered must be sent before that line is added.
+  [[nodiscard]] bool isFull(const std::string& items, const std::string& line) const {
+    return !items.empty() && items.size() + line.size() > batchBytes();
+  }
+  // Empty if that line fits into a message. Otherwise it goes on from "it is".
+  [[nodiscard]] std::string whyTooLong(const std::string& line) const;
 
   Session& session() { return *session_; }
   [[nodiscard]] Nanoseconds now() const { return loop.realTimers().now(); }

@@ -96,7 +96,7 @@ void Publisher::review(const fsm::Object& object, Told& told) {
   if (isSame) return;
   told = {state, busy, object.status, object.mode, object.peek().owner, object.peek().parameters};
   if (isActive()) describe(object, changes_);
-  if (changes_.size() > batchBytes) flush();
+  if (changes_.size() > post_.batchBytes()) flush();
 }
 
 void Publisher::review(const fsm::Object& object) {
@@ -134,7 +134,7 @@ Parts Publisher::whole() {
   if (!changes_.empty()) flush();
   Parts parts(1);
   for (const auto& [object, told] : told_) {
-    if (parts.back().size() > batchBytes) parts.emplace_back();
+    if (parts.back().size() > post_.batchBytes()) parts.emplace_back();
     describe(*object, parts.back());
   }
   NewsHead head = head_;

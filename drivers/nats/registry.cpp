@@ -52,7 +52,13 @@ void Registry::claim() {
   if (!post_.session().isUp()) return;
   std::unique_lock lock(mutex_);
   const auto isDecided = [this] { return ownsAll_ || !refusal_.empty(); };
-  if (!changed_.wait_for(lock, startPatience, isDecided) && !trouble_.empty())
+  const auto giveUpAt = std::chrono::steady_clock::now() + startPatience;
+  while (!changed_.wait_for(lock, std::chrono::nanoseconds(retry), isDecided) &&
+         std::chrono::steady_clock::now() < giveUpAt) {
+    if (!post_.reportRefusals())
+      throw InputError({}, "NATS doesn't let this host claim what it runs");
+  }
+  if (!isDecided() && !trouble_.empty())
     throw InputError({}, "NATS has no key-value store that answers: " + trouble_,
                      "nats-server needs --jetstream, and a cluster most of its servers");
   if (!refusal_.empty()) throw InputError({}, refusal_, "stop that process first");

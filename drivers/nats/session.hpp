@@ -44,6 +44,12 @@ class Session {
   // Neither waits. A message is dropped if there is no connection, or too much is waiting for it.
   virtual void subscribe(std::string subject) = 0;
   virtual void publish(std::string subject, std::string bytes) = 0;
+  // The server's `max_payload`.
+  [[nodiscard]] virtual std::size_t longestMessage() = 0;
+  // What the server, or the library for it, has refused since the last call. Each is told once.
+  virtual std::vector<std::string> takeRefusals() = 0;
+  // Sends what is waiting, and waits briefly for any refusal of it. Nothing is sent afterwards.
+  virtual void finish() = 0;
 
   // The key-value store, for one thread. They wait, and throw std::runtime_error.
   virtual Entry get(const std::string& key) = 0;
