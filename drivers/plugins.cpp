@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "drivers/can/can_driver.hpp"
+#include "drivers/modbus/modbus_driver.hpp"
 #include "drivers/threaded/translation.hpp"
 #include "vm/builtins.hpp"
 #include "vm/installation.hpp"
@@ -19,8 +20,8 @@ struct Module {
   std::string_view package;
 };
 
-constexpr std::array modules = {Module{"epics", "libca-dev"}, Module{"modbus", "libmodbus-dev"},
-                                Module{"vxi11", "libtirpc-dev"}, Module{"zmq", "cppzmq-dev"}};
+constexpr std::array modules = {Module{"epics", "libca-dev"}, Module{"vxi11", "libtirpc-dev"},
+                                Module{"zmq", "cppzmq-dev"}};
 
 Value callPlugin(Call& call,
                  const std::function<driver::Datum(const std::vector<driver::Datum>&)>& function) {
@@ -67,6 +68,7 @@ std::unique_ptr<driver::Driver> Plugins::make(const std::string& kind, const Pla
     load(path, namedAt);
   }
   if (factories_.contains(kind)) return factories_[kind]();
+  if (kind == "modbus") return makeModbusDriver();
   return kind == "can" ? makeCanDriver() : nullptr;
 }
 
