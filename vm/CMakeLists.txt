@@ -42,6 +42,7 @@ tactus_layer(vm PRIVATE ${CMAKE_DL_LIBS} Threads::Threads SOURCES
   clock.cpp
   debugger.cpp
   device.cpp
+  device_commands.cpp
   devices.cpp
   disassembler.cpp
   display.cpp

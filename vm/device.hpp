@@ -19,6 +19,9 @@ struct Withdrawal;
 class Device final : public fsm::Proxy {
  public:
   struct Request {
+    // For a message.
+    [[nodiscard]] std::string title() const;
+
     std::string name;
     Value arguments;
     // Gets what the method returned, which may be unset, or why it failed.
