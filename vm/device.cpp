@@ -108,6 +108,7 @@ void Device::methodEnded(const Task& task) {
   if (task.id != methodTask_) return;
   methodTask_ = 0;
   methodDeadline_.reset();
+  if (task.fault && stage_ == Stage::Starting) stage_ = Stage::Failed;
   if (method_ == Method::Close && task.fault) machine_.noteFailure();
   afterMethod();
 }

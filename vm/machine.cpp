@@ -136,6 +136,9 @@ void Machine::finishPhase() {
       eventHooks_->stop();
       sequencer_->interlocks().disarmIf([](std::uint32_t, Task::Role) { return true; });
       engine_->stopTimers();
+      // The hooks of an aborted sequence may have queued more until now.
+      if (withdrawals_->isWithdrawn(withdrawals_->sequence()))
+        withdrawals_->aborted(withdrawals_->sequence(), "the sequence is over");
       break;
     case Phase::Draining:
       awaitDevices();

@@ -24,6 +24,12 @@ const Action* actionFor(const Object& object, const Cause& cause) {
   return action;
 }
 
+// A parent has rules for a dead child, but a script that has sent a command counts on it.
+bool isLostOnDeadDevice(const Object& object, const Cause& cause) {
+  return object.proxy != nullptr && object.cause.kind == Cause::Kind::Death &&
+         cause.by == nullptr && cause.author.kind == Author::Kind::Sequence;
+}
+
 }  // namespace
 
 void Engine::takeTurn(Object& object) {
@@ -46,6 +52,7 @@ void Engine::takeTurn(Object& object) {
       command.response != nullptr ? command.response : actionFor(object, command.cause);
   if (command.response == nullptr) object.lastTrigger = command.cause.by;
   if (action == nullptr) watchdog_.dropped(object, command);
+  if (action == nullptr && isLostOnDeadDevice(object, command.cause)) machine_.noteFailure();
   if (action == nullptr || !watchdog_.mayAct(object, command)) {
     drop(object, command);
     return;
