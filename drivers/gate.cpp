@@ -30,10 +30,6 @@ void Gate::passWithdrawn() {
   while (released_ > 0 && unwritten_.front().empty()) countWritten();
 }
 
-void Gate::send(std::string command) {
-  submit({std::move(command), {.author = {.kind = Author::Kind::Sequence}}});
-}
-
 void Gate::submit(QueuedCommand command) {
   unwritten_.push_back(command.text);
   authors_.push_back(command.envelope.author);

@@ -26,6 +26,7 @@ class Gate final : public Channel {
 
   // The commands from number `written` on. One that was withdrawn keeps its number, and is empty.
   [[nodiscard]] const std::deque<std::string>& unwritten() const { return unwritten_; }
+  [[nodiscard]] const std::deque<Author>& authors() const { return authors_; }
   [[nodiscard]] bool isWaiting() const { return !waiting_.empty() || hasWithdrawn_; }
   // All that has come so far is in the record that is about to be written, and goes on open().
   void seal() {
@@ -34,8 +35,6 @@ class Gate final : public Channel {
   }
   void open();
 
-  // For one of unwritten(), from a journal.
-  void send(std::string command);
   void submit(QueuedCommand command) override;
   std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
   void ask(std::uint64_t id, Question question) override;

@@ -11,12 +11,18 @@
 #include "drivers/stand_in/stand_in.hpp"
 #include "drivers/threaded/driver_channel.hpp"
 #include "stdlib/data/names.hpp"
+#include "vm/archive.hpp"
 #include "vm/devices.hpp"
 #include "vm/node_command.hpp"
 #include "vm/script_error.hpp"
 #include "vm/text/strings.hpp"
 
 namespace tactus {
+namespace {
+
+constexpr const char* bridgeName = "the COM handler";
+
+}  // namespace
 
 void Nodes::add(const NodeSettings& settings, Plugins& plugins) {
   const bool hasAddress = !settings.address.text.empty();
@@ -109,7 +115,7 @@ Bridge& Nodes::openBridge(const std::string& moduleName) {
 
 void Nodes::intercept(const std::function<Channel&(const std::string&, Channel&)>& wrap) {
   for (auto& [name, node] : nodes_) node.entrance = &wrap(name, *node.link);
-  if (bridge_) bridgeEntrance_ = &wrap("the COM handler", *bridge_);
+  if (bridge_) bridgeEntrance_ = &wrap(bridgeName, *bridge_);
 }
 
 std::vector<std::string> Nodes::names() const {
@@ -199,7 +205,7 @@ std::vector<TaskId> Nodes::withdraw(const Withdrawal& order) {
       lines.push_back(prefix + command.text);
       tasks.push_back(command.envelope.task);
       if (order.isForNow) {
-        keptBack_.emplace_back(&channel, std::move(command));
+        keptBack_.emplace_back(name, std::move(command));
       } else {
         command.envelope.end("it was withdrawn");
       }
@@ -208,14 +214,28 @@ std::vector<TaskId> Nodes::withdraw(const Withdrawal& order) {
   };
   for (auto& [name, node] : nodes_)
     withdrawFrom(*node.entrance, name, ":" + name + ":", node.link->isSimulated());
-  if (bridge_) withdrawFrom(*bridgeEntrance_, "the COM handler", ":", false);
+  if (bridge_) withdrawFrom(*bridgeEntrance_, bridgeName, ":", false);
   return tasks;
 }
 
 void Nodes::endPause(bool sendsThem) {
-  for (auto& [channel, command] : std::exchange(keptBack_, {})) {
-    if (sendsThem) channel->submit(std::move(command));
+  for (auto& [name, command] : std::exchange(keptBack_, {})) {
+    const auto node = nodes_.find(name);
+    if (!sendsThem) continue;
+    if (node != nodes_.end()) {
+      node->second.entrance->submit(std::move(command));
+    } else if (name == bridgeName && bridge_) {
+      bridgeEntrance_->submit(std::move(command));
+    } else {
+      reporter_.report({.message = fmt::format("{} can't be sent, because {} has no address now",
+                                               excerpt(command.text), name)});
+    }
   }
+}
+
+void Nodes::archiveKeptBack(Archive& archive) {
+  keptBack_.resize(archive.count(keptBack_.size()));
+  for (auto& [name, command] : keptBack_) archive(name, command.text, command.envelope.author);
 }
 
 void Nodes::finish() {
@@ -250,8 +270,7 @@ bool Nodes::confirmDelivery() {
             ":" + name + ":", failed, "failed");
     confirmSent(name, ":" + name + ":", node.link->undelivered(), node.link->problem());
   }
-  if (bridge_)
-    confirmSent("the COM handler", "", bridge_->undelivered(), "none was there to take them");
+  if (bridge_) confirmSent(bridgeName, "", bridge_->undelivered(), "none was there to take them");
   return delivered;
 }
 

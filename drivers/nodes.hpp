@@ -91,6 +91,7 @@ class Nodes final : public Withdrawals::Links {
   [[nodiscard]] bool isDown(std::string_view node) const;
   std::vector<TaskId> withdraw(const Withdrawal& order) override;
   void endPause(bool sendsThem) override;
+  void archiveKeptBack(Archive& archive) override;
 
   // Begins to deliver what is still queued, and to close.
   void finish();
@@ -118,7 +119,7 @@ class Nodes final : public Withdrawals::Links {
   Reach reach_;
   std::map<std::string, Node, std::less<>> nodes_;
   std::vector<Source> sources_;
-  std::vector<std::pair<Channel*, QueuedCommand>> keptBack_;
+  std::vector<std::pair<std::string, QueuedCommand>> keptBack_;  // each with its node
   std::unique_ptr<Bridge> bridge_;
   Channel* bridgeEntrance_ = nullptr;
   std::map<const Device*, std::unique_ptr<Channel>> deviceChannels_;

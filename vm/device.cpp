@@ -208,7 +208,16 @@ void Device::archive(Archive& archive) {
   archive(domain_, objectName_, self_, stage_, isOpen_, method_, inRound_, methodTask_,
           commandTask_, controlDue_);
   requests_.resize(archive.count(requests_.size()));
-  for (Request& request : requests_) archive(request.name, request.arguments);
+  const bool hasAuthors = archive.holds("devices", 2);
+  for (Request& request : requests_) {
+    archive(request.name, request.arguments);
+    if (!hasAuthors) continue;
+    archive(request.author, request.line);
+    // Its asker asks again, under a number that counts from 1.
+    const bool isQuestion = archive.pass(request.question != 0);
+    if (archive.isReading() && isQuestion) request.question = UINT64_MAX;
+  }
+  if (hasAuthors) archive(unanswered_, isInDoubt_);
   for (auto* deadline : {&methodDeadline_, &answerDeadline_}) {
     const Nanoseconds time = archive.pass(*deadline ? (*deadline)->timer.deadline() : never);
     if (time == never) continue;
@@ -217,8 +226,13 @@ void Device::archive(Archive& archive) {
   }
   if (!archive.isReading()) return;
   findObject();
-  if (Task* task = machine_.scheduler().find(methodTask_)) task->device = this;
-  if (Task* task = machine_.scheduler().find(commandTask_)) task->device = this;
+  for (std::vector<TaskId> own = {methodTask_, commandTask_}; !own.empty();) {
+    Task* task = machine_.scheduler().find(own.back());
+    own.pop_back();
+    if (task == nullptr) continue;
+    task->device = this;
+    own.insert(own.end(), task->branches.begin(), task->branches.end());
+  }
   machine_.scheduler().whenEnded(methodTask_, [this](const Task& task) { methodEnded(task); });
   machine_.scheduler().whenEnded(commandTask_, [this](const Task& task) { commandEnded(task); });
   if (stage_ == Stage::Ready && methodTask_ == 0) controlAt(controlDue_);

@@ -41,7 +41,7 @@ void Machine::archive(Archive& archive) {
   fsm::Snapshot machines = archive.isReading() ? fsm::Snapshot() : captureMachines();
   archive.use(heap_);
   archive.section("phase", 1, [&] { archive(phase_, aborted_, spoilt_); });
-  archive.section("machines", 1, [&] {
+  archive.section("machines", 2, [&] {
     archive(machines);
     program_.sources.archiveNextOffset(archive);
   });
@@ -50,11 +50,11 @@ void Machine::archive(Archive& archive) {
     restore(*engine_, program_.machines.symbols, machines, fsm::Occasion::Resume);
   }
   archive.section("globals", 1, [&] { archiveGlobals(archive); });
-  archive.section("tasks", 1, [&] { scheduler_.archive(archive); });
-  archive.section("sequencer", 1, [&] { sequencer_->archive(archive); });
+  archive.section("tasks", 2, [&] { scheduler_.archive(archive); });
+  archive.section("sequencer", 2, [&] { sequencer_->archive(archive); });
   archive.section("periodic hooks", 1, [&] { periodicHooks_->archive(archive); });
   archive.section("event hooks", 1, [&] { eventHooks_->archive(archive); });
-  archive.section("devices", 1, [&] { devices_->archive(archive); });
+  archive.section("devices", 2, [&] { devices_->archive(archive); });
   // Services and builtins bring their own sections.
   for (Service* service : services_) service->archive(archive);
   builtins_.archive(archive);

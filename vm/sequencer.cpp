@@ -275,10 +275,16 @@ bool Sequencer::failHopelessHold() {
 void Sequencer::archive(Archive& archive) {
   archive(main_, next_, outcome_, hasBegun_);
   interlocks_.archive(archive);
+  if (archive.holds("sequencer", 2)) {
+    archive(awaitsCleanup_, abortedBecause_);
+    machine_.withdrawals().archive(archive);
+  }
   if (!archive.isReading()) return;
-  machine_.scheduler().forEachTask([this](Task& task) {
-    if (task.role == Task::Role::Sequence) task.author = machine_.withdrawals().sequence();
+  machine_.scheduler().forEachTask([](Task& task) {
+    // A journal without authors doesn't say so.
+    if (task.role == Task::Role::Sequence) task.author.kind = Author::Kind::Sequence;
   });
+  if (awaitsCleanup_) awaitCleanup();
   machine_.scheduler().whenEnded(main_, [this](const Task& task) { ended(task); });
   reconsider();
 }

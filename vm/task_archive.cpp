@@ -3,6 +3,7 @@
 
 #include "vm/archive.hpp"
 #include "vm/machine.hpp"
+#include "vm/withdrawals.hpp"
 
 namespace tactus {
 
@@ -19,6 +20,7 @@ void archiveTask(Archive& archive, const Functions& functions, Task& task) {
   archive(task.id, task.role, task.registers, task.wait.kind, task.wait.deadline, task.fault,
           task.parkedFaults, task.cancelRequested, task.parent, task.branches, task.branchFault,
           task.isCleanup);
+  if (archive.holds("tasks", 2)) archive(task.author, task.hasCommanded);
   task.frames.resize(archive.count(task.frames.size()));
   for (Frame& frame : task.frames) {
     const std::size_t position = archive.pass(archive.isReading() ? 0 : frame.nextPosition());

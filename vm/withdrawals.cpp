@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "vm/archive.hpp"
 #include "vm/devices.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/machine.hpp"
@@ -34,6 +35,12 @@ bool awaitsWrite(const Task& task) {
 }
 
 }  // namespace
+
+void archiveItem(Archive& archive, Author& author) {
+  archive(author.number, author.kind, author.via, author.isCleanup);
+  // The requests of other hosts are numbered anew.
+  if (archive.isReading() && author.kind == Kind::OtherHost) author.number = 0;
+}
 
 Author authorOf(const Task& task) {
   Author author = task.author;
@@ -94,6 +101,7 @@ void Withdrawals::failed(const Author& author) {
   };
   EventLoop& loop = machine_.loop();
   Grace& added = graces_.emplace_back(loop.timers(), loop.realTimers());
+  added.author = author;
   added.onScriptClock.after(grace, [this, author, order] {
     markWithdrawn(author);
     carryOut(order(Reach::Simulated));
@@ -182,6 +190,19 @@ void Withdrawals::keepBack(bool afterError) {
 void Withdrawals::resume() {
   pauseTimer_.cancel();
   if (links_ != nullptr) links_->endPause(true);
+}
+
+void Withdrawals::archive(Archive& archive) {
+  std::vector<Author> failing;
+  for (const Grace& one : graces_) {
+    if (one.onRealClock.deadline() != never) failing.push_back(one.author);
+  }
+  bool isPausing = pauseTimer_.deadline() != never;
+  archive(pass_, passesWithdrawn_, failing, isPausing);
+  if (links_ != nullptr) links_->archiveKeptBack(archive);
+  if (!archive.isReading()) return;
+  for (const Author& author : failing) failed(author);
+  if (isPausing) pause(true);
 }
 
 }  // namespace tactus

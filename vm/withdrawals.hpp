@@ -13,7 +13,10 @@
 
 namespace tactus {
 
+class Archive;
 class Machine;
+
+void archiveItem(Archive& archive, Author& author);
 
 // With `isCleanup` set while the task is in a FINALLY block.
 Author authorOf(const Task& task);
@@ -34,6 +37,7 @@ class Withdrawals {
     virtual std::vector<TaskId> withdraw(const Withdrawal& order) = 0;
     // For those that were taken out for now.
     virtual void endPause(bool sendsThem) = 0;
+    virtual void archiveKeptBack(Archive& archive) = 0;
   };
 
   explicit Withdrawals(Machine& machine);
@@ -58,11 +62,14 @@ class Withdrawals {
   bool stops(Task& task, std::string_view node, std::string_view command,
              const std::function<bool()>& wouldWait);
   [[nodiscard]] bool isWithdrawn(const Author& author) const;
+  // Seconds of grace begin anew after a crash.
+  void archive(Archive& archive);
 
  private:
   struct Grace {
     Grace(Timers& script, Timers& real) : onScriptClock(script), onRealClock(real) {}
 
+    Author author;
     Timer onScriptClock;
     Timer onRealClock;
   };

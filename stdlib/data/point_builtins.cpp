@@ -6,7 +6,9 @@
 #include "stdlib/data/time_argument.hpp"
 #include "vm/builtins.hpp"
 #include "vm/display.hpp"
+#include "vm/ending.hpp"
 #include "vm/fsm/hierarchy.hpp"
+#include "vm/headway.hpp"
 
 namespace tactus {
 namespace {
@@ -68,6 +70,9 @@ Value get(const Call& call, Points& points, string_view name, std::optional<Valu
   }
   if (point.value.isText() && !point.isUsable())
     throw ScriptError(fmt::format("the point {} is {}", point.name, nameOf(point.quality)));
+  // A device's last command may be waiting for a ramp that shows only here.
+  if (Headway* headway = call.machine().ending().headway())
+    headway->noteExchange(call.task(), point.name + ' ' + display(point.reading()));
   return point.reading();
 }
 

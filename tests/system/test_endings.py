@@ -56,6 +56,7 @@ def test_what_a_device_leaves_undone_is_named_and_fails_the_run(run, script, set
         (device('FAIL "fuse"', init='SETSTATE("SUPPLY", "OFF")'), "", "for the command ON"),
         (device("", init='SETSTATE("SUPPLY", "OFF")'), "deadline = 2;", "didn't answer ON within its deadline"),
         (device("", init='SETSTATE("SUPPLY", "OFF")', control=""), "", "SUPPLY hadn't answered ON"),
+        (device("", control='FAIL "off"') + "SLEEP 2\n", "", "the command ON was dropped by SUPPLY"),
         (device(""), "", "the command ON was still waiting for SUPPLY"),
     ],
 )
@@ -117,6 +118,16 @@ def test_a_falling_reading_is_progress(run, instrument):
     hv = instrument(lambda line, connection: b"%d\n" % next(readings))
     done = run(device('WAIT UNTIL QUERY(":HV:I?", 1min) == 0\nPRINT ELAPSED()') + in_finally(":DEV:OFF"), hv.node)
     assert (done.returncode, done.stdout) == (0, "20\n"), done.stderr
+
+
+def test_a_falling_point_is_progress(lab, instrument):
+    readings = iter(range(30, -1, -1))
+    hv = instrument(lambda line, connection: b"%d\n" % next(readings, 0))
+    config = (
+        'devices = ({ name = "DEV"; class = "Supply"; }); points = ({ name = "I"; query = ":HV:I?"; timeout = 60; });'
+    )
+    script = device('WAIT UNTIL GET("I") == 0\nPRINT ELAPSED()') + in_finally(":DEV:OFF")
+    assert lab.output(script, hv.node, "--config", lab.write("site.cfg", config), "--virtual-time") == ["30"]
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,8 @@ constexpr Nanoseconds stallLimit = 2 * second;
 
 void archiveItem(Archive& archive, Journal::Outbox& outbox) {
   archive(outbox.name, outbox.slot, outbox.written, outbox.commands);
+  if (archive.holds("commands", 2)) archive(outbox.authors);
+  outbox.authors.resize(outbox.commands.size(), {.kind = Author::Kind::Sequence});
 }
 
 std::uint64_t Journal::changes() const {
@@ -85,7 +87,8 @@ std::string Journal::takeState() {
     outboxes.push_back({passage.name,
                         passage.slot,
                         ledger_.page().counts[passage.slot].written,
-                        {commands.begin(), commands.end()}});
+                        {commands.begin(), commands.end()},
+                        passage.gate.authors()});
     passage.gate.seal();
   }
   Archive state;
@@ -94,7 +97,7 @@ std::string Journal::takeState() {
     state.pass(ledger_.page().records + 1);
     state.pass(loop_.clock().now());
   });
-  state.section("commands", 1, [&] { state(outboxes); });
+  state.section("commands", 2, [&] { state(outboxes); });
   if (!hasBegun_) {
     data_->store.archive(state);
     return state.take();

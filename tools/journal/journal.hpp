@@ -59,6 +59,7 @@ class Journal {
     std::size_t slot = 0;
     std::uint64_t written = 0;
     std::vector<std::string> commands;
+    std::deque<Author> authors;  // of those
   };
   friend void archiveItem(Archive& archive, Outbox& outbox);
 

@@ -168,6 +168,7 @@ void Journal::settle(std::vector<Outbox>& outboxes) {
       refuseDamage(
           fmt::format("its last whole state doesn't account for what {} was sent", outbox.name));
     for (std::uint64_t number = count.written; number < count.begun; ++number) {
+      if (outbox.commands[number - outbox.written].empty()) continue;  // it was withdrawn
       doubt.notes.push_back(
           {{},
            fmt::format("to {}: {}", outbox.name,
@@ -254,7 +255,7 @@ void Journal::restoreState() try {
   const Nanoseconds elapsed = isLatest ? std::max(stored, page.elapsed) : stored;
   loop_.restartClock(elapsed);
   std::vector<Outbox> outboxes;
-  archive.section("commands", 1, [&] { archive(outboxes); });
+  archive.section("commands", 2, [&] { archive(outboxes); });
   makePassages(outboxes);
   if (hasBegun_) {
     machine.archive(archive);
@@ -270,7 +271,10 @@ void Journal::restoreState() try {
   for (Passage& passage : passages_) {
     for (Outbox& outbox : outboxes) {
       if (outbox.name != passage.name) continue;
-      for (std::string& command : outbox.commands) passage.gate.send(std::move(command));
+      // Those that were sent have been taken off the front.
+      auto author = outbox.authors.end() - std::ssize(outbox.commands);
+      for (std::string& command : outbox.commands)
+        passage.gate.submit({std::move(command), {*author++}});
     }
   }
   if (earlier_.damagedBytes > 0 || record < page.records)

@@ -49,7 +49,8 @@ class Capturer {
   }
 
   [[nodiscard]] Snapshot::Cause causeOf(const Cause& cause) const {
-    return {cause.kind, cause.action, cause.client, cause.byState, cause.at, numberOf(cause.by)};
+    return {cause.kind, cause.action,       cause.client, cause.byState,
+            cause.at,   numberOf(cause.by), cause.author};
   }
 
   // Declared objects come first and always exist, so their numbers are the model's.

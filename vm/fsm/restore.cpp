@@ -64,7 +64,7 @@ class Restorer {
   }
   Cause causeOf(const Snapshot::Cause& cause) {
     return {cause.kind, symbol(cause.action), cause.client, symbol(cause.byState),
-            cause.at,   object(cause.by)};
+            cause.at,   object(cause.by),     cause.author};
   }
   [[noreturn]] void refuse(Span at, std::string message, std::string hint) const {
     throw InputError(engine_.program().sources.place(at), std::move(message), std::move(hint));

@@ -2,11 +2,13 @@
 
 #include "vm/archive.hpp"
 #include "vm/text/strings.hpp"
+#include "vm/withdrawals.hpp"
 
 namespace tactus::fsm {
 
 void archiveItem(Archive& archive, Snapshot::Cause& cause) {
   archive(cause.kind, cause.action, cause.client, cause.byState, cause.at, cause.by);
+  if (archive.holds("machines", 2)) archive(cause.author);
 }
 
 void archiveItem(Archive& archive, Snapshot::Command& command) {

@@ -24,6 +24,7 @@ struct Snapshot {
     Symbol byState = none;
     Span at;
     std::uint32_t by = none;
+    Author author;
   };
   struct Command {
     Cause cause;
