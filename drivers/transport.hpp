@@ -34,6 +34,8 @@ class Transport {
     bool keepsLateReplies = false;
     // Closing would interrupt the peer, which hangs up by itself once it has done its work.
     bool hangsUp = false;
+    // Closing destroys the bytes that the peer hasn't confirmed, and does it no other harm.
+    bool closingRecalls = false;
     std::string terminator = "\n";
     std::string replyTerminator;  // derived from the terminator if empty
   };

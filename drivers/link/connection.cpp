@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "vm/text/strings.hpp"
+#include "vm/withdrawals.hpp"
 
 namespace tactus {
 namespace {
@@ -16,6 +17,7 @@ constexpr Nanoseconds promptConnect = 250 * millisecond;
 constexpr Nanoseconds shortestRetry = 20 * millisecond;
 constexpr Nanoseconds longestRetry = 250 * millisecond;
 constexpr Nanoseconds stallWarning = 5 * second;
+constexpr Nanoseconds slowestAcknowledgement = 500 * millisecond;
 constexpr std::size_t rememberedCommands = 10;
 constexpr std::size_t mostLost = 1000;
 
@@ -74,9 +76,35 @@ void Connection::writable() {
   user_.mayProceed();
 }
 
-void Connection::commandWritten(const std::string& command) {
-  unconfirmed_.emplace_back(abbreviate(command), bytesWritten_);
+void Connection::commandWritten(const std::string& command, std::size_t bytes,
+                                const Author& author) {
+  unconfirmed_.push_back(
+      {abbreviate(command), bytesWritten_ - bytes, bytesWritten_, timers_.now(), author});
   if (unconfirmed_.size() > rememberedCommands) unconfirmed_.pop_front();
+}
+
+void Connection::recall(const Withdrawal& order) {
+  if (unconfirmed_.empty() || !transport_->traits().closingRecalls) return;
+  const std::size_t arrived = bytesWritten_ - std::min(transport_->unacknowledged(), bytesWritten_);
+  const auto stuck = std::find_if(unconfirmed_.begin(), unconfirmed_.end(),
+                                  [arrived](const Written& one) { return one.end > arrived; });
+  if (stuck == unconfirmed_.end() || timers_.now() - stuck->time < slowestAcknowledgement) return;
+  // Half a command may be another, and one that has been forgotten may be a clean-up's.
+  const bool mayFollowOthers =
+      stuck == unconfirmed_.begin() && unconfirmed_.size() == rememberedCommands;
+  if (stuck->begin < arrived || (stuck->begin > arrived && mayFollowOthers)) return;
+  if (!std::all_of(stuck, unconfirmed_.end(),
+                   [&order](const Written& one) { return order.takes(one.author); }))
+    return;
+  std::vector<std::string> lines;
+  for (auto one = stuck; one != unconfirmed_.end(); ++one)
+    lines.push_back(fmt::format(":{}:{}", voice_.node, one->command));
+  unconfirmed_.erase(stuck, unconfirmed_.end());
+  reportWithdrawn(voice_.reporter, order, voice_.node, lines);
+  transport_->close();
+  // The link is told later, because whoever is withdrawing may not have done yet.
+  state_ = State::Closing;
+  timer_.after(0, [this] { closed("closed", 0); });
 }
 
 void Connection::replace(Nanoseconds patience) {
@@ -135,8 +163,9 @@ void Connection::closed(const std::string& reason, std::size_t unacknowledged) {
 void Connection::reportUnconfirmed(std::size_t unacknowledged, bool wasOpen) {
   std::vector<std::string> doubtful;
   std::vector<std::string> lost;
-  for (const auto& [command, end] : std::exchange(unconfirmed_, {})) {
-    const bool hasArrived = end + unacknowledged <= bytesWritten_;
+  for (const Written& one : std::exchange(unconfirmed_, {})) {
+    const std::string& command = one.command;
+    const bool hasArrived = one.end + unacknowledged <= bytesWritten_;
     if (hasArrived && !wasOpen) continue;
     if (ending_) {
       undelivered_.push_back(command);

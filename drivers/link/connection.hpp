@@ -10,6 +10,7 @@
 #include "drivers/transport.hpp"
 #include "vm/diagnostic.hpp"
 #include "vm/timers.hpp"
+#include "vm/withdrawal.hpp"
 
 namespace tactus {
 
@@ -41,7 +42,9 @@ class Connection final : private Transport::Listener {
   void pauseReading(bool paused) { transport_->pauseReading(paused); }
   std::size_t write(std::string_view bytes);
   // Commands are remembered until a reply shows that the instrument has read them.
-  void commandWritten(const std::string& command);
+  void commandWritten(const std::string& command, std::size_t bytes, const Author& author);
+  // Drops the connection if commands are stuck in it, as behind a pulled cable, and all are to go.
+  void recall(const Withdrawal& order);
   void replyArrived() { unconfirmed_.clear(); }
   [[nodiscard]] bool hasUnconfirmed() const { return !unconfirmed_.empty(); }
 
@@ -55,6 +58,13 @@ class Connection final : private Transport::Listener {
 
  private:
   enum class State : std::uint8_t { Closed, Opening, Open, Closing, Ended };
+  struct Written {
+    std::string command;
+    std::size_t begin;  // these two count all bytes that have been written
+    std::size_t end;
+    Nanoseconds time;
+    Author author;
+  };
 
   void opened() override;
   void received(std::string_view bytes) override { user_.received(bytes); }
@@ -79,8 +89,7 @@ class Connection final : private Transport::Listener {
   bool stalled_ = false;
   bool ending_ = false;
   std::size_t bytesWritten_ = 0;
-  // Each with the number of bytes that had been written at its end.
-  std::deque<std::pair<std::string, std::size_t>> unconfirmed_;
+  std::deque<Written> unconfirmed_;
   std::vector<std::string> lost_;
   std::vector<std::string> undelivered_;
 };

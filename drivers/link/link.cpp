@@ -55,6 +55,7 @@ std::vector<QueuedCommand> Link::withdraw(const Withdrawal& order) {
   const auto goes = [&order](const Message& message) {
     return !message.isQuestion && order.takes(message.envelope.author);
   };
+  if (!order.isForNow) connection_.recall(order);
   std::vector<QueuedCommand> taken;
   if (std::none_of(queue_.begin(), queue_.end(), goes)) return taken;
   Message& first = queue_.front();
@@ -237,7 +238,8 @@ void Link::written() {
   if (lastWasCommand_) {
     sync_.disturb();
     alignment_.commandSent(message.text, now);
-    connection_.commandWritten(message.text);
+    connection_.commandWritten(message.text, message.text.size() + settings_.terminator.size(),
+                               message.envelope.author);
     return;
   }
   asked_ = std::move(message);

@@ -23,7 +23,9 @@ class TcpTransport final : public Transport {
   TcpTransport(asio::io_context& context, std::string host, std::uint16_t port)
       : resolver_(context), socket_(context), host_(std::move(host)), port_(port) {}
 
-  [[nodiscard]] Traits traits() const override { return {.replyWindow = 50 * millisecond}; }
+  [[nodiscard]] Traits traits() const override {
+    return {.replyWindow = 50 * millisecond, .closingRecalls = true};
+  }
 
   void open(Listener& listener) override {
     listener_ = &listener;

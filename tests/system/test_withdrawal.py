@@ -1,6 +1,9 @@
 """No command goes out after an abort, except the clean-up's."""
 
+import ctypes
 import signal
+import socket
+import struct
 import threading
 
 import pytest
@@ -92,6 +95,28 @@ def test_an_abort_withdraws_what_is_held_up_on_a_good_link(lab, instrument, hold
     assert process.wait(PATIENCE) == 130
     lines = arrived(hv)
     assert lines[-1] == "OFF" and len(lines) < (100 if holdup == "gap" else 3)
+
+
+def test_an_abort_withdraws_what_is_stuck_behind_a_pulled_cable(lab, serve, instrument):
+    attach_filter, detach_filter = 26, 27
+    drop_all = ctypes.create_string_buffer(struct.pack("HBBI", 6, 0, 0, 0))
+
+    def pull_cable(line, connection):
+        if line == "PULL?":
+            connection.setsockopt(socket.SOL_SOCKET, attach_filter, struct.pack("HP", 1, ctypes.addressof(drop_all)))
+            return b"1\n"
+
+    hv = instrument(pull_cable)
+    script = 'QUERY(":HV:PULL?", 1min)\nTRY\n:HV:ON\nSLEEP 600ms\nPRINT "stuck"\nSLEEP 1h\nFINALLY\n:HV:OFF\nENDTRY'
+    server = serve(lab.write("test.seq", script), hv.node)
+    wire = server.connect()
+    wire.send("RESUME")
+    read_until(server.process.stdout, "stuck")
+    wire.send("ABORT")
+    wire.until("SYST:ERR?", "was withdrawn")
+    hv.connections[0].setsockopt(socket.SOL_SOCKET, detach_filter, 0)
+    hv.wait_for("OFF")
+    assert hv.lines == ["PULL?", "OFF"]
 
 
 def test_a_half_written_command_is_completed_and_the_rest_withdrawn(lab, instrument):
