@@ -16,30 +16,38 @@ double neighbour(const BinaryType& type, double raw, bool upwards) {
 
 void NamedLimits::load(Settings& node) {
   for (Settings* limit : node.groups("limits")) {
-    const std::string command = limit->text("command").value_or("");
-    std::string_view name = trim(command);
-    if (name.starts_with(':')) name.remove_prefix(1);
-    Range& range = ranges_[toLower(name)];
-    range.min = std::max(range.min, limit->number("min").value_or(-HUGE_VAL));
-    range.max = std::min(range.max, limit->number("max").value_or(HUGE_VAL));
+    limits_.emplace_back(
+        SettingName(limit->text("command").value_or("")),
+        Range{limit->number("min").value_or(-HUGE_VAL), limit->number("max").value_or(HUGE_VAL)});
     // A key that isn't read is reported as unknown.
     limit->number("argument");
   }
 }
 
+std::optional<Range> NamedLimits::rangeOf(const std::string& name) const {
+  std::optional<Range> common;
+  for (const auto& [setting, range] : limits_) {
+    if (!setting.names(name)) continue;
+    const Range before = common.value_or(range);
+    common = Range{std::max(before.min, range.min), std::min(before.max, range.max)};
+  }
+  return common;
+}
+
 std::uint64_t NamedLimits::encode(const std::string& name, const Scalar& scalar,
                                   double value) const {
   const std::uint64_t nearest = scalar.write(value);
-  const auto found = ranges_.find(lowered(name));
-  if (found == ranges_.end()) return nearest;
-  const auto [min, max] = found->second;
+  const std::optional<Range> limit = rangeOf(name);
+  if (!limit) return nearest;
+  const double min = limit->min;
+  const double max = limit->max;
   if (std::isnan(value) || value < min || value > max)
     refuse(fmt::format("{} is outside the limit for {}", formatNumber(value), name));
   // 100 steps of 0.07 make 7.000000000000001, which isn't meant to be above 7.
   const double noise =
       4 * std::numeric_limits<double>::epsilon() * (std::abs(value) + std::abs(scalar.offset));
-  const auto isInside = [&, &range = found->second](std::uint64_t word) {
-    return scalar.read(word) >= range.min - noise && scalar.read(word) <= range.max + noise;
+  const auto isInside = [&](std::uint64_t word) {
+    return scalar.read(word) >= min - noise && scalar.read(word) <= max + noise;
   };
   if (isInside(nearest)) return nearest;
   const bool upwards = (scalar.read(nearest) < min) == (scalar.scale > 0);

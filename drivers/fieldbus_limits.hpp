@@ -3,6 +3,7 @@
 #pragma once
 
 #include "drivers/fieldbus.hpp"
+#include "drivers/guard/setting_name.hpp"
 
 namespace tactus::driver {
 
@@ -14,13 +15,16 @@ struct Range {
 class NamedLimits {
  public:
   void load(Settings& node);
-  [[nodiscard]] bool has(const std::string& name) const { return ranges_.contains(lowered(name)); }
+  [[nodiscard]] bool has(const std::string& name) const { return rangeOf(name).has_value(); }
   // As Scalar::write, but rounding never takes the value beyond a limit on that name.
   [[nodiscard]] std::uint64_t encode(const std::string& name, const Scalar& scalar,
                                      double value) const;
 
  private:
-  std::map<std::string, Range> ranges_;
+  // What all the limits that the guard applies to that name leave.
+  [[nodiscard]] std::optional<Range> rangeOf(const std::string& name) const;
+
+  std::vector<std::pair<SettingName, Range>> limits_;
 };
 
 }  // namespace tactus::driver

@@ -137,7 +137,7 @@ class ModbusDriver final : public Driver {
   void refuseWayRoundLimit(const std::string& name, const Block& block) const {
     if (limits_.has(name)) return;
     for (const auto& [otherName, other] : registers_.all()) {
-      if (limits_.has(otherName) && overlap(block, other.block)) {
+      if (overlap(block, other.block) && limits_.has(otherName)) {
         refuse(
             fmt::format("it would write over {0}, which has a limit; write {0}, or give {1} a "
                         "limit of its own",

@@ -11,6 +11,8 @@ from support import read_until
 REGISTERS = """
     { name = "a"; address = 10; }, { name = "b"; address = 20; }, { name = "wide"; address = 30; type = "uint32"; },
     { name = "valve"; table = "coil"; address = 2; }"""
+# A short timeout must not run out before the port is open. The driver refuses this without sending it.
+AWAIT_LINK = 'TRY\nQUERY(":PLC:nothing?", 1min)\nCATCH e\nENDTRY\n'
 either_line = pytest.mark.parametrize("line", [TcpPlc, RtuPlc])
 
 
@@ -110,13 +112,13 @@ def test_a_reply_that_is_later_than_late_reply(lab, fate, second, outcome):
         outcome = "timeout"
     script = attempts("PLC", ["a?"], "300ms") + attempts("PLC", [second], "300ms" if outcome == "timeout" else "1min")
     with RtuPlc(handler) as plc:
-        lines = lab.output(script + attempts("PLC", ["a?"]), *config(lab, plc, late_reply(plc, 0.2)))
+        lines = lab.output(AWAIT_LINK + script + attempts("PLC", ["a?"]), *config(lab, plc, late_reply(plc, 0.2)))
     assert_outcomes(lines, ["timeout", outcome, 10])
 
 
 def test_a_late_confirmation_confirms_no_other_value(lab):
     with RtuPlc(lambda request: obey(request) if len(plc.requests) > 1 else None) as plc:
-        script = attempts("PLC", ["wide 1"], "300ms") + attempts("PLC", ["wide 2", "wide 2"])
+        script = AWAIT_LINK + attempts("PLC", ["wide 1"], "300ms") + attempts("PLC", ["wide 2", "wide 2"])
         assert_outcomes(lab.output(script, *config(lab, plc, late_reply(plc))), ["timeout", "a late one", 1])
     assert len(plc.requests) == 3
 
@@ -186,3 +188,12 @@ def test_rounding_stays_within_a_limit(lab, register, limit, value, sent):
         done = lab.run(f":PLC:v {value}", *config(lab, plc, limits, f'{{ name = "v"; address = 0; {register} }}'))
     assert [request.endswith(sent) for _, request in plc.requests] == ([True] if sent else [])
     assert done.returncode == (0 if sent else 1)
+
+
+def test_a_limit_on_every_channel_holds_for_rounding_and_overlaps_too(lab):
+    registers = '{ name = "flow2"; address = 0; scale = 10; }, { name = "raw"; address = 0; }'
+    limits = 'limits = ({ command = "flow"; max = 106; });'
+    with TcpPlc() as plc:
+        lines = lab.output(attempts("PLC", ["flow2 106", "raw 99"]), *config(lab, plc, limits, registers))
+    assert_outcomes(lines, [1, "flow2, which has a limit"])
+    assert plc.requests == [(1, "060000000a")]
