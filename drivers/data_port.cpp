@@ -9,8 +9,6 @@ namespace tactus {
 namespace {
 
 constexpr std::size_t mostWaitingRows = 1000;
-// More than the kernel keeps for a socket, and yet an end to a node that never stops.
-constexpr std::size_t mostLastBytes = 8 * limits::mebibyte;
 constexpr Nanoseconds pacePeriod = 2 * millisecond;
 // The years 2000 and 2100.
 constexpr Nanoseconds earliestLikely = 946'684'800 * second;
@@ -36,7 +34,6 @@ void DataPort::received(std::string_view bytes) {
   if (stopped_) return;
   const std::size_t rowBytes = (1 + settings_.fields.size()) * sizeof(std::uint64_t);
   partial_ += bytes;
-  receivedBytes_ += bytes.size();
   std::string_view rest = partial_;
   for (; rest.size() >= rowBytes; rest.remove_prefix(rowBytes)) record(rest);
   partial_.erase(0, partial_.size() - rest.size());
@@ -85,13 +82,7 @@ void DataPort::disconnected() {
 // Rows that were held back have been measured like any other.
 void DataPort::stop() {
   stopping_ = true;
-  const std::size_t limit = receivedBytes_ + mostLastBytes;
-  for (bool hadMore = true; hadMore && connection_.isOpen() && receivedBytes_ < limit;) {
-    const std::size_t before = receivedBytes_;
-    connection_.pauseReading(false);
-    connection_.drain();
-    hadMore = receivedBytes_ != before;
-  }
+  connection_.drainHeldBack();
   stopped_ = true;
   paceTimer_.cancel();
   connection_.end(0);

@@ -41,7 +41,6 @@ class DataPort final : public Service, private Connection::User {
   Connection connection_;
   Timer paceTimer_;
   std::string partial_;
-  std::size_t receivedBytes_ = 0;
   bool stopping_ = false;
   bool stopped_ = false;
   bool doubtedTime_ = false;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "vm/limits.hpp"
 #include "vm/text/strings.hpp"
 #include "vm/withdrawals.hpp"
 
@@ -59,6 +60,22 @@ void Connection::opened() {
   voice_.sayConnected(isDown());
   problem_.clear();
   user_.connected();
+}
+
+void Connection::received(std::string_view bytes) {
+  receivedBytes_ += bytes.size();
+  user_.received(bytes);
+}
+
+void Connection::drainHeldBack() {
+  // More than the kernel keeps for a socket, and yet an end to a node that never stops.
+  const std::size_t limit = receivedBytes_ + (8 * limits::mebibyte);
+  for (bool hadMore = true; hadMore && isOpen() && receivedBytes_ < limit;) {
+    const std::size_t before = receivedBytes_;
+    pauseReading(false);
+    drain();
+    hadMore = receivedBytes_ != before;
+  }
 }
 
 std::size_t Connection::write(std::string_view bytes) {

@@ -39,6 +39,8 @@ class Connection final : private Transport::Listener {
   [[nodiscard]] std::string problem() const;
 
   void drain() { transport_->drain(); }
+  // Also what has piled up while reading was paused, which can take several rounds.
+  void drainHeldBack();
   void pauseReading(bool paused) { transport_->pauseReading(paused); }
   std::size_t write(std::string_view bytes);
   // Commands are remembered until a reply shows that the instrument has read them.
@@ -67,7 +69,7 @@ class Connection final : private Transport::Listener {
   };
 
   void opened() override;
-  void received(std::string_view bytes) override { user_.received(bytes); }
+  void received(std::string_view bytes) override;
   void writable() override;
   void closed(const std::string& reason, std::size_t unacknowledged) override;
 
@@ -85,6 +87,7 @@ class Connection final : private Transport::Listener {
   Nanoseconds since_ = 0;  // the last attempt began
   Nanoseconds retryDelay_ = 0;
   std::string problem_;
+  std::size_t receivedBytes_ = 0;
   bool retrying_ = false;
   bool stalled_ = false;
   bool ending_ = false;

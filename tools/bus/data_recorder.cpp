@@ -95,8 +95,7 @@ void DataRecorder::disconnected() {
 }
 
 bool DataRecorder::finish() {
-  connection_.pauseReading(false);
-  if (connection_.isOpen()) connection_.drain();
+  connection_.drainHeldBack();
   connection_.end(0);
   while (!connection_.isEnded()) loop_.advance();
   writer_.complete(false);
