@@ -129,7 +129,8 @@ class HeaderSearch {
     std::size_t end = at;
     for (const char letter : letters) {
       if (end > at) end = skip(end, isFiller);
-      if (end == text_.size() || toUpper(text_[end++]) != letter) return at;
+      if (end == text_.size() || toUpper(text_[end]) != letter) return at;
+      ++end;
     }
     return end;
   }
