@@ -200,10 +200,11 @@ void Connection::reportUnconfirmed(std::size_t unacknowledged, bool wasOpen) {
             join(doubtful, ", "));
   }
   if (!lost.empty()) {
-    voice_.say(Severity::Error,
-               "the connection ended before the instrument had taken these commands, which are not "
-               "repeated: " +
-                   join(lost, ", "));
+    voice_.say(
+        Severity::Error,
+        "the connection ended before the instrument had acknowledged these commands, which are not "
+        "repeated: " +
+            join(lost, ", "));
   }
 }
 
