@@ -42,6 +42,7 @@ tactus_layer(stdlib USES vm
   config_text.cpp
   csv.cpp
   csv_cell.cpp
+  csv_columns.cpp
   csv_heading.cpp
   csv_rows.cpp
   csv_values.cpp

@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <set>
 
+#include "stdlib/csv_columns.hpp"
 #include "stdlib/csv_heading.hpp"
 #include "vm/diagnostic.hpp"
 #include "vm/text/numbers.hpp"
@@ -38,6 +40,7 @@ class TableReader {
       return std::move(table_);
     }
     for (const Row& row : rows_) checkRow(row);
+    if (grid_.separator == ' ') checkPositions();
     chooseKinds();
     decimal_ = detectDecimal();
     if (!options_.dataLine) warnOfStrayHeading();
@@ -144,6 +147,16 @@ class TableReader {
     };
     if (!header_.empty() && std::equal(header_.begin(), header_.end(), row.cells.begin(), isNamed))
       refuse(row, "the header is repeated here");
+  }
+
+  void checkPositions() const {
+    const auto hole = csv::findHole(headerRow_, rows_, width_);
+    if (!hole) return;
+    refuse(*hole->row,
+           fmt::format(
+               "this row has nothing in column {}, and several words in another",
+               header_.empty() ? std::to_string(hole->column + 1) : excerpt(header_[hole->column])),
+           hintOnWidth(false));
   }
 
   [[nodiscard]] std::size_t indexOf(const CsvOptions::Columns::value_type& column) const {
@@ -254,9 +267,24 @@ class TableReader {
                     option("text", commaIndex)));
   }
 
+  // Whether zeros in front only pad the column's numbers, as in a date or among decimals.
+  [[nodiscard]] bool isPadded(std::size_t index) const {
+    constexpr std::array words = {"date", "day", "doy", "time", "clock", "hhmm", "utc"};
+    const std::string name = header_.empty() ? "" : toLower(header_[index]);
+    const auto isInName = [&name](const char* word) {
+      return name.find(word) != std::string::npos;
+    };
+    const auto hasFraction = [this](const Cell& cell) {
+      return cell.text.find(decimal_) != std::string::npos;
+    };
+    return std::any_of(words.begin(), words.end(), isInName) || find(index, hasFraction) != nullptr;
+  }
+
   void warnOfLostDigits(std::size_t index) {
-    const auto losesZeros = [](const Cell& cell) {
-      return isQuotedCode(cell) && cell.text[0] == '0';
+    // Two digits, as in 01, are a month, an hour or a channel.
+    const auto losesZeros = [padded = isPadded(index)](const Cell& cell) {
+      return cell.isCode() && cell.text[0] == '0' &&
+             (cell.isQuoted || (!padded && cell.text.size() > 2));
     };
     const Row* row = find(index, losesZeros);
     // Times in nanoseconds, as `tactus export` writes them, lose less than a microsecond.
@@ -274,6 +302,16 @@ class TableReader {
     strayHeading_ = csv::findStrayHeading(
         rows_, [this](std::size_t index) { return index < width_ && kinds_[index] == Kind::Open; });
     if (strayHeading_ == nullptr) return;
+    const bool followsNames = strayHeading_ != rows_.data() && !(strayHeading_ - 1)->hasNumber() &&
+                              !csv::isRuledLine(*(strayHeading_ - 1));
+    if (followsNames && csv::looksLikeUnits(*strayHeading_)) {
+      return warn(
+          *strayHeading_,
+          fmt::format("this row has units above columns of numbers, which are therefore read as "
+                      "text; if line {0} is the header, pass {{headerLine: {0}, dataLine: {1}}}, "
+                      "and if it holds notes, {{dataLine: {1}}}",
+                      (strayHeading_ - 1)->line, strayHeading_->line + 1));
+    }
     warn(*strayHeading_,
          fmt::format("this row has words above columns of numbers, which are therefore read as "
                      "text; if it holds units or notes, pass {{dataLine: {}}}, and if it is the "

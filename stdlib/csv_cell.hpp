@@ -1,11 +1,18 @@
 // One cell of a table, and what its spelling says about it.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
 
 namespace tactus::csv {
+
+// A stretch of a line, in characters from 0, as an editor shows it.
+struct Extent {
+  std::uint32_t begin = 0;
+  std::uint32_t end = 0;
+};
 
 struct Cell {
   [[nodiscard]] bool isEmpty() const { return text.empty(); }
@@ -28,6 +35,7 @@ struct Cell {
   std::string text;
   bool isQuoted = false;
   bool followsGap = false;  // a tab, or more than one space
+  Extent extent{};          // only in an aligned table
 };
 
 // Whether the text starts as #N/A or #DIV/0! does, and so is no comment.

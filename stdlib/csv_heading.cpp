@@ -59,7 +59,31 @@ const Row* headerBelowEmptyLine(std::span<const Row> rows, std::size_t width) {
   return nullptr;
 }
 
+// In an aligned table, a title may have as many words as there are columns, or more. It is known by
+// its single spaces, above a row with gaps that can't be its units.
+const Row* headerBelowSentence(std::span<const Row> rows, std::size_t width) {
+  const auto isNoSentence = [](const Row& row) {
+    return row.cells[0].isNumeric() || row.cells[0].startsWithDate() ||
+           std::any_of(row.cells.begin(), row.cells.end(), std::mem_fn(&Cell::followsGap));
+  };
+  const auto row = std::find_if(rows.begin(), rows.end(), isNoSentence);
+  if (row == rows.begin() || row == rows.end() || row->cells.size() != width ||
+      !row->hasGapsThroughout() || row->hasNumber() || isRuledLine(*row))
+    return nullptr;
+  const std::span<const Row> below = withoutRuledLine({row + 1, rows.end()});
+  if (below.empty()) return nullptr;
+  const bool titleIsTooWide = (row - 1)->cells.size() > width && !looksLikeUnits(*row) &&
+                              !wordsAboveNumbers(*row, below).empty();
+  return titleIsTooWide || looksLikeUnits(below[0]) ? &*row : nullptr;
+}
+
 }  // namespace
+
+bool looksLikeUnits(const Row& row) {
+  return std::any_of(row.cells.begin(), row.cells.end(), std::mem_fn(&Cell::isUnit)) &&
+         std::all_of(row.cells.begin(), row.cells.end(),
+                     [](const Cell& cell) { return cell.isUnit() || cell.isPlaceholder(); });
+}
 
 bool isRuledLine(const Row& row) {
   const auto isRuled = [](const Cell& cell) {
@@ -74,6 +98,7 @@ bool isRuledLine(const Row& row) {
 const Row* findHeader(std::span<const Row> rows) {
   const std::size_t width = usualWidth(rows);
   if (const Row* header = headerBelowEmptyLine(rows, width)) return header;
+  if (const Row* header = headerBelowSentence(rows, width)) return header;
   std::size_t mostFilled = 0;
   for (const Row& row : rows) mostFilled = std::max(mostFilled, std::min(row.filled(), width));
   const auto full = std::find_if(rows.begin(), rows.end(), [mostFilled](const Row& row) {

@@ -11,6 +11,9 @@ namespace tactus::csv {
 // The row that names the columns, or null if the table starts with data.
 const Row* findHeader(std::span<const Row> rows);
 
+// Whether it holds units, and nothing else.
+bool looksLikeUnits(const Row& row);
+
 // Such as `---- ----`.
 bool isRuledLine(const Row& row);
 

@@ -25,6 +25,8 @@ class RowReader {
   std::vector<Row> read(std::size_t most) {
     std::vector<Row> rows;
     for (; !rest_.empty() && rows.size() < most; ++line_) {
+      measured_ = rest_.data();
+      position_ = 0;
       if (separator_ == blanks) skipBlanks();
       if (rest_.starts_with('#') && !startsWithSpreadsheetError(rest_)) {
         take(std::min(rest_.find('\n'), rest_.size()) + 1);
@@ -69,10 +71,24 @@ class RowReader {
     return cells;
   }
 
+  // How far into its line the reader is.
+  std::uint32_t position() {
+    constexpr std::uint32_t tabWidth = 8;
+    for (; measured_ != rest_.data(); ++measured_) {
+      const bool continuesCharacter = (static_cast<unsigned char>(*measured_) & 0xC0U) == 0x80U;
+      if (!continuesCharacter)
+        position_ += *measured_ == '\t' ? tabWidth - (position_ % tabWidth) : 1;
+    }
+    return position_;
+  }
+
   std::vector<Cell> words() {
     std::vector<Cell> cells;
-    for (bool gap = false; !rest_.empty() && rest_[0] != '\n'; gap = skipBlanks())
+    for (bool gap = false; !rest_.empty() && rest_[0] != '\n'; gap = skipBlanks()) {
+      const std::uint32_t begin = position();
       cells.emplace_back(cell()).followsGap = gap;
+      cells.back().extent = {begin, position()};
+    }
     take(1);
     return cells;
   }
@@ -107,6 +123,8 @@ class RowReader {
   std::string_view rest_;
   char separator_;
   std::size_t line_ = 1;
+  const char* measured_ = nullptr;
+  std::uint32_t position_ = 0;  // of measured_
 };
 
 using Belongs = bool (*)(const Cell& left, const Cell& right);
@@ -127,6 +145,7 @@ Row joined(const Row& words, Belongs belongs) {
   for (const Cell& word : words.cells) {
     if (previous != nullptr && !previous->isQuoted && !word.isQuoted && belongs(*previous, word)) {
       row.cells.back().text += ' ' + word.text;
+      row.cells.back().extent.end = word.extent.end;
     } else {
       row.cells.push_back(word);
     }
@@ -266,6 +285,11 @@ std::size_t Row::filled() const {
 
 bool Row::hasNumber() const {
   return std::any_of(cells.begin(), cells.end(), std::mem_fn(&Cell::isNumeric));
+}
+
+bool Row::hasGapsThroughout() const {
+  return cells.size() > 1 &&
+         std::all_of(cells.begin() + 1, cells.end(), std::mem_fn(&Cell::followsGap));
 }
 
 std::size_t usualWidth(std::span<const Row> rows) {

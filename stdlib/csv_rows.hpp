@@ -13,6 +13,8 @@ namespace tactus::csv {
 struct Row {
   [[nodiscard]] std::size_t filled() const;
   [[nodiscard]] bool hasNumber() const;
+  // Whether it has several cells, and a gap before each but the first.
+  [[nodiscard]] bool hasGapsThroughout() const;
 
   std::size_t line;
   std::vector<Cell> cells;

@@ -175,7 +175,7 @@ def test_a_doubtful_table_gets_one_warning(lab, text, printed, warning):
         ("0012,1\n", "{text: [0]}", '[["0012", 1]]'),
         ('id,v\n"0012",1\nn/a,2\n', '{numbers: ["id"]}', "[{id: 12, v: 1}, {id: nan, v: 2}]"),
         ("T,R\ncold,hard\n4.2,1500.5\n77,210\n", "{dataLine: 3}", CURVE),
-        ('run,5\n"\nT,R\nK,Ohm\n4.2,1500.5\n77,210\n', "{headerLine: 3}", CURVE),
+        ('run,5\n"\nT,R\nK,Ohm\n4.2,1500.5\n77,210\n', "{headerLine: 3, dataLine: 5}", CURVE),
         ("nm,300\n400,1\n", "{headerLine: 1}", '[{nm: 400, "300": 1}]'),
         ("a,b\nc,d\n", "{headerLine: 0}", '[["a", "b"], ["c", "d"]]'),
         ("a title\n1  2\n", "{headerLine: 0, dataLine: 2}", "[[1, 2]]"),
@@ -209,3 +209,59 @@ def test_options(lab, text, options, printed):
 def test_what_does_not_fit_is_refused(lab, text, options, message):
     done = read(lab, text, options)
     assert done.returncode == 1 and message in done.stderr
+
+
+@pytest.mark.parametrize("title", ["Probe calibration", "Probe 7", "Calibration of the probe", "Probe\nin March"])
+@pytest.mark.parametrize("options", ["{}", "{dataLine: 5}", "{headerLine: 3}"])
+def test_a_title_above_an_aligned_header_with_units_is_skipped(lab, title, options):
+    title += "" if "\n" in title else "\n# a comment"
+    done = read(lab, title + "\nT   R\nK   Ohm\n4.2   1500.5\n77   210\n", options)
+    assert done.stdout == CURVE + "\n", done.stderr
+
+
+def test_the_warning_about_units_under_a_second_row_of_names_gives_the_right_options(lab):
+    text = "Probe,calibration\nT,R\nK,Ohm\n4.2,1500.5\n77,210\n"
+    assert "pass {headerLine: 2, dataLine: 4}" in read(lab, text).stderr
+    assert_read_silently(lab, text, CURVE, "{headerLine: 2, dataLine: 4}")
+
+
+NOTES = "ch   gain   offset   note\n1    1.0    2        ok\n{}\n3    1.2    4        ok\n"
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        (NOTES.format("2    1.1             bad cable"), 't.csv:3: this row has nothing in column "offset"'),
+        (NOTES.format("2    1.1             bad  cable"), 't.csv:3: this row has nothing in column "offset"'),
+        (NOTES.format("2           3        12 turns"), 't.csv:3: this row has nothing in column "gain"'),
+        ("name     v   w\ncable    1   2\nwire 2   5\nplug     3   4\n", 'nothing in column "w"'),
+        ("1   2.5   ok\n2         no go\n3   3.5   ok\n", "t.csv:2: this row has nothing in column 2"),
+    ],
+)
+def test_words_do_not_fill_a_blank_column(lab, text, message):
+    done = read(lab, text)
+    assert done.returncode == 1 and message in done.stderr
+
+
+@pytest.mark.parametrize(
+    "text, printed",
+    [
+        ('ch  v   note\n1   2   ok\n2   ""  no go\n', '[{ch: 1, v: 2, note: "ok"}, {ch: 2, v: nan, note: "no go"}]'),
+        ("a   b   c\n1   2   3\n1.5   2.5   3.5\n", "[{a: 1, b: 2, c: 3}, {a: 1.5, b: 2.5, c: 3.5}]"),
+        ("    a     b\n    1     2\n-1000 -2000\n", "[{a: 1, b: 2}, {a: -1000, b: -2000}]"),
+        ("temperature   v\n4 5\n", "[{temperature: 4, v: 5}]"),
+        ("T   R   n\n4.2   1500 1\n", "[{T: 4.2, R: 1500, n: 1}]"),
+        ("month,hour\n01,08\n", "[{month: 1, hour: 8}]"),
+        ("Date,time\n010230,0830\n", "[{Date: 10230, time: 830}]"),
+        ("v\n0012\n01.5\n", "[{v: 12}, {v: 1.5}]"),
+        ('"a";"b"\n"4,2";"1,500"\n', "[{a: 4.2, b: 1.5}]"),
+    ],
+)
+def test_ragged_columns_and_padded_numbers_need_no_warning(lab, text, printed):
+    assert_read_silently(lab, text, printed)
+
+
+def test_a_bare_number_that_loses_its_zeros_is_named(lab):
+    text = "serial  gain\n0012    1.5\n"
+    assert 't.csv:2: "0012" is read as the number 12; pass {text: ["serial"]}' in read(lab, text).stderr
+    assert_read_silently(lab, text, "[{serial: 12, gain: 1.5}]", '{numbers: "serial"}')
