@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "vm/limits.hpp"
+#include "vm/text/comma_hint.hpp"
 #include "vm/text/durations.hpp"
 #include "vm/text/lookalikes.hpp"
 #include "vm/text/numbers.hpp"
@@ -112,10 +113,10 @@ std::size_t ConfigText::addNumber(const SourceFile& file, std::string_view rest)
   const std::string_view written = rest.substr(0, digits + wordLength(rest.substr(digits), "."));
   const bool inList = !open_.empty() && open_.back().first != '{';
   if (!inList && isDecimalComma(rest, written.size())) {
-    const std::string_view whole =
-        rest.substr(0, written.size() + 1 + decimalLength(rest.substr(written.size() + 1)));
-    refuse(file, whole, fmt::format("{} has a decimal comma", whole),
-           "write " + replaceAll(whole, ",", "."));
+    std::size_t size = written.size();
+    while (isDecimalComma(rest, size)) size += 1 + decimalLength(rest.substr(size + 1));
+    const std::string_view whole = rest.substr(0, size);
+    refuse(file, whole, fmt::format("{} {}", whole, commaProblem(whole)), commaHint(whole));
   }
   const std::string_view bare = written.substr(0, written.find_last_not_of('L') + 1);
   const bool hexadecimal = bare.starts_with("0x") || bare.starts_with("0X");

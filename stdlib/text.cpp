@@ -8,6 +8,7 @@
 #include "stdlib/scpi.hpp"
 #include "stdlib/topics.hpp"
 #include "vm/display.hpp"
+#include "vm/text/comma_hint.hpp"
 #include "vm/text/strings.hpp"
 #include "vm/text/utf8.hpp"
 
@@ -20,10 +21,11 @@ double toNumber(const Call& call, Value value) {
   if (value.isNumber()) return value.number();
   const string_view text = value.isText() ? value.text().view() : "";
   if (const auto number = parseQuantity(text)) return *number;
-  call.refuseArgument(0, "a number, with or without a unit",
-                      isDecimalComma(text, text.find(','))
-                          ? R"(if that is a decimal comma, use REPLACE(text, ",", "."))"
-                          : "");
+  std::string hint;
+  if (isDecimalComma(text, text.find(',')))
+    hint = R"(if that is a decimal comma, use REPLACE(text, ",", "."))";
+  if (mayMarkThousands(text)) hint += R"(; if it marks thousands, use REPLACE(text, ",", ""))";
+  call.refuseArgument(0, "a number, with or without a unit", hint);
 }
 
 std::size_t occurrences(string_view text, string_view part) {

@@ -3,6 +3,7 @@
 
 #include "compiler/seq/line_parser.hpp"
 #include "compiler/seq/passes.hpp"
+#include "vm/text/comma_hint.hpp"
 #include "vm/text/encoding.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
@@ -60,7 +61,7 @@ void replaceDefault(Expression& preset, const Definition& definition, Script& sc
     out.error({}, "-D {}={}: {} needs {}", definition.name, abbreviate(written), definition.name,
               wantsNumber ? "a number" : container)
         .hint(wantsNumber && isDecimalComma(written, written.find(','))
-                  ? "it has a decimal comma; write " + replaceAll(written, ",", ".")
+                  ? "it " + commaProblem(written) + "; " + commaHint(written)
                   : "")
         .note(preset.span, "as its default is one");
   }

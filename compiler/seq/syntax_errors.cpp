@@ -5,6 +5,7 @@
 
 #include "compiler/seq/keywords.hpp"
 #include "vm/limits.hpp"
+#include "vm/text/comma_hint.hpp"
 #include "vm/text/lookalikes.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
@@ -178,11 +179,14 @@ class Explainer {
         !is(stuck_ + 1, Lexer::NUMBER)) {
       return false;
     }
-    const Span number = tokens_[stuck_ - 1].span.through(tokens_[stuck_ + 1].span);
+    std::size_t last = stuck_ + 1;
+    while (is(last + 1, Lexer::COMMA) && is(last + 2, Lexer::NUMBER) &&
+           tokens_[last + 2].span.begin == tokens_[last].span.end + 1)
+      last += 2;
+    const Span number = tokens_[stuck_ - 1].span.through(tokens_[last].span);
     const std::string_view written = out_.sources().text(number);
     if (!isDecimalComma(written, written.find(','))) return false;
-    return report(number, fmt::format("{} has a decimal comma", written),
-                  fmt::format("write {}", replaceAll(written, ",", ".")));
+    return report(number, fmt::format("{} {}", written, commaProblem(written)), commaHint(written));
   }
 
   bool foreignOperator() {

@@ -7,6 +7,7 @@
 #include "compiler/parse_tree.hpp"
 #include "compiler/seq/keywords.hpp"
 #include "compiler/seq/literals.hpp"
+#include "vm/text/comma_hint.hpp"
 #include "vm/text/durations.hpp"
 #include "vm/text/numbers.hpp"
 #include "vm/text/strings.hpp"
@@ -323,7 +324,7 @@ void TreeBuilder::warnOfDecimalCommas(const Expression& list) {
   if (!spaced || !suspect.known()) return;
   const std::string_view written = out_.sources().text(suspect);
   out_.warning(suspect, "{} is two numbers; is this a decimal comma?", written)
-      .hint(fmt::format("write {} for one number, or {} for two", replaceAll(written, ",", "."),
+      .hint(fmt::format("for one number, {}; for two, write {}", commaHint(written),
                         replaceAll(written, ",", ", ")));
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "vm/text/comma_hint.hpp"
 #include "vm/text/durations.hpp"
 #include "vm/text/encoding.hpp"
 #include "vm/text/lookalikes.hpp"
@@ -219,7 +220,7 @@ double YamlFile::number(const YAML::Node& scalar) const {
   if (const auto value = parseDecimal(written); value && std::isfinite(*value)) return *value;
   refuse(scalar, fmt::format("{} is not a number", excerpt(written)),
          isDecimalComma(written, written.find(','))
-             ? "it has a decimal comma; write " + replaceAll(written, ",", ".")
+             ? "it " + commaProblem(written) + "; " + commaHint(written)
              : "");
 }
 
