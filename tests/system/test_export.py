@@ -161,3 +161,18 @@ def test_a_read_only_archive_can_be_read(lab, filled):
     wrapper = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
     done = lab.tactus("export", "--points", "HV.V", wrapper=wrapper)
     assert done.stdout.count("\n") == 7 and not list(data.glob("*-shm")), done.stderr
+
+
+@pytest.mark.parametrize(
+    "command, note",
+    [
+        (["export", "--stream", "iv"], "no row of iv"),
+        (["export", "--points", "HV.*"], "no value of HV.*"),
+        (["log"], "no matching log entry"),
+    ],
+)
+def test_a_range_without_data_gets_a_note(lab, filled, command, note):
+    done = lab.tactus(*command, "--from", "2001-01-01", "--to", "2001-01-02")
+    assert done.returncode == 0 and done.stdout.count("\n") <= 1
+    assert f"holds {note} from 2001-01-01 up to 2001-01-02" in done.stderr
+    assert lab.tactus(*command).stderr == ""

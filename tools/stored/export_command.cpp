@@ -28,6 +28,7 @@ void exportStreams(Selection& selection) {
   TableWriter table(wantsJson(selection.arguments), columns);
   selection.write(table.heading());
 
+  bool isEmpty = true;
   for (const StreamFile& file : files) {
     std::vector<std::size_t> placeOf;
     placeOf.reserve(file.header.fields.size());
@@ -42,8 +43,10 @@ void exportStreams(Selection& selection) {
       for (const Item* item : row) item != nullptr ? table.add(*item) : table.skip();
       if (namesStream) table.add(Cell(file.header.stream));
       selection.write(table.endRow());
+      isEmpty = false;
     });
   }
+  if (isEmpty) selection.noteNothingFound("row of " + selection.arguments.stream);
 }
 
 void exportPoints(Selection& selection) {
@@ -51,13 +54,16 @@ void exportPoints(Selection& selection) {
   TableWriter table(wantsJson(selection.arguments),
                     {std::string(timeField), "point", "value", "unit", "quality"});
   selection.write(table.heading());
+  bool isEmpty = true;
   while (sample.next()) {
     for (int column = 0; column < 3; ++column) table.add(sample.cell(column));
     sample.text(3).empty() ? table.skip() : table.add(sample.cell(3));
     table.add(
         Cell(qualityNames[std::clamp<std::int64_t>(sample.whole(4), 0, qualityNames.size() - 1)]));
     selection.write(table.endRow());
+    isEmpty = false;
   }
+  if (isEmpty) selection.noteNothingFound("value of " + selection.arguments.points);
 }
 
 }  // namespace

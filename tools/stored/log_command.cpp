@@ -80,9 +80,12 @@ class Log {
       std::string lines;
       for (event.restart({shown_, like_, last}); event.next();) lines += format(event);
       shown_ = last;
+      isEmpty_ = isEmpty_ && lines.empty();
       selection_.write(lines);
     }
   }
+
+  [[nodiscard]] bool isEmpty() const { return isEmpty_; }
 
  private:
   std::string format(const Query& event) {
@@ -96,6 +99,7 @@ class Log {
   std::string like_;
   TableWriter table_;
   std::int64_t shown_ = 0;
+  bool isEmpty_ = true;
 };
 
 }  // namespace
@@ -110,6 +114,8 @@ int logCommand(const StoredArguments& arguments, const LogArguments& filter) {
       if (selection.history() != nullptr) log.showNew();
       selection.flush();
     } while (filter.follows && poll(&output, 1, 100) <= 0);
+    if (!log.isEmpty() || filter.follows || filter.last == 0) return;
+    selection.noteNothingFound("matching log entry");
   });
 }
 

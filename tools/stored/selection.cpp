@@ -179,6 +179,18 @@ void Selection::flush() {
     throw StorageError("can't write the output: " + std::generic_category().message(error));
 }
 
+void Selection::noteNothingFound(std::string_view thing) {
+  if (sink) return;
+  flush();
+  std::string range;
+  if (!arguments.runs.empty()) range += " in run " + arguments.runs;
+  if (arguments.cycle) range += fmt::format(" in cycle {}", *arguments.cycle);
+  if (from_) range += " from " + arguments.from;
+  if (until_) range += " up to " + arguments.to;
+  show({.severity = Severity::Note,
+        .message = fmt::format("{} holds no {}{}", folder.path(), thing, range)});
+}
+
 int withSelection(const StoredArguments& arguments,
                   const std::function<void(Selection&)>& command) try {
   Selection selection(arguments);

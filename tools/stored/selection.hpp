@@ -29,6 +29,8 @@ class Selection {
 
   void write(std::string_view text);
   void flush();
+  // Says on standard error that no such `thing` is stored, which a bare header would not.
+  void noteNothingFound(std::string_view thing);
 
   const StoredArguments& arguments;
   DataFolder folder;
