@@ -119,14 +119,7 @@ std::vector<std::string> DataPath::findLosses() {
         "twice");
   }
   std::vector<std::string> losses = store.findLosses();
-  // A text file is there to be used, and whoever uses it may take it away.
-  for (std::string& shortened : texts.findShortened()) {
-    if (store.earlierFolder().empty()) {
-      machine_.reporter().warn(std::move(shortened));
-    } else {
-      losses.push_back(std::move(shortened));
-    }
-  }
+  for (std::string& shortened : texts.findShortened()) losses.push_back(std::move(shortened));
   return losses;
 }
 

@@ -214,7 +214,12 @@ void Runs::resume() try {
   heap.set(current_.parameters.map(), heap.text("continues"), Value(static_cast<double>(earlier)));
   record.begin(current_.parameters.map());
   machine_.reporter().warn(
-      fmt::format("run {} was interrupted, and goes on as run {}", earlier, store_.run()));
+      store_.run() > earlier
+          ? fmt::format("run {} was interrupted, and goes on as run {}", earlier, store_.run())
+          : fmt::format(
+                "run {} was interrupted, and {} doesn't hold it; the script goes on in a new "
+                "run, which has the number {} in that folder",
+                earlier, store_.path(), store_.run()));
 } catch (const StorageError& error) {
   throw InputError({}, error.what());
 }

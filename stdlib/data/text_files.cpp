@@ -13,7 +13,7 @@
 namespace tactus {
 namespace {
 
-constexpr std::size_t mostSizes = 16;
+constexpr std::size_t mostSizes = 256;
 
 }  // namespace
 
@@ -132,6 +132,13 @@ std::vector<std::string> TextFiles::findShortened() const {
 }
 
 void TextFiles::resume() try {
+  // A loss that has been accepted must not refuse the next resume too.
+  for (auto& [name, size] : sizes_) {
+    std::error_code error;
+    size = std::min<std::uint64_t>(size, std::filesystem::file_size(pathOf(name), error));
+    if (error) size = 0;
+  }
+  std::erase_if(sizes_, [](const auto& one) { return one.second == 0; });
   if (const SharedJob job = std::exchange(planned_, nullptr)) {
     const std::string path = pathOf(job->change.name);
     const TextRecovery recovery = recoverChange(path, job->change, before_);

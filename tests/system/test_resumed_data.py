@@ -164,10 +164,25 @@ def test_another_folder_is_refused_unless_the_data_has_moved_there(lab, waiting)
     assert column(lab, "s", "n", "larger") == counted(3)
 
 
-def test_a_text_file_that_was_taken_away_is_named(lab, waiting):
-    (lab.folder / "tactus-data" / "files" / "log").unlink()
-    done = resume(lab, waiting)
-    assert done.returncode == 0 and "log had 4 bytes before the crash, and is missing" in done.stderr
+@pytest.mark.parametrize("left, said", [(None, "is missing"), ("o", "has only 1")])
+def test_lost_lines_refuse_the_resume(lab, waiting, left, said):
+    log = lab.folder / "tactus-data" / "files" / "log"
+    log.unlink()
+    if left:
+        log.write_text(left)
+    refused = resume(lab, waiting)
+    assert refused.returncode == 2 and "--accept-loss" in refused.stderr
+    assert f"log had 4 bytes before the crash, and {said}" in refused.stderr
+    done = resume(lab, waiting, "--accept-loss")
+    assert done.returncode == 1 and "has a gap" in done.stderr
+    assert column(lab, "s", "n") == counted(3)
+
+
+def test_a_run_whose_folder_is_gone_does_not_go_on_as_itself(lab, waiting):
+    shutil.rmtree(lab.folder / "tactus-data")
+    done = resume(lab, waiting, "--accept-loss")
+    assert done.returncode == 1 and "goes on as run" not in done.stderr
+    assert "doesn't hold it; the script goes on in a new run, which has the number 1 in that folder" in done.stderr
 
 
 @pytest.mark.parametrize("begin", ["", "BEGIN_RUN()"], ids=["between runs", "in a run"])
