@@ -108,11 +108,11 @@ void Alignment::replyWasCut() {
   if (keepsLateReplies_) overdue_.loseCount();
 }
 
-void Alignment::writeOffOverdue() {
+void Alignment::assumeAnswered(std::string_view question) {
   if (overdue_.count() > 0 && overdue_.cause() == lastShortOfAnswers_ &&
       answeredInOne_.size() < mostHeaders)
     answeredInOne_.insert(lastShortOfAnswers_);
-  overdue_.settle();
+  overdue_.assumeAnswered(question);
 }
 
 Nanoseconds Alignment::listenUntil() const {

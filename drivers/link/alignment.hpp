@@ -38,9 +38,9 @@ class Alignment {
   // Ends the listening. False if only a new connection can make the next question safe.
   bool settle();
 
-  // Those that outlive the connection. A question has been answered, so they will never come.
+  // The replies that outlive the connection.
   OverdueReplies& overdue() { return overdue_; }
-  void writeOffOverdue();
+  void assumeAnswered(std::string_view question);
 
   [[nodiscard]] bool owed() const { return owed_ > 0 || overdue_.any(); }
   // Nothing has been sent on this connection, so what arrives is a greeting or a left-over.

@@ -24,6 +24,11 @@ bool repeats(std::string_view line, std::string_view sent) {
 
 }  // namespace
 
+bool isPrompt(std::string_view text) {
+  text = trim(text);
+  return text.ends_with('>') && text.find('<') == std::string_view::npos;
+}
+
 void EchoFilter::sent(std::string_view text, bool isQuestion) {
   if (isQuestion) questionWasEchoed_ = questionMayBeEchoed_ = false;
   if (text.size() > longestRemembered) return;
@@ -59,6 +64,7 @@ EchoFilter::Verdict EchoFilter::judge(std::string& line, const std::string* ques
     questionMayBeEchoed_ = questionMayBeEchoed_ || isQuestion;
     line.erase(0, end + 1);
   }
+  if (habit_ == Habit::Echoes && trim(line) == ">") return Verdict::Prompt;
   if (question == nullptr) {
     if (!takeEchoed(line)) return Verdict::Reply;
     echoesCommands_ = true;

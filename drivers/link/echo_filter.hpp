@@ -12,11 +12,15 @@
 
 namespace tactus {
 
+// Such as `SCPI>`, which an instrument sends when it is ready for the next line.
+bool isPrompt(std::string_view text);
+
 class EchoFilter {
  public:
   enum class Verdict : std::uint8_t {
     Reply,
     Echo,
+    Prompt,
     MaybeReply,
     MaybeAnswerToItself,  // it repeats a question that has no ?, whose answer may take its time
   };

@@ -205,12 +205,17 @@ bool Link::step() {
 }
 
 bool Link::mayAsk() {
-  if (alignment_.fresh()) framer_.clear();
+  Pending& next = *queue_.front().pending;
+  // What comes unended on a new connection too is the instrument's habit, and no late reply.
+  if (alignment_.fresh() || isPrompt(framer_.partial()) ||
+      (next.hasReconnected && !alignment_.owed()))
+    framer_.clear();
   if (!framer_.partial().empty() || (framer_.isBehindBlock() && framer_.hasSeenBlockEnded()))
     alignment_.lose();
   blocksEndBare_ = blocksEndBare_ || framer_.isBehindBlock();
-  const Nanoseconds timeout = queue_.front().pending->question.timeout;
+  const Nanoseconds timeout = next.question.timeout;
   if (!alignment_.settle()) {
+    next.hasReconnected = true;
     // Commands on the old connection must not be overtaken by those on the new one.
     connection_.replace(lastWasCommand_ ? deliveryPatience : std::min(timeout, second));
     return false;
@@ -255,7 +260,7 @@ void Link::timeOut(std::string hint) {
       Answer::Kind::Missing,
       fmt::format("timeout after {} s", formatNumber(toSeconds(asked_.pending->question.timeout))),
       std::move(hint)};
-  if (!framer_.partial().empty()) {
+  if (!framer_.partial().empty() && !isPrompt(framer_.partial())) {
     answer.hint =
         fmt::format("{} came, but not the end of it; is the node's replyTerminator right?",
                     excerpt(framer_.partial()));

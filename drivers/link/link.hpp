@@ -57,6 +57,7 @@ class Link final : public Endpoint, private Connection::User {
     std::uint64_t id;
     Question question;
     Timer timer;
+    bool hasReconnected = false;  // for its sake
   };
   struct Message {
     std::string text;

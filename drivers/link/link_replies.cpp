@@ -53,6 +53,7 @@ void Link::onFrame(Frame frame) {
       frame.kind == Frame::Kind::Line
           ? echoes_.judge(frame.content, asked_.pending ? &asked_.text : nullptr)
           : Verdict::Reply;
+  if (verdict == Verdict::Prompt) return voice_.log(Traffic::Discarded, frame.content);
   passOverCandidate();
   if (echoes_.echoesQuestions()) noteEcho();
   if (verdict == Verdict::Echo) return discardEcho(frame);
@@ -79,13 +80,15 @@ void Link::awaitSilence() {
   Nanoseconds silence = candidate_->verdict == Verdict::MaybeAnswerToItself ? timeout : 0;
   if (candidate_->verdict == Verdict::MaybeReply) silence = std::min(timeout, echoPatience);
   if (askedInDoubt_) silence = std::max(silence, alignment_.overdue().silenceNeeded(timeout, now));
-  asked_.pending->timer.after(silence, [this, serial = ++waits_] {
-    connection_.drain();
-    if (!asked_.pending || waits_ != serial) return;
-    if (!candidate_) return awaitAnswer();
-    if (askedInDoubt_ && !framer_.partial().empty()) return awaitSilence();
-    acceptCandidate();
-  });
+  asked_.pending->timer.after(silence,
+                              [this, serial = ++waits_, unended = framer_.partial().size()] {
+                                connection_.drain();
+                                if (!asked_.pending || waits_ != serial) return;
+                                if (!candidate_) return awaitAnswer();
+                                if (askedInDoubt_ && framer_.partial().size() > unended)
+                                  return awaitSilence();
+                                acceptCandidate();
+                              });
 }
 
 void Link::acceptCandidate() {
@@ -94,7 +97,7 @@ void Link::acceptCandidate() {
   if (overdue.explains(asked_.text, candidate_->frame.content))
     return timeOut(
         fmt::format("{} came, but that is the late answer to {}", line, excerpt(overdue.cause())));
-  if (overdue.count() > 0) {
+  if (overdue.count() > 0 && !overdue.isConfirming()) {
     voice_.say(Severity::Warning,
                fmt::format("{} is taken to have no answer, and {} to be the answer to {}",
                            excerpt(overdue.cause()), line, excerpt(asked_.text)),
@@ -106,7 +109,7 @@ void Link::acceptCandidate() {
         fmt::format("{} is taken as the answer, though it may be an echo of the question", line));
     alignment_.questionAbandoned(asked_.text, askedAt_, timers_.now());
   }
-  if (askedInDoubt_) alignment_.writeOffOverdue();
+  if (askedInDoubt_) alignment_.assumeAnswered(asked_.text);
   Candidate accepted = *std::exchange(candidate_, std::nullopt);
   const bool nested = std::exchange(pumping_, true);
   answerWith(std::move(accepted.frame), accepted.verdict);
@@ -140,7 +143,14 @@ void Link::answerWith(Frame frame, Verdict verdict) {
   const bool isBlock = frame.kind == Frame::Kind::Block;
   alignment_.questionAnswered(message.text, isBlock ? frame.preamble : frame.content,
                               timers_.now());
-  if (frame.kind == Frame::Kind::TooLong) {
+  if (const std::string wrong = alignment_.overdue().takeMisanswered(); !wrong.empty()) {
+    question.onAnswer(
+        {Answer::Kind::Unusable,
+         fmt::format(
+             "the replies since show that {} was given the late answer to an earlier question",
+             excerpt(wrong)),
+         std::string(syncHint)});
+  } else if (frame.kind == Frame::Kind::TooLong) {
     question.onAnswer(
         {Answer::Kind::Unusable,
          fmt::format("the reply is longer than the limit of {} bytes", settings_.replyLimit),

@@ -7,6 +7,7 @@
 
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "vm/clock.hpp"
 
@@ -20,15 +21,20 @@ class OverdueReplies {
 
   // Something has been sent that should be answered. It may become overdue.
   void noteCause(std::string_view message, Nanoseconds sentAt);
-  void add(std::size_t replies) { count_ += replies; }
+  void add(std::size_t replies);
   // The rest of a block is on its way, and may hold any number of terminators.
   void loseCount() { isCountLost_ = true; }
   // What was sent while the line was unplugged is most likely gone.
   void lineWasCut() { wasCut_ = true; }
-  void arrived() { count_ -= count_ > 0 ? 1 : 0; }
-  void settle();
+  void arrived();
+  // A line that no other followed has been taken as the answer to `question`. That may be wrong, so
+  // the count stands until it has happened twice in a row.
+  void assumeAnswered(std::string_view question);
+  // The question that has turned out to have got another's answer, once. Otherwise empty.
+  std::string takeMisanswered() { return std::exchange(misanswered_, {}); }
 
   [[nodiscard]] bool any() const { return count_ > 0 || isCountLost_; }
+  [[nodiscard]] bool isConfirming() const { return isConfirming_; }
   [[nodiscard]] std::size_t count() const { return count_; }
   [[nodiscard]] const std::string& cause() const { return cause_; }
   // How long nothing more must come, for a line that has come now to be the answer.
@@ -42,6 +48,9 @@ class OverdueReplies {
   std::size_t count_ = 0;
   bool isCountLost_ = false;
   bool wasCut_ = false;
+  bool isConfirming_ = false;
+  std::string assumed_;
+  std::string misanswered_;
   std::string cause_;
   Nanoseconds causedAt_ = 0;
 };

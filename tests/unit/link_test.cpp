@@ -291,9 +291,49 @@ TEST_F(LinkTest, OnASerialLineALateCompletionIsNoAnswerToAQuestionThatHasNone) {
   EXPECT_EQ(ask("*OPC?").kind, Answer::Kind::Missing);
   EXPECT_EQ(ask("UNKNOWN?").kind, Answer::Kind::Missing);
   EXPECT_EQ(ask("A?").text, "re A?");
-  const Nanoseconds before = loop.clock().now();
   EXPECT_EQ(ask("B?").text, "re B?");
+  const Nanoseconds before = loop.clock().now();
+  EXPECT_EQ(ask("C?").text, "re C?");
   EXPECT_EQ(loop.clock().now(), before);
+}
+
+TEST_F(LinkTest, OnASerialLineAWrongAssumptionIsFoundOutAndShiftsNothing) {
+  for (Nanoseconds later = 4 * second; later < 12 * second; later += 170 * millisecond) {
+    start({}, true);
+    answerInOrder([later](const std::string& line) {
+      const Nanoseconds delay = line == "Q0?" ? 3500 * millisecond : 100 * millisecond;
+      return Replies{{line == "Q1?" ? later : delay, "re " + line + "\n"}};
+    });
+    int crossed = 0;
+    int admitted = 0;
+    for (int index = 0; index < 12; ++index) {
+      const std::string question = "Q" + std::to_string(index) + "?";
+      const Answer answer = ask(question);
+      crossed += answer.kind == Answer::Kind::Reply && answer.text != "re " + question ? 1 : 0;
+      admitted += answer.kind == Answer::Kind::Unusable ? 1 : 0;
+    }
+    EXPECT_LE(crossed, 1) << later;
+    EXPECT_EQ(admitted, crossed) << later;
+  }
+}
+
+TEST_F(LinkTest, APromptHoldsNothingUp) {
+  for (const std::string prompt : {"> ", "SCPI>", ">\r\n", "$ "}) {
+    for (const std::string sync : {"", "*IDN?"}) {
+      SCOPED_TRACE(prompt + sync);
+      start({.syncQuestion = sync, .syncAnswer = "re *IDN"}, true);
+      answerInOrder([prompt](const std::string& line) {
+        return Replies{
+            {0, line + "\r\n" + (line == "NONE?" ? "" : "re " + line + "\r\n") + prompt}};
+      });
+      const Nanoseconds before = loop.clock().now();
+      EXPECT_EQ(ask("A?").text, "re A?");
+      EXPECT_EQ(ask("NONE?").kind, Answer::Kind::Missing);
+      EXPECT_EQ(ask("B?").text, "re B?");
+      EXPECT_EQ(ask("C?").text, "re C?");
+      EXPECT_LT(loop.clock().now() - before, 15 * second);
+    }
+  }
 }
 
 TEST_F(LinkTest, ListensOnlyAfterTheFirstCommandOfEachKind) {
