@@ -55,6 +55,12 @@ void checkArgument(std::string_view node, const SettingWrite& write, std::string
   if (const std::size_t list = argument.find("(@"); list > 0 && argument.ends_with(')'))
     argument = trim(argument.substr(0, list));
   const std::vector<double> readings = readingsOf(argument, write);
+  if (argument.empty()) {
+    refuse(node, write, "a value is missing, so it can't be checked against",
+           write.limit->argument > 0
+               ? fmt::format("the limit is for argument {}", write.limit->argument)
+               : "");
+  }
   if (readings.empty()) {
     refuse(node, write, fmt::format("{} can't be checked against", excerpt(argument)),
            "where a limit applies, send a number");
@@ -72,11 +78,22 @@ void checkArgument(std::string_view node, const SettingWrite& write, std::string
          "send the number without a suffix");
 }
 
-// Nobody writes the second item of a list as the 000 of 5,000.
-bool hasThousandsComma(const std::vector<std::string>& arguments) {
-  return arguments.size() > 1 && arguments[0].size() <= 4 && !arguments[0].starts_with('0') &&
-         arguments[1].starts_with('0') && parseWhole(arguments[1].substr(0, 3), 10) &&
-         arguments[1].size() >= 3;
+void checkCommas(std::string_view node, const SettingWrite& write) {
+  const CommandLimit& limit = *write.limit;
+  // A list, and a command that Tactus takes apart itself, have no commas inside numbers.
+  if (!write.isSure || write.takesHex ||
+      toUpper(limit.setting.written()).find("LIST") != std::string::npos)
+    return;
+  for (const std::string& number : numbersWithCommas(write.arguments, limit.setting.subject())) {
+    for (const double value : readingsOf(number, write)) {
+      if (value >= limit.min && value <= limit.max) continue;
+      refuse(node, write,
+             fmt::format("{} could mean {}, and that is outside",
+                         excerpt(join(write.arguments, ",")), formatNumber(value)),
+             "send a number without commas; if these are several arguments, give the limit an "
+             "argument");
+    }
+  }
 }
 
 void checkWrite(std::string_view node, const SettingWrite& write) {
@@ -89,7 +106,7 @@ void checkWrite(std::string_view node, const SettingWrite& write) {
     checkArgument(node, write, isThere ? std::string_view(arguments[wanted - 1]) : "");
     return;
   }
-  if (hasThousandsComma(arguments)) checkArgument(node, write, join(arguments, ","));
+  checkCommas(node, write);
   for (const std::string& argument : arguments) {
     const bool isChannelList = argument.starts_with("(@") && argument.ends_with(')');
     if (!isChannelList || arguments.size() == 1) checkArgument(node, write, argument);

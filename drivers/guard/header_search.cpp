@@ -49,7 +49,11 @@ class HeaderSearch {
       return behindWord(next, match, nullptr);
     // An instrument may let other words be left out than those that SCPI does.
     match.isSure = false;
-    if (next == words_.size() && !isKnownWord(word)) behindWord(next, match, nullptr);
+    if (isFormOf(word, "CH CHAN"))
+      match.otherChannel =
+          splitSuffix(text_.substr(match.end, skip(match.end, isDigit) - match.end)).second;
+    if (next == words_.size() ? !isKnownWord(word) : isFormOf(word, "CH CHAN LIST"))
+      behindWord(next, match, nullptr);
   }
 
   void trySpelling(std::size_t index, const SettingName::Spelling& spelling, std::size_t at,

@@ -118,7 +118,8 @@ std::vector<Reading> readingsOf(std::string_view rest, std::string_view wantedCh
 
 bool isForChannel(const Match& match, const Reading& reading) {
   const auto has = [&](std::string_view channel) {
-    return channel.empty() || reading.channel == channel || listsChannel(reading.values, channel);
+    return channel.empty() || reading.channel == channel || match.otherChannel == channel ||
+           listsChannel(reading.values, channel);
   };
   return has(match.missingChannel) &&
          (has(match.channel) || (match.channel == "1" && reading.channel.empty()));
@@ -303,6 +304,20 @@ class LineReader {
   std::string path_;  // the whole header of the command before
 };
 
+// As in SOURce:<function>, smuX.source.levelY and xxPAnn.
+bool holdsPlaceholder(std::string_view name) {
+  if (name.starts_with('<') && !name.starts_with("<n>")) return true;
+  if (name.find(":<") != std::string_view::npos || name.starts_with("xx")) return true;
+  if (name.size() > 2 && name.ends_with("nn") && isUpper(name[name.size() - 3]) &&
+      name.find(':') == std::string_view::npos)
+    return true;
+  const auto parts = split(name, ".");
+  return parts.size() > 1 && std::any_of(parts.begin(), parts.end(), [](std::string_view part) {
+           return part.size() > 1 && (part.back() == 'X' || part.back() == 'Y') &&
+                  std::all_of(part.begin(), part.end() - 1, isLower);
+         });
+}
+
 class LineSyntax final : public CommandSyntax {
  public:
   [[nodiscard]] std::vector<SettingWrite> writesIn(
@@ -326,6 +341,9 @@ class LineSyntax final : public CommandSyntax {
 
   [[nodiscard]] Flaw flawOf(const CommandLimit& limit, std::string_view node) const override {
     std::string_view name = limit.setting.written();
+    if (holdsPlaceholder(name))
+      return {"it holds a manual's placeholder",
+              "write it as the instrument gets it, with a limit for each name"};
     if (name.starts_with(':')) name.remove_prefix(1);
     if (name.size() <= node.size() + 1 || !toUpper(name).starts_with(toUpper(node) + ':') ||
         isKnownWord(toUpper(node)))

@@ -21,12 +21,12 @@ constexpr std::size_t mostWords = 16;
 
 // [1|2], <n>, {n}, # and [1]|2 all say that a channel's number goes here. Gives the length of one.
 std::size_t channelMarkLength(std::string_view text) {
-  if (text.starts_with('#')) return 1;
+  if (text.starts_with('#') || text.starts_with("*:") || text == "*") return 1;
   if (text.size() > 1 && text[0] == '|' && isDigit(text[1]))
     return std::min(text.find_first_not_of("0123456789", 1), text.size());
-  const std::size_t kind = std::string_view("[<{").find(text.front());
+  const std::size_t kind = std::string_view("[<{(").find(text.front());
   if (kind == std::string_view::npos) return 0;
-  const std::size_t close = text.find("]>}"[kind]);
+  const std::size_t close = text.find("]>})"[kind]);
   if (close == std::string_view::npos) return 0;
   const std::string_view inside = text.substr(1, close - 1);
   const bool isNumbers = inside.find_first_not_of("0123456789|-.,[") == std::string_view::npos;
@@ -34,7 +34,7 @@ std::size_t channelMarkLength(std::string_view text) {
       text.front() == '<' || (inside.starts_with('<') && inside.ends_with('>')) || inside == "n" ||
       inside == "x" || inside == "ch" || inside == "channel" || inside == "#";
   // In XF{1}V the braces are part of a name.
-  const bool isLiteral = text.front() == '{' && isNumbers && inside.find('|') == std::string::npos;
+  const bool isLiteral = kind >= 2 && isNumbers && inside.find('|') == std::string::npos;
   return (isNumbers || isPlaceholder) && !isLiteral ? close + 1 : 0;
 }
 

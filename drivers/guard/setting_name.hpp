@@ -19,6 +19,7 @@ class SettingName {
     std::string_view channel;  // that the name's last word is limited to
     // That an earlier word is limited to, where the header has no number. It is never 1.
     std::string_view missingChannel;
+    std::string_view otherChannel;  // that a word beside the name gives, as in CH2:VOLT
   };
 
   // Throws std::invalid_argument.

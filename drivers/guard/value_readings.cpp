@@ -36,6 +36,17 @@ constexpr std::array multipliers = {Multiplier{"T", 12}, Multiplier{"G", 9},  Mu
                                     Multiplier{"K", 3},  Multiplier{"M", -3}, Multiplier{"U", -6},
                                     Multiplier{"N", -9}, Multiplier{"P", -12}};
 
+const Subject* findSubject(std::string_view word) {
+  const auto* found = std::find_if(subjects.begin(), subjects.end(), [word](const Subject& one) {
+    return isFormOf(word, one.names);
+  });
+  return found == subjects.end() ? nullptr : found;
+}
+
+std::size_t leadingDigits(std::string_view text) {
+  return std::min(text.find_first_not_of("0123456789"), text.size());
+}
+
 bool hasUnitOf(const Subject& subject, std::string_view suffix) {
   if (suffix.starts_with("DB")) return false;
   const auto units = split(subject.units, " ");
@@ -54,6 +65,8 @@ std::vector<double> unitReadings(std::string_view text, double bare, std::string
     if (suffix == "pA" || suffix == "Pa") return {suffix == "Pa" ? bare : *byScpi};
     return {*byScpi, bare};
   }
+  // A stage's limit is seldom in metres.
+  if (equalIgnoringCase(suffix, "MM") || equalIgnoringCase(suffix, "UM")) return {*byScpi, bare};
   const auto bySi = parseQuantity(text, Prefixes::Si);
   if (bySi && std::any_of(suffix.begin(), suffix.end(), isLower)) return {*byScpi, *bySi};
   return {*byScpi};
@@ -70,10 +83,7 @@ std::vector<double> valueReadings(std::string_view text, std::string_view subjec
   if (!bare || !std::isfinite(*bare)) return {};
   const std::string_view suffix = trim(text.substr(digits.size()));
   const std::string upper = toUpper(suffix);
-  const auto* found = std::find_if(subjects.begin(), subjects.end(), [subject](const Subject& one) {
-    return isFormOf(subject, one.names);
-  });
-  const Subject* known = found == subjects.end() ? nullptr : found;
+  const Subject* known = findSubject(subject);
   if (known != nullptr && hasUnitOf(*known, upper)) return unitReadings(text, *bare, suffix, known);
 
   std::vector<double> readings;
@@ -87,6 +97,28 @@ std::vector<double> valueReadings(std::string_view text, std::string_view subjec
   if (suffix == "M" || (upper == "M" && known != nullptr && known->hasMega))
     readings.push_back(*parseDecimal(digits, 6));
   return readings;
+}
+
+std::vector<std::string> numbersWithCommas(const std::vector<std::string>& arguments,
+                                           std::string_view subject) {
+  if (arguments.size() < 2) return {};
+  const std::string_view first =
+      std::string_view(arguments[0])
+          .substr(arguments[0].starts_with('-') || arguments[0].starts_with('+') ? 1 : 0);
+  if (first.empty() || leadingDigits(first) < first.size() || leadingDigits(arguments[1]) == 0)
+    return {};
+  const Subject* known = findSubject(subject);
+  std::vector<std::string> numbers;
+  if (known != nullptr && arguments.size() == 2) numbers.push_back(join(arguments, "."));
+  const bool isGrouped =
+      first.size() <= 3 && !first.starts_with('0') &&
+      std::all_of(arguments.begin() + 1, arguments.end(),
+                  [](const std::string& one) { return leadingDigits(one) == 3; });
+  // `VOLT 1,100` may be a channel and a value, but nobody writes an argument as the 000 of 5,000.
+  const bool isLikely = arguments[1].starts_with('0') ||
+                        (known != nullptr && (arguments.size() > 2 || known->hasMega));
+  if (isGrouped && isLikely) numbers.push_back(join(arguments, ""));
+  return numbers;
 }
 
 std::string_view numberBeforeCommand(std::string_view text) {

@@ -1,6 +1,7 @@
 // The numbers that an instrument could make of a value with a suffix: 5K is 5 kelvin or 5000.
 #pragma once
 
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -8,6 +9,10 @@ namespace tactus {
 
 // Empty if it can't be told. `subject` is what is being set, such as VOLTAGE, and may be empty.
 std::vector<double> valueReadings(std::string_view text, std::string_view subject);
+
+// Arguments may be one number with commas in it: 2,400,000 or 20,5. Gives it without them.
+std::vector<std::string> numbersWithCommas(const std::vector<std::string>& arguments,
+                                           std::string_view subject);
 
 inline bool isQuantity(std::string_view text) { return !valueReadings(text, "").empty(); }
 

@@ -80,6 +80,7 @@ def test_a_stand_in_has_the_syntax_of_the_driver(lab):
         (PLC + limit("flow").replace("max", "argument = 2; max"), "has no argument 2"),
         ('address = "zmq://127.0.0.1:1";' + limit("V"), "takes no commands"),
         ('address = "tcp://127.0.0.1:1";' + limit(":HV:SOURce:VOLTage"), 'write "SOURce:VOLTage"'),
+        *[(limit(name), "placeholder") for name in ["smuX.source.levelv", "xxPAnn", "SOURce:<function>[:LEVel]"]],
         ('address = "epics://";' + limit(":HV:PS:V"), 'write "PS:V"'),
         ('address = "can://can0";' + limit("mask"), "none of the node's objects"),
     ],

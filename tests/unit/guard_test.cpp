@@ -214,6 +214,23 @@ TEST(Limits, HoldForEveryReadingOfASuffix) {
   expectRefused(atMost(400, "SETP"), {"SETP 300K", "SETP 5000PA", "SETP 5MPa"});
 }
 
+TEST(Limits, AllowForCommasInsideANumber) {
+  expectRefused(atMost(1e9, "FREQuency"),
+                {"FREQ 2,400,000,000", "FREQ 1,200 MHz", "FREQ 1,200,000 kHz"});
+  expectRefused(atMost(100, "VOLTage"), {"VOLT 100,5", "VOLT 1,050"});
+  expectSent(atMost(100, "VOLTage"), {"VOLT 1,100", "VOLT 99,5", "LIST:VOLT 10,100,100"});
+  expectSent(atMost(500, "LIST:VOLTage"), {"LIST:VOLT 100,200,300"});
+}
+
+TEST(Limits, CheckWhatMayBeTheSameSetting) {
+  for (const char* name : {"SOURce2:VOLTage", "SOURce(1|2):VOLTage", "SOUR*:VOLT"})
+    expectRefused(atMost(20, name),
+                  {"SOUR2:VOLT 50", "CH2:VOLT 50", "SOUR:CHAN2:VOLT 50", "SOUR2:LIST:VOLT 1,50"});
+  expectSent(atMost(20, "SOURce2:VOLTage"), {"CH1:VOLT 50", "SOUR2:LIST:VOLT:POIN 50"});
+  expectRefused(atMost(25, "PA"), {"1PA30mm"});
+  expectSent(atMost(25, "PA"), {"1PA20mm"});
+}
+
 TEST(Limits, ReadAValueRightBehindATerseName) {
   expectRefused(atMost(100, "SV"), {"SV150.5", "SV150", "sv 150", "SV=150", "SV1E3", "SV1K",
                                     "SV0x99", "#01SV150", "\x02SV150\x03", "SV50SV150", "SVMAX"});
