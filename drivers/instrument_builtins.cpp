@@ -7,6 +7,7 @@
 #include "vm/display.hpp"
 #include "vm/ending.hpp"
 #include "vm/headway.hpp"
+#include "vm/scpi/commands.hpp"
 #include "vm/text/strings.hpp"
 #include "vm/unwind.hpp"
 
@@ -31,13 +32,17 @@ Nodes::Routed route(const Call& call, Nodes& nodes) {
   return routed;
 }
 
+// `VOLT 5;*OPC?` writes too.
+bool onlyAsks(std::string_view line) {
+  if (line.find(';') == std::string_view::npos) return line.find('?') != std::string_view::npos;
+  return possibleQuestionsIn(line) >= splitCommands(line).size();
+}
+
 // False if the task is stopped instead.
-bool mayWrite(const Call& call, const Nodes& nodes, const Nodes::Routed& routed) {
+bool mayWrite(const Call& call, const Nodes::Routed& routed) {
   Task& task = call.task();
   Machine& machine = call.machine();
-  if (machine.withdrawals().stops(task, routed.node, routed.command,
-                                  [&] { return nodes.isDown(routed.node); }))
-    return false;
+  if (machine.withdrawals().stops(task, routed.node, routed.command)) return false;
   task.hasCommanded = true;
   if (Headway* headway = machine.ending().headway())
     headway->noteExchange(task, fmt::format("{}:{}", routed.node, routed.command));
@@ -46,7 +51,7 @@ bool mayWrite(const Call& call, const Nodes& nodes, const Nodes::Routed& routed)
 
 void sendCommand(const Call& call, Nodes& nodes) {
   const Nodes::Routed routed = route(call, nodes);
-  if (!mayWrite(call, nodes, routed)) return;
+  if (!mayWrite(call, routed)) return;
   routed.channel.submit({std::string(routed.message), {authorOf(call.task()), call.task().id}});
   if (!routed.channel.isCongested() || isCleaningUp(call.task())) return;
   routed.channel.whenUncongested(call.awaitRoom());
@@ -56,8 +61,8 @@ void sendCommand(const Call& call, Nodes& nodes) {
 template <typename OnReply, typename OnMissing>
 Later ask(const Call& call, Nodes& nodes, Question question, OnReply onReply, OnMissing onMissing) {
   const Nodes::Routed routed = route(call, nodes);
-  const bool writes = routed.command.find('?') == std::string_view::npos;
-  if (writes && !mayWrite(call, nodes, routed)) return {};
+  const bool writes = !onlyAsks(routed.command);
+  if (writes && !mayWrite(call, routed)) return {};
   question.text = routed.message;
   question.author = authorOf(call.task());
   const TaskId id = call.task().id;

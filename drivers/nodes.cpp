@@ -189,11 +189,6 @@ Nodes::Routed Nodes::routeToDevice(Device& device, std::string_view command) {
   return {*channel, device.name(), command, command};
 }
 
-bool Nodes::isDown(std::string_view node) const {
-  const auto found = nodes_.find(node);
-  return found != nodes_.end() && found->second.link->state() == Endpoint::State::Down;
-}
-
 std::vector<TaskId> Nodes::withdraw(const Withdrawal& order) {
   std::vector<TaskId> tasks;
   const auto withdrawFrom = [&](Channel& channel, const std::string& name,

@@ -87,8 +87,6 @@ class Nodes final : public Withdrawals::Links {
   // Every `:NODE:COMMAND` passes through here. Throws ScriptError if it must not be sent.
   Routed route(std::string_view line, Devices& devices);
 
-  // A command for that node would wait for its link to come back.
-  [[nodiscard]] bool isDown(std::string_view node) const;
   std::vector<TaskId> withdraw(const Withdrawal& order) override;
   void endPause(bool sendsThem) override;
   void archiveKeptBack(Archive& archive) override;

@@ -209,7 +209,7 @@ bool Device::cutWork(const std::string& why) {
   dropRequests("it was stopped first", true);
   const bool isCleanup = commandTask_ != 0 && requests_.front().author.isCleanup;
   if (cancelCommand(why, isCleanup
-                             ? "a wait that may take longer needs a TIMEOUT"
+                             ? "to wait longer, use WAIT UNTIL with a TIMEOUT, or a FOR loop"
                              : "let the sequence wait for it, or command it from a FINALLY block"))
     return true;
   if (!unanswered_ || !requests_.empty() || object_ == nullptr) return false;

@@ -92,7 +92,6 @@ class Machine {
   // When the process took over from a journal, or 0.
   [[nodiscard]] Nanoseconds resumedAt() const { return resumedAt_; }
   [[nodiscard]] bool isStarting() const { return phase_ < Phase::Running; }
-  [[nodiscard]] bool isEnding() const { return aborted_ || phase_ > Phase::Running; }
 
   [[nodiscard]] const Program& program() const { return program_; }
   [[nodiscard]] const Builtins& builtins() const { return builtins_; }

@@ -148,14 +148,9 @@ void Withdrawals::cancelWhole(const Task& task) {
   machine_.scheduler().cancel(root->id);
 }
 
-// State machines outlive a sequence, and count on their actions' ends. So an action is stopped only
-// if the process ends too, or if its command would go out at some unknown time.
-bool Withdrawals::stops(Task& task, std::string_view node, std::string_view command,
-                        const std::function<bool()>& wouldWait) {
+bool Withdrawals::stops(Task& task, std::string_view node, std::string_view command) {
   const Via via = task.author.via;
-  const bool mayStop =
-      via == Via::Command || (via == Via::Action && (machine_.isEnding() || wouldWait()));
-  if (!mayStop || !isWithdrawn(authorOf(task))) return false;
+  if ((via != Via::Command && via != Via::Action) || !isWithdrawn(authorOf(task))) return false;
   reportWithdrawn(machine_.reporter(),
                   {.why = fmt::format("{} was at work for something that has been stopped",
                                       task.device != nullptr ? task.device->name() : "a device")},

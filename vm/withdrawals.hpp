@@ -59,8 +59,7 @@ class Withdrawals {
 
   // Whether the task is a device's, at work for someone whose commands have been withdrawn. If so,
   // it is cancelled, and the command that it was about to give is named.
-  bool stops(Task& task, std::string_view node, std::string_view command,
-             const std::function<bool()>& wouldWait);
+  bool stops(Task& task, std::string_view node, std::string_view command);
   [[nodiscard]] bool isWithdrawn(const Author& author) const;
   // Seconds of grace begin anew after a crash.
   void archive(Archive& archive);

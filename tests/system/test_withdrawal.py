@@ -214,6 +214,20 @@ def test_a_signal_stops_a_device_s_ramp_up_and_lets_its_ramp_down_through(lab, i
     assert "unsent: :HV:UP" in messages and "no progress" not in messages
 
 
+@pytest.mark.parametrize("step", [":HV:UP", 'QUERY(":HV:UP;*OPC?", 1h)'])
+def test_an_operator_s_abort_stops_an_action_s_ramp_up(lab, serve, instrument, step):
+    hv = instrument(answering({"UP;*OPC?": b"1\n"}))
+    ramp = f'IF $name == "ON" THEN\nWHILE 1\n{step}\nSLEEP 20ms\nDONE\nENDIF\n:HV:$name\nSETSTATE("SUPPLY", $name)'
+    script = 'TRY\nSEND("SUPPLY", "ON")\nSLEEP 1h\nFINALLY\n:HV:ABORTED\nSEND("SUPPLY", "OFF")\nENDTRY'
+    script = device(ramp, init='SETSTATE("SUPPLY", "OFF")') + script
+    wire = serve(lab.write("test.seq", script), lab.write("m.sml", SUPPLY), hv.node).connect()
+    wire.send("RESUME")
+    hv.wait_for("UP" if step == ":HV:UP" else "UP;*OPC?")
+    wire.send("ABORT")
+    hv.wait_for("OFF")
+    assert hv.lines[hv.lines.index("ABORTED") :] == ["ABORTED", "OFF"]
+
+
 def test_an_abort_withdraws_what_an_action_has_queued(lab, serve, instrument):
     hv = instrument(answering({"OUTPUT?": b"OFF\n"}), listening=False)
     command = ':HV:OUTPUT $name\nPRINT "queued"\nSETSTATE("SUPPLY", QUERY(":HV:OUTPUT?", 1h))'
