@@ -226,9 +226,9 @@ def test_a_journal_of_format_1_still_resumes(lab, instrument):
     assert commands_of(hv) == (lab.folder / "rest.txt").read_text().splitlines()
 
 
-@pytest.mark.parametrize("sample", ["journal-1-with-data", "journal-2"])
+@pytest.mark.parametrize("sample", ["journal-1-with-data", "journal-2", "journal-2-with-authors"])
 def test_a_sample_goes_on_as_if_it_had_not_been_killed(lab, instrument, sample):
-    """Both were killed in shift.seq's question. The first was written by the last release with format 1."""
+    """Each was killed in shift.seq's question. The first has format 1, and the last has sections of version 2."""
     shutil.copytree(SAMPLE.with_name(sample), lab.folder, dirs_exist_ok=True)
     command = ["run", "shift.seq", instrument(echo).node, "--virtual-time"]
     undisturbed = lab.tactus(*command, "--out", "whole").stdout
