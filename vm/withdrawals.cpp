@@ -92,6 +92,11 @@ void Withdrawals::abortedStart(const std::string& why) {
 }
 
 void Withdrawals::failed(const Author& author) {
+  // Thousands of branches can fail together, and share one grace.
+  if (!graces_.empty() && isOf(graces_.back().author)(author) &&
+      graces_.back().onScriptClock.deadline() != never &&
+      graces_.back().onRealClock.deadline() != never)
+    return;
   graces_.remove_if([](const Grace& one) {
     return one.onScriptClock.deadline() == never && one.onRealClock.deadline() == never;
   });
