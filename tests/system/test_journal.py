@@ -235,7 +235,7 @@ def test_a_sample_goes_on_as_if_it_had_not_been_killed(lab, instrument, sample):
     assert undisturbed.startswith("answer 5\n") and undisturbed.endswith("commands 2\n")
     done = lab.tactus(*command, "--out", "data", *RESUME, "--doubtful", "skip")
     assert (done.returncode, done.stdout) == (0, undisturbed), done.stderr
-    assert ("is of format 1" in done.stderr) == (sample != "journal-2")
+    assert ("is of format 1" in done.stderr) == sample.startswith("journal-1")
     assert outcomes(lab, "data") == {1: "interrupted", 2: "completed"}
     assert column(lab, "iv", "n", "data") == column(lab, "late", "n", "data") == list("0123")
     assert (lab.folder / "data" / "files" / "log.txt").read_text() == "0\n1\n2\n3\n"
