@@ -8,6 +8,7 @@
 #include <csignal>
 
 #include "stdlib/storage/history.hpp"
+#include "vm/scpi/commands.hpp"
 #include "vm/worker.hpp"
 
 namespace tactus {
@@ -148,6 +149,10 @@ bool DriverThread::pause(Nanoseconds time) {
 }
 
 void DriverThread::wake() const { eventfd_write(bell_, 1); }
+
+bool DriverThread::mayBeAnswered(const std::string& command) const {
+  return possibleQuestionsIn(command) > 0;
+}
 
 void DriverThread::execute(driver::Command command, std::stop_token patience) {
   const std::lock_guard lock(mutex_);

@@ -81,6 +81,7 @@ class DriverThread final : public driver::InnerHost,
   void warn(const std::string& message) override { tell({DriverNews::Kind::Warning, message}); }
 
   std::stop_token patience() override { return current_.patience; }
+  [[nodiscard]] bool mayBeAnswered(const std::string& command) const override;
   void setReplyQuality(driver::Quality quality) override { current_.quality = quality; }
   Ticket deferReply() override;
   void reply(Ticket ticket, driver::Datum value) override;

@@ -24,7 +24,8 @@ class InnerHost : public Host {
   // Lets the node's later messages go. What command() returns is then ignored.
   virtual Ticket deferReply() = 0;
 
-  // The rest is for any thread.
+  // The rest is for any thread. A module can't call the SCPI parser itself.
+  [[nodiscard]] virtual bool mayBeAnswered(const std::string& command) const = 0;
   virtual void reply(Ticket ticket, Datum value) = 0;
   virtual void fail(Ticket ticket, const Failure& failure) = 0;
   // For a plain command that turns out to be rejected or lost after command() has returned.

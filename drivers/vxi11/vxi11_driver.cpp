@@ -15,19 +15,6 @@ constexpr Milliseconds trustedIdleTime(250);
 constexpr Milliseconds patienceBefore(50);
 constexpr Milliseconds patienceBehind(500);
 
-bool asksSomething(std::string_view text) {
-  char quote = 0;
-  for (const char c : text) {
-    if (quote == 0 && c == '?') return true;
-    if (quote == 0 && (c == '"' || c == '\'')) {
-      quote = c;
-    } else if (c == quote) {
-      quote = 0;
-    }
-  }
-  return quote != 0 && text.find('?') != std::string_view::npos;
-}
-
 // At most half of the time that is left.
 Clock::time_point soon(Milliseconds patience, Clock::time_point deadline) {
   const auto now = Clock::now();
@@ -65,7 +52,7 @@ class Vxi11Driver final : public Driver {
       init();
     if (patience.stop_requested()) throw Failure(Kind::Timeout, "timeout");
     write(command.text + terminator_, timeout);
-    if (command.wantsReply || asksSomething(command.text)) ++owedReplies_;
+    if (command.wantsReply || host_->mayBeAnswered(command.text)) ++owedReplies_;
     if (!command.wantsReply) return {};
     // A clean-up must not wait behind the rest of a long timeout.
     const std::stop_callback interrupt(patience, [this] { channel_->hangUp(); });

@@ -47,7 +47,7 @@ def test_a_restart(lab, question):
     scope = lab.peer("vxi11_scope", HOST)
     script = f"""
         PRINT QUERY(":S:ECHO? 1", 1min)
-        WAIT UNTIL REQUEST(":S:{question}", %0, 1min, 0) == 0
+        WAIT UNTIL REQUEST(":S:{question}", %0, 10s, 0) == 0
         :S:KEPT
         PRINT "down"
         PRINT QUERY(":S:ECHO? 2", 1min)
