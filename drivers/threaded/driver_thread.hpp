@@ -25,6 +25,7 @@ struct DriverNews {
     CommandFailed,  // after its Done; the value is its text
     Reading,
     Row,
+    Loss,
     Warning,
     Closed,
   };
@@ -78,6 +79,7 @@ class DriverThread final : public driver::InnerHost,
   void publish(const std::string& monitor, driver::Datum value, driver::Quality quality,
                std::int64_t time) override;
   void record(driver::Row row, std::int64_t time) override;
+  void noteLoss() override { tell({DriverNews::Kind::Loss}); }
   void warn(const std::string& message) override { tell({DriverNews::Kind::Warning, message}); }
 
   std::stop_token patience() override { return current_.patience; }

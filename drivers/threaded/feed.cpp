@@ -74,6 +74,7 @@ void Feed::take(const DriverNews& news) try {
   if (!started_) return beforeStart_.push_back(news);
   if (news.kind == DriverNews::Kind::Reading) takeReading(news);
   if (news.kind == DriverNews::Kind::Row && !stream_.empty()) takeRow(news);
+  if (news.kind == DriverNews::Kind::Loss) throw ScriptError("its driver couldn't read it");
   if (news.kind != DriverNews::Kind::Down) return;
   for (const auto& [name, monitor] : monitors_)
     data_.points.set(data_.points.obtain(monitor.point), Value(), Quality::Invalid);

@@ -30,6 +30,8 @@ class InnerHost : public Host {
   virtual void fail(Ticket ticket, const Failure& failure) = 0;
   // For a plain command that turns out to be rejected or lost after command() has returned.
   virtual void failCommand(const std::string& command, const Failure& failure) = 0;
+  // A row or reading has come that can't be passed on, so the run's data has a gap.
+  virtual void noteLoss() = 0;
 };
 
 }  // namespace tactus::driver

@@ -7,7 +7,7 @@
 #include <cstring>
 #include <zmq_addon.hpp>
 
-#include "drivers/driver.hpp"
+#include "drivers/threaded/inner_host.hpp"
 
 namespace tactus::driver {
 namespace {
@@ -36,7 +36,7 @@ bool isPort(const std::string& text) {
 class ZmqDriver final : public Driver {
  public:
   void load(Settings& settings, Host& host) override {
-    host_ = &host;
+    host_ = &dynamic_cast<InnerHost&>(host);
     const std::string& target = host.target();
     const std::size_t slash = std::min(target.find('/'), target.size());
     const std::string place = target.substr(0, slash);
@@ -74,6 +74,7 @@ class ZmqDriver final : public Driver {
     }
     if (state_ == State::Connected) return takeMessages();
     learnCause();
+    if (state_ == State::GivenUp) host_->noteLoss();
     throw Failure(Failure::Kind::NotSent,
                   state_ == State::GivenUp
                       ? "a message is lost: it was above 64 MiB, or broke ZeroMQ's protocol"
@@ -155,7 +156,7 @@ class ZmqDriver final : public Driver {
                   0);
   }
 
-  Host* host_ = nullptr;
+  InnerHost* host_ = nullptr;
   std::string hostName_;
   std::string endpoint_;
   std::string topic_;

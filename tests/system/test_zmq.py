@@ -104,6 +104,24 @@ def test_it_connects_again_after_a_message_that_is_too_long(lab):
                 read_until(process.stderr, "a message is lost")
 
 
+def test_a_lost_message_fails_the_run(lab):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        node = f"--node=Z=zmq://127.0.0.1:{server.getsockname()[1]}"
+        process = lab.start('SET rows = 0\nON DATA "Z"\nSET rows = $rows + 1\nDONE\nWAIT UNTIL $rows == 1', node)
+        server.settimeout(PATIENCE)
+        for message in [b"\2" + ((64 << 20) + 1).to_bytes(8, "big"), b"\0\1a"]:
+            connection = server.accept()[0]
+            connection.sendall(READY)
+            heard = b""
+            while b"SUB" not in heard:
+                heard += connection.recv(1000) or pytest.fail("the handshake has failed")
+            connection.sendall(message)
+            while connection.recv(1000):
+                pass
+        messages = process.communicate()[1]
+        assert "a row or reading is lost" in messages and process.returncode == 1, messages
+
+
 def test_it_connects_again_after_a_failed_handshake(lab):
     port = free_port()
     with socket.create_server(("127.0.0.1", port)) as server:
