@@ -15,7 +15,7 @@ Later readFile(const Call& call, std::string_view name, Read read, Finish finish
   const std::string path = pathBeside(call.place().file, std::string(name));
   return inBackground(
       call,
-      [path, read] {
+      [path, read = std::move(read)] {
         try {
           return read(path);
         } catch (const InputError& error) {

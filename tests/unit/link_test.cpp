@@ -323,8 +323,9 @@ TEST_F(LinkTest, APromptHoldsNothingUp) {
       SCOPED_TRACE(prompt + sync);
       start({.syncQuestion = sync, .syncAnswer = "re *IDN"}, true);
       answerInOrder([prompt](const std::string& line) {
-        return Replies{
-            {0, line + "\r\n" + (line == "NONE?" ? "" : "re " + line + "\r\n") + prompt}};
+        std::string bytes = line;
+        if (line != "NONE?") bytes.append("\r\nre ").append(line);
+        return Replies{{0, bytes.append("\r\n").append(prompt)}};
       });
       const Nanoseconds before = loop.clock().now();
       EXPECT_EQ(ask("A?").text, "re A?");
