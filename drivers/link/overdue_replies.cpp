@@ -30,7 +30,9 @@ void OverdueReplies::add(std::size_t replies) {
 }
 
 void OverdueReplies::arrived() {
-  if (count_ == 0 || --count_ > 0) return;
+  if (count_ == 0) return;
+  --count_;
+  if (count_ > 0) return;
   // So every question had an answer after all.
   misanswered_ = std::exchange(assumed_, {});
   isConfirming_ = false;
