@@ -21,10 +21,6 @@ constexpr std::size_t longestPath = 256;
 
 bool isControl(char c) { return (c >= 0 && c < ' ' && c != '\t') || c == '\x7F'; }
 
-std::size_t digitCount(std::string_view text) {
-  return std::min(text.find_first_not_of("0123456789"), text.size());
-}
-
 // Blanks out what is inside strings, for as long as every instrument would agree on where they are.
 std::string withoutStrings(std::string_view line) {
   std::string bare(line);
@@ -76,7 +72,7 @@ struct Reading {
 std::vector<Reading> readingsOf(std::string_view rest, std::string_view wantedChannel,
                                 bool isAddressed) {
   if (equalIgnoringCase(rest.substr(0, wordLength(rest, ".")), ".VAL")) rest.remove_prefix(4);
-  const std::string_view digits = rest.substr(0, digitCount(rest));
+  const std::string_view digits = rest.substr(0, leadingDigits(rest));
   const std::string_view channel = splitSuffix(digits).second;
   const std::string_view behind = rest.substr(digits.size());
   const bool isLongNumber = channel.size() > 2;

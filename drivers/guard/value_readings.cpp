@@ -43,10 +43,6 @@ const Subject* findSubject(std::string_view word) {
   return found == subjects.end() ? nullptr : found;
 }
 
-std::size_t leadingDigits(std::string_view text) {
-  return std::min(text.find_first_not_of("0123456789"), text.size());
-}
-
 bool hasUnitOf(const Subject& subject, std::string_view suffix) {
   if (suffix.starts_with("DB")) return false;
   const auto units = split(subject.units, " ");
@@ -73,6 +69,10 @@ std::vector<double> unitReadings(std::string_view text, double bare, std::string
 }
 
 }  // namespace
+
+std::size_t leadingDigits(std::string_view text) {
+  return std::min(text.find_first_not_of("0123456789"), text.size());
+}
 
 std::vector<double> valueReadings(std::string_view text, std::string_view subject) {
   text = trim(text);

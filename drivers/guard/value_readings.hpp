@@ -7,6 +7,9 @@
 
 namespace tactus {
 
+// How many digits the text begins with.
+std::size_t leadingDigits(std::string_view text);
+
 // Empty if it can't be told. `subject` is what is being set, such as VOLTAGE, and may be empty.
 std::vector<double> valueReadings(std::string_view text, std::string_view subject);
 
