@@ -1,4 +1,4 @@
-"""Reads a data folder without Tactus, as docs/formats.md describes it."""
+"""Reads a data folder without Tactus, as docs/reference/formats.md describes it."""
 
 import csv
 import io

@@ -67,7 +67,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_builtins_page_is_current(lab):
-    assert lab.tactus("builtins").stdout == (ROOT / "docs" / "builtins.md").read_text(), "run ./dev docs"
+    assert lab.tactus("builtins").stdout == (ROOT / "docs/reference/builtins.md").read_text(), "run ./dev docs"
 
 
 def test_the_demo_scan_over_tcp(lab):

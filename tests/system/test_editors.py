@@ -44,7 +44,7 @@ def neovim(lab):
     """Set up by the lines of the manual."""
     for name, text in [("a b/main.seq", MAIN), ("a b/lib.seq", LIBRARY), ("a b/rig.sml", RIG)]:
         lab.write(name, text)
-    setup = re.search(r"```lua\n(.*?)```", (ROOT / "docs" / "editors.md").read_text(), re.S)[1]
+    setup = re.search(r"```lua\n(.*?)```", (ROOT / "docs/how-to/editors.md").read_text(), re.S)[1]
     lab.write("setup.lua", setup.replace("/usr/share/tactus", str(ROOT)))
 
     def run(*steps):

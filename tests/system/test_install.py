@@ -29,7 +29,7 @@ def test_a_new_project_scans_compiles_stores_and_serves(lab, installed):
     assert api("status")["name"] == "My experiment" and b"<title>Tactus" in api.open("").read()
     for name in [
         "man/man1/tactus.1",
-        "doc/tactus/docs/install.md",
+        "doc/tactus/docs/how-to/install.md",
         "doc/tactus/copyright",
         "bash-completion/completions/tactus.bash",
         "zsh/vendor-completions/_tactus",
