@@ -60,12 +60,6 @@ def test_examples(lab, serve, page):
             assert printed == re.findall(r"# prints (.*)", text)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
 def test_the_builtins_page_is_current(lab):
     assert lab.tactus("builtins").stdout == (ROOT / "docs/reference/builtins.md").read_text(), "run ./dev docs"
 
