@@ -1,13 +1,18 @@
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty_main.cpp CONTENT "int main() {}\n")
 
-# tactus_layer(NAME SOURCES ... [USES layers...] [PRIVATE libraries...])
+# tactus_layer(NAME [USES layers...] [PRIVATE libraries...] [EXCEPT patterns...])
 #
-# Defines the library tactus_NAME. It is also linked whole into an empty program with nothing but
-# what it USES, so that a call against the arrows of docs/architecture.md fails the build.
+# Defines the library tactus_NAME from every .cpp file below this folder, EXCEPT those of modules and
+# programs. It is also linked whole into an empty program with nothing but what it USES, so that a
+# call against the layers' order fails the build.
 function(tactus_layer name)
-  cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "SOURCES;USES;PRIVATE")
+  cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;PRIVATE;EXCEPT")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+  foreach(pattern IN LISTS layer_EXCEPT)
+    list(FILTER sources EXCLUDE REGEX ${pattern})
+  endforeach()
   list(TRANSFORM layer_USES PREPEND tactus_)
-  add_library(tactus_${name} STATIC ${layer_SOURCES})
+  add_library(tactus_${name} STATIC ${sources})
   target_include_directories(tactus_${name} PUBLIC ${PROJECT_SOURCE_DIR})
   target_link_libraries(tactus_${name}
     PUBLIC fmt::fmt ${layer_USES}
