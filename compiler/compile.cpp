@@ -5,13 +5,8 @@
 #include "compiler/seq/load.hpp"
 #include "compiler/seq/passes.hpp"
 #include "compiler/sml/domain.hpp"
-#include "vm/text/text_file.hpp"
 
 namespace tactus {
-
-std::string readInput(const InputFile& file) {
-  return file.text ? *file.text : readTextFile(file.path);
-}
 
 Compilation compile(const std::vector<InputFile>& files, const Builtins& builtins,
                     const CompileOptions& options) {

@@ -7,7 +7,7 @@
 
 #include <utility>
 #include <vector>
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 #include "vm/withdrawal.hpp"
 
 namespace tactus {

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
 #include "drivers/nodes.hpp"
-#include "stdlib/binary.hpp"
 #include "stdlib/scpi.hpp"
+#include "vm/binary_arguments.hpp"
 #include "vm/builtins.hpp"
 #include "vm/display.hpp"
 #include "vm/ending.hpp"

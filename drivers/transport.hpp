@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 
 namespace tactus {
 

@@ -3,7 +3,6 @@
 #include <libconfig.h++>
 
 #include "stdlib/config_text.hpp"
-#include "vm/heap.hpp"
 #include "vm/text/encoding.hpp"
 
 namespace tactus {
@@ -53,19 +52,6 @@ Setting readConfigFiles(const std::string& path,
         R"(settings look like name = "text"; or port = 5025; and the items of a list need commas between them)");
   }
   return convert(config.getRoot(), source);
-}
-
-Value settingValue(Heap& heap, const Setting& setting) {
-  if (setting.kind == Setting::Kind::Text) return heap.text(setting.text);
-  if (setting.kind != Setting::Kind::List && setting.kind != Setting::Kind::Group)
-    return Value(setting.number);
-  const Value container = setting.kind == Setting::Kind::List ? heap.list() : heap.map();
-  for (const Setting& child : setting.children) {
-    const Value value = settingValue(heap, child);
-    container.isList() ? heap.append(container.list(), value)
-                       : heap.set(container.map(), heap.text(child.name), value);
-  }
-  return container;
 }
 
 }  // namespace tactus

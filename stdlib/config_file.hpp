@@ -6,11 +6,8 @@
 #include <vector>
 
 #include "vm/diagnostic.hpp"
-#include "vm/value.hpp"
 
 namespace tactus {
-
-class Heap;
 
 struct Setting {
   enum class Kind : std::uint8_t { Number, Boolean, Text, List, Group };
@@ -27,8 +24,5 @@ struct Setting {
 Setting readConfigFile(const std::string& path);
 Setting readConfigFiles(const std::string& path,
                         std::vector<std::pair<std::string, std::string>>& files);
-
-// A group becomes a map, and a boolean 1 or 0.
-Value settingValue(Heap& heap, const Setting& setting);
 
 }  // namespace tactus

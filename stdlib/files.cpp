@@ -3,7 +3,8 @@
 #include "stdlib/background.hpp"
 #include "stdlib/config_file.hpp"
 #include "stdlib/csv_values.hpp"
-#include "stdlib/topics.hpp"
+#include "stdlib/data/data_builtins.hpp"
+#include "vm/setting_value.hpp"
 #include "vm/text/text_file.hpp"
 
 namespace tactus {
@@ -31,7 +32,7 @@ Later readFile(const Call& call, std::string_view name, Read read, Finish finish
 
 }  // namespace
 
-void addFiles(Builtins& builtins) {
+void addFileBuiltins(Builtins& builtins) {
   builtins.beginTopic("Files");
   builtins.add("READ_TEXT(path)", "A file as text. Relative paths start at the script's folder.",
                [](Call& call, std::string_view path) {

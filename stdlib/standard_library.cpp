@@ -15,7 +15,6 @@ void addStandardLibrary(Builtins& builtins, Output& output) {
   addTime(builtins);
   addRandom(builtins);
   addBinary(builtins);
-  addFiles(builtins);
 }
 
 }  // namespace tactus

@@ -18,6 +18,5 @@ void addTime(Builtins& builtins);
 void addRandom(Builtins& builtins);
 void addBinary(Builtins& builtins);
 void addMachines(Builtins& builtins);
-void addFiles(Builtins& builtins);
 
 }  // namespace tactus

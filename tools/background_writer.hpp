@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "stdlib/standard_library.hpp"
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 
 namespace tactus {
 

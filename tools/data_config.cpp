@@ -10,6 +10,7 @@
 #include "vm/heap.hpp"
 #include "vm/node_command.hpp"
 #include "vm/script_error.hpp"
+#include "vm/setting_value.hpp"
 
 namespace tactus {
 namespace {

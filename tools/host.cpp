@@ -6,6 +6,7 @@
 #include "drivers/nats/federation.hpp"
 #include "drivers/plugins.hpp"
 #include "drivers/process/supervisor.hpp"
+#include "stdlib/data/data_builtins.hpp"
 #include "tools/data_setup.hpp"
 #include "tools/dry_run/dry_run.hpp"
 #include "tools/journal/journal.hpp"
@@ -30,6 +31,7 @@ Host::Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& 
   addPointBuiltins(builtins_, data_);
   addStreamBuiltins(builtins_, data_);
   addStandardLibrary(builtins_, output);
+  addFileBuiltins(builtins_);
   builtins_.beginTopic(Builtins::statements);
   builtins_.add("PAUSE()", "", [this](Call& call) { pause(call); });
   addMemoryBuiltins(builtins_, data_);

@@ -5,7 +5,7 @@
 
 #include "tools/commands.hpp"
 #include "tools/usage.hpp"
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 #include "vm/text/durations.hpp"
 #include "vm/text/suggest.hpp"
 #include "vm/worker.hpp"

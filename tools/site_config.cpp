@@ -8,6 +8,7 @@
 #include "tools/hosts_config.hpp"
 #include "vm/heap.hpp"
 #include "vm/node_command.hpp"
+#include "vm/setting_value.hpp"
 #include "vm/text/durations.hpp"
 #include "vm/text/strings.hpp"
 #include "vm/text/text_file.hpp"

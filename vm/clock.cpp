@@ -1,9 +1,6 @@
 #include "vm/clock.hpp"
 
-#include <cmath>
 #include <ctime>
-
-#include "vm/limits.hpp"
 
 namespace tactus {
 namespace {
@@ -15,10 +12,6 @@ Nanoseconds read(clockid_t id) {
 }
 
 }  // namespace
-
-bool isDuration(double seconds) { return seconds >= 0 && seconds <= limits::durationSeconds; }
-
-Nanoseconds fromSeconds(double seconds) { return std::llround(seconds * second); }
 
 Clock::Clock(Kind kind)
     : kind_(kind), monotonicStart_(read(CLOCK_MONOTONIC)), calendarStart_(read(CLOCK_REALTIME)) {}

@@ -10,6 +10,7 @@
 #include "vm/periodic_hooks.hpp"
 #include "vm/sequencer.hpp"
 #include "vm/service.hpp"
+#include "vm/source_archive.hpp"
 
 namespace tactus {
 
@@ -43,7 +44,7 @@ void Machine::archive(Archive& archive) {
   archive.section("phase", 1, [&] { archive(phase_, aborted_, spoilt_); });
   archive.section("machines", 2, [&] {
     archive(machines);
-    program_.sources.archiveNextOffset(archive);
+    archiveNextOffset(archive, program_.sources);
   });
   if (archive.isReading()) {
     resumedAt_ = loop_.clock().now() / microsecond * microsecond;

@@ -4,7 +4,6 @@
 #include <limits>
 #include <numeric>
 
-#include "vm/archive.hpp"
 #include "vm/text/utf8.hpp"
 
 namespace tactus {
@@ -90,29 +89,6 @@ std::string_view Sources::text(Span span) const {
 Place Sources::place(Span span) const {
   const SourceFile* file = find(span);
   return file == nullptr ? Place{} : file->place(span);
-}
-
-void Sources::archiveNextOffset(Archive& archive) {
-  nextOffset_ = std::max(nextOffset_, archive.pass(nextOffset_));
-}
-
-void Sources::archive(Archive& archive) {
-  archiveNextOffset(archive);
-  const std::size_t count = archive.count(files_.size());
-  if (!archive.isReading()) {
-    for (const auto& [start, file] : files_) {
-      archive.pass(start);
-      archive.name(file.path());
-      archive.pass(std::string(file.text()));
-    }
-    return;
-  }
-  files_.clear();
-  for (std::size_t index = 0; index < count; ++index) {
-    const auto start = archive.pass(std::uint32_t{0});
-    const std::string& path = archive.name({});
-    files_.try_emplace(start, path, archive.pass(std::string()), start);
-  }
 }
 
 }  // namespace tactus

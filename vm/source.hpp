@@ -1,6 +1,7 @@
 // The text of a program, kept so that messages can point into it.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <string>
@@ -49,8 +50,6 @@ class SourceFile {
   mutable std::vector<std::uint32_t> shownNumbers_;
 };
 
-class Archive;
-
 // Offsets are never used twice, so a span keeps its meaning through every edit.
 class Sources {
  public:
@@ -77,8 +76,14 @@ class Sources {
   // For a span that is known to have one.
   [[nodiscard]] const SourceFile& fileOf(Span span) const { return *find(span); }
 
-  void archive(Archive& archive);
-  void archiveNextOffset(Archive& archive);
+  // These put back what a journal holds.
+  [[nodiscard]] std::size_t count() const { return files_.size(); }
+  [[nodiscard]] std::uint32_t nextOffset() const { return nextOffset_; }
+  void skipTo(std::uint32_t offset) { nextOffset_ = std::max(nextOffset_, offset); }
+  void clear() { files_.clear(); }
+  void restore(std::string path, std::string text, std::uint32_t start) {
+    files_.try_emplace(start, std::move(path), std::move(text), start);
+  }
 
  private:
   std::map<std::uint32_t, SourceFile> files_;

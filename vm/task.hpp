@@ -8,7 +8,7 @@
 
 #include "vm/author.hpp"
 #include "vm/bytecode.hpp"
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 #include "vm/value.hpp"
 
 namespace tactus {

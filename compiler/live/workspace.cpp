@@ -9,6 +9,7 @@
 #include "compiler/live/store.hpp"
 #include "compiler/sml/load.hpp"
 #include "vm/archive.hpp"
+#include "vm/source_archive.hpp"
 #include "vm/text/strings.hpp"
 #include "vm/text/suggest.hpp"
 
@@ -217,7 +218,7 @@ void Workspace::archive(Archive& archive) {
     program.machines = {};
   }
   archive.use(store.builtins);
-  program.sources.archive(archive);
+  archiveSources(archive, program.sources);
   program.functions.archive(archive);
   archive(program.statics, program.presets, program.parameters, program.deviceClasses,
           program.lineBefore, store.press.lastId, store.texts.files, store.machineFiles,

@@ -3,10 +3,11 @@
 
 #include <vector>
 
-#include "compiler/compile.hpp"
 #include "compiler/diagnostics.hpp"
+#include "compiler/options.hpp"
 #include "compiler/seq/syntax.hpp"
 #include "compiler/sml/load.hpp"
+#include "vm/bytecode.hpp"
 
 namespace tactus::seq {
 

@@ -6,9 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "compiler/compile.hpp"
 #include "compiler/diagnostics.hpp"
+#include "compiler/options.hpp"
 #include "compiler/seq/syntax.hpp"
+#include "vm/bytecode.hpp"
 
 namespace tactus::seq {
 

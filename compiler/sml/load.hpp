@@ -5,9 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "compiler/compile.hpp"
 #include "compiler/diagnostics.hpp"
+#include "compiler/options.hpp"
 #include "compiler/sml/syntax.hpp"
+#include "vm/bytecode.hpp"
 
 namespace tactus::sml {
 

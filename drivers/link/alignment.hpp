@@ -12,7 +12,7 @@
 #include "drivers/link/overdue_replies.hpp"
 #include "drivers/link/settings.hpp"
 #include "drivers/transport.hpp"
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 
 namespace tactus {
 

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <utility>
 
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 
 namespace tactus {
 

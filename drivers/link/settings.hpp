@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
-#include "vm/clock.hpp"
 #include "vm/limits.hpp"
+#include "vm/nanoseconds.hpp"
 
 namespace tactus {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "drivers/nats/session.hpp"
-#include "vm/clock.hpp"
 #include "vm/diagnostic.hpp"
+#include "vm/nanoseconds.hpp"
 
 namespace tactus::nats {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "drivers/descriptor.hpp"
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 
 namespace tactus {
 

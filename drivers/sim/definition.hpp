@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "stdlib/format.hpp"
-#include "vm/clock.hpp"
 #include "vm/diagnostic.hpp"
+#include "vm/nanoseconds.hpp"
 
 namespace tactus::sim {
 

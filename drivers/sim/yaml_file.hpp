@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 #include "vm/source.hpp"
 
 namespace tactus::sim {

@@ -58,11 +58,4 @@ class DataPath final : public Service {
   Timer repeatsTimer_;
 };
 
-class Builtins;
-
-// `data` must be there by the time that a script runs.
-void addPointBuiltins(Builtins& builtins, const std::unique_ptr<DataPath>& data);
-void addMemoryBuiltins(Builtins& builtins, const std::unique_ptr<DataPath>& data);
-void addStreamBuiltins(Builtins& builtins, const std::unique_ptr<DataPath>& data);
-
 }  // namespace tactus

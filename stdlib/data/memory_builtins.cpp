@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "stdlib/background.hpp"
+#include "stdlib/data/data_builtins.hpp"
 #include "stdlib/data/data_path.hpp"
 
 namespace tactus {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "stdlib/data/data_builtins.hpp"
 #include "stdlib/data/data_path.hpp"
 #include "stdlib/data/time_argument.hpp"
 #include "vm/builtins.hpp"

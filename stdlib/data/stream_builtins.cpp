@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "stdlib/data/data_builtins.hpp"
 #include "stdlib/data/data_path.hpp"
 #include "stdlib/data/time_argument.hpp"
 #include "vm/builtins.hpp"

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "stdlib/storage/file.hpp"
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 
 namespace tactus {
 

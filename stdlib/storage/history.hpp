@@ -8,7 +8,7 @@
 
 #include "stdlib/storage/folder.hpp"
 #include "stdlib/storage/sqlite.hpp"
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 
 namespace tactus {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "stdlib/storage/folder.hpp"
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 
 namespace tactus {
 

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "vm/clock.hpp"
 #include "vm/limits.hpp"
+#include "vm/nanoseconds.hpp"
 
 namespace tactus {
 

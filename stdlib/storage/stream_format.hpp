@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "stdlib/storage/folder.hpp"
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 
 namespace tactus {
 

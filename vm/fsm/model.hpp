@@ -10,7 +10,7 @@
 #include <variant>
 #include <vector>
 
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 #include "vm/source.hpp"
 
 namespace tactus::fsm {

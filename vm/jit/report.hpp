@@ -5,7 +5,7 @@
 #include <map>
 #include <string>
 
-#include "vm/clock.hpp"
+#include "vm/nanoseconds.hpp"
 
 namespace tactus::jit {
 

@@ -1,0 +1,13 @@
+#include "vm/nanoseconds.hpp"
+
+#include <cmath>
+
+#include "vm/limits.hpp"
+
+namespace tactus {
+
+bool isDuration(double seconds) { return seconds >= 0 && seconds <= limits::durationSeconds; }
+
+Nanoseconds fromSeconds(double seconds) { return std::llround(seconds * second); }
+
+}  // namespace tactus
