@@ -25,7 +25,7 @@ function(tactus_layer name)
   endif()
 endfunction()
 
-# What the program loads or reads while it runs. vm/installation.cpp looks for it here.
+# What the program loads or reads while it runs. base/system/installation.cpp looks for it here.
 set(TACTUS_LIBRARY ${PROJECT_BINARY_DIR}/lib/tactus)
 add_custom_target(tactus_modules)
 

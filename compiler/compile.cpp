@@ -1,9 +1,9 @@
 #include "compiler/compile.hpp"
 
-#include "compiler/seq/generate.hpp"
-#include "compiler/seq/line_parser.hpp"
+#include "compiler/seq/checks/passes.hpp"
+#include "compiler/seq/generate/generate.hpp"
 #include "compiler/seq/load.hpp"
-#include "compiler/seq/passes.hpp"
+#include "compiler/seq/syntax/line_parser.hpp"
 #include "compiler/sml/domain.hpp"
 
 namespace tactus {

@@ -4,8 +4,8 @@
 #include <memory>
 #include <vector>
 
-#include "compiler/options.hpp"
-#include "vm/bytecode.hpp"
+#include "compiler/input/options.hpp"
+#include "vm/bytecode/bytecode.hpp"
 
 namespace tactus {
 

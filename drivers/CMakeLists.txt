@@ -1,5 +1,5 @@
-tactus_layer(drivers USES vm stdlib PRIVATE ${YAML_CPP} Threads::Threads
-  EXCEPT epics/ vxi11/ zmq/ process/keeper nats_module tls_guard)
+tactus_layer(drivers USES vm data PRIVATE ${YAML_CPP} Threads::Threads
+  EXCEPT epics/ vxi11/ zmq/ process/keeper)
 
 add_executable(keeper process/keeper.cpp)
 target_link_libraries(keeper PRIVATE tactus_warnings)
@@ -24,9 +24,3 @@ endfunction()
 driver_module(epics ca "")
 driver_module(zmq zmq zmq_addon.hpp)
 driver_module(vxi11 tirpc netconfig.h)
-
-find_library(NATS_LIBRARY nats)
-if(NATS_LIBRARY)
-  tactus_module(nats SOURCES nats/nats_module.cpp nats/tls_guard.cpp
-    LINKS ${NATS_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS})
-endif()

@@ -1,7 +1,4 @@
-tactus_layer(stdlib USES vm
-  PRIVATE ${LIBCONFIG} ${SQLITE} nlohmann_json::nlohmann_json Threads::Threads EXCEPT hdf5_module)
-
-tactus_module(hdf5 SOURCES storage/hdf5_module.cpp LINKS PkgConfig::HDF5)
+tactus_layer(stdlib USES vm)
 
 foreach(file IN ITEMS run_control.seq run_control.sml)
   configure_file(library/${file} ${TACTUS_LIBRARY}/stdlib/${file} COPYONLY)

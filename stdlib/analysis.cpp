@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stdlib/background.hpp"
 #include "stdlib/fourier.hpp"
 #include "stdlib/summation.hpp"
 #include "stdlib/topics.hpp"
+#include "vm/builtins/background.hpp"
 
 namespace tactus {
 namespace {

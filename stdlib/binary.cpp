@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "stdlib/topics.hpp"
-#include "vm/binary_arguments.hpp"
+#include "vm/builtins/binary_arguments.hpp"
 
 namespace tactus {
 namespace {

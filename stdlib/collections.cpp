@@ -4,11 +4,11 @@
 #include <numeric>
 #include <unordered_map>
 
+#include "base/text/strings.hpp"
+#include "base/text/utf8.hpp"
 #include "stdlib/topics.hpp"
-#include "vm/display.hpp"
-#include "vm/equality.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/utf8.hpp"
+#include "vm/values/display.hpp"
+#include "vm/values/equality.hpp"
 
 namespace tactus {
 namespace {

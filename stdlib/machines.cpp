@@ -4,13 +4,13 @@
 #include <array>
 #include <memory>
 
+#include "base/text/suggest.hpp"
 #include "stdlib/topics.hpp"
-#include "vm/display.hpp"
 #include "vm/fsm/explain.hpp"
 #include "vm/fsm/hierarchy.hpp"
 #include "vm/fsm/values.hpp"
-#include "vm/text/suggest.hpp"
-#include "vm/withdrawals.hpp"
+#include "vm/runtime/withdrawals.hpp"
+#include "vm/values/display.hpp"
 
 namespace tactus {
 namespace {

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "stdlib/topics.hpp"
-#include "vm/arithmetic.hpp"
+#include "vm/bytecode/arithmetic.hpp"
 
 namespace tactus {
 namespace {

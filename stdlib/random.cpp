@@ -4,7 +4,7 @@
 #include <sstream>
 
 #include "stdlib/topics.hpp"
-#include "vm/archive.hpp"
+#include "vm/bytecode/archive.hpp"
 
 namespace tactus {
 namespace {

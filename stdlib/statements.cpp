@@ -1,8 +1,8 @@
 #include <memory>
 
 #include "stdlib/topics.hpp"
-#include "vm/display.hpp"
-#include "vm/unwind.hpp"
+#include "vm/tasks/unwind.hpp"
+#include "vm/values/display.hpp"
 
 namespace tactus {
 

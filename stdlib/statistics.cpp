@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/text/strings.hpp"
 #include "stdlib/summation.hpp"
 #include "stdlib/topics.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <array>
 
-#include "stdlib/format.hpp"
-#include "stdlib/quantity.hpp"
-#include "stdlib/scpi.hpp"
+#include "base/text/comma_hint.hpp"
+#include "base/text/format.hpp"
+#include "base/text/quantity.hpp"
+#include "base/text/strings.hpp"
+#include "base/text/utf8.hpp"
 #include "stdlib/topics.hpp"
-#include "vm/display.hpp"
-#include "vm/text/comma_hint.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/utf8.hpp"
+#include "vm/values/display.hpp"
+#include "vm/values/reply_value.hpp"
 
 namespace tactus {
 namespace {

@@ -1,4 +1,4 @@
-#include "stdlib/dates.hpp"
+#include "base/time/dates.hpp"
 #include "stdlib/topics.hpp"
 
 namespace tactus {

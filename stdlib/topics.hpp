@@ -2,7 +2,7 @@
 #pragma once
 
 #include "stdlib/standard_library.hpp"
-#include "vm/builtins.hpp"
+#include "vm/builtins/builtins.hpp"
 
 namespace tactus {
 

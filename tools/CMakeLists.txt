@@ -1,10 +1,10 @@
-tactus_layer(tools USES compiler drivers stdlib vm PRIVATE ${LIBEDIT} ${ZLIB} Threads::Threads
+tactus_layer(tools USES host PRIVATE ${LIBEDIT} Threads::Threads
   EXCEPT main.cpp http_module)
 
-add_executable(tactus main.cpp)
+add_executable(tactus cli/main.cpp)
 target_link_libraries(tactus PRIVATE tactus_tools tactus_warnings CLI11::CLI11)
 add_dependencies(tactus tactus_modules)
-set_source_files_properties(main.cpp control/server_commands.cpp PROPERTIES
+set_source_files_properties(cli/main.cpp PROPERTIES
   COMPILE_DEFINITIONS TACTUS_VERSION="${PROJECT_VERSION}")
 set_target_properties(tactus PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "base/text/utf8.hpp"
 #include "compiler/sml/load.hpp"
-#include "vm/text/utf8.hpp"
 
 namespace tactus {
 

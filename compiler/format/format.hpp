@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "compiler/diagnostics.hpp"
+#include "base/diagnostics/diagnostics.hpp"
 
 namespace tactus {
 

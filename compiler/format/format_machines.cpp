@@ -1,10 +1,10 @@
 // Names of SML can hold signs, so the blanks inside a line are left as they are.
 #include <algorithm>
 
+#include "base/text/strings.hpp"
 #include "compiler/format/format.hpp"
 #include "compiler/sml/parser.hpp"
 #include "compiler/sml/tokens.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {

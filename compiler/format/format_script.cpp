@@ -2,12 +2,12 @@
 #include <optional>
 #include <utility>
 
+#include "base/text/strings.hpp"
+#include "base/text/utf8.hpp"
 #include "compiler/format/format.hpp"
-#include "compiler/seq/blocks.hpp"
-#include "compiler/seq/line_parser.hpp"
-#include "compiler/seq/tokens.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/utf8.hpp"
+#include "compiler/seq/syntax/blocks.hpp"
+#include "compiler/seq/syntax/line_parser.hpp"
+#include "compiler/seq/syntax/tokens.hpp"
 
 namespace tactus {
 namespace {

@@ -3,11 +3,11 @@
 #include <optional>
 #include <set>
 
+#include "base/system/text_file.hpp"
+#include "base/text/strings.hpp"
 #include "compiler/index/index.hpp"
-#include "compiler/seq/syntax.hpp"
-#include "vm/fsm/names.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/text_file.hpp"
+#include "compiler/seq/syntax/syntax.hpp"
+#include "vm/bytecode/names.hpp"
 
 namespace tactus::index {
 namespace {

@@ -4,9 +4,9 @@
 #include <functional>
 #include <utility>
 
+#include "base/text/strings.hpp"
 #include "compiler/live/line_diff.hpp"
-#include "vm/archive.hpp"
-#include "vm/text/strings.hpp"
+#include "vm/bytecode/archive.hpp"
 
 namespace tactus::live {
 namespace {

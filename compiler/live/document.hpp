@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "compiler/live/parsed.hpp"
-#include "compiler/seq/line_parser.hpp"
+#include "compiler/seq/syntax/line_parser.hpp"
 
 namespace tactus::live {
 

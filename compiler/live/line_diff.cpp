@@ -5,7 +5,7 @@
 #include <dtl/dtl.hpp>
 #include <unordered_map>
 
-#include "vm/text/strings.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus::live {
 namespace {

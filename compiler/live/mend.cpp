@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "compiler/seq/blocks.hpp"
-#include "compiler/seq/keywords.hpp"
+#include "compiler/seq/syntax/blocks.hpp"
+#include "compiler/seq/syntax/keywords.hpp"
 
 namespace tactus::live {
 namespace {

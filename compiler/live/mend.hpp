@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "compiler/seq/syntax.hpp"
+#include "compiler/seq/syntax/syntax.hpp"
 
 namespace tactus::live {
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "compiler/seq/syntax.hpp"
+#include "compiler/seq/syntax/syntax.hpp"
 
 namespace tactus::live {
 

@@ -2,9 +2,9 @@
 
 #include <set>
 
-#include "compiler/seq/blocks.hpp"
-#include "vm/limits.hpp"
-#include "vm/text/text_file.hpp"
+#include "base/limits.hpp"
+#include "base/system/text_file.hpp"
+#include "compiler/seq/syntax/blocks.hpp"
 
 namespace tactus::seq {
 namespace {

@@ -3,11 +3,11 @@
 
 #include <vector>
 
-#include "compiler/diagnostics.hpp"
-#include "compiler/options.hpp"
-#include "compiler/seq/syntax.hpp"
+#include "base/diagnostics/diagnostics.hpp"
+#include "compiler/input/options.hpp"
+#include "compiler/seq/syntax/syntax.hpp"
 #include "compiler/sml/load.hpp"
-#include "vm/bytecode.hpp"
+#include "vm/bytecode/bytecode.hpp"
 
 namespace tactus::seq {
 

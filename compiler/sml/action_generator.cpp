@@ -4,8 +4,8 @@
 #include <array>
 #include <tuple>
 
-#include "vm/text/strings.hpp"
-#include "vm/text/suggest.hpp"
+#include "base/text/strings.hpp"
+#include "base/text/suggest.hpp"
 
 namespace tactus::sml {
 namespace {

@@ -1,10 +1,10 @@
 #include <algorithm>
 
+#include "base/limits.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
+#include "base/text/suggest.hpp"
 #include "compiler/sml/domain.hpp"
-#include "vm/limits.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/suggest.hpp"
 
 namespace tactus::sml {
 namespace {

@@ -1,6 +1,6 @@
 #include "compiler/sml/domain.hpp"
 
-#include "vm/text/suggest.hpp"
+#include "base/text/suggest.hpp"
 
 namespace tactus::sml {
 namespace {

@@ -6,8 +6,8 @@
 #include <unordered_set>
 #include <vector>
 
-#include "compiler/diagnostics.hpp"
-#include "compiler/emitter.hpp"
+#include "base/diagnostics/diagnostics.hpp"
+#include "compiler/emit/emitter.hpp"
 #include "compiler/sml/load.hpp"
 
 namespace tactus::sml {

@@ -1,5 +1,5 @@
+#include "base/text/suggest.hpp"
 #include "compiler/sml/action_generator.hpp"
-#include "vm/text/suggest.hpp"
 
 namespace tactus::sml {
 namespace {

@@ -5,10 +5,10 @@
 #include <map>
 #include <set>
 
+#include "base/limits.hpp"
+#include "base/system/text_file.hpp"
+#include "base/text/strings.hpp"
 #include "compiler/sml/parser.hpp"
-#include "vm/limits.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/text_file.hpp"
 
 namespace tactus::sml {
 namespace {

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "compiler/diagnostics.hpp"
-#include "compiler/options.hpp"
+#include "base/diagnostics/diagnostics.hpp"
+#include "compiler/input/options.hpp"
 #include "compiler/sml/syntax.hpp"
-#include "vm/bytecode.hpp"
+#include "vm/bytecode/bytecode.hpp"
 
 namespace tactus::sml {
 

@@ -1,9 +1,9 @@
 #include "compiler/sml/parser.hpp"
 
+#include "compiler/parsing/token_feed.hpp"
 #include "compiler/sml/structure.hpp"
 #include "compiler/sml/syntax_errors.hpp"
 #include "compiler/sml/tree_builder.hpp"
-#include "compiler/token_feed.hpp"
 
 namespace tactus::sml {
 

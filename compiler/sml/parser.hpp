@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "compiler/diagnostics.hpp"
+#include "base/diagnostics/diagnostics.hpp"
 #include "compiler/sml/syntax.hpp"
 
 namespace tactus::sml {

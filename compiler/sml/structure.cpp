@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "vm/limits.hpp"
+#include "base/limits.hpp"
 
 namespace tactus::sml {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "vm/fsm/model.hpp"
+#include "vm/bytecode/model.hpp"
 
 namespace tactus::sml {
 

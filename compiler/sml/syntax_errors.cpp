@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <array>
 
-#include "vm/limits.hpp"
-#include "vm/text/lookalikes.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/suggest.hpp"
+#include "base/limits.hpp"
+#include "base/text/lookalikes.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
+#include "base/text/suggest.hpp"
 
 namespace tactus::sml {
 namespace {

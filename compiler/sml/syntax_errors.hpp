@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "compiler/diagnostics.hpp"
+#include "base/diagnostics/diagnostics.hpp"
 #include "compiler/sml/syntax.hpp"
 #include "compiler/sml/tokens.hpp"
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <array>
 
-#include "vm/limits.hpp"
-#include "vm/text/strings.hpp"
+#include "base/limits.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus::sml {
 namespace {

@@ -7,8 +7,8 @@
 #include <optional>
 #include <vector>
 
-#include "compiler/line_stream.hpp"
-#include "vm/source.hpp"
+#include "base/diagnostics/source.hpp"
+#include "compiler/parsing/line_stream.hpp"
 
 namespace tactus::sml {
 

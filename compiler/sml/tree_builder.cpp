@@ -3,10 +3,10 @@
 #include <array>
 #include <utility>
 
-#include "compiler/parse_tree.hpp"
-#include "vm/text/durations.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
+#include "base/time/durations.hpp"
+#include "compiler/parsing/parse_tree.hpp"
 
 namespace tactus::sml {
 namespace {

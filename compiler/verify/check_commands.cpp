@@ -3,8 +3,8 @@
 #include <map>
 #include <set>
 
+#include "base/text/suggest.hpp"
 #include "compiler/verify/passes.hpp"
-#include "vm/text/suggest.hpp"
 
 namespace tactus::verify {
 

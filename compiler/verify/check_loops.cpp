@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/text/strings.hpp"
 #include "compiler/verify/passes.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus::verify {
 namespace {

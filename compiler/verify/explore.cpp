@@ -5,9 +5,9 @@
 #include <set>
 #include <unordered_set>
 
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
 #include "compiler/verify/trial.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus::verify {
 namespace {

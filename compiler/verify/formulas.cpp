@@ -7,7 +7,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "vm/text/strings.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus::verify {
 

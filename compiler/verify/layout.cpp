@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "vm/fsm/names.hpp"
-#include "vm/limits.hpp"
-#include "vm/text/strings.hpp"
+#include "base/limits.hpp"
+#include "base/text/strings.hpp"
+#include "vm/bytecode/names.hpp"
 
 namespace tactus::verify {
 

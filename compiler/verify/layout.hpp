@@ -5,7 +5,7 @@
 #include <optional>
 #include <set>
 
-#include "vm/bytecode.hpp"
+#include "vm/bytecode/bytecode.hpp"
 
 namespace tactus::verify {
 

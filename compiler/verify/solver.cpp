@@ -4,8 +4,8 @@
 
 #include <stdexcept>
 
-#include "vm/installation.hpp"
-#include "vm/text/strings.hpp"
+#include "base/system/installation.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus::verify {
 namespace {

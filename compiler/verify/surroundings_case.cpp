@@ -3,9 +3,9 @@
 
 #include <algorithm>
 
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
 #include "compiler/verify/surroundings.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus::verify {
 namespace {

@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "compiler/verify/slice.hpp"
-#include "vm/builtins.hpp"
-#include "vm/machine.hpp"
+#include "vm/builtins/builtins.hpp"
+#include "vm/runtime/runtime.hpp"
 
 namespace tactus::verify {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "vm/bytecode.hpp"
+#include "vm/bytecode/bytecode.hpp"
 
 namespace tactus::verify {
 

@@ -7,7 +7,7 @@
 
 #include "drivers/can/limited_objects.hpp"
 #include "drivers/can/sdo_client.hpp"
-#include "drivers/fieldbus_limits.hpp"
+#include "drivers/fieldbus/fieldbus_limits.hpp"
 
 namespace tactus {
 namespace {

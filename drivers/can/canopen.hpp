@@ -1,8 +1,8 @@
 // CANopen's frames, with the identifiers of its predefined connection set (CiA 301).
 #pragma once
 
+#include "base/binary/binary_type.hpp"
 #include "drivers/can/bus.hpp"
-#include "stdlib/binary_type.hpp"
 
 namespace tactus::can {
 

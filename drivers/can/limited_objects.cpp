@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "drivers/fieldbus.hpp"
+#include "drivers/fieldbus/fieldbus.hpp"
 
 namespace tactus::can {
 namespace {

@@ -8,8 +8,8 @@
 
 #include <algorithm>
 
+#include "base/text/numbers.hpp"
 #include "drivers/can/bus.hpp"
-#include "vm/text/numbers.hpp"
 
 namespace tactus::can {
 namespace {

@@ -6,7 +6,7 @@
 #include "drivers/epics/payload.hpp"
 #include "drivers/epics/pv_name.hpp"
 #include "drivers/epics/writes.hpp"
-#include "drivers/fieldbus.hpp"
+#include "drivers/fieldbus/fieldbus.hpp"
 
 namespace tactus::driver::epics {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "vm/text/strings.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus::driver::epics {
 

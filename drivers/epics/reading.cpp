@@ -3,7 +3,7 @@
 #include <charconv>
 
 #include "drivers/epics/pv_name.hpp"
-#include "drivers/fieldbus.hpp"
+#include "drivers/fieldbus/fieldbus.hpp"
 
 namespace tactus::driver::epics {
 namespace {

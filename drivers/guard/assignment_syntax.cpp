@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "vm/scpi/commands.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
+#include "base/scpi/commands.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "base/diagnostics/diagnostic.hpp"
 #include "drivers/guard/setting_name.hpp"
-#include "vm/diagnostic.hpp"
 
 namespace tactus {
 

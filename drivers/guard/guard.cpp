@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
+#include "base/diagnostics/script_error.hpp"
+#include "base/scpi/replies.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
 #include "drivers/guard/value_readings.hpp"
-#include "vm/scpi/replies.hpp"
-#include "vm/script_error.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <array>
 
-#include "drivers/node_options.hpp"
-#include "vm/node_command.hpp"
-#include "vm/text/strings.hpp"
+#include "base/scpi/node_command.hpp"
+#include "base/text/strings.hpp"
+#include "drivers/nodes/node_options.hpp"
 
 namespace tactus {
 namespace {

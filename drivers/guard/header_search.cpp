@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <span>
 
+#include "base/scpi/mnemonics.hpp"
+#include "base/text/strings.hpp"
 #include "drivers/guard/setting_name.hpp"
-#include "vm/scpi/mnemonics.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -4,13 +4,13 @@
 
 #include <algorithm>
 
+#include "base/scpi/commands.hpp"
+#include "base/scpi/data.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
 #include "drivers/guard/assignment_syntax.hpp"
 #include "drivers/guard/command_syntax.hpp"
 #include "drivers/guard/value_readings.hpp"
-#include "vm/scpi/commands.hpp"
-#include "vm/scpi/data.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {

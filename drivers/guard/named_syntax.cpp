@@ -3,10 +3,10 @@
 
 #include <algorithm>
 
+#include "base/scpi/commands.hpp"
+#include "base/text/strings.hpp"
+#include "base/text/suggest.hpp"
 #include "drivers/guard/command_syntax.hpp"
-#include "vm/scpi/commands.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/suggest.hpp"
 
 namespace tactus {
 namespace {

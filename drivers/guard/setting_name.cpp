@@ -8,8 +8,8 @@
 #include <tuple>
 #include <utility>
 
-#include "vm/scpi/mnemonics.hpp"
-#include "vm/text/strings.hpp"
+#include "base/scpi/mnemonics.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus {
 namespace {

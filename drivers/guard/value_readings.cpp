@@ -5,11 +5,11 @@
 #include <cmath>
 #include <optional>
 
-#include "stdlib/quantity.hpp"
-#include "vm/scpi/mnemonics.hpp"
-#include "vm/scpi/replies.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
+#include "base/scpi/mnemonics.hpp"
+#include "base/scpi/replies.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/quantity.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "vm/scpi/commands.hpp"
-#include "vm/scpi/data.hpp"
-#include "vm/text/strings.hpp"
+#include "base/scpi/commands.hpp"
+#include "base/scpi/data.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -9,10 +9,10 @@
 #include <string>
 #include <string_view>
 
+#include "base/time/nanoseconds.hpp"
 #include "drivers/link/overdue_replies.hpp"
 #include "drivers/link/settings.hpp"
-#include "drivers/transport.hpp"
-#include "vm/nanoseconds.hpp"
+#include "drivers/transport/transport.hpp"
 
 namespace tactus {
 

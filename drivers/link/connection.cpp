@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "vm/limits.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/withdrawals.hpp"
+#include "base/limits.hpp"
+#include "base/text/strings.hpp"
+#include "vm/runtime/withdrawals.hpp"
 
 namespace tactus {
 namespace {

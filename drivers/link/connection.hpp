@@ -6,11 +6,11 @@
 #include <string>
 #include <vector>
 
-#include "drivers/link/voice.hpp"
-#include "drivers/transport.hpp"
-#include "vm/diagnostic.hpp"
-#include "vm/timers.hpp"
-#include "vm/withdrawal.hpp"
+#include "base/diagnostics/diagnostic.hpp"
+#include "drivers/link/link_log.hpp"
+#include "drivers/transport/transport.hpp"
+#include "vm/events/timers.hpp"
+#include "vm/tasks/withdrawal.hpp"
 
 namespace tactus {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "vm/text/strings.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -10,14 +10,14 @@
 #include <string>
 #include <vector>
 
-#include "drivers/endpoint.hpp"
+#include "drivers/channel/endpoint.hpp"
 #include "drivers/link/alignment.hpp"
 #include "drivers/link/connection.hpp"
 #include "drivers/link/echo_filter.hpp"
 #include "drivers/link/reply_framer.hpp"
 #include "drivers/link/settings.hpp"
 #include "drivers/link/synchroniser.hpp"
-#include "vm/event_loop.hpp"
+#include "vm/events/event_loop.hpp"
 
 namespace tactus {
 

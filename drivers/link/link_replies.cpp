@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/scpi/commands.hpp"
+#include "base/text/strings.hpp"
 #include "drivers/link/link.hpp"
-#include "vm/scpi/commands.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {

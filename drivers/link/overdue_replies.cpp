@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "vm/scpi/replies.hpp"
-#include "vm/text/strings.hpp"
+#include "base/scpi/replies.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <utility>
 
-#include "vm/nanoseconds.hpp"
+#include "base/time/nanoseconds.hpp"
 
 namespace tactus {
 

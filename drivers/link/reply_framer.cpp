@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "vm/text/strings.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus {
 namespace {

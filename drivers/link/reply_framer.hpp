@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "vm/scpi/data.hpp"
+#include "base/scpi/data.hpp"
 
 namespace tactus {
 

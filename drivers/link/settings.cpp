@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "stdlib/settings_reader.hpp"
+#include "base/config/settings_reader.hpp"
 
 namespace tactus {
 

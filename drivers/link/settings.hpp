@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
-#include "vm/limits.hpp"
-#include "vm/nanoseconds.hpp"
+#include "base/limits.hpp"
+#include "base/time/nanoseconds.hpp"
 
 namespace tactus {
 

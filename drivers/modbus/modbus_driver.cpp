@@ -6,7 +6,7 @@
 #include <set>
 #include <thread>
 
-#include "drivers/fieldbus_limits.hpp"
+#include "drivers/fieldbus/fieldbus_limits.hpp"
 #include "drivers/modbus/line.hpp"
 
 namespace tactus {

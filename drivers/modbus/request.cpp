@@ -5,7 +5,7 @@
 #include <array>
 #include <map>
 
-#include "drivers/fieldbus.hpp"
+#include "drivers/fieldbus/fieldbus.hpp"
 
 namespace tactus::modbus {
 namespace {

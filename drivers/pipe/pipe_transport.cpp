@@ -10,7 +10,7 @@
 #include <optional>
 #include <utility>
 
-#include "drivers/descriptor_transport.hpp"
+#include "drivers/transport/descriptor_transport.hpp"
 
 namespace tactus {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "drivers/process/process.hpp"
-#include "drivers/transport.hpp"
+#include "drivers/transport/transport.hpp"
 
 namespace tactus {
 

@@ -12,8 +12,8 @@
 #include <cstring>
 #include <filesystem>
 
-#include "vm/installation.hpp"
-#include "vm/text/strings.hpp"
+#include "base/system/installation.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus {
 namespace {

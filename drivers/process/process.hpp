@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "drivers/descriptor.hpp"
-#include "vm/nanoseconds.hpp"
+#include "base/time/nanoseconds.hpp"
+#include "drivers/io/descriptor.hpp"
 
 namespace tactus {
 

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "base/text/strings.hpp"
+#include "base/text/suggest.hpp"
 #include "vm/fsm/engine.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/suggest.hpp"
 
 namespace tactus {
 

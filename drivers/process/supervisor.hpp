@@ -4,8 +4,8 @@
 #include <map>
 
 #include "drivers/process/process.hpp"
-#include "vm/builtins.hpp"
-#include "vm/service.hpp"
+#include "vm/builtins/builtins.hpp"
+#include "vm/runtime/service.hpp"
 
 namespace tactus {
 

@@ -2,8 +2,8 @@
 
 #include <cstring>
 
-#include "drivers/descriptor_transport.hpp"
-#include "vm/timers.hpp"
+#include "drivers/transport/descriptor_transport.hpp"
+#include "vm/events/timers.hpp"
 
 namespace tactus {
 namespace {

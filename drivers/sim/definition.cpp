@@ -6,13 +6,13 @@
 #include <array>
 #include <tuple>
 
+#include "base/system/text_file.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
+#include "base/text/suggest.hpp"
+#include "base/text/utf8.hpp"
 #include "drivers/sim/property_value.hpp"
 #include "drivers/sim/yaml_file.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/suggest.hpp"
-#include "vm/text/text_file.hpp"
-#include "vm/text/utf8.hpp"
 
 namespace tactus::sim {
 namespace {

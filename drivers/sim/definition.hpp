@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "stdlib/format.hpp"
-#include "vm/diagnostic.hpp"
-#include "vm/nanoseconds.hpp"
+#include "base/diagnostics/diagnostic.hpp"
+#include "base/text/format.hpp"
+#include "base/time/nanoseconds.hpp"
 
 namespace tactus::sim {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus::sim {
 namespace {

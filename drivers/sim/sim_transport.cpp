@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "drivers/sim/session.hpp"
+#include "drivers/sim/conversation.hpp"
 
 namespace tactus::sim {
 namespace {

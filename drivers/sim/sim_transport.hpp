@@ -4,8 +4,8 @@
 #include <memory>
 
 #include "drivers/sim/definition.hpp"
-#include "drivers/transport.hpp"
-#include "vm/timers.hpp"
+#include "drivers/transport/transport.hpp"
+#include "vm/events/timers.hpp"
 
 namespace tactus::sim {
 

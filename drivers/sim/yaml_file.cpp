@@ -5,15 +5,15 @@
 #include <algorithm>
 #include <utility>
 
-#include "vm/text/comma_hint.hpp"
-#include "vm/text/durations.hpp"
-#include "vm/text/encoding.hpp"
-#include "vm/text/lookalikes.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/suggest.hpp"
-#include "vm/text/text_file.hpp"
-#include "vm/text/utf8.hpp"
+#include "base/system/text_file.hpp"
+#include "base/text/comma_hint.hpp"
+#include "base/text/encoding.hpp"
+#include "base/text/lookalikes.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
+#include "base/text/suggest.hpp"
+#include "base/text/utf8.hpp"
+#include "base/time/durations.hpp"
 
 namespace tactus::sim {
 namespace {

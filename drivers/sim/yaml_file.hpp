@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "vm/nanoseconds.hpp"
-#include "vm/source.hpp"
+#include "base/diagnostics/source.hpp"
+#include "base/time/nanoseconds.hpp"
 
 namespace tactus::sim {
 

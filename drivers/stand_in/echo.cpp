@@ -5,11 +5,11 @@
 #include <map>
 #include <set>
 
+#include "base/scpi/commands.hpp"
+#include "base/scpi/replies.hpp"
+#include "base/text/quantity.hpp"
+#include "base/text/strings.hpp"
 #include "drivers/stand_in/stand_in.hpp"
-#include "stdlib/quantity.hpp"
-#include "vm/scpi/commands.hpp"
-#include "vm/scpi/replies.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -7,10 +7,10 @@
 #include <set>
 #include <utility>
 
+#include "base/system/text_file.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
 #include "drivers/stand_in/stand_in.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/text_file.hpp"
 
 namespace tactus {
 namespace {

@@ -4,10 +4,10 @@
 #include <map>
 #include <memory>
 
-#include "drivers/address.hpp"
-#include "drivers/endpoint.hpp"
-#include "drivers/link/voice.hpp"
-#include "vm/timers.hpp"
+#include "drivers/channel/endpoint.hpp"
+#include "drivers/link/link_log.hpp"
+#include "drivers/nodes/address.hpp"
+#include "vm/events/timers.hpp"
 
 namespace tactus {
 

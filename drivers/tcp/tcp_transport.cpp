@@ -11,7 +11,7 @@
 #include <tuple>
 
 #include <utility>
-#include "drivers/asio_reactor.hpp"
+#include "drivers/io/asio_reactor.hpp"
 
 namespace tactus {
 namespace {

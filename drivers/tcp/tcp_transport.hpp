@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "drivers/transport.hpp"
+#include "drivers/transport/transport.hpp"
 
 namespace tactus {
 

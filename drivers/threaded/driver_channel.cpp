@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
 #include "drivers/threaded/translation.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <list>
 
-#include "drivers/endpoint.hpp"
-#include "drivers/link/voice.hpp"
+#include "drivers/channel/endpoint.hpp"
+#include "drivers/link/link_log.hpp"
 #include "drivers/threaded/driver_thread.hpp"
 
 namespace tactus {

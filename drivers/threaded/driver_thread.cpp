@@ -7,9 +7,9 @@
 #include <array>
 #include <csignal>
 
-#include "stdlib/storage/history.hpp"
-#include "vm/scpi/commands.hpp"
-#include "vm/worker.hpp"
+#include "base/scpi/commands.hpp"
+#include "base/system/worker.hpp"
+#include "data/files/history.hpp"
 
 namespace tactus {
 namespace {

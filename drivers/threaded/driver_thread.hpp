@@ -8,7 +8,7 @@
 #include <thread>
 
 #include "drivers/threaded/inner_host.hpp"
-#include "vm/event_loop.hpp"
+#include "vm/events/event_loop.hpp"
 
 namespace tactus {
 

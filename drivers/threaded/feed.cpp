@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "base/scpi/node_command.hpp"
+#include "data/path/data_path.hpp"
 #include "drivers/threaded/translation.hpp"
-#include "stdlib/data/data_path.hpp"
-#include "stdlib/scpi.hpp"
-#include "vm/node_command.hpp"
+#include "vm/values/reply_value.hpp"
 
 namespace tactus {
 namespace {

@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "drivers/polls.hpp"
+#include "drivers/nodes/polls.hpp"
 #include "drivers/threaded/driver_channel.hpp"
 
 namespace tactus {

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
-#include "vm/heap.hpp"
-#include "vm/scpi/commands.hpp"
-#include "vm/scpi/data.hpp"
-#include "vm/scpi/replies.hpp"
-#include "vm/text/encoding.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
+#include "base/scpi/commands.hpp"
+#include "base/scpi/data.hpp"
+#include "base/scpi/replies.hpp"
+#include "base/text/encoding.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
+#include "vm/values/heap.hpp"
 
 namespace tactus {
 namespace {

@@ -1,9 +1,9 @@
 // Between the script's text and values, and those of the driver API.
 #pragma once
 
-#include "drivers/channel.hpp"
+#include "drivers/channel/channel.hpp"
 #include "drivers/driver.hpp"
-#include "vm/value.hpp"
+#include "vm/values/value.hpp"
 
 namespace tactus {
 

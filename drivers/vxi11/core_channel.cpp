@@ -5,8 +5,8 @@
 #include <map>
 #include <thread>
 
+#include "base/text/strings.hpp"
 #include "drivers/driver.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus::driver::vxi11 {
 namespace {

@@ -8,25 +8,25 @@
 #include <fstream>
 #include <optional>
 
+#include "base/scpi/commands.hpp"
+#include "base/system/file.hpp"
+#include "base/text/encoding.hpp"
+#include "base/text/quantity.hpp"
+#include "base/text/strings.hpp"
 #include "compiler/format/format.hpp"
 #include "compiler/index/index.hpp"
+#include "data/files/stream_reader.hpp"
+#include "data/tables/csv.hpp"
 #include "drivers/guard/command_syntax.hpp"
 #include "drivers/guard/value_readings.hpp"
 #include "drivers/link/reply_framer.hpp"
 #include "drivers/sim/definition.hpp"
-#include "stdlib/csv.hpp"
-#include "stdlib/quantity.hpp"
-#include "stdlib/scpi.hpp"
-#include "stdlib/storage/file.hpp"
-#include "stdlib/storage/stream_reader.hpp"
-#include "tools/journal/record_file.hpp"
-#include "tools/live_host.hpp"
-#include "tools/server/session.hpp"
-#include "vm/archive.hpp"
+#include "host/journal/record_file.hpp"
+#include "tools/cli/live_host.hpp"
+#include "tools/server/client_session.hpp"
+#include "vm/bytecode/archive.hpp"
 #include "vm/fsm/snapshot.hpp"
-#include "vm/scpi/commands.hpp"
-#include "vm/text/encoding.hpp"
-#include "vm/text/strings.hpp"
+#include "vm/values/reply_value.hpp"
 
 namespace tactus::fuzz {
 namespace {

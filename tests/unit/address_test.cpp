@@ -1,4 +1,4 @@
-#include "drivers/address.hpp"
+#include "drivers/nodes/address.hpp"
 
 #include <gtest/gtest.h>
 

@@ -8,8 +8,8 @@
 #include <functional>
 #include <random>
 
+#include "base/text/numbers.hpp"
 #include "tests/unit/script_run.hpp"
-#include "vm/text/numbers.hpp"
 
 namespace tactus {
 namespace {

@@ -8,8 +8,8 @@
 #include <cstdlib>
 #include <regex>
 
+#include "base/diagnostics/script_error.hpp"
 #include "drivers/guard/guard.hpp"
-#include "vm/script_error.hpp"
 
 namespace tactus {
 namespace {

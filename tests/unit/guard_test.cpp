@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
+#include "base/diagnostics/script_error.hpp"
 #include "drivers/guard/guard.hpp"
-#include "vm/script_error.hpp"
 
 namespace tactus {
 namespace {

@@ -1,11 +1,11 @@
-#include "vm/heap.hpp"
+#include "vm/values/heap.hpp"
 
 #include <gtest/gtest.h>
 
 #include <map>
 #include <random>
 
-#include "vm/script_error.hpp"
+#include "base/diagnostics/script_error.hpp"
 
 namespace tactus {
 namespace {

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
+#include "base/diagnostics/diagnostic.hpp"
+#include "host/journal/ledger.hpp"
+#include "host/journal/record_file.hpp"
 #include "tests/unit/scratch_folder.hpp"
-#include "tools/journal/ledger.hpp"
-#include "tools/journal/record_file.hpp"
-#include "vm/archive.hpp"
-#include "vm/diagnostic.hpp"
-#include "vm/heap.hpp"
+#include "vm/bytecode/archive.hpp"
+#include "vm/values/heap.hpp"
 
 namespace tactus {
 namespace {

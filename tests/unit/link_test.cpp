@@ -8,7 +8,7 @@
 #include <random>
 #include <utility>
 
-#include "drivers/asio_reactor.hpp"
+#include "drivers/io/asio_reactor.hpp"
 #include "tests/unit/script_run.hpp"
 
 namespace tactus {

@@ -1,9 +1,9 @@
 #include <gtest/gtest.h>
 
-#include "drivers/asio_reactor.hpp"
+#include "base/text/strings.hpp"
+#include "drivers/io/asio_reactor.hpp"
+#include "host/host.hpp"
 #include "tests/unit/script_run.hpp"
-#include "tools/host.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {

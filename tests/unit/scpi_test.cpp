@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "vm/scpi/commands.hpp"
-#include "vm/scpi/replies.hpp"
+#include "base/scpi/commands.hpp"
+#include "base/scpi/replies.hpp"
 
 namespace tactus {
 namespace {

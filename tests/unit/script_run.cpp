@@ -1,7 +1,7 @@
 #include "tests/unit/script_run.hpp"
 
-#include "drivers/asio_reactor.hpp"
-#include "tools/host.hpp"
+#include "drivers/io/asio_reactor.hpp"
+#include "host/host.hpp"
 
 namespace tactus {
 

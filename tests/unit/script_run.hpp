@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "base/diagnostics/diagnostic.hpp"
 #include "stdlib/standard_library.hpp"
-#include "vm/diagnostic.hpp"
 
 namespace tactus {
 

@@ -1,10 +1,10 @@
-#include "stdlib/storage/spool.hpp"
+#include "data/files/spool.hpp"
 
 #include <gtest/gtest.h>
 
 #include <future>
 
-#include "stdlib/storage/file.hpp"
+#include "base/system/file.hpp"
 
 namespace tactus {
 namespace {

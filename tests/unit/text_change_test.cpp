@@ -1,4 +1,4 @@
-#include "stdlib/storage/text_change.hpp"
+#include "data/files/text_change.hpp"
 
 #include <gtest/gtest.h>
 

@@ -5,12 +5,12 @@
 #include <bit>
 #include <cstdlib>
 
+#include "base/text/encoding.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
+#include "base/text/utf8.hpp"
 #include "drivers/link/reply_framer.hpp"
-#include "stdlib/scpi.hpp"
-#include "vm/text/encoding.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/utf8.hpp"
+#include "vm/values/reply_value.hpp"
 
 namespace tactus {
 namespace {

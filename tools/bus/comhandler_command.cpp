@@ -1,17 +1,17 @@
 // `tactus comhandler`: joins a node's two ports to the distributor.
 #include <fmt/core.h>
 
-#include "drivers/asio_reactor.hpp"
+#include "base/scpi/commands.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
+#include "drivers/io/asio_reactor.hpp"
 #include "drivers/link/link.hpp"
-#include "stdlib/scpi.hpp"
+#include "host/output/terminal.hpp"
 #include "tools/bus/data_recorder.hpp"
 #include "tools/bus/fifo.hpp"
-#include "tools/commands.hpp"
-#include "tools/signals.hpp"
-#include "tools/terminal.hpp"
-#include "vm/scpi/commands.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
+#include "tools/launch/commands.hpp"
+#include "tools/launch/signals.hpp"
+#include "vm/values/reply_value.hpp"
 
 namespace tactus {
 namespace {

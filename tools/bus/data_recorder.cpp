@@ -5,8 +5,8 @@
 
 #include <filesystem>
 
-#include "stdlib/storage/bytes.hpp"
-#include "vm/text/strings.hpp"
+#include "base/binary/bytes.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus {
 

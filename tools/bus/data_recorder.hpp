@@ -1,9 +1,9 @@
 // Writes what a node's data port sends to files, by run and cycle.
 #pragma once
 
+#include "data/store/store.hpp"
+#include "data/store/stream_writer.hpp"
 #include "drivers/link/connection.hpp"
-#include "stdlib/storage/store.hpp"
-#include "stdlib/storage/stream_writer.hpp"
 #include "tools/bus/handler_config.hpp"
 
 namespace tactus {

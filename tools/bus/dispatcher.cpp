@@ -4,7 +4,7 @@
 
 #include <filesystem>
 
-#include "vm/text/strings.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus {
 namespace {

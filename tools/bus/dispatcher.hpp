@@ -3,8 +3,8 @@
 
 #include <map>
 
+#include "base/diagnostics/diagnostic.hpp"
 #include "drivers/process/process.hpp"
-#include "vm/diagnostic.hpp"
 
 namespace tactus {
 

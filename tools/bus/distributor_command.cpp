@@ -4,18 +4,18 @@
 #include <filesystem>
 #include <list>
 
-#include "drivers/asio_reactor.hpp"
-#include "drivers/listener.hpp"
+#include "base/scpi/node_command.hpp"
+#include "base/text/strings.hpp"
+#include "base/text/suggest.hpp"
+#include "drivers/io/asio_reactor.hpp"
+#include "drivers/io/listener.hpp"
+#include "host/output/terminal.hpp"
 #include "tools/bus/dispatcher.hpp"
 #include "tools/bus/fifo.hpp"
-#include "tools/commands.hpp"
+#include "tools/launch/commands.hpp"
+#include "tools/launch/signals.hpp"
 #include "tools/server/access.hpp"
 #include "tools/server/peer.hpp"
-#include "tools/signals.hpp"
-#include "tools/terminal.hpp"
-#include "vm/node_command.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/suggest.hpp"
 
 namespace tactus {
 namespace {

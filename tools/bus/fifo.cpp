@@ -10,8 +10,8 @@
 #include <filesystem>
 
 #include <utility>
-#include "vm/limits.hpp"
-#include "vm/text/strings.hpp"
+#include "base/limits.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -3,9 +3,9 @@
 
 #include <deque>
 
-#include "drivers/descriptor.hpp"
-#include "vm/diagnostic.hpp"
-#include "vm/timers.hpp"
+#include "base/diagnostics/diagnostic.hpp"
+#include "drivers/io/descriptor.hpp"
+#include "vm/events/timers.hpp"
 
 namespace tactus {
 

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "drivers/node_options.hpp"
-#include "tools/data_config.hpp"
-#include "vm/node_command.hpp"
+#include "base/scpi/node_command.hpp"
+#include "drivers/nodes/node_options.hpp"
+#include "host/config/data_config.hpp"
 
 namespace tactus {
 

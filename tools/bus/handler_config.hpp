@@ -1,9 +1,9 @@
 // What conf_n2comhandler.cfg says.
 #pragma once
 
-#include "drivers/address.hpp"
+#include "data/files/stream_format.hpp"
 #include "drivers/link/settings.hpp"
-#include "stdlib/storage/stream_format.hpp"
+#include "drivers/nodes/address.hpp"
 
 namespace tactus {
 

@@ -3,7 +3,7 @@
 #include <utility>
 #include <vector>
 
-#include "vm/text/json.hpp"
+#include "base/text/json.hpp"
 
 namespace tactus {
 namespace {

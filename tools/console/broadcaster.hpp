@@ -7,7 +7,7 @@
 #include <thread>
 
 #include "tools/console/http.hpp"
-#include "vm/timers.hpp"
+#include "vm/events/timers.hpp"
 
 namespace tactus {
 

@@ -5,15 +5,15 @@
 #include <atomic>
 #include <nlohmann/json.hpp>
 
-#include "drivers/asio_reactor.hpp"
-#include "stdlib/data/data_path.hpp"
+#include "base/system/installation.hpp"
+#include "data/path/data_path.hpp"
+#include "drivers/io/asio_reactor.hpp"
+#include "host/control/position.hpp"
 #include "tools/console/broadcaster.hpp"
-#include "tools/console/desk.hpp"
 #include "tools/console/gatekeeper.hpp"
+#include "tools/console/operator_control.hpp"
 #include "tools/console/views.hpp"
-#include "tools/control/position.hpp"
 #include "vm/fsm/hierarchy.hpp"
-#include "vm/installation.hpp"
 
 namespace tactus {
 namespace {

@@ -1,14 +1,14 @@
 // Points, alarms, histograms and links, as they are now.
 #include <fmt/core.h>
 
-#include "stdlib/data/data_path.hpp"
+#include "base/text/numbers.hpp"
+#include "data/path/data_path.hpp"
+#include "host/host.hpp"
 #include "tools/console/views.hpp"
-#include "tools/host.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/hierarchy.hpp"
-#include "vm/machine.hpp"
-#include "vm/sequencer.hpp"
-#include "vm/text/numbers.hpp"
+#include "vm/runtime/runtime.hpp"
+#include "vm/sequence/sequencer.hpp"
 
 namespace tactus {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "vm/text/strings.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus {
 

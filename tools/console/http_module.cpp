@@ -3,8 +3,8 @@
 
 #include <thread>
 
+#include "base/text/strings.hpp"
 #include "tools/console/http.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus::http {
 

@@ -1,8 +1,8 @@
+#include "base/text/strings.hpp"
+#include "host/control/control.hpp"
+#include "host/control/position.hpp"
 #include "tools/console/views.hpp"
-#include "tools/control/control.hpp"
-#include "tools/control/position.hpp"
-#include "vm/display.hpp"
-#include "vm/text/strings.hpp"
+#include "vm/values/display.hpp"
 
 namespace tactus {
 namespace {

@@ -2,11 +2,11 @@
 #include <filesystem>
 #include <fstream>
 
+#include "base/diagnostics/diagnostic.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
 #include "tools/console/views.hpp"
 #include "tools/stored/selection.hpp"
-#include "vm/diagnostic.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 

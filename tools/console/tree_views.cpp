@@ -1,11 +1,11 @@
 // The state machines. A large tree is sent one page of one node's children at a time.
+#include "base/text/strings.hpp"
+#include "host/control/state_tree.hpp"
+#include "host/host.hpp"
 #include "tools/console/views.hpp"
-#include "tools/control/state_tree.hpp"
-#include "tools/host.hpp"
 #include "vm/fsm/explain.hpp"
 #include "vm/fsm/hierarchy.hpp"
-#include "vm/machine.hpp"
-#include "vm/text/strings.hpp"
+#include "vm/runtime/runtime.hpp"
 
 namespace tactus {
 namespace {

@@ -5,10 +5,10 @@
 #include <filesystem>
 #include <set>
 
+#include "base/diagnostics/diagnostic.hpp"
+#include "base/text/strings.hpp"
 #include "tools/console/views.hpp"
 #include "tools/stored/selection.hpp"
-#include "vm/diagnostic.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {

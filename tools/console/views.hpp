@@ -2,7 +2,7 @@
 #pragma once
 
 #include "tools/console/http.hpp"
-#include "tools/json.hpp"
+#include "tools/console/json.hpp"
 
 namespace tactus {
 

@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <set>
 
-#include "compiler/seq/keywords.hpp"
+#include "base/text/strings.hpp"
+#include "compiler/seq/syntax/keywords.hpp"
 #include "compiler/sml/load.hpp"
 #include "tools/lsp/answers.hpp"
-#include "vm/builtins.hpp"
-#include "vm/text/strings.hpp"
+#include "vm/builtins/builtins.hpp"
 
 namespace tactus::lsp {
 namespace {

@@ -4,10 +4,10 @@
 #include <optional>
 #include <set>
 
+#include "base/system/text_file.hpp"
+#include "base/text/encoding.hpp"
+#include "base/text/strings.hpp"
 #include "compiler/sml/load.hpp"
-#include "vm/text/encoding.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/text_file.hpp"
 
 namespace tactus::lsp {
 namespace {

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <map>
 
-#include "compiler/seq/keywords.hpp"
+#include "base/text/strings.hpp"
+#include "compiler/seq/syntax/keywords.hpp"
 #include "compiler/sml/load.hpp"
 #include "tools/lsp/answers.hpp"
-#include "vm/builtins.hpp"
-#include "vm/text/strings.hpp"
+#include "vm/builtins/builtins.hpp"
 
 namespace tactus::lsp {
 namespace {

@@ -6,12 +6,12 @@
 #include <optional>
 #include <utility>
 
+#include "base/system/text_file.hpp"
+#include "base/text/utf8.hpp"
 #include "compiler/format/format.hpp"
-#include "tools/launch.hpp"
+#include "tools/launch/launch.hpp"
 #include "tools/lsp/answers.hpp"
 #include "tools/lsp/wire.hpp"
-#include "vm/text/text_file.hpp"
-#include "vm/text/utf8.hpp"
 
 namespace tactus {
 namespace lsp {

@@ -10,9 +10,9 @@
 #include <cstdio>
 #include <stdexcept>
 
-#include "vm/limits.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
+#include "base/limits.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus::lsp {
 namespace {

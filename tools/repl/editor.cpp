@@ -5,11 +5,11 @@
 #include <clocale>
 #include <cwchar>
 
-#include "stdlib/storage/file.hpp"
+#include "base/system/file.hpp"
+#include "base/text/encoding.hpp"
+#include "base/text/strings.hpp"
+#include "base/text/utf8.hpp"
 #include "tools/repl/input.hpp"
-#include "vm/text/encoding.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/utf8.hpp"
 
 namespace tactus {
 namespace {

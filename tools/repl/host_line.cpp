@@ -9,9 +9,9 @@
 #include <cerrno>
 #include <utility>
 
-#include "stdlib/storage/file.hpp"
+#include "base/system/file.hpp"
+#include "base/text/strings.hpp"
 #include "tools/server/quoting.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {

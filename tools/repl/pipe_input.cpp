@@ -3,8 +3,8 @@
 #include <array>
 #include <utility>
 
+#include "base/text/encoding.hpp"
 #include "tools/repl/input.hpp"
-#include "vm/text/encoding.hpp"
 
 namespace tactus {
 namespace {

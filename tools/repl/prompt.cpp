@@ -8,12 +8,12 @@
 #include <cstring>
 #include <memory>
 
-#include "compiler/live/workspace.hpp"
-#include "stdlib/storage/file.hpp"
-#include "tools/host.hpp"
+#include "base/system/file.hpp"
+#include "base/text/strings.hpp"
+#include "host/editing/workspace.hpp"
+#include "host/host.hpp"
+#include "host/output/terminal.hpp"
 #include "tools/repl/input.hpp"
-#include "tools/terminal.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus {
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "tools/site_config.hpp"
+#include "host/config/site_config.hpp"
 
 namespace tactus {
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "stdlib/data/data_path.hpp"
-#include "stdlib/storage/bytes.hpp"
+#include "base/binary/bytes.hpp"
+#include "data/path/data_path.hpp"
 
 namespace tactus {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <deque>
 
-#include "tools/data_config.hpp"
+#include "host/config/data_config.hpp"
 #include "tools/server/peer.hpp"
 
 namespace tactus {

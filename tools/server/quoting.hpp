@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "compiler/seq/literals.hpp"
+#include "compiler/seq/syntax/literals.hpp"
 
 namespace tactus {
 

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include <utility>
-#include "vm/text/strings.hpp"
-#include "vm/text/utf8.hpp"
+#include "base/text/strings.hpp"
+#include "base/text/utf8.hpp"
 
 namespace tactus {
 namespace {

@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <map>
 
+#include "base/text/strings.hpp"
 #include "tools/stored/selection.hpp"
 #include "tools/stored/table_writer.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "stdlib/dates.hpp"
+#include "base/text/strings.hpp"
+#include "base/time/dates.hpp"
 #include "tools/stored/selection.hpp"
 #include "tools/stored/table_writer.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <map>
 
-#include "stdlib/dates.hpp"
-#include "stdlib/storage/bytes.hpp"
+#include "base/binary/bytes.hpp"
+#include "base/diagnostics/diagnostic.hpp"
+#include "base/text/strings.hpp"
+#include "base/text/suggest.hpp"
+#include "base/time/dates.hpp"
 #include "tools/stored/chart.hpp"
 #include "tools/stored/selection.hpp"
-#include "vm/diagnostic.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/suggest.hpp"
 
 namespace tactus {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "stdlib/dates.hpp"
+#include "base/time/dates.hpp"
 #include "tools/stored/selection.hpp"
 #include "tools/stored/table_writer.hpp"
 

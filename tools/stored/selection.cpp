@@ -7,14 +7,14 @@
 #include <algorithm>
 #include <set>
 
-#include "compiler/diagnostics.hpp"
-#include "stdlib/dates.hpp"
-#include "tools/terminal.hpp"
-#include "vm/limits.hpp"
-#include "vm/script_error.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/suggest.hpp"
+#include "base/diagnostics/diagnostics.hpp"
+#include "base/diagnostics/script_error.hpp"
+#include "base/limits.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
+#include "base/text/suggest.hpp"
+#include "base/time/dates.hpp"
+#include "host/output/terminal.hpp"
 
 namespace tactus {
 namespace {

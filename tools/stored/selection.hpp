@@ -4,9 +4,9 @@
 #include <functional>
 #include <optional>
 
-#include "stdlib/storage/history.hpp"
-#include "stdlib/storage/stream_reader.hpp"
-#include "tools/commands.hpp"
+#include "data/files/history.hpp"
+#include "data/files/stream_reader.hpp"
+#include "tools/launch/commands.hpp"
 
 namespace tactus {
 

@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "stdlib/storage/bytes.hpp"
-#include "vm/text/json.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
+#include "base/binary/bytes.hpp"
+#include "base/text/json.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus {
 namespace {

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "stdlib/storage/sqlite.hpp"
-#include "stdlib/storage/stream_format.hpp"
+#include "data/files/sqlite.hpp"
+#include "data/files/stream_format.hpp"
 
 namespace tactus {
 

@@ -6,9 +6,9 @@
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/hierarchy.hpp"
 #include "vm/fsm/values.hpp"
-#include "vm/interpreter.hpp"
-#include "vm/machine.hpp"
-#include "vm/unwind.hpp"
+#include "vm/interpreter/interpreter.hpp"
+#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/unwind.hpp"
 
 namespace tactus::fsm {
 namespace {

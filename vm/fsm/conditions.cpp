@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "vm/objects.hpp"
-#include "vm/text/strings.hpp"
+#include "base/text/strings.hpp"
+#include "vm/values/objects.hpp"
 
 namespace tactus::fsm {
 namespace {

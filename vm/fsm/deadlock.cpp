@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "base/text/strings.hpp"
 #include "vm/fsm/watchdog.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus::fsm {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <utility>
 
+#include "base/limits.hpp"
+#include "base/text/strings.hpp"
+#include "base/text/suggest.hpp"
 #include "vm/fsm/watchdog.hpp"
-#include "vm/limits.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/text/suggest.hpp"
 
 namespace tactus::fsm {
 namespace {

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/text/strings.hpp"
 #include "vm/fsm/hierarchy.hpp"
-#include "vm/machine.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/unwind.hpp"
-#include "vm/withdrawals.hpp"
+#include "vm/runtime/runtime.hpp"
+#include "vm/runtime/withdrawals.hpp"
+#include "vm/tasks/unwind.hpp"
 
 namespace tactus::fsm {
 namespace {

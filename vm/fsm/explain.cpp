@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "vm/text/strings.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus::fsm {
 namespace {

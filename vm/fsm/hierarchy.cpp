@@ -4,8 +4,8 @@
 
 #include <utility>
 
+#include "base/diagnostics/script_error.hpp"
 #include "vm/fsm/engine.hpp"
-#include "vm/script_error.hpp"
 
 namespace tactus::fsm {
 namespace {

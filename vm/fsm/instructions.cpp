@@ -5,10 +5,10 @@
 #include <array>
 #include <memory>
 
-#include "vm/display.hpp"
+#include "base/text/suggest.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/values.hpp"
-#include "vm/text/suggest.hpp"
+#include "vm/values/display.hpp"
 
 namespace tactus::fsm {
 namespace {

@@ -1,7 +1,7 @@
 // The instructions that only state machines use.
 #pragma once
 
-#include "vm/site.hpp"
+#include "vm/tasks/site.hpp"
 
 namespace tactus::fsm {
 

@@ -4,9 +4,9 @@
 #include <unordered_set>
 #include <utility>
 
+#include "base/limits.hpp"
+#include "base/text/strings.hpp"
 #include "vm/fsm/watchdog.hpp"
-#include "vm/limits.hpp"
-#include "vm/text/strings.hpp"
 
 namespace tactus::fsm {
 namespace {

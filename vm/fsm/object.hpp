@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "vm/fsm/model.hpp"
-#include "vm/task.hpp"
-#include "vm/timers.hpp"
+#include "vm/bytecode/model.hpp"
+#include "vm/events/timers.hpp"
+#include "vm/tasks/task.hpp"
 
 namespace tactus::fsm {
 

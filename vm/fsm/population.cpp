@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "vm/fsm/names.hpp"
-#include "vm/limits.hpp"
-#include "vm/script_error.hpp"
-#include "vm/text/strings.hpp"
+#include "base/diagnostics/script_error.hpp"
+#include "base/limits.hpp"
+#include "base/text/strings.hpp"
+#include "vm/bytecode/names.hpp"
 
 namespace tactus::fsm {
 

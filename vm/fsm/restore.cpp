@@ -8,7 +8,7 @@
 #include "vm/fsm/hierarchy.hpp"
 #include "vm/fsm/snapshot.hpp"
 #include "vm/fsm/values.hpp"
-#include "vm/machine.hpp"
+#include "vm/runtime/runtime.hpp"
 
 namespace tactus::fsm {
 

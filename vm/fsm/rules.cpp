@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "vm/fsm/engine.hpp"
-#include "vm/machine.hpp"
+#include "vm/runtime/runtime.hpp"
 
 namespace tactus::fsm {
 namespace {

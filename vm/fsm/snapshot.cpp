@@ -1,8 +1,8 @@
 #include "vm/fsm/snapshot.hpp"
 
-#include "vm/archive.hpp"
-#include "vm/text/strings.hpp"
-#include "vm/withdrawals.hpp"
+#include "base/text/strings.hpp"
+#include "vm/bytecode/archive.hpp"
+#include "vm/runtime/withdrawals.hpp"
 
 namespace tactus::fsm {
 

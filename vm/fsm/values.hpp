@@ -3,10 +3,10 @@
 
 #include <string>
 
-#include "vm/fsm/model.hpp"
-#include "vm/heap.hpp"
-#include "vm/text/numbers.hpp"
-#include "vm/text/strings.hpp"
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
+#include "vm/bytecode/model.hpp"
+#include "vm/values/heap.hpp"
 
 namespace tactus::fsm {
 

@@ -6,7 +6,7 @@
 #include <tuple>
 #include <vector>
 
-#include "vm/diagnostic.hpp"
+#include "base/diagnostics/diagnostic.hpp"
 #include "vm/fsm/locks.hpp"
 #include "vm/fsm/population.hpp"
 

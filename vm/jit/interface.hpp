@@ -9,10 +9,10 @@
 #include <string>
 #include <vector>
 
-#include "vm/function.hpp"
-#include "vm/interpreter.hpp"
-#include "vm/objects.hpp"
-#include "vm/shortcut.hpp"
+#include "vm/bytecode/function.hpp"
+#include "vm/bytecode/shortcut.hpp"
+#include "vm/interpreter/interpreter.hpp"
+#include "vm/values/objects.hpp"
 
 namespace tactus::jit {
 

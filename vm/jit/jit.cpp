@@ -4,11 +4,11 @@
 
 #include <atomic>
 
-#include "vm/installation.hpp"
+#include "base/system/installation.hpp"
+#include "base/system/worker.hpp"
+#include "vm/interpreter/work.hpp"
 #include "vm/jit/request.hpp"
-#include "vm/sequencer.hpp"
-#include "vm/work.hpp"
-#include "vm/worker.hpp"
+#include "vm/sequence/sequencer.hpp"
 
 namespace tactus::jit {
 namespace {

@@ -1,11 +1,11 @@
 // Decides what is compiled and when, and takes tasks into and out of compiled code.
 #pragma once
 
-#include "vm/accelerator.hpp"
+#include "vm/interpreter/accelerator.hpp"
+#include "vm/jit/code_runner.hpp"
 #include "vm/jit/options.hpp"
 #include "vm/jit/profile.hpp"
 #include "vm/jit/report.hpp"
-#include "vm/jit/runtime.hpp"
 
 namespace tactus::jit {
 

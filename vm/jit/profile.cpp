@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "vm/arithmetic.hpp"
-#include "vm/builtins.hpp"
+#include "vm/builtins/builtins.hpp"
+#include "vm/bytecode/arithmetic.hpp"
 
 namespace tactus::jit {
 namespace {

@@ -1,9 +1,9 @@
 // What the JIT knows about one function.
 #pragma once
 
-#include "vm/forms.hpp"
+#include "vm/interpreter/forms.hpp"
 #include "vm/jit/interface.hpp"
-#include "vm/task.hpp"
+#include "vm/tasks/task.hpp"
 
 namespace tactus {
 struct Builtin;

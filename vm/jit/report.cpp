@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "vm/text/strings.hpp"
+#include "base/text/strings.hpp"
 
 namespace tactus::jit {
 

@@ -5,7 +5,7 @@
 #include <map>
 #include <string>
 
-#include "vm/nanoseconds.hpp"
+#include "base/time/nanoseconds.hpp"
 
 namespace tactus::jit {
 

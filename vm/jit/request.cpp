@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "vm/machine.hpp"
+#include "vm/runtime/runtime.hpp"
 
 namespace tactus::jit {
 namespace {

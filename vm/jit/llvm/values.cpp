@@ -1,8 +1,8 @@
 // Variables, and changes of type.
 #include <cstddef>
 
+#include "base/text/numbers.hpp"
 #include "vm/jit/llvm/translator.hpp"
-#include "vm/text/numbers.hpp"
 
 namespace tactus::jit {
 namespace {

@@ -1,0 +1,53 @@
+// Reads the settings of one group by name and type, and notices those that nobody asked for.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "base/config/config_file.hpp"
+#include "base/time/nanoseconds.hpp"
+
+namespace tactus {
+
+// A setting that is absent or wrong gives nothing; a wrong one is also reported.
+class SettingsReader {
+ public:
+  SettingsReader(const Setting& group, Reporter& reporter);
+
+  std::optional<std::string> text(std::string_view key);
+  std::optional<std::string> requiredText(std::string_view key);
+  std::optional<double> number(std::string_view key);
+  std::optional<std::size_t> whole(std::string_view key, std::size_t lowest, std::size_t highest);
+  std::optional<bool> flag(std::string_view key);
+  // Seconds, or text such as "20ms".
+  std::optional<Nanoseconds> duration(std::string_view key);
+  std::span<const Setting> list(std::string_view key);
+  // A list of texts, or one.
+  std::vector<std::string> texts(std::string_view key);
+  // Which of the names it is, in any case.
+  std::optional<std::size_t> choice(std::string_view key, std::span<const std::string_view> names);
+  const Setting* group(std::string_view key) {
+    return find(key, Setting::Kind::Group, "a group: { … }");
+  }
+  bool isGroup(std::string_view key) { return has(key) && find(key)->kind == Setting::Kind::Group; }
+  bool has(std::string_view key) { return find(key) != nullptr; }
+
+  [[nodiscard]] Reporter& reporter() const { return reporter_; }
+  [[nodiscard]] Place placeOf(std::string_view key) const;
+  void refuse(std::string_view key, std::string message, std::string hint = {});
+  // Call one of these last. The second is for a group that may have keys of its own.
+  void warnOfUnknownKeys();
+  void warnOfNearMisses();
+
+ private:
+  const Setting* find(std::string_view key);
+  const Setting* find(std::string_view key, Setting::Kind kind, std::string_view wanted);
+
+  const Setting& group_;
+  Reporter& reporter_;
+  std::vector<std::string> known_;
+};
+
+}  // namespace tactus

@@ -1,0 +1,49 @@
+// Gives each global and each constant of a program one slot.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "vm/bytecode/bytecode.hpp"
+
+namespace tactus {
+
+class StaticSlots {
+ public:
+  // The statics that the program already has keep their slots.
+  explicit StaticSlots(Program& program);
+
+  Slot global(std::string_view name);
+  Slot number(double value);
+  Slot text(std::string_view value);
+
+  // New constants are only lent in between, so that a stream of operators' statements takes no
+  // more and more memory. Gives their indices.
+  void beginLending() { lending_ = true; }
+  std::vector<std::uint32_t> endLending();
+  void takeBack(const std::vector<std::uint32_t>& lent);
+
+ private:
+  struct Hash {
+    using is_transparent = void;  // NOLINT(readability-identifier-naming): the library's name
+    std::size_t operator()(std::string_view key) const {
+      return std::hash<std::string_view>()(key);
+    }
+  };
+  using ByText = std::unordered_map<std::string, Slot, Hash, std::equal_to<>>;
+
+  Slot add(Static entry);
+  void index(std::uint32_t which);
+
+  std::vector<Static>& statics_;
+  ByText globals_;
+  ByText texts_;
+  std::unordered_map<std::uint64_t, Slot> numbers_;
+  bool lending_ = false;
+  std::vector<std::uint32_t> lent_;
+  std::vector<std::uint32_t> free_;
+};
+
+}  // namespace tactus

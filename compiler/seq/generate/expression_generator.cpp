@@ -1,0 +1,222 @@
+#include "compiler/seq/generate/expression_generator.hpp"
+
+#include <set>
+
+namespace tactus::seq {
+namespace {
+
+using Kind = Expression::Kind;
+
+Op jumpFor(Kind comparison, bool wanted) {
+  if (comparison == Kind::Equal || comparison == Kind::Unequal) {
+    return wanted == (comparison == Kind::Equal) ? Op::JumpIfEqual : Op::JumpUnlessEqual;
+  }
+  if (comparison == Kind::Less || comparison == Kind::Greater)
+    return wanted ? Op::JumpIfLess : Op::JumpUnlessLess;
+  return wanted ? Op::JumpIfAtMost : Op::JumpUnlessAtMost;
+}
+
+bool hasDistinctKeys(const std::vector<Expression>& entries) {
+  std::set<std::string_view> keys;
+  for (std::size_t index = 0; index < entries.size(); index += 2) {
+    if (entries[index].kind != Kind::Text || !keys.insert(entries[index].text).second) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+bool ExpressionGenerator::livesInCell(const Expression& variable) const {
+  return variable.binding != Expression::global && routine_.locals[variable.binding].shared;
+}
+
+Slot ExpressionGenerator::slotOf(const Expression& variable) {
+  return variable.binding == Expression::global ? code_.statics().global(variable.text)
+                                                : registerSlot(variable.binding);
+}
+
+Slot ExpressionGenerator::value(const Expression& expression, bool callFollows) {
+  if (expression.kind == Kind::Number) return code_.statics().number(expression.number);
+  if (expression.kind == Kind::Text) return code_.statics().text(expression.text);
+  if (expression.kind == Kind::Variable && !livesInCell(expression) &&
+      !(callFollows && expression.binding == Expression::global)) {
+    return slotOf(expression);
+  }
+  const Slot result = code_.temporary();
+  compute(expression, result);
+  return result;
+}
+
+Slot ExpressionGenerator::computeAll(std::span<const Expression> expressions) {
+  const Slot first = code_.temporary(expressions.size());
+  for (std::size_t index = 0; index < expressions.size(); ++index) {
+    compute(expressions[index], registerAfter(first, index));
+  }
+  return first;
+}
+
+void ExpressionGenerator::compute(const Expression& expression, Slot result) {
+  const Emitter::Temporaries temporaries(code_);
+  const auto& operands = expression.operands;
+  const Span span = expression.span;
+  switch (expression.kind) {
+    case Kind::Number:
+    case Kind::Text:
+      code_.emit(span, Op::Move, result, value(expression));
+      break;
+    case Kind::Variable:
+      code_.emit(span, livesInCell(expression) ? Op::GetCell : Op::Move, result,
+                 slotOf(expression));
+      break;
+    case Kind::Fill:
+    case Kind::Command:
+      code_.emit(span, expression.kind == Kind::Fill ? Op::Fill : Op::FillCommand, result,
+                 computeAll(operands), static_cast<std::uint32_t>(operands.size()));
+      break;
+    case Kind::List:
+    case Kind::Map:
+      computeContainer(expression, result);
+      break;
+    case Kind::Call:
+    case Kind::BuiltinCall:
+      code_.call(span, expression.kind == Kind::Call ? Op::Call : Op::CallBuiltin, result,
+                 computeAll(operands), calleeOf(expression), operands.size());
+      break;
+    case Kind::Item:
+    case Kind::Arithmetic: {
+      const bool binary = operands.size() == 2;
+      const Slot left = value(operands[0], binary && operands[1].calls);
+      code_.emit(span, expression.op, result, left, binary ? value(operands[1]) : 0);
+      break;
+    }
+    default:
+      computeTruth(expression, result);
+  }
+}
+
+void ExpressionGenerator::callForEffect(const Expression& call, std::optional<Slot> result) {
+  const Slot first = computeAll(call.operands);
+  code_.call(call.span, call.kind == Kind::Call ? Op::CallForEffect : Op::CallBuiltin,
+             result.value_or(first), first, calleeOf(call), call.operands.size());
+}
+
+void ExpressionGenerator::computeTruth(const Expression& condition, Slot result) {
+  const Label isFalse = code_.newLabel();
+  const Label done = code_.newLabel();
+  branch(condition, false, isFalse);
+  code_.emit(condition.span, Op::Move, result, code_.statics().number(1));
+  code_.jump(condition.span, Op::Jump, done);
+  code_.place(isFalse);
+  code_.emit(condition.span, Op::Move, result, code_.statics().number(0));
+  code_.place(done);
+}
+
+void ExpressionGenerator::computeContainer(const Expression& literal, Slot result) {
+  const bool isList = literal.kind == Kind::List;
+  const auto& parts = literal.operands;
+  // Nothing else can read a temporary, so one can be filled in place.
+  const bool inPlace =
+      parts.empty() || (!isStatic(result) && indexOf(result) >= routine_.locals.size());
+  const Slot container = inPlace ? result : code_.temporary();
+  code_.emit(literal.span, isList ? Op::NewList : Op::NewMap, container,
+             static_cast<std::uint32_t>(parts.size() / (isList ? 1 : 2)));
+  const Op setEntry = !isList && hasDistinctKeys(parts) ? Op::AddEntry : Op::SetItem;
+  for (std::size_t index = 0; index < parts.size(); index += isList ? 1 : 2) {
+    const Emitter::Temporaries temporaries(code_);
+    if (isList) {
+      code_.emit(parts[index].span, Op::Append, container, value(parts[index]));
+    } else {
+      const Slot key = value(parts[index], parts[index + 1].calls);
+      code_.emit(parts[index].span.through(parts[index + 1].span), setEntry, container, key,
+                 value(parts[index + 1]));
+    }
+  }
+  if (!inPlace) code_.emit(literal.span, Op::Move, result, container);
+}
+
+void ExpressionGenerator::branch(const Expression& condition, bool wanted, Label target) {
+  logical(condition, wanted, target, false);
+}
+
+void ExpressionGenerator::branchIfCertain(const Expression& condition, bool wanted, Label target) {
+  logical(condition, wanted, target, true);
+}
+
+void ExpressionGenerator::logical(const Expression& condition, bool wanted, Label target,
+                                  bool certain) {
+  const Emitter::Temporaries temporaries(code_);
+  const auto& operands = condition.operands;
+  if (condition.kind == Kind::Not) {
+    logical(operands[0], !wanted, target, certain);
+  } else if (condition.kind == (wanted ? Kind::Or : Kind::And)) {
+    // Either operand settles it.
+    logical(operands[0], wanted, target, certain);
+    logical(operands[1], wanted, target, certain);
+  } else if (condition.kind == Kind::And || condition.kind == Kind::Or) {
+    // It takes both.
+    const Label giveUp = code_.newLabel();
+    if (certain) {
+      const Label second = code_.newLabel();
+      logical(operands[0], wanted, second, true);
+      code_.jump(condition.span, Op::Jump, giveUp);
+      code_.place(second);
+    } else {
+      logical(operands[0], !wanted, giveUp, false);
+    }
+    logical(operands[1], wanted, target, certain);
+    code_.place(giveUp);
+  } else if (condition.isComparison()) {
+    compare(condition, wanted, target, certain);
+  } else {
+    const Slot tested = value(condition);
+    const Label unknown = code_.newLabel();
+    if (certain && !wanted)
+      code_.jump(condition.span, Op::JumpUnlessEqual, unknown, tested, tested);
+    code_.jump(condition.span, wanted ? Op::JumpIf : Op::JumpUnless, target, tested);
+    code_.place(unknown);
+  }
+}
+
+void ExpressionGenerator::compare(const Expression& comparison, bool wanted, Label target,
+                                  bool certain) {
+  Slot left = value(comparison.operands[0], comparison.operands[1].calls);
+  Slot right = value(comparison.operands[1]);
+  const Label unknown = code_.newLabel();
+  // Only NaN is unequal to itself. The If jumps are never taken for it, and need no such guard.
+  const Op op = jumpFor(comparison.kind, wanted);
+  if (certain && op != Op::JumpIfEqual && op != Op::JumpIfLess && op != Op::JumpIfAtMost) {
+    code_.jump(comparison.span, Op::JumpUnlessEqual, unknown, left, left);
+    code_.jump(comparison.span, Op::JumpUnlessEqual, unknown, right, right);
+  }
+  if (comparison.kind == Kind::Greater || comparison.kind == Kind::AtLeast) std::swap(left, right);
+  code_.jump(comparison.span, op, target, left, right);
+  code_.place(unknown);
+}
+
+void ExpressionGenerator::assign(const Expression& target, const Expression& source) {
+  const Emitter::Temporaries temporaries(code_);
+  if (target.kind == Kind::Item) {
+    const Slot container = value(target.operands[0], target.operands[1].calls || source.calls);
+    const Slot index = value(target.operands[1], source.calls);
+    code_.emit(target.span, Op::SetItem, container, index, value(source));
+  } else if (livesInCell(target)) {
+    assignSlot(target, value(source));
+  } else {
+    compute(source, slotOf(target));
+  }
+}
+
+void ExpressionGenerator::assignSlot(const Expression& variable, Slot source) {
+  code_.emit(variable.span, livesInCell(variable) ? Op::SetCell : Op::Move, slotOf(variable),
+             source);
+}
+
+void ExpressionGenerator::declare(const Expression& variable, const Expression& source) {
+  if (!livesInCell(variable)) {
+    assign(variable, source);
+    return;
+  }
+  code_.emit(variable.span, Op::NewCell, slotOf(variable), computeAll({&source, 1}));
+}
+
+}  // namespace tactus::seq

@@ -1,0 +1,42 @@
+// What lets a running task be paused, stepped, edited and followed: Line instructions and Blocks.
+#pragma once
+
+#include "compiler/seq/generate/expression_generator.hpp"
+
+namespace tactus {
+class Builtins;
+}
+
+namespace tactus::seq {
+
+class LineMarks {
+ public:
+  LineMarks(Emitter& code, const Builtins& builtins, bool enabled)
+      : code_(code), builtins_(builtins), enabled_(enabled) {}
+
+  [[nodiscard]] bool enabled() const { return enabled_; }
+  void mark(LineId line, Span span, LinePart part, unsigned flags = 0);
+  void mark(const Statement& statement, LinePart part, unsigned flags = 0) {
+    mark(statement.line, statement.span, part, flags);
+  }
+  void arrive(const Statement& statement);
+  void arriveAtCloser(const Statement& block, unsigned flags = Stops) {
+    mark(block.closerLine, block.closerSpan, LinePart::Arrival, flags);
+  }
+  // Pauses a live sequence at the last mark, until there are more lines.
+  void awaitLines();
+
+  // It ends here.
+  Block& addBlock(const Statement& statement, Block::Kind kind, std::uint32_t begin,
+                  Slot state = 0);
+
+ private:
+  Emitter& code_;
+  const Builtins& builtins_;
+  bool enabled_;
+};
+
+// For `FOR (i = a; $i < b; i = $i + c)` and its like, where a and b are plain, and c is a number.
+std::optional<Counter> counterOf(const Statement& loop, ExpressionGenerator& expressions);
+
+}  // namespace tactus::seq

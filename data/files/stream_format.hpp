@@ -1,0 +1,60 @@
+// A stream's data files, as docs/formats.md describes them.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/time/nanoseconds.hpp"
+#include "data/files/folder.hpp"
+
+namespace tactus {
+
+inline constexpr std::string_view timeField = "time_ns";
+
+struct Field {
+  enum class Type : std::uint8_t { Float, Signed, Unsigned, Text, List };
+
+  [[nodiscard]] bool isFixed() const { return type < Type::Text; }
+
+  std::string name;
+  Type type = Type::Float;
+  std::string unit;
+};
+
+// What one row holds in one field.
+struct Item {
+  // Of a number; NaN for anything else.
+  [[nodiscard]] double number() const;
+
+  std::string_view name;
+  Field::Type type = Field::Type::Float;
+  std::uint64_t bits = 0;  // of a number
+  std::string_view bytes;  // text, or the doubles of a list
+};
+
+struct StreamHeader {
+  // Of the words that follow each row, with a bit for each field that it has.
+  [[nodiscard]] std::size_t presenceWords() const { return sparse ? (fields.size() + 63) / 64 : 0; }
+
+  std::string stream;
+  RunNumber run = 0;
+  std::int64_t cycle = 0;
+  // These two put files in the order of their writing, whatever the times of their rows are.
+  Nanoseconds writer = 0;
+  std::int64_t serial = 0;
+  std::vector<Field> fields;  // behind the time; two may differ only in their type
+  bool sparse = false;
+};
+
+std::string encodeHeader(const StreamHeader& header);
+// From a file's first two lines. Throws StorageError.
+StreamHeader decodeHeader(const std::string& path, std::string_view format,
+                          std::string_view description);
+// Without its folder, and as it is once complete.
+std::string fileNameOf(const StreamHeader& header);
+
+}  // namespace tactus

@@ -1,0 +1,17 @@
+// A run's NeXus file. It is made from what is stored and nothing else, so it can be made after a
+// crash.
+#pragma once
+
+#include "data/files/folder.hpp"
+
+namespace tactus {
+
+class NexusGroup;
+
+// For a run that has ended, and whose files are complete. Throws StorageError.
+void writeSummary(const DataFolder& folder, RunNumber run);
+
+// Its part on streams. Gives the path of the one to plot, from `entry`, if there is any.
+std::string addStreams(NexusGroup& entry, const DataFolder& folder, RunNumber run);
+
+}  // namespace tactus

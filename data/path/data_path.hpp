@@ -1,0 +1,61 @@
+// Points, streams and runs, and the store behind them.
+#pragma once
+
+#include <memory>
+
+#include "data/path/heartbeats.hpp"
+#include "data/path/text_files.hpp"
+#include "data/runs/runs.hpp"
+#include "vm/runtime/service.hpp"
+
+namespace tactus {
+
+class DataPath final : public Service {
+ public:
+  // `announcer` shows a message, and doesn't store it. Throws InputError.
+  DataPath(Machine& machine, DataSettings settings, Reporter& announcer);
+
+  // Throws ScriptError.
+  void openStore();
+  // For a builtin that has stored something: its task waits while the disk is behind.
+  void holdIfCongested(const Call& call);
+  // When a journal has been read to its end: what it says was stored, and isn't there.
+  std::vector<std::string> findLosses();
+  // After that. Throws InputError.
+  void resume();
+  // When nothing runs any more. The store then writes what is left.
+  void finish();
+
+  void start() override;
+  [[nodiscard]] bool isStarting() const override { return !points.derivations.isIdle(); }
+  void sequenceEnded(bool completed, bool last) override { runs.sequenceEnded(completed, last); }
+  [[nodiscard]] bool isFinishing() const override { return runs.isChanging(); }
+  void stop() override;
+  [[nodiscard]] bool hasWork() const override {
+    return !streams.isIdle() || !points.derivations.isIdle() || !texts.isIdle();
+  }
+  void abandonWork() override;
+  void disarmIf(const HookFilter& unwanted) override { points.derivations.disarmIf(unwanted); }
+  void engineReplaced() override { points.reconnectAlarms(); }
+  void markRoots() const override;
+  void archive(Archive& archive) override;
+
+  Store store;
+  Points points;
+  Streams streams;
+  Runs runs;
+  Heartbeats heartbeats;
+  TextFiles texts;
+
+ private:
+  void raiseAlarm(Store::Trouble trouble, const std::string& why);
+  void awaitRepeats();
+
+  Machine& machine_;
+  std::vector<HeartbeatSettings> unstarted_;
+  bool journalHadData_ = false;
+  bool journalHadInventory_ = false;
+  Timer repeatsTimer_;
+};
+
+}  // namespace tactus

@@ -1,0 +1,42 @@
+// Samples points into a stream, at the same absolute times as every other host does.
+#pragma once
+
+#include <list>
+
+#include "data/path/data_settings.hpp"
+#include "data/points/points.hpp"
+#include "data/streams/streams.hpp"
+
+namespace tactus {
+
+class Heartbeats {
+ public:
+  Heartbeats(Machine& machine, Points& points, Streams& streams)
+      : machine_(machine), points_(points), streams_(streams) {}
+
+  // Replaces the one of that stream; without points, only ends it. Throws ScriptError.
+  void define(HeartbeatSettings settings);
+  void stop();
+  void archive(Archive& archive);
+
+ private:
+  struct Beat {
+    Beat(HeartbeatSettings given, Timers& timers) : settings(std::move(given)), timer(timers) {}
+
+    HeartbeatSettings settings;
+    Timer timer;
+    std::vector<const Point*> sampled;
+    std::size_t pointsSeen = 0;
+  };
+
+  void schedule(Beat& beat, Nanoseconds due);
+  void sample(Beat& beat, Nanoseconds time);
+
+  Machine& machine_;
+  Points& points_;
+  Streams& streams_;
+  std::list<Beat> beats_;
+  bool stopped_ = false;
+};
+
+}  // namespace tactus

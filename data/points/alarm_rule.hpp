@@ -1,0 +1,49 @@
+// Which values of a point are alarming, and how much.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <optional>
+#include <string>
+
+#include "vm/fsm/object.hpp"
+#include "vm/values/value.hpp"
+
+namespace tactus {
+
+class Archive;
+class Heap;
+
+struct AlarmRule {
+  struct Level {
+    [[nodiscard]] bool hasRange() const { return low > -HUGE_VAL || high < HUGE_VAL; }
+
+    double low = -HUGE_VAL;
+    double high = HUGE_VAL;
+    // A number stands for true or false, and text for itself.
+    std::optional<fsm::Datum> when;
+    std::optional<fsm::Datum> unless;
+  };
+  struct Verdict {
+    fsm::Status status = fsm::Status::Ok;
+    bool isAbove = false;
+  };
+
+  // From the map that ALARM takes. Throws ScriptError.
+  static AlarmRule from(const Map& ranges);
+  [[nodiscard]] Value toMap(Heap& heap) const;
+  [[nodiscard]] bool isEmpty() const;
+
+  // Whether it is of the kind that the rule tests, and isn't NaN.
+  [[nodiscard]] bool canJudge(Value value) const;
+  [[nodiscard]] Verdict judge(Value value, Verdict before) const;
+  // "is above 5", for a verdict that isn't OK.
+  [[nodiscard]] std::string explain(Value value, Verdict verdict) const;
+
+  std::array<Level, 3> levels;  // warning, error, fatal
+  double hysteresis = 0;
+};
+
+void archiveItem(Archive& archive, AlarmRule& rule);
+
+}  // namespace tactus

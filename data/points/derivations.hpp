@@ -1,0 +1,72 @@
+// DERIVE: points that follow from others.
+#pragma once
+
+#include <list>
+#include <set>
+
+#include "data/points/point.hpp"
+
+namespace tactus {
+
+class Points;
+
+// Its inputs are the points that it read the last time.
+struct Derivation {
+  Point* target = nullptr;
+  Hook formula;  // its cells are plain values
+  std::vector<Point*> inputs;
+  std::string lacks;     // an input that has no value yet
+  std::size_t rank = 0;  // above that of each input, so that none is seen half updated
+  std::size_t serial = 0;
+};
+
+// One formula is worked out at a time.
+class Derivations {
+ public:
+  Derivations(Machine& machine, Points& points) : machine_(machine), points_(points) {}
+
+  void define(Point& target, Hook formula);
+  void inputChanged(const Point& point);
+  // Works off what is due. Says whether that is all done.
+  bool run(bool atOnce);
+  [[nodiscard]] bool isWorking(const Task& task) const { return pass_ == task.id; }
+  // For that task: the point is an input, and if it `usesValue`, the result is no better in
+  // quality.
+  void noteRead(Point& point, bool usesValue);
+  [[nodiscard]] bool isIdle() const { return pass_ == 0; }
+
+  void stop();
+  void disarmIf(const HookFilter& unwanted);
+  void markRoots() const;
+  void archive(Archive& archive);
+
+ private:
+  struct ByRank {
+    bool operator()(const Derivation* a, const Derivation* b) const {
+      return std::pair(a->rank, a->serial) < std::pair(b->rank, b->serial);
+    }
+  };
+
+  void begin(Derivation& derivation);
+  void ended(const Task& task);
+  void setInputs(Derivation& derivation, std::vector<Point*> inputs);
+  void raiseRank(Derivation& derivation, std::size_t rank);
+  void remove(Derivation& derivation);
+
+  Machine& machine_;
+  Points& points_;
+  std::list<Derivation> all_;
+  std::set<Derivation*, ByRank> due_;
+  std::size_t serials_ = 0;
+  bool running_ = false;
+  bool stopped_ = false;
+
+  // Of the formula that is being worked out.
+  Derivation* current_ = nullptr;
+  TaskId pass_ = 0;
+  std::vector<Point*> read_;
+  Quality worst_ = Quality::Good;
+  std::string lacks_;
+};
+
+}  // namespace tactus

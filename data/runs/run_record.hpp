@@ -1,0 +1,53 @@
+// What the history keeps about a run.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "data/store/store.hpp"
+#include "vm/values/value.hpp"
+
+namespace tactus {
+
+class Machine;
+class Points;
+
+struct RunText {
+  std::string_view role;  // "script" or "configuration"
+  std::string path;
+  std::string text;
+};
+
+// It writes about the store's current run.
+class RunRecord {
+ public:
+  RunRecord(Machine& machine, Store& store, Points& points)
+      : machine_(machine), store_(store), points_(points) {}
+
+  // Gives the files as they are at that moment.
+  void setTextSource(std::function<std::vector<RunText>()> source) {
+    textSource_ = std::move(source);
+  }
+
+  // `given` overrules the script's PARAMs.
+  void begin(const Map& given);
+  void beginCycle();
+  // Those that have changed.
+  void addTexts();
+  void end(std::string_view outcome);
+
+ private:
+  void addParameter(std::string_view name, Value value);
+  [[nodiscard]] Nanoseconds now() const;
+
+  Machine& machine_;
+  Store& store_;
+  Points& points_;
+  std::function<std::vector<RunText>()> textSource_;
+  std::map<std::string, std::string> digests_;  // by path, in this run
+  std::map<std::string, std::string> stored_;   // the same, in this process
+};
+
+}  // namespace tactus

@@ -1,0 +1,101 @@
+// What commands and questions go to: a link to an instrument, or a DEVICE of the script.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+
+#include <utility>
+#include <vector>
+#include "base/time/nanoseconds.hpp"
+#include "vm/tasks/withdrawal.hpp"
+
+namespace tactus {
+
+enum class Quality : std::uint8_t;
+
+struct Answer {
+  enum class Kind : std::uint8_t {
+    Reply,
+    Missing,   // a timeout, or the link is down
+    Unusable,  // too long, or not the block that was wanted
+  };
+
+  Kind kind;
+  std::string text;  // the reply, or what went wrong
+  std::string hint;
+  bool isField = false;  // the one that was asked for, and not the whole reply
+  Quality quality{};     // good, unless a driver says otherwise
+};
+
+struct Question {
+  std::string text;
+  Nanoseconds timeout = second;
+  bool wantsBlock = false;
+  std::size_t field = 0;                        // for a channel whose other end picks it out
+  std::function<void(const Answer&)> onAnswer;  // may be called before ask() returns
+  Author author;
+};
+
+// What goes with a command while it waits.
+struct Envelope {
+  // `failure` is empty if the command has gone out, or, where that can be told, was carried out.
+  void end(const std::string& failure) const {
+    if (onEnd) onEnd(failure);
+  }
+
+  Author author;
+  std::uint64_t task = 0;
+  std::function<void(const std::string& failure)> onEnd;
+};
+
+struct QueuedCommand {
+  std::string text;
+  Envelope envelope;
+};
+
+class Channel {
+ public:
+  static constexpr std::size_t mostQueued = 100'000;
+  static constexpr std::size_t congestion = 1000;
+
+  virtual ~Channel() = default;
+
+  void send(std::string command) { submit({std::move(command)}); }
+  virtual void submit(QueuedCommand command) = 0;
+  // Takes commands out of the queue, and gives them in order. It calls nobody back, and sends
+  // nothing before it returns. One that is already on its way is completed, but never begun again.
+  virtual std::vector<QueuedCommand> withdraw(const Withdrawal& /*order*/) { return {}; }
+  // `id` is the caller's, for abandon().
+  virtual void ask(std::uint64_t id, Question question) = 0;
+  virtual void abandon(std::uint64_t id) = 0;
+
+  // Why it can take no more. Empty if it can.
+  [[nodiscard]] virtual std::string whyFull() const = 0;
+  // The other end is there, but slower than the script, which should wait for it.
+  [[nodiscard]] virtual bool isCongested() const = 0;
+  virtual void whenUncongested(std::function<void()> callback) {
+    waitingForRoom_.push_back(std::move(callback));
+  }
+
+  // Of each command. One that is cut off by a lost connection begins again, or, if it has been
+  // withdrawn meanwhile, counts as written.
+  enum class Delivery : std::uint8_t { Beginning, Written };
+  void observeDelivery(std::function<void(Delivery)> observer) { observer_ = std::move(observer); }
+
+ protected:
+  void tell(Delivery step) const {
+    if (observer_) observer_(step);
+  }
+
+  void offerRoom() {
+    if (isCongested()) return;
+    for (const auto& resume : std::exchange(waitingForRoom_, {})) resume();
+  }
+
+ private:
+  std::vector<std::function<void()>> waitingForRoom_;
+  std::function<void(Delivery)> observer_;
+};
+
+}  // namespace tactus

@@ -1,0 +1,69 @@
+// Keeps messages back from a channel until a journal knows of them. A run that goes on from the
+// journal can then never make a command again that has already gone out.
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "drivers/channel/channel.hpp"
+
+namespace tactus {
+
+// Commands of one channel, counted from the start of the run. It lives where a crash leaves it.
+struct DeliveryCount {
+  std::uint64_t begun = 0;
+  std::uint64_t written = 0;
+};
+
+class Gate final : public Channel {
+ public:
+  Gate(Channel& inner, DeliveryCount& count);
+  ~Gate() override { inner_.observeDelivery({}); }
+  Gate(const Gate&) = delete;
+  Gate& operator=(const Gate&) = delete;
+
+  // The commands from number `written` on. One that was withdrawn keeps its number, and is empty.
+  [[nodiscard]] const std::deque<std::string>& unwritten() const { return unwritten_; }
+  [[nodiscard]] const std::deque<Author>& authors() const { return authors_; }
+  [[nodiscard]] bool isWaiting() const { return !waiting_.empty() || hasWithdrawn_; }
+  // All that has come so far is in the record that is about to be written, and goes on open().
+  void seal() {
+    sealed_ = waiting_.size();
+    hasWithdrawn_ = false;
+  }
+  void open();
+
+  void submit(QueuedCommand command) override;
+  std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
+  void ask(std::uint64_t id, Question question) override;
+  void abandon(std::uint64_t id) override;
+  [[nodiscard]] std::string whyFull() const override { return inner_.whyFull(); }
+  [[nodiscard]] bool isCongested() const override {
+    return waiting_.size() >= congestion || inner_.isCongested();
+  }
+  void whenUncongested(std::function<void()> callback) override;
+
+ private:
+  struct Message {
+    QueuedCommand command;
+    std::uint64_t id = 0;
+    std::optional<Question> question;
+  };
+
+  void countWritten();
+  void passWithdrawn();
+
+  Channel& inner_;
+  DeliveryCount& count_;
+  std::deque<Message> waiting_;
+  std::size_t sealed_ = 0;
+  std::deque<std::string> unwritten_;
+  std::deque<Author> authors_;  // of those
+  std::size_t released_ = 0;    // how many of them have been let through
+  bool hasWithdrawn_ = false;
+  std::vector<std::function<void()>> waitingForRoom_;
+};
+
+}  // namespace tactus

@@ -1,0 +1,91 @@
+#include "drivers/nodes/data_port.hpp"
+
+#include <fmt/core.h>
+
+#include "base/binary/bytes.hpp"
+#include "data/path/data_path.hpp"
+
+namespace tactus {
+namespace {
+
+constexpr std::size_t mostWaitingRows = 1000;
+constexpr Nanoseconds pacePeriod = 2 * millisecond;
+// The years 2000 and 2100.
+constexpr Nanoseconds earliestLikely = 946'684'800 * second;
+constexpr Nanoseconds latestLikely = 4'102'444'800 * second;
+
+}  // namespace
+
+DataPort::DataPort(DataPortSettings settings, Machine& machine, DataPath& data,
+                   AsioReactor& reactor)
+    : settings_(std::move(settings)),
+      machine_(machine),
+      data_(data),
+      voice_{settings_.stream, settings_.address.text, machine.reporter(), noTraffic_},
+      connection_(makePortTransport(settings_.address, reactor), machine.loop().realTimers(),
+                  voice_, *this),
+      paceTimer_(machine.loop().realTimers()) {
+  for (const Field& field : settings_.fields)
+    data.streams.obtain(settings_.stream).writer.setUnit(field.name, field.unit);
+  machine.add(*this);
+}
+
+void DataPort::received(std::string_view bytes) {
+  if (stopped_) return;
+  const std::size_t rowBytes = (1 + settings_.fields.size()) * sizeof(std::uint64_t);
+  partial_ += bytes;
+  std::string_view rest = partial_;
+  for (; rest.size() >= rowBytes; rest.remove_prefix(rowBytes)) record(rest);
+  partial_.erase(0, partial_.size() - rest.size());
+  if (!stopping_) pace();
+}
+
+void DataPort::record(std::string_view bytes) try {
+  Heap& heap = machine_.heap();
+  Row row{heap.mapFor(settings_.fields.size()), takeRaw<Nanoseconds>(bytes)};
+  if ((row.time < earliestLikely || row.time > latestLikely) &&
+      !std::exchange(doubtedTime_, true)) {
+    voice_.say(Severity::Warning,
+               fmt::format("a row has the unlikely time {}, and is stored as it is",
+                           static_cast<std::uint64_t>(row.time)),
+               "do the configured fields match what the node sends?");
+  }
+  for (const Field& field : settings_.fields) {
+    const Item item{field.name, field.type, takeRaw<std::uint64_t>(bytes)};
+    const Value value(item.number());
+    heap.add(row.fields.map(), heap.text(field.name), value);
+    if (field.type != Field::Type::Float || value.bits() != item.bits)
+      row.exact.push_back({field.name, field.type, item.bits});
+  }
+  data_.streams.record(data_.streams.obtain(settings_.stream), std::move(row), false);
+} catch (const ScriptError& error) {
+  data_.streams.noteLoss();
+  voice_.say(Severity::Error, fmt::format("a row is lost: {}", error.what()));
+}
+
+// What isn't read waits in the node, which TCP holds back.
+void DataPort::pace() {
+  const bool mustWait = data_.store.isCongested() ||
+                        data_.streams.obtain(settings_.stream).rows.size() > mostWaitingRows;
+  connection_.pauseReading(mustWait);
+  if (mustWait) paceTimer_.after(pacePeriod, [this] { pace(); });
+}
+
+void DataPort::disconnected() {
+  if (partial_.empty() || stopped_) return;
+  voice_.say(Severity::Warning,
+             fmt::format("the connection ended in a row, whose first {} are dropped",
+                         counted(partial_.size(), "byte")));
+  partial_.clear();
+}
+
+// Rows that were held back have been measured like any other.
+void DataPort::stop() {
+  stopping_ = true;
+  connection_.drainHeldBack();
+  stopped_ = true;
+  paceTimer_.cancel();
+  connection_.end(0);
+}
+
+}  // namespace tactus

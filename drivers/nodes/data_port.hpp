@@ -1,0 +1,49 @@
+// A stream that comes from a node's data port: rows of 64-bit fields, the first a time in ns.
+#pragma once
+
+#include "data/files/stream_format.hpp"
+#include "drivers/link/connection.hpp"
+#include "drivers/nodes/address.hpp"
+#include "vm/runtime/service.hpp"
+
+namespace tactus {
+
+class DataPath;
+
+struct DataPortSettings {
+  std::string stream;
+  Address address;
+  std::vector<Field> fields;  // behind the time
+};
+
+class DataPort final : public Service, private Connection::User {
+ public:
+  // Throws InputError.
+  DataPort(DataPortSettings settings, Machine& machine, DataPath& data, AsioReactor& reactor);
+
+  void start() override { connection_.want(); }
+  void stop() override;
+
+ private:
+  void connected() override {}
+  void received(std::string_view bytes) override;
+  void disconnected() override;
+  void mayProceed() override {}
+
+  void record(std::string_view bytes);
+  void pace();
+
+  DataPortSettings settings_;
+  Machine& machine_;
+  DataPath& data_;
+  TrafficObserver noTraffic_;
+  LinkVoice voice_;
+  Connection connection_;
+  Timer paceTimer_;
+  std::string partial_;
+  bool stopping_ = false;
+  bool stopped_ = false;
+  bool doubtedTime_ = false;
+};
+
+}  // namespace tactus

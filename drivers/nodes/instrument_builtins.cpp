@@ -1,0 +1,177 @@
+#include <fmt/core.h>
+
+#include "base/scpi/commands.hpp"
+#include "base/text/strings.hpp"
+#include "drivers/nodes/nodes.hpp"
+#include "vm/builtins/binary_arguments.hpp"
+#include "vm/builtins/builtins.hpp"
+#include "vm/runtime/ending.hpp"
+#include "vm/runtime/headway.hpp"
+#include "vm/tasks/unwind.hpp"
+#include "vm/values/display.hpp"
+#include "vm/values/reply_value.hpp"
+
+namespace tactus {
+namespace {
+
+constexpr Nanoseconds defaultTimeout = second;
+constexpr Nanoseconds defaultBlockTimeout = 10 * second;
+
+Nodes::Routed route(const Call& call, Nodes& nodes) {
+  const auto line = detail::fromArgument<std::string_view>(call, 0);
+  if (call.arguments()[0].text().holdsNonFinite()) {
+    throw ScriptError(fmt::format(
+        "{} was not sent, because a command can't hold NaN or an infinite value", excerpt(line)));
+  }
+  const Nodes::Routed routed = nodes.route(line, call.machine().devices());
+  // The clean-up that a full queue leads to must still get its commands in.
+  if (const std::string why = routed.channel.whyFull();
+      !why.empty() && !isCleaningUp(call.task())) {
+    throw ScriptError(fmt::format("nothing more can be sent to {}: {}", routed.node, why));
+  }
+  return routed;
+}
+
+// `VOLT 5;*OPC?` writes too.
+bool onlyAsks(std::string_view line) {
+  if (line.find(';') == std::string_view::npos) return line.find('?') != std::string_view::npos;
+  return possibleQuestionsIn(line) >= splitCommands(line).size();
+}
+
+// False if the task is stopped instead.
+bool mayWrite(const Call& call, const Nodes::Routed& routed) {
+  Task& task = call.task();
+  Machine& machine = call.machine();
+  if (machine.withdrawals().stops(task, routed.node, routed.command)) return false;
+  task.hasCommanded = true;
+  if (Headway* headway = machine.ending().headway())
+    headway->noteExchange(task, fmt::format("{}:{}", routed.node, routed.command));
+  return true;
+}
+
+void sendCommand(const Call& call, Nodes& nodes) {
+  const Nodes::Routed routed = route(call, nodes);
+  if (!mayWrite(call, routed)) return;
+  routed.channel.submit({std::string(routed.message), {authorOf(call.task()), call.task().id}});
+  if (!routed.channel.isCongested() || isCleaningUp(call.task())) return;
+  routed.channel.whenUncongested(call.awaitRoom());
+}
+
+// `onReply` gives the builtin's value. So does `onMissing`, from the error that would be raised.
+template <typename OnReply, typename OnMissing>
+Later ask(const Call& call, Nodes& nodes, Question question, OnReply onReply, OnMissing onMissing) {
+  const Nodes::Routed routed = route(call, nodes);
+  const bool writes = !onlyAsks(routed.command);
+  if (writes && !mayWrite(call, routed)) return {};
+  question.text = routed.message;
+  question.author = authorOf(call.task());
+  const TaskId id = call.task().id;
+  // The question stays alive in the waiting task's registers.
+  question.onAnswer = [done =
+                           call.suspend([&channel = routed.channel, id] { channel.abandon(id); }),
+                       node = routed.node, command = routed.command, onReply, onMissing,
+                       &machine = call.machine(), &task = call.task()](const Answer& answer) {
+    done([&] {
+      Headway* headway = machine.ending().headway();
+      if (headway != nullptr && answer.kind == Answer::Kind::Reply)
+        headway->noteExchange(task, fmt::format("{}:{} {}", node, command, answer.text));
+      if (answer.kind == Answer::Kind::Reply) return onReply(answer);
+      const bool missing = answer.kind == Answer::Kind::Missing;
+      const std::string message =
+          fmt::format("{} {} {}: {}", node, missing ? "didn't answer" : "was asked",
+                      excerpt(command), answer.text);
+      if (missing) return onMissing(message, answer.hint);
+      throw ScriptError(message, answer.hint);
+    });
+  };
+  call.task().wait.writes = writes;
+  call.task().wait.endsBy = later(call.machine().loop().clock().now(), question.timeout);
+  routed.channel.ask(id, std::move(question));
+  return {};
+}
+
+Value raise(const std::string& message, const std::string& hint) {
+  throw ScriptError(message, hint);
+}
+
+std::size_t fieldArgument(const Call& call, Value field) {
+  const std::string_view text = field.isText() ? field.text().view() : "";
+  const double number =
+      text.starts_with('%') ? parseWhole(text.substr(1), 10).value_or(NAN) : field.number();
+  if (!isWhole(number) || number < 0 || number > largestExactInteger)
+    call.refuseArgument(1, "%0, %1, %2 and so on");
+  return static_cast<std::size_t>(number);
+}
+
+Later request(const Call& call, Nodes& nodes, std::size_t field, Nanoseconds timeout,
+              Value fallback) {
+  Machine& machine = call.machine();
+  const auto onReply = [&machine, field](const Answer& reply) {
+    if (field == 0 || reply.isField) return replyValue(machine.heap(), reply.text);
+    const auto fields = splitFields(reply.text);
+    return replyValue(machine.heap(), field <= fields.size() ? fields[field - 1] : "");
+  };
+  const auto onMissing = [&machine, fallback, span = call.span()](const std::string& message,
+                                                                  const std::string& hint) {
+    machine.reporter().report(
+        {Severity::Warning, machine.program().sources.place(span),
+         fmt::format("{}; using the default, {}", message, describe(fallback)), hint});
+    return fallback;
+  };
+  return ask(call, nodes, {.timeout = timeout, .field = field}, onReply, onMissing);
+}
+
+}  // namespace
+
+void addInstrumentBuiltins(Builtins& builtins, Nodes& nodes) {
+  using Timeout = std::optional<Duration>;
+  builtins.beginTopic(Builtins::statements);
+  builtins.add(":(command)", "", [&nodes](Call& call, Value) { sendCommand(call, nodes); });
+
+  builtins.beginTopic("Instruments");
+  builtins
+      .add(
+          "QUERY(question [, timeout])",
+          "Asks a node, and gives its reply. No reply within the timeout, by default 1 s, is an "
+          "error.",
+          [&nodes](Call& call, Value, Timeout timeout) {
+            return ask(
+                call, nodes, {.timeout = timeout ? timeout->nanoseconds : defaultTimeout},
+                [&heap = call.heap()](const Answer& reply) { return replyValue(heap, reply.text); },
+                raise);
+          })
+      .asksNode();
+  builtins
+      .add("REQUEST(question [, field [, timeout [, default]]])",
+           "Asks a node, and gives field `%n` of its reply, or with `%0` all of it. Without a "
+           "reply it warns and gives the default. "
+           "Left out, they are `%0`, 1 s and 0.",
+           [&nodes](Call& call, Value, std::optional<Value> field, Timeout timeout,
+                    std::optional<Value> fallback) {
+             return request(call, nodes, field ? fieldArgument(call, *field) : 0,
+                            timeout ? timeout->nanoseconds : defaultTimeout,
+                            fallback.value_or(Value(0.0)));
+           })
+      .asksNode();
+  builtins
+      .add("QUERY_BLOCK(question [, type [, timeout]])",
+           "Asks for an IEEE 488.2 block, and gives its bytes, or its values of a type that `PACK` "
+           "knows. The timeout is 10 s "
+           "unless given, and may stand in place of the type.",
+           [&nodes](Call& call, Value, std::optional<Value> type, Timeout timeout) {
+             if (type && type->isNumber() && !timeout) {
+               timeout = detail::fromArgument<Duration>(call, 1);
+               type.reset();
+             }
+             return ask(
+                 call, nodes,
+                 {.timeout = timeout ? timeout->nanoseconds : defaultBlockTimeout,
+                  .wantsBlock = true},
+                 [&heap = call.heap(), as = type ? binaryTypeArgument(call, 1) : BinaryType()](
+                     const Answer& block) { return unpack(heap, block.text, as); },
+                 raise);
+           })
+      .asksNode();
+}
+
+}  // namespace tactus

@@ -1,0 +1,130 @@
+// The instruments of an experiment, by name.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "base/config/config_file.hpp"
+#include "drivers/channel/bridge.hpp"
+#include "drivers/channel/endpoint.hpp"
+#include "drivers/guard/guards.hpp"
+#include "drivers/link/link_log.hpp"
+#include "drivers/nodes/address.hpp"
+#include "vm/runtime/withdrawals.hpp"
+
+namespace tactus {
+
+class Builtins;
+class Device;
+class Devices;
+class DriverChannel;
+class NodeOptions;
+class Plugins;
+class ScriptError;
+
+struct NodeSettings {
+  std::string name;
+  Address address;
+  std::vector<CommandLimit> limits;
+  Setting group;  // what else it may hold depends on the kind of its address
+  bool addressWasReplaced = false;
+  std::vector<std::string> monitors;
+  Place monitorPlace;
+  Address simulation;  // for a dry run
+};
+
+class Nodes final : public Withdrawals::Links {
+ public:
+  // A command that has passed every check, and the channel that it is for.
+  struct Routed {
+    Channel& channel;
+    std::string_view node;
+    std::string_view command;
+    std::string_view message;  // what the channel is given
+  };
+
+  // A node whose driver feeds points or a stream.
+  struct Source {
+    std::string node;
+    DriverChannel& channel;
+    std::string stream;
+  };
+
+  // In a dry run, a command that breaks a limit still goes out.
+  struct Rehearsal {
+    std::function<void(std::string_view node, std::string_view command)> sent;
+    std::function<void(const ScriptError&)> broke;
+  };
+
+  Nodes(AsioReactor& reactor, EventLoop& loop, Reporter& reporter)
+      : reactor_(reactor), loop_(loop), reporter_(reporter) {}
+
+  // Throws InputError.
+  void add(const NodeSettings& settings, Plugins& plugins);
+  [[nodiscard]] const std::vector<Source>& sources() const { return sources_; }
+  // For the devices whose names match.
+  void limitDevices(std::string pattern, std::vector<CommandLimit> limits);
+  // From now on, nodes without an address are reached through it.
+  Bridge& openBridge(const std::string& moduleName);
+  // `reach` makes the nodes whose address is nats:, and is offered each name that is unknown.
+  using Reach = std::function<std::unique_ptr<Endpoint>(LinkVoice)>;
+  void reachOtherHosts(Reach reach) { reach_ = std::move(reach); }
+  [[nodiscard]] AsioReactor& reactor() const { return reactor_; }
+  [[nodiscard]] Bridge* bridge() const { return bridge_.get(); }
+  // Lets `wrap` put something in front of each link, and of the bridge.
+  void intercept(const std::function<Channel&(const std::string& name, Channel&)>& wrap);
+  void observeTraffic(TrafficObserver observer) { traffic_ = std::move(observer); }
+  // From now on, any name that is unknown gets an echo.
+  void rehearse(Rehearsal observers) { rehearsal_ = std::move(observers); }
+  [[nodiscard]] std::vector<std::string> names() const;
+  [[nodiscard]] const Endpoint& endpoint(const std::string& name) const {
+    return *nodes_.at(name).link;
+  }
+  [[nodiscard]] bool anyReal() const;
+
+  // Every `:NODE:COMMAND` passes through here. Throws ScriptError if it must not be sent.
+  Routed route(std::string_view line, Devices& devices);
+
+  std::vector<TaskId> withdraw(const Withdrawal& order) override;
+  void endPause(bool sendsThem) override;
+  void archiveKeptBack(Archive& archive) override;
+
+  // Begins to deliver what is still queued, and to close.
+  void finish();
+  [[nodiscard]] bool isFinished() const;
+  // Reports the commands that never went out, or failed. False if there are any.
+  bool confirmDelivery();
+
+ private:
+  struct Node {
+    std::unique_ptr<Endpoint> link;
+    Channel* entrance = link.get();
+  };
+
+  std::unique_ptr<Endpoint> makeEndpoint(const NodeSettings& settings, NodeOptions& options,
+                                         Plugins& plugins);
+  void addGuard(const NodeSettings& settings);
+  void check(std::string_view node, std::string_view command, bool isDevice) const;
+  Routed routeToDevice(Device& device, std::string_view command);
+
+  AsioReactor& reactor_;
+  EventLoop& loop_;
+  Reporter& reporter_;
+  TrafficObserver traffic_;
+  Rehearsal rehearsal_;
+  Reach reach_;
+  std::map<std::string, Node, std::less<>> nodes_;
+  std::vector<Source> sources_;
+  std::vector<std::pair<std::string, QueuedCommand>> keptBack_;  // each with its node
+  std::unique_ptr<Bridge> bridge_;
+  Channel* bridgeEntrance_ = nullptr;
+  std::map<const Device*, std::unique_ptr<Channel>> deviceChannels_;
+  Guards guards_;
+};
+
+// Commands, REQUEST, QUERY and QUERY_BLOCK.
+void addInstrumentBuiltins(Builtins& builtins, Nodes& nodes);
+
+}  // namespace tactus

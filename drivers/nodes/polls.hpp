@@ -1,0 +1,68 @@
+// Points that the configuration fills by asking a node, again and again.
+#pragma once
+
+#include <list>
+#include <string>
+#include <vector>
+
+#include "base/diagnostics/diagnostic.hpp"
+#include "vm/events/timers.hpp"
+#include "vm/runtime/service.hpp"
+
+namespace tactus {
+
+class Channel;
+class Nodes;
+class Points;
+struct Answer;
+enum class Quality : std::uint8_t;
+
+struct PollSettings {
+  std::string point;
+  std::string question;  // with its node; or what a monitor follows
+  Place place;
+  std::size_t field = 0;
+  Nanoseconds period = second;
+  Nanoseconds timeout = second;
+  double scale = 1;
+  double offset = 0;
+};
+
+// Gives the point its field of the reply. Needs Points::propagate.
+void setFromReply(Machine& machine, Points& points, const PollSettings& target,
+                  const std::string& reply, Quality quality, Nanoseconds time);
+
+// Points with the same question and period share one asking. The main sequence starts when each has
+// been asked once.
+class Polls final : public Service {
+ public:
+  Polls(Machine& machine, Nodes& nodes, Points& points, const std::vector<PollSettings>& settings);
+
+  void start() override;
+  [[nodiscard]] bool isStarting() const override { return unasked_ > 0; }
+  void stop() override;
+
+ private:
+  struct Poll {
+    Poll(std::uint64_t number, Timers& timers) : id(number), timer(timers) {}
+
+    std::uint64_t id;
+    std::vector<PollSettings> targets;
+    Timer timer;
+    Nanoseconds due = 0;
+    Channel* asked = nullptr;
+    bool hasBeenAsked = false;
+    bool failing = false;
+  };
+
+  void ask(Poll& poll);
+  void answered(Poll& poll, const Answer& answer);
+
+  Machine& machine_;
+  Nodes& nodes_;
+  Points& points_;
+  std::list<Poll> polls_;
+  std::size_t unasked_ = 0;
+};
+
+}  // namespace tactus

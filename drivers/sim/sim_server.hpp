@@ -1,0 +1,31 @@
+// `tactus sim`: a simulated instrument on a loopback port, for any number of clients.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "drivers/sim/definition.hpp"
+#include "vm/events/timers.hpp"
+
+namespace tactus {
+class AsioReactor;
+}
+
+namespace tactus::sim {
+
+class Server {
+ public:
+  // Port 0 picks a free one. Throws InputError.
+  Server(Definition definition, std::uint16_t port, AsioReactor& reactor, Timers& timers);
+  ~Server();
+  Server(const Server&) = delete;
+  Server& operator=(const Server&) = delete;
+
+  [[nodiscard]] std::uint16_t port() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace tactus::sim

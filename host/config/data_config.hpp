@@ -1,0 +1,30 @@
+// The configuration of points, streams and storage.
+#pragma once
+
+#include "data/path/data_settings.hpp"
+#include "drivers/nodes/data_port.hpp"
+#include "drivers/nodes/polls.hpp"
+
+namespace tactus {
+
+class SettingsReader;
+
+// The stream that goes out on the server's data port.
+struct OutletSettings {
+  std::string stream;
+  std::vector<Field> fields;  // if empty, the numbers of its first row
+};
+
+struct DataConfig {
+  DataSettings settings;
+  std::vector<PollSettings> polls;
+  std::vector<PollSettings> monitors;
+  std::vector<DataPortSettings> ports;
+  std::optional<OutletSettings> outlet;
+};
+
+// Those of a data port, behind the time.
+std::vector<Field> readFields(SettingsReader& settings, Reporter& reporter);
+void readDataConfig(SettingsReader& root, DataConfig& config, Reporter& reporter);
+
+}  // namespace tactus

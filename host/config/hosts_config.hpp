@@ -1,0 +1,17 @@
+// The configuration of a system of several hosts.
+#pragma once
+
+#include "host/federation/settings.hpp"
+
+namespace tactus {
+
+class SettingsReader;
+struct SiteConfig;
+
+void readHostsConfig(SettingsReader& root, nats::Settings& settings);
+
+// With --nats and --host, which may be empty. Leaves to other hosts the nodes, devices and polls
+// that are theirs. Throws InputError.
+void becomeHost(const std::string& urls, const std::string& host, SiteConfig& config);
+
+}  // namespace tactus

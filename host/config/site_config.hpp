@@ -1,0 +1,60 @@
+// What a configuration file and the --node options say.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include <map>
+#include "drivers/nodes/nodes.hpp"
+#include "drivers/process/process.hpp"
+#include "host/config/data_config.hpp"
+#include "host/federation/settings.hpp"
+#include "vm/devices/devices.hpp"
+
+namespace tactus {
+
+struct DomainSettings {
+  std::string name;
+  Place place;
+  bool earlyUnlock = false;
+};
+
+struct ServerSettings {
+  std::string moduleName = "SEQUENCER";
+  std::string address = "127.0.0.1";
+  Place addressPlace;
+  std::uint16_t commandPort = 5025;
+  std::optional<std::uint16_t> dataPort;
+  std::string title = "Tactus";
+  std::string token;
+  std::string observerToken;
+  std::vector<std::string> httpHosts;
+  std::vector<std::string> allowedHosts;
+  Place allowedHostsPlace;
+};
+
+struct SiteConfig {
+  ServerSettings server;
+  std::vector<NodeSettings> nodes;
+  std::vector<DeviceSettings> devices;
+  std::vector<std::pair<std::string, std::vector<CommandLimit>>> deviceLimits;
+  std::map<std::string, ProcessSettings> processes;
+  std::vector<std::string> plugins;
+  Place pluginsPlace;
+  std::vector<DomainSettings> domains;
+  DataConfig data;
+  nats::Settings nats;
+  // The paths and texts of its files, without tokens and passwords.
+  std::vector<std::pair<std::string, std::string>> files;
+  std::size_t memoryLimit = limits::defaultMemoryBytes;
+};
+
+// Reports every problem that it finds, and says whether none was an error.
+bool readSiteConfig(const std::string& path, SiteConfig& config, Reporter& reporter);
+
+// NAME=ADDRESS. It replaces only the address of a configured node, whose limits still hold.
+// Throws InputError.
+void applyNodeOption(const std::string& option, SiteConfig& config);
+
+}  // namespace tactus

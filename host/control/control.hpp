@@ -1,0 +1,71 @@
+// The one command set of a live host. The SCPI port and the prompt only hand it lines.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <set>
+
+#include "host/control/command.hpp"
+#include "host/control/output_router.hpp"
+#include "host/control/statements.hpp"
+#include "host/host.hpp"
+#include "host/output/log_file.hpp"
+#include "vm/sequence/progress.hpp"
+
+namespace tactus {
+
+class Control {
+ public:
+  Control(Host& host, Audience& audience, LogFile& log);
+
+  // Client::done follows, now or later.
+  void execute(Client& client, std::string_view line);
+  // The client has nothing more for now, so its edits should take effect.
+  void rest();
+  // Ctrl-C at a prompt. Pressed `again`, it no longer waits for the statement's clean-up.
+  void interrupt(Client& client, bool again);
+  // The prompt gets its turn when the sequence isn't running.
+  void awaitPause(Client& client);
+  void leave(Client& client);
+  // Tells a prompt that is new where things stand, once the devices have started.
+  void welcome(Client& client);
+  // The sequence has stopped by itself, or has been paused.
+  void stopped();
+
+  // For the commands.
+  Host& host() { return host_; }
+  Audience& audience() { return audience_; }
+  Statements& statements() { return statements_; }
+  [[nodiscard]] const OperatorCommands& commands() const { return commands_; }
+  [[nodiscard]] const std::string& progress() const { return progressText_; }
+  void log(const Client& client, std::string_view text);
+  // A prompt gets its next turn when the sequence has stopped.
+  void awaitStop(Order& order);
+
+ private:
+  [[nodiscard]] const OperatorCommand* find(std::string_view line, bool atPrompt) const;
+  void dispatch(Client& client, std::string_view line);
+  void carryOut(Client& client, const OperatorCommand& command, std::string_view line);
+  void runOther(Client& client, std::string_view line);
+  void finish(std::uint64_t client, bool succeeded);
+  void betweenSlices();
+  void watchProgress();
+
+  Host& host_;
+  Audience& audience_;
+  LogFile& log_;
+  OperatorCommands commands_;
+  Statements statements_;
+  std::set<std::uint64_t> awaitingStart_;
+  std::set<std::uint64_t> awaitingStop_;
+  std::set<std::uint64_t> awaitingPause_;
+  bool hasStopped_ = false;
+  bool unrecorded_ = false;  // an operator has changed something that the journal may not have yet
+  Progress progress_;
+  std::string progressText_;
+  Timer progressTimer_;
+  Timer editTimer_;
+  EventLoop::TimeHold pauseHold_;
+};
+
+}  // namespace tactus

@@ -1,0 +1,74 @@
+// Points, alarms and runs, for operators.
+#include <fmt/core.h>
+
+#include "data/path/data_path.hpp"
+#include "host/control/control.hpp"
+#include "vm/fsm/hierarchy.hpp"
+
+namespace tactus {
+namespace {
+
+using Kind = OperatorCommand::Kind;
+
+constexpr std::size_t mostShown = 2000;
+
+std::string patternOf(Order& order) {
+  std::string pattern = order.optionalWord().value_or("*");
+  order.expectEnd();
+  return pattern;
+}
+
+template <typename Describe>
+void list(Order& order, const std::vector<Point*>& points, Describe describe) {
+  std::vector<std::string> lines;
+  for (const Point* point : points) {
+    if (lines.size() == mostShown) {
+      lines.push_back(fmt::format("… and {} more", points.size() - mostShown));
+      break;
+    }
+    lines.push_back(order.client.isPrompt ? describe(*point) : escapeBars(describe(*point)));
+  }
+  if (lines.empty()) lines.emplace_back("none");
+  order.client.answer(lines);
+}
+
+std::string describePoint(const Point& point) {
+  return fmt::format("{} = {} ({})", point.name,
+                     point.value.isUnset() ? "nothing" : withUnit(point),
+                     qualityNames[static_cast<std::size_t>(point.quality)]);
+}
+
+std::string describeAlarm(const Point& point) {
+  const Alarm& alarm = *point.alarm;
+  return fmt::format("{} {}{}{}", fsm::statusNames[static_cast<std::size_t>(alarm.status)],
+                     explainAlarm(point), alarm.unseen > fsm::Status::Ok ? " (unacknowledged)" : "",
+                     alarm.masked ? " (masked)" : "");
+}
+
+}  // namespace
+
+void addDataCommands(OperatorCommands& commands) {
+  commands.push_back({"POINTS? [pattern]", "The points, with their values and qualities.",
+                      Kind::Question, [](Order& order) {
+                        list(order, order.host().data().points.matching(patternOf(order)),
+                             describePoint);
+                      }});
+  commands.push_back(
+      {"ALARMS? [pattern]", "The alarms that are on or unacknowledged, the worst first.",
+       Kind::Question, [](Order& order) {
+         list(order, order.host().data().points.alarming(patternOf(order)), describeAlarm);
+       }});
+  commands.push_back({"ACKNOWLEDGE points", "Marks their alarms as seen.", Kind::Action,
+                      [](Order& order) { order.callBuiltin("ACKNOWLEDGE", 1); }});
+  commands.push_back({"MASK points", "Makes their alarms count as OK.", Kind::Action,
+                      [](Order& order) { order.callBuiltin("MASK", 1); }});
+  commands.push_back({"UNMASK points", "Undoes MASK.", Kind::Action,
+                      [](Order& order) { order.callBuiltin("UNMASK", 1); }});
+  commands.push_back({"CYCLE?", "The numbers of the run and of its cycle; 0 between runs.",
+                      Kind::Question, [](Order& order) {
+                        const Store& store = order.host().data().store;
+                        order.client.answer({fmt::format("{},{}", store.run(), store.cycle())});
+                      }});
+}
+
+}  // namespace tactus

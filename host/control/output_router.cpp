@@ -1,0 +1,96 @@
+#include "host/control/output_router.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "vm/runtime/runtime.hpp"
+
+namespace tactus {
+
+void Audience::add(Client& client) {
+  client.id = ++lastId_;
+  clients_[client.id] = &client;
+}
+
+Client* Audience::find(std::uint64_t id) const {
+  const auto found = clients_.find(id);
+  return found == clients_.end() ? nullptr : found->second;
+}
+
+void Audience::capture(std::uint64_t client, std::string* text) {
+  text != nullptr ? void(captures_[client] = text) : void(captures_.erase(client));
+}
+
+std::uint64_t Audience::speaker() const {
+  const Task* task = machine_ != nullptr ? machine_->scheduler().running() : nullptr;
+  return task != nullptr ? task->client : 0;
+}
+
+void Audience::write(std::string_view text) {
+  if (const auto captured = captures_.find(speaker()); captured != captures_.end()) {
+    *captured->second += text;
+  } else if (Client* own = find(speaker()); own != nullptr && own->isPrompt) {
+    own->print(text);
+  } else {
+    if (terminalIsFree_) terminal_.write(text);
+    for (const auto& [id, client] : clients_) {
+      if (client->isPrompt) client->print(text);
+    }
+  }
+}
+
+// A slow prompt holds up its own statements. It holds up the sequence only if it is the terminal.
+bool Audience::backlogged() const {
+  if (const Client* own = find(speaker()); own != nullptr && own->isPrompt)
+    return own->backlogged();
+  if (terminalIsFree_) return terminal_.backlogged();
+  return std::any_of(clients_.begin(), clients_.end(),
+                     [](const auto& one) { return one.second->backlogged(); });
+}
+
+void Audience::whenDrained(const std::function<void()>& callback) {
+  const Client* own = find(speaker());
+  const bool waitsForPrompt = !terminalIsFree_ || (own != nullptr && own->isPrompt);
+  waitsForPrompt ? waitingForRoom_.push_back(callback) : terminal_.whenDrained(callback);
+}
+
+void Audience::drained() {
+  for (const auto& callback : std::exchange(waitingForRoom_, {})) callback();
+}
+
+void Audience::tellAll(const Diagnostic& diagnostic) {
+  if (terminalIsFree_) terminal_.report(diagnostic);
+  for (const auto& [id, client] : clients_) {
+    if (client->isPrompt) client->show(diagnostic);
+  }
+}
+
+void Audience::report(Diagnostic diagnostic) {
+  if (diagnostic.severity == Severity::Error) errors.add(ErrorCode::ProgramRuntime, diagnostic);
+  if (diagnostic.severity == Severity::Warning) errors.add(ErrorCode::DeviceSpecific, diagnostic);
+  tellAll(diagnostic);
+}
+
+void Audience::AboutText::report(Diagnostic diagnostic) {
+  if (diagnostic.severity == Severity::Error) audience.errors.add(ErrorCode::Syntax, diagnostic);
+  audience.tellAll(diagnostic);
+}
+
+void Audience::reportTo(Client* client, ErrorCode code, const Diagnostic& diagnostic) {
+  if (client != nullptr && client->isPrompt) {
+    client->show(diagnostic);
+    return;
+  }
+  if (diagnostic.severity == Severity::Error) errors.add(code, diagnostic);
+  if (terminalIsFree_) terminal_.report(diagnostic);
+}
+
+void Audience::trace(std::string_view line) {
+  if (terminalIsFree_) {
+    terminal_.log(line);
+    return;
+  }
+  for (const auto& [id, client] : clients_) client->print(line);
+}
+
+}  // namespace tactus

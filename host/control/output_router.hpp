@@ -1,0 +1,67 @@
+// Takes a live host's output and messages to those whom they concern: the terminal, the prompts
+// that are attached, and the error queue.
+#pragma once
+
+#include <map>
+
+#include "host/control/client.hpp"
+#include "host/control/error_queue.hpp"
+#include "host/output/terminal.hpp"
+#include "stdlib/standard_library.hpp"
+
+namespace tactus {
+
+class Machine;
+
+class Audience final : public Output, public Reporter {
+ public:
+  explicit Audience(Terminal& terminal) : terminal_(terminal), aboutText_(*this) {}
+
+  // So that what an operator's statement prints can go to that operator alone.
+  void follow(Machine& machine) { machine_ = &machine; }
+  void add(Client& client);
+  void remove(const Client& client) { clients_.erase(client.id); }
+  // Null once it has gone.
+  [[nodiscard]] Client* find(std::uint64_t id) const;
+  // While this process's own prompt has the terminal, nothing else writes to it.
+  void setTerminalFree(bool isFree) { terminalIsFree_ = isFree; }
+  // Collects what this client's statements print, or with null, no longer.
+  void capture(std::uint64_t client, std::string* text);
+
+  void write(std::string_view text) override;
+  [[nodiscard]] bool backlogged() const override;
+  void whenDrained(const std::function<void()>& callback) override;
+  // A client has written some of its backlog.
+  void drained();
+
+  // Of the running program.
+  void report(Diagnostic diagnostic) override;
+  // Of files and edits.
+  Reporter& aboutText() { return aboutText_; }
+  // Of one client's command. A prompt's mistakes are its own, and stay out of the queue.
+  void reportTo(Client* client, ErrorCode code, const Diagnostic& diagnostic);
+  void trace(std::string_view line);
+
+  ErrorQueue errors;
+
+ private:
+  struct AboutText final : Reporter {
+    explicit AboutText(Audience& whole) : audience(whole) {}
+    void report(Diagnostic diagnostic) override;
+    Audience& audience;
+  };
+
+  void tellAll(const Diagnostic& diagnostic);
+  [[nodiscard]] std::uint64_t speaker() const;
+
+  Terminal& terminal_;
+  AboutText aboutText_;
+  Machine* machine_ = nullptr;
+  std::map<std::uint64_t, Client*> clients_;
+  std::map<std::uint64_t, std::string*> captures_;
+  std::vector<std::function<void()>> waitingForRoom_;
+  std::uint64_t lastId_ = 0;
+  bool terminalIsFree_ = true;
+};
+
+}  // namespace tactus

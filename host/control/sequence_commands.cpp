@@ -1,0 +1,150 @@
+// Running the sequence, and looking at it.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text/numbers.hpp"
+#include "base/text/strings.hpp"
+#include "host/control/control.hpp"
+#include "host/control/position.hpp"
+#include "vm/sequence/sequencer.hpp"
+#include "vm/values/display.hpp"
+
+namespace tactus {
+namespace {
+
+using Kind = OperatorCommand::Kind;
+
+void resume(Order& order) {
+  order.workspace().reportTroubles();
+  order.machine().sequencer().resume();
+}
+
+// The wire has n2EDM's six decimals.
+std::string shown(Value value, bool exactly) {
+  if (value.isNumber()) return exactly ? display(value) : fmt::format("{:f}", value.number());
+  if (exactly) return abbreviate(value.isText() ? quote(value.text().view()) : display(value), 200);
+  const std::string text = replaceAll(replaceAll(display(value), "\n", "\\n"), "\r", "\\r");
+  // A quote that isn't closed would hide the bars that follow.
+  const bool isOpen = escapeBars(text + "|") == text + "|";
+  return isOpen ? '"' + replaceAll(text, "\"", "\\\"") + '"' : escapeBars(text);
+}
+
+void showVariables(Order& order) {
+  const auto& statics = order.host().program().statics;
+  std::map<std::string_view, Value> sorted;
+  order.machine().adoptStatics({});
+  for (std::size_t index = 0; index < statics.size(); ++index) {
+    const Value value = order.machine().statics()[index];
+    if (statics[index].kind == Static::Kind::Global && !value.isUnset())
+      sorted[statics[index].text] = value;
+  }
+  std::vector<std::string> parts = {
+      fmt::format("LINE_EXECUTED_NEXT={}", nextLineIndex(order.host()))};
+  for (const auto& [name, value] : sorted)
+    parts.push_back(fmt::format("{}={}", name, shown(value, order.client.isPrompt)));
+  order.client.answer(parts);
+}
+
+void showLines(Order& order) {
+  std::vector<std::string> parts = {
+      fmt::format("LINE_EXECUTED_NEXT:{}", nextLineIndex(order.host()))};
+  for (std::size_t index = 0, count = order.workspace().lineCount(); index < count; ++index) {
+    const std::string_view text = order.workspace().line(index).text;
+    parts.push_back(
+        fmt::format("{}:{}", index, order.client.isPrompt ? std::string(text) : escapeBars(text)));
+  }
+  order.client.answer(parts);
+}
+
+void showStatus(Order& order) {
+  std::vector<std::string> parts = describeStatus(order.host());
+  if (!order.control.progress().empty()) parts.push_back(order.control.progress());
+  if (!order.client.isPrompt) std::transform(parts.begin(), parts.end(), parts.begin(), escapeBars);
+  order.client.answer(parts);
+}
+
+void result(Order& order) {
+  const std::string number = order.word();
+  Bridge* bridge = order.host().nodes().bridge();
+  const auto id = parseWhole(number, 10);
+  if (!id || bridge == nullptr ||
+      !bridge->result(static_cast<std::uint64_t>(*id), std::string(order.rest()))) {
+    throw CommandError(ErrorCode::IllegalParameter,
+                       fmt::format("no request {} is waiting for a result", abbreviate(number)),
+                       "it may have timed out");
+  }
+}
+
+void runStatement(Order& order, const std::string& text, Statements::Manner manner) {
+  order.control.statements().run(order.client, text, manner);
+  order.finishesLater = true;
+}
+
+}  // namespace
+
+void addSequenceCommands(OperatorCommands& commands) {
+  commands.push_back(
+      {"PAUSE", "Stops the sequence before its next line. Hooks, devices and state machines go on.",
+       Kind::Action, [](Order& order) {
+         order.machine().sequencer().pause();
+         order.control.stopped();
+       }});
+  commands.push_back({"RESUME", "Lets the sequence go on.", Kind::Action, resume});
+  commands.push_back({"CONTINUE", "As RESUME, but a prompt waits until the sequence stops again.",
+                      Kind::Action, [](Order& order) {
+                        order.control.awaitStop(order);
+                        const Task* focus = order.machine().sequencer().debugger().focus();
+                        if (focus == nullptr || focus->role != Task::Role::Operator)
+                          return resume(order);
+                        // The prompt's own statement goes on, and a sequence that is paused stays
+                        // so.
+                        order.machine().sequencer().debugger().releaseAll();
+                        order.machine().sequencer().reconsider();
+                      }});
+  commands.push_back(
+      {"RESTART",
+       "Cancels the sequence and all requests, and runs it from the top. Variables stay.",
+       Kind::Action, [](Order& order) {
+         order.workspace().reportTroubles();
+         order.control.statements().cancelRequests();
+         order.machine().sequencer().restart();
+       }});
+  commands.push_back({"ABORT",
+                      "Cancels the sequence, whose FINALLY blocks run, and pauses at its end.",
+                      Kind::Action, [](Order& order) {
+                        order.control.statements().cancelRequests();
+                        order.machine().sequencer().abort();
+                      }});
+  commands.push_back({"STATUS?",
+                      "Whether the sequence runs, where it is, why it waits, and how much is left.",
+                      Kind::Question, showStatus});
+  commands.push_back({"SHOWVARIABLES?",
+                      "The next line's number, and the global variables, sorted by name.",
+                      Kind::Question, showVariables});
+  commands.push_back({"SHOWLINES?", "The next line's number, and all lines, counting from 0.",
+                      Kind::Question, showLines});
+  commands.push_back({"SET name = value",
+                      "Sets a variable. The sequence waits until the value is there.", Kind::Action,
+                      [](Order& order) {
+                        runStatement(order, "SET " + std::string(order.rest()),
+                                     {.blocksSequence = true});
+                      },
+                      OperatorCommand::Completes::Variable});
+  commands.push_back({"EXECUTE statement", "Runs a statement beside the sequence.", Kind::Action,
+                      [](Order& order) { runStatement(order, order.text(), {}); }});
+  commands.push_back(
+      {"EVALUATE? expression", "The value of an expression, as PRINT shows it.", Kind::Action,
+       [](Order& order) { runStatement(order, std::string(order.rest()), {.answers = true}); }});
+  commands.push_back(
+      {"RESULT number, value", "A COM handler's answer to a request.", Kind::Unlogged, result});
+  commands.push_back({"DISARM",
+                      "Disarms the hooks and interlocks that operators' statements have armed.",
+                      Kind::Action, [](Order& order) {
+                        order.machine().disarmHooksIf([](const Function&, Task::Role armedBy) {
+                          return armedBy == Task::Role::Operator;
+                        });
+                      }});
+}
+
+}  // namespace tactus

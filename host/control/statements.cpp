@@ -1,0 +1,168 @@
+#include "host/control/statements.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "base/text/strings.hpp"
+#include "host/control/command.hpp"
+#include "host/control/output_router.hpp"
+#include "host/host.hpp"
+#include "vm/sequence/sequencer.hpp"
+#include "vm/tasks/unwind.hpp"
+
+namespace tactus {
+namespace {
+
+constexpr std::size_t mostRunning = 10'000;
+
+struct ToClient final : Reporter {
+  ToClient(Audience& all, Client& one) : audience(all), client(one) {}
+  void report(Diagnostic diagnostic) override {
+    audience.reportTo(&client, ErrorCode::Syntax, diagnostic);
+  }
+
+  Audience& audience;
+  Client& client;
+};
+
+// It may have been woken, but only to find that it must wait on.
+bool standsStill(Machine& machine, const Task* task) {
+  return task != nullptr && task->frames.back().next->op == Op::Line &&
+         (task->stopped || machine.sequencer().isPaused());
+}
+
+}  // namespace
+
+void Statements::run(Client& client, const std::string& text, Manner manner) {
+  if (running_.size() >= mostRunning) {
+    throw CommandError(ErrorCode::Execution,
+                       fmt::format("the limit of {} statements is running", mostRunning));
+  }
+  Machine& machine = host_.machine();
+  Borrowed locals;
+  std::vector<Value> values;
+  if (Task* focus = machine.sequencer().debugger().focus();
+      client.isPrompt && standsStill(machine, focus)) {
+    const Frame& frame = focus->frames.back();
+    locals = {focus->id, focus->frames.size()};
+    for (std::size_t index = 0; index < frame.function->locals.size(); ++index) {
+      if (localOf(*focus, frame, index).isUnset()) continue;
+      locals.names.push_back(frame.function->locals[index].name);
+      locals.bits.push_back(values.emplace_back(localOf(*focus, frame, index)).bits());
+    }
+  }
+  ToClient reporter(audience_, client);
+  const auto code = host_.workspace().compileStatement(client.isPrompt ? "<prompt>" : "<command>",
+                                                       text, locals.names, reporter);
+  if (!code) {
+    onDone_(client.id, false);
+    return;
+  }
+
+  Running& running = running_.emplace_back(Running{*code, manner, client.id});
+  running.owesDone = client.isPrompt || manner.answers;
+  running.locals = std::move(locals);
+  Task& task =
+      machine.scheduler().start(host_.program().functions[code->function], Task::Role::Operator,
+                                [this, &running](const Task& over) { ended(running, over); });
+  task.client = client.id;
+  task.author = {static_cast<std::uint32_t>(task.id), Author::Kind::Statement};
+  std::copy(values.begin(), values.end(), task.registers.begin());
+  running.task = task.id;
+  machine.scheduler().promote(task.id);
+  if (manner.answers) audience_.capture(client.id, &running.output);
+  if (manner.blocksSequence) machine.sequencer().countRequest(1);
+  if (!running.owesDone) onDone_(client.id, true);
+}
+
+void Statements::giveBack(const Running& running, const Task& ended) {
+  const Borrowed& borrowed = running.locals;
+  Task* owner = host_.machine().scheduler().find(borrowed.task);
+  if (!standsStill(host_.machine(), owner) || owner->frames.size() != borrowed.depth) return;
+  const Function& statement = host_.program().functions[running.code.function];
+  const Frame& frame = owner->frames.back();
+  for (std::size_t index = 0; index < borrowed.names.size(); ++index) {
+    if (statement.locals[index].shared) continue;
+    const Value value = ended.registers[index];
+    for (std::size_t own = 0;
+         value.bits() != borrowed.bits[index] && own < frame.function->locals.size(); ++own) {
+      if (frame.function->locals[own].name == borrowed.names[index])
+        localOf(*owner, frame, own) = value;
+    }
+  }
+}
+
+void Statements::ended(Running& running, const Task& task) {
+  Client* client = audience_.find(running.client);
+  if (task.failed()) {
+    host_.machine().withdrawals().failed(task.author);
+    audience_.reportTo(client, ErrorCode::Execution,
+                       toDiagnostic(*task.fault, host_.program().sources));
+  } else if (task.fault && client != nullptr && client->isPrompt) {
+    client->show({.severity = Severity::Note, .message = "the statement was stopped"});
+  }
+  if (!task.fault) giveBack(running, task);
+  if (running.manner.answers) audience_.capture(running.client, nullptr);
+  if (running.manner.answers && client != nullptr && !task.fault) {
+    std::vector<std::string> lines;
+    for (const std::string_view line : split(running.output, "\n")) lines.emplace_back(line);
+    lines.pop_back();
+    client->answer(lines);
+  }
+  if (running.manner.blocksSequence) host_.machine().sequencer().countRequest(-1);
+  host_.workspace().discard(running.code);
+  if (running.owesDone) onDone_(running.client, !task.fault);
+  if (running.wasStopped) onEndAfterStop();
+  running_.remove_if([&running](const Running& one) { return &one == &running; });
+}
+
+void Statements::cancel(const Running& running) {
+  Machine& machine = host_.machine();
+  machine.withdrawals().aborted(machine.scheduler().find(running.task)->author,
+                                "the statement was stopped");
+  machine.scheduler().cancel(running.task);
+}
+
+bool Statements::cancelAllOf(std::uint64_t client) {
+  bool any = false;
+  for (const Running& running : running_) {
+    if (running.client != client) continue;
+    cancel(running);
+    any = true;
+  }
+  return any;
+}
+
+bool Statements::letGo(std::uint64_t client) {
+  return std::any_of(running_.begin(), running_.end(), [client](Running& running) {
+    return running.client == client && std::exchange(running.owesDone, false);
+  });
+}
+
+void Statements::cancelRequests() {
+  for (const Running& running : running_) {
+    if (running.manner.blocksSequence) cancel(running);
+  }
+}
+
+void Statements::releaseStopped() {
+  const Task* focus = host_.machine().sequencer().debugger().focus();
+  for (Running& running : running_) {
+    const Client* client = audience_.find(running.client);
+    if (focus == nullptr || focus->client != running.client || client == nullptr ||
+        !client->isPrompt)
+      continue;
+    running.wasStopped = true;
+    if (std::exchange(running.owesDone, false)) onDone_(running.client, true);
+  }
+}
+
+bool Statements::anyRunning() const {
+  return std::any_of(running_.begin(), running_.end(), [this](const Running& running) {
+    return !host_.machine().scheduler().find(running.task)->stopped;
+  });
+}
+
+}  // namespace tactus

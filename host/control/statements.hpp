@@ -1,0 +1,70 @@
+// Runs what operators type, each as a task beside the sequence.
+#pragma once
+
+#include <functional>
+#include <list>
+#include <string>
+
+#include "host/control/client.hpp"
+#include "host/editing/workspace.hpp"
+
+namespace tactus {
+
+class Audience;
+class Host;
+
+class Statements {
+ public:
+  struct Manner {
+    bool answers = false;         // with what it prints
+    bool blocksSequence = false;  // as n2EDM's external SET does, until its request has ended
+  };
+  using OnDone = std::function<void(std::uint64_t client, bool succeeded)>;
+
+  Statements(Host& host, Audience& audience, OnDone onDone)
+      : host_(host), audience_(audience), onDone_(std::move(onDone)) {}
+
+  // A prompt, and a client that gets an answer, is done when the statement is; any other at once.
+  void run(Client& client, const std::string& text, Manner manner);
+  // Says whether the client had one running.
+  bool cancelAllOf(std::uint64_t client);
+  // Says whether the client was waiting for one. It no longer is.
+  bool letGo(std::uint64_t client);
+  void cancelRequests();
+  // A prompt whose statement has met a breakpoint gets its turn.
+  void releaseStopped();
+  [[nodiscard]] bool anyRunning() const;
+
+  // Called when a statement ends that the debugger had stopped.
+  std::function<void()> onEndAfterStop;
+
+ private:
+  // The locals of the call in focus, which the statement can read and set.
+  struct Borrowed {
+    TaskId task = 0;
+    std::size_t depth = 0;
+    std::vector<std::string> names;
+    std::vector<std::uint64_t> bits;
+  };
+  struct Running {
+    Workspace::Statement code;
+    Manner manner;
+    std::uint64_t client = 0;
+    TaskId task = 0;
+    bool owesDone = false;
+    bool wasStopped = false;
+    Borrowed locals;
+    std::string output;
+  };
+
+  void cancel(const Running& running);
+  void giveBack(const Running& running, const Task& ended);
+  void ended(Running& running, const Task& task);
+
+  Host& host_;
+  Audience& audience_;
+  OnDone onDone_;
+  std::list<Running> running_;
+};
+
+}  // namespace tactus

@@ -1,0 +1,54 @@
+// Watches a script that runs against simulations, and says what it would have done.
+#pragma once
+
+#include <map>
+
+#include "host/config/site_config.hpp"
+#include "host/dry_run/command_tally.hpp"
+#include "vm/runtime/runtime.hpp"
+
+namespace tactus {
+
+class Site;
+
+// Puts each node's `sim`, or an echo, in its place, and takes out all that would open a link.
+void replaceHardware(SiteConfig& config);
+
+class DryRun {
+ public:
+  // It gives up on a wait that has lasted for `horizon`, unless that is `never`.
+  DryRun(Machine& machine, Nodes& nodes, Nanoseconds horizon);
+
+  // Reports the broken limits, and says whether there were none.
+  bool reportLimits();
+  [[nodiscard]] std::string summary() const;
+
+ private:
+  struct Breach {
+    Diagnostic first;
+    std::size_t count = 0;
+  };
+
+  void reach(const Site& site);
+  void checkWait(const Site& site);
+  void checkHold();
+  void giveUp(Span at, std::string reason);
+  void noteBreach(const ScriptError& error);
+  [[nodiscard]] std::vector<std::string> unreachedLines() const;
+
+  Machine& machine_;
+  Nanoseconds horizon_;
+  CommandTally tally_;
+  std::map<std::uint32_t, Breach> breaches_;  // by where they are in the source
+  std::vector<bool> reached_;                 // likewise
+  // Since the sequence last came to a line for the first time.
+  Nanoseconds newsAt_ = 0;
+  std::size_t linesSinceNews_ = 0;
+  Nanoseconds lastLineAt_ = 0;
+  bool isRetesting_ = false;
+  bool gaveUp_ = false;
+  Timer holdTimer_;
+  Timer abortTimer_;  // a task can't be cancelled while it runs
+};
+
+}  // namespace tactus

@@ -1,0 +1,105 @@
+#include "host/federation/messenger.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <random>
+#include <stdexcept>
+#include <utility>
+
+#include "base/system/installation.hpp"
+
+namespace tactus::nats {
+namespace {
+
+std::string randomName() {
+  std::random_device chance;
+  return fmt::format("{:08x}{:08x}", chance(), chance());
+}
+
+}  // namespace
+
+Post::Post(const Settings& settings, EventLoop& events, Reporter& messages)
+    : loop(events),
+      reporter(messages),
+      host(settings.host),
+      process(randomName()),
+      system_(settings.system) {
+  Session::Events handlers{
+      .message =
+          [this](std::string subject, std::string bytes) {
+            onVmThread([this, subject = std::move(subject), bytes = std::move(bytes)] {
+              guarded([&] { handlers_.at(subject)(Message::parse(bytes)); });
+            });
+          },
+      .link =
+          [this](bool isUp, std::string where) {
+            onVmThread([this, isUp, where = std::move(where)] { linkChanged(isUp, where); });
+          }};
+  try {
+    auto* make = reinterpret_cast<MakeSession*>(moduleFunction("nats", "tactusNatsSession"));
+    session_.reset(
+        make(settings.access, "tactus " + host, "tactus-" + system_, std::move(handlers)));
+    session_->connect();
+  } catch (const std::runtime_error& error) {
+    throw InputError({}, fmt::format("NATS can't be used: {}", error.what()));
+  }
+}
+
+void Post::linkChanged(bool isUp, const std::string& where) {
+  if (std::exchange(isUp_, isUp).value_or(true) == isUp) return;
+  isUp ? reporter.report({.severity = Severity::Note, .message = "NATS: connected to " + where})
+       : reporter.warn("NATS: no server is reached: " + where,
+                       "trying again; this host goes on by itself meanwhile");
+}
+
+std::string Post::subjectOf(std::string_view topic, std::string_view name) const {
+  return fmt::format("tactus.{}.{}.{}", system_, topic, tokenOf(name));
+}
+
+void Post::subscribe(std::string_view topic, std::string_view name, Handler handler) {
+  session_->subscribe(handlers_.emplace(subjectOf(topic, name), std::move(handler)).first->first);
+}
+
+void Post::publish(std::string_view topic, std::string_view name, std::string bytes) {
+  session_->publish(subjectOf(topic, name), std::move(bytes));
+}
+
+bool Post::reportRefusals() {
+  const std::vector<std::string> refusals = session_->takeRefusals();
+  for (const std::string& why : refusals) {
+    reporter.report({.message = "NATS: the server refuses: " + why,
+                     .hint = fmt::format("its configuration must let this host use tactus.{}.> and "
+                                         "JetStream, with a max_payload that is large enough",
+                                         system_)});
+  }
+  return refusals.empty();
+}
+
+std::size_t Post::batchBytes() const {
+  return std::min(std::size_t{128} << 10, session_->longestMessage() / 8);
+}
+
+std::string Post::whyTooLong(const std::string& line) const {
+  constexpr std::size_t roomForHead = 256;
+  const std::size_t longest = session_->longestMessage();
+  if (line.size() > mostItemBytes) return "too long to go to another host";
+  if (line.size() + roomForHead <= longest) return {};
+  return fmt::format(
+      "too long to go to another host, since the NATS server's max_payload is {} bytes", longest);
+}
+
+void Post::onVmThread(std::function<void()> callback) {
+  loop.post([alive = std::weak_ptr(life_), callback = std::move(callback)] {
+    if (!alive.expired()) callback();
+  });
+}
+
+void Post::guarded(const std::function<void()>& read) try {
+  read();
+} catch (const std::exception& error) {
+  reporter.warn(fmt::format("NATS: a message is ignored: {}", error.what()),
+                "do all hosts run the same version?");
+}
+
+}  // namespace tactus::nats

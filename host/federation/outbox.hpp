@@ -1,0 +1,58 @@
+// Requests to the owner of one unit. They are numbered, and repeated until they are answered; the
+// owner carries each out once, in order.
+#pragma once
+
+#include <array>
+#include <map>
+
+#include "host/federation/messenger.hpp"
+#include "host/federation/news.hpp"
+
+namespace tactus::nats {
+
+struct Outcome {
+  enum class Kind : std::uint8_t { Done, Pending, Dropped, Refused, Missing, Lost };
+  static constexpr std::array<std::string_view, 6> names = {"done",    "pending", "dropped",
+                                                            "refused", "missing", "lost"};
+
+  Kind kind = Kind::Done;
+  std::string text;   // an instrument's reply, or what went wrong
+  bool busy = false;  // whether the object still is
+};
+
+class Outbox {
+ public:
+  using Callback = std::function<void(const Outcome&)>;
+
+  Outbox(Post& post, std::string unit) : post_(post), unit_(std::move(unit)) {}
+
+  // Its verb, and what that needs. Gives its number. The callback hears of a pending request only
+  // if the owner has something to say of it.
+  std::int64_t add(Fields request, Callback callback);
+  // Sends it again with another verb, so an owner that hasn't got it yet never carries it out.
+  void withdraw(std::int64_t number);
+  // Sends what is new. `latest` is the owner's last word.
+  void flush(const NewsHead& latest);
+  void repeat(const NewsHead& latest);
+  void take(const Fields& reply);
+  void giveUp(const std::string& why);
+
+ private:
+  struct Request {
+    Fields fields;
+    Callback callback;
+    Nanoseconds sentAt = never;
+    Nanoseconds heardAt = 0;
+  };
+  using Requests = std::map<std::int64_t, Request>;
+
+  void send(Requests::iterator first, const NewsHead& latest);
+
+  Post& post_;
+  std::string unit_;
+  Requests open_;
+  std::int64_t last_ = 0;
+  std::int64_t lastSent_ = 0;
+};
+
+}  // namespace tactus::nats

@@ -1,0 +1,70 @@
+// Tells the other hosts of one unit that this host owns.
+#pragma once
+
+#include "host/federation/allocation.hpp"
+#include "host/federation/news.hpp"
+#include "host/federation/registry.hpp"
+#include "vm/fsm/engine.hpp"
+
+namespace tactus::nats {
+
+class Publisher {
+ public:
+  Publisher(Post& post, std::string name) : post_(post), name_(std::move(name)) {}
+
+  // Also after the engine has been replaced. `unit` is null for a node.
+  void attach(fsm::Engine& engine, const Allocation& allocation, const Unit* unit);
+  // `left` is what an owner that died had stored. Its modes and reservations are taken over.
+  void begin(std::int64_t term, const Parts& left);
+  void end();
+  // Without a word, because the unit is another's now.
+  void retire();
+  [[nodiscard]] bool isActive() const { return head_.term > 0; }
+  [[nodiscard]] std::int64_t number() const { return head_.number; }
+  // Null if this unit has none of that name.
+  [[nodiscard]] fsm::Object* find(const std::string& name) const;
+
+  // These two note what has changed. The second looks at every object.
+  void review(const fsm::Object& object);
+  void reviewAll();
+  void flush();
+  void sendHeartbeat();
+  void wantWhole() { isWholeWanted_ = true; }
+  void tick(Registry& registry);
+
+ private:
+  struct Told {
+    const fsm::State* state = nullptr;
+    bool busy = false;
+    fsm::Status status{};
+    fsm::Mode mode{};
+    fsm::Symbol owner = fsm::none;
+    std::vector<fsm::Datum> parameters;
+  };
+
+  void review(const fsm::Object& object, Told& told);
+  [[nodiscard]] bool owns(const fsm::Object& object) const;
+  void describe(const fsm::Object& object, std::string& out) const;
+  Parts whole();
+  void send(std::string_view items);
+
+  Post& post_;
+  std::string name_;
+  fsm::Engine* engine_ = nullptr;
+  const Allocation* allocation_ = nullptr;
+  const Unit* unit_ = nullptr;
+  NewsHead head_;
+  // Its objects, and their children in other units.
+  std::vector<std::pair<const fsm::Object*, Told>> told_;
+  std::unordered_map<const fsm::Object*, std::size_t> places_;
+  std::string changes_;
+  Nanoseconds sentAt_ = 0;
+  Nanoseconds wholeAt_ = -second;
+  Nanoseconds storedAt_ = -second;
+  std::int64_t storedNumber_ = -1;
+  bool isWholeWanted_ = false;
+};
+
+inline bool isOccupied(const fsm::Object& object) { return object.busy || object.hasWork(); }
+
+}  // namespace tactus::nats

@@ -1,0 +1,63 @@
+// An instrument or a device of another host.
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "drivers/channel/endpoint.hpp"
+#include "drivers/link/link_log.hpp"
+#include "host/federation/follower.hpp"
+
+namespace tactus::nats {
+
+class RemoteNode final : public Endpoint {
+ public:
+  // `owner` is called only once the program runs.
+  RemoteNode(LinkVoice voice, EventLoop& loop, std::function<Follower&()> owner)
+      : voice_(std::move(voice)),
+        hold_(loop),
+        finishTimer_(loop.realTimers()),
+        owner_(std::move(owner)) {}
+
+  void submit(QueuedCommand command) override;
+  // The other host is asked to. Each is named when it has answered.
+  std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
+  void ask(std::uint64_t id, Question question) override;
+  void abandon(std::uint64_t id) override { questions_.erase(id); }
+  [[nodiscard]] std::string whyFull() const override;
+  [[nodiscard]] bool isCongested() const override { return open_.size() >= congestion; }
+  [[nodiscard]] State state() const override;
+  [[nodiscard]] const std::string& address() const override { return voice_.address; }
+  void finish() override;
+  [[nodiscard]] bool isFinished() const override { return open_.empty() || hasGivenUp_; }
+  [[nodiscard]] std::vector<std::string> undelivered() const override;
+  [[nodiscard]] std::vector<std::string> failed() const override { return failed_; }
+  [[nodiscard]] std::string problem() const override;
+
+ private:
+  struct Open {
+    QueuedCommand command;
+    std::int64_t request = 0;
+    std::optional<Withdrawal> withdrawal;
+  };
+
+  void hear(std::uint64_t serial, const Outcome& outcome);
+  void awaitProgress();
+
+  LinkVoice voice_;
+  EventLoop::TimeHold hold_;
+  Timer finishTimer_;
+  std::function<Follower&()> owner_;
+  std::map<std::uint64_t, Open> open_;  // commands, by their serials
+  std::uint64_t serial_ = 0;
+  std::map<std::uint64_t, std::uint64_t> questions_;  // the serial of each task's
+  std::vector<std::string> failed_;
+  bool isFinishing_ = false;
+  bool hasSaidItWaits_ = false;
+  bool hasGivenUp_ = false;
+};
+
+// "was refused: …" or "may not have been carried out: …".
+std::string explain(const Outcome& outcome);
+
+}  // namespace tactus::nats

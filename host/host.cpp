@@ -1,0 +1,166 @@
+#include "host/host.hpp"
+
+#include <utility>
+
+#include "data/builtins/data_builtins.hpp"
+#include "drivers/io/asio_reactor.hpp"
+#include "drivers/nodes/plugins.hpp"
+#include "drivers/process/supervisor.hpp"
+#include "host/data_setup.hpp"
+#include "host/dry_run/dry_run.hpp"
+#include "host/federation/federation.hpp"
+#include "host/journal/journal.hpp"
+#include "vm/jit/jit.hpp"
+#include "vm/sequence/sequencer.hpp"
+
+namespace tactus {
+
+Host::Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& reporter)
+    : options_(std::move(options)),
+      loop_(options_.virtualTime ? Clock::Kind::Virtual : Clock::Kind::Monotonic, reactor),
+      filter_(reporter, loop_.clock()),
+      textMessages_(std::make_unique<MessageTap>(
+          options_.textReporter != nullptr ? *options_.textReporter : reporter, data_)),
+      messages_(std::make_unique<MessageTap>(filter_, data_)),
+      nodes_(reactor, loop_, *messages_),
+      plugins_(std::make_unique<Plugins>(builtins_)),
+      processes_(std::make_unique<Supervisor>(reactor, loop_)),
+      editTimer_(loop_.realTimers()),
+      pauseHold_(loop_) {
+  addInstrumentBuiltins(builtins_, nodes_);
+  addPointBuiltins(builtins_, data_);
+  addStreamBuiltins(builtins_, data_);
+  addStandardLibrary(builtins_, output);
+  addFileBuiltins(builtins_);
+  builtins_.beginTopic(Builtins::statements);
+  builtins_.add("PAUSE()", "", [this](Call& call) { pause(call); });
+  addMemoryBuiltins(builtins_, data_);
+  processes_->addBuiltins(builtins_);
+  builtins_.add("HOST()",
+                "This host's name among several, or empty text if one process runs everything.",
+                [this]() -> std::string_view {
+                  return federation_ ? std::string_view(config_.nats.host) : "";
+                });
+}
+
+Host::~Host() = default;
+
+void Host::betweenRounds(bool idle) {
+  if (federation_) federation_->exchange();
+  if (!workspace_) return;
+  if (roundObserver_) roundObserver_();
+  if (journal_) journal_->consider(idle);
+  // A series of edits makes one version of the script.
+  if (std::exchange(revisionSeen_, workspace_->revision()) != revisionSeen_ &&
+      editTimer_.deadline() == never)
+    editTimer_.after(100 * millisecond, [this] { data_->runs.record.addTexts(); });
+}
+
+bool Host::run() {
+  if (journal_ && journal_->wasComplete()) return finishStoring();
+  if (options_.virtualTime && nodes_.anyReal()) {
+    textMessages_->warn("--virtual-time skips every SLEEP, but some nodes are real instruments");
+  }
+  if (workspace_ || federation_)
+    machine_->observeRounds([this](bool idle) { betweenRounds(idle); });
+  const bool completed = machine_->run();
+  stopping_ = true;
+  pauseHold_.set(false);
+  deliver();
+
+  if (std::vector<Note> unfinished = machine_->scheduler().positions(); !unfinished.empty()) {
+    messages_->report(
+        {.message = "stopped before the clean-up had finished", .notes = std::move(unfinished)});
+  }
+  const bool delivered = nodes_.confirmDelivery();
+  if (journal_ && delivered && !halted_) journal_->markEnded(completed);
+  const bool keptLimits = !dryRun_ || dryRun_->reportLimits();
+  filter_.flush();
+  if (dryRun_) options_.trace(dryRun_->summary());
+  const bool stored = finishStoring();
+  if (options_.jit.reports && options_.trace)
+    options_.trace(jit_ ? jit_->report() : "jit: it is off\n");
+  // A live sequence has no end to reach.
+  const bool isOpenEnded = isLive() && !options_.runsOnce && !wasOusted_;
+  const bool succeeded = (completed || isOpenEnded) && !machine_->isSpoilt();
+  return succeeded && delivered && stored && keptLimits;
+}
+
+void Host::deliver() {
+  if (journal_) {
+    while (!halted_ && !journal_->flush()) loop_.advance();
+    journal_->openGates();
+  }
+  if (!halted_) nodes_.finish();
+  while (!halted_ && !nodes_.isFinished()) {
+    if (federation_) federation_->exchange();
+    loop_.advance();
+  }
+  if (federation_) federation_->leave();
+  processes_->finish();
+  while (!halted_ && !processes_->isFinished()) loop_.advance();
+}
+
+// Data waits for a full disk for as long as it takes, unless someone wants the process to end.
+bool Host::finishStoring() {
+  constexpr Nanoseconds patience = 5 * second;
+  Store& store = data_->store;
+  data_->finish();
+  bool announced = false;
+  Nanoseconds giveUpAt = never;
+  while (!halted_ && !store.isFinished() && loop_.realTimers().now() < giveUpAt) {
+    loop_.advance();
+    const bool isStuck = store.trouble() >= Store::Trouble::Failing;
+    giveUpAt =
+        isStuck && aborted_ ? std::min(giveUpAt, loop_.realTimers().now() + patience) : never;
+    if (isStuck && !aborted_ && !std::exchange(announced, true))
+      filter_.warn("the sequence has ended, but its data is still waiting for the disk",
+                   "make room there; Ctrl-C gives that data up");
+  }
+  const bool stored = store.confirm();
+  filter_.flush();
+  return stored;
+}
+
+void Host::abort() {
+  stopping_ = aborted_ = true;
+  if (!machine_) return;
+  machine_->abort();
+  pauseHold_.set(false);
+}
+
+void Host::interrupt() {
+  if (machine_) machine_->interrupt();
+  abort();
+}
+
+void Host::whenRecorded(std::function<void()> callback) {
+  journal_ && !stopping_ ? journal_->whenWritten(std::move(callback)) : callback();
+}
+
+void Host::halt() {
+  halted_ = true;
+  if (machine_) machine_->halt();
+}
+
+void Host::pause(const Call& call) {
+  if (dryRun_ && !isLive()) {
+    messages_->report({Severity::Note, call.place(), "a real run would wait here"});
+    return;
+  }
+  textMessages_->report({Severity::Note, call.place(), "paused"});
+  if (isLive()) {
+    machine_->sequencer().pause();
+  } else {
+    paused_.push_back(call.suspend());
+    pauseHold_.set(true);
+  }
+  options_.onPause();
+}
+
+void Host::resume() {
+  pauseHold_.set(false);
+  for (const Completion& done : std::exchange(paused_, {})) done([] { return Value(); });
+}
+
+}  // namespace tactus

@@ -1,0 +1,156 @@
+// Owns one experiment: its configuration, instruments, program, machine and journal. The command
+// line and every other front work through it; control/ has the commands of operators.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "drivers/nodes/nodes.hpp"
+#include "host/config/site_config.hpp"
+#include "host/editing/workspace.hpp"
+#include "host/exit_status.hpp"
+#include "host/journal/options.hpp"
+#include "host/output/repeat_filter.hpp"
+#include "stdlib/standard_library.hpp"
+#include "vm/builtins/builtins.hpp"
+#include "vm/jit/options.hpp"
+
+namespace tactus {
+
+class DataPath;
+class DataSources;
+class DryRun;
+class Journal;
+class Plugins;
+class Supervisor;
+namespace nats {
+class Federation;
+}
+namespace jit {
+class Jit;
+}
+
+struct HostOptions {
+  enum class Mode : std::uint8_t {
+    Inspect,  // node names are checked only if any nodes are given
+    Run,
+    Prompt,  // live: it starts paused, can be edited, and stays up
+    Serve,   // the same, with a COM handler for nodes that have no address
+  };
+
+  Mode mode = Mode::Run;
+  std::vector<InputFile> files;
+  std::string config;
+  std::vector<std::string> nodes;        // NAME=ADDRESS
+  std::vector<std::string> definitions;  // name=value
+  std::string out;
+  std::string nats;
+  std::string host;
+  bool runsOnce = false;     // a live sequence starts by itself, and the host ends with it
+  bool keepsEvents = false;  // even if nothing else is stored
+  bool virtualTime = false;
+  bool dryRun = false;
+  Nanoseconds giveUp = never;  // of a dry run, on a wait
+  bool earlyUnlock = false;
+  bool traceStates = false;
+  JournalOptions journal;
+  JitOptions jit;
+  // Gets the lines of --trace-states, --jit-report and --dry-run.
+  std::function<void(std::string_view)> trace;
+  // Called when the script reaches PAUSE, and when a live one stops for any other reason of its
+  // own. Empty if nobody could resume it.
+  std::function<void()> onPause;
+  // Gets what is wrong with the files and with edits, if that is to be told apart.
+  Reporter* textReporter = nullptr;
+};
+
+class Host {
+ public:
+  Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& reporter);
+  ~Host();
+  Host(const Host&) = delete;
+  Host& operator=(const Host&) = delete;
+
+  // Reads and compiles everything, and touches no instrument. False if anything was refused.
+  bool load();
+  // What `check` would say of these files, without touching the program.
+  [[nodiscard]] std::vector<Diagnostic> check(const std::vector<InputFile>& files) const;
+  // Runs the sequence and delivers its commands. False if it failed, or was aborted.
+  bool run();
+
+  // Cancels the sequence, and ends run(); its FINALLY blocks still run.
+  void abort();
+  // The same for a signal, which also withdraws what a sequence that has ended has left unsent.
+  void interrupt();
+  // Ends run() at once, and reports what is left undone.
+  void halt();
+  // After a PAUSE in a script that isn't live.
+  void resume();
+  // Calls back once a crash could no longer undo what has been done so far.
+  void whenRecorded(std::function<void()> callback);
+  // Called between slices of work.
+  void observeRounds(std::function<void()> observer) { roundObserver_ = std::move(observer); }
+
+  [[nodiscard]] bool isLive() const { return options_.mode >= HostOptions::Mode::Prompt; }
+  [[nodiscard]] bool isStopping() const { return stopping_; }
+  [[nodiscard]] const Program& program() const { return *program_; }
+  [[nodiscard]] const Builtins& builtins() const { return builtins_; }
+  [[nodiscard]] const CompileOptions& compileOptions() const { return compileOptions_; }
+  [[nodiscard]] const SiteConfig& config() const { return config_; }
+  Program& program() { return *program_; }
+  EventLoop& loop() { return loop_; }
+  Nodes& nodes() { return nodes_; }
+  // These three exist once a host that runs has loaded; the workspace only if it is live.
+  Machine& machine() { return *machine_; }
+  DataPath& data() { return *data_; }
+  Workspace& workspace() { return *workspace_; }
+
+ private:
+  bool loadNodes();
+  void chooseSurroundings();
+  bool compileFiles(bool checkNodes);
+  void makeMachine();
+  void pause(const Call& call);
+  void makeDataPath();
+  [[nodiscard]] std::vector<InputFile> configurationTexts() const;
+  void betweenRounds(bool idle);
+  void deliver();
+  bool finishStoring();
+
+  HostOptions options_;
+  EventLoop loop_;
+  RepeatFilter filter_;
+  // About the files and edits, and about the running program. Both are stored.
+  std::unique_ptr<Reporter> textMessages_;
+  std::unique_ptr<Reporter> messages_;
+  Nodes nodes_;
+  Builtins builtins_;
+  std::unique_ptr<Plugins> plugins_;
+  std::unique_ptr<Supervisor> processes_;
+  SiteConfig config_;
+  CompileOptions compileOptions_;
+  std::unique_ptr<Workspace> workspace_;
+  std::unique_ptr<Program> fixedProgram_;
+  Program* program_ = nullptr;
+  std::unique_ptr<Journal> journal_;
+  std::unique_ptr<Machine> machine_;
+  std::unique_ptr<jit::Jit> jit_;
+  std::unique_ptr<DataPath> data_;
+  std::unique_ptr<DataSources> sources_;
+  std::unique_ptr<DryRun> dryRun_;
+  std::unique_ptr<nats::Federation> federation_;
+  std::uint64_t revisionSeen_ = 0;
+  Timer editTimer_;
+  std::function<void()> roundObserver_;
+  std::vector<Completion> paused_;
+  EventLoop::TimeHold pauseHold_;
+  bool stopping_ = false;
+  bool aborted_ = false;
+  bool halted_ = false;
+  bool wasOusted_ = false;  // by another process that has taken over
+};
+
+}  // namespace tactus

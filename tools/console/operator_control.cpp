@@ -1,0 +1,95 @@
+#include "tools/console/operator_control.hpp"
+
+#include <fmt/core.h>
+
+#include <random>
+
+#include "base/diagnostics/diagnostics.hpp"
+#include "base/text/strings.hpp"
+#include "tools/server/access.hpp"
+
+namespace tactus {
+namespace {
+
+constexpr std::size_t mostLines = 200;
+constexpr std::size_t longestLine = 2000;
+constexpr std::size_t mostMessageBytes = 100'000;
+
+}  // namespace
+
+void Desk::Visitor::answer(const std::vector<std::string>& parts) {
+  lines.insert(lines.end(), parts.begin(), parts.end());
+}
+
+void Desk::Visitor::print(std::string_view text) {
+  if (text.ends_with('\n')) text.remove_suffix(1);
+  lines.push_back(abbreviate(text, longestLine));
+  if (lines.size() > mostLines) lines.pop_front();
+}
+
+void Desk::Visitor::show(const Diagnostic& diagnostic) {
+  if (!reply || messages.text.size() > mostMessageBytes) return;
+  messages.add(
+      Json::object({{"level", nameOf(diagnostic.severity)}, {"text", render(diagnostic)}}));
+}
+
+void Desk::Visitor::done(bool succeeded) {
+  if (!reply) return;
+  std::exchange(reply, {})(200, Json::object({{"ok", succeeded},
+                                              {"output", Json::listOf(lines, std::identity())},
+                                              {"messages", messages}}));
+}
+
+Desk::Desk(Control& control) : control_(control) {
+  listener_.isPrompt = true;
+  control.audience().add(listener_);
+}
+
+Desk::~Desk() {
+  control_.leave(listener_);
+  for (Visitor& visitor : visitors_) control_.leave(visitor);
+}
+
+Json Desk::holder() const {
+  return key_.empty() ? Json() : Json::object({{"who", listener_.origin}, {"term", term_}});
+}
+
+void Desk::take(const std::string& who, bool overAnother, const Reply& reply) {
+  if (!key_.empty() && !overAnother)
+    return reply(409, Json::object({{"error", listener_.origin + " holds control"}}));
+  const std::string last = std::exchange(listener_.origin, who);
+  control_.log(listener_, key_.empty() ? "takes control" : "takes control over from " + last);
+  std::random_device chance;
+  key_ = fmt::format("{:08x}{:08x}{:08x}{:08x}", chance(), chance(), chance(), chance());
+  reply(200, Json::object({{"key", key_}, {"term", ++term_}}));
+}
+
+bool Desk::holdsControl(const std::string& key, const Reply& reply) const {
+  if (isSecret(key, key_)) return true;
+  reply(409, Json::object({{"error", key_.empty() ? "take control first"
+                                                  : listener_.origin + " holds control"}}));
+  return false;
+}
+
+void Desk::release(const std::string& key, const Reply& reply) {
+  if (!holdsControl(key, reply)) return;
+  control_.log(listener_, "gives up control");
+  key_.clear();
+  reply(200, Json::object());
+}
+
+void Desk::execute(const std::string& key, const std::string& line, const Reply& reply) {
+  if (!holdsControl(key, reply)) return;
+  visitors_.remove_if([this](const Visitor& visitor) {
+    if (!visitor.reply) control_.audience().remove(visitor);
+    return !visitor.reply;
+  });
+  Visitor& visitor = visitors_.emplace_back();
+  visitor.origin = listener_.origin;
+  visitor.isPrompt = true;
+  visitor.reply = reply;
+  control_.audience().add(visitor);
+  control_.execute(visitor, line);
+}
+
+}  // namespace tactus

@@ -1,0 +1,37 @@
+// What run, serve and repl share: a host between signals, the standard streams and an exit status.
+#pragma once
+
+#include <optional>
+
+#include "drivers/io/asio_reactor.hpp"
+#include "host/host.hpp"
+#include "host/output/log_file.hpp"
+#include "host/output/terminal.hpp"
+#include "tools/launch/commands.hpp"
+
+namespace tactus {
+
+HostOptions hostOptions(const ScriptArguments& arguments, HostOptions::Mode mode);
+
+class Launch {
+ public:
+  explicit Launch(const ScriptArguments& arguments) : terminal(reactor), arguments_(arguments) {}
+
+  // Runs a host that has loaded, and gives the exit status. `afterwards` comes before the last
+  // output is waited for.
+  int run(Host& host, const std::vector<int>& signals, const std::function<void()>& afterwards);
+
+  AsioReactor reactor;
+  Terminal terminal;
+
+ private:
+  bool openTrafficLog(Host& host);
+  void onSignal(Host& host, int number);
+
+  const ScriptArguments& arguments_;
+  std::optional<LogFile> traffic_;
+  int signals_ = 0;
+  int signal_ = 0;
+};
+
+}  // namespace tactus

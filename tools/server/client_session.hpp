@@ -1,0 +1,75 @@
+// One client's conversation: SCPI, or, after ATTACH, that of a prompt. docs/server.md has both.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "drivers/channel/bridge.hpp"
+#include "host/control/client.hpp"
+#include "host/control/error_queue.hpp"
+#include "tools/server/peer.hpp"
+
+namespace tactus {
+
+class Access;
+class Control;
+
+class Session final : public Client, public Bridge::Handler {
+ public:
+  struct Events {
+    std::function<void()> changed;  // its fitness as the COM handler
+    std::function<void()> ended;    // may destroy it
+  };
+
+  // With a `challenge`, the first line must give the token.
+  Session(int descriptor, std::string from, const Access* challenge, Control& control,
+          AsioReactor& reactor, Events events);
+  ~Session() override;
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+
+  void answer(const std::vector<std::string>& parts) override;
+  void print(std::string_view text) override { tell("out", text); }
+  void show(const Diagnostic& diagnostic) override;
+  [[nodiscard]] bool backlogged() const override;
+  void done(bool succeeded) override;
+
+  [[nodiscard]] bool canTakeLine() const override {
+    return peer_.unwritten() == 0 && !peer_.isBroken();
+  }
+  void takeLine(std::string_view line) override { peer_.write(std::string(line) + '\n'); }
+  [[nodiscard]] bool couldBeHandler() const {
+    return !isPrompt && challenge_ == nullptr && !ending_;
+  }
+  [[nodiscard]] bool hasGivenResult() const { return hasGivenResult_; }
+  [[nodiscard]] bool hasSpoken() const { return !isFirstLine_; }
+  // Before its first line has been read.
+  void becomePrompt() { isPrompt = true; }
+
+ private:
+  void proceed();
+  void proceedSoon();
+  bool checkUnread();
+  void handle(const std::string& line);
+  void authenticate(std::string_view line);
+  void attach(std::string_view manner);
+  void handlePrompt(std::string_view line);
+  void tell(std::string_view tag, std::string_view text);
+  void drop(ErrorCode code, const std::string& why);
+
+  Control& control_;
+  AsioReactor& reactor_;
+  const Access* challenge_;
+  Events events_;
+  Peer peer_;
+  std::shared_ptr<char> alive_ = std::make_shared<char>();
+  bool isFirstLine_ = true;
+  bool busy_ = false;
+  bool proceeding_ = false;
+  bool skipsLine_ = false;
+  bool ending_ = false;
+  bool hasGivenResult_ = false;
+  bool messagesInColour_ = false;
+};
+
+}  // namespace tactus

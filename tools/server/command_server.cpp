@@ -1,0 +1,125 @@
+#include "tools/server/command_server.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <tuple>
+
+#include "host/control/control.hpp"
+
+namespace tactus {
+namespace {
+
+constexpr std::size_t mostConnections = 256;
+constexpr Nanoseconds newcomerPatience = 50 * millisecond;
+
+std::string joined(const std::string& host, std::uint16_t port) {
+  return host.find(':') == std::string::npos ? fmt::format("{}:{}", host, port)
+                                             : fmt::format("[{}]:{}", host, port);
+}
+
+}  // namespace
+
+Server::Server(const ServerSettings& settings, Control& control, AsioReactor& reactor)
+    : control_(control),
+      reactor_(reactor),
+      access_(settings),
+      settling_(control.host().loop().realTimers()),
+      commandPort_(access_.address(), settings.commandPort, reactor,
+                   [this](int descriptor, const std::string& host, std::uint16_t port) {
+                     addCommander(descriptor, host, port);
+                   }) {
+  if (!settings.dataPort) return;
+  Host& owner = control.host();
+  if (const auto& outlet = owner.config().data.outlet)
+    outlet_.emplace(*outlet, owner.data(), owner.machine());
+  dataPort_.emplace(access_.address(), *settings.dataPort, reactor,
+                    [this](int descriptor, const std::string& host, std::uint16_t) {
+                      addDataReader(descriptor, host);
+                    });
+}
+
+Server::~Server() {
+  if (outlet_) outlet_->finish();
+  control_.host().nodes().bridge()->setHandler(nullptr);
+}
+
+std::string Server::endpoint() const { return joined(access_.address(), commandPort_.port()); }
+
+bool Server::admits(int descriptor, const std::string& host, bool isAllowed) {
+  if (isAllowed && commanders_.size() + dataReaders_.size() < mostConnections) return true;
+  close(descriptor);
+  control_.host().machine().reporter().warn(
+      fmt::format("refused a connection from {}: {}", host,
+                  isAllowed ? fmt::format("the limit is {} connections", mostConnections)
+                            : "it isn't among allowedHosts"));
+  return false;
+}
+
+void Server::addCommander(int descriptor, const std::string& host, std::uint16_t port) {
+  const bool isTrusted = access_.trusts(host);
+  if (!admits(descriptor, host, isTrusted || access_.hasToken())) return;
+  const auto commander = commanders_.emplace(commanders_.end());
+  commander->host = host;
+  commander->since = clock_.now();
+  commander->session.emplace(
+      descriptor, joined(host, port), isTrusted ? nullptr : &access_, control_, reactor_,
+      Session::Events{.changed = [this] { chooseHandler(); },
+                      .ended =
+                          [this, commander] {
+                            control_.host().nodes().bridge()->setHandler(nullptr);
+                            commanders_.erase(commander);
+                            chooseHandler();
+                          }});
+  // A prompt or a browser gives itself away with its first line, and mustn't get waiting commands.
+  settling_.after(newcomerPatience, [this] { chooseHandler(); });
+}
+
+void Server::addDataReader(int descriptor, const std::string& host) {
+  if (!admits(descriptor, host, access_.trusts(host))) return;
+  // The newest reader is the healthiest: the last may be stuck without having closed.
+  if (outlet_) {
+    outlet_->setReader(nullptr);
+    dataReaders_.clear();
+  }
+  const auto reader = dataReaders_.emplace(dataReaders_.end());
+  reader->host = host;
+  reader->since = clock_.now();
+  const auto discard = [this, reader] {
+    reader->peer->discardUnread();
+    std::string none;
+    reader->peer->takeLine(none);
+    if (!reader->peer->inputHasEnded()) return;
+    if (outlet_) outlet_->setReader(nullptr);
+    dataReaders_.erase(reader);
+    chooseHandler();
+  };
+  reader->peer.emplace(descriptor, reactor_, Peer::Handlers{discard, [this] { outlet_->send(); }});
+  if (outlet_) outlet_->setReader(&*reader->peer);
+  discard();
+  chooseHandler();
+}
+
+// A COM handler doesn't say what it is. Best is the newest client that has given a RESULT, then the
+// one that came together with a data connection from its host, and then the oldest.
+void Server::chooseHandler() {
+  Session* best = nullptr;
+  std::tuple<Nanoseconds, Nanoseconds> bestRank;
+  for (Commander& commander : commanders_) {
+    if (!commander.session || !commander.session->couldBeHandler()) continue;
+    if (!commander.session->hasSpoken() && clock_.now() - commander.since < newcomerPatience)
+      continue;
+    Nanoseconds gap = never;
+    for (const DataReader& reader : dataReaders_) {
+      if (reader.host == commander.host)
+        gap = std::min(gap, std::abs(reader.since - commander.since));
+    }
+    const std::tuple rank(commander.session->hasGivenResult() ? commander.since : -1, -gap);
+    if (best != nullptr && rank <= bestRank) continue;
+    best = &*commander.session;
+    bestRank = rank;
+  }
+  control_.host().nodes().bridge()->setHandler(best);
+}
+
+}  // namespace tactus

@@ -1,0 +1,55 @@
+// The command port and the data port, their clients, and which of those is the COM handler.
+#pragma once
+
+#include <list>
+#include <optional>
+
+#include "drivers/io/listener.hpp"
+#include "tools/server/access.hpp"
+#include "tools/server/client_session.hpp"
+#include "tools/server/outlet.hpp"
+
+namespace tactus {
+
+class Server {
+ public:
+  // Throws InputError.
+  Server(const ServerSettings& settings, Control& control, AsioReactor& reactor);
+  ~Server();
+  Server(const Server&) = delete;
+  Server& operator=(const Server&) = delete;
+
+  // "127.0.0.1:5025"
+  [[nodiscard]] std::string endpoint() const;
+
+ private:
+  struct Visitor {
+    std::string host;
+    Nanoseconds since = 0;
+  };
+  struct Commander : Visitor {
+    std::optional<Session> session;
+  };
+  // n2EDM's COM handler opens this port too, whether or not a stream goes out on it.
+  struct DataReader : Visitor {
+    std::optional<Peer> peer;
+  };
+
+  bool admits(int descriptor, const std::string& host, bool isAllowed);
+  void addCommander(int descriptor, const std::string& host, std::uint16_t port);
+  void addDataReader(int descriptor, const std::string& host);
+  void chooseHandler();
+
+  Control& control_;
+  AsioReactor& reactor_;
+  Access access_;
+  Clock clock_{Clock::Kind::Monotonic};
+  Timer settling_;
+  std::list<Commander> commanders_;
+  std::list<DataReader> dataReaders_;
+  std::optional<Outlet> outlet_;
+  Listener commandPort_;
+  std::optional<Listener> dataPort_;
+};
+
+}  // namespace tactus

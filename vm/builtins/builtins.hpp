@@ -1,0 +1,163 @@
+// The table of builtins, which the checker, the VM and the reference page all read.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <unordered_map>
+#include <utility>
+#include <vector>
+
+#include "vm/builtins/builtin_types.hpp"
+#include "vm/bytecode/shortcut.hpp"
+
+namespace tactus {
+
+class Archive;
+
+struct Builtin {
+  // Its time doesn't grow with the size of its arguments.
+  Builtin& quick() { return constantTime = true, *this; }
+  // Its result can change though no variable does, so WAIT UNTIL has to poll it.
+  Builtin& changing() { return readsTime = true, *this; }
+  // Its first argument is a command for a node, and is checked like one.
+  Builtin& asksNode() { return takesCommand = true, *this; }
+  // Its first argument names an object, and is checked like one.
+  Builtin& namesObject() { return takesObject = true, *this; }
+  // It writes to the data folder, which is therefore checked before the script starts.
+  Builtin& storing() { return stores = true, *this; }
+  // It needs nothing of its task but the id, never waits, and changes nothing if it fails.
+  Builtin& plain() { return isPlain = true, *this; }
+  Builtin& is(Shortcut what) { return shortcut = what, *this; }
+  // With that many numbers, it gives what the function does.
+  Builtin& is(Shortcut what, double (*function)(double)) { return unary = function, is(what); }
+  Builtin& is(Shortcut what, double (*function)(double, double)) {
+    return binary = function, is(what);
+  }
+
+  std::string name;
+  std::vector<std::string> parameters;
+  std::string_view signature;
+  std::string_view help;
+  std::string_view topic;
+  std::size_t fewestArguments = 0;
+  std::size_t mostArguments = 0;
+  bool givesValue = true;
+  bool constantTime = false;
+  bool readsTime = false;
+  bool takesCommand = false;
+  bool takesObject = false;
+  bool stores = false;
+  bool isPlain = false;
+  Shortcut shortcut = Shortcut::None;
+  double (*unary)(double) = nullptr;
+  double (*binary)(double, double) = nullptr;
+  std::function<Value(Call&)> run;
+};
+
+struct BuiltinConstant {
+  std::string_view name;
+  double value;
+  std::string_view help;
+};
+
+class Builtins {
+ public:
+  // Builtins of this topic carry out the statement that they are named after. Scripts can't call
+  // them by name.
+  static constexpr std::string_view statements = "Statements";
+  // Instruction::n holds the count.
+  static constexpr std::size_t mostArguments = UINT16_MAX;
+
+  // The heading under which the following builtins are listed.
+  void beginTopic(std::string_view topic) {
+    topic_ = topic;
+    topicIsPlain_ = false;
+  }
+  // The same, for builtins that are plain unless they give Later.
+  void beginPlainTopic(std::string_view topic) {
+    topic_ = topic;
+    topicIsPlain_ = true;
+  }
+
+  // add("HYPOT(x, y)", "Length of the vector (x, y).", [](double x, double y) { … });
+  // The parameters' types, from builtin_types.hpp, decide the checks; a leading Call& is extra.
+  // Both texts must be literals.
+  template <typename Body>
+  Builtin& add(std::string_view signature, std::string_view help, Body body) {
+    return bind(signature, help, std::move(body), &Body::operator());
+  }
+  // What builtins remember between calls, so that a journal can hold it.
+  void addMemory(std::function<void(Archive&)> describe) {
+    memories_.push_back(std::move(describe));
+  }
+  void archive(Archive& archive) const {
+    for (const auto& describe : memories_) describe(archive);
+  }
+  void addConstant(BuiltinConstant constant) { constants_.push_back(constant); }
+
+  // Names ignore case.
+  [[nodiscard]] std::optional<std::uint32_t> find(std::string_view name) const;
+  [[nodiscard]] std::uint32_t statement(std::string_view name) const;
+  [[nodiscard]] const BuiltinConstant* findConstant(std::string_view name) const;
+
+  const Builtin& operator[](std::size_t index) const { return all_[index]; }
+  [[nodiscard]] const std::vector<Builtin>& all() const { return all_; }
+  [[nodiscard]] const std::vector<BuiltinConstant>& constants() const { return constants_; }
+
+ private:
+  template <typename Body, typename Result, typename... Parameters>
+  Builtin& bind(std::string_view signature, std::string_view help, Body body,
+                Result (Body::* /*shape*/)(Call&, Parameters...) const) {
+    return wrap<Result, std::remove_cvref_t<Parameters>...>(
+        signature, help, std::move(body), std::index_sequence_for<Parameters...>());
+  }
+
+  template <typename Body, typename Result, typename... Parameters>
+  Builtin& bind(std::string_view signature, std::string_view help, Body body,
+                Result (Body::* /*shape*/)(Parameters...) const) {
+    return wrap<Result, std::remove_cvref_t<Parameters>...>(
+        signature, help, std::move(body), std::index_sequence_for<Parameters...>());
+  }
+
+  template <typename Result, typename... Parameters, typename Body, std::size_t... index>
+  Builtin& wrap(std::string_view signature, std::string_view help, Body body,
+                std::index_sequence<index...> /*indices*/) {
+    Builtin& builtin = declare(signature, help, sizeof...(Parameters));
+    constexpr std::size_t rest = (std::is_same_v<Parameters, Rest> + ... + 0);
+    builtin.fewestArguments =
+        sizeof...(Parameters) - rest - (detail::isOptional<Parameters> + ... + 0);
+    builtin.mostArguments = rest > 0 ? mostArguments : sizeof...(Parameters);
+    builtin.isPlain = topicIsPlain_ && !std::is_same_v<Result, Later>;
+    builtin.givesValue = !std::is_void_v<Result>;
+    builtin.run = [body = std::move(body)](Call& call) {
+      const auto invoke = [&]() -> Result {
+        if constexpr (std::is_invocable_v<Body, Call&, Parameters&...>) {
+          return body(call, detail::fromArgument<Parameters>(call, index)...);
+        } else {
+          return body(detail::fromArgument<Parameters>(call, index)...);
+        }
+      };
+      if constexpr (std::is_void_v<Result>) {
+        invoke();
+        return Value();
+      } else {
+        return detail::toResult(call, invoke());
+      }
+    };
+    return builtin;
+  }
+
+  Builtin& declare(std::string_view signature, std::string_view help, std::size_t parameterCount);
+
+  std::vector<Builtin> all_;
+  std::vector<BuiltinConstant> constants_;
+  std::unordered_map<std::string, std::uint32_t> byName_;
+  std::vector<std::function<void(Archive&)>> memories_;
+  std::string_view topic_;
+  bool topicIsPlain_ = false;
+};
+
+}  // namespace tactus

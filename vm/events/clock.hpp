@@ -1,0 +1,31 @@
+// The one source of time.
+#pragma once
+
+#include <cstdint>
+
+#include "base/time/nanoseconds.hpp"
+
+namespace tactus {
+
+class Clock {
+ public:
+  enum class Kind : std::uint8_t { Monotonic, Virtual };
+
+  explicit Clock(Kind kind);
+
+  [[nodiscard]] bool isVirtual() const { return kind_ == Kind::Virtual; }
+  // Since the clock was made or restarted. Setting the computer's date doesn't change it.
+  [[nodiscard]] Nanoseconds now() const;
+  // Since 1970: for dates, never for waiting.
+  [[nodiscard]] Nanoseconds calendarNow() const;
+  void restart(Nanoseconds from);
+  void advanceTo(Nanoseconds time) { virtualNow_ = time; }
+
+ private:
+  Kind kind_;
+  Nanoseconds monotonicStart_;
+  Nanoseconds calendarStart_;
+  Nanoseconds virtualNow_ = 0;
+};
+
+}  // namespace tactus

@@ -1,0 +1,127 @@
+#include "vm/runtime/ending.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "vm/devices/devices.hpp"
+#include "vm/fsm/engine.hpp"
+#include "vm/runtime/headway.hpp"
+#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/unwind.hpp"
+
+namespace tactus {
+namespace {
+
+constexpr Nanoseconds reminderPeriod = 60 * second;
+constexpr std::size_t mostNotes = 10;
+
+}  // namespace
+
+Ending::Ending(Machine& machine)
+    : machine_(machine),
+      patience_(machine.loop().timers()),
+      firstWord_(machine.loop().timers()),
+      reminder_(machine.loop().realTimers()) {}
+
+Ending::~Ending() = default;
+
+bool Ending::hasWork() {
+  return machine_.devices().any(&Device::hasWork) || hasCleanup() || isUnwinding();
+}
+
+bool Ending::hasCleanup() {
+  fsm::Engine& engine = machine_.engine();
+  return !engine.idle() || engine.hasCleanup() || machine_.devices().any(&Device::hasCleanup);
+}
+
+bool Ending::isUnwinding() {
+  Scheduler& scheduler = machine_.scheduler();
+  if (scheduler.find(unwinding_) != nullptr) return true;
+  scheduler.forEachTask([this](const Task& task) {
+    if (task.cancelRequested) unwinding_ = task.id;
+  });
+  return scheduler.find(unwinding_) != nullptr;
+}
+
+std::vector<Note> Ending::describeWork() {
+  std::vector<Note> notes;
+  const Sources& sources = machine_.program().sources;
+  const auto add = [&](Span at, std::string what) {
+    if (notes.size() < mostNotes) notes.push_back({sources.place(at), std::move(what)});
+  };
+  machine_.scheduler().forEachTask([&](const Task& task) {
+    if (task.parent != 0) return;
+    if (task.device != nullptr) {
+      if (std::string what = task.device->describeTask(task.id); !what.empty())
+        add(lastSpanOf(task), std::move(what));
+    } else if (task.cancelRequested || task.author.isCleanup) {
+      add(lastSpanOf(task), "a clean-up is here");
+    }
+  });
+  fsm::Engine& engine = machine_.engine();
+  for (const fsm::Object& object : engine.population().objects()) {
+    const auto* device = static_cast<const Device*>(object.proxy);
+    const bool awaitsDevice = device != nullptr && device->queued() == 0 && device->hasWork();
+    if (object.action == fsm::none || (!awaitsDevice && !object.hasCleanup())) continue;
+    add(object.activity ? lastSpanOf(object.activity->task) : Span(),
+        fmt::format("{} is busy with {}", engine.population().nameOf(object),
+                    engine.model().symbols[object.action]));
+  }
+  return notes;
+}
+
+void Ending::begin() {
+  // Just after work that has stalled from the start is given up, which needs no other word.
+  reminder_.after(patience + (patience / 10), [this] { remind(); });
+}
+
+void Ending::end() { reminder_.cancel(); }
+
+void Ending::remind() {
+  hasSpoken_ = true;
+  reminder_.after(reminderPeriod, [this] { remind(); });
+  machine_.reporter().report(
+      {.severity = Severity::Note,
+       .message = "the sequence has ended; waiting for what is still under way",
+       .hint = "Ctrl-C twice stops at once",
+       .notes = describeWork()});
+}
+
+void Ending::watch() {
+  hasStalled_ = false;
+  renewPatience();
+  headway_ = std::make_unique<Headway>(machine_, [this] { renewPatience(); });
+  if (!machine_.loop().clock().isVirtual()) return;
+  firstWord_.after(patience + (patience / 10), [this] {
+    if (!hasSpoken_) remind();
+  });
+}
+
+void Ending::stopWatching() {
+  patience_.cancel();
+  firstWord_.cancel();
+  headway_.reset();
+}
+
+void Ending::renewPatience() {
+  lastProgress_ = machine_.loop().clock().now();
+  patience_.after(patience, [this] { judge(); });
+}
+
+void Ending::judge() {
+  const Nanoseconds waitsEnd =
+      std::max(headway_->waitsEnd(), machine_.devices().answersDue(lastProgress_));
+  const Nanoseconds deadline = later(waitsEnd, patience);
+  hasStalled_ = deadline <= machine_.loop().clock().now();
+  if (!hasStalled_) patience_.at(deadline, [this] { judge(); });
+}
+
+bool Ending::cutStalledWork() {
+  const bool isEndless = headway_->metEndlessLoop();
+  const bool freed = machine_.devices().cutWork(isEndless ? "it seems to be an endless loop"
+                                                          : "it made no progress for 5 s");
+  return freed && !isEndless;
+}
+
+}  // namespace tactus

@@ -1,0 +1,66 @@
+// A running machine in a journal.
+#include <unordered_map>
+
+#include "vm/builtins/builtins.hpp"
+#include "vm/bytecode/archive.hpp"
+#include "vm/bytecode/source_archive.hpp"
+#include "vm/devices/devices.hpp"
+#include "vm/fsm/engine.hpp"
+#include "vm/fsm/snapshot.hpp"
+#include "vm/hooks/event_hooks.hpp"
+#include "vm/hooks/periodic_hooks.hpp"
+#include "vm/runtime/service.hpp"
+#include "vm/sequence/sequencer.hpp"
+
+namespace tactus {
+
+// By name, because an operator's statement can add a global that no stored code knows.
+void Machine::archiveGlobals(Archive& archive) {
+  std::vector<std::pair<std::string, Value>> globals;
+  std::unordered_map<std::string, std::size_t> indices;
+  for (std::size_t index = 0; index < statics_.size(); ++index) {
+    const Static& entry = program_.statics[index];
+    if (entry.kind != Static::Kind::Global) continue;
+    if (archive.isReading()) {
+      indices.emplace(entry.text, index);
+    } else if (!statics_[index].isUnset()) {
+      globals.emplace_back(entry.text, statics_[index]);
+    }
+  }
+  archive(globals);
+  if (!archive.isReading()) return;
+  for (const auto& [name, value] : globals) {
+    const auto [known, isNew] = indices.try_emplace(name, statics_.size());
+    if (isNew) program_.statics.push_back({.kind = Static::Kind::Global, .text = name});
+    statics_.resize(program_.statics.size());
+    statics_[known->second] = value;
+  }
+}
+
+void Machine::archive(Archive& archive) {
+  // First, because bringing the machines to rest can start tasks.
+  fsm::Snapshot machines = archive.isReading() ? fsm::Snapshot() : captureMachines();
+  archive.use(heap_);
+  archive.section("phase", 1, [&] { archive(phase_, aborted_, spoilt_); });
+  archive.section("machines", 2, [&] {
+    archive(machines);
+    archiveNextOffset(archive, program_.sources);
+  });
+  if (archive.isReading()) {
+    resumedAt_ = loop_.clock().now() / microsecond * microsecond;
+    restore(*engine_, program_.machines.symbols, machines, fsm::Occasion::Resume);
+  }
+  archive.section("globals", 1, [&] { archiveGlobals(archive); });
+  archive.section("tasks", 2, [&] { scheduler_.archive(archive); });
+  archive.section("sequencer", 2, [&] { sequencer_->archive(archive); });
+  archive.section("periodic hooks", 1, [&] { periodicHooks_->archive(archive); });
+  archive.section("event hooks", 1, [&] { eventHooks_->archive(archive); });
+  archive.section("devices", 2, [&] { devices_->archive(archive); });
+  // Services and builtins bring their own sections.
+  for (Service* service : services_) service->archive(archive);
+  builtins_.archive(archive);
+  archive.finishValues();
+  if (archive.isReading()) startEngine();
+}
+
+}  // namespace tactus

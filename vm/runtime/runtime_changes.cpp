@@ -1,0 +1,68 @@
+// How a running machine follows edits of its program.
+#include "vm/devices/devices.hpp"
+#include "vm/fsm/engine.hpp"
+#include "vm/fsm/snapshot.hpp"
+#include "vm/hooks/event_hooks.hpp"
+#include "vm/hooks/periodic_hooks.hpp"
+#include "vm/runtime/runtime.hpp"
+#include "vm/runtime/service.hpp"
+
+namespace tactus {
+
+void Machine::adoptStatics(const std::vector<std::uint32_t>& changed) {
+  const auto valueOf = [this](const Static& entry) {
+    if (entry.kind == Static::Kind::Text) return heap_.text(entry.text);
+    return entry.kind == Static::Kind::Number ? Value(entry.number) : Value();
+  };
+  while (statics_.size() < program_.statics.size())
+    statics_.push_back(valueOf(program_.statics[statics_.size()]));
+  for (const std::uint32_t index : changed) statics_[index] = valueOf(program_.statics[index]);
+  for (const auto& [global, constant] : program_.presets) {
+    if (statics_[indexOf(global)].isUnset())
+      statics_[indexOf(global)] = statics_[indexOf(constant)];
+  }
+}
+
+void Machine::adoptCode() {
+  disarmHooksIf(
+      [](const Function& body, Task::Role) { return body.origin == Function::Origin::Removed; });
+  program_.functions.forEach([this](const Function& body) {
+    const Value trigger = body.trigger ? statics_[indexOf(*body.trigger)] : Value();
+    if (trigger.isText()) eventHooks_->setPattern(body.number, trigger.text().view());
+    if (isDuration(trigger.number()) &&
+        fromSeconds(trigger.number()) >= PeriodicHooks::shortestPeriod)
+      periodicHooks_->setPeriod(body.number, fromSeconds(trigger.number()));
+  });
+  std::vector<const Function*> inUse;
+  scheduler_.forEachTask([&inUse](const Task& task) {
+    for (const Frame& frame : task.frames) {
+      if (frame.function->superseded && (inUse.empty() || inUse.back() != frame.function))
+        inUse.push_back(frame.function);
+    }
+  });
+  program_.functions.forgetSupersededExcept(inUse);
+  devices_->adoptClasses();
+  // What they wait for may have been edited.
+  scheduler_.wakeAll(Wait::Kind::Condition);
+}
+
+fsm::Snapshot Machine::captureMachines() {
+  while (engine_->runSlice()) scheduler_.wakeWatchers();
+  return fsm::capture(*engine_);
+}
+
+std::unique_ptr<fsm::Engine> Machine::engineFrom(const fsm::Snapshot& snapshot) {
+  auto engine = std::make_unique<fsm::Engine>(*this);
+  restore(*engine, program_.machines.symbols, snapshot, fsm::Occasion::Reload);
+  return engine;
+}
+
+void Machine::adoptEngine(std::unique_ptr<fsm::Engine> engine) {
+  engine_ = std::move(engine);
+  devices_->findObjects();
+  for (Service* service : services_) service->engineReplaced();
+  startEngine();
+  engine_->reexamine();
+}
+
+}  // namespace tactus

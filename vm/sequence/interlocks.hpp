@@ -1,0 +1,57 @@
+// HOLD WHEN. Each interlock is a task that tests its condition again and again.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "vm/tasks/task.hpp"
+
+namespace tactus {
+
+class Archive;
+class Machine;
+class Site;
+struct Hook;
+
+class Interlocks {
+ public:
+  explicit Interlocks(Machine& machine) : machine_(machine) {}
+
+  void arm(const Hook& hook);
+  // The Guard instruction: takes the result of a test, and waits for a reason to test again.
+  void tested(const Site& site);
+  // Whether a task of the sequence may run its line. One that acts needs a test of every
+  // interlock that began after it asked; the sequencer is told when to let it ask again.
+  bool admits(Task& task, bool acts);
+
+  [[nodiscard]] bool empty() const { return watches_.empty(); }
+  // The line of an interlock that holds, if any does.
+  [[nodiscard]] std::optional<Span> engaged() const;
+  template <typename Predicate>
+  void disarmIf(Predicate unwanted) {
+    for (std::size_t index = watches_.size(); index-- > 0;) {
+      if (unwanted(watches_[index].body, watches_[index].armedBy)) disarm(index);
+    }
+  }
+  void archive(Archive& archive);
+
+ private:
+  struct Watch {
+    std::uint32_t body = 0;
+    TaskId task = 0;
+    Task::Role armedBy = Task::Role::Sequence;
+    bool engaged = false;
+    std::uint64_t testBegan = 0;  // these two count as `requests_` does
+    std::uint64_t freshAs = 0;
+    std::string failure;
+  };
+
+  void disarm(std::size_t index);
+  void announce(Watch& watch, bool engaged, const std::string& failure);
+
+  Machine& machine_;
+  std::vector<Watch> watches_;
+  std::uint64_t requests_ = 0;
+};
+
+}  // namespace tactus

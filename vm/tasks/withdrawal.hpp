@@ -1,0 +1,26 @@
+// An order to take commands out of the queues in which they wait.
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "base/diagnostics/diagnostic.hpp"
+#include "vm/tasks/author.hpp"
+
+namespace tactus {
+
+struct Withdrawal {
+  // Under virtual time, real instruments get their seconds of grace on another clock.
+  enum class Reach : std::uint8_t { All, Simulated, Real };
+
+  // The clean-up's commands always stay.
+  [[nodiscard]] bool takes(const Author& author) const { return !author.isCleanup && isOf(author); }
+
+  std::function<bool(const Author&)> isOf;
+  std::string why;  // as in "the sequence was aborted"
+  Severity severity = Severity::Warning;
+  Reach reach = Reach::All;
+  bool isForNow = false;  // they are sent after all if the sequence goes on
+};
+
+}  // namespace tactus
