@@ -74,17 +74,17 @@ std::vector<InputFile> textsOf(const Program& program) {
   return files;
 }
 
-DataSources::DataSources(const DataConfig& config, Machine& machine, DataPath& data, Nodes& nodes,
+DataSources::DataSources(const DataConfig& config, Runtime& runtime, DataPath& data, Nodes& nodes,
                          AsioReactor& reactor)
-    : polls_(machine, nodes, data.points, config.polls) {
+    : polls_(runtime, nodes, data.points, config.polls) {
   for (const DataPortSettings& port : config.ports)
-    ports_.emplace_back(port, machine, data, reactor);
+    ports_.emplace_back(port, runtime, data, reactor);
   for (const Nodes::Source& source : nodes.sources()) {
     std::vector<PollSettings> monitors = config.monitors;
     std::erase_if(monitors, [&source](const PollSettings& one) {
       return splitNodeCommand(one.question)->node != source.node;
     });
-    feeds_.emplace_back(source.channel, source.stream, monitors, machine, data);
+    feeds_.emplace_back(source.channel, source.stream, monitors, runtime, data);
   }
   if (hasSources(config) || !feeds_.empty()) data.store.open();
 }

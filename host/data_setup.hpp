@@ -34,7 +34,7 @@ std::vector<InputFile> textsOf(const Program& program);
 class DataSources {
  public:
   // Throws InputError.
-  DataSources(const DataConfig& config, Machine& machine, DataPath& data, Nodes& nodes,
+  DataSources(const DataConfig& config, Runtime& runtime, DataPath& data, Nodes& nodes,
               AsioReactor& reactor);
 
  private:

@@ -62,13 +62,13 @@ bool Host::run() {
     textMessages_->warn("--virtual-time skips every SLEEP, but some nodes are real instruments");
   }
   if (workspace_ || federation_)
-    machine_->observeRounds([this](bool idle) { betweenRounds(idle); });
-  const bool completed = machine_->run();
+    runtime_->observeRounds([this](bool idle) { betweenRounds(idle); });
+  const bool completed = runtime_->run();
   stopping_ = true;
   pauseHold_.set(false);
   deliver();
 
-  if (std::vector<Note> unfinished = machine_->scheduler().positions(); !unfinished.empty()) {
+  if (std::vector<Note> unfinished = runtime_->scheduler().positions(); !unfinished.empty()) {
     messages_->report(
         {.message = "stopped before the clean-up had finished", .notes = std::move(unfinished)});
   }
@@ -82,7 +82,7 @@ bool Host::run() {
     options_.trace(jit_ ? jit_->report() : "jit: it is off\n");
   // A live sequence has no end to reach.
   const bool isOpenEnded = isLive() && !options_.runsOnce && !wasOusted_;
-  const bool succeeded = (completed || isOpenEnded) && !machine_->isSpoilt();
+  const bool succeeded = (completed || isOpenEnded) && !runtime_->isSpoilt();
   return succeeded && delivered && stored && keptLimits;
 }
 
@@ -124,13 +124,13 @@ bool Host::finishStoring() {
 
 void Host::abort() {
   stopping_ = aborted_ = true;
-  if (!machine_) return;
-  machine_->abort();
+  if (!runtime_) return;
+  runtime_->abort();
   pauseHold_.set(false);
 }
 
 void Host::interrupt() {
-  if (machine_) machine_->interrupt();
+  if (runtime_) runtime_->interrupt();
   abort();
 }
 
@@ -140,7 +140,7 @@ void Host::whenRecorded(std::function<void()> callback) {
 
 void Host::halt() {
   halted_ = true;
-  if (machine_) machine_->halt();
+  if (runtime_) runtime_->halt();
 }
 
 void Host::pause(const Call& call) {
@@ -150,7 +150,7 @@ void Host::pause(const Call& call) {
   }
   textMessages_->report({Severity::Note, call.place(), "paused"});
   if (isLive()) {
-    machine_->sequencer().pause();
+    runtime_->sequencer().pause();
   } else {
     paused_.push_back(call.suspend());
     pauseHold_.set(true);

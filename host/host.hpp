@@ -104,7 +104,7 @@ class Host {
   EventLoop& loop() { return loop_; }
   Nodes& nodes() { return nodes_; }
   // These three exist once a host that runs has loaded; the workspace only if it is live.
-  Machine& machine() { return *machine_; }
+  Runtime& runtime() { return *runtime_; }
   DataPath& data() { return *data_; }
   Workspace& workspace() { return *workspace_; }
 
@@ -112,7 +112,7 @@ class Host {
   bool loadNodes();
   void chooseSurroundings();
   bool compileFiles(bool checkNodes);
-  void makeMachine();
+  void makeRuntime();
   void pause(const Call& call);
   void makeDataPath();
   [[nodiscard]] std::vector<InputFile> configurationTexts() const;
@@ -136,7 +136,7 @@ class Host {
   std::unique_ptr<Program> fixedProgram_;
   Program* program_ = nullptr;
   std::unique_ptr<Journal> journal_;
-  std::unique_ptr<Machine> machine_;
+  std::unique_ptr<Runtime> runtime_;
   std::unique_ptr<jit::Jit> jit_;
   std::unique_ptr<DataPath> data_;
   std::unique_ptr<DataSources> sources_;

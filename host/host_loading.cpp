@@ -29,7 +29,7 @@ bool Host::load() try {
   const bool checkNodes =
       nodesLoaded && ((willRun && !options_.dryRun) || nodesGiven) && options_.mode != Mode::Serve;
   if (!compileFiles(checkNodes) || !nodesLoaded) return false;
-  if (willRun) makeMachine();
+  if (willRun) makeRuntime();
   return true;
 } catch (const InputError& error) {
   textMessages_->report(error.diagnostic);
@@ -120,7 +120,7 @@ std::vector<Diagnostic> Host::check(const std::vector<InputFile>& files) const {
   return compile(files, builtins_, compileOptions_).diagnostics;
 }
 
-void Host::makeMachine() {
+void Host::makeRuntime() {
   if (journal_) {
     std::vector<std::string> invocation = {isLive() ? "serve or repl" : "run"};
     for (const InputFile& file : options_.files) invocation.push_back(file.path);
@@ -129,36 +129,36 @@ void Host::makeMachine() {
     if (options_.virtualTime) invocation.emplace_back("--virtual-time");
     journal_->restoreProgram(std::move(invocation), *workspace_);
   }
-  machine_ =
-      std::make_unique<Machine>(*program_, builtins_, loop_, *messages_, config_.memoryLimit);
-  machine_->withdrawals().reach(nodes_);
+  runtime_ =
+      std::make_unique<Runtime>(*program_, builtins_, loop_, *messages_, config_.memoryLimit);
+  runtime_->withdrawals().reach(nodes_);
   if (options_.jit.mode != JitOptions::Mode::Off)
-    jit_ = std::make_unique<jit::Jit>(*machine_, options_.jit);
-  const auto setUp = [this] { applySetup(*machine_, config_, options_.earlyUnlock); };
+    jit_ = std::make_unique<jit::Jit>(*runtime_, options_.jit);
+  const auto setUp = [this] { applySetup(*runtime_, config_, options_.earlyUnlock); };
   setUp();
-  if (workspace_) workspace_->attach(*machine_, setUp);
-  if (options_.trace) traceStates(*machine_, options_.traceStates, options_.trace);
-  if (isLive()) machine_->sequencer().makeLive(options_.onPause, options_.runsOnce);
+  if (workspace_) workspace_->attach(*runtime_, setUp);
+  if (options_.trace) traceStates(*runtime_, options_.traceStates, options_.trace);
+  if (isLive()) runtime_->sequencer().makeLive(options_.onPause, options_.runsOnce);
   loop_.restartClock();
   makeDataPath();
-  processes_->attach(*machine_);
+  processes_->attach(*runtime_);
   if (options_.dryRun)
-    dryRun_ = std::make_unique<DryRun>(*machine_, nodes_, isLive() ? never : options_.giveUp);
+    dryRun_ = std::make_unique<DryRun>(*runtime_, nodes_, isLive() ? never : options_.giveUp);
   if (federation_) {
     if (!config_.nats.points.empty()) data_->store.open();
-    federation_->join(*machine_, data_->points, [this] {
+    federation_->join(*runtime_, data_->points, [this] {
       wasOusted_ = true;
       abort();
     });
   }
-  if (journal_) journal_->start(*machine_, nodes_, *data_);
+  if (journal_) journal_->start(*runtime_, nodes_, *data_);
 }
 
 void Host::makeDataPath() {
   DataSettings settings = config_.data.settings;
   settings.storage.wasNamed = !options_.out.empty() || options_.keepsEvents;
   if (!options_.out.empty()) settings.storage.folder = options_.out;
-  data_ = std::make_unique<DataPath>(*machine_, std::move(settings), filter_);
+  data_ = std::make_unique<DataPath>(*runtime_, std::move(settings), filter_);
   data_->runs.record.setTextSource([this] {
     std::vector<RunText> texts;
     for (InputFile& file : configurationTexts())
@@ -171,7 +171,7 @@ void Host::makeDataPath() {
   });
   data_->store.prepare(mayStore(*program_, builtins_, config_.data));
   sources_ =
-      std::make_unique<DataSources>(config_.data, *machine_, *data_, nodes_, nodes_.reactor());
+      std::make_unique<DataSources>(config_.data, *runtime_, *data_, nodes_, nodes_.reactor());
 }
 
 std::vector<InputFile> Host::configurationTexts() const {

@@ -95,10 +95,10 @@ bool checkSetup(const Program& program, const SiteConfig& config, Reporter& repo
   return sound;
 }
 
-void traceStates(Machine& machine, bool everywhere, std::function<void(std::string_view)> write) {
-  machine.observeStates(
-      [&machine, everywhere, write = std::move(write)](const fsm::Object& object) {
-        fsm::Population& population = machine.engine().population();
+void traceStates(Runtime& runtime, bool everywhere, std::function<void(std::string_view)> write) {
+  runtime.observeStates(
+      [&runtime, everywhere, write = std::move(write)](const fsm::Object& object) {
+        fsm::Population& population = runtime.engine().population();
         const auto level = [&] {
           const fsm::Object* domain =
               &population.object(population.model().domains[object.type->domain].settings);
@@ -124,11 +124,11 @@ std::vector<bool> unlocksEarly(const Program& program, const SiteConfig& config,
   return domains;
 }
 
-void applySetup(Machine& machine, const SiteConfig& config, bool unlockEarly) {
-  machine.devices().configure(config.devices);
-  const std::vector<bool> early = unlocksEarly(machine.program(), config, unlockEarly);
+void applySetup(Runtime& runtime, const SiteConfig& config, bool unlockEarly) {
+  runtime.devices().configure(config.devices);
+  const std::vector<bool> early = unlocksEarly(runtime.program(), config, unlockEarly);
   for (std::uint32_t index = 0; index < early.size(); ++index)
-    machine.engine().domain(index).unlocksEarly = early[index];
+    runtime.engine().domain(index).unlocksEarly = early[index];
 }
 
 }  // namespace tactus

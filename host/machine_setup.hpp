@@ -8,7 +8,7 @@
 
 namespace tactus {
 
-class Machine;
+class Runtime;
 struct Program;
 
 // Reports devices and domains that the configuration or the script names in vain. False on an
@@ -17,9 +17,9 @@ bool checkSetup(const Program& program, const SiteConfig& config, Reporter& repo
 
 // Gives `write` a line `[seconds] OBJECT STATE` for each change: in every domain if `everywhere`,
 // and else in those whose &DOMAIN has been sent a DIAG level above 0.
-void traceStates(Machine& machine, bool everywhere, std::function<void(std::string_view)> write);
+void traceStates(Runtime& runtime, bool everywhere, std::function<void(std::string_view)> write);
 
-void applySetup(Machine& machine, const SiteConfig& config, bool unlockEarly);
+void applySetup(Runtime& runtime, const SiteConfig& config, bool unlockEarly);
 
 // For each domain.
 std::vector<bool> unlocksEarly(const Program& program, const SiteConfig& config, bool everywhere);

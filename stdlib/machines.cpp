@@ -21,7 +21,7 @@ using fsm::none;
 using std::string_view;
 using Client = std::optional<string_view>;
 
-Engine& engineOf(const Call& call) { return call.machine().engine(); }
+Engine& engineOf(const Call& call) { return call.runtime().engine(); }
 fsm::Object& objectOf(const Call& call, string_view name) {
   return engineOf(call).population().named(name);
 }
@@ -170,7 +170,7 @@ Value causeOf(const Call& call, const fsm::Object& object) {
   Heap& heap = call.heap();
   Engine& engine = engineOf(call);
   const Cause& cause = object.cause;
-  const Place place = call.machine().program().sources.place(cause.at);
+  const Place place = call.runtime().program().sources.place(cause.at);
   return heap.map(
       {{"kind", heap.text(kinds[static_cast<std::size_t>(cause.kind)])},
        {"action", heap.text(cause.action == none ? "" : engine.model().symbols[cause.action])},
@@ -238,7 +238,7 @@ void addQuestions(Builtins& builtins) {
            "Text that says what moved it to its state and when, with a further line for each child "
            "that led to it.",
            [](Call& call, string_view name) {
-             return explainState(engineOf(call), call.machine().program().sources,
+             return explainState(engineOf(call), call.runtime().program().sources,
                                  objectOf(call, name));
            })
       .namesObject();
@@ -276,7 +276,7 @@ void addMachines(Builtins& builtins) {
   builtins.add(
       "SETTLE()", "Waits until no machine can go on without time passing or a device answering.",
       [](Call& call) {
-        call.machine().whenSettled([done = call.suspend()] { done([] { return Value(); }); });
+        call.runtime().whenSettled([done = call.suspend()] { done([] { return Value(); }); });
       });
   addQuestions(builtins);
   builtins

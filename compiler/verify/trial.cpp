@@ -29,11 +29,11 @@ Trial::Trial(Program& program, Slice& slice, const std::vector<bool>& unlocksEar
       unlocksEarly_(unlocksEarly),
       deviceClasses_(std::exchange(program.deviceClasses, {})) {
   std::swap(program.machines, slice.model);
-  machine_ = std::make_unique<Machine>(program, builtins_, loop_, static_cast<Reporter&>(*this));
+  runtime_ = std::make_unique<Runtime>(program, builtins_, loop_, static_cast<Reporter&>(*this));
 }
 
 Trial::~Trial() {
-  machine_.reset();
+  runtime_.reset();
   program_.deviceClasses = std::move(deviceClasses_);
   std::swap(program_.machines, slice_.model);
 }
@@ -45,17 +45,17 @@ void Trial::report(Diagnostic diagnostic) {
 }
 
 void Trial::settle() {
-  fsm::Engine& engine = machine_->engine();
+  fsm::Engine& engine = runtime_->engine();
   effort_ += program_.machines.objects.size();
   do {
     engine.runSlice();
     if (!engine.idle()) effort_ += effortOfSlice;
-    if (machine_->heap().wantsCollection()) machine_->collectGarbage();
+    if (runtime_->heap().wantsCollection()) runtime_->collectGarbage();
   } while (!verdict_ && (!engine.idle() || loop_.timers().fireDue()));
 }
 
 void Trial::apply(const Event& event) {
-  fsm::Engine& engine = machine_->engine();
+  fsm::Engine& engine = runtime_->engine();
   if (event.kind == Step::Kind::Wait) {
     const Nanoseconds end = loop_.timers().now() + event.duration;
     while (loop_.timers().now() < end) loop_.advance();
@@ -75,8 +75,8 @@ std::optional<Diagnostic> Trial::play(const std::vector<Event>& events) {
   verdict_.reset();
   effort_ += effortOfStart + (2 * program_.machines.objects.size());
   loop_.restartClock();
-  machine_->adoptEngine(std::make_unique<fsm::Engine>(*machine_));
-  fsm::Engine& engine = machine_->engine();
+  runtime_->adoptEngine(std::make_unique<fsm::Engine>(*runtime_));
+  fsm::Engine& engine = runtime_->engine();
   for (Index domain = 0; domain < unlocksEarly_.size(); ++domain)
     engine.domain(domain).unlocksEarly = unlocksEarly_[domain];
   for (const Event& event : events) {
@@ -88,7 +88,7 @@ std::optional<Diagnostic> Trial::play(const std::vector<Event>& events) {
 }
 
 std::string Trial::situation() {
-  fsm::Population& population = machine_->engine().population();
+  fsm::Population& population = runtime_->engine().population();
   std::string key;
   const auto add = [&key](auto number) {
     key.append(reinterpret_cast<const char*>(&number), sizeof number);
@@ -114,7 +114,7 @@ std::vector<std::vector<Event>> Trial::choices(bool inPairs) {
   std::vector<Event> sociable;
   for (Index number = 0; number < slice_.actors.size(); ++number) {
     const Slice::Actor& actor = slice_.actors[number];
-    const fsm::Object& object = machine_->engine().population().object(actor.objects[0]);
+    const fsm::Object& object = runtime_->engine().population().object(actor.objects[0]);
     for (const Index state : actor.reports) {
       if (object.busy || object.state != &object.type->states[state])
         all.push_back({{Step::Kind::State, number, state}});

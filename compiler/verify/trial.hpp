@@ -48,7 +48,7 @@ class Trial final : private Reactor, private Reporter {
   std::vector<DeviceClass> deviceClasses_;  // the program's, which mustn't run
   Builtins builtins_;
   EventLoop loop_{Clock::Kind::Virtual, *this};
-  std::unique_ptr<Machine> machine_;
+  std::unique_ptr<Runtime> runtime_;
   std::optional<Diagnostic> verdict_;
   std::size_t effort_ = 0;
 };

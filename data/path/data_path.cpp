@@ -14,22 +14,22 @@ constexpr Nanoseconds repeatsPatience = 10 * second;
 
 }  // namespace
 
-DataPath::DataPath(Machine& machine, DataSettings settings, Reporter& announcer)
-    : store(std::move(settings.storage), machine.loop(), machine.reporter()),
-      points(machine, store, announcer),
-      streams(machine, store),
-      runs(machine, store, points, streams),
-      heartbeats(machine, points, streams),
-      texts(machine, store),
-      machine_(machine),
+DataPath::DataPath(Runtime& runtime, DataSettings settings, Reporter& announcer)
+    : store(std::move(settings.storage), runtime.loop(), runtime.reporter()),
+      points(runtime, store, announcer),
+      streams(runtime, store),
+      runs(runtime, store, points, streams),
+      heartbeats(runtime, points, streams),
+      texts(runtime, store),
+      runtime_(runtime),
       unstarted_(std::move(settings.heartbeats)),
-      repeatsTimer_(machine.loop().realTimers()) {
-  machine.add(*this);
+      repeatsTimer_(runtime.loop().realTimers()) {
+  runtime.add(*this);
   store.observeTrouble(
       [this](Store::Trouble trouble, const std::string& why) { raiseAlarm(trouble, why); });
-  machine.observeStates([this](const fsm::Object& object) {
+  runtime.observeStates([this](const fsm::Object& object) {
     if (object.peek().original != nullptr || object.type->builtIn || !store.takesEvents()) return;
-    const fsm::Population& population = machine_.engine().population();
+    const fsm::Population& population = runtime_.engine().population();
     store.log({.kind = Event::Kind::State,
                .subject = population.nameOf(object),
                .text = population.model().symbols[object.state->name]});
@@ -52,7 +52,7 @@ void DataPath::raiseAlarm(Store::Trouble trouble, const std::string& why) {
       "data waits in memory, and writing is tried again; make room on that disk",
       "the buffer is full, so RECORD and PUT wait; make room on that disk"};
   const bool isOver = trouble == Store::Trouble::None;
-  machine_.reporter().report(
+  runtime_.reporter().report(
       {isOver ? Severity::Note
               : (trouble == Store::Trouble::Slow ? Severity::Warning : Severity::Error),
        {},
@@ -66,7 +66,7 @@ void DataPath::raiseAlarm(Store::Trouble trouble, const std::string& why) {
     points.set(points.obtain(name), Value(static_cast<double>(trouble)), Quality::Good);
     points.propagate(false);
   } catch (const ScriptError& error) {
-    machine_.reporter().warn(error.what());
+    runtime_.reporter().warn(error.what());
   }
 }
 
@@ -113,7 +113,7 @@ void DataPath::archive(Archive& archive) {
 
 std::vector<std::string> DataPath::findLosses() {
   if (journalHadData_ && !journalHadInventory_) {
-    machine_.reporter().warn(
+    runtime_.reporter().warn(
         "this journal is of format 1, which doesn't say how much data had been stored",
         "look at the last rows and lines from before the crash: some may be missing, or come "
         "twice");
@@ -136,7 +136,7 @@ void DataPath::resume() {
 void DataPath::awaitRepeats() {
   if (store.repeats() == nullptr) return;
   repeatsTimer_.after(repeatsPatience, [this, left = store.repeats()->count(),
-                                        wasPaused = machine_.sequencer().isPaused()] {
+                                        wasPaused = runtime_.sequencer().isPaused()] {
     Repeats* repeats = store.repeats();
     if (repeats != nullptr && repeats->count() == left && !wasPaused) *repeats = {};
     awaitRepeats();

@@ -11,8 +11,8 @@ namespace tactus {
 
 class Heartbeats {
  public:
-  Heartbeats(Machine& machine, Points& points, Streams& streams)
-      : machine_(machine), points_(points), streams_(streams) {}
+  Heartbeats(Runtime& runtime, Points& points, Streams& streams)
+      : runtime_(runtime), points_(points), streams_(streams) {}
 
   // Replaces the one of that stream; without points, only ends it. Throws ScriptError.
   void define(HeartbeatSettings settings);
@@ -32,7 +32,7 @@ class Heartbeats {
   void schedule(Beat& beat, Nanoseconds due);
   void sample(Beat& beat, Nanoseconds time);
 
-  Machine& machine_;
+  Runtime& runtime_;
   Points& points_;
   Streams& streams_;
   std::list<Beat> beats_;

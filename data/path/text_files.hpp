@@ -19,7 +19,7 @@ class TextFiles {
   // Calls back once a journal holds the present state. Changes are numbered from 1.
   using Gate = std::function<void(std::uint32_t number, std::function<void()> proceed)>;
 
-  TextFiles(Machine& machine, Store& store) : machine_(machine), store_(store) {}
+  TextFiles(Runtime& runtime, Store& store) : runtime_(runtime), store_(store) {}
 
   void gateWith(Gate gate) { gate_ = std::move(gate); }
   // The builtins. It suspends the task, whose result is the file's path.
@@ -50,7 +50,7 @@ class TextFiles {
   void answer(const Job& job, const std::string& problem);
   void noteSize(const TextChange& change, std::uint64_t size);
 
-  Machine& machine_;
+  Runtime& runtime_;
   Store& store_;
   Gate gate_;
   std::deque<SharedJob> queue_;

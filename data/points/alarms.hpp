@@ -12,8 +12,8 @@ class Store;
 class Alarms {
  public:
   // `announcer` shows an alarm, and doesn't store it.
-  Alarms(Machine& machine, Store& store, Reporter& announcer)
-      : machine_(machine), store_(store), announcer_(announcer) {}
+  Alarms(Runtime& runtime, Store& store, Reporter& announcer)
+      : runtime_(runtime), store_(store), announcer_(announcer) {}
 
   // These two say whether the point's status has changed.
   bool setRule(Point& point, const AlarmRule& rule);
@@ -31,7 +31,7 @@ class Alarms {
   void announce(const Point& point);
   void note(const Point& point, std::string_view text);
 
-  Machine& machine_;
+  Runtime& runtime_;
   Store& store_;
   Reporter& announcer_;
   std::unordered_map<fsm::Object*, std::array<std::size_t, 5>> counts_;

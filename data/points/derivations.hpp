@@ -23,7 +23,7 @@ struct Derivation {
 // One formula is worked out at a time.
 class Derivations {
  public:
-  Derivations(Machine& machine, Points& points) : machine_(machine), points_(points) {}
+  Derivations(Runtime& runtime, Points& points) : runtime_(runtime), points_(points) {}
 
   void define(Point& target, Hook formula);
   void inputChanged(const Point& point);
@@ -53,7 +53,7 @@ class Derivations {
   void raiseRank(Derivation& derivation, std::size_t rank);
   void remove(Derivation& derivation);
 
-  Machine& machine_;
+  Runtime& runtime_;
   Points& points_;
   std::list<Derivation> all_;
   std::set<Derivation*, ByRank> due_;

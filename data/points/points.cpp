@@ -32,7 +32,7 @@ Point& Points::obtain(std::string_view name) {
   if (all_.size() >= limits::points)
     throw ScriptError(fmt::format("there are more points than the limit of {}", limits::points));
   Point& point =
-      all_.emplace_back(Point{.name = std::string(name), .heardAt = machine_.loop().clock().now()});
+      all_.emplace_back(Point{.name = std::string(name), .heardAt = runtime_.loop().clock().now()});
   byName_.emplace(point.name, &point);
   PointSettings settings;
   for (const auto& [pattern, more] : patterns_) {
@@ -94,11 +94,11 @@ void Points::apply(Point& point, const PointSettings& settings) {
     watchAge(point);
   }
   if (settings.alarm && alarms.setRule(point, *settings.alarm) && point.time != 0)
-    announce(point, machine_.loop().clock().calendarNow());
+    announce(point, runtime_.loop().clock().calendarNow());
 }
 
 void Points::set(Point& point, Value value, Quality quality, Nanoseconds time) {
-  const Clock& clock = machine_.loop().clock();
+  const Clock& clock = runtime_.loop().clock();
   const bool repeatsFailure = value.isUnset() && point.time != 0 && point.quality == quality;
   point.heardAt = clock.now();
   watchAge(point);
@@ -117,7 +117,7 @@ void Points::set(Point& point, Value value, Quality quality, Nanoseconds time) {
 void Points::store(Point& point, Value value, Nanoseconds time) {
   if (observer_) observer_(point);
   if (!store_.isOpen()) return;
-  const Task* task = machine_.scheduler().running();
+  const Task* task = runtime_.scheduler().running();
   const bool mayRecur =
       point.derivation != nullptr || (task != nullptr && task->role != Task::Role::Operator);
   Repeats* repeats = mayRecur ? store_.repeats() : nullptr;
@@ -130,17 +130,17 @@ void Points::store(Point& point, Value value, Nanoseconds time) {
 // The timer isn't moved with each value, but looks again when it fires.
 void Points::watchAge(Point& point) {
   if (point.staleTimer || point.staleAfter == 0 || stopped_) return;
-  point.staleTimer = std::make_unique<Timer>(machine_.loop().timers());
+  point.staleTimer = std::make_unique<Timer>(runtime_.loop().timers());
   point.staleTimer->at(later(point.heardAt, point.staleAfter + 1), [this, &point] {
     const std::unique_ptr<Timer> fired = std::move(point.staleTimer);
-    if (machine_.loop().clock().now() - point.heardAt > point.staleAfter) return turnStale(point);
+    if (runtime_.loop().clock().now() - point.heardAt > point.staleAfter) return turnStale(point);
     watchAge(point);
   });
 }
 
 void Points::turnStale(Point& point) {
   if (point.time != 0 && !point.isUsable()) return;
-  const Nanoseconds now = machine_.loop().clock().calendarNow();
+  const Nanoseconds now = runtime_.loop().clock().calendarNow();
   if (point.time == 0) point.time = now;
   point.quality = Quality::Stale;
   alarms.review(point);
@@ -154,13 +154,13 @@ void Points::announce(Point& point, Nanoseconds time) {
   const Value previous = std::exchange(point.announced, point.value);
   point.announcedQuality = point.quality;
   for (const EventHooks::Id hook :
-       machine_.eventHooks().find(point.listeners, Topic::Change, point.name))
+       runtime_.eventHooks().find(point.listeners, Topic::Change, point.name))
     notices_.emplace_back(
         hook, Notice{&point, point.reading(), previous, point.quality, point.status(), time});
 }
 
 Value Points::eventFor(const Notice& notice) const {
-  Heap& heap = machine_.heap();
+  Heap& heap = runtime_.heap();
   return heap.map({{"name", heap.text(notice.point->name)},
                    {"value", notice.value},
                    {"previous", notice.previous.isUnset() ? Value(double{NAN}) : notice.previous},
@@ -171,14 +171,14 @@ Value Points::eventFor(const Notice& notice) const {
 }
 
 bool Points::propagate(bool atOnce) {
-  Scheduler& scheduler = machine_.scheduler();
+  Scheduler& scheduler = runtime_.scheduler();
   if (scheduler.running() == nullptr) scheduler.wakeWatchers();
   bool done = derivations.run(atOnce);
   while (!notices_.empty()) {
     const auto [hook, notice] = notices_.front();
     notices_.pop_front();
     const TaskId pass =
-        machine_.eventHooks().post(hook, [this, &notice = notice] { return eventFor(notice); });
+        runtime_.eventHooks().post(hook, [this, &notice = notice] { return eventFor(notice); });
     if (!atOnce || pass == 0 || scheduler.runAtOnce(pass)) continue;
     done = done && scheduler.find(pass)->wait.kind != Wait::Kind::None;
   }
@@ -225,7 +225,7 @@ void Points::archive(Archive& archive) {
 
 // The script's clock stood still meanwhile, but the values have aged.
 void Points::resume() {
-  const Clock& clock = machine_.loop().clock();
+  const Clock& clock = runtime_.loop().clock();
   for (Point& point : all_) {
     point.staleTimer.reset();
     point.heardAt =

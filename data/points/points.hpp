@@ -13,10 +13,10 @@ inline constexpr std::string_view storageTroublePoint = "STORAGE.Trouble";
 
 class Points {
  public:
-  Points(Machine& machine, Store& store, Reporter& announcer)
-      : alarms(machine, store, announcer),
-        derivations(machine, *this),
-        machine_(machine),
+  Points(Runtime& runtime, Store& store, Reporter& announcer)
+      : alarms(runtime, store, announcer),
+        derivations(runtime, *this),
+        runtime_(runtime),
         store_(store) {}
 
   // Null if there is none.
@@ -67,7 +67,7 @@ class Points {
   void announce(Point& point, Nanoseconds time);
   [[nodiscard]] Value eventFor(const Notice& notice) const;
 
-  Machine& machine_;
+  Runtime& runtime_;
   Store& store_;
   std::deque<Point> all_;
   NameIndex<Point> byName_;

@@ -11,7 +11,7 @@
 
 namespace tactus {
 
-class Machine;
+class Runtime;
 class Points;
 
 struct RunText {
@@ -23,8 +23,8 @@ struct RunText {
 // It writes about the store's current run.
 class RunRecord {
  public:
-  RunRecord(Machine& machine, Store& store, Points& points)
-      : machine_(machine), store_(store), points_(points) {}
+  RunRecord(Runtime& runtime, Store& store, Points& points)
+      : runtime_(runtime), store_(store), points_(points) {}
 
   // Gives the files as they are at that moment.
   void setTextSource(std::function<std::vector<RunText>()> source) {
@@ -42,7 +42,7 @@ class RunRecord {
   void addParameter(std::string_view name, Value value);
   [[nodiscard]] Nanoseconds now() const;
 
-  Machine& machine_;
+  Runtime& runtime_;
   Store& store_;
   Points& points_;
   std::function<std::vector<RunText>()> textSource_;

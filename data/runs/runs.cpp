@@ -14,7 +14,7 @@ Completion Runs::wait(const Call& call) {
     if (next_ && next_->caller == caller) next_.reset();
     if (current_.caller != caller) return;
     current_.done.reset();
-    if (stage_ == Stage::Beginning) machine_.scheduler().cancel(pass_);
+    if (stage_ == Stage::Beginning) runtime_.scheduler().cancel(pass_);
   });
 }
 
@@ -43,7 +43,7 @@ void Runs::begin(const Call& call, Value parameters) {
 void Runs::number() {
   stage_ = Stage::Numbering;
   const auto result = std::make_shared<std::pair<RunNumber, std::string>>();
-  machine_.loop().inBackground(
+  runtime_.loop().inBackground(
       [result, reserve = store_.runReserver()] {
         try {
           result->first = reserve();
@@ -106,7 +106,7 @@ std::int64_t Runs::nextCycle() {
 }
 
 void Runs::callHooks(Topic topic) {
-  const EventHooks& armed = machine_.eventHooks();
+  const EventHooks& armed = runtime_.eventHooks();
   for (const EventHooks::Id id : armed.matching(topic, "")) hooks_.push_back(*armed.hook(id));
   nextHook();
 }
@@ -119,8 +119,8 @@ void Runs::nextHook() {
     return;
   }
   pass_ = hooks_.front()
-              .start(machine_,
-                     [this, &heap = machine_.heap()] {
+              .start(runtime_,
+                     [this, &heap = runtime_.heap()] {
                        const bool ends = stage_ == Stage::Ending;
                        return heap.map({{"name", heap.text(ends ? "END" : "BEGIN")},
                                         {"value", Value(static_cast<double>(store_.run()))},
@@ -132,19 +132,19 @@ void Runs::nextHook() {
 }
 
 void Runs::followPass() {
-  machine_.scheduler().whenEnded(pass_, [this](const Task& ended) {
+  runtime_.scheduler().whenEnded(pass_, [this](const Task& ended) {
     pass_ = 0;
     const std::uint32_t body = hooks_.front().body;
     hooks_.pop_front();
     if (stage_ == Stage::Beginning && ended.failed()) {
-      const Place place = machine_.program().sources.place(ended.fault->trace.front().at);
+      const Place place = runtime_.program().sources.place(ended.fault->trace.front().at);
       veto(ScriptError(fmt::format("run {} was vetoed at {}:{}: {}", store_.run(), place.file,
                                    place.line, ended.fault->message),
                        ended.fault->hint));
     } else if (stage_ == Stage::Beginning && (ended.fault || ended.cancelRequested)) {
       veto(ScriptError("the run was given up while it was beginning"));
     } else {
-      reportFailedPass(machine_, body, ended);
+      reportFailedPass(runtime_, body, ended);
       nextHook();
     }
   });
@@ -176,13 +176,13 @@ void Runs::close() {
 void Runs::answer(const std::function<Value()>& produce) {
   current_.caller = 0;
   if (const auto done = std::exchange(current_.done, std::nullopt)) (*done)(produce);
-  machine_.scheduler().wakeWatchers();
+  runtime_.scheduler().wakeWatchers();
 }
 
 void Runs::sequenceEnded(bool completed, bool last) {
   closed_ = last;
   if (!last && !current_.bySequence) return;
-  if (stage_ == Stage::Beginning) machine_.scheduler().cancel(pass_);
+  if (stage_ == Stage::Beginning) runtime_.scheduler().cancel(pass_);
   if (stage_ == Stage::Open) beginEnding(completed ? "completed" : "aborted");
 }
 
@@ -204,16 +204,16 @@ void Runs::archive(Archive& archive) {
 void Runs::resume() try {
   if (stage_ == Stage::Numbering) stage_ = Stage::Idle;
   if (stage_ == Stage::Idle) return;
-  machine_.scheduler().promote(current_.caller);
+  runtime_.scheduler().promote(current_.caller);
   if (pass_ != 0) followPass();
   if (pass_ == 0 && stage_ == Stage::Beginning) gate_([this] { callBeginHooks(); });
   const auto [earlier, cycle] = journalled_;
   store_.open();
   store_.enter(store_.runReserver()(), cycle);
-  Heap& heap = machine_.heap();
+  Heap& heap = runtime_.heap();
   heap.set(current_.parameters.map(), heap.text("continues"), Value(static_cast<double>(earlier)));
   record.begin(current_.parameters.map());
-  machine_.reporter().warn(
+  runtime_.reporter().warn(
       store_.run() > earlier
           ? fmt::format("run {} was interrupted, and goes on as run {}", earlier, store_.run())
           : fmt::format(

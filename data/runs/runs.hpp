@@ -13,8 +13,8 @@ class Streams;
 
 class Runs {
  public:
-  Runs(Machine& machine, Store& store, Points& points, Streams& streams)
-      : record(machine, store, points), machine_(machine), store_(store), streams_(streams) {}
+  Runs(Runtime& runtime, Store& store, Points& points, Streams& streams)
+      : record(runtime, store, points), runtime_(runtime), store_(store), streams_(streams) {}
 
   // `gate` calls back once a journal holds the present state.
   void gateWith(std::function<void(std::function<void()>)> gate) { gate_ = std::move(gate); }
@@ -57,7 +57,7 @@ class Runs {
   void close();
   void answer(const std::function<Value()>& produce);
 
-  Machine& machine_;
+  Runtime& runtime_;
   Store& store_;
   Streams& streams_;
   std::function<void(std::function<void()>)> gate_;

@@ -51,7 +51,7 @@ class Streams {
  public:
   using Observer = std::function<void(const Stream&, Nanoseconds time, std::span<const Item>)>;
 
-  Streams(Machine& machine, Store& store);
+  Streams(Runtime& runtime, Store& store);
 
   // These two throw ScriptError. The first makes the stream if need be.
   Stream& obtain(std::string_view name);
@@ -87,7 +87,7 @@ class Streams {
   void store(Stream& stream, const Row& row);
   bool isRepeat(const Stream& stream);
 
-  Machine& machine_;
+  Runtime& runtime_;
   Store& store_;
   std::deque<Stream> all_;
   NameIndex<Stream> byName_;

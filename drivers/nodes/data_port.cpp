@@ -16,18 +16,18 @@ constexpr Nanoseconds latestLikely = 4'102'444'800 * second;
 
 }  // namespace
 
-DataPort::DataPort(DataPortSettings settings, Machine& machine, DataPath& data,
+DataPort::DataPort(DataPortSettings settings, Runtime& runtime, DataPath& data,
                    AsioReactor& reactor)
     : settings_(std::move(settings)),
-      machine_(machine),
+      runtime_(runtime),
       data_(data),
-      voice_{settings_.stream, settings_.address.text, machine.reporter(), noTraffic_},
-      connection_(makePortTransport(settings_.address, reactor), machine.loop().realTimers(),
+      voice_{settings_.stream, settings_.address.text, runtime.reporter(), noTraffic_},
+      connection_(makePortTransport(settings_.address, reactor), runtime.loop().realTimers(),
                   voice_, *this),
-      paceTimer_(machine.loop().realTimers()) {
+      paceTimer_(runtime.loop().realTimers()) {
   for (const Field& field : settings_.fields)
     data.streams.obtain(settings_.stream).writer.setUnit(field.name, field.unit);
-  machine.add(*this);
+  runtime.add(*this);
 }
 
 void DataPort::received(std::string_view bytes) {
@@ -41,7 +41,7 @@ void DataPort::received(std::string_view bytes) {
 }
 
 void DataPort::record(std::string_view bytes) try {
-  Heap& heap = machine_.heap();
+  Heap& heap = runtime_.heap();
   Row row{heap.mapFor(settings_.fields.size()), takeRaw<Nanoseconds>(bytes)};
   if ((row.time < earliestLikely || row.time > latestLikely) &&
       !std::exchange(doubtedTime_, true)) {

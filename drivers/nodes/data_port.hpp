@@ -19,7 +19,7 @@ struct DataPortSettings {
 class DataPort final : public Service, private Connection::User {
  public:
   // Throws InputError.
-  DataPort(DataPortSettings settings, Machine& machine, DataPath& data, AsioReactor& reactor);
+  DataPort(DataPortSettings settings, Runtime& runtime, DataPath& data, AsioReactor& reactor);
 
   void start() override { connection_.want(); }
   void stop() override;
@@ -34,7 +34,7 @@ class DataPort final : public Service, private Connection::User {
   void pace();
 
   DataPortSettings settings_;
-  Machine& machine_;
+  Runtime& runtime_;
   DataPath& data_;
   TrafficObserver noTraffic_;
   LinkVoice voice_;

@@ -23,7 +23,7 @@ Nodes::Routed route(const Call& call, Nodes& nodes) {
     throw ScriptError(fmt::format(
         "{} was not sent, because a command can't hold NaN or an infinite value", excerpt(line)));
   }
-  const Nodes::Routed routed = nodes.route(line, call.machine().devices());
+  const Nodes::Routed routed = nodes.route(line, call.runtime().devices());
   // The clean-up that a full queue leads to must still get its commands in.
   if (const std::string why = routed.channel.whyFull();
       !why.empty() && !isCleaningUp(call.task())) {
@@ -41,10 +41,10 @@ bool onlyAsks(std::string_view line) {
 // False if the task is stopped instead.
 bool mayWrite(const Call& call, const Nodes::Routed& routed) {
   Task& task = call.task();
-  Machine& machine = call.machine();
-  if (machine.withdrawals().stops(task, routed.node, routed.command)) return false;
+  Runtime& runtime = call.runtime();
+  if (runtime.withdrawals().stops(task, routed.node, routed.command)) return false;
   task.hasCommanded = true;
-  if (Headway* headway = machine.ending().headway())
+  if (Headway* headway = runtime.ending().headway())
     headway->noteExchange(task, fmt::format("{}:{}", routed.node, routed.command));
   return true;
 }
@@ -70,9 +70,9 @@ Later ask(const Call& call, Nodes& nodes, Question question, OnReply onReply, On
   question.onAnswer = [done =
                            call.suspend([&channel = routed.channel, id] { channel.abandon(id); }),
                        node = routed.node, command = routed.command, onReply, onMissing,
-                       &machine = call.machine(), &task = call.task()](const Answer& answer) {
+                       &runtime = call.runtime(), &task = call.task()](const Answer& answer) {
     done([&] {
-      Headway* headway = machine.ending().headway();
+      Headway* headway = runtime.ending().headway();
       if (headway != nullptr && answer.kind == Answer::Kind::Reply)
         headway->noteExchange(task, fmt::format("{}:{} {}", node, command, answer.text));
       if (answer.kind == Answer::Kind::Reply) return onReply(answer);
@@ -85,7 +85,7 @@ Later ask(const Call& call, Nodes& nodes, Question question, OnReply onReply, On
     });
   };
   call.task().wait.writes = writes;
-  call.task().wait.endsBy = later(call.machine().loop().clock().now(), question.timeout);
+  call.task().wait.endsBy = later(call.runtime().loop().clock().now(), question.timeout);
   routed.channel.ask(id, std::move(question));
   return {};
 }
@@ -105,16 +105,16 @@ std::size_t fieldArgument(const Call& call, Value field) {
 
 Later request(const Call& call, Nodes& nodes, std::size_t field, Nanoseconds timeout,
               Value fallback) {
-  Machine& machine = call.machine();
-  const auto onReply = [&machine, field](const Answer& reply) {
-    if (field == 0 || reply.isField) return replyValue(machine.heap(), reply.text);
+  Runtime& runtime = call.runtime();
+  const auto onReply = [&runtime, field](const Answer& reply) {
+    if (field == 0 || reply.isField) return replyValue(runtime.heap(), reply.text);
     const auto fields = splitFields(reply.text);
-    return replyValue(machine.heap(), field <= fields.size() ? fields[field - 1] : "");
+    return replyValue(runtime.heap(), field <= fields.size() ? fields[field - 1] : "");
   };
-  const auto onMissing = [&machine, fallback, span = call.span()](const std::string& message,
+  const auto onMissing = [&runtime, fallback, span = call.span()](const std::string& message,
                                                                   const std::string& hint) {
-    machine.reporter().report(
-        {Severity::Warning, machine.program().sources.place(span),
+    runtime.reporter().report(
+        {Severity::Warning, runtime.program().sources.place(span),
          fmt::format("{}; using the default, {}", message, describe(fallback)), hint});
     return fallback;
   };

@@ -18,17 +18,17 @@ constexpr std::uint64_t firstId = std::uint64_t{1} << 62;
 
 }  // namespace
 
-Polls::Polls(Machine& machine, Nodes& nodes, Points& points,
+Polls::Polls(Runtime& runtime, Nodes& nodes, Points& points,
              const std::vector<PollSettings>& settings)
-    : machine_(machine), nodes_(nodes), points_(points) {
+    : runtime_(runtime), nodes_(nodes), points_(points) {
   std::map<std::pair<std::string, Nanoseconds>, Poll*> shared;
   for (const PollSettings& one : settings) {
     Poll*& poll = shared[{one.question, one.period}];
     if (poll == nullptr)
-      poll = &polls_.emplace_back(firstId + polls_.size(), machine.loop().timers());
+      poll = &polls_.emplace_back(firstId + polls_.size(), runtime.loop().timers());
     poll->targets.push_back(one);
   }
-  machine.add(*this);
+  runtime.add(*this);
 }
 
 void Polls::start() {
@@ -44,8 +44,8 @@ void Polls::stop() {
 }
 
 void Polls::ask(Poll& poll) try {
-  poll.due = machine_.loop().clock().now();
-  const Nodes::Routed routed = nodes_.route(poll.targets.front().question, machine_.devices());
+  poll.due = runtime_.loop().clock().now();
+  const Nodes::Routed routed = nodes_.route(poll.targets.front().question, runtime_.devices());
   if (const std::string why = routed.channel.whyFull(); !why.empty()) throw ScriptError(why);
   Nanoseconds timeout = 0;
   for (const PollSettings& target : poll.targets) timeout = std::max(timeout, target.timeout);
@@ -59,7 +59,7 @@ void Polls::ask(Poll& poll) try {
 }
 
 void Polls::answered(Poll& poll, const Answer& answer) {
-  const Clock& clock = machine_.loop().clock();
+  const Clock& clock = runtime_.loop().clock();
   const PollSettings& first = poll.targets.front();
   poll.asked = nullptr;
   if (!std::exchange(poll.hasBeenAsked, true)) --unasked_;
@@ -69,7 +69,7 @@ void Polls::answered(Poll& poll, const Answer& answer) {
 
   const bool failed = answer.kind != Answer::Kind::Reply;
   if (std::exchange(poll.failing, failed) != failed) {
-    machine_.reporter().report(
+    runtime_.reporter().report(
         failed ? Diagnostic{Severity::Warning, first.place,
                             fmt::format("{} is invalid, because it can't be read: {}", first.point,
                                         answer.text),
@@ -82,20 +82,20 @@ void Polls::answered(Poll& poll, const Answer& answer) {
     if (failed) {
       points_.set(points_.obtain(target.point), Value(), Quality::Invalid, time);
     } else {
-      setFromReply(machine_, points_, target, answer.text, answer.quality, time);
+      setFromReply(runtime_, points_, target, answer.text, answer.quality, time);
     }
   }
   points_.propagate(false);
 }
 
-void setFromReply(Machine& machine, Points& points, const PollSettings& target,
+void setFromReply(Runtime& runtime, Points& points, const PollSettings& target,
                   const std::string& reply, Quality quality, Nanoseconds time) {
   Point& point = points.obtain(target.point);
   try {
     const auto fields = splitFields(reply);
     if (target.field > fields.size())
       throw ScriptError(fmt::format("{} has no field {}", excerpt(reply), target.field));
-    Value value = replyValue(machine.heap(), target.field == 0 ? reply : fields[target.field - 1]);
+    Value value = replyValue(runtime.heap(), target.field == 0 ? reply : fields[target.field - 1]);
     const bool isScaled = target.scale != 1 || target.offset != 0;
     // A point with a unit or a scale is meant to be a number.
     if (value.isText() && (isScaled || !point.unit.empty()))
@@ -105,7 +105,7 @@ void setFromReply(Machine& machine, Points& points, const PollSettings& target,
   } catch (const ScriptError& error) {
     if (quality == Quality::Invalid) return points.set(point, Value(), quality, time);
     if (point.quality != Quality::Bad)
-      machine.reporter().report({Severity::Warning, target.place,
+      runtime.reporter().report({Severity::Warning, target.place,
                                  fmt::format("{} is bad: {}", point.name, error.what())});
     points.set(point, Value(), Quality::Bad, time);
   }

@@ -29,14 +29,14 @@ struct PollSettings {
 };
 
 // Gives the point its field of the reply. Needs Points::propagate.
-void setFromReply(Machine& machine, Points& points, const PollSettings& target,
+void setFromReply(Runtime& runtime, Points& points, const PollSettings& target,
                   const std::string& reply, Quality quality, Nanoseconds time);
 
 // Points with the same question and period share one asking. The main sequence starts when each has
 // been asked once.
 class Polls final : public Service {
  public:
-  Polls(Machine& machine, Nodes& nodes, Points& points, const std::vector<PollSettings>& settings);
+  Polls(Runtime& runtime, Nodes& nodes, Points& points, const std::vector<PollSettings>& settings);
 
   void start() override;
   [[nodiscard]] bool isStarting() const override { return unasked_ > 0; }
@@ -58,7 +58,7 @@ class Polls final : public Service {
   void ask(Poll& poll);
   void answered(Poll& poll, const Answer& answer);
 
-  Machine& machine_;
+  Runtime& runtime_;
   Nodes& nodes_;
   Points& points_;
   std::list<Poll> polls_;

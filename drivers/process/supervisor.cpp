@@ -12,13 +12,13 @@ void Supervisor::add(const std::string& name, ProcessSettings settings) {
   entries_[toUpper(name)] = {name, std::move(settings)};
 }
 
-void Supervisor::attach(Machine& machine) {
-  machine_ = &machine;
-  machine.add(*this);
+void Supervisor::attach(Runtime& runtime) {
+  runtime_ = &runtime;
+  runtime.add(*this);
 }
 
 void Supervisor::start() {
-  if (machine_->resumedAt() == 0) return;
+  if (runtime_->resumedAt() == 0) return;
   for (auto& [key, entry] : entries_) {
     if (entry.process) continue;
     entry.lastEnd = "it ended when Tactus did";
@@ -63,16 +63,16 @@ void Supervisor::ended(Entry& entry, const std::string& how) {
     return;
   }
   const std::string message = fmt::format("the process {} isn't running: {}", entry.name, how);
-  if (!wasStopped && entry.starting.empty()) machine_->reporter().warn(message);
+  if (!wasStopped && entry.starting.empty()) runtime_->reporter().warn(message);
   for (const Completion& done : std::exchange(entry.starting, {}))
     done([&message]() -> Value { throw ScriptError(message); });
   holdTime();
 }
 
 void Supervisor::markDead(const Entry& entry) {
-  fsm::Object* object = machine_->engine().population().find(entry.name);
+  fsm::Object* object = runtime_->engine().population().find(entry.name);
   if (object != nullptr && object->type->associated)
-    machine_->engine().kill(*object, "its process isn't running: " + entry.lastEnd);
+    runtime_->engine().kill(*object, "its process isn't running: " + entry.lastEnd);
 }
 
 void Supervisor::holdTime() {

@@ -16,7 +16,7 @@ class Supervisor final : public Service {
   void add(const std::string& name, ProcessSettings settings);
   // For a dry run: nothing is started, and scripts are told that it was.
   void pretend() { pretends_ = true; }
-  void attach(Machine& machine);
+  void attach(Runtime& runtime);
   void addBuiltins(Builtins& builtins);
 
   void start() override;
@@ -43,7 +43,7 @@ class Supervisor final : public Service {
   void holdTime();
 
   AsioReactor& reactor_;
-  Machine* machine_ = nullptr;
+  Runtime* runtime_ = nullptr;
   std::map<std::string, Entry> entries_;  // by their names in upper case
   EventLoop::TimeHold hold_;
   bool pretends_ = false;

@@ -15,17 +15,17 @@ constexpr std::size_t mostWaitingRows = 1000;
 }  // namespace
 
 Feed::Feed(DriverChannel& channel, std::string stream, const std::vector<PollSettings>& monitors,
-           Machine& machine, DataPath& data)
+           Runtime& runtime, DataPath& data)
     : channel_(channel),
       stream_(std::move(stream)),
-      machine_(machine),
+      runtime_(runtime),
       data_(data),
-      startTimer_(machine.loop().realTimers()),
-      earlyTimer_(machine.loop().realTimers()),
-      hold_(machine.loop()) {
+      startTimer_(runtime.loop().realTimers()),
+      earlyTimer_(runtime.loop().realTimers()),
+      hold_(runtime.loop()) {
   for (const PollSettings& monitor : monitors)
     monitors_.emplace(splitNodeCommand(monitor.question)->command, monitor);
-  machine.add(*this);
+  runtime.add(*this);
   channel_.feed(this);
 }
 
@@ -45,7 +45,7 @@ void Feed::start() {
 void Feed::stopWaiting() {
   for (const auto& [name, monitor] : monitors_) {
     if (!unheard_.contains(name)) continue;
-    machine_.reporter().report(
+    runtime_.reporter().report(
         {Severity::Warning, monitor.place,
          fmt::format("{} is invalid, because no value has come yet", monitor.point)});
     data_.points.set(data_.points.obtain(monitor.point), Value(), Quality::Invalid);
@@ -81,7 +81,7 @@ void Feed::take(const DriverNews& news) try {
   data_.points.propagate(false);
 } catch (const ScriptError& error) {
   data_.store.noteLoss();
-  machine_.reporter().report(
+  runtime_.reporter().report(
       {.message = fmt::format("a row or reading is lost: {}", error.what())});
 }
 
@@ -90,7 +90,7 @@ void Feed::takeReading(const DriverNews& news) {
   const Quality quality = qualityOf(news);
   for (auto [one, end] = monitors_.equal_range(news.text); one != end; ++one) {
     if (reading.kind == Answer::Kind::Reply) {
-      setFromReply(machine_, data_.points, one->second, reading.text, quality, news.time);
+      setFromReply(runtime_, data_.points, one->second, reading.text, quality, news.time);
     } else {
       data_.points.set(data_.points.obtain(one->second.point), Value(), quality, news.time);
     }
@@ -101,7 +101,7 @@ void Feed::takeReading(const DriverNews& news) {
 }
 
 void Feed::takeRow(const DriverNews& news) {
-  if (machine_.isStarting() || !earlyRows_.empty()) {
+  if (runtime_.isStarting() || !earlyRows_.empty()) {
     earlyRows_.push_back(news);
     if (earlyTimer_.deadline() != never) return;
     earlyTimer_.after(5 * millisecond, [this] {
@@ -109,7 +109,7 @@ void Feed::takeRow(const DriverNews& news) {
     });
     return;
   }
-  Heap& heap = machine_.heap();
+  Heap& heap = runtime_.heap();
   Row row{heap.mapFor(news.row.size()), news.time};
   for (const auto& [name, datum] : news.row) {
     if (datum.index() != 0) heap.set(row.fields.map(), heap.text(name), valueOf(heap, datum));

@@ -56,7 +56,7 @@ class Completer {
 
   // One level of a tree at a time.
   void objects() {
-    fsm::Population& population = host_.machine().engine().population();
+    fsm::Population& population = host_.runtime().engine().population();
     for (const fsm::Object& object : population.objects()) {
       if (!population.matches(object, "*")) continue;
       std::string name = population.nameOf(object);
@@ -65,7 +65,7 @@ class Completer {
   }
 
   void actionsOf(std::string_view name) try {
-    fsm::Engine& engine = host_.machine().engine();
+    fsm::Engine& engine = host_.runtime().engine();
     for (const fsm::Action& action : engine.population().named(name).state->actions) {
       if (action.visibility > 0) offer(engine.model().symbols[action.name]);
     }
@@ -86,7 +86,7 @@ class Completer {
     for (const Static& entry : host_.program().statics) {
       if (entry.kind == Static::Kind::Global) offer(dollar + entry.text);
     }
-    if (const Task* focus = host_.machine().sequencer().debugger().focus()) {
+    if (const Task* focus = host_.runtime().sequencer().debugger().focus()) {
       for (const Local& local : focus->frames.back().function->locals) offer(dollar + local.name);
     }
   }

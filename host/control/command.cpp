@@ -12,7 +12,7 @@
 namespace tactus {
 
 Host& Order::host() const { return control.host(); }
-Machine& Order::machine() const { return host().machine(); }
+Runtime& Order::runtime() const { return host().runtime(); }
 Workspace& Order::workspace() const { return host().workspace(); }
 
 void Order::refuseMissing() const {

@@ -15,7 +15,7 @@ namespace tactus {
 
 class Control;
 class Host;
-class Machine;
+class Runtime;
 class Workspace;
 
 // One use of a command. What reads arguments throws CommandError.
@@ -25,7 +25,7 @@ class Order {
       : control(owner), client(giver), usage_(usage), rest_(arguments) {}
 
   [[nodiscard]] Host& host() const;
-  [[nodiscard]] Machine& machine() const;
+  [[nodiscard]] Runtime& runtime() const;
   [[nodiscard]] Workspace& workspace() const;
 
   // Words end at a blank or a comma, or stand in quotes.

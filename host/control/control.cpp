@@ -49,14 +49,14 @@ Control::Control(Host& host, Audience& audience, LogFile& log)
   for (const auto add : {addSequenceCommands, addEditCommands, addMachineCommands, addDataCommands,
                          addDebuggerCommands, addServerCommands})
     add(commands_);
-  audience.follow(host.machine());
+  audience.follow(host.runtime());
   statements_.onEndAfterStop = [this] { stopped(); };
   host.observeRounds([this] { betweenSlices(); });
   watchProgress();
 }
 
 void Control::watchProgress() {
-  progressText_ = progress_.describe(host_.machine());
+  progressText_ = progress_.describe(host_.runtime());
   progressTimer_.after(progressPeriod, [this] { watchProgress(); });
 }
 
@@ -137,7 +137,7 @@ void Control::carryOut(Client& client, const OperatorCommand& command, std::stri
     host_.workspace().applyEdits();
     host_.workspace().reportTroubles();
   }
-  if (command.kind != Kind::Edit && command.kind != Kind::Question) host_.machine().runBriefly();
+  if (command.kind != Kind::Edit && command.kind != Kind::Question) host_.runtime().runBriefly();
   if (!order.finishesLater) finish(client.id, true);
 }
 
@@ -149,7 +149,7 @@ void Control::runOther(Client& client, std::string_view line) {
   const bool isForNode =
       parts && (std::any_of(nodes.begin(), nodes.end(),
                             [&](const auto& node) { return node.name == parts->node; }) ||
-                host_.machine().devices().find(parts->node) != nullptr);
+                host_.runtime().devices().find(parts->node) != nullptr);
   const bool isCall = wordLength(line) > 0 && line.substr(wordLength(line)).starts_with('(');
   if (!client.isPrompt && !isForNode && !isCall) {
     Suggester suggester(headerOf(line));
@@ -162,7 +162,7 @@ void Control::runOther(Client& client, std::string_view line) {
   log(client, line);
   statements_.run(client, std::string(line),
                   {.answers = isForNode && isQuestion(line) && !client.isPrompt});
-  host_.machine().runBriefly();
+  host_.runtime().runBriefly();
 }
 
 void Control::finish(std::uint64_t client, bool succeeded) {
@@ -177,7 +177,7 @@ void Control::finish(std::uint64_t client, bool succeeded) {
 void Control::rest() {
   Workspace& workspace = host_.workspace();
   if (!workspace.hasUnappliedEdits()) return;
-  if (!host_.machine().sequencer().isPaused()) {
+  if (!host_.runtime().sequencer().isPaused()) {
     workspace.applyEdits();
     workspace.reportTroubles();
   } else if (editTimer_.deadline() == never) {
@@ -195,8 +195,8 @@ void Control::interrupt(Client& client, bool again) {
     log(client, "Ctrl-C");
   } else if (awaitingStop_.contains(client.id)) {
     log(client, "PAUSE");
-    host_.machine().sequencer().pause();
-    host_.machine().withdrawals().pause(false);
+    host_.runtime().sequencer().pause();
+    host_.runtime().withdrawals().pause(false);
     stopped();
   } else if (awaitingStart_.erase(client.id) + awaitingPause_.erase(client.id) > 0) {
     client.done(true);
@@ -222,14 +222,14 @@ void Control::awaitStop(Order& order) {
 }
 
 void Control::betweenSlices() {
-  Machine& machine = host_.machine();
-  Sequencer& sequencer = machine.sequencer();
+  Runtime& runtime = host_.runtime();
+  Sequencer& sequencer = runtime.sequencer();
   const Task* main = sequencer.task();
   // Virtual time would race through hooks while the operator thinks.
   pauseHold_.set(sequencer.isPaused() && !sequencer.isCancelling() && !host_.isStopping() &&
-                 !machine.isStarting() && !statements_.anyRunning() && main != nullptr &&
+                 !runtime.isStarting() && !statements_.anyRunning() && main != nullptr &&
                  main->wait.kind == Wait::Kind::Held);
-  if (!machine.isStarting()) {
+  if (!runtime.isStarting()) {
     for (const std::uint64_t id : std::exchange(awaitingStart_, {})) finish(id, true);
   }
   if (sequencer.isPaused() && !sequencer.isCancelling()) {

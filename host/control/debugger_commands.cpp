@@ -17,7 +17,7 @@ namespace {
 using Kind = OperatorCommand::Kind;
 using Completes = OperatorCommand::Completes;
 
-Debugger& debuggerOf(const Order& order) { return order.machine().sequencer().debugger(); }
+Debugger& debuggerOf(const Order& order) { return order.runtime().sequencer().debugger(); }
 
 std::string describe(const Workspace::Line& line) {
   return fmt::format("{}:{}  {}", line.file, line.number, abbreviate(trim(line.text)));
@@ -94,7 +94,7 @@ void step(Order& order, bool over) {
 void backtrace(Order& order) {
   constexpr std::size_t mostFrames = 100;
   std::vector<std::string> lines;
-  Scheduler& scheduler = order.machine().scheduler();
+  Scheduler& scheduler = order.runtime().scheduler();
   for (Task* task = debuggerOf(order).focus(); task != nullptr;
        task = scheduler.find(task->parent)) {
     for (std::size_t depth = task->frames.size(); depth-- > 0 && lines.size() < mostFrames;) {

@@ -127,7 +127,7 @@ void loadFile(Order& order) {
     files.push_back({path});
     return load(order, std::move(files));
   }
-  Sequencer& sequencer = order.machine().sequencer();
+  Sequencer& sequencer = order.runtime().sequencer();
   const Task* task = sequencer.task();
   const bool atRest =
       task == nullptr ||

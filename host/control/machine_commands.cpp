@@ -14,7 +14,7 @@ using Kind = OperatorCommand::Kind;
 using Completes = OperatorCommand::Completes;
 
 fsm::Object& objectOf(Order& order) {
-  fsm::Object& object = order.machine().engine().population().named(order.word());
+  fsm::Object& object = order.runtime().engine().population().named(order.word());
   order.expectEnd();
   return object;
 }
@@ -27,7 +27,7 @@ void showTree(Order& order) {
   const auto levels = depth ? parseWhole(*depth, 10) : 1e9;
   if (!levels)
     throw CommandError(ErrorCode::IllegalParameter, fmt::format("{} is no depth", excerpt(*depth)));
-  order.client.answer(stateTree(order.machine().engine(), root.value_or(""),
+  order.client.answer(stateTree(order.runtime().engine(), root.value_or(""),
                                 static_cast<std::size_t>(std::min(*levels, 1e9)),
                                 order.client.wantsColour));
 }
@@ -43,14 +43,14 @@ void addMachineCommands(OperatorCommands& commands) {
       {"STATE? object", "Its state.", Kind::Question,
        [](Order& order) {
          order.client.answer(
-             {order.machine().engine().model().symbols[objectOf(order).state->name]});
+             {order.runtime().engine().model().symbols[objectOf(order).state->name]});
        },
        Completes::Object});
   commands.push_back({"ACTIONS? object", "The actions that its state allows.", Kind::Question,
                       [](Order& order) {
                         std::vector<std::string> names;
                         for (const fsm::Action& action : objectOf(order).state->actions)
-                          names.push_back(order.machine().engine().model().symbols[action.name]);
+                          names.push_back(order.runtime().engine().model().symbols[action.name]);
                         order.client.answer(names);
                       },
                       Completes::Object});
@@ -58,7 +58,7 @@ void addMachineCommands(OperatorCommands& commands) {
       {"WHY? object", "What moved it to its state, when, and because of which child.",
        Kind::Question,
        [](Order& order) {
-         const std::string text = explainState(order.machine().engine(),
+         const std::string text = explainState(order.runtime().engine(),
                                                order.host().program().sources, objectOf(order));
          const auto lines = split(text, "\n");
          order.client.answer({lines.begin(), lines.end()});

@@ -22,7 +22,7 @@ void Audience::capture(std::uint64_t client, std::string* text) {
 }
 
 std::uint64_t Audience::speaker() const {
-  const Task* task = machine_ != nullptr ? machine_->scheduler().running() : nullptr;
+  const Task* task = runtime_ != nullptr ? runtime_->scheduler().running() : nullptr;
   return task != nullptr ? task->client : 0;
 }
 

@@ -11,14 +11,14 @@
 
 namespace tactus {
 
-class Machine;
+class Runtime;
 
 class Audience final : public Output, public Reporter {
  public:
   explicit Audience(Terminal& terminal) : terminal_(terminal), aboutText_(*this) {}
 
   // So that what an operator's statement prints can go to that operator alone.
-  void follow(Machine& machine) { machine_ = &machine; }
+  void follow(Runtime& runtime) { runtime_ = &runtime; }
   void add(Client& client);
   void remove(const Client& client) { clients_.erase(client.id); }
   // Null once it has gone.
@@ -56,7 +56,7 @@ class Audience final : public Output, public Reporter {
 
   Terminal& terminal_;
   AboutText aboutText_;
-  Machine* machine_ = nullptr;
+  Runtime* runtime_ = nullptr;
   std::map<std::uint64_t, Client*> clients_;
   std::map<std::uint64_t, std::string*> captures_;
   std::vector<std::function<void()>> waitingForRoom_;

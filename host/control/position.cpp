@@ -36,8 +36,8 @@ std::string waitOf(const Task& task, Nanoseconds now) {
 }  // namespace
 
 std::size_t nextLineIndex(Host& host) {
-  const Task* task = host.machine().sequencer().task();
-  if (task == nullptr && host.machine().isStarting()) return 0;
+  const Task* task = host.runtime().sequencer().task();
+  if (task == nullptr && host.runtime().isStarting()) return 0;
   for (std::size_t depth = task == nullptr ? 0 : task->frames.size(); depth-- > 0;) {
     const auto stop = nextStopOf(host.program(), task->frames[depth]);
     if (!stop || isAtEnd(*stop)) continue;
@@ -65,7 +65,7 @@ Place placeOf(Host& host, const Task& task, std::size_t frame) {
 }
 
 Place placeInFocus(Host& host) {
-  const Task* task = host.machine().sequencer().debugger().focus();
+  const Task* task = host.runtime().sequencer().debugger().focus();
   return task == nullptr ? Place() : placeOf(host, *task, task->frames.size() - 1);
 }
 
@@ -76,10 +76,10 @@ std::string describeStop(Host& host) {
 }
 
 std::vector<std::string> describeStatus(Host& host) {
-  Machine& machine = host.machine();
-  Sequencer& sequencer = machine.sequencer();
+  Runtime& runtime = host.runtime();
+  Sequencer& sequencer = runtime.sequencer();
   const Task* task = sequencer.task();
-  if (task == nullptr) return {machine.isStarting() ? "STARTING" : "CLOSING"};
+  if (task == nullptr) return {runtime.isStarting() ? "STARTING" : "CLOSING"};
   const auto interlock = sequencer.interlocks().engaged();
   std::string word = interlock ? "HELD" : "RUNNING";
   if (sequencer.isPaused()) word = "PAUSED";

@@ -17,7 +17,7 @@ using Kind = OperatorCommand::Kind;
 
 void resume(Order& order) {
   order.workspace().reportTroubles();
-  order.machine().sequencer().resume();
+  order.runtime().sequencer().resume();
 }
 
 // The wire has n2EDM's six decimals.
@@ -33,9 +33,9 @@ std::string shown(Value value, bool exactly) {
 void showVariables(Order& order) {
   const auto& statics = order.host().program().statics;
   std::map<std::string_view, Value> sorted;
-  order.machine().adoptStatics({});
+  order.runtime().adoptStatics({});
   for (std::size_t index = 0; index < statics.size(); ++index) {
-    const Value value = order.machine().statics()[index];
+    const Value value = order.runtime().statics()[index];
     if (statics[index].kind == Static::Kind::Global && !value.isUnset())
       sorted[statics[index].text] = value;
   }
@@ -87,20 +87,20 @@ void addSequenceCommands(OperatorCommands& commands) {
   commands.push_back(
       {"PAUSE", "Stops the sequence before its next line. Hooks, devices and state machines go on.",
        Kind::Action, [](Order& order) {
-         order.machine().sequencer().pause();
+         order.runtime().sequencer().pause();
          order.control.stopped();
        }});
   commands.push_back({"RESUME", "Lets the sequence go on.", Kind::Action, resume});
   commands.push_back({"CONTINUE", "As RESUME, but a prompt waits until the sequence stops again.",
                       Kind::Action, [](Order& order) {
                         order.control.awaitStop(order);
-                        const Task* focus = order.machine().sequencer().debugger().focus();
+                        const Task* focus = order.runtime().sequencer().debugger().focus();
                         if (focus == nullptr || focus->role != Task::Role::Operator)
                           return resume(order);
                         // The prompt's own statement goes on, and a sequence that is paused stays
                         // so.
-                        order.machine().sequencer().debugger().releaseAll();
-                        order.machine().sequencer().reconsider();
+                        order.runtime().sequencer().debugger().releaseAll();
+                        order.runtime().sequencer().reconsider();
                       }});
   commands.push_back(
       {"RESTART",
@@ -108,13 +108,13 @@ void addSequenceCommands(OperatorCommands& commands) {
        Kind::Action, [](Order& order) {
          order.workspace().reportTroubles();
          order.control.statements().cancelRequests();
-         order.machine().sequencer().restart();
+         order.runtime().sequencer().restart();
        }});
   commands.push_back({"ABORT",
                       "Cancels the sequence, whose FINALLY blocks run, and pauses at its end.",
                       Kind::Action, [](Order& order) {
                         order.control.statements().cancelRequests();
-                        order.machine().sequencer().abort();
+                        order.runtime().sequencer().abort();
                       }});
   commands.push_back({"STATUS?",
                       "Whether the sequence runs, where it is, why it waits, and how much is left.",
@@ -141,7 +141,7 @@ void addSequenceCommands(OperatorCommands& commands) {
   commands.push_back({"DISARM",
                       "Disarms the hooks and interlocks that operators' statements have armed.",
                       Kind::Action, [](Order& order) {
-                        order.machine().disarmHooksIf([](const Function&, Task::Role armedBy) {
+                        order.runtime().disarmHooksIf([](const Function&, Task::Role armedBy) {
                           return armedBy == Task::Role::Operator;
                         });
                       }});

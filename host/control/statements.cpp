@@ -28,9 +28,9 @@ struct ToClient final : Reporter {
 };
 
 // It may have been woken, but only to find that it must wait on.
-bool standsStill(Machine& machine, const Task* task) {
+bool standsStill(Runtime& runtime, const Task* task) {
   return task != nullptr && task->frames.back().next->op == Op::Line &&
-         (task->stopped || machine.sequencer().isPaused());
+         (task->stopped || runtime.sequencer().isPaused());
 }
 
 }  // namespace
@@ -40,11 +40,11 @@ void Statements::run(Client& client, const std::string& text, Manner manner) {
     throw CommandError(ErrorCode::Execution,
                        fmt::format("the limit of {} statements is running", mostRunning));
   }
-  Machine& machine = host_.machine();
+  Runtime& runtime = host_.runtime();
   Borrowed locals;
   std::vector<Value> values;
-  if (Task* focus = machine.sequencer().debugger().focus();
-      client.isPrompt && standsStill(machine, focus)) {
+  if (Task* focus = runtime.sequencer().debugger().focus();
+      client.isPrompt && standsStill(runtime, focus)) {
     const Frame& frame = focus->frames.back();
     locals = {focus->id, focus->frames.size()};
     for (std::size_t index = 0; index < frame.function->locals.size(); ++index) {
@@ -65,22 +65,22 @@ void Statements::run(Client& client, const std::string& text, Manner manner) {
   running.owesDone = client.isPrompt || manner.answers;
   running.locals = std::move(locals);
   Task& task =
-      machine.scheduler().start(host_.program().functions[code->function], Task::Role::Operator,
+      runtime.scheduler().start(host_.program().functions[code->function], Task::Role::Operator,
                                 [this, &running](const Task& over) { ended(running, over); });
   task.client = client.id;
   task.author = {static_cast<std::uint32_t>(task.id), Author::Kind::Statement};
   std::copy(values.begin(), values.end(), task.registers.begin());
   running.task = task.id;
-  machine.scheduler().promote(task.id);
+  runtime.scheduler().promote(task.id);
   if (manner.answers) audience_.capture(client.id, &running.output);
-  if (manner.blocksSequence) machine.sequencer().countRequest(1);
+  if (manner.blocksSequence) runtime.sequencer().countRequest(1);
   if (!running.owesDone) onDone_(client.id, true);
 }
 
 void Statements::giveBack(const Running& running, const Task& ended) {
   const Borrowed& borrowed = running.locals;
-  Task* owner = host_.machine().scheduler().find(borrowed.task);
-  if (!standsStill(host_.machine(), owner) || owner->frames.size() != borrowed.depth) return;
+  Task* owner = host_.runtime().scheduler().find(borrowed.task);
+  if (!standsStill(host_.runtime(), owner) || owner->frames.size() != borrowed.depth) return;
   const Function& statement = host_.program().functions[running.code.function];
   const Frame& frame = owner->frames.back();
   for (std::size_t index = 0; index < borrowed.names.size(); ++index) {
@@ -97,7 +97,7 @@ void Statements::giveBack(const Running& running, const Task& ended) {
 void Statements::ended(Running& running, const Task& task) {
   Client* client = audience_.find(running.client);
   if (task.failed()) {
-    host_.machine().withdrawals().failed(task.author);
+    host_.runtime().withdrawals().failed(task.author);
     audience_.reportTo(client, ErrorCode::Execution,
                        toDiagnostic(*task.fault, host_.program().sources));
   } else if (task.fault && client != nullptr && client->isPrompt) {
@@ -111,7 +111,7 @@ void Statements::ended(Running& running, const Task& task) {
     lines.pop_back();
     client->answer(lines);
   }
-  if (running.manner.blocksSequence) host_.machine().sequencer().countRequest(-1);
+  if (running.manner.blocksSequence) host_.runtime().sequencer().countRequest(-1);
   host_.workspace().discard(running.code);
   if (running.owesDone) onDone_(running.client, !task.fault);
   if (running.wasStopped) onEndAfterStop();
@@ -119,10 +119,10 @@ void Statements::ended(Running& running, const Task& task) {
 }
 
 void Statements::cancel(const Running& running) {
-  Machine& machine = host_.machine();
-  machine.withdrawals().aborted(machine.scheduler().find(running.task)->author,
+  Runtime& runtime = host_.runtime();
+  runtime.withdrawals().aborted(runtime.scheduler().find(running.task)->author,
                                 "the statement was stopped");
-  machine.scheduler().cancel(running.task);
+  runtime.scheduler().cancel(running.task);
 }
 
 bool Statements::cancelAllOf(std::uint64_t client) {
@@ -148,7 +148,7 @@ void Statements::cancelRequests() {
 }
 
 void Statements::releaseStopped() {
-  const Task* focus = host_.machine().sequencer().debugger().focus();
+  const Task* focus = host_.runtime().sequencer().debugger().focus();
   for (Running& running : running_) {
     const Client* client = audience_.find(running.client);
     if (focus == nullptr || focus->client != running.client || client == nullptr ||
@@ -161,7 +161,7 @@ void Statements::releaseStopped() {
 
 bool Statements::anyRunning() const {
   return std::any_of(running_.begin(), running_.end(), [this](const Running& running) {
-    return !host_.machine().scheduler().find(running.task)->stopped;
+    return !host_.runtime().scheduler().find(running.task)->stopped;
   });
 }
 

@@ -65,16 +65,16 @@ void replaceHardware(SiteConfig& config) {
   config.data.settings.storage.discards = true;
 }
 
-DryRun::DryRun(Machine& machine, Nodes& nodes, Nanoseconds horizon)
-    : machine_(machine),
+DryRun::DryRun(Runtime& runtime, Nodes& nodes, Nanoseconds horizon)
+    : runtime_(runtime),
       horizon_(horizon),
-      holdTimer_(machine.loop().realTimers()),
-      abortTimer_(machine.loop().timers()) {
-  machine.sequencer().observeLines([this](const Site& site) { reach(site); });
+      holdTimer_(runtime.loop().realTimers()),
+      abortTimer_(runtime.loop().timers()) {
+  runtime.sequencer().observeLines([this](const Site& site) { reach(site); });
   nodes.rehearse({.sent =
                       [this](std::string_view node, std::string_view line) {
                         tally_.add(node, line);
-                        const Task* task = machine_.scheduler().running();
+                        const Task* task = runtime_.scheduler().running();
                         if (task != nullptr && task->role == Task::Role::Sequence && !isRetesting_)
                           linesSinceNews_ += linesPerCommand;
                       },
@@ -84,7 +84,7 @@ DryRun::DryRun(Machine& machine, Nodes& nodes, Nanoseconds horizon)
 
 void DryRun::reach(const Site& site) {
   const bool isSequence = site.task().role == Task::Role::Sequence;
-  const Nanoseconds now = machine_.loop().clock().now();
+  const Nanoseconds now = runtime_.loop().clock().now();
   if (isSequence) lastLineAt_ = now;
   isRetesting_ = site.instruction().b == static_cast<std::uint32_t>(LinePart::Retest);
   if (isRetesting_) return isSequence ? checkWait(site) : void();
@@ -120,10 +120,10 @@ void DryRun::checkWait(const Site& site) {
 // Hooks and polls keep the clock going, so the engine can't tell that nothing will end a hold.
 void DryRun::checkHold() {
   holdTimer_.after(20 * millisecond, [this] { checkHold(); });
-  const std::optional<Span> interlock = machine_.sequencer().interlocks().engaged();
-  const Task* task = machine_.sequencer().task();
+  const std::optional<Span> interlock = runtime_.sequencer().interlocks().engaged();
+  const Task* task = runtime_.sequencer().task();
   if (interlock && task != nullptr && task->wait.kind != Wait::Kind::Sleep &&
-      machine_.loop().clock().now() - lastLineAt_ > horizon_)
+      runtime_.loop().clock().now() - lastLineAt_ > horizon_)
     giveUp(*interlock,
            "this hold can never end, it seems: it still lasts after " + spoken(horizon_));
 }
@@ -131,24 +131,24 @@ void DryRun::checkHold() {
 // As an abort, so that no CATCH carries on, and the clean-up is tried too.
 void DryRun::giveUp(Span at, std::string reason) {
   if (abortTimer_.deadline() != never) return;
-  machine_.reporter().report(
-      {Severity::Error, machine_.program().sources.place(at), std::move(reason), giveUpHint});
+  runtime_.reporter().report(
+      {Severity::Error, runtime_.program().sources.place(at), std::move(reason), giveUpHint});
   linesSinceNews_ = 0;
-  newsAt_ = lastLineAt_ = machine_.loop().clock().now();
-  machine_.noteFailure();
+  newsAt_ = lastLineAt_ = runtime_.loop().clock().now();
+  runtime_.noteFailure();
   abortTimer_.after(0,
-                    [this] { std::exchange(gaveUp_, true) ? machine_.halt() : machine_.abort(); });
+                    [this] { std::exchange(gaveUp_, true) ? runtime_.halt() : runtime_.abort(); });
 }
 
 void DryRun::noteBreach(const ScriptError& error) {
   Span at;
-  if (const Task* task = machine_.scheduler().running()) {
+  if (const Task* task = runtime_.scheduler().running()) {
     const Frame& frame = task->frames.back();
     at = frame.function->spans[frame.nextPosition() - 1];
   }
   Breach& breach = breaches_[at.begin];
   if (breach.count++ > 0) return;
-  breach.first = {Severity::Error, machine_.program().sources.place(at),
+  breach.first = {Severity::Error, runtime_.program().sources.place(at),
                   replaceAll(error.what(), " was not sent: ", " breaks a limit: "), error.hint};
 }
 
@@ -157,15 +157,15 @@ bool DryRun::reportLimits() {
     if (breach.count > 1)
       breach.first.notes.push_back(
           {{}, fmt::format("that line breaks a limit {} times", breach.count)});
-    machine_.reporter().report(breach.first);
+    runtime_.reporter().report(breach.first);
   }
   return breaches_.empty();
 }
 
 std::vector<std::string> DryRun::unreachedLines() const {
-  const Sources& sources = machine_.program().sources;
+  const Sources& sources = runtime_.program().sources;
   std::map<std::pair<std::string, std::size_t>, std::pair<std::string_view, bool>> lines;
-  machine_.program().functions.forEach([&](const Function& function) {
+  runtime_.program().functions.forEach([&](const Function& function) {
     for (std::size_t index = 0; index < function.code.size(); ++index) {
       const Span span = function.spans[index];
       const SourceFile* file = isStatement(function.code[index]) ? sources.find(span) : nullptr;
@@ -190,7 +190,7 @@ std::string DryRun::summary() const {
   for (const auto& [at, breach] : breaches_) broken += breach.count;
   const std::vector<std::string> unreached = unreachedLines();
   return fmt::format("dry run: duration {}\n{}broken limits: {}\nlines never reached: {}\n{}",
-                     spoken(machine_.loop().clock().now()), tally_.describe(), broken,
+                     spoken(runtime_.loop().clock().now()), tally_.describe(), broken,
                      unreached.size(), join(unreached, ""));
 }
 

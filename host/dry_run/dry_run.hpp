@@ -17,7 +17,7 @@ void replaceHardware(SiteConfig& config);
 class DryRun {
  public:
   // It gives up on a wait that has lasted for `horizon`, unless that is `never`.
-  DryRun(Machine& machine, Nodes& nodes, Nanoseconds horizon);
+  DryRun(Runtime& runtime, Nodes& nodes, Nanoseconds horizon);
 
   // Reports the broken limits, and says whether there were none.
   bool reportLimits();
@@ -36,7 +36,7 @@ class DryRun {
   void noteBreach(const ScriptError& error);
   [[nodiscard]] std::vector<std::string> unreachedLines() const;
 
-  Machine& machine_;
+  Runtime& runtime_;
   Nanoseconds horizon_;
   CommandTally tally_;
   std::map<std::uint32_t, Breach> breaches_;  // by where they are in the source

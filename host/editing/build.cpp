@@ -67,7 +67,7 @@ class Build {
         texts_.files, [this](const auto& file, const auto& take) { feed(file, take); }, script_,
         requests, out_);
     // -D has done its work at the start, and must not stand in the way of an edit.
-    if (store_.machine != nullptr)
+    if (store_.runtime != nullptr)
       std::erase_if(options.definitions,
                     [this](const auto& one) { return !isParameter(one.name); });
     const bool checkable = script_.complete && !out_.full();
@@ -79,11 +79,11 @@ class Build {
 
   bool compileMachines(const std::vector<sml::Request>& requests) {
     for (const sml::Request& request : requests) machineFiles_.push_back(request.file.path);
-    if (store_.machine != nullptr && !machinesChanged()) return true;
+    if (store_.runtime != nullptr && !machinesChanged()) return true;
     const sml::Loaded loaded = sml::load(
         requests, [this](const InputFile& file) { return read(file); }, program_.sources, out_);
     if (!loaded.complete || out_.full()) return false;
-    if (store_.machine != nullptr) snapshot_ = store_.machine->captureMachines();
+    if (store_.runtime != nullptr) snapshot_ = store_.runtime->captureMachines();
     oldMachineFunctions_ = machineFunctions(program_);
     for (const std::uint32_t number : oldMachineFunctions_)
       program_.functions[number].superseded = true;
@@ -98,10 +98,10 @@ class Build {
     generated_ = seq::generate(script_, store_.builtins, program_.sources, *store_.statics);
     for (std::size_t index = 0; index < identities.size(); ++index)
       generated_.functions[index].identity = identities[index];
-    if (store_.machine == nullptr) return true;
+    if (store_.runtime == nullptr) return true;
     try {
       if (troubles_ == nullptr) checkTasks();
-      if (oldModel_) engine_ = store_.machine->engineFrom(snapshot_);
+      if (oldModel_) engine_ = store_.runtime->engineFrom(snapshot_);
     } catch (const InputError& error) {
       out_.add(error, {});
     }
@@ -116,13 +116,13 @@ class Build {
     // The old engine points into the old model until it has been replaced.
     const std::optional<fsm::Model> oldModel = keepModel();
     ++store_.revision;
-    if (store_.machine == nullptr) return;
-    store_.machine->adoptStatics({});
+    if (store_.runtime == nullptr) return;
+    store_.runtime->adoptStatics({});
     if (engine_) {
-      store_.machine->adoptEngine(std::move(engine_));
+      store_.runtime->adoptEngine(std::move(engine_));
       store_.onNewEngine();
     }
-    store_.machine->adoptCode();
+    store_.runtime->adoptCode();
   }
 
   std::optional<fsm::Model> keepModel() {
@@ -248,7 +248,7 @@ class Build {
   void checkTasks() const {
     std::unordered_map<std::uint32_t, const Function*> fresh;
     for (const Function& function : generated_.functions) fresh.emplace(function.number, &function);
-    store_.machine->scheduler().forEachTask([&](const Task& task) {
+    store_.runtime->scheduler().forEachTask([&](const Task& task) {
       for (const Frame& frame : task.frames) {
         const Function& now = program_.functions[frame.function->number];
         // A hook that is gone is disarmed.
@@ -365,7 +365,7 @@ void buildLeniently(Store& store) {
     for (Diagnostic& diagnostic : build.out().take()) store.reporter.report(std::move(diagnostic));
     store.reporter.report(
         {.message = "the edits have not taken effect, and the sequence is paused"});
-    store.machine->sequencer().pause();
+    store.runtime->sequencer().pause();
     return;
   }
   for (auto& [path, document] : store.texts.documents) document.forgetDeleted();

@@ -78,7 +78,7 @@ void describeOutside(live::Store& store, seq::Script& script) {
   script.outsideFunctions = live::callableFunctions(program, Origin::Script);
   for (auto& function : live::callableFunctions(program, Origin::Prompt))
     script.outsideFunctions.push_back(std::move(function));
-  const Value* values = store.machine->statics();
+  const Value* values = store.runtime->statics();
   for (std::size_t index = 0; index < program.statics.size(); ++index) {
     if (program.statics[index].kind == Static::Kind::Global && !values[index].isUnset())
       script.outsideGlobals.push_back(program.statics[index].text);
@@ -113,7 +113,7 @@ std::optional<Workspace::Statement> Workspace::compileStatement(const std::strin
   live::Store& store = *store_;
   Program& program = store.program;
   // A build that was refused can have left statics behind.
-  store.machine->adoptStatics({});
+  store.runtime->adoptStatics({});
   const SourceFile& file = program.sources.add(origin, text);
   Diagnostics out(program.sources);
   seq::Script script{.form = seq::Script::Form::Statement, .outsideLocals = std::move(locals)};
@@ -144,7 +144,7 @@ std::optional<Workspace::Statement> Workspace::compileStatement(const std::strin
   seq::Generated generated = generate(script, store.builtins, program.sources, *store.statics);
   Statement statement{script.numbers[0], store.statics->endLending(), defines ? nullptr : &file};
   installDefinitions(store, script, generated, identities);
-  store.machine->adoptStatics(statement.lentStatics);
+  store.runtime->adoptStatics(statement.lentStatics);
   store.revision += defines ? 1 : 0;
   return statement;
 }

@@ -32,7 +32,7 @@ struct Store {
   Texts texts;
   std::vector<std::string> machineFiles;  // that the model was made from
 
-  Machine* machine = nullptr;
+  Runtime* runtime = nullptr;
   std::function<void()> onNewEngine;
   std::uint64_t revision = 0;
   std::size_t changes = 0;

@@ -88,8 +88,8 @@ bool Workspace::hasUnappliedEdits() const { return store_->edited; }
 std::size_t Workspace::editsSinceLoad() const { return store_->editsSinceLoad; }
 std::uint64_t Workspace::revision() const { return store_->revision; }
 
-void Workspace::attach(Machine& machine, std::function<void()> onNewEngine) {
-  store_->machine = &machine;
+void Workspace::attach(Runtime& runtime, std::function<void()> onNewEngine) {
+  store_->runtime = &runtime;
   store_->onNewEngine = std::move(onNewEngine);
 }
 
@@ -102,7 +102,7 @@ bool Workspace::load(std::vector<InputFile> files) {
   candidate.files = std::move(files);
   const bool loaded = buildStrictly(*store_, std::move(candidate));
   if (loaded) store_->editsSinceLoad = 0;
-  if (store_->machine != nullptr && ++store_->changes % live::changesBetweenSweeps == 0)
+  if (store_->runtime != nullptr && ++store_->changes % live::changesBetweenSweeps == 0)
     forgetOldTexts(*store_);
   return loaded;
 }

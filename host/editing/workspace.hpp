@@ -13,7 +13,7 @@
 namespace tactus {
 
 class Archive;
-class Machine;
+class Runtime;
 
 namespace live {
 struct Store;
@@ -42,7 +42,7 @@ class Workspace {
 
   Program& program();
   // `onNewEngine` is called when the state machines have been reloaded.
-  void attach(Machine& machine, std::function<void()> onNewEngine);
+  void attach(Runtime& runtime, std::function<void()> onNewEngine);
 
   // Reads all files anew, and applies the difference as one step. If anything is wrong, it is
   // reported, nothing changes, and the result is false.

@@ -34,9 +34,9 @@ constexpr Nanoseconds forgetAfter = 60 * second;
 
 }  // namespace
 
-Executor::Executor(Post& post, Machine& machine, Nodes& nodes, Publisher& publisher,
+Executor::Executor(Post& post, Runtime& runtime, Nodes& nodes, Publisher& publisher,
                    std::string unit)
-    : post_(post), machine_(machine), nodes_(nodes), publisher_(publisher), unit_(std::move(unit)) {
+    : post_(post), runtime_(runtime), nodes_(nodes), publisher_(publisher), unit_(std::move(unit)) {
   post.subscribe("to", unit_, [this](const Message& message) { receive(message); });
 }
 
@@ -76,7 +76,7 @@ void Executor::withdrawMarked(const Message& message, Sender& sender) {
     if (request.at(Verb) != "withdraw" || known == sender.results.end()) continue;
     const std::uint32_t author = std::exchange(known->second.author, 0);
     if (author != 0 && known->second.outcome.kind == Kind::Pending)
-      machine_.withdrawals().aborted({author, Author::Kind::OtherHost},
+      runtime_.withdrawals().aborted({author, Author::Kind::OtherHost},
                                      "the host that sent it asks for that");
   }
 }
@@ -95,7 +95,7 @@ void Executor::carryOut(const std::string& sender, const Fields& request, Result
   const std::string& verb = request.at(Verb);
   if (verb == "withdraw") throw ScriptError("it was withdrawn");
   if (verb == "send" || verb == "ask") return toInstrument(sender, request, result);
-  fsm::Engine& engine = machine_.engine();
+  fsm::Engine& engine = runtime_.engine();
   fsm::Object* object = publisher_.find(request.at(Target));
   const fsm::Object* owned = object != nullptr && verb == "mode" ? object->parent : object;
   if (owned == nullptr || owned->isRemote)
@@ -112,7 +112,7 @@ void Executor::carryOut(const std::string& sender, const Fields& request, Result
 }
 
 Outcome Executor::command(fsm::Object& object, const Fields& request) {
-  fsm::Engine& engine = machine_.engine();
+  fsm::Engine& engine = runtime_.engine();
   const fsm::Symbols& symbols = engine.model().symbols;
   const fsm::Symbol action = symbols.find(request.at(Detail));
   const fsm::Symbol client =
@@ -134,13 +134,13 @@ Outcome Executor::command(fsm::Object& object, const Fields& request) {
 }
 
 void Executor::toInstrument(const std::string& sender, const Fields& request, Result& result) {
-  const Nodes::Routed routed = nodes_.route(request.at(Target), machine_.devices());
+  const Nodes::Routed routed = nodes_.route(request.at(Target), runtime_.devices());
   if (const std::string why = routed.channel.whyFull(); !why.empty()) throw ScriptError(why);
   const std::int64_t number = wholeAt(request, Number);
   if (request[Verb] == "send") {
     static std::uint32_t lastAuthor = 0;
     result.author = ++lastAuthor;
-    if (machine_.devices().find(routed.node) != nullptr) result.outcome.text = "a device has it";
+    if (runtime_.devices().find(routed.node) != nullptr) result.outcome.text = "a device has it";
     const auto onEnd = [this, sender, number](const std::string& failure) {
       conclude(sender, number, {failure.empty() ? Kind::Done : Kind::Refused, failure});
     };

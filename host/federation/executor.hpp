@@ -14,7 +14,7 @@ namespace tactus::nats {
 
 class Executor {
  public:
-  Executor(Post& post, Machine& machine, Nodes& nodes, Publisher& publisher, std::string unit);
+  Executor(Post& post, Runtime& runtime, Nodes& nodes, Publisher& publisher, std::string unit);
 
   // Answers what has been carried out. A command to an object is answered once what it has set off
   // has come to rest, which `hasSettled` tells from when it came.
@@ -45,7 +45,7 @@ class Executor {
   [[nodiscard]] Fields replyOf(std::int64_t number, const Result& result);
 
   Post& post_;
-  Machine& machine_;
+  Runtime& runtime_;
   Nodes& nodes_;
   Publisher& publisher_;
   std::string unit_;

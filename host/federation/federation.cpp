@@ -34,10 +34,10 @@ class Member final : public Federation, private fsm::Remote {
     nodes.reachOtherHosts([this](LinkVoice voice) { return reach(std::move(voice)); });
   }
 
-  void join(Machine& machine, Points& points, std::function<void()> onLoss) override {
-    machine_ = &machine;
+  void join(Runtime& runtime, Points& points, std::function<void()> onLoss) override {
+    runtime_ = &runtime;
     onLoss_ = std::move(onLoss);
-    allocation_ = Allocation(settings_, machine.engine().population(), true);
+    allocation_ = Allocation(settings_, runtime.engine().population(), true);
     Post& post = post_.emplace(settings_, loop_, reporter_);
     std::vector<std::string> own;
     own.reserve(settings_.nodes.size());
@@ -54,19 +54,19 @@ class Member final : public Federation, private fsm::Remote {
                              },
                              [this](const std::string& why) { lose(why); }})
         .claim();
-    for (const std::string& name : own) owned_.try_emplace(name, post, machine, nodes_, name);
+    for (const std::string& name : own) owned_.try_emplace(name, post, runtime, nodes_, name);
     post.subscribe("replies", post.process, [this](const Message& replies) {
       followed_.at(replies.head.at(0)).takeReplies(replies);
     });
-    machine.add(*this);
-    machine.observeStates([this](const fsm::Object& object) {
+    runtime.add(*this);
+    runtime.observeStates([this](const fsm::Object& object) {
       if (object.isRemote) return;
       const auto unit = owned_.find(allocation_.unitOf(object).name);
       if (unit != owned_.end()) unit->second.publisher.review(object);
     });
     attach();
     for (const std::string& node : remoteNodes_) follow(':' + node);
-    points_.emplace(post, machine, points, settings_.points);
+    points_.emplace(post, runtime, points, settings_.points);
     tick_.after(0, [this] { tick(); });
     hold_.set(true);
   }
@@ -74,7 +74,7 @@ class Member final : public Federation, private fsm::Remote {
   void exchange() override {
     reviewAll();
     const auto hasSettled = [this](Nanoseconds since) {
-      return machine_->engine().idle() && !machine_->scheduler().hasReadyReaction() &&
+      return runtime_->engine().idle() && !runtime_->scheduler().hasReadyReaction() &&
              open_.lower_bound(since) == open_.end();
     };
     for (auto& [name, unit] : owned_) {
@@ -98,7 +98,7 @@ class Member final : public Federation, private fsm::Remote {
   }
 
   void start() override {
-    if (machine_->resumedAt() != 0) attach();
+    if (runtime_->resumedAt() != 0) attach();
   }
   [[nodiscard]] bool isStarting() const override {
     return std::any_of(followed_.begin(), followed_.end(), [](const auto& entry) {
@@ -110,7 +110,7 @@ class Member final : public Federation, private fsm::Remote {
 
   void engineReplaced() override {
     ++generation_;
-    allocation_ = Allocation(settings_, machine_->engine().population(), false);
+    allocation_ = Allocation(settings_, runtime_->engine().population(), false);
     attach();
     for (const auto& [name, unit] : allocation_.units()) {
       if (unit.isOwn && !owned_.contains(name))
@@ -122,8 +122,8 @@ class Member final : public Federation, private fsm::Remote {
 
  private:
   struct Owned {
-    Owned(Post& post, Machine& machine, Nodes& nodes, const std::string& name)
-        : publisher(post, name), executor(post, machine, nodes, publisher, name) {}
+    Owned(Post& post, Runtime& runtime, Nodes& nodes, const std::string& name)
+        : publisher(post, name), executor(post, runtime, nodes, publisher, name) {}
 
     Publisher publisher;
     Executor executor;
@@ -136,12 +136,12 @@ class Member final : public Federation, private fsm::Remote {
 
   Follower& follow(const std::string& name) {
     const auto [entry, isNew] = followed_.try_emplace(name, *post_, *registry_, name);
-    if (isNew) entry->second.attach(machine_->engine(), unitNamed(name));
+    if (isNew) entry->second.attach(runtime_->engine(), unitNamed(name));
     return entry->second;
   }
 
   void attach() {
-    fsm::Engine& engine = machine_->engine();
+    fsm::Engine& engine = runtime_->engine();
     engine.setRemote(*this);
     for (auto& [name, unit] : owned_) unit.publisher.attach(engine, allocation_, unitNamed(name));
     for (auto& [name, follower] : followed_) follower.attach(engine, unitNamed(name));
@@ -158,9 +158,9 @@ class Member final : public Federation, private fsm::Remote {
 
   std::unique_ptr<Endpoint> reach(LinkVoice voice) {
     std::string unit = ':' + voice.node;
-    if (machine_ == nullptr) {
+    if (runtime_ == nullptr) {
       remoteNodes_.push_back(voice.node);
-    } else if (const fsm::Object* device = machine_->engine().population().find(voice.node);
+    } else if (const fsm::Object* device = runtime_->engine().population().find(voice.node);
                device != nullptr && device->isRemote) {
       unit = allocation_.unitOf(*device).name;
     } else {
@@ -172,18 +172,18 @@ class Member final : public Federation, private fsm::Remote {
 
   void lose(const std::string& why) {
     reporter_.report({.message = why + ", so this host stops"});
-    machine_->noteFailure();
+    runtime_->noteFailure();
     for (auto& [name, unit] : owned_) unit.publisher.retire();
     onLoss_();
   }
 
   void reportRefusals() {
-    if (!post_->reportRefusals()) machine_->noteFailure();
+    if (!post_->reportRefusals()) runtime_->noteFailure();
   }
 
   // A status, a mode or a parameter can change without any announcement.
   void reviewAll() {
-    const std::uint64_t slices = machine_->engine().slices() + machine_->scheduler().slices();
+    const std::uint64_t slices = runtime_->engine().slices() + runtime_->scheduler().slices();
     if (slices == reviewedSlices_ || reviewTimer_.deadline() != never) return;
     reviewedSlices_ = slices;
     for (auto& [name, unit] : owned_) unit.publisher.flush();
@@ -214,19 +214,19 @@ class Member final : public Federation, private fsm::Remote {
                                      generation = generation_](const Outcome& outcome) {
           open_.erase(entry);
           if (commanded != nullptr && generation == generation_)
-            machine_->engine().follow(*commanded, {.busy = outcome.busy, .answers = true}, nullptr);
-          machine_->scheduler().wakeWatchers();
+            runtime_->engine().follow(*commanded, {.busy = outcome.busy, .answers = true}, nullptr);
+          runtime_->scheduler().wakeWatchers();
           if (outcome.kind == Outcome::Kind::Done) return;
           const bool isLoss = outcome.kind != Outcome::Kind::Dropped;
-          if (isLoss) machine_->noteFailure();
+          if (isLoss) runtime_->noteFailure();
           reporter_.report({isLoss ? Severity::Error : Severity::Warning,
-                            machine_->program().sources.place(at), what + ' ' + explain(outcome)});
+                            runtime_->program().sources.place(at), what + ' ' + explain(outcome)});
         });
   }
 
   void command(fsm::Object& object, const fsm::Cause& cause,
                const fsm::Arguments& arguments) override {
-    fsm::Engine& engine = machine_->engine();
+    fsm::Engine& engine = runtime_->engine();
     const fsm::Model& model = engine.model();
     const fsm::Object* mirror =
         cause.by != nullptr && cause.by->peek().original == &object ? cause.by : &object;
@@ -247,7 +247,7 @@ class Member final : public Federation, private fsm::Remote {
     const fsm::Object& owned = verb == "mode" ? *node.parent : node;
     request(owned,
             {std::string(verb), std::string(ownName(node, allocation_.unitOf(owned))),
-             machine_->engine().clients()[client],
+             runtime_->engine().clients()[client],
              std::string(fsm::modeNames[static_cast<std::size_t>(mode)])},
             fmt::format("the request to {} {}", verb == "mode" ? "change the mode of" : verb,
                         node.name),
@@ -258,7 +258,7 @@ class Member final : public Federation, private fsm::Remote {
   Nodes& nodes_;
   EventLoop& loop_;
   Reporter& reporter_;
-  Machine* machine_ = nullptr;
+  Runtime* runtime_ = nullptr;
   std::function<void()> onLoss_;
   std::vector<std::string> remoteNodes_;
   Allocation allocation_;

@@ -8,7 +8,7 @@
 
 namespace tactus {
 class EventLoop;
-class Machine;
+class Runtime;
 class Nodes;
 class Points;
 }  // namespace tactus
@@ -23,7 +23,7 @@ class Federation : public Service {
 
   // Before anything runs. `onLoss` comes if another process has taken a unit over. Throws
   // InputError.
-  virtual void join(Machine& machine, Points& points, std::function<void()> onLoss) = 0;
+  virtual void join(Runtime& runtime, Points& points, std::function<void()> onLoss) = 0;
   // Between slices of work.
   virtual void exchange() = 0;
   // When nothing more will be sent.

@@ -15,9 +15,9 @@ enum PointField : std::uint8_t { PointName, Time, QualityName, UnitName, Content
 
 }  // namespace
 
-PointExchange::PointExchange(Post& post, Machine& machine, Points& points,
+PointExchange::PointExchange(Post& post, Runtime& runtime, Points& points,
                              std::vector<std::string> patterns)
-    : post_(post), machine_(machine), points_(points), patterns_(std::move(patterns)) {
+    : post_(post), runtime_(runtime), points_(points), patterns_(std::move(patterns)) {
   post.subscribe("wishes", "all", [this](const Message& message) { hearWish(message); });
   post.subscribe("points", post.process, [this](const Message& message) { hearValues(message); });
   points.observe([this](const Point& point) {
@@ -76,7 +76,7 @@ std::string PointExchange::lineOf(const Point& point) {
   if (tooLong_.insert(point.name).second) {
     post_.reporter.report({.message = fmt::format("the value of {} is {}", point.name, why),
                            .hint = "its subscribers have it as invalid"});
-    machine_.noteFailure();
+    runtime_.noteFailure();
   }
   return lineWith(Quality::Invalid, Value());
 }
@@ -107,7 +107,7 @@ void PointExchange::hearValues(const Message& values) {
     if (point.time == wholeAt(item, Time) && point.quality == quality && number == 1) continue;
     points_.set(
         point,
-        item.size() > Content ? fsm::toValue(machine_.heap(), datumAt(item, Content)) : Value(),
+        item.size() > Content ? fsm::toValue(runtime_.heap(), datumAt(item, Content)) : Value(),
         quality, wholeAt(item, Time));
     points_.propagate(false);
   }

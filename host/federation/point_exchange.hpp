@@ -13,7 +13,7 @@ namespace tactus::nats {
 
 class PointExchange {
  public:
-  PointExchange(Post& post, Machine& machine, Points& points, std::vector<std::string> patterns);
+  PointExchange(Post& post, Runtime& runtime, Points& points, std::vector<std::string> patterns);
 
   void flush();
   void tick();
@@ -43,7 +43,7 @@ class PointExchange {
   void invalidate(const std::string& source);
 
   Post& post_;
-  Machine& machine_;
+  Runtime& runtime_;
   Points& points_;
   std::vector<std::string> patterns_;
   std::map<std::string, Subscriber> subscribers_;  // both by process

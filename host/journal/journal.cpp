@@ -29,7 +29,7 @@ void archiveItem(Archive& archive, Journal::Outbox& outbox) {
 }
 
 std::uint64_t Journal::changes() const {
-  return machine_->scheduler().slices() + machine_->engine().slices() + workspace_->revision() +
+  return runtime_->scheduler().slices() + runtime_->engine().slices() + workspace_->revision() +
          storedSeen_;
 }
 
@@ -102,7 +102,7 @@ std::string Journal::takeState() {
     data_->store.archive(state);
     return state.take();
   }
-  machine_->archive(state);
+  runtime_->archive(state);
   archiveBridge(state);
   changesWritten_ = changes();
   runWritten_ = data_->store.run();

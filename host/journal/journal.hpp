@@ -20,7 +20,7 @@ namespace tactus {
 class Archive;
 class ArchiveError;
 class DataPath;
-class Machine;
+class Runtime;
 class Nodes;
 class Workspace;
 
@@ -29,7 +29,7 @@ class Journal {
   // These three, in this order, throw InputError. Without --resume, they restore nothing.
   Journal(JournalOptions options, EventLoop& loop, Reporter& reporter);
   void restoreProgram(std::vector<std::string> invocation, Workspace& workspace);
-  void start(Machine& machine, Nodes& nodes, DataPath& data);
+  void start(Runtime& runtime, Nodes& nodes, DataPath& data);
   // There is nothing left to resume.
   [[nodiscard]] bool wasComplete() const { return wasComplete_; }
 
@@ -91,7 +91,7 @@ class Journal {
   std::shared_ptr<RecordWriter> writer_;  // a callback that finds it gone knows that this is too
   std::vector<std::string> invocation_;
   Workspace* workspace_ = nullptr;
-  Machine* machine_ = nullptr;
+  Runtime* runtime_ = nullptr;
   Nodes* nodes_ = nullptr;
   DataPath* data_ = nullptr;
   std::list<Passage> passages_;

@@ -213,8 +213,8 @@ void Journal::makePassages(const std::vector<Outbox>& outboxes) {
   }
 }
 
-void Journal::start(Machine& machine, Nodes& nodes, DataPath& data) {
-  machine_ = &machine;
+void Journal::start(Runtime& runtime, Nodes& nodes, DataPath& data) {
+  runtime_ = &runtime;
   nodes_ = &nodes;
   data_ = &data;
   data.texts.gateWith([this](std::uint32_t number, std::function<void()> proceed) {
@@ -241,7 +241,7 @@ void Journal::start(Machine& machine, Nodes& nodes, DataPath& data) {
 }
 
 void Journal::restoreState() try {
-  Machine& machine = *machine_;
+  Runtime& runtime = *runtime_;
   Archive archive(earlier_.state, layoutOf(earlier_));
   const Ledger::Page& page = ledger_.page();
   std::uint64_t run = 0;
@@ -258,7 +258,7 @@ void Journal::restoreState() try {
   archive.section("commands", 2, [&] { archive(outboxes); });
   makePassages(outboxes);
   if (hasBegun_) {
-    machine.archive(archive);
+    runtime.archive(archive);
     archiveBridge(archive);
   } else {
     data_->store.archive(archive);
@@ -281,13 +281,13 @@ void Journal::restoreState() try {
     reporter_.warn(
         "the end of the journal is torn; going on from its last whole state, after which no "
         "command was sent");
-  const Task* task = machine.sequencer().task();
+  const Task* task = runtime.sequencer().task();
   const Frame* frame = task != nullptr ? &task->frames.back() : nullptr;
   reporter_.report(
       {Severity::Note,
        frame == nullptr
            ? Place()
-           : machine.program().sources.place(
+           : runtime.program().sources.place(
                  frame->function->spans[std::max<std::size_t>(frame->nextPosition(), 1) - 1]),
        fmt::format("resuming, {:.1f} s into the run", toSeconds(elapsed))});
   ledger_.noteBoot();

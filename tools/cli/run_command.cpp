@@ -39,7 +39,7 @@ class Run {
   void showProgress() {
     const bool inForeground = tcgetpgrp(STDERR_FILENO) == getpgrp() || tcgetpgrp(STDERR_FILENO) < 0;
     launch_.terminal.showStatus(
-        awaitingEnter_ || !inForeground ? "" : progress_.describe(host_.machine()));
+        awaitingEnter_ || !inForeground ? "" : progress_.describe(host_.runtime()));
     progressTimer_.after(progressPeriod, [this] { showProgress(); });
   }
 

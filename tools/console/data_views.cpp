@@ -46,7 +46,7 @@ Json listOfPoints(Host& host, const std::vector<Point*>& points) {
   const std::span shown(points.data(), std::min(points.size(), mostPoints));
   return Json::object(
       {{"total", points.size()}, {"points", Json::listOf(shown, [&](const Point* one) {
-                                    return pointOf(host.machine().heap(), *one);
+                                    return pointOf(host.runtime().heap(), *one);
                                   })}});
 }
 
@@ -74,10 +74,10 @@ Json alarmsView(Host& host, const http::Fields& /*asked*/) {
 // Those that a global variable holds.
 Json histogramsView(Host& host, const http::Fields& /*asked*/) {
   Json all = Json::list();
-  host.machine().adoptStatics({});
+  host.runtime().adoptStatics({});
   const auto& statics = host.program().statics;
   for (std::size_t index = 0; index < statics.size(); ++index) {
-    const Value value = host.machine().statics()[index];
+    const Value value = host.runtime().statics()[index];
     if (!value.isMap() || !value.map().get("counts").isList() ||
         !value.map().get("high").isNumber())
       continue;
@@ -115,8 +115,8 @@ std::string metricsOf(Host& host) {
   };
   single("run", "The number of the run, or 0.", host.data().store.run());
   single("sequence_paused", "Whether the sequence is paused.",
-         host.machine().sequencer().isPaused() ? 1 : 0);
-  single("script_memory_bytes", "What the script's values take.", host.machine().heap().bytes());
+         host.runtime().sequencer().isPaused() ? 1 : 0);
+  single("script_memory_bytes", "What the script's values take.", host.runtime().heap().bytes());
   declare("link_up", "Whether a node that has been used is connected.");
   for (const std::string& name : host.nodes().names()) {
     const Endpoint::State state = host.nodes().endpoint(name).state();
@@ -124,7 +124,7 @@ std::string metricsOf(Host& host) {
       text += fmt::format("tactus_link_up{{node={}}} {}\n", label(name),
                           state == Endpoint::State::Up ? 1 : 0);
   }
-  fsm::Engine& engine = host.machine().engine();
+  fsm::Engine& engine = host.runtime().engine();
   std::map<std::pair<fsm::Symbol, fsm::Symbol>, std::size_t> objects;
   for (const fsm::Object& object : engine.population().objects()) {
     if (object.exists && !object.type->builtIn && !object.isMirror)

@@ -34,11 +34,11 @@ void sketch(Value value, std::string& text, int depth) {
 }
 
 Json variablesOf(Host& host) {
-  host.machine().adoptStatics({});
+  host.runtime().adoptStatics({});
   std::map<std::string_view, Value> sorted;
   const auto& statics = host.program().statics;
   for (std::size_t index = 0; index < statics.size() && sorted.size() < mostVariables; ++index) {
-    const Value value = host.machine().statics()[index];
+    const Value value = host.runtime().statics()[index];
     if (statics[index].kind == Static::Kind::Global && !value.isUnset())
       sorted[statics[index].text] = value;
   }

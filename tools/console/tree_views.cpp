@@ -56,7 +56,7 @@ Json actionOf(const fsm::Symbols& symbols, const fsm::Action& action) {
 }  // namespace
 
 Json treeView(Host& host, const http::Fields& asked) {
-  fsm::Engine& engine = host.machine().engine();
+  fsm::Engine& engine = host.runtime().engine();
   const std::string name = http::fieldOf(asked, "node");
   std::vector<fsm::Object*> tops;
   if (name.empty()) {
@@ -77,7 +77,7 @@ Json treeView(Host& host, const http::Fields& asked) {
 }
 
 Json nodeView(Host& host, const http::Fields& asked) {
-  fsm::Engine& engine = host.machine().engine();
+  fsm::Engine& engine = host.runtime().engine();
   const fsm::Symbols& symbols = engine.model().symbols;
   const fsm::Object& object = engine.population().named(http::fieldOf(asked, "name"));
   Json view = summaryOf(engine, object);
@@ -110,7 +110,7 @@ Json nodeView(Host& host, const http::Fields& asked) {
 }
 
 Json searchView(Host& host, const http::Fields& asked) {
-  fsm::Engine& engine = host.machine().engine();
+  fsm::Engine& engine = host.runtime().engine();
   const std::string text = toUpper(http::fieldOf(asked, "text"));
   const bool isPattern = text.find('*') != std::string::npos;
   const fsm::Symbol state = engine.model().symbols.find(text);

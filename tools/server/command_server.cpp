@@ -32,7 +32,7 @@ Server::Server(const ServerSettings& settings, Control& control, AsioReactor& re
   if (!settings.dataPort) return;
   Host& owner = control.host();
   if (const auto& outlet = owner.config().data.outlet)
-    outlet_.emplace(*outlet, owner.data(), owner.machine());
+    outlet_.emplace(*outlet, owner.data(), owner.runtime());
   dataPort_.emplace(access_.address(), *settings.dataPort, reactor,
                     [this](int descriptor, const std::string& host, std::uint16_t) {
                       addDataReader(descriptor, host);
@@ -49,7 +49,7 @@ std::string Server::endpoint() const { return joined(access_.address(), commandP
 bool Server::admits(int descriptor, const std::string& host, bool isAllowed) {
   if (isAllowed && commanders_.size() + dataReaders_.size() < mostConnections) return true;
   close(descriptor);
-  control_.host().machine().reporter().warn(
+  control_.host().runtime().reporter().warn(
       fmt::format("refused a connection from {}: {}", host,
                   isAllowed ? fmt::format("the limit is {} connections", mostConnections)
                             : "it isn't among allowedHosts"));

@@ -26,12 +26,12 @@ std::uint64_t bitsAs(Field::Type type, const Item* item) {
 
 }  // namespace
 
-Outlet::Outlet(OutletSettings settings, DataPath& data, Machine& machine)
+Outlet::Outlet(OutletSettings settings, DataPath& data, Runtime& runtime)
     : settings_(std::move(settings)),
       data_(data),
-      machine_(machine),
+      runtime_(runtime),
       fieldsWereGiven_(!settings_.fields.empty()),
-      sendTimer_(machine.loop().realTimers()) {
+      sendTimer_(runtime.loop().realTimers()) {
   data.streams.observe([this, wanted = &data.streams.obtain(settings_.stream)](
                            const Stream& stream, Nanoseconds time, std::span<const Item> items) {
     if (&stream == wanted) add(time, items);
@@ -50,7 +50,7 @@ void Outlet::add(Nanoseconds time, std::span<const Item> items) {
   }
   if (rows_.size() - confirmed_ >= mostKept) {
     if (!std::exchange(overflowing_, true))
-      machine_.reporter().report(
+      runtime_.reporter().report(
           {.message = "the data port's buffer is full, so further rows are only in the files"});
     return;
   }
@@ -68,7 +68,7 @@ void Outlet::add(Nanoseconds time, std::span<const Item> items) {
     appendRaw(rows_, bitsAs(fields[index].type, item != items.end() ? &*item : nullptr));
   }
   if (found < items.size() && !fieldsWereGiven_ && !std::exchange(warnedOfFields_, true)) {
-    machine_.reporter().warn(
+    runtime_.reporter().warn(
         fmt::format("the data port carries only the numbers that the first row of {} had",
                     settings_.stream),
         "list the stream's fields in the configuration");
@@ -105,15 +105,15 @@ void Outlet::setReader(Peer* reader) {
 }
 
 void Outlet::finish() {
-  Timers& timers = machine_.loop().realTimers();
+  Timers& timers = runtime_.loop().realTimers();
   const Nanoseconds deadline = timers.now() + lastPatience;
   Timer wakeUp(timers);
   for (send(); reader_ != nullptr && confirmed_ < rows_.size() && timers.now() < deadline; send()) {
     wakeUp.after(millisecond, [] {});
-    machine_.loop().advance();
+    runtime_.loop().advance();
   }
   if (confirmed_ == rows_.size()) return;
-  machine_.reporter().warn(
+  runtime_.reporter().warn(
       fmt::format("{} never went out on the data port, and can be exported from the files",
                   counted((rows_.size() - confirmed_) / rowBytes(), "row")));
 }

@@ -15,7 +15,7 @@ class DataPath;
 // reader.
 class Outlet {
  public:
-  Outlet(OutletSettings settings, DataPath& data, Machine& machine);
+  Outlet(OutletSettings settings, DataPath& data, Runtime& runtime);
   ~Outlet();
   Outlet(const Outlet&) = delete;
   Outlet& operator=(const Outlet&) = delete;
@@ -35,7 +35,7 @@ class Outlet {
 
   OutletSettings settings_;
   DataPath& data_;
-  Machine& machine_;
+  Runtime& runtime_;
   Peer* reader_ = nullptr;
   bool fieldsWereGiven_;
   std::string rows_;

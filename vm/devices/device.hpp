@@ -12,7 +12,7 @@
 namespace tactus {
 
 class Archive;
-class Machine;
+class Runtime;
 class Heap;
 struct Withdrawal;
 
@@ -32,7 +32,7 @@ class Device final : public fsm::Proxy {
     bool isAwaited = false;      // by that asker
   };
 
-  Device(Machine& machine, DeviceClass type, std::string name);
+  Device(Runtime& runtime, DeviceClass type, std::string name);
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const DeviceClass& type() const { return type_; }
@@ -113,7 +113,7 @@ class Device final : public fsm::Proxy {
   void expireAt(std::unique_ptr<Deadline>& deadline, Nanoseconds time, std::string reason);
   void fail(Diagnostic error, const std::string& reason, Span at);
 
-  Machine& machine_;
+  Runtime& runtime_;
   DeviceClass type_;
   std::string name_;
   fsm::Object* object_ = nullptr;

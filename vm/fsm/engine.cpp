@@ -20,16 +20,16 @@ constexpr Nanoseconds promptAnswer = millisecond;
 
 }  // namespace
 
-Engine::Engine(Machine& machine)
-    : machine_(machine),
-      population_(machine.program().machines),
-      watchdog_(population_, machine.program().sources, machine.reporter()),
+Engine::Engine(Runtime& runtime)
+    : runtime_(runtime),
+      population_(runtime.program().machines),
+      watchdog_(population_, runtime.program().sources, runtime.reporter()),
       domains_(model().domains.size()),
       deadState_{.name = model().symbols.find("DEAD")} {}
 
-const Clock& Engine::clock() const { return machine_.loop().clock(); }
+const Clock& Engine::clock() const { return runtime_.loop().clock(); }
 
-const Program& Engine::program() const { return machine_.program(); }
+const Program& Engine::program() const { return runtime_.program(); }
 
 void Engine::start(Observers observers) {
   observers_ = std::move(observers);
@@ -124,8 +124,8 @@ void Engine::stop() {
   stopped_ = true;
   watchdog_.flush();
   const auto leave = [this](bool isMissed, Span at, std::string message) {
-    if (isMissed) machine_.noteFailure();
-    machine_.reporter().report({isMissed ? Severity::Error : Severity::Warning,
+    if (isMissed) runtime_.noteFailure();
+    runtime_.reporter().report({isMissed ? Severity::Error : Severity::Warning,
                                 program().sources.place(at), std::move(message)});
   };
   for (const Object& object : population_.objects()) {
@@ -170,7 +170,7 @@ bool Engine::withdraw(const Withdrawal& order) {
                     [&](const Command& one) { return takes(object, one); });
   }
   fromOutside_.eraseIf([&](const auto& entry) { return takes(*entry.first, entry.second); });
-  reportWithdrawn(machine_.reporter(), order, "the state machines", taken);
+  reportWithdrawn(runtime_.reporter(), order, "the state machines", taken);
   return !taken.empty();
 }
 
@@ -181,7 +181,7 @@ void Engine::markRoots() {
 }
 
 void Engine::warn(Span at, std::string message, std::string hint) {
-  machine_.reporter().report({Severity::Warning, machine_.program().sources.place(at),
+  runtime_.reporter().report({Severity::Warning, runtime_.program().sources.place(at),
                               std::move(message), std::move(hint)});
 }
 

@@ -13,7 +13,7 @@
 #include "vm/fsm/watchdog.hpp"
 
 namespace tactus {
-class Machine;
+class Runtime;
 struct Withdrawal;
 }  // namespace tactus
 
@@ -38,7 +38,7 @@ class Engine {
     std::function<void(Object&)> destroyed;
   };
 
-  explicit Engine(Machine& machine);
+  explicit Engine(Runtime& runtime);
 
   Population& population() { return population_; }
   [[nodiscard]] const Model& model() const { return population_.model(); }
@@ -150,7 +150,7 @@ class Engine {
   void prepare(Task& task, std::uint32_t function);
   bool execute(Object& object, Task& task);
 
-  Machine& machine_;
+  Runtime& runtime_;
   Population population_;
   Watchdog watchdog_;
   Queues queues_;

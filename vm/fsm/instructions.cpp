@@ -42,7 +42,7 @@ class Executor {
   explicit Executor(const Site& site)
       : site_(site),
         code_(site.instruction()),
-        engine_(site.machine().engine()),
+        engine_(site.runtime().engine()),
         self_(engine_.self()),
         view_(engine_.population(), self_,
               site.task().registers.data() + site.task().frames.back().base) {}
@@ -224,9 +224,9 @@ class Executor {
       message += display(site_[registerAfter(code_.b, index)]);
     Severity severity = level == "INFO" ? Severity::Note : Severity::Error;
     if (level == "WARNING") severity = Severity::Warning;
-    Place place = site_.machine().program().sources.place(site_.span());
+    Place place = site_.runtime().program().sources.place(site_.span());
     place.lineText.clear();
-    site_.machine().reporter().report({severity, std::move(place), std::move(message)});
+    site_.runtime().reporter().report({severity, std::move(place), std::move(message)});
   }
 
   [[nodiscard]] bool lock() const {

@@ -201,14 +201,14 @@ class Restorer {
   void restoreActivity(const Snapshot::Activity& saved) {
     Object* holder = object(saved.object);
     if (holder == nullptr) return;
-    auto activity = std::make_unique<Activity>(engine_.machine_.loop().timers());
+    auto activity = std::make_unique<Activity>(engine_.runtime_.loop().timers());
     for (const Snapshot::Frame& frame : saved.frames) {
       const Function* function = functionOf(frame);
       if (function == nullptr) return giveUp(*holder, saved);
       activity->task.frames.push_back({function, &function->code.at(frame.position), frame.base});
     }
     for (const auto& datum : saved.registers)
-      activity->task.registers.push_back(datum ? toValue(engine_.machine_.heap(), *datum)
+      activity->task.registers.push_back(datum ? toValue(engine_.runtime_.heap(), *datum)
                                                : Value());
     activity->cause = causeOf(saved.cause);
     activity->pause = saved.pause;

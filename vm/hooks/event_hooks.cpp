@@ -26,7 +26,7 @@ void EventHooks::arm(Topic topic, Hook hook, std::string_view pattern) {
 }
 
 void EventHooks::checkObjects(const Watch& watch, std::string_view pattern) const {
-  fsm::Population& population = machine_.engine().population();
+  fsm::Population& population = runtime_.engine().population();
   if (population.model().createsObjects) return;
   const auto& objects = population.objects();
   if (pattern.find('*') == std::string_view::npos) {
@@ -34,7 +34,7 @@ void EventHooks::checkObjects(const Watch& watch, std::string_view pattern) cons
   } else if (std::none_of(objects.begin(), objects.end(), [&](const auto& object) {
                return population.matches(object, watch.pattern);
              })) {
-    watch.hook.warn(machine_, fmt::format("no object matches {}, so this hook will never run",
+    watch.hook.warn(runtime_, fmt::format("no object matches {}, so this hook will never run",
                                           excerpt(pattern)));
   }
 }
@@ -53,11 +53,11 @@ const Hook* EventHooks::hook(Id id) const {
 }
 
 void EventHooks::stateChanged(const fsm::Object& object, const fsm::State& previous) {
-  const fsm::Population& population = machine_.engine().population();
+  const fsm::Population& population = runtime_.engine().population();
   const fsm::Symbols& symbols = population.model().symbols;
   for (const auto& [id, watch] : watches_) {
     if (watch.topic != Topic::State || !population.matches(object, watch.pattern)) continue;
-    post(id, [&, &heap = machine_.heap()] {
+    post(id, [&, &heap = runtime_.heap()] {
       return heap.map({{"name", heap.text(population.nameOf(object))},
                        {"value", heap.text(symbols[object.state->name])},
                        {"previous", heap.text(symbols[previous.name])},
@@ -76,7 +76,7 @@ TaskId EventHooks::post(Id id, const std::function<Value()>& makeEvent) {
     watch.waiting.push_back(makeEvent());
   } catch (const ScriptError& error) {
     if (!std::exchange(watch.overflowed, true))
-      watch.hook.warn(machine_, fmt::format("this hook misses changes: {}", error.what()));
+      watch.hook.warn(runtime_, fmt::format("this hook misses changes: {}", error.what()));
   }
   if (watch.hook.pass == 0) beginPass(id);
   return watch.hook.pass;
@@ -92,14 +92,14 @@ void EventHooks::beginPass(Id id) {
   if (stopped_ || watch.waiting.empty()) return;
   const Value event = watch.waiting.front();
   watch.waiting.pop_front();
-  watch.hook.beginPass(machine_, [event] { return event; }, [this, id] { beginPass(id); });
+  watch.hook.beginPass(runtime_, [event] { return event; }, [this, id] { beginPass(id); });
 }
 
 void EventHooks::disarmIf(const HookFilter& unwanted) {
   for (auto& [id, watch] : watches_) {
-    if (!unwanted(machine_.program().functions[watch.hook.body], watch.hook.armedBy)) continue;
+    if (!unwanted(runtime_.program().functions[watch.hook.body], watch.hook.armedBy)) continue;
     watch.hook.disarmed = true;
-    machine_.scheduler().cancel(watch.hook.pass);
+    runtime_.scheduler().cancel(watch.hook.pass);
   }
   std::erase_if(watches_, [](const auto& one) {
     return one.second.hook.disarmed && one.second.hook.pass == 0;
@@ -125,14 +125,14 @@ void EventHooks::archive(Archive& archive) {
     archive(watch.topic, watch.hook, watch.pattern, watch.waiting);
     if (!archive.isReading()) continue;
     watch.hook.isCleanup = watch.topic == Topic::RunEnd;
-    watch.hook.followPass(machine_, [this, id] { beginPass(id); });
+    watch.hook.followPass(runtime_, [this, id] { beginPass(id); });
     ++revision_;
   }
 }
 
 void EventHooks::stop() {
   stopped_ = true;
-  for (const auto& [id, watch] : watches_) machine_.scheduler().cancel(watch.hook.pass);
+  for (const auto& [id, watch] : watches_) runtime_.scheduler().cancel(watch.hook.pass);
 }
 
 void EventHooks::markRoots() const {

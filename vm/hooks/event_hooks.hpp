@@ -22,7 +22,7 @@ class EventHooks {
     std::vector<Id> ids;
   };
 
-  explicit EventHooks(Machine& machine) : machine_(machine) {}
+  explicit EventHooks(Runtime& runtime) : runtime_(runtime) {}
 
   void arm(Topic topic, Hook hook, std::string_view pattern);
   // Brings them up to date, which takes no time unless hooks have come or gone.
@@ -58,7 +58,7 @@ class EventHooks {
   void checkObjects(const Watch& watch, std::string_view pattern) const;
   void beginPass(Id id);
 
-  Machine& machine_;
+  Runtime& runtime_;
   std::map<Id, Watch> watches_;
   Id lastId_ = 0;
   std::uint64_t revision_ = 0;

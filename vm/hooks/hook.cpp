@@ -23,41 +23,41 @@ bool Hook::isSameAs(const Hook& other) const {
          std::equal(cells.begin(), cells.end(), other.cells.begin(), sameLocal);
 }
 
-Task& Hook::start(Machine& machine, const std::function<Value()>& makeEvent) const {
+Task& Hook::start(Runtime& runtime, const std::function<Value()>& makeEvent) const {
   const auto fill = [&](Task& fresh) {
-    shareCells(machine.heap(), fresh);
+    shareCells(runtime.heap(), fresh);
     fresh.registers[0] = makeEvent();
   };
   Task& task =
-      machine.scheduler().startReaction(machine.program().functions[body], std::cref(fill));
-  if (armedBy == Task::Role::Sequence) task.author = machine.withdrawals().sequence();
+      runtime.scheduler().startReaction(runtime.program().functions[body], std::cref(fill));
+  if (armedBy == Task::Role::Sequence) task.author = runtime.withdrawals().sequence();
   task.author.via = Author::Via::Hook;
   task.author.isCleanup = isCleanup;
   return task;
 }
 
-void Hook::beginPass(Machine& machine, const std::function<Value()>& makeEvent,
+void Hook::beginPass(Runtime& runtime, const std::function<Value()>& makeEvent,
                      std::function<void()> onEnd) {
-  pass = start(machine, makeEvent).id;
-  followPass(machine, std::move(onEnd));
+  pass = start(runtime, makeEvent).id;
+  followPass(runtime, std::move(onEnd));
 }
 
-void Hook::followPass(Machine& machine, std::function<void()> onEnd) {
-  machine.scheduler().whenEnded(pass,
-                                [this, &machine, onEnd = std::move(onEnd)](const Task& ended) {
+void Hook::followPass(Runtime& runtime, std::function<void()> onEnd) {
+  runtime.scheduler().whenEnded(pass,
+                                [this, &runtime, onEnd = std::move(onEnd)](const Task& ended) {
                                   pass = 0;
-                                  reportFailedPass(machine, body, ended);
+                                  reportFailedPass(runtime, body, ended);
                                   onEnd();
                                 });
 }
 
-void reportFailedPass(Machine& machine, std::uint32_t body, const Task& ended) {
+void reportFailedPass(Runtime& runtime, std::uint32_t body, const Task& ended) {
   if (!ended.failed()) return;
-  const Program& program = machine.program();
+  const Program& program = runtime.program();
   Diagnostic diagnostic = toDiagnostic(*ended.fault, program.sources);
   diagnostic.notes.push_back({program.sources.place(program.functions[body].declaredAt),
                               "in this hook, which stays armed"});
-  machine.reporter().report(std::move(diagnostic));
+  runtime.reporter().report(std::move(diagnostic));
 }
 
 void Hook::shareCells(Heap& heap, Task& task) const {
@@ -69,9 +69,9 @@ void Hook::shareCells(Heap& heap, Task& task) const {
   }
 }
 
-void Hook::warn(Machine& machine, std::string message) const {
-  const Program& program = machine.program();
-  machine.reporter().report({Severity::Warning,
+void Hook::warn(Runtime& runtime, std::string message) const {
+  const Program& program = runtime.program();
+  runtime.reporter().report({Severity::Warning,
                              program.sources.place(program.functions[body].declaredAt),
                              std::move(message)});
 }

@@ -12,7 +12,7 @@ class PeriodicHooks {
  public:
   static constexpr Nanoseconds shortestPeriod = microsecond;
 
-  explicit PeriodicHooks(Machine& machine) : machine_(machine) {}
+  explicit PeriodicHooks(Runtime& runtime) : runtime_(runtime) {}
 
   // For a hook that is armed already, this only changes the period.
   void arm(Hook hook, Nanoseconds period);
@@ -41,7 +41,7 @@ class PeriodicHooks {
   void beginPass(Periodic& periodic);
   void endPass(Periodic& periodic);
 
-  Machine& machine_;
+  Runtime& runtime_;
   std::list<Periodic> hooks_;
   bool stopped_ = false;
 };

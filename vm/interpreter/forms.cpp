@@ -30,11 +30,11 @@ Form formOfAddition(const Instruction& code) {
   return mixed(Form::add0, code.b, code.c, code.a);
 }
 
-Form formOf(const Machine& machine, const Instruction& code) {
+Form formOf(const Runtime& runtime, const Instruction& code) {
   const auto all = [&code](Form first) { return mixed(first, code.b, code.c, code.a); };
   const auto test = [&code](Form first) { return mixed(first, code.b, code.c); };
-  const auto isText = [&machine](Slot slot) {
-    return isStatic(slot) && machine.program().statics[indexOf(slot)].kind == Static::Kind::Text;
+  const auto isText = [&runtime](Slot slot) {
+    return isStatic(slot) && runtime.program().statics[indexOf(slot)].kind == Static::Kind::Text;
   };
   switch (code.op) {
       // clang-format off
@@ -65,7 +65,7 @@ Form formOf(const Machine& machine, const Instruction& code) {
     case Op::ForNext:          return Form::forNext0;
     case Op::Call:
     case Op::CallForEffect:    return Form::call0;
-    case Op::CallBuiltin:      return formOfBuiltin(machine.builtins()[code.c], code.n);
+    case Op::CallBuiltin:      return formOfBuiltin(runtime.builtins()[code.c], code.n);
     case Op::Return:           return Form::returnValue0;
     case Op::ReturnNothing:    return Form::returnNothing0;
     case Op::Line:             return Form::line0;
@@ -78,10 +78,10 @@ Form formOf(const Machine& machine, const Instruction& code) {
 
 }  // namespace
 
-void chooseForms(Machine& machine, const Function& function) {
-  for (const Instruction& code : function.code) code.form = formOf(machine, code);
-  if (machine.accelerator() != nullptr && function.origin != Function::Origin::Machines)
-    machine.accelerator()->adopt(function);
+void chooseForms(Runtime& runtime, const Function& function) {
+  for (const Instruction& code : function.code) code.form = formOf(runtime, code);
+  if (runtime.accelerator() != nullptr && function.origin != Function::Origin::Machines)
+    runtime.accelerator()->adopt(function);
 }
 
 }  // namespace tactus

@@ -16,8 +16,8 @@
 namespace tactus {
 namespace {
 
-[[gnu::cold]] void growRegisters(Machine& machine, Task& task, std::size_t size) {
-  machine.heap().checkLimit(size * sizeof(Value));
+[[gnu::cold]] void growRegisters(Runtime& runtime, Task& task, std::size_t size) {
+  runtime.heap().checkLimit(size * sizeof(Value));
   task.registers.resize(size);
 }
 
@@ -32,19 +32,19 @@ namespace {
 }
 
 // These three are kept out of the dispatch loop, whose machine registers they would compete for.
-[[gnu::noinline]] Fuel executeSlowly(Machine& machine, Task& task) {
-  const auto cost = static_cast<Fuel>(executeOnValues({machine, task}));
-  if (machine.heap().wantsCollection()) collectFor(machine, task);
+[[gnu::noinline]] Fuel executeSlowly(Runtime& runtime, Task& task) {
+  const auto cost = static_cast<Fuel>(executeOnValues({runtime, task}));
+  if (runtime.heap().wantsCollection()) collectFor(runtime, task);
   return cost;
 }
 
 // Gives nothing if the task goes on.
-[[gnu::noinline]] std::optional<Stop> executeBuiltin(Machine& machine, Task& task, Fuel& fuel) {
-  const Site site(machine, task);
-  const Builtin& builtin = machine.builtins()[site.instruction().c];
+[[gnu::noinline]] std::optional<Stop> executeBuiltin(Runtime& runtime, Task& task, Fuel& fuel) {
+  const Site site(runtime, task);
+  const Builtin& builtin = runtime.builtins()[site.instruction().c];
   fuel -= runBuiltin(site, builtin);
   if (task.wait.kind != Wait::Kind::None || task.fault) return Stop::Reconsider;
-  if (machine.heap().wantsCollection()) collectFor(machine, task);
+  if (runtime.heap().wantsCollection()) collectFor(runtime, task);
   return yieldsAfter(builtin, fuel) ? std::optional(Stop::OutOfFuel) : std::nullopt;
 }
 
@@ -60,8 +60,8 @@ namespace {
 // collect or look at the task, save() must store it. `mix` is the digit of the form.
 class Interpreter {
  public:
-  HOT Interpreter(Machine& machine, Task& task, Fuel& fuel)
-      : machine_(machine), task_(task), savedFuel_(fuel), fuel_(fuel), statics_(machine.statics()) {
+  HOT Interpreter(Runtime& runtime, Task& task, Fuel& fuel)
+      : runtime_(runtime), task_(task), savedFuel_(fuel), fuel_(fuel), statics_(runtime.statics()) {
     load();
   }
 
@@ -70,13 +70,13 @@ class Interpreter {
   HOT Site save() {
     task_.frames.back().next = next_;
     savedFuel_ = fuel_;
-    return {machine_, task_};
+    return {runtime_, task_};
   }
 
   template <int mix>
   HOT void slow() {
     save();
-    fuel_ -= executeSlowly(machine_, task_);
+    fuel_ -= executeSlowly(runtime_, task_);
   }
 
   template <int mix>
@@ -172,14 +172,14 @@ class Interpreter {
   // The arguments are already where the callee's first registers will be.
   template <int mix>
   HOT bool call() {
-    const Function& callee = machine_.program().functions[code().c];
+    const Function& callee = runtime_.program().functions[code().c];
     Frame& caller = task_.frames.back();
     caller.next = next_;
     if (task_.frames.size() > limits::callDepth) [[unlikely]]
       refuseDepth(callee);
     const std::size_t base = caller.base + indexOf(code().b);
     if (base + callee.registerCount > task_.registers.size()) [[unlikely]]
-      growRegisters(machine_, task_, base + callee.registerCount);
+      growRegisters(runtime_, task_, base + callee.registerCount);
     next_ = code_ = callee.code.data();
     registers_ = task_.registers.data() + base;
     task_.frames.push_back({&callee, code_, base});
@@ -213,14 +213,14 @@ class Interpreter {
   HOT bool unary() {
     const Value x = in<false>(code().b);
     return x.isNumber() &&
-           store(at(code().a), Value(machine_.builtins()[code().c].unary(x.number())));
+           store(at(code().a), Value(runtime_.builtins()[code().c].unary(x.number())));
   }
 
   HOT bool binary() {
     const Value* both = &in<false>(code().b);
     return both[0].isNumber() && both[1].isNumber() &&
            store(at(code().a),
-                 Value(machine_.builtins()[code().c].binary(both[0].number(), both[1].number())));
+                 Value(runtime_.builtins()[code().c].binary(both[0].number(), both[1].number())));
   }
 
   HOT bool length() {
@@ -245,25 +245,25 @@ class Interpreter {
 
   HOT std::optional<Stop> builtin() {
     save();
-    const std::optional<Stop> stop = executeBuiltin(machine_, task_, savedFuel_);
+    const std::optional<Stop> stop = executeBuiltin(runtime_, task_, savedFuel_);
     fuel_ = savedFuel_;
     return stop;
   }
 
   HOT bool passesLine() {
-    return !machine_.sequencer().heeds(task_, code().n) &&
+    return !runtime_.sequencer().heeds(task_, code().n) &&
            !task_.frames.back().function->superseded;
   }
 
   HOT Form decide() {
-    chooseForms(machine_, *task_.frames.back().function);
+    chooseForms(runtime_, *task_.frames.back().function);
     return code().form;
   }
 
   HOT Accelerator::Verdict visit() {
     --next_;
     save();
-    const Accelerator::Verdict verdict = machine_.accelerator()->visit(task_, savedFuel_);
+    const Accelerator::Verdict verdict = runtime_.accelerator()->visit(task_, savedFuel_);
     fuel_ = savedFuel_;
     load();
     ++next_;
@@ -384,7 +384,7 @@ class Interpreter {
     return findAndRemember(container.map(), key, code());
   }
 
-  Machine& machine_;
+  Runtime& runtime_;
   Task& task_;
   Fuel& savedFuel_;
   Fuel fuel_;
@@ -414,9 +414,9 @@ class Interpreter {
   NEXT();
 // NOLINTEND(bugprone-macro-parentheses)
 
-Stop interpret(Machine& machine, Task& task, Fuel& fuel) {
+Stop interpret(Runtime& runtime, Task& task, Fuel& fuel) {
   static const void* const addresses[] = {TACTUS_FORMS(ADDRESS)};
-  Interpreter run(machine, task, fuel);
+  Interpreter run(runtime, task, fuel);
   NEXT();
 
   TACTUS_PLAIN_FORMS(PLAIN)

@@ -5,7 +5,7 @@
 
 namespace tactus {
 
-class Machine;
+class Runtime;
 struct Task;
 
 // Work is counted, not timed, so that tasks interleave the same way in every virtual-time run.
@@ -20,6 +20,6 @@ enum class Stop : std::uint8_t {
 };
 
 // Throws ScriptError, with the task standing just after the instruction that failed.
-Stop interpret(Machine& machine, Task& task, Fuel& fuel);
+Stop interpret(Runtime& runtime, Task& task, Fuel& fuel);
 
 }  // namespace tactus

@@ -35,13 +35,13 @@ void startWait(const Site& site) {
   // Checked now, so that a bad duration is reported before the condition has any effect.
   std::ignore = site.duration(registerAfter(state, WaitStable), "STABLE");
   timeoutOf(site, state);
-  site[registerAfter(state, WaitBegan)] = storedTime(site.machine().loop().clock().now());
+  site[registerAfter(state, WaitBegan)] = storedTime(site.runtime().loop().clock().now());
   site[registerAfter(state, WaitTrueSince)] = Value();
   site.task().sensed = Sensed::Nothing;
 }
 
 [[noreturn]] void failWait(const Site& site, Nanoseconds timeout, bool holds) {
-  const std::string_view condition = site.machine().program().sources.text(site.span());
+  const std::string_view condition = site.runtime().program().sources.text(site.span());
   throw ScriptError(fmt::format("timeout: WAIT UNTIL {} was {} after {} s", abbreviate(condition),
                                 holds ? "true, but not yet stable," : "still false",
                                 formatNumber(toSeconds(timeout))));
@@ -50,11 +50,11 @@ void startWait(const Site& site) {
 void checkWait(const Site& site) {
   const Instruction& code = site.instruction();
   Task& task = site.task();
-  const Nanoseconds now = site.machine().loop().clock().now();
+  const Nanoseconds now = site.runtime().loop().clock().now();
   const bool holds = site[code.c].number() != 0;
   Value& trueSince = site[registerAfter(code.b, WaitTrueSince)];
   // Nobody knows what the condition did while the process was down.
-  if (!holds || trueSince.isUnset() || loadedTime(trueSince) < site.machine().resumedAt())
+  if (!holds || trueSince.isUnset() || loadedTime(trueSince) < site.runtime().resumedAt())
     trueSince = holds ? storedTime(now) : Value();
 
   const Nanoseconds stable = site.duration(registerAfter(code.b, WaitStable), "STABLE");
@@ -73,7 +73,7 @@ void checkWait(const Site& site) {
   task.sensed = Sensed::Nothing;
   task.frames.back().next = &task.frames.back().function->code[code.a];
   // An instrument is asked at the polling rate, however often other tasks run.
-  site.machine().scheduler().suspend(
+  site.runtime().scheduler().suspend(
       task, {.kind = Wait::Kind::Condition,
              .deadline = std::min({stableAt, later(began, timeout), nextPoll}),
              .watching = sensed != Sensed::Outside,
@@ -82,7 +82,7 @@ void checkWait(const Site& site) {
 
 Hook hookAt(const Site& site) {
   Hook hook{.body = site.instruction().c, .armedBy = site.task().role};
-  const Function& body = site.machine().program().functions[hook.body];
+  const Function& body = site.runtime().program().functions[hook.body];
   for (const Capture capture : body.captures) {
     hook.names.push_back(body.locals[capture.inner].name);
     hook.cells.push_back(capturedCell(site.heap(), site.task(), body, capture));
@@ -95,14 +95,14 @@ void armEvery(const Site& site) {
   const Nanoseconds period = site.duration(operand, "EVERY");
   if (period < PeriodicHooks::shortestPeriod)
     site.refuse("EVERY needs a period of at least 1us", operand);
-  site.machine().periodicHooks().arm(hookAt(site), period);
+  site.runtime().periodicHooks().arm(hookAt(site), period);
 }
 
 void armOn(const Site& site) {
   const Instruction& code = site.instruction();
   if (!site[code.a].isText())
     site.refuse(fmt::format("ON {} needs a name", topicNames[code.b]), code.a);
-  site.machine().eventHooks().arm(static_cast<Topic>(code.b), hookAt(site),
+  site.runtime().eventHooks().arm(static_cast<Topic>(code.b), hookAt(site),
                                   site[code.a].text().view());
 }
 
@@ -111,7 +111,7 @@ void armOn(const Site& site) {
 void executeOnTask(const Site& site) {
   const Instruction& code = site.instruction();
   Task& task = site.task();
-  Scheduler& scheduler = site.machine().scheduler();
+  Scheduler& scheduler = site.runtime().scheduler();
   switch (code.op) {
     case Op::EndFinally:
       if (site[code.a].number() != Handler::unwinding) break;
@@ -119,7 +119,7 @@ void executeOnTask(const Site& site) {
       task.parkedFaults.pop_back();
       break;
     case Op::Spawn:
-      scheduler.startBranch(task, site.machine().program().functions[code.c]);
+      scheduler.startBranch(task, site.runtime().program().functions[code.c]);
       break;
     case Op::Join:
       if (!task.branches.empty()) scheduler.suspend(task, {.kind = Wait::Kind::Branches});
@@ -131,16 +131,16 @@ void executeOnTask(const Site& site) {
       armOn(site);
       break;
     case Op::ArmHold:
-      site.machine().sequencer().interlocks().arm(hookAt(site));
+      site.runtime().sequencer().interlocks().arm(hookAt(site));
       break;
     case Op::Guard:
-      site.machine().sequencer().interlocks().tested(site);
+      site.runtime().sequencer().interlocks().tested(site);
       break;
     case Op::Line:
-      site.machine().sequencer().atLine(site);
+      site.runtime().sequencer().atLine(site);
       break;
     case Op::Await:
-      site.machine().sequencer().await(site);
+      site.runtime().sequencer().await(site);
       break;
     case Op::WaitStart:
       startWait(site);

@@ -34,9 +34,9 @@ inline bool yieldsAfter(const Builtin& builtin, Fuel fuel) {
 }
 
 // Throws ScriptError if too much is left.
-inline void collectFor(Machine& machine, const Task& task) {
-  machine.collectGarbage();
-  if (!isCleaningUp(task)) machine.heap().checkLimit(machine.heap().bytes());
+inline void collectFor(Runtime& runtime, const Task& task) {
+  runtime.collectGarbage();
+  if (!isCleaningUp(task)) runtime.heap().checkLimit(runtime.heap().bytes());
 }
 
 }  // namespace tactus

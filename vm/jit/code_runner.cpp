@@ -31,14 +31,14 @@ const Exit& exitOf(const std::uint64_t* record) { return *std::bit_cast<const Ex
 
 }  // namespace
 
-Runtime::Runtime(Machine& machine) : machine_(machine) { standIn_.frames.push_back({}); }
+CodeRunner::CodeRunner(Runtime& runtime) : runtime_(runtime) { standIn_.frames.push_back({}); }
 
-void Runtime::equip(Request& request) {
+void CodeRunner::equip(Request& request) {
   request.context = this;
   request.helpers = {execute, test, findEntry, findAndRemember, refuel, flooredModulo, raised};
 }
 
-void Runtime::makeRoomFor(const Unit& unit) {
+void CodeRunner::makeRoomFor(const Unit& unit) {
   for (const Step& step : unit.steps)
     standIn_.registers.resize(
         std::max<std::size_t>(standIn_.registers.size(), step.function->registerCount));
@@ -51,44 +51,44 @@ void Runtime::makeRoomFor(const Unit& unit) {
         std::make_unique_for_overwrite<std::uint64_t[]>(longestRecord_ * (deepestCalls + 1));
 }
 
-void Runtime::standAfter(const Step& step) {
+void CodeRunner::standAfter(const Step& step) {
   standIn_.frames.back() = {step.function, &step.function->code[step.position] + 1, 0};
 }
 
 // An instruction that fails has changed nothing. The interpreter does it again, and raises the
 // error with the task's real frames.
-std::int64_t Runtime::execute(Context* context, const Step* step) noexcept try {
-  Runtime& self = *static_cast<Runtime*>(context);
+std::int64_t CodeRunner::execute(Context* context, const Step* step) noexcept try {
+  CodeRunner& self = *static_cast<CodeRunner*>(context);
   self.standAfter(*step);
-  const Site site(self.machine_, self.standIn_);
+  const Site site(self.runtime_, self.standIn_);
   const Instruction& code = site.instruction();
-  const Fuel cost = code.op == Op::CallBuiltin ? runBuiltin(site, self.machine_.builtins()[code.c])
+  const Fuel cost = code.op == Op::CallBuiltin ? runBuiltin(site, self.runtime_.builtins()[code.c])
                                                : static_cast<Fuel>(executeOnValues(site));
   return (2 * cost) + (site.heap().wantsCollection() ? 1 : 0);
 } catch (...) {
   return -1;
 }
 
-std::int64_t Runtime::test(Context* context, const Step* step) noexcept try {
-  Runtime& self = *static_cast<Runtime*>(context);
+std::int64_t CodeRunner::test(Context* context, const Step* step) noexcept try {
+  CodeRunner& self = *static_cast<CodeRunner*>(context);
   self.standAfter(*step);
   std::size_t work = 0;
-  const bool holds = evaluateTest({self.machine_, self.standIn_}, work);
+  const bool holds = evaluateTest({self.runtime_, self.standIn_}, work);
   return (2 * costOfTest(work)) + (holds ? 1 : 0);
 } catch (...) {
   return -1;
 }
 
-Fuel Runtime::refuel(Context* context) noexcept {
-  return static_cast<Runtime*>(context)->machine_.renewSlice() ? sliceFuel : -1;
+Fuel CodeRunner::refuel(Context* context) noexcept {
+  return static_cast<CodeRunner*>(context)->runtime_.renewSlice() ? sliceFuel : -1;
 }
 
-const Exit* Runtime::run(const Unit& unit, Task& task, Fuel& fuel) {
+const Exit* CodeRunner::run(const Unit& unit, Task& task, Fuel& fuel) {
   if (task.frames.size() + ((deepestCalls + 1) * (Unit::deepestInlining + 1)) >= limits::callDepth)
     return nullptr;
   std::size_t base = task.frames.back().base;
   registers = task.registers.data() + base;
-  statics = machine_.statics();
+  statics = runtime_.statics();
   spilled = spillRoom_.get();
   standIn_.id = task.id;
   standIn_.sensed = task.sensed;
@@ -106,7 +106,8 @@ const Exit* Runtime::run(const Unit& unit, Task& task, Fuel& fuel) {
   return &exitOf(spillRoom_.get());
 }
 
-void Runtime::restore(Task& task, const std::uint64_t* record, std::size_t base, bool isOutermost) {
+void CodeRunner::restore(Task& task, const std::uint64_t* record, std::size_t base,
+                         bool isOutermost) {
   const Exit& exit = exitOf(record);
   if (isOutermost) task.frames.pop_back();
   for (const Exit::Place& place : exit.places) {

@@ -8,9 +8,9 @@ namespace tactus::jit {
 
 // Compiled code never changes its task. Only when it has ended does this class do so, from what
 // the exits have written. A task is thus plain data whenever anything else can look at it.
-class Runtime : private Context {
+class CodeRunner : private Context {
  public:
-  explicit Runtime(Machine& machine);
+  explicit CodeRunner(Runtime& runtime);
 
   void equip(Request& request);
   // Before a unit first runs.
@@ -25,7 +25,7 @@ class Runtime : private Context {
   void standAfter(const Step& step);
   void restore(Task& task, const std::uint64_t* record, std::size_t base, bool isOutermost);
 
-  Machine& machine_;
+  Runtime& runtime_;
   Task standIn_;  // has the one frame that a Step needs
   std::unique_ptr<std::uint64_t[]> spillRoom_;
   std::size_t longestRecord_ = 0;

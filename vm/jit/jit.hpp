@@ -12,7 +12,7 @@ namespace tactus::jit {
 class Jit final : public Accelerator {
  public:
   // Before any code runs. Throws InputError if it must compile, and can't.
-  Jit(Machine& machine, JitOptions options);
+  Jit(Runtime& runtime, JitOptions options);
   ~Jit() override;
   Jit(const Jit&) = delete;
   Jit& operator=(const Jit&) = delete;
@@ -34,9 +34,9 @@ class Jit final : public Accelerator {
   void noteFallback(const Task& task, const Entrance& entrance, std::string_view cause) const;
   Record& recordOf(const Profile& profile, Entrance& entrance);
 
-  Machine& machine_;
+  Runtime& runtime_;
   JitOptions options_;
-  Runtime runtime_;
+  CodeRunner runner_;
   std::shared_ptr<Background> background_;
   std::deque<Record> records_;
   Record unreported_;

@@ -97,8 +97,8 @@ void Profile::addEntrance(std::uint32_t position, std::uint32_t end, bool isLoop
   updateForm(position);
 }
 
-Profile& Profile::of(Machine& machine, const Function& function) {
-  if (!function.profile) chooseForms(machine, function);
+Profile& Profile::of(Runtime& runtime, const Function& function) {
+  if (!function.profile) chooseForms(runtime, function);
   return *static_cast<Profile*>(function.profile.get());
 }
 
@@ -119,10 +119,10 @@ void Profile::beginObserving(std::uint32_t first, std::uint32_t end) {
   }
 }
 
-void Profile::observe(Machine& machine, Task& task) {
+void Profile::observe(Runtime& runtime, Task& task) {
   const Instruction& code = *task.frames.back().next;
   Feedback& feedback = probes[task.frames.back().nextPosition()].feedback;
-  const auto valueAt = [&](Slot slot) { return task.at(slot, machine.statics()); };
+  const auto valueAt = [&](Slot slot) { return task.at(slot, runtime.statics()); };
   const std::array operands = {code.a, code.b, code.c};
   for (std::size_t index = 0; index < operands.size(); ++index) {
     if (infoOf(code.op).roles[index] == Role::In)
@@ -133,7 +133,7 @@ void Profile::observe(Machine& machine, Task& task) {
   if (code.op >= Op::Add && code.op <= Op::Multiply)
     feedback.result |= kindOfResult(code.op, valueAt(code.b), valueAt(code.c));
   if (code.op != Op::Call && code.op != Op::CallForEffect) return;
-  Profile& callee = of(machine, machine.program().functions[code.c]);
+  Profile& callee = of(runtime, runtime.program().functions[code.c]);
   for (std::size_t index = 0; index < std::min<std::size_t>(code.n, callee.parameters.size());
        ++index)
     callee.parameters[index] |= kindOf(valueAt(registerAfter(code.b, index)));

@@ -18,25 +18,25 @@ constexpr std::size_t mostNotes = 10;
 
 }  // namespace
 
-Ending::Ending(Machine& machine)
-    : machine_(machine),
-      patience_(machine.loop().timers()),
-      firstWord_(machine.loop().timers()),
-      reminder_(machine.loop().realTimers()) {}
+Ending::Ending(Runtime& runtime)
+    : runtime_(runtime),
+      patience_(runtime.loop().timers()),
+      firstWord_(runtime.loop().timers()),
+      reminder_(runtime.loop().realTimers()) {}
 
 Ending::~Ending() = default;
 
 bool Ending::hasWork() {
-  return machine_.devices().any(&Device::hasWork) || hasCleanup() || isUnwinding();
+  return runtime_.devices().any(&Device::hasWork) || hasCleanup() || isUnwinding();
 }
 
 bool Ending::hasCleanup() {
-  fsm::Engine& engine = machine_.engine();
-  return !engine.idle() || engine.hasCleanup() || machine_.devices().any(&Device::hasCleanup);
+  fsm::Engine& engine = runtime_.engine();
+  return !engine.idle() || engine.hasCleanup() || runtime_.devices().any(&Device::hasCleanup);
 }
 
 bool Ending::isUnwinding() {
-  Scheduler& scheduler = machine_.scheduler();
+  Scheduler& scheduler = runtime_.scheduler();
   if (scheduler.find(unwinding_) != nullptr) return true;
   scheduler.forEachTask([this](const Task& task) {
     if (task.cancelRequested) unwinding_ = task.id;
@@ -46,11 +46,11 @@ bool Ending::isUnwinding() {
 
 std::vector<Note> Ending::describeWork() {
   std::vector<Note> notes;
-  const Sources& sources = machine_.program().sources;
+  const Sources& sources = runtime_.program().sources;
   const auto add = [&](Span at, std::string what) {
     if (notes.size() < mostNotes) notes.push_back({sources.place(at), std::move(what)});
   };
-  machine_.scheduler().forEachTask([&](const Task& task) {
+  runtime_.scheduler().forEachTask([&](const Task& task) {
     if (task.parent != 0) return;
     if (task.device != nullptr) {
       if (std::string what = task.device->describeTask(task.id); !what.empty())
@@ -59,7 +59,7 @@ std::vector<Note> Ending::describeWork() {
       add(lastSpanOf(task), "a clean-up is here");
     }
   });
-  fsm::Engine& engine = machine_.engine();
+  fsm::Engine& engine = runtime_.engine();
   for (const fsm::Object& object : engine.population().objects()) {
     const auto* device = static_cast<const Device*>(object.proxy);
     const bool awaitsDevice = device != nullptr && device->queued() == 0 && device->hasWork();
@@ -81,7 +81,7 @@ void Ending::end() { reminder_.cancel(); }
 void Ending::remind() {
   hasSpoken_ = true;
   reminder_.after(reminderPeriod, [this] { remind(); });
-  machine_.reporter().report(
+  runtime_.reporter().report(
       {.severity = Severity::Note,
        .message = "the sequence has ended; waiting for what is still under way",
        .hint = "Ctrl-C twice stops at once",
@@ -91,8 +91,8 @@ void Ending::remind() {
 void Ending::watch() {
   hasStalled_ = false;
   renewPatience();
-  headway_ = std::make_unique<Headway>(machine_, [this] { renewPatience(); });
-  if (!machine_.loop().clock().isVirtual()) return;
+  headway_ = std::make_unique<Headway>(runtime_, [this] { renewPatience(); });
+  if (!runtime_.loop().clock().isVirtual()) return;
   firstWord_.after(patience + (patience / 10), [this] {
     if (!hasSpoken_) remind();
   });
@@ -105,21 +105,21 @@ void Ending::stopWatching() {
 }
 
 void Ending::renewPatience() {
-  lastProgress_ = machine_.loop().clock().now();
+  lastProgress_ = runtime_.loop().clock().now();
   patience_.after(patience, [this] { judge(); });
 }
 
 void Ending::judge() {
   const Nanoseconds waitsEnd =
-      std::max(headway_->waitsEnd(), machine_.devices().answersDue(lastProgress_));
+      std::max(headway_->waitsEnd(), runtime_.devices().answersDue(lastProgress_));
   const Nanoseconds deadline = later(waitsEnd, patience);
-  hasStalled_ = deadline <= machine_.loop().clock().now();
+  hasStalled_ = deadline <= runtime_.loop().clock().now();
   if (!hasStalled_) patience_.at(deadline, [this] { judge(); });
 }
 
 bool Ending::cutStalledWork() {
   const bool isEndless = headway_->metEndlessLoop();
-  const bool freed = machine_.devices().cutWork(isEndless ? "it seems to be an endless loop"
+  const bool freed = runtime_.devices().cutWork(isEndless ? "it seems to be an endless loop"
                                                           : "it made no progress for 5 s");
   return freed && !isEndless;
 }

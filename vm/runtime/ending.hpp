@@ -13,14 +13,14 @@
 namespace tactus {
 
 class Headway;
-class Machine;
+class Runtime;
 
 class Ending {
  public:
   // For work that makes no progress.
   static constexpr Nanoseconds patience = 5 * second;
 
-  explicit Ending(Machine& machine);
+  explicit Ending(Runtime& runtime);
   ~Ending();
   Ending(const Ending&) = delete;
   Ending& operator=(const Ending&) = delete;
@@ -50,7 +50,7 @@ class Ending {
   void judge();
   void remind();
 
-  Machine& machine_;
+  Runtime& runtime_;
   std::unique_ptr<Headway> headway_;
   Timer patience_;
   Timer firstWord_;

@@ -16,12 +16,12 @@
 
 namespace tactus {
 
-class Machine;
+class Runtime;
 
 class Headway {
  public:
   // `onProgress` is called for each step, and for each wait that deserves patience.
-  Headway(Machine& machine, std::function<void()> onProgress);
+  Headway(Runtime& runtime, std::function<void()> onProgress);
 
   void beforeSlice(const Task& task);
   void afterSlice(const Task& task);
@@ -54,7 +54,7 @@ class Headway {
   void step(const Task& task);
   bool count(const void* worker);
 
-  Machine& machine_;
+  Runtime& runtime_;
   std::function<void()> onProgress_;
   std::vector<std::size_t> globals_;
   std::map<TaskId, Trail> trails_;

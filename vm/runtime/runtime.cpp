@@ -15,7 +15,7 @@
 
 namespace tactus {
 
-Machine::Machine(Program& program, const Builtins& builtins, EventLoop& loop, Reporter& reporter,
+Runtime::Runtime(Program& program, const Builtins& builtins, EventLoop& loop, Reporter& reporter,
                  std::size_t memoryLimit)
     : program_(program),
       builtins_(builtins),
@@ -32,19 +32,19 @@ Machine::Machine(Program& program, const Builtins& builtins, EventLoop& loop, Re
   adoptStatics({});
 }
 
-Machine::~Machine() = default;
+Runtime::~Runtime() = default;
 
-bool Machine::isSettled() const {
+bool Runtime::isSettled() const {
   return engine_->idle() && !scheduler_.hasReadyReaction() && !anyService(&Service::isUnsettled);
 }
 
-bool Machine::isCleaningUp() const {
+bool Runtime::isCleaningUp() const {
   return ending_->hasCleanup() || ending_->isUnwinding() || anyService(&Service::isFinishing) ||
          anyService(&Service::isUnsettled);
 }
 
 // One slice of everything. False if there was nothing to do.
-bool Machine::work() {
+bool Runtime::work() {
   bool worked = engine_->runSlice();
   if (worked) scheduler_.wakeWatchers();
   if (!settling_.empty() && isSettled()) {
@@ -55,12 +55,12 @@ bool Machine::work() {
   return scheduler_.runNext() || worked;
 }
 
-bool Machine::renewSlice() {
+bool Runtime::renewSlice() {
   return phase_ == Phase::Running && !runsBriefly_ && engine_->idle() && settling_.empty() &&
          loop_.isQuiet() && scheduler_.renewSlice();
 }
 
-void Machine::runBriefly() {
+void Runtime::runBriefly() {
   constexpr int mostSlices = 8;
   runsBriefly_ = true;
   for (int slices = 0; slices < mostSlices && work(); ++slices) {
@@ -68,7 +68,7 @@ void Machine::runBriefly() {
   runsBriefly_ = false;
 }
 
-void Machine::runUntil(const std::function<bool()>& done) {
+void Runtime::runUntil(const std::function<bool()>& done) {
   while (!halted_ && !done()) {
     const bool worked = work();
     if (roundObserver_) roundObserver_(!worked);
@@ -87,11 +87,11 @@ void Machine::runUntil(const std::function<bool()>& done) {
   }
 }
 
-bool Machine::anyService(bool (Service::*holds)() const) const {
+bool Runtime::anyService(bool (Service::*holds)() const) const {
   return std::any_of(services_.begin(), services_.end(), std::mem_fn(holds));
 }
 
-bool Machine::run() {
+bool Runtime::run() {
   if (phase_ == Phase::Sampling || phase_ == Phase::Running) {
     for (Service* service : services_) service->start();
   }
@@ -104,7 +104,7 @@ bool Machine::run() {
 }
 
 // Each phase is waited out, and then begins the next, so a journal can take over in any of them.
-void Machine::finishPhase() {
+void Runtime::finishPhase() {
   switch (phase_) {
     case Phase::New:
       startEngine();
@@ -153,7 +153,7 @@ void Machine::finishPhase() {
   }
 }
 
-void Machine::startEngine() {
+void Runtime::startEngine() {
   engine_->start({.changed =
                       [this](const fsm::Object& object, const fsm::State& previous) {
                         for (const auto& observer : stateObservers_) observer(object);
@@ -165,7 +165,7 @@ void Machine::startEngine() {
 
 // A SEND in a FINALLY block is as much a part of the clean-up as a command is. Points are still
 // polled meanwhile, since a ramp may go by them.
-void Machine::awaitDevices() {
+void Runtime::awaitDevices() {
   for (bool goesOn = ending_->hasWork(); goesOn && !halted_;) {
     ending_->watch();
     runUntil([this] { return ending_->hasStalled() || !ending_->hasWork(); });
@@ -178,7 +178,7 @@ void Machine::awaitDevices() {
   }
 }
 
-void Machine::drain() {
+void Runtime::drain() {
   if (!halted_) {
     for (Service* service : services_) service->stop();
   }
@@ -194,7 +194,7 @@ void Machine::drain() {
   devices_->stop();
 }
 
-void Machine::abort() {
+void Runtime::abort() {
   aborted_ = true;
   std::vector<const Task*> statements;
   scheduler_.forEachTask([&statements](const Task& task) {
@@ -206,18 +206,18 @@ void Machine::abort() {
   for (const Task* task : statements) scheduler_.cancel(task->id);
 }
 
-void Machine::interrupt() {
+void Runtime::interrupt() {
   const std::string why = "a signal has come";
   withdrawals_->abortedStart(why);
   withdrawals_->aborted(withdrawals_->sequence(), why);
   abort();
 }
 
-void Machine::sequenceEnded(bool completed, bool last) {
+void Runtime::sequenceEnded(bool completed, bool last) {
   for (Service* service : services_) service->sequenceEnded(completed, last);
 }
 
-void Machine::disarmHooksIf(const HookFilter& unwanted) {
+void Runtime::disarmHooksIf(const HookFilter& unwanted) {
   for (Service* service : services_) service->disarmIf(unwanted);
   periodicHooks_->disarmIf(unwanted);
   eventHooks_->disarmIf(unwanted);
@@ -226,7 +226,7 @@ void Machine::disarmHooksIf(const HookFilter& unwanted) {
   });
 }
 
-void Machine::collectGarbage() {
+void Runtime::collectGarbage() {
   Heap::mark(statics_);
   scheduler_.markRoots();
   periodicHooks_->markRoots();
@@ -237,7 +237,7 @@ void Machine::collectGarbage() {
   heap_.sweep();
 }
 
-void Machine::report(const Fault& fault) {
+void Runtime::report(const Fault& fault) {
   reporter_.report(toDiagnostic(fault, program_.sources));
 }
 

@@ -29,13 +29,13 @@ struct Object;
 struct Snapshot;
 }  // namespace fsm
 
-class Machine {
+class Runtime {
  public:
-  Machine(Program& program, const Builtins& builtins, EventLoop& loop, Reporter& reporter,
+  Runtime(Program& program, const Builtins& builtins, EventLoop& loop, Reporter& reporter,
           std::size_t memoryLimit = limits::defaultMemoryBytes);
-  ~Machine();
-  Machine(const Machine&) = delete;
-  Machine& operator=(const Machine&) = delete;
+  ~Runtime();
+  Runtime(const Runtime&) = delete;
+  Runtime& operator=(const Runtime&) = delete;
 
   // Before run(), and before a journal is read.
   void add(Service& service) { services_.push_back(&service); }

@@ -15,7 +15,7 @@
 namespace tactus {
 
 // By name, because an operator's statement can add a global that no stored code knows.
-void Machine::archiveGlobals(Archive& archive) {
+void Runtime::archiveGlobals(Archive& archive) {
   std::vector<std::pair<std::string, Value>> globals;
   std::unordered_map<std::string, std::size_t> indices;
   for (std::size_t index = 0; index < statics_.size(); ++index) {
@@ -37,7 +37,7 @@ void Machine::archiveGlobals(Archive& archive) {
   }
 }
 
-void Machine::archive(Archive& archive) {
+void Runtime::archive(Archive& archive) {
   // First, because bringing the machines to rest can start tasks.
   fsm::Snapshot machines = archive.isReading() ? fsm::Snapshot() : captureMachines();
   archive.use(heap_);

@@ -9,7 +9,7 @@
 
 namespace tactus {
 
-void Machine::adoptStatics(const std::vector<std::uint32_t>& changed) {
+void Runtime::adoptStatics(const std::vector<std::uint32_t>& changed) {
   const auto valueOf = [this](const Static& entry) {
     if (entry.kind == Static::Kind::Text) return heap_.text(entry.text);
     return entry.kind == Static::Kind::Number ? Value(entry.number) : Value();
@@ -23,7 +23,7 @@ void Machine::adoptStatics(const std::vector<std::uint32_t>& changed) {
   }
 }
 
-void Machine::adoptCode() {
+void Runtime::adoptCode() {
   disarmHooksIf(
       [](const Function& body, Task::Role) { return body.origin == Function::Origin::Removed; });
   program_.functions.forEach([this](const Function& body) {
@@ -46,18 +46,18 @@ void Machine::adoptCode() {
   scheduler_.wakeAll(Wait::Kind::Condition);
 }
 
-fsm::Snapshot Machine::captureMachines() {
+fsm::Snapshot Runtime::captureMachines() {
   while (engine_->runSlice()) scheduler_.wakeWatchers();
   return fsm::capture(*engine_);
 }
 
-std::unique_ptr<fsm::Engine> Machine::engineFrom(const fsm::Snapshot& snapshot) {
+std::unique_ptr<fsm::Engine> Runtime::engineFrom(const fsm::Snapshot& snapshot) {
   auto engine = std::make_unique<fsm::Engine>(*this);
   restore(*engine, program_.machines.symbols, snapshot, fsm::Occasion::Reload);
   return engine;
 }
 
-void Machine::adoptEngine(std::unique_ptr<fsm::Engine> engine) {
+void Runtime::adoptEngine(std::unique_ptr<fsm::Engine> engine) {
   engine_ = std::move(engine);
   devices_->findObjects();
   for (Service* service : services_) service->engineReplaced();

@@ -1,4 +1,4 @@
-// A part of the library with a life of its own, which a Machine starts, stops and journals.
+// A part of the library with a life of its own, which a Runtime starts, stops and journals.
 #pragma once
 
 #include "vm/hooks/hook.hpp"

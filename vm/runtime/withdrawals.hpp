@@ -14,7 +14,7 @@
 namespace tactus {
 
 class Archive;
-class Machine;
+class Runtime;
 
 void archiveItem(Archive& archive, Author& author);
 
@@ -40,7 +40,7 @@ class Withdrawals {
     virtual void archiveKeptBack(Archive& archive) = 0;
   };
 
-  explicit Withdrawals(Machine& machine);
+  explicit Withdrawals(Runtime& runtime);
   void reach(Links& links) { links_ = &links; }
 
   // The author of the pass of the sequence that is under way.
@@ -78,7 +78,7 @@ class Withdrawals {
   void keepBack(bool afterError);
   void cancelWhole(const Task& task);
 
-  Machine& machine_;
+  Runtime& runtime_;
   Links* links_ = nullptr;
   std::uint32_t pass_ = 0;
   std::uint32_t passesWithdrawn_ = 0;

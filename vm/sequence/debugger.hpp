@@ -10,11 +10,11 @@
 
 namespace tactus {
 
-class Machine;
+class Runtime;
 
 class Debugger {
  public:
-  explicit Debugger(Machine& machine) : machine_(machine) {}
+  explicit Debugger(Runtime& runtime) : runtime_(runtime) {}
 
   void addBreakpoint(LineId line);
   bool removeBreakpoint(LineId line);
@@ -53,7 +53,7 @@ class Debugger {
   [[nodiscard]] std::optional<std::string> valueOf(const Watch& watch) const;
   std::string changes();
 
-  Machine& machine_;
+  Runtime& runtime_;
   std::set<LineId> breakpoints_;
   std::vector<Watch> watches_;
   std::optional<Step> step_;

@@ -9,13 +9,13 @@
 namespace tactus {
 
 class Archive;
-class Machine;
+class Runtime;
 class Site;
 struct Hook;
 
 class Interlocks {
  public:
-  explicit Interlocks(Machine& machine) : machine_(machine) {}
+  explicit Interlocks(Runtime& runtime) : runtime_(runtime) {}
 
   void arm(const Hook& hook);
   // The Guard instruction: takes the result of a test, and waits for a reason to test again.
@@ -49,7 +49,7 @@ class Interlocks {
   void disarm(std::size_t index);
   void announce(Watch& watch, bool engaged, const std::string& failure);
 
-  Machine& machine_;
+  Runtime& runtime_;
   std::vector<Watch> watches_;
   std::uint64_t requests_ = 0;
 };

@@ -59,9 +59,9 @@ std::string clockTime(double seconds) {
 
 }  // namespace
 
-std::string Progress::describe(Machine& machine) {
-  const Task* task = machine.sequencer().task();
-  const auto loops = task == nullptr ? std::vector<Passes>() : loopsOf(*task, machine.statics());
+std::string Progress::describe(Runtime& runtime) {
+  const Task* task = runtime.sequencer().task();
+  const auto loops = task == nullptr ? std::vector<Passes>() : loopsOf(*task, runtime.statics());
   if (loops.empty()) {
     loop_ = {};
     return {};
@@ -74,8 +74,8 @@ std::string Progress::describe(Machine& machine) {
     share += passes.done * weight;
     counts += fmt::format("  {:.0f}/{:.0f}", passes.done + 1, passes.total);
   }
-  const Nanoseconds now = machine.loop().clock().now();
-  if (loops[0].loop != loop_ || share < firstShare_ || machine.sequencer().isPaused()) {
+  const Nanoseconds now = runtime.loop().clock().now();
+  if (loops[0].loop != loop_ || share < firstShare_ || runtime.sequencer().isPaused()) {
     loop_ = loops[0].loop;
     firstSeen_ = lastAdvance_ = now;
     firstShare_ = share_ = share;
@@ -83,7 +83,7 @@ std::string Progress::describe(Machine& machine) {
     lastAdvance_ = now;
     share_ = share;
   }
-  const Place place = machine.program().sources.place(loop_);
+  const Place place = runtime.program().sources.place(loop_);
   std::string text =
       fmt::format("{}:{}{}  {:.0f}%", place.file, place.line, counts, std::floor(share_ * 100));
   if (share_ == firstShare_) return text;

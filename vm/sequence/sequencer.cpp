@@ -33,11 +33,11 @@ bool isGuarded(const Task& task) {
 
 }  // namespace
 
-Sequencer::Sequencer(Machine& machine)
-    : machine_(machine),
-      interlocks_(machine),
-      debugger_(machine),
-      cleanupTimer_(machine.loop().realTimers()) {}
+Sequencer::Sequencer(Runtime& runtime)
+    : runtime_(runtime),
+      interlocks_(runtime),
+      debugger_(runtime),
+      cleanupTimer_(runtime.loop().realTimers()) {}
 
 void Sequencer::makeLive(std::function<void()> onStop, bool runsOnce) {
   onStop_ = std::move(onStop);
@@ -50,16 +50,16 @@ void Sequencer::observeLines(std::function<void(const Site&)> observer) {
   reconsider();
 }
 
-Task* Sequencer::task() const { return machine_.scheduler().find(main_); }
+Task* Sequencer::task() const { return runtime_.scheduler().find(main_); }
 
 void Sequencer::start() {
   hasBegun_ = !paused_;
-  machine_.withdrawals().beginPass();
-  main_ = machine_.scheduler()
-              .start(machine_.program().functions[Functions::main], Task::Role::Sequence,
+  runtime_.withdrawals().beginPass();
+  main_ = runtime_.scheduler()
+              .start(runtime_.program().functions[Functions::main], Task::Role::Sequence,
                      [this](const Task& task) { ended(task); })
               .id;
-  task()->author = machine_.withdrawals().sequence();
+  task()->author = runtime_.withdrawals().sequence();
   isAtEnd_ = false;
 }
 
@@ -72,15 +72,15 @@ void Sequencer::startAtEnd() {
   frame.next = &main.code.back();
   frame.next = lineBefore(frame, [](const Instruction&) { return true; });
   for (std::size_t index = 0; index < main.locals.size(); ++index) {
-    if (main.locals[index].shared) fresh.registers[index] = machine_.heap().list({Value()});
+    if (main.locals[index].shared) fresh.registers[index] = runtime_.heap().list({Value()});
   }
 }
 
 void Sequencer::ended(const Task& task) {
   main_ = 0;
-  Withdrawals& withdrawals = machine_.withdrawals();
+  Withdrawals& withdrawals = runtime_.withdrawals();
   if (task.failed()) {
-    machine_.report(*task.fault);
+    runtime_.report(*task.fault);
     withdrawals.failed(task.author);
   }
   // Its hooks have gone on during the clean-up.
@@ -92,8 +92,8 @@ void Sequencer::ended(const Task& task) {
     if (task.failed()) outcome_ = Outcome::Failed;
     return;
   }
-  machine_.sequenceEnded(!task.fault, false);
-  machine_.disarmHooksIf(
+  runtime_.sequenceEnded(!task.fault, false);
+  runtime_.disarmHooksIf(
       [](const Function&, Task::Role armedBy) { return armedBy == Task::Role::Sequence; });
   if (next == Next::Top) {
     start();
@@ -107,11 +107,11 @@ void Sequencer::ended(const Task& task) {
 void Sequencer::awaitCleanup() {
   awaitsCleanup_ = true;
   cleanupTimer_.after(Ending::patience, [this] {
-    machine_.reporter().report(
+    runtime_.reporter().report(
         {.severity = Severity::Note,
          .message = "the sequence starts anew once its clean-up has finished",
          .hint = "RESUME starts it without waiting",
-         .notes = machine_.ending().describeWork()});
+         .notes = runtime_.ending().describeWork()});
   });
   reconsider();
 }
@@ -123,7 +123,7 @@ void Sequencer::stopAwaitingCleanup() {
 }
 
 void Sequencer::withdraw(std::string why) {
-  machine_.withdrawals().aborted(machine_.withdrawals().sequence(), why);
+  runtime_.withdrawals().aborted(runtime_.withdrawals().sequence(), why);
   if (main_ != 0) abortedBecause_ = std::move(why);
 }
 
@@ -149,7 +149,7 @@ void Sequencer::cancel(Next next) {
   debugger_.releaseAll();
   if (main_ != 0) {
     next_ = next;
-    machine_.scheduler().cancel(main_);
+    runtime_.scheduler().cancel(main_);
   } else if (next == Next::Nothing && !outcome_) {
     outcome_ = Outcome::Aborted;
   }
@@ -165,7 +165,7 @@ void Sequencer::resume() {
   paused_ = false;
   hasBegun_ = true;
   isAtEnd_ = false;
-  machine_.withdrawals().resume();
+  runtime_.withdrawals().resume();
   // Only an operator who has been told of the wait can mean to skip it.
   if (cleanupTimer_.deadline() == never) awaitsCleanup_ = false;
   debugger_.releaseAll();
@@ -187,7 +187,7 @@ void Sequencer::reconsider() {
   if (paused_ || requests_ > 0 || awaitsCleanup_ || interlocks_.engaged())
     attention_ = Attention::Sequence;
   if (debugger_.isActive() || lineObserver_) attention_ = Attention::All;
-  machine_.scheduler().wakeAll(Wait::Kind::Held);
+  runtime_.scheduler().wakeAll(Wait::Kind::Held);
 }
 
 // A FINALLY block is never paused or held: it may be what switches the voltage off.
@@ -213,9 +213,9 @@ void Sequencer::atLine(const Site& site) {
   const bool stops = (line.n & Stops) != 0;
   // While paused it stays in the old code, so that the steps of a larger edit can't mislead it.
   const bool rests = stops && paused_ && task.role == Task::Role::Sequence && !isCleaningUp(task);
-  if (frame.function->superseded && !rests && migrate(machine_, task)) return;
+  if (frame.function->superseded && !rests && migrate(runtime_, task)) return;
   if (stops && mustWait(task, line)) {
-    machine_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
+    runtime_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
     return;
   }
   task.mayPass = task.mayPass && !stops;
@@ -229,7 +229,7 @@ void Sequencer::await(const Site& site) {
   if (reason.isText()) {
     // A hook can't wait for its own text to be completed.
     if (task.role != Task::Role::Sequence) throw ScriptError(std::string(reason.text().view()));
-    machine_.reporter().report({Severity::Error, machine_.program().sources.place(site.span()),
+    runtime_.reporter().report({Severity::Error, runtime_.program().sources.place(site.span()),
                                 std::string(reason.text().view()), "the sequence pauses here"});
   }
   Frame& frame = task.frames.back();
@@ -238,17 +238,17 @@ void Sequencer::await(const Site& site) {
   frame.next = lineBefore(frame, [](const Instruction&) { return true; });
   debugger_.endStep();
   stopped();
-  machine_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
+  runtime_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
 }
 
 bool Sequencer::pauseAtFault(Task& task) {
   if (!isLive() || runsOnce_ || task.id != main_ || !task.failed() || task.fault->hasUnwound ||
       task.cancelRequested || isGuarded(task))
     return false;
-  Diagnostic error = toDiagnostic(*task.fault, machine_.program().sources);
+  Diagnostic error = toDiagnostic(*task.fault, runtime_.program().sources);
   error.notes.push_back({{}, "the sequence is paused, and RESUME tries that line again"});
-  machine_.reporter().report(std::move(error));
-  machine_.withdrawals().pause(true);
+  runtime_.reporter().report(std::move(error));
+  runtime_.withdrawals().pause(true);
   task.fault.reset();
   Frame& frame = task.frames.back();
   frame.next = lineBefore(frame, [](const Instruction& code) {
@@ -256,20 +256,20 @@ bool Sequencer::pauseAtFault(Task& task) {
   });
   debugger_.endStep();
   stopped();
-  machine_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
+  runtime_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
   return true;
 }
 
 bool Sequencer::failHopelessHold() {
   const std::optional<Span> interlock = interlocks_.engaged();
   Task* held = nullptr;
-  machine_.scheduler().forEachTask([&held](Task& task) {
+  runtime_.scheduler().forEachTask([&held](Task& task) {
     if (held == nullptr && task.wait.kind == Wait::Kind::Held) held = &task;
   });
   if (!interlock || held == nullptr) return false;
   held->fault = Fault{.message = "this hold can never end: nothing is left that could release it",
                       .trace = {{*interlock}}};
-  return machine_.scheduler().wakeIf(held->id, Wait::Kind::Held);
+  return runtime_.scheduler().wakeIf(held->id, Wait::Kind::Held);
 }
 
 void Sequencer::archive(Archive& archive) {
@@ -277,15 +277,15 @@ void Sequencer::archive(Archive& archive) {
   interlocks_.archive(archive);
   if (archive.holds("sequencer", 2)) {
     archive(awaitsCleanup_, abortedBecause_);
-    machine_.withdrawals().archive(archive);
+    runtime_.withdrawals().archive(archive);
   }
   if (!archive.isReading()) return;
-  machine_.scheduler().forEachTask([](Task& task) {
+  runtime_.scheduler().forEachTask([](Task& task) {
     // A journal without authors doesn't say so.
     if (task.role == Task::Role::Sequence) task.author.kind = Author::Kind::Sequence;
   });
   if (awaitsCleanup_) awaitCleanup();
-  machine_.scheduler().whenEnded(main_, [this](const Task& task) { ended(task); });
+  runtime_.scheduler().whenEnded(main_, [this](const Task& task) { ended(task); });
   reconsider();
 }
 

@@ -14,7 +14,7 @@ class Sequencer {
  public:
   enum class Outcome : std::uint8_t { Completed, Failed, Aborted };
 
-  explicit Sequencer(Machine& machine);
+  explicit Sequencer(Runtime& runtime);
 
   // A live sequence starts paused, and pauses at its end, where further lines may come.
   // One that `runsOnce` starts by itself, and ends at its end or at an error.
@@ -83,7 +83,7 @@ class Sequencer {
   bool mustWait(Task& task, const Instruction& line);
   void stopped();
 
-  Machine& machine_;
+  Runtime& runtime_;
   Interlocks interlocks_;
   Debugger debugger_;
   std::function<void()> onStop_;

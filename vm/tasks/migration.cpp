@@ -109,9 +109,9 @@ void carryLocals(Heap& heap, const Function& old, const Value* from, const Funct
   }
 }
 
-void carryBlocks(Machine& machine, const Frame& from, const Value* registers, const Frame& to,
+void carryBlocks(Runtime& runtime, const Frame& from, const Value* registers, const Frame& to,
                  std::vector<Value>& fresh) {
-  const Sources& sources = machine.program().sources;
+  const Sources& sources = runtime.program().sources;
   for (const Block& block : to.function->blocks) {
     if (block.stateSize() == 0 || !block.covers(to.nextPosition())) continue;
     Value* state = &fresh[indexOf(block.state)];
@@ -123,14 +123,14 @@ void carryBlocks(Machine& machine, const Frame& from, const Value* registers, co
     }
     // A loop that was put around the task ends with this pass.
     std::fill_n(state, block.stateSize(), Value(0.0));
-    if (block.kind == Block::Kind::Each) state[EachItems] = machine.heap().list();
+    if (block.kind == Block::Kind::Each) state[EachItems] = runtime.heap().list();
   }
 }
 
-bool moveTo(Machine& machine, Task& task, Position target) {
+bool moveTo(Runtime& runtime, Task& task, Position target) {
   Frame& frame = task.frames.back();
   const Function& old = *frame.function;
-  const Function& fresh = machine.program().functions[old.number];
+  const Function& fresh = runtime.program().functions[old.number];
   const Value* registers = task.registers.data() + frame.base;
   if (!target || owesExit(old, frame.nextPosition(), registers) || !hasAllCells(old, fresh) ||
       isInTroubledBlock(old, frame.nextPosition(), fresh)) {
@@ -138,8 +138,8 @@ bool moveTo(Machine& machine, Task& task, Position target) {
   }
   const Frame moved{&fresh, &fresh.code[*target], frame.base};
   std::vector<Value> carried(fresh.registerCount);
-  carryLocals(machine.heap(), old, registers, fresh, carried);
-  carryBlocks(machine, frame, registers, moved, carried);
+  carryLocals(runtime.heap(), old, registers, fresh, carried);
+  carryBlocks(runtime, frame, registers, moved, carried);
   task.registers.resize(std::max(task.registers.size(), frame.base + carried.size()));
   std::copy(carried.begin(), carried.end(), task.registers.data() + frame.base);
   frame = moved;
@@ -187,27 +187,27 @@ std::optional<Frame> nextStopOf(const Program& program, Frame frame) {
   return frame;
 }
 
-bool migrate(Machine& machine, Task& task) {
+bool migrate(Runtime& runtime, Task& task) {
   const Frame& frame = task.frames.back();
-  const Program& program = machine.program();
-  return moveTo(machine, task,
+  const Program& program = runtime.program();
+  return moveTo(runtime, task,
                 counterpart(program.lineBefore, *frame.function, frame.nextPosition(),
                             program.functions[frame.function->number]));
 }
 
-void migrateToUnwind(Machine& machine, Task& task) {
+void migrateToUnwind(Runtime& runtime, Task& task) {
   const Frame& frame = task.frames.back();
   const Function& old = *frame.function;
-  const Function& fresh = machine.program().functions[old.number];
+  const Function& fresh = runtime.program().functions[old.number];
   const Position target =
-      behind(machine.program().lineBefore, lineBehind(old, frame.nextPosition()), fresh);
+      behind(runtime.program().lineBefore, lineBehind(old, frame.nextPosition()), fresh);
   const auto isLost = [&](const Block& block) {
     return block.kind == Block::Kind::Try && block.covers(frame.nextPosition()) &&
            sameBlock(fresh, *target, block) == nullptr;
   };
   if (target && frame.nextPosition() > 0 &&
       std::none_of(old.blocks.begin(), old.blocks.end(), isLost))
-    moveTo(machine, task, target);
+    moveTo(runtime, task, target);
 }
 
 std::optional<Note> obstacle(const Program& program, const std::vector<LineId>& lineBefore,

@@ -43,7 +43,7 @@ void guarded(Task& task, Step step) {
 }  // namespace
 
 Scheduler::Entry& Scheduler::newEntry() {
-  if (!spare_) return tasks_.try_emplace(++lastId_, machine_.loop().timers()).first->second;
+  if (!spare_) return tasks_.try_emplace(++lastId_, runtime_.loop().timers()).first->second;
   spare_.key() = ++lastId_;
   Entry& entry = tasks_.insert(tasks_.end(), std::move(spare_))->second;
   entry.task.registers.clear();
@@ -112,7 +112,7 @@ void Scheduler::startBranch(Task& parent, const Function& function) {
   branch.parent = parent.id;
   parent.branches.push_back(branch.id);
   for (const Capture capture : function.captures) {
-    branch.registers[capture.inner] = capturedCell(machine_.heap(), parent, function, capture);
+    branch.registers[capture.inner] = capturedCell(runtime_.heap(), parent, function, capture);
   }
 }
 
@@ -152,7 +152,7 @@ void Scheduler::finish(WaitToken token, const std::function<Value()>& produce) {
   Task& task = found->second.task;
   guarded(task, [&] {
     const Value result = produce();
-    task.at(task.frames.back().next[-1].a, machine_.statics()) = result;
+    task.at(task.frames.back().next[-1].a, runtime_.statics()) = result;
   });
   wake(found->second);
 }
@@ -196,7 +196,7 @@ bool Scheduler::runNext() {
   running_ = task.id;
   nestedFuel_ = nestedFuel;
   Fuel fuel = sliceFuel;
-  Headway* headway = task.device != nullptr ? machine_.ending().headway() : nullptr;
+  Headway* headway = task.device != nullptr ? runtime_.ending().headway() : nullptr;
   if (headway != nullptr) headway->beforeSlice(task);
   runSlice(task, fuel);
   if (headway != nullptr) headway->afterSlice(task);
@@ -230,7 +230,7 @@ bool Scheduler::renewSlice() {
 }
 
 void Scheduler::giveWay(Task& task) {
-  suspend(task, {Wait::Kind::Sleep, machine_.loop().clock().now()});
+  suspend(task, {Wait::Kind::Sleep, runtime_.loop().clock().now()});
 }
 
 void Scheduler::afterSlice(Entry& entry) {
@@ -255,12 +255,12 @@ void Scheduler::runSlice(Task& task, Fuel& fuel) {
     if (task.fault) {
       fuel -= errorCost;
       task.retesting = false;
-      if (!machine_.sequencer().pauseAtFault(task)) unwind(machine_, task);
+      if (!runtime_.sequencer().pauseAtFault(task)) unwind(runtime_, task);
     } else if (task.cancelRequested && !isCleaningUp(task)) {
       task.fault = Fault{.cancellation = true};
     } else {
       Stop stop = Stop::Reconsider;
-      guarded(task, [&] { stop = interpret(machine_, task, fuel); });
+      guarded(task, [&] { stop = interpret(runtime_, task, fuel); });
       if (stop == Stop::OutOfFuel) return;
     }
   }
@@ -285,7 +285,7 @@ void Scheduler::endBranch(TaskId parentId, TaskId branch, std::optional<Fault> f
   std::erase(parent.branches, branch);
   if (fault && !fault->cancellation) {
     if (parent.cancelRequested && !isCleaningUp(parent)) {
-      machine_.report(*fault);
+      runtime_.report(*fault);
     } else if (parent.branchFault) {
       addOther(*parent.branchFault, std::move(*fault));
     } else {
@@ -318,7 +318,7 @@ std::vector<Note> Scheduler::positions() const {
   std::vector<Note> notes;
   for (const auto& [id, entry] : tasks_) {
     const Span at = lastSpanOf(entry.task);
-    notes.push_back({machine_.program().sources.place(at), isCleaningUp(entry.task)
+    notes.push_back({runtime_.program().sources.place(at), isCleaningUp(entry.task)
                                                                ? "the clean-up stopped here"
                                                                : "a task stopped here"});
   }

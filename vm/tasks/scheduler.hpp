@@ -14,7 +14,7 @@
 namespace tactus {
 
 class Archive;
-class Machine;
+class Runtime;
 
 // Names one wait of one task. Once that wait is over, using it does nothing.
 struct WaitToken {
@@ -26,7 +26,7 @@ class Scheduler {
  public:
   using OnEnd = std::function<void(const Task&)>;
 
-  explicit Scheduler(Machine& machine) : machine_(machine) {}
+  explicit Scheduler(Runtime& runtime) : runtime_(runtime) {}
 
   Task& start(const Function& function, Task::Role role, OnEnd onEnd);
   // If `fill` can't make the parameters, the task fails as it starts.
@@ -99,7 +99,7 @@ class Scheduler {
   void end(Entry& entry);
   void endBranch(TaskId parentId, TaskId branch, std::optional<Fault> fault);
 
-  Machine& machine_;
+  Runtime& runtime_;
   std::map<TaskId, Entry> tasks_;
   // The last one that ended. A hook's next pass can do with its memory.
   std::map<TaskId, Entry>::node_type spare_;

@@ -27,7 +27,7 @@ Nanoseconds Site::duration(Slot slot, std::string_view user) const {
 }
 
 std::string Site::nameOf(Slot slot) const {
-  const Program& program = machine_.program();
+  const Program& program = runtime_.program();
   const Frame& frame = task_.frames.back();
   const Function& function = *frame.function;
   if (isStatic(slot)) {

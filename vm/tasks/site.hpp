@@ -10,15 +10,15 @@ namespace tactus {
 
 class Site {
  public:
-  Site(Machine& machine, Task& task) : machine_(machine), task_(task) {}
+  Site(Runtime& runtime, Task& task) : runtime_(runtime), task_(task) {}
 
-  [[nodiscard]] Machine& machine() const { return machine_; }
+  [[nodiscard]] Runtime& runtime() const { return runtime_; }
   [[nodiscard]] Task& task() const { return task_; }
-  [[nodiscard]] Heap& heap() const { return machine_.heap(); }
+  [[nodiscard]] Heap& heap() const { return runtime_.heap(); }
   [[nodiscard]] const Instruction& instruction() const { return task_.frames.back().next[-1]; }
   [[nodiscard]] Span span() const;
 
-  Value& operator[](Slot slot) const { return task_.at(slot, machine_.statics()); }
+  Value& operator[](Slot slot) const { return task_.at(slot, runtime_.statics()); }
   // The value, or an error if it is unset.
   [[nodiscard]] Value read(Slot slot) const;
   [[nodiscard]] Nanoseconds duration(Slot slot, std::string_view user) const;
@@ -32,7 +32,7 @@ class Site {
   [[noreturn]] void refuseUnset(Slot slot) const;
 
  private:
-  Machine& machine_;
+  Runtime& runtime_;
   Task& task_;
 };
 

@@ -6,7 +6,7 @@
 
 namespace tactus {
 
-class Machine;
+class Runtime;
 
 // The error, raised by the instruction that the task ran last.
 Fault faultIn(const Task& task, const ScriptError& error);
@@ -25,7 +25,7 @@ Span lastSpanOf(const Task& task);
 
 // Takes the task to the handler for its fault. If there is none, its frames end up empty and the
 // fault stays.
-void unwind(Machine& machine, Task& task);
+void unwind(Runtime& runtime, Task& task);
 
 Diagnostic toDiagnostic(const Fault& fault, const Sources& sources);
 
