@@ -21,7 +21,7 @@ std::vector<Document::Line> Document::print(const std::vector<Draft>& drafts, st
   std::string text;
   for (const auto& [id, content] : drafts) (text += content) += '\n';
   text.pop_back();
-  const SourceFile& file = press_->sources.add(path_, std::move(text));
+  const SourceFile& file = parsing_->sources.add(path_, std::move(text));
   std::vector<Line> lines;
   lines.reserve(drafts.size());
   for (const auto& [id, content] : drafts) {
@@ -37,16 +37,16 @@ void Document::parse(std::span<Line> lines) {
   const auto texts = std::make_shared<seq::TextPool>();
   for (std::size_t index = 0; index < lines.size();) {
     Line& first = lines[index];
-    Diagnostics out(press_->sources);
+    Diagnostics out(parsing_->sources);
     std::size_t next = first.number;
-    if (auto statement = press_->parser().statement(*first.file, next, out)) {
+    if (auto statement = parsing_->parser().statement(*first.file, next, out)) {
       statement->broken = statement->broken || out.hasErrors();
       first.parsed = std::make_shared<Parsed>(Parsed{std::move(*statement), out.take(), texts});
     }
     for (++index; index < lines.size() && lines[index].number < next; ++index)
       lines[index].continues = true;
   }
-  texts->swap(press_->texts);
+  texts->swap(parsing_->texts);
 }
 
 std::size_t Document::statementEnd(std::size_t index) const {
@@ -107,7 +107,7 @@ std::vector<Diagnostic> Document::splice(std::size_t index, std::size_t removed,
 }
 
 std::vector<Diagnostic> Document::insert(std::size_t index, const std::string& text) {
-  return splice(index, 0, Draft{++press_->lastId, text});
+  return splice(index, 0, Draft{++parsing_->lastId, text});
 }
 
 std::vector<Diagnostic> Document::replace(std::size_t index, const std::string& text) {
@@ -148,7 +148,7 @@ void Document::setText(const std::string& text) {
   std::vector<bool> survives(lines_.size());
   for (std::size_t index = 0; index < texts.size(); ++index) {
     const std::size_t origin = origins[index];
-    all.emplace_back(origin == noOrigin ? ++press_->lastId : lines_[origin].id, texts[index]);
+    all.emplace_back(origin == noOrigin ? ++parsing_->lastId : lines_[origin].id, texts[index]);
     if (origin != noOrigin) survives[origin] = true;
   }
   for (std::size_t index = 1; index < lines_.size(); ++index) {
@@ -183,7 +183,7 @@ void Document::archive(Archive& archive) {
   for (Line& line : lines_) {
     const std::uint32_t start = archive.pass(archive.isReading() ? 0 : line.file->start());
     archive(line.id, line.number, line.continues);
-    line.file = press_->sources.find({start, start});
+    line.file = parsing_->sources.find({start, start});
     if (line.file == nullptr) throw ArchiveError("it lacks the text of a line");
   }
   if (!archive.isReading()) return;

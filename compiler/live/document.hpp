@@ -13,9 +13,9 @@
 namespace tactus::live {
 
 // What all documents share.
-class Press {
+class ParseContext {
  public:
-  explicit Press(Sources& kept) : sources(kept) {}
+  explicit ParseContext(Sources& kept) : sources(kept) {}
   seq::LineParser& parser() { return parser_ ? *parser_ : parser_.emplace(texts); }
 
   Sources& sources;
@@ -39,7 +39,7 @@ class Document {
     std::shared_ptr<const Parsed> parsed;  // null unless a statement begins here
   };
 
-  Document(Press& press, std::string path) : press_(&press), path_(std::move(path)) {}
+  Document(ParseContext& parsing, std::string path) : parsing_(&parsing), path_(std::move(path)) {}
 
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] const std::vector<Line>& lines() const { return lines_; }
@@ -72,7 +72,7 @@ class Document {
                                           const std::vector<std::size_t>& origins,
                                           std::size_t index) const;
 
-  Press* press_;
+  ParseContext* parsing_;
   std::string path_;
   std::vector<Line> lines_;
   std::vector<std::pair<LineId, LineId>> deleted_;

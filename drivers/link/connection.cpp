@@ -24,13 +24,9 @@ constexpr std::size_t mostLost = 1000;
 
 }  // namespace
 
-Connection::Connection(std::unique_ptr<Transport> transport, Timers& timers, const LinkVoice& voice,
+Connection::Connection(std::unique_ptr<Transport> transport, Timers& timers, const LinkLog& log,
                        User& user)
-    : transport_(std::move(transport)),
-      timers_(timers),
-      voice_(voice),
-      user_(user),
-      timer_(timers) {}
+    : transport_(std::move(transport)), timers_(timers), log_(log), user_(user), timer_(timers) {}
 
 void Connection::want() {
   if (state_ == State::Closed && !retrying_) open();
@@ -42,8 +38,8 @@ bool Connection::isHealthy() const {
 }
 
 std::string Connection::problem() const {
-  if (stalled_) return fmt::format("{} has stopped reading", voice_.address);
-  return fmt::format("no connection to {} ({})", voice_.address,
+  if (stalled_) return fmt::format("{} has stopped reading", log_.address);
+  return fmt::format("no connection to {} ({})", log_.address,
                      isDown() ? problem_ : "still connecting");
 }
 
@@ -57,7 +53,7 @@ void Connection::open() {
 void Connection::opened() {
   state_ = State::Open;
   timer_.cancel();
-  voice_.sayConnected(isDown());
+  log_.sayConnected(isDown());
   problem_.clear();
   user_.connected();
 }
@@ -83,7 +79,7 @@ std::size_t Connection::write(std::string_view bytes) {
   const std::size_t taken = transport_->write(bytes);
   bytesWritten_ += taken;
   stalled_ = taken < bytes.size();
-  if (stalled_) timer_.after(stallWarning, [this] { voice_.say(Severity::Warning, problem()); });
+  if (stalled_) timer_.after(stallWarning, [this] { log_.say(Severity::Warning, problem()); });
   return taken;
 }
 
@@ -115,9 +111,9 @@ void Connection::recall(const Withdrawal& order) {
     return;
   std::vector<std::string> lines;
   for (auto one = stuck; one != unconfirmed_.end(); ++one)
-    lines.push_back(fmt::format(":{}:{}", voice_.node, one->command));
+    lines.push_back(fmt::format(":{}:{}", log_.node, one->command));
   unconfirmed_.erase(stuck, unconfirmed_.end());
-  reportWithdrawn(voice_.reporter, order, voice_.node, lines);
+  reportWithdrawn(log_.reporter, order, log_.node, lines);
   transport_->close();
   // The link is told later, because whoever is withdrawing may not have done yet.
   state_ = State::Closing;
@@ -125,7 +121,7 @@ void Connection::recall(const Withdrawal& order) {
 }
 
 void Connection::replace(Nanoseconds patience) {
-  voice_.log(Traffic::Event, "reconnecting, so that a late reply can't be taken for the next one");
+  log_.log(Traffic::Event, "reconnecting, so that a late reply can't be taken for the next one");
   beginClosing(patience);
 }
 
@@ -162,7 +158,7 @@ void Connection::closed(const std::string& reason, std::size_t unacknowledged) {
   timer_.cancel();
   stalled_ = false;
   if (was != State::Closing) {
-    if (!isDown()) voice_.sayDown(was == State::Open, reason);
+    if (!isDown()) log_.sayDown(was == State::Open, reason);
     problem_ = reason;
     // A peer that accepts and hangs up at once isn't a success to start over from.
     const bool lasted = was == State::Open && timers_.now() - since_ > longestRetry;
@@ -194,13 +190,13 @@ void Connection::reportUnconfirmed(std::size_t unacknowledged, bool wasOpen) {
     }
   }
   if (!doubtful.empty()) {
-    voice_.say(
+    log_.say(
         Severity::Warning,
         "these were the last commands written; they may not have arrived, and are not repeated: " +
             join(doubtful, ", "));
   }
   if (!lost.empty()) {
-    voice_.say(
+    log_.say(
         Severity::Error,
         "the connection ended before the instrument had acknowledged these commands, which are not "
         "repeated: " +

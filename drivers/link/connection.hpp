@@ -25,8 +25,7 @@ class Connection final : private Transport::Listener {
     virtual void mayProceed() = 0;
   };
 
-  Connection(std::unique_ptr<Transport> transport, Timers& timers, const LinkVoice& voice,
-             User& user);
+  Connection(std::unique_ptr<Transport> transport, Timers& timers, const LinkLog& log, User& user);
 
   // Connects now, unless that is done or under way.
   void want();
@@ -80,7 +79,7 @@ class Connection final : private Transport::Listener {
 
   std::unique_ptr<Transport> transport_;
   Timers& timers_;
-  const LinkVoice& voice_;
+  const LinkLog& log_;
   User& user_;
   Timer timer_;
   State state_ = State::Closed;

@@ -25,14 +25,14 @@ LinkSettings completed(LinkSettings settings, const Transport::Traits& traits) {
 
 }  // namespace
 
-Link::Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkVoice voice,
+Link::Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkLog log,
            EventLoop& loop)
     : loop_(loop),
       traits_(transport->traits()),
       timers_(traits_.simulated ? loop.timers() : loop.realTimers()),
       settings_(completed(std::move(settings), traits_)),
-      voice_(std::move(voice)),
-      connection_(std::move(transport), timers_, voice_, *this),
+      log_(std::move(log)),
+      connection_(std::move(transport), timers_, log_, *this),
       // A simulation sends no stray terminators, so its empty lines are meant.
       framer_(settings_.replyTerminator, settings_.replyLimit,
               settings_.emptyReplies.value_or(traits_.simulated)),
@@ -87,7 +87,7 @@ void Link::dropWithdrawn() {
   queue_.pop_front();
   queuedBytes_ -= message.text.size();
   tell(Delivery::Written);
-  voice_.sayNotRepeated(message.text);
+  log_.sayNotRepeated(message.text);
   message.envelope.end("it was withdrawn");
 }
 
@@ -233,7 +233,7 @@ void Link::written() {
   Message message = std::move(queue_.front());
   queue_.pop_front();
   queuedBytes_ -= message.text.size();
-  voice_.log(Traffic::Sent, message.text);
+  log_.log(Traffic::Sent, message.text);
   message.envelope.end({});
   const Nanoseconds now = timers_.now();
   nextWrite_ = settings_.gap > 0 ? now + settings_.gap : 0;
@@ -271,7 +271,7 @@ void Link::timeOut(std::string hint) {
   } else if (echoes_.questionWasEchoed() && answer.hint.empty()) {
     answer.hint = "only its echo of the question came";
   }
-  voice_.log(Traffic::Event, answer.text);
+  log_.log(Traffic::Event, answer.text);
   Message message = giveUpOnAsked();
   if (!message.isSync) {
     failLate(std::move(message.pending), std::move(answer));

@@ -23,12 +23,11 @@ namespace tactus {
 
 class Link final : public Endpoint, private Connection::User {
  public:
-  Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkVoice voice,
-       EventLoop& loop);
+  Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkLog log, EventLoop& loop);
 
   [[nodiscard]] std::string_view terminator() const override { return settings_.terminator; }
   [[nodiscard]] bool isSimulated() const override { return traits_.simulated; }
-  [[nodiscard]] const std::string& address() const override { return voice_.address; }
+  [[nodiscard]] const std::string& address() const override { return log_.address; }
   [[nodiscard]] State state() const override {
     if (connection_.isDown()) return State::Down;
     return connection_.isOpen() ? State::Up : State::Idle;
@@ -110,7 +109,7 @@ class Link final : public Endpoint, private Connection::User {
   Transport::Traits traits_;
   Timers& timers_;
   LinkSettings settings_;
-  LinkVoice voice_;
+  LinkLog log_;
   Connection connection_;
   ReplyFramer framer_;
   Alignment alignment_;

@@ -9,7 +9,7 @@
 
 namespace tactus {
 
-struct LinkVoice {
+struct LinkLog {
   void log(Traffic kind, std::string_view text) const {
     if (traffic) traffic(node, kind, text);
   }

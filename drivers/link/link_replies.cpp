@@ -53,7 +53,7 @@ void Link::onFrame(Frame frame) {
       frame.kind == Frame::Kind::Line
           ? echoes_.judge(frame.content, asked_.pending ? &asked_.text : nullptr)
           : Verdict::Reply;
-  if (verdict == Verdict::Prompt) return voice_.log(Traffic::Discarded, frame.content);
+  if (verdict == Verdict::Prompt) return log_.log(Traffic::Discarded, frame.content);
   passOverCandidate();
   if (echoes_.echoesQuestions()) noteEcho();
   if (verdict == Verdict::Echo) return discardEcho(frame);
@@ -98,13 +98,13 @@ void Link::acceptCandidate() {
     return timeOut(
         fmt::format("{} came, but that is the late answer to {}", line, excerpt(overdue.cause())));
   if (overdue.count() > 0 && !overdue.isConfirming()) {
-    voice_.say(Severity::Warning,
-               fmt::format("{} is taken to have no answer, and {} to be the answer to {}",
-                           excerpt(overdue.cause()), line, excerpt(asked_.text)),
-               std::string(syncHint));
+    log_.say(Severity::Warning,
+             fmt::format("{} is taken to have no answer, and {} to be the answer to {}",
+                         excerpt(overdue.cause()), line, excerpt(asked_.text)),
+             std::string(syncHint));
   }
   if (candidate_->verdict == Verdict::MaybeAnswerToItself) {
-    voice_.say(
+    log_.say(
         Severity::Warning,
         fmt::format("{} is taken as the answer, though it may be an echo of the question", line));
     alignment_.questionAbandoned(asked_.text, askedAt_, timers_.now());
@@ -120,17 +120,17 @@ void Link::acceptCandidate() {
 void Link::passOverCandidate() {
   if (!candidate_) return;
   const Candidate passed = *std::exchange(candidate_, std::nullopt);
-  voice_.log(Traffic::Discarded, passed.frame.content);
+  log_.log(Traffic::Discarded, passed.frame.content);
   if (passed.verdict != Verdict::Reply || alignment_.overdue().count() == 0) return;
-  voice_.say(Severity::Warning,
-             fmt::format("discarded {}, a late reply that no question was waiting for",
-                         excerpt(passed.frame.content)));
+  log_.say(Severity::Warning,
+           fmt::format("discarded {}, a late reply that no question was waiting for",
+                       excerpt(passed.frame.content)));
   alignment_.overdue().arrived();
 }
 
 void Link::answerWith(Frame frame, Verdict verdict) {
   const Message message = std::exchange(asked_, {});
-  voice_.log(Traffic::Answer, frame.content);
+  log_.log(Traffic::Answer, frame.content);
   connection_.replyArrived();
   echoes_.answered(verdict);
   if (message.isSync) {
@@ -166,28 +166,27 @@ void Link::answerWith(Frame frame, Verdict verdict) {
 }
 
 void Link::discard(const Frame& frame) {
-  voice_.log(Traffic::Discarded, frame.content);
+  log_.log(Traffic::Discarded, frame.content);
   if (!alignment_.fresh() && !settings_.acknowledges && !trim(frame.content).empty()) {
-    voice_.say(
-        Severity::Warning,
-        fmt::format("discarded {}, which no question was waiting for", excerpt(frame.content)),
-        alignment_.owed()
-            ? ""
-            : "if the instrument answers every command, set acknowledges = true for the node");
+    log_.say(Severity::Warning,
+             fmt::format("discarded {}, which no question was waiting for", excerpt(frame.content)),
+             alignment_.owed()
+                 ? ""
+                 : "if the instrument answers every command, set acknowledges = true for the node");
   }
   alignment_.strayArrived(timers_.now());
 }
 
 void Link::discardRest(const Frame& frame) {
-  voice_.log(Traffic::Discarded, frame.content);
+  log_.log(Traffic::Discarded, frame.content);
   alignment_.restArrived(frame.content);
   if (!firstBlockHeaderIn(frame.content)) return;
-  voice_.say(Severity::Warning, "a reply held several blocks, and all but the first are discarded",
-             "ask for one block at a time");
+  log_.say(Severity::Warning, "a reply held several blocks, and all but the first are discarded",
+           "ask for one block at a time");
 }
 
 void Link::discardEcho(const Frame& frame) {
-  voice_.log(Traffic::Discarded, frame.content);
+  log_.log(Traffic::Discarded, frame.content);
   // Some instruments acknowledge a command by repeating it.
   if (!settings_.acknowledges || echoes_.echoesQuestions() ||
       possibleQuestionsIn(frame.content) > 0)
@@ -197,8 +196,8 @@ void Link::discardEcho(const Frame& frame) {
 
 void Link::noteEcho() {
   if (std::exchange(echoWasNoted_, true)) return;
-  voice_.say(Severity::Warning, "the instrument echoes what it is sent; the echoes are discarded",
-             "switch its echo off if it has a setting for that");
+  log_.say(Severity::Warning, "the instrument echoes what it is sent; the echoes are discarded",
+           "switch its echo off if it has a setting for that");
 }
 
 }  // namespace tactus

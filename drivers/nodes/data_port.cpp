@@ -21,9 +21,9 @@ DataPort::DataPort(DataPortSettings settings, Runtime& runtime, DataPath& data,
     : settings_(std::move(settings)),
       runtime_(runtime),
       data_(data),
-      voice_{settings_.stream, settings_.address.text, runtime.reporter(), noTraffic_},
-      connection_(makePortTransport(settings_.address, reactor), runtime.loop().realTimers(),
-                  voice_, *this),
+      log_{settings_.stream, settings_.address.text, runtime.reporter(), noTraffic_},
+      connection_(makePortTransport(settings_.address, reactor), runtime.loop().realTimers(), log_,
+                  *this),
       paceTimer_(runtime.loop().realTimers()) {
   for (const Field& field : settings_.fields)
     data.streams.obtain(settings_.stream).writer.setUnit(field.name, field.unit);
@@ -45,10 +45,10 @@ void DataPort::record(std::string_view bytes) try {
   Row row{heap.mapFor(settings_.fields.size()), takeRaw<Nanoseconds>(bytes)};
   if ((row.time < earliestLikely || row.time > latestLikely) &&
       !std::exchange(doubtedTime_, true)) {
-    voice_.say(Severity::Warning,
-               fmt::format("a row has the unlikely time {}, and is stored as it is",
-                           static_cast<std::uint64_t>(row.time)),
-               "do the configured fields match what the node sends?");
+    log_.say(Severity::Warning,
+             fmt::format("a row has the unlikely time {}, and is stored as it is",
+                         static_cast<std::uint64_t>(row.time)),
+             "do the configured fields match what the node sends?");
   }
   for (const Field& field : settings_.fields) {
     const Item item{field.name, field.type, takeRaw<std::uint64_t>(bytes)};
@@ -60,7 +60,7 @@ void DataPort::record(std::string_view bytes) try {
   data_.streams.record(data_.streams.obtain(settings_.stream), std::move(row), false);
 } catch (const ScriptError& error) {
   data_.streams.noteLoss();
-  voice_.say(Severity::Error, fmt::format("a row is lost: {}", error.what()));
+  log_.say(Severity::Error, fmt::format("a row is lost: {}", error.what()));
 }
 
 // What isn't read waits in the node, which TCP holds back.
@@ -73,9 +73,9 @@ void DataPort::pace() {
 
 void DataPort::disconnected() {
   if (partial_.empty() || stopped_) return;
-  voice_.say(Severity::Warning,
-             fmt::format("the connection ended in a row, whose first {} are dropped",
-                         counted(partial_.size(), "byte")));
+  log_.say(Severity::Warning,
+           fmt::format("the connection ended in a row, whose first {} are dropped",
+                       counted(partial_.size(), "byte")));
   partial_.clear();
 }
 

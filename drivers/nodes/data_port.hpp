@@ -37,7 +37,7 @@ class DataPort final : public Service, private Connection::User {
   Runtime& runtime_;
   DataPath& data_;
   TrafficObserver noTraffic_;
-  LinkVoice voice_;
+  LinkLog log_;
   Connection connection_;
   Timer paceTimer_;
   std::string partial_;

@@ -53,7 +53,7 @@ void Nodes::limitDevices(std::string pattern, std::vector<CommandLimit> limits) 
 std::unique_ptr<Endpoint> Nodes::makeEndpoint(const NodeSettings& settings, NodeOptions& options,
                                               Plugins& plugins) {
   const Address& address = settings.address;
-  LinkVoice voice{settings.name, address.text, reporter_, traffic_};
+  LinkLog log{settings.name, address.text, reporter_, traffic_};
   const auto checkMonitors = [&](bool areTaken) {
     if (settings.monitors.empty() || areTaken) return;
     throw InputError(
@@ -64,12 +64,12 @@ std::unique_ptr<Endpoint> Nodes::makeEndpoint(const NodeSettings& settings, Node
   if (auto transport = makeTransport(address, settings.name, options, reactor_, loop_, reporter_)) {
     checkMonitors(false);
     return std::make_unique<Link>(std::move(transport), readLinkSettings(options.reader()),
-                                  std::move(voice), loop_);
+                                  std::move(log), loop_);
   }
   const AddressParts parts = parseAddress(address);
   if (parts.kind == "nats") {
     checkMonitors(false);
-    if (reach_) return reach_(std::move(voice));
+    if (reach_) return reach_(std::move(log));
     throw InputError(
         address.writtenAt,
         fmt::format("{} is another host's, but no NATS server is given", settings.name),
@@ -77,9 +77,8 @@ std::unique_ptr<Endpoint> Nodes::makeEndpoint(const NodeSettings& settings, Node
   }
   if (parts.kind == "echo" || parts.kind == "replay") {
     checkMonitors(false);
-    return parts.kind == "echo"
-               ? makeEcho(std::move(voice), loop_.timers())
-               : makeReplay(address, parts.target, std::move(voice), loop_.timers());
+    return parts.kind == "echo" ? makeEcho(std::move(log), loop_.timers())
+                                : makeReplay(address, parts.target, std::move(log), loop_.timers());
   }
   auto driver = plugins.make(parts.kind, address.writtenAt);
   if (!driver) refuseAddress(address, "is of a kind that this version has no driver for");
@@ -100,7 +99,7 @@ std::unique_ptr<Endpoint> Nodes::makeEndpoint(const NodeSettings& settings, Node
   if (stream && !feeds.streamWasTaken)
     options.refuse("stream", "this kind of node records no stream");
   auto channel = std::make_unique<DriverChannel>(
-      thread, options.reader().duration("gap").value_or(0), std::move(voice), loop_);
+      thread, options.reader().duration("gap").value_or(0), std::move(log), loop_);
   if (feeds.hasStream || !feeds.monitors.empty())
     sources_.push_back(
         {settings.name, *channel, feeds.hasStream ? stream.value_or(settings.name) : ""});

@@ -69,7 +69,7 @@ class Nodes final : public Withdrawals::Links {
   // From now on, nodes without an address are reached through it.
   Bridge& openBridge(const std::string& moduleName);
   // `reach` makes the nodes whose address is nats:, and is offered each name that is unknown.
-  using Reach = std::function<std::unique_ptr<Endpoint>(LinkVoice)>;
+  using Reach = std::function<std::unique_ptr<Endpoint>(LinkLog)>;
   void reachOtherHosts(Reach reach) { reach_ = std::move(reach); }
   [[nodiscard]] AsioReactor& reactor() const { return reactor_; }
   [[nodiscard]] Bridge* bridge() const { return bridge_.get(); }

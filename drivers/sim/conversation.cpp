@@ -16,7 +16,7 @@ std::vector<std::string_view> messagesIn(std::string_view line, std::string_view
 
 }  // namespace
 
-void Session::receive(std::string_view bytes) {
+void Conversation::receive(std::string_view bytes) {
   const Definition& definition = instrument_.definition();
   // Like most real instruments, one that wants CRLF or LF takes either.
   const std::string_view terminator =
@@ -40,7 +40,7 @@ void Session::receive(std::string_view bytes) {
   work();
 }
 
-void Session::work() {
+void Conversation::work() {
   while (!busy_ && !hungUp_ && !messages_.empty()) {
     Reaction reaction = instrument_.react(messages_.front(), timers_.now());
     messages_.pop_front();
@@ -60,12 +60,12 @@ void Session::work() {
   }
 }
 
-void Session::apply(const Reaction& reaction) {
+void Conversation::apply(const Reaction& reaction) {
   output_ += reaction.bytes;
   hungUp_ = reaction.hangUp;
 }
 
-void Session::abandon() {
+void Conversation::abandon() {
   timer_.cancel();
   for (; !hungUp_ && !messages_.empty(); messages_.pop_front())
     instrument_.react(messages_.front(), timers_.now());

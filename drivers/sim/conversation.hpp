@@ -12,10 +12,10 @@
 
 namespace tactus::sim {
 
-class Session {
+class Conversation {
  public:
   // `onDelayedOutput` is called when there is news at any time other than during receive().
-  Session(Instrument& instrument, Timers& timers, std::function<void()> onDelayedOutput)
+  Conversation(Instrument& instrument, Timers& timers, std::function<void()> onDelayedOutput)
       : instrument_(instrument),
         timers_(timers),
         timer_(timers),

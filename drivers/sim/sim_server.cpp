@@ -21,7 +21,7 @@ using asio::ip::tcp;
 class Client {
  public:
   Client(tcp::socket socket, Instrument& instrument, Timers& timers)
-      : socket_(std::move(socket)), session_(instrument, timers, [this] { proceed(); }) {}
+      : socket_(std::move(socket)), conversation_(instrument, timers, [this] { proceed(); }) {}
 
   // `onEnd` destroys the client.
   void start(std::function<void()> onEnd) {
@@ -32,12 +32,12 @@ class Client {
  private:
   void proceed() {
     if (writing_) return;
-    output_ = session_.takeOutput();
+    output_ = conversation_.takeOutput();
     if (!output_.empty()) {
       write();
-    } else if (session_.isOver()) {
+    } else if (conversation_.isOver()) {
       std::exchange(onEnd_, {})();
-    } else if (!session_.isBusy()) {
+    } else if (!conversation_.isBusy()) {
       read();
     }
   }
@@ -57,13 +57,13 @@ class Client {
     socket_.async_read_some(
         asio::buffer(input_), [this](const std::error_code& error, std::size_t size) {
           if (error == asio::error::operation_aborted) return;
-          error ? session_.endOfInput() : session_.receive({input_.data(), size});
+          error ? conversation_.endOfInput() : conversation_.receive({input_.data(), size});
           proceed();
         });
   }
 
   tcp::socket socket_;
-  Session session_;
+  Conversation conversation_;
   std::function<void()> onEnd_;
   std::array<char, 16384> input_{};
   std::string output_;
@@ -72,7 +72,7 @@ class Client {
 
 }  // namespace
 
-struct Server::State {
+struct SimServer::State {
   State(Definition definition, std::uint16_t port, AsioReactor& reactor, Timers& timers)
       : instrument(std::move(definition)),
         listener("127.0.0.1", port, reactor,
@@ -88,14 +88,15 @@ struct Server::State {
   Listener listener;
 };
 
-Server::Server(Definition definition, std::uint16_t port, AsioReactor& reactor, Timers& timers) try
+SimServer::SimServer(Definition definition, std::uint16_t port, AsioReactor& reactor,
+                     Timers& timers) try
     : state_(std::make_unique<State>(std::move(definition), port, reactor, timers)) {
 } catch (InputError& error) {
   error.diagnostic.hint = "--port 0 picks a free one";
 }
 
-Server::~Server() = default;
+SimServer::~SimServer() = default;
 
-std::uint16_t Server::port() const { return state_->listener.port(); }
+std::uint16_t SimServer::port() const { return state_->listener.port(); }
 
 }  // namespace tactus::sim

@@ -13,13 +13,13 @@ class AsioReactor;
 
 namespace tactus::sim {
 
-class Server {
+class SimServer {
  public:
   // Port 0 picks a free one. Throws InputError.
-  Server(Definition definition, std::uint16_t port, AsioReactor& reactor, Timers& timers);
-  ~Server();
-  Server(const Server&) = delete;
-  Server& operator=(const Server&) = delete;
+  SimServer(Definition definition, std::uint16_t port, AsioReactor& reactor, Timers& timers);
+  ~SimServer();
+  SimServer(const SimServer&) = delete;
+  SimServer& operator=(const SimServer&) = delete;
 
   [[nodiscard]] std::uint16_t port() const;
 

@@ -41,40 +41,41 @@ class SimTransport final : public Transport {
 
   void open(Listener& listener) override {
     listener_ = &listener;
-    session_ = std::make_unique<Session>(instrument_, timers_, [this] { drain(); });
+    conversation_ = std::make_unique<Conversation>(instrument_, timers_, [this] { drain(); });
     listener.opened();
   }
 
   std::size_t write(std::string_view bytes) override {
-    session_->receive(bytes);
+    conversation_->receive(bytes);
     return bytes.size();
   }
 
   void drain() override {
-    if (const std::string output = session_ ? session_->takeOutput() : ""; !output.empty())
+    if (const std::string output = conversation_ ? conversation_->takeOutput() : "";
+        !output.empty())
       listener_->received(output);
-    if (!session_ || !session_->isOver()) return;
+    if (!conversation_ || !conversation_->isOver()) return;
     close();
     listener_->closed("the instrument closed the connection", 0);
   }
 
   void finishWriting() override {
-    session_->endOfInput();
+    conversation_->endOfInput();
     drain();
   }
 
   [[nodiscard]] std::size_t unacknowledged() const override { return 0; }
 
   void close() override {
-    if (session_) session_->abandon();
-    session_.reset();
+    if (conversation_) conversation_->abandon();
+    conversation_.reset();
   }
 
  private:
   Instrument instrument_;
   Timers& timers_;
   Listener* listener_ = nullptr;
-  std::unique_ptr<Session> session_;
+  std::unique_ptr<Conversation> conversation_;
 };
 
 }  // namespace

@@ -88,8 +88,8 @@ class Echo final : public StandIn {
     if (keys[0] == "*OPC") return "1";
     if (keys[0].starts_with("SYST:ERR")) return "0,\"No error\"";
     if (guessed_.size() < mostRemembered && guessed_.insert(keys[0]).second)
-      voice().say(Severity::Note,
-                  fmt::format("nothing has set {}, so its stand-in answers 0", excerpt(question)));
+      log().say(Severity::Note,
+                fmt::format("nothing has set {}, so its stand-in answers 0", excerpt(question)));
     return "0";
   }
 
@@ -100,8 +100,8 @@ class Echo final : public StandIn {
 
 }  // namespace
 
-std::unique_ptr<Endpoint> makeEcho(LinkVoice voice, Timers& timers) {
-  return std::make_unique<Echo>(std::move(voice), timers);
+std::unique_ptr<Endpoint> makeEcho(LinkLog log, Timers& timers) {
+  return std::make_unique<Echo>(std::move(log), timers);
 }
 
 }  // namespace tactus

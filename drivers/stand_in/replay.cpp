@@ -72,9 +72,8 @@ class Replay final : public StandIn {
  private:
   void obey(std::string_view command) override {
     if (!recorded_.contains(command) && !std::exchange(hasDiverged_, true))
-      voice().say(Severity::Warning,
-                  fmt::format("the recording has no command {}", excerpt(command)),
-                  "its answers don't follow what the script does differently");
+      log().say(Severity::Warning, fmt::format("the recording has no command {}", excerpt(command)),
+                "its answers don't follow what the script does differently");
   }
 
   // Each asking gets the next of that question's answers, and in the end the last one again.
@@ -96,13 +95,13 @@ class Replay final : public StandIn {
 
 }  // namespace
 
-std::unique_ptr<Endpoint> makeReplay(const Address& address, std::string_view target,
-                                     LinkVoice voice, Timers& timers) {
+std::unique_ptr<Endpoint> makeReplay(const Address& address, std::string_view target, LinkLog log,
+                                     Timers& timers) {
   const std::size_t hash = target.rfind('#');
-  const std::string node(hash == std::string_view::npos ? voice.node : target.substr(hash + 1));
+  const std::string node(hash == std::string_view::npos ? log.node : target.substr(hash + 1));
   const std::string path = pathBeside(address.writtenAt.file, std::string(target.substr(0, hash)));
   const std::string text = readTextFile(path);
-  auto replay = std::make_unique<Replay>(std::move(voice), timers);
+  auto replay = std::make_unique<Replay>(std::move(log), timers);
   std::set<std::string> nodes;
   const std::vector<std::string_view> lines = split(text, "\n");
   for (std::size_t index = 0; index < lines.size(); ++index) {

@@ -4,20 +4,20 @@ namespace tactus {
 
 void StandIn::submit(QueuedCommand command) {
   tell(Delivery::Beginning);
-  voice_.log(Traffic::Sent, command.text);
+  log_.log(Traffic::Sent, command.text);
   obey(command.text);
   tell(Delivery::Written);
   command.envelope.end({});
 }
 
 void StandIn::ask(std::uint64_t id, Question question) {
-  voice_.log(Traffic::Sent, question.text);
+  log_.log(Traffic::Sent, question.text);
   Response response = respond(question);
   if (response.delay > question.timeout)
     response = {{Answer::Kind::Missing, "timeout"}, question.timeout};
   const auto deliver = [this, id, answer = std::move(response.answer),
                         onAnswer = std::move(question.onAnswer)] {
-    voice_.log(answer.kind == Answer::Kind::Reply ? Traffic::Answer : Traffic::Event, answer.text);
+    log_.log(answer.kind == Answer::Kind::Reply ? Traffic::Answer : Traffic::Event, answer.text);
     pending_.erase(id);
     onAnswer(answer);
   };

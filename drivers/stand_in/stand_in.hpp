@@ -13,7 +13,7 @@ namespace tactus {
 
 class StandIn : public Endpoint {
  public:
-  StandIn(LinkVoice voice, Timers& timers) : voice_(std::move(voice)), timers_(timers) {}
+  StandIn(LinkLog log, Timers& timers) : log_(std::move(log)), timers_(timers) {}
 
   void submit(QueuedCommand command) final;
   void ask(std::uint64_t id, Question question) final;
@@ -21,7 +21,7 @@ class StandIn : public Endpoint {
   [[nodiscard]] std::string whyFull() const final { return {}; }
   [[nodiscard]] bool isCongested() const final { return false; }
   [[nodiscard]] State state() const final { return State::Up; }
-  [[nodiscard]] const std::string& address() const final { return voice_.address; }
+  [[nodiscard]] const std::string& address() const final { return log_.address; }
   [[nodiscard]] bool isSimulated() const final { return true; }
   void finish() final {}
   [[nodiscard]] bool isFinished() const final { return true; }
@@ -36,17 +36,17 @@ class StandIn : public Endpoint {
 
   virtual void obey(std::string_view command) = 0;
   virtual Response respond(const Question& question) = 0;
-  [[nodiscard]] const LinkVoice& voice() const { return voice_; }
+  [[nodiscard]] const LinkLog& log() const { return log_; }
 
  private:
-  LinkVoice voice_;
+  LinkLog log_;
   Timers& timers_;
   std::map<std::uint64_t, Timer> pending_;
 };
 
-std::unique_ptr<Endpoint> makeEcho(LinkVoice voice, Timers& timers);
+std::unique_ptr<Endpoint> makeEcho(LinkLog log, Timers& timers);
 // `target` is FILE or FILE#NODE. Throws InputError.
-std::unique_ptr<Endpoint> makeReplay(const Address& address, std::string_view target,
-                                     LinkVoice voice, Timers& timers);
+std::unique_ptr<Endpoint> makeReplay(const Address& address, std::string_view target, LinkLog log,
+                                     Timers& timers);
 
 }  // namespace tactus

@@ -28,11 +28,11 @@ Answer answerTo(const Question& question, const DriverNews& news) {
 
 }  // namespace
 
-DriverChannel::DriverChannel(std::shared_ptr<DriverThread> thread, Nanoseconds gap, LinkVoice voice,
+DriverChannel::DriverChannel(std::shared_ptr<DriverThread> thread, Nanoseconds gap, LinkLog log,
                              EventLoop& loop)
     : thread_(std::move(thread)),
       gap_(gap),
-      voice_(std::move(voice)),
+      log_(std::move(log)),
       loop_(loop),
       pauseTimer_(loop.realTimers()),
       pumpTimer_(loop.realTimers()),
@@ -98,7 +98,7 @@ void DriverChannel::answer(Position message, const Answer& answer) {
     queue_.erase(message);
   }
   if (!onAnswer) return;
-  voice_.log(answer.kind == Answer::Kind::Reply ? Traffic::Answer : Traffic::Event, answer.text);
+  log_.log(answer.kind == Answer::Kind::Reply ? Traffic::Answer : Traffic::Event, answer.text);
   onAnswer(answer);
 }
 
@@ -122,7 +122,7 @@ void DriverChannel::pump() {
     command.wantsReply = message.isQuestion;
     command.timeout = driver::Duration(timeout);
     firstIsOut_ = true;
-    voice_.log(Traffic::Sent, message.text);
+    log_.log(Traffic::Sent, message.text);
     if (message.isQuestion) {
       message.patience = std::stop_source();
       // The driver gets a moment more, to say what the matter is.
@@ -160,7 +160,7 @@ void DriverChannel::readNews() {
     if (news->kind == Kind::Deferred) defer(news->ticket);
     if (news->kind == Kind::DoneLater || news->kind == Kind::FailedLater) endedLater(*news);
     if (news->kind == Kind::CommandFailed) commandFailed(std::get<std::string>(news->value), *news);
-    if (news->kind == Kind::Warning) voice_.say(Severity::Warning, news->text);
+    if (news->kind == Kind::Warning) log_.say(Severity::Warning, news->text);
     if (news->kind == Kind::Closed) finished_ = true;
     if (consumer_ != nullptr) consumer_->take(*news);
   }
@@ -171,11 +171,11 @@ void DriverChannel::readNews() {
 void DriverChannel::linkChanged(const DriverNews& news) {
   const bool wasUp = std::exchange(up_, news.kind == Kind::Up);
   if (up_) {
-    voice_.sayConnected(!problem_.empty());
+    log_.sayConnected(!problem_.empty());
   } else if (wasUp || problem_.empty()) {
-    voice_.sayDown(wasUp, news.text);
+    log_.sayDown(wasUp, news.text);
   }
-  problem_ = up_ ? "" : fmt::format("no connection to {} ({})", voice_.address, news.text);
+  problem_ = up_ ? "" : fmt::format("no connection to {} ({})", log_.address, news.text);
 }
 
 void DriverChannel::ended(const DriverNews& news) {
@@ -187,7 +187,7 @@ void DriverChannel::ended(const DriverNews& news) {
     pauseTimer_.after(std::max(gap_, isUnsent ? retryDelay : 0), [this] { pump(); });
   if (failed && news.failure == Failure::Later) {
     if (problem_.empty() && !message->isQuestion)
-      voice_.say(Severity::Warning, news.text, "commands wait until it is back");
+      log_.say(Severity::Warning, news.text, "commands wait until it is back");
     problem_ = news.text;
   } else if (up_) {
     problem_.clear();
@@ -199,10 +199,10 @@ void DriverChannel::ended(const DriverNews& news) {
   }
   if (isUnsent && !message->isWithdrawn) return;
   tell(Delivery::Written);
-  if (isUnsent) voice_.sayNotRepeated(message->text);
+  if (isUnsent) log_.sayNotRepeated(message->text);
   if (failed && !isUnsent) commandFailed(message->text, news);
   message->envelope.end(
-      failed ? fmt::format("{}: {}", voice_.node, isUnsent ? "it was withdrawn" : news.text) : "");
+      failed ? fmt::format("{}: {}", log_.node, isUnsent ? "it was withdrawn" : news.text) : "");
   queue_.pop_front();
   if (finishing_) awaitProgress();
 }
@@ -224,15 +224,15 @@ void DriverChannel::endedLater(const DriverNews& news) {
 }
 
 void DriverChannel::commandFailed(const std::string& command, const DriverNews& news) {
-  voice_.log(Traffic::Event, news.text);
+  log_.log(Traffic::Event, news.text);
   if (failed_.size() < mostQueued) failed_.push_back(command);
   if (news.failure != Failure::Refused) {
-    voice_.say(Severity::Error, fmt::format("{} may not have arrived, and is not repeated: {}",
-                                            excerpt(command), news.text));
+    log_.say(Severity::Error, fmt::format("{} may not have arrived, and is not repeated: {}",
+                                          excerpt(command), news.text));
     return;
   }
-  voice_.say(Severity::Error, fmt::format("{} wasn't carried out: {}", excerpt(command), news.text),
-             "QUERY of the same text waits for it, and raises such an error in the script");
+  log_.say(Severity::Error, fmt::format("{} wasn't carried out: {}", excerpt(command), news.text),
+           "QUERY of the same text waits for it, and raises such an error in the script");
 }
 
 std::string DriverChannel::whyFull() const {
@@ -242,7 +242,7 @@ std::string DriverChannel::whyFull() const {
 
 std::string DriverChannel::problem() const {
   if (!problem_.empty()) return problem_;
-  return up_ ? "it is busy" : fmt::format("no connection to {} (still connecting)", voice_.address);
+  return up_ ? "it is busy" : fmt::format("no connection to {} (still connecting)", log_.address);
 }
 
 void DriverChannel::finish() {

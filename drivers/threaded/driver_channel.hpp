@@ -20,13 +20,13 @@ class DriverChannel final : public Endpoint {
     [[nodiscard]] virtual bool isBehind() const = 0;
   };
 
-  DriverChannel(std::shared_ptr<DriverThread> thread, Nanoseconds gap, LinkVoice voice,
+  DriverChannel(std::shared_ptr<DriverThread> thread, Nanoseconds gap, LinkLog log,
                 EventLoop& loop);
   ~DriverChannel() override { thread_->leave(); }
   DriverChannel(const DriverChannel&) = delete;
   DriverChannel& operator=(const DriverChannel&) = delete;
 
-  [[nodiscard]] const std::string& address() const override { return voice_.address; }
+  [[nodiscard]] const std::string& address() const override { return log_.address; }
   [[nodiscard]] State state() const override {
     if (!problem_.empty()) return State::Down;
     return up_ ? State::Up : State::Idle;
@@ -81,7 +81,7 @@ class DriverChannel final : public Endpoint {
 
   std::shared_ptr<DriverThread> thread_;
   Nanoseconds gap_;
-  LinkVoice voice_;
+  LinkLog log_;
   EventLoop& loop_;
   Consumer* consumer_ = nullptr;
   std::list<Message> queue_;

@@ -11,16 +11,16 @@
 
 namespace tactus {
 
-Host& Order::host() const { return control.host(); }
-Runtime& Order::runtime() const { return host().runtime(); }
-Workspace& Order::workspace() const { return host().workspace(); }
+Host& Invocation::host() const { return control.host(); }
+Runtime& Invocation::runtime() const { return host().runtime(); }
+Workspace& Invocation::workspace() const { return host().workspace(); }
 
-void Order::refuseMissing() const {
+void Invocation::refuseMissing() const {
   throw CommandError(ErrorCode::MissingParameter, "something is missing",
                      fmt::format("the form is: {}", usage_));
 }
 
-std::optional<std::string> Order::optionalWord() {
+std::optional<std::string> Invocation::optionalWord() {
   rest_ = trim(rest_);
   if (rest_.empty()) return std::nullopt;
   const bool quoted = rest_.front() == '"';
@@ -32,16 +32,16 @@ std::optional<std::string> Order::optionalWord() {
   return found;
 }
 
-std::string Order::word() {
+std::string Invocation::word() {
   auto found = optionalWord();
   if (!found) refuseMissing();
   return std::move(*found);
 }
 
-std::string_view Order::rest() { return trim(std::exchange(rest_, {})); }
+std::string_view Invocation::rest() { return trim(std::exchange(rest_, {})); }
 
 // Inner quotes may have a backslash before them, as in n2EDM, be doubled, as in SCPI, or be plain.
-std::string Order::text() {
+std::string Invocation::text() {
   const std::string_view all = rest();
   if (all.empty()) refuseMissing();
   if (all.size() < 2 || all.front() != '"' || all.back() != '"') return std::string(all);
@@ -55,14 +55,14 @@ std::string Order::text() {
   return std::string(inside);
 }
 
-void Order::expectEnd() const {
+void Invocation::expectEnd() const {
   if (trim(rest_).empty()) return;
   throw CommandError(ErrorCode::ParameterNotAllowed,
                      fmt::format("{} is too much", excerpt(trim(rest_))),
                      fmt::format("the form is: {}", usage_));
 }
 
-void Order::callBuiltin(std::string_view name, std::size_t words) {
+void Invocation::callBuiltin(std::string_view name, std::size_t words) {
   std::vector<std::string> arguments;
   while (arguments.size() < words) arguments.push_back(replaceAll(quote(word()), "$", "\\$"));
   if (const std::string_view more = rest(); !more.empty()) arguments.emplace_back(more);
@@ -70,7 +70,7 @@ void Order::callBuiltin(std::string_view name, std::size_t words) {
   finishesLater = true;
 }
 
-void Order::tell(const std::string& line) const {
+void Invocation::tell(const std::string& line) const {
   if (client.isPrompt) client.print(line + '\n');
 }
 

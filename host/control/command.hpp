@@ -19,9 +19,9 @@ class Runtime;
 class Workspace;
 
 // One use of a command. What reads arguments throws CommandError.
-class Order {
+class Invocation {
  public:
-  Order(Control& owner, Client& giver, std::string_view usage, std::string_view arguments)
+  Invocation(Control& owner, Client& giver, std::string_view usage, std::string_view arguments)
       : control(owner), client(giver), usage_(usage), rest_(arguments) {}
 
   [[nodiscard]] Host& host() const;
@@ -67,7 +67,7 @@ struct OperatorCommand {
   std::string_view usage;
   std::string_view help;  // empty for another name of the one before
   Kind kind;
-  std::function<void(Order&)> run;
+  std::function<void(Invocation&)> run;
   Completes completes = Completes::Nothing;
 };
 

@@ -37,11 +37,11 @@ std::string_view withoutModule(std::string_view line, const std::string& moduleN
 
 }  // namespace
 
-Control::Control(Host& host, Audience& audience, LogFile& log)
+Control::Control(Host& host, OutputRouter& router, LogFile& log)
     : host_(host),
-      audience_(audience),
+      router_(router),
       log_(log),
-      statements_(host, audience,
+      statements_(host, router,
                   [this](std::uint64_t client, bool succeeded) { finish(client, succeeded); }),
       progressTimer_(host.loop().realTimers()),
       editTimer_(host.loop().realTimers()),
@@ -49,7 +49,7 @@ Control::Control(Host& host, Audience& audience, LogFile& log)
   for (const auto add : {addSequenceCommands, addEditCommands, addMachineCommands, addDataCommands,
                          addDebuggerCommands, addServerCommands})
     add(commands_);
-  audience.follow(host.runtime());
+  router.follow(host.runtime());
   statements_.onEndAfterStop = [this] { stopped(); };
   host.observeRounds([this] { betweenSlices(); });
   watchProgress();
@@ -94,13 +94,13 @@ void Control::execute(Client& client, std::string_view line) {
   }
   // An answer is taken as proof that the commands before it are safe.
   host_.whenRecorded([this, id = client.id, text = std::string(line)] {
-    if (Client* still = audience_.find(id)) dispatch(*still, text);
+    if (Client* still = router_.find(id)) dispatch(*still, text);
   });
 }
 
 void Control::dispatch(Client& client, std::string_view line) {
   const auto fail = [&](ErrorCode code, const Diagnostic& diagnostic) {
-    audience_.reportTo(&client, code, diagnostic);
+    router_.reportTo(&client, code, diagnostic);
     client.done(false);
   };
   try {
@@ -130,15 +130,15 @@ void Control::carryOut(Client& client, const OperatorCommand& command, std::stri
     throw CommandError(ErrorCode::Execution, "the host is shutting down");
   if (changes) log(client, line);
   if (line.starts_with(':')) line = trim(line.substr(1));
-  Order order(*this, client, command.usage, line.substr(headerOf(line).size()));
-  if (command.usage == command.name() && !command.help.empty()) order.expectEnd();
-  command.run(order);
+  Invocation invocation(*this, client, command.usage, line.substr(headerOf(line).size()));
+  if (command.usage == command.name() && !command.help.empty()) invocation.expectEnd();
+  command.run(invocation);
   if (command.kind == Kind::Edit && client.isPrompt) {
     host_.workspace().applyEdits();
     host_.workspace().reportTroubles();
   }
   if (command.kind != Kind::Edit && command.kind != Kind::Question) host_.runtime().runBriefly();
-  if (!order.finishesLater) finish(client.id, true);
+  if (!invocation.finishesLater) finish(client.id, true);
 }
 
 // At a prompt, anything else is a statement. The wire takes calls, and commands for a node that is
@@ -167,9 +167,9 @@ void Control::runOther(Client& client, std::string_view line) {
 
 void Control::finish(std::uint64_t client, bool succeeded) {
   const auto tell = [this, client, succeeded] {
-    if (Client* still = audience_.find(client)) still->done(succeeded);
+    if (Client* still = router_.find(client)) still->done(succeeded);
   };
-  const Client* giver = audience_.find(client);
+  const Client* giver = router_.find(client);
   giver != nullptr && giver->isPrompt&& std::exchange(unrecorded_, false) ? host_.whenRecorded(tell)
                                                                           : tell();
 }
@@ -206,19 +206,19 @@ void Control::interrupt(Client& client, bool again) {
 // Nobody could stop the statements of a prompt that has gone.
 void Control::leave(Client& client) {
   if (client.isPrompt) statements_.cancelAllOf(client.id);
-  audience_.remove(client);
-  audience_.drained();
+  router_.remove(client);
+  router_.drained();
 }
 
 void Control::welcome(Client& client) { awaitingStart_.insert(client.id); }
 
 void Control::stopped() { hasStopped_ = true; }
 
-void Control::awaitStop(Order& order) {
+void Control::awaitStop(Invocation& invocation) {
   hasStopped_ = false;
-  if (!order.client.isPrompt) return;
-  awaitingStop_.insert(order.client.id);
-  order.finishesLater = true;
+  if (!invocation.client.isPrompt) return;
+  awaitingStop_.insert(invocation.client.id);
+  invocation.finishesLater = true;
 }
 
 void Control::betweenSlices() {
@@ -237,11 +237,10 @@ void Control::betweenSlices() {
   }
   if (!std::exchange(hasStopped_, false)) return;
   const std::string reason = sequencer.debugger().takeReason();
-  if (!reason.empty())
-    audience_.report({Severity::Note, placeInFocus(host_), "stopped: " + reason});
+  if (!reason.empty()) router_.report({Severity::Note, placeInFocus(host_), "stopped: " + reason});
   statements_.releaseStopped();
   for (const std::uint64_t id : std::exchange(awaitingStop_, {})) {
-    Client* client = audience_.find(id);
+    Client* client = router_.find(id);
     if (client != nullptr && reason.empty()) client->print(describeStop(host_) + '\n');
     finish(id, true);
   }

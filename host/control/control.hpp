@@ -16,7 +16,7 @@ namespace tactus {
 
 class Control {
  public:
-  Control(Host& host, Audience& audience, LogFile& log);
+  Control(Host& host, OutputRouter& router, LogFile& log);
 
   // Client::done follows, now or later.
   void execute(Client& client, std::string_view line);
@@ -34,13 +34,13 @@ class Control {
 
   // For the commands.
   Host& host() { return host_; }
-  Audience& audience() { return audience_; }
+  OutputRouter& router() { return router_; }
   Statements& statements() { return statements_; }
   [[nodiscard]] const OperatorCommands& commands() const { return commands_; }
   [[nodiscard]] const std::string& progress() const { return progressText_; }
   void log(const Client& client, std::string_view text);
   // A prompt gets its next turn when the sequence has stopped.
-  void awaitStop(Order& order);
+  void awaitStop(Invocation& invocation);
 
  private:
   [[nodiscard]] const OperatorCommand* find(std::string_view line, bool atPrompt) const;
@@ -52,7 +52,7 @@ class Control {
   void watchProgress();
 
   Host& host_;
-  Audience& audience_;
+  OutputRouter& router_;
   LogFile& log_;
   OperatorCommands commands_;
   Statements statements_;

@@ -12,24 +12,24 @@ using Kind = OperatorCommand::Kind;
 
 constexpr std::size_t mostShown = 2000;
 
-std::string patternOf(Order& order) {
-  std::string pattern = order.optionalWord().value_or("*");
-  order.expectEnd();
+std::string patternOf(Invocation& invocation) {
+  std::string pattern = invocation.optionalWord().value_or("*");
+  invocation.expectEnd();
   return pattern;
 }
 
 template <typename Describe>
-void list(Order& order, const std::vector<Point*>& points, Describe describe) {
+void list(Invocation& invocation, const std::vector<Point*>& points, Describe describe) {
   std::vector<std::string> lines;
   for (const Point* point : points) {
     if (lines.size() == mostShown) {
       lines.push_back(fmt::format("… and {} more", points.size() - mostShown));
       break;
     }
-    lines.push_back(order.client.isPrompt ? describe(*point) : escapeBars(describe(*point)));
+    lines.push_back(invocation.client.isPrompt ? describe(*point) : escapeBars(describe(*point)));
   }
   if (lines.empty()) lines.emplace_back("none");
-  order.client.answer(lines);
+  invocation.client.answer(lines);
 }
 
 std::string describePoint(const Point& point) {
@@ -49,25 +49,28 @@ std::string describeAlarm(const Point& point) {
 
 void addDataCommands(OperatorCommands& commands) {
   commands.push_back({"POINTS? [pattern]", "The points, with their values and qualities.",
-                      Kind::Question, [](Order& order) {
-                        list(order, order.host().data().points.matching(patternOf(order)),
+                      Kind::Question, [](Invocation& invocation) {
+                        list(invocation,
+                             invocation.host().data().points.matching(patternOf(invocation)),
                              describePoint);
                       }});
   commands.push_back(
       {"ALARMS? [pattern]", "The alarms that are on or unacknowledged, the worst first.",
-       Kind::Question, [](Order& order) {
-         list(order, order.host().data().points.alarming(patternOf(order)), describeAlarm);
+       Kind::Question, [](Invocation& invocation) {
+         list(invocation, invocation.host().data().points.alarming(patternOf(invocation)),
+              describeAlarm);
        }});
   commands.push_back({"ACKNOWLEDGE points", "Marks their alarms as seen.", Kind::Action,
-                      [](Order& order) { order.callBuiltin("ACKNOWLEDGE", 1); }});
+                      [](Invocation& invocation) { invocation.callBuiltin("ACKNOWLEDGE", 1); }});
   commands.push_back({"MASK points", "Makes their alarms count as OK.", Kind::Action,
-                      [](Order& order) { order.callBuiltin("MASK", 1); }});
+                      [](Invocation& invocation) { invocation.callBuiltin("MASK", 1); }});
   commands.push_back({"UNMASK points", "Undoes MASK.", Kind::Action,
-                      [](Order& order) { order.callBuiltin("UNMASK", 1); }});
+                      [](Invocation& invocation) { invocation.callBuiltin("UNMASK", 1); }});
   commands.push_back({"CYCLE?", "The numbers of the run and of its cycle; 0 between runs.",
-                      Kind::Question, [](Order& order) {
-                        const Store& store = order.host().data().store;
-                        order.client.answer({fmt::format("{},{}", store.run(), store.cycle())});
+                      Kind::Question, [](Invocation& invocation) {
+                        const Store& store = invocation.host().data().store;
+                        invocation.client.answer(
+                            {fmt::format("{},{}", store.run(), store.cycle())});
                       }});
 }
 

@@ -17,22 +17,26 @@ namespace {
 using Kind = OperatorCommand::Kind;
 using Completes = OperatorCommand::Completes;
 
-Debugger& debuggerOf(const Order& order) { return order.runtime().sequencer().debugger(); }
+Debugger& debuggerOf(const Invocation& invocation) {
+  return invocation.runtime().sequencer().debugger();
+}
 
 std::string describe(const Workspace::Line& line) {
   return fmt::format("{}:{}  {}", line.file, line.number, abbreviate(trim(line.text)));
 }
 
 // [FILE:]LINE, or the first line of a function.
-Workspace::Line breakableLine(Order& order, const std::string& written) {
+Workspace::Line breakableLine(Invocation& invocation, const std::string& written) {
   const std::size_t colon = written.rfind(':');
   const auto number = parseWhole(written.substr(colon + 1), 10);
   const std::string file = colon == std::string::npos ? "" : written.substr(0, colon);
-  const LineId wanted =
-      number ? order.workspace().lineIn(file, static_cast<std::size_t>(std::min(*number, 1e15))).id
-             : 0;
+  const LineId wanted = number
+                            ? invocation.workspace()
+                                  .lineIn(file, static_cast<std::size_t>(std::min(*number, 1e15)))
+                                  .id
+                            : 0;
   LineId found = 0;
-  order.host().program().functions.forEach([&](const Function& function) {
+  invocation.host().program().functions.forEach([&](const Function& function) {
     if (function.origin != Function::Origin::Script || (!number && function.name != written))
       return;
     for (const Instruction& code : function.code) {
@@ -41,7 +45,7 @@ Workspace::Line breakableLine(Order& order, const std::string& written) {
         found = code.a;
     }
   });
-  const auto line = order.workspace().lineWith(found);
+  const auto line = invocation.workspace().lineWith(found);
   if (!line) {
     throw CommandError(ErrorCode::IllegalParameter,
                        number ? fmt::format("nothing runs on line {}", written)
@@ -50,13 +54,13 @@ Workspace::Line breakableLine(Order& order, const std::string& written) {
   return *line;
 }
 
-void setBreakpoint(Order& order) {
-  const auto where = order.optionalWord();
-  order.expectEnd();
-  if (where) debuggerOf(order).addBreakpoint(breakableLine(order, *where).id);
-  for (const LineId id : debuggerOf(order).breakpoints()) {
-    if (const auto line = order.workspace().lineWith(id))
-      order.tell("breakpoint at " + describe(*line));
+void setBreakpoint(Invocation& invocation) {
+  const auto where = invocation.optionalWord();
+  invocation.expectEnd();
+  if (where) debuggerOf(invocation).addBreakpoint(breakableLine(invocation, *where).id);
+  for (const LineId id : debuggerOf(invocation).breakpoints()) {
+    if (const auto line = invocation.workspace().lineWith(id))
+      invocation.tell("breakpoint at " + describe(*line));
   }
 }
 
@@ -64,38 +68,39 @@ std::string variableOf(const std::string& written) {
   return written.substr(written.starts_with('$') ? 1 : 0);
 }
 
-void watch(Order& order) {
-  const auto name = order.optionalWord();
-  order.expectEnd();
-  if (name) debuggerOf(order).watch(variableOf(*name));
-  for (const std::string& watched : debuggerOf(order).watched()) order.tell("watching " + watched);
+void watch(Invocation& invocation) {
+  const auto name = invocation.optionalWord();
+  invocation.expectEnd();
+  if (name) debuggerOf(invocation).watch(variableOf(*name));
+  for (const std::string& watched : debuggerOf(invocation).watched())
+    invocation.tell("watching " + watched);
 }
 
-void clear(Order& order) {
-  Debugger& debugger = debuggerOf(order);
-  const auto which = order.optionalWord();
-  order.expectEnd();
+void clear(Invocation& invocation) {
+  Debugger& debugger = debuggerOf(invocation);
+  const auto which = invocation.optionalWord();
+  invocation.expectEnd();
   if (!which) {
     for (const LineId line : std::set(debugger.breakpoints())) debugger.removeBreakpoint(line);
     for (const std::string& name : debugger.watched()) debugger.unwatch(name);
   } else if (!debugger.unwatch(variableOf(*which)) &&
-             !debugger.removeBreakpoint(breakableLine(order, *which).id)) {
+             !debugger.removeBreakpoint(breakableLine(invocation, *which).id)) {
     throw CommandError(ErrorCode::IllegalParameter,
                        fmt::format("there is no breakpoint at {}", *which));
   }
 }
 
-void step(Order& order, bool over) {
-  order.workspace().reportTroubles();
-  debuggerOf(order).step(over);
-  order.control.awaitStop(order);
+void step(Invocation& invocation, bool over) {
+  invocation.workspace().reportTroubles();
+  debuggerOf(invocation).step(over);
+  invocation.control.awaitStop(invocation);
 }
 
-void backtrace(Order& order) {
+void backtrace(Invocation& invocation) {
   constexpr std::size_t mostFrames = 100;
   std::vector<std::string> lines;
-  Scheduler& scheduler = order.runtime().scheduler();
-  for (Task* task = debuggerOf(order).focus(); task != nullptr;
+  Scheduler& scheduler = invocation.runtime().scheduler();
+  for (Task* task = debuggerOf(invocation).focus(); task != nullptr;
        task = scheduler.find(task->parent)) {
     for (std::size_t depth = task->frames.size(); depth-- > 0 && lines.size() < mostFrames;) {
       const Frame& frame = task->frames[depth];
@@ -107,23 +112,23 @@ void backtrace(Order& order) {
             "{} = {}", frame.function->locals[index].name,
             value.isText() ? excerpt(value.text().view()) : abbreviate(display(value))));
       }
-      const Place place = placeOf(order.host(), *task, depth);
+      const Place place = placeOf(invocation.host(), *task, depth);
       const std::string line = fmt::format(
           "#{} {}({}) at {}", lines.size(),
           frame.function->kind == Function::Kind::Statement ? "prompt" : frame.function->name,
           join(locals, ", "),
           place.line == 0 ? "the end" : fmt::format("{}:{}", place.file, place.line));
-      lines.push_back(order.client.isPrompt ? line : escapeBars(line));
+      lines.push_back(invocation.client.isPrompt ? line : escapeBars(line));
     }
   }
-  order.client.answer(lines);
+  invocation.client.answer(lines);
 }
 
-void list(Order& order) {
+void list(Invocation& invocation) {
   constexpr std::size_t around = 5;
-  const Workspace& workspace = order.workspace();
-  const Place place = placeInFocus(order.host());
-  const std::size_t next = nextLineIndex(order.host());
+  const Workspace& workspace = invocation.workspace();
+  const Place place = placeInFocus(invocation.host());
+  const std::size_t next = nextLineIndex(invocation.host());
   std::size_t centre = next;
   if (place.line > 0 && !place.file.starts_with('<')) {
     centre = workspace.indexOf(workspace.lineIn(place.file, place.line).id).value_or(next);
@@ -134,10 +139,10 @@ void list(Order& order) {
     const Workspace::Line line = workspace.line(index);
     lines.push_back(fmt::format(
         "{}{} {}:{:<4} {}", index == centre ? '>' : ' ',
-        debuggerOf(order).breakpoints().contains(line.id) ? '*' : ' ', line.file, line.number,
-        order.client.isPrompt ? std::string(line.text) : escapeBars(line.text)));
+        debuggerOf(invocation).breakpoints().contains(line.id) ? '*' : ' ', line.file, line.number,
+        invocation.client.isPrompt ? std::string(line.text) : escapeBars(line.text)));
   }
-  order.client.answer(lines);
+  invocation.client.answer(lines);
 }
 
 }  // namespace
@@ -152,9 +157,9 @@ void addDebuggerCommands(OperatorCommands& commands) {
   commands.push_back({"CLEAR [place or variable]", "Removes a breakpoint or a watch, or all.",
                       Kind::Action, clear, Completes::Variable});
   commands.push_back({"STEP", "Runs one line, and stops inside a function that it calls.",
-                      Kind::Action, [](Order& order) { step(order, false); }});
+                      Kind::Action, [](Invocation& invocation) { step(invocation, false); }});
   commands.push_back({"NEXT", "Runs one line, with all that it calls.", Kind::Action,
-                      [](Order& order) { step(order, true); }});
+                      [](Invocation& invocation) { step(invocation, true); }});
   commands.push_back({"BACKTRACE?", "The calls in progress, with their locals. BT is the same.",
                       Kind::Question, backtrace});
   addAlias(commands, "BT?");

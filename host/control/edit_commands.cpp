@@ -19,9 +19,9 @@ using Kind = OperatorCommand::Kind;
 constexpr std::size_t mostLines = 1'000'000;
 
 // n2EDM's number from 0, or FILE:LINE as messages give it.
-std::size_t lineIndex(Order& order, bool mayBeEnd) {
-  const std::string written = order.word();
-  const Workspace& workspace = order.workspace();
+std::size_t lineIndex(Invocation& invocation, bool mayBeEnd) {
+  const std::string written = invocation.word();
+  const Workspace& workspace = invocation.workspace();
   const std::size_t colon = written.rfind(':');
   const auto number = parseWhole(written.substr(colon + 1), 10);
   if (!number) {
@@ -45,37 +45,37 @@ std::size_t lineIndex(Order& order, bool mayBeEnd) {
   return whole;
 }
 
-std::string lineText(Order& order) {
-  std::string text = order.text();
+std::string lineText(Invocation& invocation) {
+  std::string text = invocation.text();
   if (text.find_first_of("\r\n") != std::string::npos)
     throw CommandError(ErrorCode::IllegalParameter, "a line can't hold a line break");
   return text;
 }
 
-void insert(Order& order, std::size_t index) {
-  if (order.workspace().lineCount() >= mostLines)
+void insert(Invocation& invocation, std::size_t index) {
+  if (invocation.workspace().lineCount() >= mostLines)
     throw CommandError(ErrorCode::Execution,
                        fmt::format("the sequence has its limit of {} lines", mostLines));
-  order.workspace().insertLine(index, lineText(order));
+  invocation.workspace().insertLine(index, lineText(invocation));
 }
 
 // The log keeps the text that is lost, and a person sees at once if it was the wrong line.
-void noteLoss(Order& order, std::size_t index) {
-  const Workspace::Line line = order.workspace().line(index);
+void noteLoss(Invocation& invocation, std::size_t index) {
+  const Workspace::Line line = invocation.workspace().line(index);
   const std::string note = fmt::format("{}:{} was: {}", line.file, line.number, trim(line.text));
-  order.control.log(order.client, note);
-  order.tell(note);
+  invocation.control.log(invocation.client, note);
+  invocation.tell(note);
 }
 
 // The errors that the script has already aren't the edit's.
-void checkEdit(Order& order) {
-  const std::string verb = toUpper(order.word());
+void checkEdit(Invocation& invocation) {
+  const std::string verb = toUpper(invocation.word());
   const bool inserts = verb == "INSERTLINE";
   if (!inserts && verb != "REPLACELINE" && verb != "DELETELINE")
     throw CommandError(ErrorCode::IllegalParameter, fmt::format("{} is no edit", excerpt(verb)));
-  const Workspace& workspace = order.workspace();
-  const std::size_t edited = lineIndex(order, inserts);
-  const std::string text = verb == "DELETELINE" ? "" : lineText(order) + '\n';
+  const Workspace& workspace = invocation.workspace();
+  const std::size_t edited = lineIndex(invocation, inserts);
+  const std::string text = verb == "DELETELINE" ? "" : lineText(invocation) + '\n';
   std::vector<InputFile> before = workspace.files();
   std::erase_if(before, [](const InputFile& file) { return !sml::isStateMachineFile(file.path); });
   std::vector<InputFile> after = before;
@@ -92,52 +92,52 @@ void checkEdit(Order& order) {
     add(after, file, index != edited ? old : text + (inserts ? old : ""));
   }
   if (edited == workspace.lineCount()) add(after, file, text);
-  std::vector<Diagnostic> found = order.host().check(after);
+  std::vector<Diagnostic> found = invocation.host().check(after);
   for (const Diagnostic& known :
-       found.empty() ? std::vector<Diagnostic>() : order.host().check(before))
+       found.empty() ? std::vector<Diagnostic>() : invocation.host().check(before))
     std::erase_if(found, [&known](const Diagnostic& one) { return one.message == known.message; });
   const auto error = std::find_if(found.begin(), found.end(), [](const Diagnostic& one) {
     return one.severity == Severity::Error;
   });
   if (error != found.end()) throw InputError(*error);
   for (const Diagnostic& warning : found)
-    order.control.audience().reportTo(&order.client, ErrorCode::Syntax, warning);
-  if (!order.client.isPrompt) order.client.answer({"OK"});
+    invocation.control.router().reportTo(&invocation.client, ErrorCode::Syntax, warning);
+  if (!invocation.client.isPrompt) invocation.client.answer({"OK"});
 }
 
-void load(Order& order, std::vector<InputFile> files) {
-  const std::size_t edits = order.workspace().editsSinceLoad();
+void load(Invocation& invocation, std::vector<InputFile> files) {
+  const std::size_t edits = invocation.workspace().editsSinceLoad();
   const bool fromFiles = std::none_of(files.begin(), files.end(),
                                       [](const InputFile& file) { return file.text.has_value(); });
-  if (!order.workspace().load(std::move(files)))
+  if (!invocation.workspace().load(std::move(files)))
     throw CommandError(ErrorCode::Execution, "nothing was loaded or changed");
   if (edits > 0 && fromFiles)
-    order.control.audience().aboutText().warn(
+    invocation.control.router().aboutText().warn(
         fmt::format("the file has taken the place of {} made here", counted(edits, "edit")));
 }
 
-void loadFile(Order& order) {
-  const std::string path = order.text();
-  std::vector<InputFile> files = order.workspace().files();
+void loadFile(Invocation& invocation) {
+  const std::string path = invocation.text();
+  std::vector<InputFile> files = invocation.workspace().files();
   const auto isIt = [&path](const InputFile& file) {
     return !file.text && fileIdentity(file.path) == fileIdentity(path);
   };
-  if (std::any_of(files.begin(), files.end(), isIt)) return load(order, std::move(files));
+  if (std::any_of(files.begin(), files.end(), isIt)) return load(invocation, std::move(files));
   if (sml::isStateMachineFile(path)) {
     files.push_back({path});
-    return load(order, std::move(files));
+    return load(invocation, std::move(files));
   }
-  Sequencer& sequencer = order.runtime().sequencer();
+  Sequencer& sequencer = invocation.runtime().sequencer();
   const Task* task = sequencer.task();
   const bool atRest =
-      task == nullptr ||
-      (sequencer.isPaused() && task->wait.kind == Wait::Kind::Held &&
-       (!sequencer.hasBegun() || placeOf(order.host(), *task, task->frames.size() - 1).line == 0));
+      task == nullptr || (sequencer.isPaused() && task->wait.kind == Wait::Kind::Held &&
+                          (!sequencer.hasBegun() ||
+                           placeOf(invocation.host(), *task, task->frames.size() - 1).line == 0));
   if (!atRest)
     throw CommandError(ErrorCode::Execution, "the sequence hasn't ended", "ABORT it first");
   std::erase_if(files, [](const InputFile& file) { return !sml::isStateMachineFile(file.path); });
   files.push_back({path});
-  load(order, std::move(files));
+  load(invocation, std::move(files));
   sequencer.rewind();
   sequencer.pause();
 }
@@ -145,32 +145,36 @@ void loadFile(Order& order) {
 }  // namespace
 
 void addEditCommands(OperatorCommands& commands) {
-  commands.push_back({"ADDLINE text", "Adds a line at the end.", Kind::Edit,
-                      [](Order& order) { insert(order, order.workspace().lineCount()); }});
-  commands.push_back({"INSERTLINE n text",
-                      "Adds a line before line n. Lines count from 0; FILE:LINE counts from 1.",
-                      Kind::Edit, [](Order& order) { insert(order, lineIndex(order, true)); }});
-  commands.push_back({"REPLACELINE n text", "Replaces line n.", Kind::Edit, [](Order& order) {
-                        const std::size_t index = lineIndex(order, false);
-                        const std::string text = lineText(order);
-                        noteLoss(order, index);
-                        order.workspace().replaceLine(index, text);
-                      }});
   commands.push_back(
-      {"DELETELINE n", "Deletes line n. REMOVELINE is the same.", Kind::Edit, [](Order& order) {
-         const std::size_t index = lineIndex(order, false);
-         order.expectEnd();
-         noteLoss(order, index);
-         order.workspace().deleteLine(index);
+      {"ADDLINE text", "Adds a line at the end.", Kind::Edit,
+       [](Invocation& invocation) { insert(invocation, invocation.workspace().lineCount()); }});
+  commands.push_back(
+      {"INSERTLINE n text",
+       "Adds a line before line n. Lines count from 0; FILE:LINE counts from 1.", Kind::Edit,
+       [](Invocation& invocation) { insert(invocation, lineIndex(invocation, true)); }});
+  commands.push_back(
+      {"REPLACELINE n text", "Replaces line n.", Kind::Edit, [](Invocation& invocation) {
+         const std::size_t index = lineIndex(invocation, false);
+         const std::string text = lineText(invocation);
+         noteLoss(invocation, index);
+         invocation.workspace().replaceLine(index, text);
        }});
+  commands.push_back({"DELETELINE n", "Deletes line n. REMOVELINE is the same.", Kind::Edit,
+                      [](Invocation& invocation) {
+                        const std::size_t index = lineIndex(invocation, false);
+                        invocation.expectEnd();
+                        noteLoss(invocation, index);
+                        invocation.workspace().deleteLine(index);
+                      }});
   addAlias(commands, "REMOVELINE");
   commands.push_back({"CHECKEDIT? edit",
                       "Fails if that INSERTLINE, REPLACELINE or DELETELINE would bring an error. "
                       "It changes nothing.",
                       Kind::Question, checkEdit});
-  commands.push_back({"RELOAD",
-                      "Reads all files again, and applies the difference as one step, or refuses.",
-                      Kind::Action, [](Order& order) { load(order, order.workspace().files()); }});
+  commands.push_back(
+      {"RELOAD", "Reads all files again, and applies the difference as one step, or refuses.",
+       Kind::Action,
+       [](Invocation& invocation) { load(invocation, invocation.workspace().files()); }});
   commands.push_back({"LOAD file",
                       "Makes a script the sequence, paused at its top; or adds state machines.",
                       Kind::Action, loadFile});

@@ -7,26 +7,26 @@
 
 namespace tactus {
 
-void Audience::add(Client& client) {
+void OutputRouter::add(Client& client) {
   client.id = ++lastId_;
   clients_[client.id] = &client;
 }
 
-Client* Audience::find(std::uint64_t id) const {
+Client* OutputRouter::find(std::uint64_t id) const {
   const auto found = clients_.find(id);
   return found == clients_.end() ? nullptr : found->second;
 }
 
-void Audience::capture(std::uint64_t client, std::string* text) {
+void OutputRouter::capture(std::uint64_t client, std::string* text) {
   text != nullptr ? void(captures_[client] = text) : void(captures_.erase(client));
 }
 
-std::uint64_t Audience::speaker() const {
+std::uint64_t OutputRouter::speaker() const {
   const Task* task = runtime_ != nullptr ? runtime_->scheduler().running() : nullptr;
   return task != nullptr ? task->client : 0;
 }
 
-void Audience::write(std::string_view text) {
+void OutputRouter::write(std::string_view text) {
   if (const auto captured = captures_.find(speaker()); captured != captures_.end()) {
     *captured->second += text;
   } else if (Client* own = find(speaker()); own != nullptr && own->isPrompt) {
@@ -40,7 +40,7 @@ void Audience::write(std::string_view text) {
 }
 
 // A slow prompt holds up its own statements. It holds up the sequence only if it is the terminal.
-bool Audience::backlogged() const {
+bool OutputRouter::backlogged() const {
   if (const Client* own = find(speaker()); own != nullptr && own->isPrompt)
     return own->backlogged();
   if (terminalIsFree_) return terminal_.backlogged();
@@ -48,35 +48,35 @@ bool Audience::backlogged() const {
                      [](const auto& one) { return one.second->backlogged(); });
 }
 
-void Audience::whenDrained(const std::function<void()>& callback) {
+void OutputRouter::whenDrained(const std::function<void()>& callback) {
   const Client* own = find(speaker());
   const bool waitsForPrompt = !terminalIsFree_ || (own != nullptr && own->isPrompt);
   waitsForPrompt ? waitingForRoom_.push_back(callback) : terminal_.whenDrained(callback);
 }
 
-void Audience::drained() {
+void OutputRouter::drained() {
   for (const auto& callback : std::exchange(waitingForRoom_, {})) callback();
 }
 
-void Audience::tellAll(const Diagnostic& diagnostic) {
+void OutputRouter::tellAll(const Diagnostic& diagnostic) {
   if (terminalIsFree_) terminal_.report(diagnostic);
   for (const auto& [id, client] : clients_) {
     if (client->isPrompt) client->show(diagnostic);
   }
 }
 
-void Audience::report(Diagnostic diagnostic) {
+void OutputRouter::report(Diagnostic diagnostic) {
   if (diagnostic.severity == Severity::Error) errors.add(ErrorCode::ProgramRuntime, diagnostic);
   if (diagnostic.severity == Severity::Warning) errors.add(ErrorCode::DeviceSpecific, diagnostic);
   tellAll(diagnostic);
 }
 
-void Audience::AboutText::report(Diagnostic diagnostic) {
-  if (diagnostic.severity == Severity::Error) audience.errors.add(ErrorCode::Syntax, diagnostic);
-  audience.tellAll(diagnostic);
+void OutputRouter::AboutText::report(Diagnostic diagnostic) {
+  if (diagnostic.severity == Severity::Error) router.errors.add(ErrorCode::Syntax, diagnostic);
+  router.tellAll(diagnostic);
 }
 
-void Audience::reportTo(Client* client, ErrorCode code, const Diagnostic& diagnostic) {
+void OutputRouter::reportTo(Client* client, ErrorCode code, const Diagnostic& diagnostic) {
   if (client != nullptr && client->isPrompt) {
     client->show(diagnostic);
     return;
@@ -85,7 +85,7 @@ void Audience::reportTo(Client* client, ErrorCode code, const Diagnostic& diagno
   if (terminalIsFree_) terminal_.report(diagnostic);
 }
 
-void Audience::trace(std::string_view line) {
+void OutputRouter::trace(std::string_view line) {
   if (terminalIsFree_) {
     terminal_.log(line);
     return;

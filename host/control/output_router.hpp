@@ -13,9 +13,9 @@ namespace tactus {
 
 class Runtime;
 
-class Audience final : public Output, public Reporter {
+class OutputRouter final : public Output, public Reporter {
  public:
-  explicit Audience(Terminal& terminal) : terminal_(terminal), aboutText_(*this) {}
+  explicit OutputRouter(Terminal& terminal) : terminal_(terminal), aboutText_(*this) {}
 
   // So that what an operator's statement prints can go to that operator alone.
   void follow(Runtime& runtime) { runtime_ = &runtime; }
@@ -46,9 +46,9 @@ class Audience final : public Output, public Reporter {
 
  private:
   struct AboutText final : Reporter {
-    explicit AboutText(Audience& whole) : audience(whole) {}
+    explicit AboutText(OutputRouter& whole) : router(whole) {}
     void report(Diagnostic diagnostic) override;
-    Audience& audience;
+    OutputRouter& router;
   };
 
   void tellAll(const Diagnostic& diagnostic);

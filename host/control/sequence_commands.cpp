@@ -15,9 +15,9 @@ namespace {
 
 using Kind = OperatorCommand::Kind;
 
-void resume(Order& order) {
-  order.workspace().reportTroubles();
-  order.runtime().sequencer().resume();
+void resume(Invocation& invocation) {
+  invocation.workspace().reportTroubles();
+  invocation.runtime().sequencer().resume();
 }
 
 // The wire has n2EDM's six decimals.
@@ -30,55 +30,56 @@ std::string shown(Value value, bool exactly) {
   return isOpen ? '"' + replaceAll(text, "\"", "\\\"") + '"' : escapeBars(text);
 }
 
-void showVariables(Order& order) {
-  const auto& statics = order.host().program().statics;
+void showVariables(Invocation& invocation) {
+  const auto& statics = invocation.host().program().statics;
   std::map<std::string_view, Value> sorted;
-  order.runtime().adoptStatics({});
+  invocation.runtime().adoptStatics({});
   for (std::size_t index = 0; index < statics.size(); ++index) {
-    const Value value = order.runtime().statics()[index];
+    const Value value = invocation.runtime().statics()[index];
     if (statics[index].kind == Static::Kind::Global && !value.isUnset())
       sorted[statics[index].text] = value;
   }
   std::vector<std::string> parts = {
-      fmt::format("LINE_EXECUTED_NEXT={}", nextLineIndex(order.host()))};
+      fmt::format("LINE_EXECUTED_NEXT={}", nextLineIndex(invocation.host()))};
   for (const auto& [name, value] : sorted)
-    parts.push_back(fmt::format("{}={}", name, shown(value, order.client.isPrompt)));
-  order.client.answer(parts);
+    parts.push_back(fmt::format("{}={}", name, shown(value, invocation.client.isPrompt)));
+  invocation.client.answer(parts);
 }
 
-void showLines(Order& order) {
+void showLines(Invocation& invocation) {
   std::vector<std::string> parts = {
-      fmt::format("LINE_EXECUTED_NEXT:{}", nextLineIndex(order.host()))};
-  for (std::size_t index = 0, count = order.workspace().lineCount(); index < count; ++index) {
-    const std::string_view text = order.workspace().line(index).text;
-    parts.push_back(
-        fmt::format("{}:{}", index, order.client.isPrompt ? std::string(text) : escapeBars(text)));
+      fmt::format("LINE_EXECUTED_NEXT:{}", nextLineIndex(invocation.host()))};
+  for (std::size_t index = 0, count = invocation.workspace().lineCount(); index < count; ++index) {
+    const std::string_view text = invocation.workspace().line(index).text;
+    parts.push_back(fmt::format("{}:{}", index,
+                                invocation.client.isPrompt ? std::string(text) : escapeBars(text)));
   }
-  order.client.answer(parts);
+  invocation.client.answer(parts);
 }
 
-void showStatus(Order& order) {
-  std::vector<std::string> parts = describeStatus(order.host());
-  if (!order.control.progress().empty()) parts.push_back(order.control.progress());
-  if (!order.client.isPrompt) std::transform(parts.begin(), parts.end(), parts.begin(), escapeBars);
-  order.client.answer(parts);
+void showStatus(Invocation& invocation) {
+  std::vector<std::string> parts = describeStatus(invocation.host());
+  if (!invocation.control.progress().empty()) parts.push_back(invocation.control.progress());
+  if (!invocation.client.isPrompt)
+    std::transform(parts.begin(), parts.end(), parts.begin(), escapeBars);
+  invocation.client.answer(parts);
 }
 
-void result(Order& order) {
-  const std::string number = order.word();
-  Bridge* bridge = order.host().nodes().bridge();
+void result(Invocation& invocation) {
+  const std::string number = invocation.word();
+  Bridge* bridge = invocation.host().nodes().bridge();
   const auto id = parseWhole(number, 10);
   if (!id || bridge == nullptr ||
-      !bridge->result(static_cast<std::uint64_t>(*id), std::string(order.rest()))) {
+      !bridge->result(static_cast<std::uint64_t>(*id), std::string(invocation.rest()))) {
     throw CommandError(ErrorCode::IllegalParameter,
                        fmt::format("no request {} is waiting for a result", abbreviate(number)),
                        "it may have timed out");
   }
 }
 
-void runStatement(Order& order, const std::string& text, Statements::Manner manner) {
-  order.control.statements().run(order.client, text, manner);
-  order.finishesLater = true;
+void runStatement(Invocation& invocation, const std::string& text, Statements::Manner manner) {
+  invocation.control.statements().run(invocation.client, text, manner);
+  invocation.finishesLater = true;
 }
 
 }  // namespace
@@ -86,35 +87,35 @@ void runStatement(Order& order, const std::string& text, Statements::Manner mann
 void addSequenceCommands(OperatorCommands& commands) {
   commands.push_back(
       {"PAUSE", "Stops the sequence before its next line. Hooks, devices and state machines go on.",
-       Kind::Action, [](Order& order) {
-         order.runtime().sequencer().pause();
-         order.control.stopped();
+       Kind::Action, [](Invocation& invocation) {
+         invocation.runtime().sequencer().pause();
+         invocation.control.stopped();
        }});
   commands.push_back({"RESUME", "Lets the sequence go on.", Kind::Action, resume});
   commands.push_back({"CONTINUE", "As RESUME, but a prompt waits until the sequence stops again.",
-                      Kind::Action, [](Order& order) {
-                        order.control.awaitStop(order);
-                        const Task* focus = order.runtime().sequencer().debugger().focus();
+                      Kind::Action, [](Invocation& invocation) {
+                        invocation.control.awaitStop(invocation);
+                        const Task* focus = invocation.runtime().sequencer().debugger().focus();
                         if (focus == nullptr || focus->role != Task::Role::Operator)
-                          return resume(order);
+                          return resume(invocation);
                         // The prompt's own statement goes on, and a sequence that is paused stays
                         // so.
-                        order.runtime().sequencer().debugger().releaseAll();
-                        order.runtime().sequencer().reconsider();
+                        invocation.runtime().sequencer().debugger().releaseAll();
+                        invocation.runtime().sequencer().reconsider();
                       }});
   commands.push_back(
       {"RESTART",
        "Cancels the sequence and all requests, and runs it from the top. Variables stay.",
-       Kind::Action, [](Order& order) {
-         order.workspace().reportTroubles();
-         order.control.statements().cancelRequests();
-         order.runtime().sequencer().restart();
+       Kind::Action, [](Invocation& invocation) {
+         invocation.workspace().reportTroubles();
+         invocation.control.statements().cancelRequests();
+         invocation.runtime().sequencer().restart();
        }});
   commands.push_back({"ABORT",
                       "Cancels the sequence, whose FINALLY blocks run, and pauses at its end.",
-                      Kind::Action, [](Order& order) {
-                        order.control.statements().cancelRequests();
-                        order.runtime().sequencer().abort();
+                      Kind::Action, [](Invocation& invocation) {
+                        invocation.control.statements().cancelRequests();
+                        invocation.runtime().sequencer().abort();
                       }});
   commands.push_back({"STATUS?",
                       "Whether the sequence runs, where it is, why it waits, and how much is left.",
@@ -126,22 +127,24 @@ void addSequenceCommands(OperatorCommands& commands) {
                       Kind::Question, showLines});
   commands.push_back({"SET name = value",
                       "Sets a variable. The sequence waits until the value is there.", Kind::Action,
-                      [](Order& order) {
-                        runStatement(order, "SET " + std::string(order.rest()),
+                      [](Invocation& invocation) {
+                        runStatement(invocation, "SET " + std::string(invocation.rest()),
                                      {.blocksSequence = true});
                       },
                       OperatorCommand::Completes::Variable});
-  commands.push_back({"EXECUTE statement", "Runs a statement beside the sequence.", Kind::Action,
-                      [](Order& order) { runStatement(order, order.text(), {}); }});
   commands.push_back(
-      {"EVALUATE? expression", "The value of an expression, as PRINT shows it.", Kind::Action,
-       [](Order& order) { runStatement(order, std::string(order.rest()), {.answers = true}); }});
+      {"EXECUTE statement", "Runs a statement beside the sequence.", Kind::Action,
+       [](Invocation& invocation) { runStatement(invocation, invocation.text(), {}); }});
+  commands.push_back({"EVALUATE? expression", "The value of an expression, as PRINT shows it.",
+                      Kind::Action, [](Invocation& invocation) {
+                        runStatement(invocation, std::string(invocation.rest()), {.answers = true});
+                      }});
   commands.push_back(
       {"RESULT number, value", "A COM handler's answer to a request.", Kind::Unlogged, result});
   commands.push_back({"DISARM",
                       "Disarms the hooks and interlocks that operators' statements have armed.",
-                      Kind::Action, [](Order& order) {
-                        order.runtime().disarmHooksIf([](const Function&, Task::Role armedBy) {
+                      Kind::Action, [](Invocation& invocation) {
+                        invocation.runtime().disarmHooksIf([](const Function&, Task::Role armedBy) {
                           return armedBy == Task::Role::Operator;
                         });
                       }});

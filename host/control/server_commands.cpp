@@ -9,25 +9,28 @@ namespace tactus {
 void addServerCommands(OperatorCommands& commands) {
   using Kind = OperatorCommand::Kind;
   commands.push_back(
-      {"*IDN?", "Maker, module name, serial number and version.", Kind::Question, [](Order& order) {
-         order.client.answer({fmt::format("Tactus,{},0,{}", order.host().config().server.moduleName,
-                                          TACTUS_VERSION)});
+      {"*IDN?", "Maker, module name, serial number and version.", Kind::Question,
+       [](Invocation& invocation) {
+         invocation.client.answer({fmt::format(
+             "Tactus,{},0,{}", invocation.host().config().server.moduleName, TACTUS_VERSION)});
        }});
   commands.push_back({"*OPC?", "1, when the commands before it have been taken in.", Kind::Question,
-                      [](Order& order) { order.client.answer({"1"}); }});
+                      [](Invocation& invocation) { invocation.client.answer({"1"}); }});
   commands.push_back({"SYST:ERR?",
                       "The oldest entry of the error queue. It is short for SYSTem:ERRor[:NEXT]?.",
-                      Kind::Question, [](Order& order) {
-                        order.workspace().reportTroubles();
-                        order.client.answer({order.control.audience().errors.take()});
+                      Kind::Question, [](Invocation& invocation) {
+                        invocation.workspace().reportTroubles();
+                        invocation.client.answer({invocation.control.router().errors.take()});
                       }});
   addAlias(commands, "SYST:ERR:NEXT?");
   commands.push_back({"*CLS", "Empties the error queue.", Kind::Action,
-                      [](Order& order) { order.control.audience().errors.clear(); }});
-  commands.push_back(
-      {"HELP? [topic]", "The commands, or one command, statement or builtin.", Kind::Question,
-       [](Order& order) { order.client.answer(helpOn(order.control, order.rest())); },
-       OperatorCommand::Completes::Topic});
+                      [](Invocation& invocation) { invocation.control.router().errors.clear(); }});
+  commands.push_back({"HELP? [topic]", "The commands, or one command, statement or builtin.",
+                      Kind::Question,
+                      [](Invocation& invocation) {
+                        invocation.client.answer(helpOn(invocation.control, invocation.rest()));
+                      },
+                      OperatorCommand::Completes::Topic});
 }
 
 }  // namespace tactus

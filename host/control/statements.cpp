@@ -18,12 +18,12 @@ namespace {
 constexpr std::size_t mostRunning = 10'000;
 
 struct ToClient final : Reporter {
-  ToClient(Audience& all, Client& one) : audience(all), client(one) {}
+  ToClient(OutputRouter& all, Client& one) : router(all), client(one) {}
   void report(Diagnostic diagnostic) override {
-    audience.reportTo(&client, ErrorCode::Syntax, diagnostic);
+    router.reportTo(&client, ErrorCode::Syntax, diagnostic);
   }
 
-  Audience& audience;
+  OutputRouter& router;
   Client& client;
 };
 
@@ -53,7 +53,7 @@ void Statements::run(Client& client, const std::string& text, Manner manner) {
       locals.bits.push_back(values.emplace_back(localOf(*focus, frame, index)).bits());
     }
   }
-  ToClient reporter(audience_, client);
+  ToClient reporter(router_, client);
   const auto code = host_.workspace().compileStatement(client.isPrompt ? "<prompt>" : "<command>",
                                                        text, locals.names, reporter);
   if (!code) {
@@ -72,7 +72,7 @@ void Statements::run(Client& client, const std::string& text, Manner manner) {
   std::copy(values.begin(), values.end(), task.registers.begin());
   running.task = task.id;
   runtime.scheduler().promote(task.id);
-  if (manner.answers) audience_.capture(client.id, &running.output);
+  if (manner.answers) router_.capture(client.id, &running.output);
   if (manner.blocksSequence) runtime.sequencer().countRequest(1);
   if (!running.owesDone) onDone_(client.id, true);
 }
@@ -95,16 +95,16 @@ void Statements::giveBack(const Running& running, const Task& ended) {
 }
 
 void Statements::ended(Running& running, const Task& task) {
-  Client* client = audience_.find(running.client);
+  Client* client = router_.find(running.client);
   if (task.failed()) {
     host_.runtime().withdrawals().failed(task.author);
-    audience_.reportTo(client, ErrorCode::Execution,
-                       toDiagnostic(*task.fault, host_.program().sources));
+    router_.reportTo(client, ErrorCode::Execution,
+                     toDiagnostic(*task.fault, host_.program().sources));
   } else if (task.fault && client != nullptr && client->isPrompt) {
     client->show({.severity = Severity::Note, .message = "the statement was stopped"});
   }
   if (!task.fault) giveBack(running, task);
-  if (running.manner.answers) audience_.capture(running.client, nullptr);
+  if (running.manner.answers) router_.capture(running.client, nullptr);
   if (running.manner.answers && client != nullptr && !task.fault) {
     std::vector<std::string> lines;
     for (const std::string_view line : split(running.output, "\n")) lines.emplace_back(line);
@@ -150,7 +150,7 @@ void Statements::cancelRequests() {
 void Statements::releaseStopped() {
   const Task* focus = host_.runtime().sequencer().debugger().focus();
   for (Running& running : running_) {
-    const Client* client = audience_.find(running.client);
+    const Client* client = router_.find(running.client);
     if (focus == nullptr || focus->client != running.client || client == nullptr ||
         !client->isPrompt)
       continue;

@@ -10,7 +10,7 @@
 
 namespace tactus {
 
-class Audience;
+class OutputRouter;
 class Host;
 
 class Statements {
@@ -21,8 +21,8 @@ class Statements {
   };
   using OnDone = std::function<void(std::uint64_t client, bool succeeded)>;
 
-  Statements(Host& host, Audience& audience, OnDone onDone)
-      : host_(host), audience_(audience), onDone_(std::move(onDone)) {}
+  Statements(Host& host, OutputRouter& router, OnDone onDone)
+      : host_(host), router_(router), onDone_(std::move(onDone)) {}
 
   // A prompt, and a client that gets an answer, is done when the statement is; any other at once.
   void run(Client& client, const std::string& text, Manner manner);
@@ -62,7 +62,7 @@ class Statements {
   void ended(Running& running, const Task& task);
 
   Host& host_;
-  Audience& audience_;
+  OutputRouter& router_;
   OnDone onDone_;
   std::list<Running> running_;
 };

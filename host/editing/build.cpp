@@ -197,7 +197,7 @@ class Build {
     }
     const std::string text = read(file);
     Document& document =
-        texts_.documents.try_emplace(file.path, store_.press, file.path).first->second;
+        texts_.documents.try_emplace(file.path, store_.parsing, file.path).first->second;
     document.setText(text);
     for (const Document::Line& line : document.lines()) {
       if (troubles_ == nullptr || !line.isBroken()) continue;
@@ -209,7 +209,7 @@ class Build {
   void feed(const InputFile& file, const seq::TakeStatement& take) {
     Document& document = documentOf(file);
     document.renumber();
-    lineBefore_.resize(store_.press.lastId + 1);
+    lineBefore_.resize(store_.parsing.lastId + 1);
     lenders_.resize(lineBefore_.size());
     for (const auto& [gone, before] : document.deleted()) lineBefore_[gone] = before;
     std::vector<seq::Statement> statements;

@@ -33,7 +33,7 @@ void showResult(seq::Script& script, const Sources& sources) {
 }
 
 void parse(live::Store& store, const SourceFile& file, seq::Script& script, Diagnostics& out) {
-  seq::LineParser& parser = store.press.parser();
+  seq::LineParser& parser = store.parsing.parser();
   Diagnostics asStatement(store.program.sources);
   std::size_t line = 1;
   const auto first = parser.statement(file, line, asStatement);
@@ -119,7 +119,7 @@ std::optional<Workspace::Statement> Workspace::compileStatement(const std::strin
   seq::Script script{.form = seq::Script::Form::Statement, .outsideLocals = std::move(locals)};
   describeOutside(store, script);
   parse(store, file, script, out);
-  const seq::TextPool texts = std::exchange(store.press.texts, {});
+  const seq::TextPool texts = std::exchange(store.parsing.texts, {});
 
   CompileOptions options = store.options;
   options.definitions.clear();

@@ -28,7 +28,7 @@ struct Store {
   Reporter& reporter;
   Program program;
   std::optional<StaticSlots> statics{program};
-  Press press{program.sources};
+  ParseContext parsing{program.sources};
   Texts texts;
   std::vector<std::string> machineFiles;  // that the model was made from
 

@@ -221,7 +221,7 @@ void Workspace::archive(Archive& archive) {
   archiveSources(archive, program.sources);
   program.functions.archive(archive);
   archive(program.statics, program.presets, program.parameters, program.deviceClasses,
-          program.lineBefore, store.press.lastId, store.texts.files, store.machineFiles,
+          program.lineBefore, store.parsing.lastId, store.texts.files, store.machineFiles,
           store.editsSinceLoad);
   std::vector<std::pair<std::string, std::string>> read(store.texts.asRead.begin(),
                                                         store.texts.asRead.end());
@@ -232,7 +232,7 @@ void Workspace::archive(Archive& archive) {
 
   store.texts.asRead.insert(read.begin(), read.end());
   for (std::size_t index = 0; index < documents; ++index) {
-    Document document(store.press, "");
+    Document document(store.parsing, "");
     document.archive(archive);
     store.texts.documents.emplace(document.path(), document);
   }

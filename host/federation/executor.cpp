@@ -34,10 +34,14 @@ constexpr Nanoseconds forgetAfter = 60 * second;
 
 }  // namespace
 
-Executor::Executor(Post& post, Runtime& runtime, Nodes& nodes, Publisher& publisher,
+Executor::Executor(Messenger& messenger, Runtime& runtime, Nodes& nodes, Publisher& publisher,
                    std::string unit)
-    : post_(post), runtime_(runtime), nodes_(nodes), publisher_(publisher), unit_(std::move(unit)) {
-  post.subscribe("to", unit_, [this](const Message& message) { receive(message); });
+    : messenger_(messenger),
+      runtime_(runtime),
+      nodes_(nodes),
+      publisher_(publisher),
+      unit_(std::move(unit)) {
+  messenger.subscribe("to", unit_, [this](const Message& message) { receive(message); });
 }
 
 void Executor::receive(const Message& message) {
@@ -45,9 +49,9 @@ void Executor::receive(const Message& message) {
   if (head.at(0) == "hello") return publisher_.sendHeartbeat();
   if (head.at(0) == "whole") return publisher_.wantWhole();
   // One for an earlier owner may have been carried out by that.
-  if (!publisher_.isActive() || head.at(2) != post_.process) return;
+  if (!publisher_.isActive() || head.at(2) != messenger_.process) return;
   Sender& sender = senders_[head[1]];
-  sender.heardAt = post_.now();
+  sender.heardAt = messenger_.now();
   const std::int64_t oldest = wholeAt(head, 3);
   sender.last = std::max(sender.last, oldest - 1);
   sender.results.erase(sender.results.begin(), sender.results.lower_bound(oldest));
@@ -90,7 +94,7 @@ void Executor::conclude(const std::string& sender, std::int64_t number, Outcome 
 }
 
 void Executor::carryOut(const std::string& sender, const Fields& request, Result& result) {
-  if (wholeAt(request, Ticket) < post_.now() - silence)
+  if (wholeAt(request, Ticket) < messenger_.now() - silence)
     throw ScriptError("it has expired on its way");
   const std::string& verb = request.at(Verb);
   if (verb == "withdraw") throw ScriptError("it was withdrawn");
@@ -99,7 +103,7 @@ void Executor::carryOut(const std::string& sender, const Fields& request, Result
   fsm::Object* object = publisher_.find(request.at(Target));
   const fsm::Object* owned = object != nullptr && verb == "mode" ? object->parent : object;
   if (owned == nullptr || owned->isRemote)
-    throw ScriptError(fmt::format("the host {} doesn't have that object", post_.host));
+    throw ScriptError(fmt::format("the host {} doesn't have that object", messenger_.host));
   const fsm::Symbol client = engine.clients().intern(request.at(Client));
   result.outcome.kind = Kind::Done;
   if (verb == "command") result.outcome = command(*object, request);
@@ -108,7 +112,7 @@ void Executor::carryOut(const std::string& sender, const Fields& request, Result
   if (verb == "take") take(engine, *object, client);
   if (verb == "release") release(engine, *object, client);
   result.object = request[Target];
-  result.settlingSince = post_.now();
+  result.settlingSince = messenger_.now();
 }
 
 Outcome Executor::command(fsm::Object& object, const Fields& request) {
@@ -153,7 +157,7 @@ void Executor::toInstrument(const std::string& sender, const Fields& request, Re
     Outcome outcome{kinds.at(static_cast<std::size_t>(answer.kind)), answer.text};
     std::string line;
     appendLine(line, {&answer.text, 1});
-    if (const std::string why = post_.whyTooLong(line); !why.empty())
+    if (const std::string why = messenger_.whyTooLong(line); !why.empty())
       outcome = {Kind::Refused, "the reply is " + why};
     conclude(sender, number, std::move(outcome));
   };
@@ -179,20 +183,20 @@ void Executor::answer(const std::function<bool(Nanoseconds)>& hasSettled) {
     std::string items;
     const auto send = [&, &name = name] {
       publisher_.flush();
-      post_.publish("replies", name,
-                    headOf({unit_, post_.process, std::to_string(publisher_.number())}) +
-                        std::exchange(items, {}));
+      messenger_.publish("replies", name,
+                         headOf({unit_, messenger_.process, std::to_string(publisher_.number())}) +
+                             std::exchange(items, {}));
     };
     std::erase_if(sender.unanswered, [&, &sender = sender](std::int64_t number) {
       Result& result = sender.results.at(number);
-      if (post_.now() - result.settlingSince < longestSettling && result.settlingSince != never &&
-          !hasSettled(result.settlingSince))
+      if (messenger_.now() - result.settlingSince < longestSettling &&
+          result.settlingSince != never && !hasSettled(result.settlingSince))
         return false;
       // Only a request that comes again needs to hear that it is still being worked on.
       if (std::exchange(result.isNew, false) && result.outcome.kind == Kind::Pending) return true;
       std::string line;
       appendLine(line, replyOf(number, result));
-      if (post_.isFull(items, line)) send();
+      if (messenger_.isFull(items, line)) send();
       items += line;
       return true;
     });
@@ -204,7 +208,7 @@ void Executor::answer(const std::function<bool(Nanoseconds)>& hasSettled) {
 // By then, all that it could repeat has expired.
 void Executor::forgetIdleSenders() {
   std::erase_if(senders_, [this](const auto& entry) {
-    return post_.now() - entry.second.heardAt > forgetAfter;
+    return messenger_.now() - entry.second.heardAt > forgetAfter;
   });
 }
 

@@ -14,7 +14,8 @@ namespace tactus::nats {
 
 class Executor {
  public:
-  Executor(Post& post, Runtime& runtime, Nodes& nodes, Publisher& publisher, std::string unit);
+  Executor(Messenger& messenger, Runtime& runtime, Nodes& nodes, Publisher& publisher,
+           std::string unit);
 
   // Answers what has been carried out. A command to an object is answered once what it has set off
   // has come to rest, which `hasSettled` tells from when it came.
@@ -44,7 +45,7 @@ class Executor {
   void withdrawMarked(const Message& message, Sender& sender);
   [[nodiscard]] Fields replyOf(std::int64_t number, const Result& result);
 
-  Post& post_;
+  Messenger& messenger_;
   Runtime& runtime_;
   Nodes& nodes_;
   Publisher& publisher_;

@@ -31,14 +31,14 @@ class Member final : public Federation, private fsm::Remote {
         tick_(loop.realTimers()),
         reviewTimer_(loop.realTimers()),
         hold_(loop) {
-    nodes.reachOtherHosts([this](LinkVoice voice) { return reach(std::move(voice)); });
+    nodes.reachOtherHosts([this](LinkLog log) { return reach(std::move(log)); });
   }
 
   void join(Runtime& runtime, Points& points, std::function<void()> onLoss) override {
     runtime_ = &runtime;
     onLoss_ = std::move(onLoss);
     allocation_ = Allocation(settings_, runtime.engine().population(), true);
-    Post& post = post_.emplace(settings_, loop_, reporter_);
+    Messenger& messenger = messenger_.emplace(settings_, loop_, reporter_);
     std::vector<std::string> own;
     own.reserve(settings_.nodes.size());
     for (const std::string& node : settings_.nodes) own.push_back(':' + node);
@@ -47,15 +47,15 @@ class Member final : public Federation, private fsm::Remote {
     }
     std::sort(own.begin(), own.end());
     registry_
-        .emplace(
-            post, own,
-            Registry::Events{[this](const std::string& unit, std::int64_t term, const Parts& left) {
-                               post_->guarded([&] { owned_.at(unit).publisher.begin(term, left); });
-                             },
-                             [this](const std::string& why) { lose(why); }})
+        .emplace(messenger, own,
+                 Registry::Events{
+                     [this](const std::string& unit, std::int64_t term, const Parts& left) {
+                       messenger_->guarded([&] { owned_.at(unit).publisher.begin(term, left); });
+                     },
+                     [this](const std::string& why) { lose(why); }})
         .claim();
-    for (const std::string& name : own) owned_.try_emplace(name, post, runtime, nodes_, name);
-    post.subscribe("replies", post.process, [this](const Message& replies) {
+    for (const std::string& name : own) owned_.try_emplace(name, messenger, runtime, nodes_, name);
+    messenger.subscribe("replies", messenger.process, [this](const Message& replies) {
       followed_.at(replies.head.at(0)).takeReplies(replies);
     });
     runtime.add(*this);
@@ -66,7 +66,7 @@ class Member final : public Federation, private fsm::Remote {
     });
     attach();
     for (const std::string& node : remoteNodes_) follow(':' + node);
-    points_.emplace(post, runtime, points, settings_.points);
+    points_.emplace(messenger, runtime, points, settings_.points);
     tick_.after(0, [this] { tick(); });
     hold_.set(true);
   }
@@ -93,7 +93,7 @@ class Member final : public Federation, private fsm::Remote {
     for (auto& [name, unit] : owned_) unit.publisher.end();
     points_->end();
     tick_.cancel();
-    post_->session().finish();
+    messenger_->client().finish();
     reportRefusals();
   }
 
@@ -122,8 +122,8 @@ class Member final : public Federation, private fsm::Remote {
 
  private:
   struct Owned {
-    Owned(Post& post, Runtime& runtime, Nodes& nodes, const std::string& name)
-        : publisher(post, name), executor(post, runtime, nodes, publisher, name) {}
+    Owned(Messenger& messenger, Runtime& runtime, Nodes& nodes, const std::string& name)
+        : publisher(messenger, name), executor(messenger, runtime, nodes, publisher, name) {}
 
     Publisher publisher;
     Executor executor;
@@ -135,7 +135,7 @@ class Member final : public Federation, private fsm::Remote {
   }
 
   Follower& follow(const std::string& name) {
-    const auto [entry, isNew] = followed_.try_emplace(name, *post_, *registry_, name);
+    const auto [entry, isNew] = followed_.try_emplace(name, *messenger_, *registry_, name);
     if (isNew) entry->second.attach(runtime_->engine(), unitNamed(name));
     return entry->second;
   }
@@ -156,17 +156,17 @@ class Member final : public Federation, private fsm::Remote {
     }
   }
 
-  std::unique_ptr<Endpoint> reach(LinkVoice voice) {
-    std::string unit = ':' + voice.node;
+  std::unique_ptr<Endpoint> reach(LinkLog log) {
+    std::string unit = ':' + log.node;
     if (runtime_ == nullptr) {
-      remoteNodes_.push_back(voice.node);
-    } else if (const fsm::Object* device = runtime_->engine().population().find(voice.node);
+      remoteNodes_.push_back(log.node);
+    } else if (const fsm::Object* device = runtime_->engine().population().find(log.node);
                device != nullptr && device->isRemote) {
       unit = allocation_.unitOf(*device).name;
     } else {
       return nullptr;
     }
-    return std::make_unique<RemoteNode>(std::move(voice), loop_,
+    return std::make_unique<RemoteNode>(std::move(log), loop_,
                                         [this, unit]() -> Follower& { return follow(unit); });
   }
 
@@ -178,7 +178,7 @@ class Member final : public Federation, private fsm::Remote {
   }
 
   void reportRefusals() {
-    if (!post_->reportRefusals()) runtime_->noteFailure();
+    if (!messenger_->reportRefusals()) runtime_->noteFailure();
   }
 
   // A status, a mode or a parameter can change without any announcement.
@@ -187,9 +187,9 @@ class Member final : public Federation, private fsm::Remote {
     if (slices == reviewedSlices_ || reviewTimer_.deadline() != never) return;
     reviewedSlices_ = slices;
     for (auto& [name, unit] : owned_) unit.publisher.flush();
-    const Nanoseconds began = post_->now();
+    const Nanoseconds began = messenger_->now();
     for (auto& [name, unit] : owned_) unit.publisher.reviewAll();
-    reviewTimer_.after(millisecond + (reviewShare * (post_->now() - began)), [] {});
+    reviewTimer_.after(millisecond + (reviewShare * (messenger_->now() - began)), [] {});
   }
 
   void tick() {
@@ -208,7 +208,7 @@ class Member final : public Federation, private fsm::Remote {
   // `what` names it in a message. The object that is `commanded` is busy until the answer.
   void request(const fsm::Object& owned, Fields fields, std::string what, Span at,
                fsm::Object* commanded) {
-    const auto entry = open_.insert(post_->now());
+    const auto entry = open_.insert(messenger_->now());
     follow(allocation_.unitOf(owned).name)
         .request(std::move(fields), [this, entry, what = std::move(what), at, commanded,
                                      generation = generation_](const Outcome& outcome) {
@@ -262,7 +262,7 @@ class Member final : public Federation, private fsm::Remote {
   std::function<void()> onLoss_;
   std::vector<std::string> remoteNodes_;
   Allocation allocation_;
-  std::optional<Post> post_;
+  std::optional<Messenger> messenger_;
   std::optional<Registry> registry_;
   std::map<std::string, Owned> owned_;
   std::map<std::string, Follower> followed_;

@@ -8,14 +8,14 @@
 
 namespace tactus::nats {
 
-Follower::Follower(Post& post, Registry& registry, std::string name)
-    : post_(post),
+Follower::Follower(Messenger& messenger, Registry& registry, std::string name)
+    : messenger_(messenger),
       registry_(registry),
       name_(std::move(name)),
-      outbox_(post, name_),
-      currentAt_(post.now()) {
-  post.subscribe("news", name_, [this](const Message& news) { hear(news); });
-  post.publish("to", name_, headOf({"hello"}));
+      outbox_(messenger, name_),
+      currentAt_(messenger.now()) {
+  messenger.subscribe("news", name_, [this](const Message& news) { hear(news); });
+  messenger.publish("to", name_, headOf({"hello"}));
 }
 
 void Follower::attach(fsm::Engine& engine, const Unit* unit) {
@@ -52,11 +52,11 @@ void Follower::flush() {
 }
 
 void Follower::tick() {
-  if (life_ != Life::Dead && post_.now() - currentAt_ > silence) {
+  if (life_ != Life::Dead && messenger_.now() - currentAt_ > silence) {
     const std::string silent = latest_.host.empty()
                                    ? "no host answers for it"
                                    : fmt::format("the host {} is silent", latest_.host);
-    die(post_.isUp() ? silent : "this host is cut off from NATS");
+    die(messenger_.isUp() ? silent : "this host is cut off from NATS");
   }
   if (life_ == Life::Alive) outbox_.repeat(latest_);
 }
@@ -74,25 +74,25 @@ void Follower::hear(const Message& news) {
   latest_ = head;
   if (head.isFarewell) return die(fmt::format("the host {} has stopped", head.host));
   if (!isCurrent_) return head.parts > 0 ? takePart(head, news) : catchUp();
-  currentAt_ = post_.now();
+  currentAt_ = messenger_.now();
   for (const Fields& item : isChange ? std::span(news.items) : std::span<const Fields>())
     apply(item);
 }
 
 // The store has it, unless something has changed in the last second. Then the owner is asked.
 void Follower::catchUp() {
-  if (post_.now() - askedAt_ < heartbeat / 2) return;
-  askedAt_ = post_.now();
-  const auto askOwner = [this] { post_.publish("to", name_, headOf({"whole"})); };
+  if (messenger_.now() - askedAt_ < heartbeat / 2) return;
+  askedAt_ = messenger_.now();
+  const auto askOwner = [this] { messenger_.publish("to", name_, headOf({"whole"})); };
   // Every other time, in case the store is slow.
   if (std::exchange(triedStore_, !triedStore_)) return askOwner();
   registry_.fetch(name_, [this, askOwner](const Parts& parts) {
-    post_.guarded([&] {
+    messenger_.guarded([&] {
       for (const std::string& part : parts) {
         const Message news = Message::parse(part);
         const NewsHead head = NewsHead::from(news.head);
         if (!isCurrent_ && !latest_.isFarewell && head.process == latest_.process &&
-            head.number == latest_.number && post_.now() - askedAt_ < heartbeat)
+            head.number == latest_.number && messenger_.now() - askedAt_ < heartbeat)
           takePart(head, news);
       }
     });
@@ -119,12 +119,12 @@ void Follower::takePart(const NewsHead& head, const Message& news) {
       engine_->cutOff(*object, fmt::format("the host {} has no such object", head.host));
   }
   if (std::exchange(life_, Life::Alive) == Life::Dead)
-    post_.reporter.report(
+    messenger_.reporter.report(
         {.severity = Severity::Note,
          .message = fmt::format("{} is alive, on the host {}", describeUnit(name_), head.host)});
   isCurrent_ = true;
   triedStore_ = false;
-  currentAt_ = post_.now();
+  currentAt_ = messenger_.now();
 }
 
 void Follower::apply(const Fields& item) {
@@ -165,7 +165,7 @@ void Follower::die(const std::string& why) {
   isCurrent_ = false;
   if (std::exchange(life_, Life::Dead) == Life::Dead) return;
   causeOfDeath_ = why;
-  post_.reporter.warn(fmt::format("{} is dead: {}", describeUnit(name_), why));
+  messenger_.reporter.warn(fmt::format("{} is dead: {}", describeUnit(name_), why));
   for (fsm::Object* object : unit_ != nullptr ? unit_->objects : std::vector<fsm::Object*>())
     engine_->cutOff(*object, why);
   outbox_.giveUp(why);

@@ -14,7 +14,7 @@ class Follower {
  public:
   enum class Life : std::uint8_t { Unknown, Alive, Dead };
 
-  Follower(Post& post, Registry& registry, std::string name);
+  Follower(Messenger& messenger, Registry& registry, std::string name);
 
   // Also after the engine has been replaced. `unit` is null for a node.
   void attach(fsm::Engine& engine, const Unit* unit);
@@ -35,7 +35,7 @@ class Follower {
   void apply(const Fields& item);
   void die(const std::string& why);
 
-  Post& post_;
+  Messenger& messenger_;
   Registry& registry_;
   std::string name_;
   Outbox outbox_;

@@ -19,13 +19,13 @@ std::string randomName() {
 
 }  // namespace
 
-Post::Post(const Settings& settings, EventLoop& events, Reporter& messages)
+Messenger::Messenger(const Settings& settings, EventLoop& events, Reporter& messages)
     : loop(events),
       reporter(messages),
       host(settings.host),
       process(randomName()),
       system_(settings.system) {
-  Session::Events handlers{
+  NatsClient::Events handlers{
       .message =
           [this](std::string subject, std::string bytes) {
             onVmThread([this, subject = std::move(subject), bytes = std::move(bytes)] {
@@ -38,35 +38,35 @@ Post::Post(const Settings& settings, EventLoop& events, Reporter& messages)
           }};
   try {
     auto* make = reinterpret_cast<MakeSession*>(moduleFunction("nats", "tactusNatsSession"));
-    session_.reset(
+    client_.reset(
         make(settings.access, "tactus " + host, "tactus-" + system_, std::move(handlers)));
-    session_->connect();
+    client_->connect();
   } catch (const std::runtime_error& error) {
     throw InputError({}, fmt::format("NATS can't be used: {}", error.what()));
   }
 }
 
-void Post::linkChanged(bool isUp, const std::string& where) {
+void Messenger::linkChanged(bool isUp, const std::string& where) {
   if (std::exchange(isUp_, isUp).value_or(true) == isUp) return;
   isUp ? reporter.report({.severity = Severity::Note, .message = "NATS: connected to " + where})
        : reporter.warn("NATS: no server is reached: " + where,
                        "trying again; this host goes on by itself meanwhile");
 }
 
-std::string Post::subjectOf(std::string_view topic, std::string_view name) const {
+std::string Messenger::subjectOf(std::string_view topic, std::string_view name) const {
   return fmt::format("tactus.{}.{}.{}", system_, topic, tokenOf(name));
 }
 
-void Post::subscribe(std::string_view topic, std::string_view name, Handler handler) {
-  session_->subscribe(handlers_.emplace(subjectOf(topic, name), std::move(handler)).first->first);
+void Messenger::subscribe(std::string_view topic, std::string_view name, Handler handler) {
+  client_->subscribe(handlers_.emplace(subjectOf(topic, name), std::move(handler)).first->first);
 }
 
-void Post::publish(std::string_view topic, std::string_view name, std::string bytes) {
-  session_->publish(subjectOf(topic, name), std::move(bytes));
+void Messenger::publish(std::string_view topic, std::string_view name, std::string bytes) {
+  client_->publish(subjectOf(topic, name), std::move(bytes));
 }
 
-bool Post::reportRefusals() {
-  const std::vector<std::string> refusals = session_->takeRefusals();
+bool Messenger::reportRefusals() {
+  const std::vector<std::string> refusals = client_->takeRefusals();
   for (const std::string& why : refusals) {
     reporter.report({.message = "NATS: the server refuses: " + why,
                      .hint = fmt::format("its configuration must let this host use tactus.{}.> and "
@@ -76,26 +76,26 @@ bool Post::reportRefusals() {
   return refusals.empty();
 }
 
-std::size_t Post::batchBytes() const {
-  return std::min(std::size_t{128} << 10, session_->longestMessage() / 8);
+std::size_t Messenger::batchBytes() const {
+  return std::min(std::size_t{128} << 10, client_->longestMessage() / 8);
 }
 
-std::string Post::whyTooLong(const std::string& line) const {
+std::string Messenger::whyTooLong(const std::string& line) const {
   constexpr std::size_t roomForHead = 256;
-  const std::size_t longest = session_->longestMessage();
+  const std::size_t longest = client_->longestMessage();
   if (line.size() > mostItemBytes) return "too long to go to another host";
   if (line.size() + roomForHead <= longest) return {};
   return fmt::format(
       "too long to go to another host, since the NATS server's max_payload is {} bytes", longest);
 }
 
-void Post::onVmThread(std::function<void()> callback) {
-  loop.post([alive = std::weak_ptr(life_), callback = std::move(callback)] {
+void Messenger::onVmThread(std::function<void()> callback) {
+  loop.messenger([alive = std::weak_ptr(life_), callback = std::move(callback)] {
     if (!alive.expired()) callback();
   });
 }
 
-void Post::guarded(const std::function<void()>& read) try {
+void Messenger::guarded(const std::function<void()>& read) try {
   read();
 } catch (const std::exception& error) {
   reporter.warn(fmt::format("NATS: a message is ignored: {}", error.what()),

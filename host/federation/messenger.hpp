@@ -13,12 +13,12 @@ namespace tactus::nats {
 // Of one line of a message. A server takes messages of 1 MiB, unless it is told otherwise.
 inline constexpr std::size_t mostItemBytes = std::size_t{768} << 10;
 
-class Post {
+class Messenger {
  public:
   using Handler = std::function<void(const Message&)>;
 
   // Throws InputError.
-  Post(const Settings& settings, EventLoop& events, Reporter& messages);
+  Messenger(const Settings& settings, EventLoop& events, Reporter& messages);
 
   // A subject is a topic and a name: `news` or `to` of a unit, or `replies` or `points` of a
   // process.
@@ -41,7 +41,7 @@ class Post {
   // Empty if that line fits into a message. Otherwise it goes on from "it is".
   [[nodiscard]] std::string whyTooLong(const std::string& line) const;
 
-  Session& session() { return *session_; }
+  NatsClient& client() { return *client_; }
   [[nodiscard]] Nanoseconds now() const { return loop.realTimers().now(); }
   [[nodiscard]] bool isUp() const { return isUp_.value_or(true); }
 
@@ -58,7 +58,7 @@ class Post {
   std::map<std::string, Handler> handlers_;
   std::optional<bool> isUp_;
   std::shared_ptr<int> life_ = std::make_shared<int>();
-  std::unique_ptr<Session> session_;
+  std::unique_ptr<NatsClient> client_;
 };
 
 }  // namespace tactus::nats

@@ -23,7 +23,7 @@ struct Access {
   int replicas = 1;
 };
 
-class Session {
+class NatsClient {
  public:
   // These come on the library's threads. Messages keep their order.
   struct Events {
@@ -35,7 +35,7 @@ class Session {
     std::uint64_t revision = 0;  // 0 if there is none
   };
 
-  virtual ~Session() = default;
+  virtual ~NatsClient() = default;
 
   // Tries once, and from then on in the background. Throws std::runtime_error if the settings are
   // wrong or the server refuses them.
@@ -58,7 +58,7 @@ class Session {
                             std::optional<std::uint64_t> expected) = 0;
 };
 
-using MakeSession = Session*(const Access& access, const std::string& client,
-                             const std::string& bucket, Session::Events events);
+using MakeSession = NatsClient*(const Access& access, const std::string& client,
+                                const std::string& bucket, NatsClient::Events events);
 
 }  // namespace tactus::nats

@@ -23,7 +23,7 @@ constexpr std::size_t usualPayload = std::size_t{1} << 20;
 // The library's threads outlive a session, and so does this.
 struct Listener {
   std::mutex mutex;
-  Session::Events events;
+  NatsClient::Events events;
   std::set<std::string> refused;  // so that what is tried again and again is told once
   std::vector<std::string> untold;
   std::atomic<std::size_t> longestMessage = usualPayload;
@@ -125,7 +125,7 @@ struct Link {
   std::vector<natsSubscription*> subscriptions;
 };
 
-class LibrarySession final : public Session {
+class LibrarySession final : public NatsClient {
  public:
   LibrarySession(const Access& access, const std::string& client, std::string bucket)
       : bucket_(std::move(bucket)), replicas_(access.replicas) {
@@ -375,12 +375,12 @@ class LibrarySession final : public Session {
 
 extern "C" [[gnu::visibility("default")]] MakeSession tactusNatsSession;
 
-Session* tactusNatsSession(const Access& access, const std::string& client,
-                           const std::string& bucket, Session::Events events) {
-  auto session = std::make_unique<LibrarySession>(access, client, bucket);
+NatsClient* tactusNatsSession(const Access& access, const std::string& client,
+                              const std::string& bucket, NatsClient::Events events) {
+  auto client = std::make_unique<LibrarySession>(access, client, bucket);
   const std::lock_guard lock(listener().mutex);
   listener().events = std::move(events);
-  return session.release();
+  return client.release();
 }
 
 }  // namespace tactus::nats

@@ -8,7 +8,7 @@ namespace tactus::nats {
 std::int64_t Outbox::add(Fields request, Callback callback) {
   std::string line;
   appendLine(line, request);
-  if (const std::string why = post_.whyTooLong(line); !why.empty()) {
+  if (const std::string why = messenger_.whyTooLong(line); !why.empty()) {
     callback({Outcome::Kind::Refused, "it is " + why});
     return 0;
   }
@@ -25,21 +25,22 @@ void Outbox::withdraw(std::int64_t number) {
 }
 
 void Outbox::send(Requests::iterator first, const NewsHead& latest) {
-  const std::string head =
-      headOf({"requests", post_.process, latest.process, std::to_string(open_.begin()->first)});
+  const std::string head = headOf(
+      {"requests", messenger_.process, latest.process, std::to_string(open_.begin()->first)});
   std::string items;
   for (auto next = first; next != open_.end(); ++next) {
     Request& request = next->second;
-    if (std::exchange(request.sentAt, post_.now()) == never) {
+    if (std::exchange(request.sentAt, messenger_.now()) == never) {
       request.fields[1] = std::to_string(latest.ticket);
       request.heardAt = request.sentAt;
     }
     std::string line;
     appendLine(line, request.fields);
-    if (post_.isFull(items, line)) post_.publish("to", unit_, head + std::exchange(items, {}));
+    if (messenger_.isFull(items, line))
+      messenger_.publish("to", unit_, head + std::exchange(items, {}));
     items += line;
   }
-  if (!items.empty()) post_.publish("to", unit_, head + items);
+  if (!items.empty()) messenger_.publish("to", unit_, head + items);
   lastSent_ = last_;
 }
 
@@ -48,8 +49,8 @@ void Outbox::flush(const NewsHead& latest) {
 }
 
 void Outbox::repeat(const NewsHead& latest) {
-  if (open_.empty() || open_.begin()->second.sentAt > post_.now() - (heartbeat / 2)) return;
-  if (post_.now() - open_.begin()->second.heardAt > silence + heartbeat)
+  if (open_.empty() || open_.begin()->second.sentAt > messenger_.now() - (heartbeat / 2)) return;
+  if (messenger_.now() - open_.begin()->second.heardAt > silence + heartbeat)
     return giveUp("its host doesn't answer");
   send(open_.begin(), latest);
 }
@@ -59,7 +60,7 @@ void Outbox::take(const Fields& reply) {
   const Outcome outcome{choiceAt<Outcome::Kind>(reply, 1, Outcome::names), reply.at(3),
                         !reply.at(2).empty()};
   if (found == open_.end()) return;
-  found->second.heardAt = post_.now();
+  found->second.heardAt = messenger_.now();
   if (outcome.kind != Outcome::Kind::Pending) open_.extract(found).mapped().callback(outcome);
   if (outcome.kind == Outcome::Kind::Pending && !outcome.text.empty())
     found->second.callback(outcome);

@@ -24,7 +24,7 @@ class Outbox {
  public:
   using Callback = std::function<void(const Outcome&)>;
 
-  Outbox(Post& post, std::string unit) : post_(post), unit_(std::move(unit)) {}
+  Outbox(Messenger& messenger, std::string unit) : messenger_(messenger), unit_(std::move(unit)) {}
 
   // Its verb, and what that needs. Gives its number. The callback hears of a pending request only
   // if the owner has something to say of it.
@@ -48,7 +48,7 @@ class Outbox {
 
   void send(Requests::iterator first, const NewsHead& latest);
 
-  Post& post_;
+  Messenger& messenger_;
   std::string unit_;
   Requests open_;
   std::int64_t last_ = 0;

@@ -15,11 +15,12 @@ enum PointField : std::uint8_t { PointName, Time, QualityName, UnitName, Content
 
 }  // namespace
 
-PointExchange::PointExchange(Post& post, Runtime& runtime, Points& points,
+PointExchange::PointExchange(Messenger& messenger, Runtime& runtime, Points& points,
                              std::vector<std::string> patterns)
-    : post_(post), runtime_(runtime), points_(points), patterns_(std::move(patterns)) {
-  post.subscribe("wishes", "all", [this](const Message& message) { hearWish(message); });
-  post.subscribe("points", post.process, [this](const Message& message) { hearValues(message); });
+    : messenger_(messenger), runtime_(runtime), points_(points), patterns_(std::move(patterns)) {
+  messenger.subscribe("wishes", "all", [this](const Message& message) { hearWish(message); });
+  messenger.subscribe("points", messenger.process,
+                      [this](const Message& message) { hearValues(message); });
   points.observe([this](const Point& point) {
     for (auto& [name, subscriber] : subscribers_) offer(name, subscriber, point);
   });
@@ -29,18 +30,18 @@ PointExchange::PointExchange(Post& post, Runtime& runtime, Points& points,
 void PointExchange::wish() {
   if (patterns_.empty()) return;
   round_ += std::exchange(hasGap_, false) ? 1 : 0;
-  wishedAt_ = post_.now();
-  std::string message = headOf({post_.process, std::to_string(round_)});
+  wishedAt_ = messenger_.now();
+  std::string message = headOf({messenger_.process, std::to_string(round_)});
   appendLine(message, patterns_);
-  post_.publish("wishes", "all", std::move(message));
+  messenger_.publish("wishes", "all", std::move(message));
 }
 
 void PointExchange::hearWish(const Message& wish) {
   const std::string& name = wish.head.at(0);
   Subscriber& subscriber = subscribers_[name];
-  subscriber.heardAt = post_.now();
+  subscriber.heardAt = messenger_.now();
   if (subscriber.round == wish.head.at(1)) return;
-  subscriber = {.round = wish.head[1], .patterns = wish.items.at(0), .heardAt = post_.now()};
+  subscriber = {.round = wish.head[1], .patterns = wish.items.at(0), .heardAt = messenger_.now()};
   for (const Point& point : points_.all()) {
     if (point.time != 0) offer(name, subscriber, point);
   }
@@ -54,7 +55,7 @@ void PointExchange::offer(const std::string& name, Subscriber& subscriber, const
       std::none_of(subscriber.patterns.begin(), subscriber.patterns.end(), isWanted))
     return;
   const std::string line = lineOf(point);
-  if (post_.isFull(subscriber.items, line)) send(name, subscriber);
+  if (messenger_.isFull(subscriber.items, line)) send(name, subscriber);
   subscriber.items += line;
 }
 
@@ -71,21 +72,22 @@ std::string PointExchange::lineOf(const Point& point) {
   const bool isAboveLimit =
       point.value.isText() && point.value.text().view().size() > mostItemBytes / 2;
   std::string line = isAboveLimit ? "" : lineWith(point.quality, point.value);
-  const std::string why = isAboveLimit ? "too long to go to another host" : post_.whyTooLong(line);
+  const std::string why =
+      isAboveLimit ? "too long to go to another host" : messenger_.whyTooLong(line);
   if (why.empty()) return line;
   if (tooLong_.insert(point.name).second) {
-    post_.reporter.report({.message = fmt::format("the value of {} is {}", point.name, why),
-                           .hint = "its subscribers have it as invalid"});
+    messenger_.reporter.report({.message = fmt::format("the value of {} is {}", point.name, why),
+                                .hint = "its subscribers have it as invalid"});
     runtime_.noteFailure();
   }
   return lineWith(Quality::Invalid, Value());
 }
 
 void PointExchange::send(const std::string& name, Subscriber& subscriber, bool isLast) {
-  subscriber.sentAt = post_.now();
-  post_.publish(
+  subscriber.sentAt = messenger_.now();
+  messenger_.publish(
       "points", name,
-      headOf({post_.process, std::to_string(++subscriber.number), isLast ? "farewell" : ""}) +
+      headOf({messenger_.process, std::to_string(++subscriber.number), isLast ? "farewell" : ""}) +
           std::exchange(subscriber.items, {}));
 }
 
@@ -94,7 +96,7 @@ void PointExchange::hearValues(const Message& values) {
   Source& source = sources_[name];
   const std::int64_t number = wholeAt(values.head, 1);
   hasGap_ = hasGap_ || (number != 1 && number != source.number + 1);
-  source = {number, post_.now()};
+  source = {number, messenger_.now()};
   for (const Fields& item : values.items) {
     Point& point = points_.obtain(item.at(PointName));
     // A point of this host's own has that name.
@@ -131,7 +133,7 @@ void PointExchange::flush() {
 }
 
 void PointExchange::tick() {
-  const Nanoseconds now = post_.now();
+  const Nanoseconds now = messenger_.now();
   if (now - wishedAt_ >= heartbeat) wish();
   std::erase_if(subscribers_,
                 [now](const auto& entry) { return now - entry.second.heardAt > silence; });

@@ -13,7 +13,8 @@ namespace tactus::nats {
 
 class PointExchange {
  public:
-  PointExchange(Post& post, Runtime& runtime, Points& points, std::vector<std::string> patterns);
+  PointExchange(Messenger& messenger, Runtime& runtime, Points& points,
+                std::vector<std::string> patterns);
 
   void flush();
   void tick();
@@ -42,7 +43,7 @@ class PointExchange {
   void wish();
   void invalidate(const std::string& source);
 
-  Post& post_;
+  Messenger& messenger_;
   Runtime& runtime_;
   Points& points_;
   std::vector<std::string> patterns_;

@@ -47,7 +47,7 @@ void Publisher::begin(std::int64_t term, const Parts& left) {
         object->more().owner = engine_->clients().intern(item[Owner]);
     }
   }
-  head_ = {post_.process, post_.host, term, head_.number};
+  head_ = {messenger_.process, messenger_.host, term, head_.number};
   storedNumber_ = -1;
   wantWhole();
 }
@@ -96,7 +96,7 @@ void Publisher::review(const fsm::Object& object, Told& told) {
   if (isSame) return;
   told = {state, busy, object.status, object.mode, object.peek().owner, object.peek().parameters};
   if (isActive()) describe(object, changes_);
-  if (changes_.size() > post_.batchBytes()) flush();
+  if (changes_.size() > messenger_.batchBytes()) flush();
 }
 
 void Publisher::review(const fsm::Object& object) {
@@ -110,8 +110,8 @@ void Publisher::reviewAll() {
 }
 
 void Publisher::send(std::string_view items) {
-  head_.ticket = sentAt_ = post_.now();
-  post_.publish("news", name_, head_.text().append(items));
+  head_.ticket = sentAt_ = messenger_.now();
+  messenger_.publish("news", name_, head_.text().append(items));
 }
 
 void Publisher::sendHeartbeat() {
@@ -123,10 +123,10 @@ void Publisher::flush() {
     ++head_.number;
     send(std::exchange(changes_, {}));
   }
-  if (!isWholeWanted_ || !isActive() || post_.now() - wholeAt_ < wholePeriod) return;
+  if (!isWholeWanted_ || !isActive() || messenger_.now() - wholeAt_ < wholePeriod) return;
   isWholeWanted_ = false;
-  for (std::string& part : whole()) post_.publish("news", name_, std::move(part));
-  wholeAt_ = post_.now();
+  for (std::string& part : whole()) messenger_.publish("news", name_, std::move(part));
+  wholeAt_ = messenger_.now();
 }
 
 Parts Publisher::whole() {
@@ -134,11 +134,11 @@ Parts Publisher::whole() {
   if (!changes_.empty()) flush();
   Parts parts(1);
   for (const auto& [object, told] : told_) {
-    if (parts.back().size() > post_.batchBytes()) parts.emplace_back();
+    if (parts.back().size() > messenger_.batchBytes()) parts.emplace_back();
     describe(*object, parts.back());
   }
   NewsHead head = head_;
-  head.ticket = post_.now();
+  head.ticket = messenger_.now();
   head.parts = std::ssize(parts);
   for (; head.part < head.parts; ++head.part) parts[head.part].insert(0, head.text());
   return parts;
@@ -146,11 +146,11 @@ Parts Publisher::whole() {
 
 void Publisher::tick(Registry& registry) {
   if (!isActive()) return;
-  if (post_.now() - sentAt_ >= heartbeat) sendHeartbeat();
-  if (storedNumber_ == head_.number || post_.now() - storedAt_ < storePeriod) return;
+  if (messenger_.now() - sentAt_ >= heartbeat) sendHeartbeat();
+  if (storedNumber_ == head_.number || messenger_.now() - storedAt_ < storePeriod) return;
   registry.store(name_, whole());
   storedNumber_ = head_.number;
-  storedAt_ = post_.now();
+  storedAt_ = messenger_.now();
 }
 
 }  // namespace tactus::nats

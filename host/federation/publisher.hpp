@@ -10,7 +10,8 @@ namespace tactus::nats {
 
 class Publisher {
  public:
-  Publisher(Post& post, std::string name) : post_(post), name_(std::move(name)) {}
+  Publisher(Messenger& messenger, std::string name)
+      : messenger_(messenger), name_(std::move(name)) {}
 
   // Also after the engine has been replaced. `unit` is null for a node.
   void attach(fsm::Engine& engine, const Allocation& allocation, const Unit* unit);
@@ -48,7 +49,7 @@ class Publisher {
   Parts whole();
   void send(std::string_view items);
 
-  Post& post_;
+  Messenger& messenger_;
   std::string name_;
   fsm::Engine* engine_ = nullptr;
   const Allocation* allocation_ = nullptr;

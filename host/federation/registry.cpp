@@ -31,10 +31,10 @@ std::string describeUnit(const std::string& unit) {
   return cut == std::string::npos ? "the domain " + unit : unit.substr(cut + 2);
 }
 
-Registry::Registry(Post& post, const std::vector<std::string>& units, Events events)
-    : post_(post),
+Registry::Registry(Messenger& messenger, const std::vector<std::string>& units, Events events)
+    : messenger_(messenger),
       events_(std::move(events)),
-      signature_(headOf({post.process, post.host, std::to_string(getpid())})) {
+      signature_(headOf({messenger.process, messenger.host, std::to_string(getpid())})) {
   for (const std::string& unit : units) leases_.push_back({unit});
   thread_ = std::thread([this] { run(); });
 }
@@ -49,13 +49,13 @@ Registry::~Registry() {
 }
 
 void Registry::claim() {
-  if (!post_.session().isUp()) return;
+  if (!messenger_.client().isUp()) return;
   std::unique_lock lock(mutex_);
   const auto isDecided = [this] { return ownsAll_ || !refusal_.empty(); };
   const auto giveUpAt = std::chrono::steady_clock::now() + startPatience;
   while (!changed_.wait_for(lock, std::chrono::nanoseconds(retry), isDecided) &&
          std::chrono::steady_clock::now() < giveUpAt) {
-    if (!post_.reportRefusals())
+    if (!messenger_.reportRefusals())
       throw InputError({}, "NATS doesn't let this host claim what it runs");
   }
   if (!isDecided() && !trouble_.empty())
@@ -98,7 +98,8 @@ void Registry::run() {
       // Whoever holds a lease may have been kept from the store just as long.
       for (Lease& lease : leases_) lease.seenAt = clock_.now();
     }
-    if (wanted.second) post_.onVmThread([callback = wanted.second, parts] { callback(parts); });
+    if (wanted.second)
+      messenger_.onVmThread([callback = wanted.second, parts] { callback(parts); });
     lock.lock();
     unstored_.insert(std::move(states));
     trouble_ = trouble;
@@ -121,7 +122,7 @@ void Registry::renewAll() {
 }
 
 bool Registry::renew(Lease& lease) {
-  const Session::Entry entry = post_.session().get(ownerKey(lease.unit));
+  const NatsClient::Entry entry = messenger_.client().get(ownerKey(lease.unit));
   const bool isAnother = !entry.value.empty() && entry.value != signature_;
   if (isAnother && (lease.isOurs || (lease.revision != 0 && lease.revision != entry.revision))) {
     const Fields holder = Message::parse(entry.value).head;
@@ -130,34 +131,35 @@ bool Registry::renew(Lease& lease) {
                            lease.isOurs ? "has been taken over by" : "is owned by", holder.at(2),
                            holder.at(1));
     lease.isOurs = false;
-    post_.onVmThread([lost = events_.lost, why = refusal_] { lost(why); });
+    messenger_.onVmThread([lost = events_.lost, why = refusal_] { lost(why); });
     return false;
   }
   if (isAnother && lease.revision == 0) {
     // All are watched from now on, and not one after the other.
     for (Lease& each : leases_) {
       if (each.revision == 0)
-        each = {each.unit, false, post_.session().get(ownerKey(each.unit)).revision, clock_.now()};
+        each = {each.unit, false, messenger_.client().get(ownerKey(each.unit)).revision,
+                clock_.now()};
     }
   }
   if (isAnother && clock_.now() - lease.seenAt < leaseTime) return false;
   const Parts left = isAnother ? read(lease.unit) : Parts();
-  lease.revision = post_.session().put(ownerKey(lease.unit), signature_, entry.revision);
+  lease.revision = messenger_.client().put(ownerKey(lease.unit), signature_, entry.revision);
   // A store that was lost starts its revisions anew.
   if (!std::exchange(lease.isOurs, true) || entry.revision == 0)
-    post_.onVmThread([owned = events_.owned, lease, left] {
+    messenger_.onVmThread([owned = events_.owned, lease, left] {
       owned(lease.unit, static_cast<std::int64_t>(lease.revision), left);
     });
   return true;
 }
 
 Parts Registry::read(const std::string& unit) {
-  Parts parts = {post_.session().get(stateKey(unit, 0)).value};
+  Parts parts = {messenger_.client().get(stateKey(unit, 0)).value};
   if (parts[0].empty()) return {};
   const std::string head = parts[0].substr(0, parts[0].find('\n') + 1);
   for (const std::int64_t count = wholeAt(Message::parse(head).head, partsField);
        std::ssize(parts) < count;) {
-    parts.push_back(post_.session().get(stateKey(unit, parts.size())).value);
+    parts.push_back(messenger_.client().get(stateKey(unit, parts.size())).value);
     if (parts.back().empty()) return {};
   }
   return parts;
@@ -165,13 +167,13 @@ Parts Registry::read(const std::string& unit) {
 
 void Registry::write(const std::string& unit, const Parts& parts) {
   for (std::size_t part = 0; part < parts.size(); ++part)
-    post_.session().put(stateKey(unit, part), parts[part], std::nullopt);
+    messenger_.client().put(stateKey(unit, part), parts[part], std::nullopt);
 }
 
 void Registry::release() {
   for (const Lease& lease : leases_) {
     try {
-      if (lease.isOurs) post_.session().put(ownerKey(lease.unit), "", lease.revision);
+      if (lease.isOurs) messenger_.client().put(ownerKey(lease.unit), "", lease.revision);
     } catch (const std::runtime_error&) {
       return;  // the leases run out by themselves
     }

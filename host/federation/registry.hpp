@@ -23,7 +23,7 @@ class Registry {
     std::function<void(const std::string& why)> lost;
   };
 
-  Registry(Post& post, const std::vector<std::string>& units, Events events);
+  Registry(Messenger& messenger, const std::vector<std::string>& units, Events events);
   ~Registry();
   Registry(const Registry&) = delete;
   Registry& operator=(const Registry&) = delete;
@@ -50,7 +50,7 @@ class Registry {
   void write(const std::string& unit, const Parts& parts);
   void release();
 
-  Post& post_;
+  Messenger& messenger_;
   Events events_;
   const Clock clock_{Clock::Kind::Monotonic};
   const std::string signature_;

@@ -18,10 +18,10 @@ std::string explain(const Outcome& outcome) {
 
 void RemoteNode::submit(QueuedCommand command) {
   tell(Delivery::Beginning);
-  voice_.log(Traffic::Sent, command.text);
+  log_.log(Traffic::Sent, command.text);
   tell(Delivery::Written);
   const std::uint64_t serial = ++serial_;
-  Fields fields = {"send", fmt::format(":{}:{}", voice_.node, command.text)};
+  Fields fields = {"send", fmt::format(":{}:{}", log_.node, command.text)};
   open_[serial] = {std::move(command)};
   const std::int64_t request = owner_().request(
       std::move(fields), [this, serial](const Outcome& outcome) { hear(serial, outcome); });
@@ -34,17 +34,17 @@ void RemoteNode::hear(std::uint64_t serial, const Outcome& outcome) {
     const QueuedCommand& command = open_.at(serial).command;
     if (!isFinishing_ || !command.envelope.author.isCleanup) return;
     if (!std::exchange(hasSaidItWaits_, true))
-      voice_.say(Severity::Note, fmt::format("waiting for {} to finish", excerpt(command.text)),
-                 "Ctrl-C twice stops at once");
+      log_.say(Severity::Note, fmt::format("waiting for {} to finish", excerpt(command.text)),
+               "Ctrl-C twice stops at once");
     return awaitProgress();
   }
   const Open open = std::move(open_.extract(serial).mapped());
   const std::string& text = open.command.text;
   if (outcome.kind != Kind::Done && outcome.kind != Kind::Lost && open.withdrawal) {
-    reportWithdrawn(voice_.reporter, *open.withdrawal, voice_.node,
-                    {fmt::format(":{}:{}", voice_.node, text)});
+    reportWithdrawn(log_.reporter, *open.withdrawal, log_.node,
+                    {fmt::format(":{}:{}", log_.node, text)});
   } else if (outcome.kind != Kind::Done) {
-    voice_.say(Severity::Error, fmt::format("{} {}", excerpt(text), explain(outcome)));
+    log_.say(Severity::Error, fmt::format("{} {}", excerpt(text), explain(outcome)));
   }
   const bool wasAborted = open.withdrawal && open.withdrawal->severity != Severity::Error;
   if (outcome.kind != Kind::Done && !wasAborted && failed_.size() < mostQueued)
@@ -84,18 +84,18 @@ std::vector<std::string> RemoteNode::undelivered() const {
 }
 
 void RemoteNode::ask(std::uint64_t id, Question question) {
-  voice_.log(Traffic::Sent, question.text);
+  log_.log(Traffic::Sent, question.text);
   const std::uint64_t serial = questions_[id] = ++serial_;
   hold_.set(true);
   owner_().request(
-      {"ask", fmt::format(":{}:{}", voice_.node, question.text), std::to_string(question.timeout),
+      {"ask", fmt::format(":{}:{}", log_.node, question.text), std::to_string(question.timeout),
        question.wantsBlock ? "block" : ""},
       [this, id, serial, onAnswer = std::move(question.onAnswer),
        owner = &owner_()](const Outcome& outcome) {
         const bool isWanted = questions_.contains(id) && questions_[id] == serial;
         if (isWanted) questions_.erase(id);
         hold_.set(!questions_.empty());
-        voice_.log(outcome.kind == Kind::Done ? Traffic::Answer : Traffic::Event, outcome.text);
+        log_.log(outcome.kind == Kind::Done ? Traffic::Answer : Traffic::Event, outcome.text);
         const bool isUnusable =
             outcome.kind == Kind::Refused && owner->life() == Follower::Life::Alive;
         Answer answer{isUnusable ? Answer::Kind::Unusable : Answer::Kind::Missing, outcome.text};

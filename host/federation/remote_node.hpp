@@ -13,8 +13,8 @@ namespace tactus::nats {
 class RemoteNode final : public Endpoint {
  public:
   // `owner` is called only once the program runs.
-  RemoteNode(LinkVoice voice, EventLoop& loop, std::function<Follower&()> owner)
-      : voice_(std::move(voice)),
+  RemoteNode(LinkLog log, EventLoop& loop, std::function<Follower&()> owner)
+      : log_(std::move(log)),
         hold_(loop),
         finishTimer_(loop.realTimers()),
         owner_(std::move(owner)) {}
@@ -27,7 +27,7 @@ class RemoteNode final : public Endpoint {
   [[nodiscard]] std::string whyFull() const override;
   [[nodiscard]] bool isCongested() const override { return open_.size() >= congestion; }
   [[nodiscard]] State state() const override;
-  [[nodiscard]] const std::string& address() const override { return voice_.address; }
+  [[nodiscard]] const std::string& address() const override { return log_.address; }
   void finish() override;
   [[nodiscard]] bool isFinished() const override { return open_.empty() || hasGivenUp_; }
   [[nodiscard]] std::vector<std::string> undelivered() const override;
@@ -44,7 +44,7 @@ class RemoteNode final : public Endpoint {
   void hear(std::uint64_t serial, const Outcome& outcome);
   void awaitProgress();
 
-  LinkVoice voice_;
+  LinkLog log_;
   EventLoop::TimeHold hold_;
   Timer finishTimer_;
   std::function<Follower&()> owner_;

@@ -34,8 +34,8 @@ std::uint64_t Journal::changes() const {
 }
 
 bool Journal::holdsMessages() const {
-  return std::any_of(passages_.begin(), passages_.end(),
-                     [](const Passage& passage) { return passage.gate.isWaiting(); });
+  return std::any_of(gatedNodes_.begin(), gatedNodes_.end(),
+                     [](const GatedNode& gated) { return gated.gate.isWaiting(); });
 }
 
 bool Journal::isUrgent() const {
@@ -82,14 +82,14 @@ void Journal::archiveBridge(Archive& archive) {
 
 std::string Journal::takeState() {
   std::vector<Outbox> outboxes;
-  for (Passage& passage : passages_) {
-    const auto& commands = passage.gate.unwritten();
-    outboxes.push_back({passage.name,
-                        passage.slot,
-                        ledger_.page().counts[passage.slot].written,
+  for (GatedNode& gated : gatedNodes_) {
+    const auto& commands = gated.gate.unwritten();
+    outboxes.push_back({gated.name,
+                        gated.slot,
+                        ledger_.page().counts[gated.slot].written,
                         {commands.begin(), commands.end()},
-                        passage.gate.authors()});
-    passage.gate.seal();
+                        gated.gate.authors()});
+    gated.gate.seal();
   }
   Archive state;
   state.section("progress", 1, [&] {
@@ -158,14 +158,14 @@ void Journal::written(const std::string& problem) {
                          : Diagnostic{.severity = Severity::Note,
                                       .message = "the journal is being written again"});
   }
-  for (Passage& passage : passages_) passage.gate.open();
+  for (GatedNode& gated : gatedNodes_) gated.gate.open();
   for (const auto& callback : std::exchange(sealed_, {})) callback();
 }
 
 void Journal::openGates() {
-  for (Passage& passage : passages_) {
-    passage.gate.seal();
-    passage.gate.open();
+  for (GatedNode& gated : gatedNodes_) {
+    gated.gate.seal();
+    gated.gate.open();
   }
   for (auto* callbacks : {&sealed_, &waiting_}) {
     for (const auto& callback : std::exchange(*callbacks, {})) callback();

@@ -45,15 +45,15 @@ class Journal {
   void markEnded(bool completed);
 
  private:
-  struct Passage {
-    Passage(std::string node, std::size_t index, Channel& channel, DeliveryCount& count)
+  struct GatedNode {
+    GatedNode(std::string node, std::size_t index, Channel& channel, DeliveryCount& count)
         : name(std::move(node)), slot(index), gate(channel, count) {}
 
     std::string name;
     std::size_t slot;  // in the ledger
     Gate gate;
   };
-  // A passage, in a record.
+  // A gated node, in a record.
   struct Outbox {
     std::string name;
     std::size_t slot = 0;
@@ -94,7 +94,7 @@ class Journal {
   Runtime* runtime_ = nullptr;
   Nodes* nodes_ = nullptr;
   DataPath* data_ = nullptr;
-  std::list<Passage> passages_;
+  std::list<GatedNode> gatedNodes_;
   std::vector<std::function<void()>> waiting_;
   std::vector<std::function<void()>> sealed_;  // those that the write under way will satisfy
   bool wasComplete_ = false;

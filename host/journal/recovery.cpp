@@ -202,11 +202,11 @@ void Journal::makePassages(const std::vector<Outbox>& outboxes) {
     auto& counts = ledger_.page().counts;
     if (slot >= counts.size())
       throw InputError({}, fmt::format("a journal has a limit of {} nodes", counts.size()));
-    return passages_.emplace_back(name, slot, channel, counts[slot]).gate;
+    return gatedNodes_.emplace_back(name, slot, channel, counts[slot]).gate;
   });
   for (const Outbox& outbox : outboxes) {
-    const auto isIt = [&outbox](const Passage& passage) { return passage.name == outbox.name; };
-    if (!outbox.commands.empty() && std::none_of(passages_.begin(), passages_.end(), isIt))
+    const auto isIt = [&outbox](const GatedNode& gated) { return gated.name == outbox.name; };
+    if (!outbox.commands.empty() && std::none_of(gatedNodes_.begin(), gatedNodes_.end(), isIt))
       throw InputError(
           {},
           fmt::format("the journal holds commands for {}, which has no address now", outbox.name));
@@ -268,13 +268,13 @@ void Journal::restoreState() try {
 
   checkStoredData();
   settle(outboxes);
-  for (Passage& passage : passages_) {
+  for (GatedNode& gated : gatedNodes_) {
     for (Outbox& outbox : outboxes) {
-      if (outbox.name != passage.name) continue;
+      if (outbox.name != gated.name) continue;
       // Those that were sent have been taken off the front.
       auto author = outbox.authors.end() - std::ssize(outbox.commands);
       for (std::string& command : outbox.commands)
-        passage.gate.submit({std::move(command), {*author++}});
+        gated.gate.submit({std::move(command), {*author++}});
     }
   }
   if (earlier_.damagedBytes > 0 || record < page.records)

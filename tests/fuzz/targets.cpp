@@ -116,7 +116,7 @@ void wire(std::string_view input) {
   }
   AsioReactor reactor;
   Terminal terminal(reactor);
-  Audience audience(terminal);
+  OutputRouter router(terminal);
   std::optional<Control> control;
   Host host({.mode = HostOptions::Mode::Serve,
              .files = {{"a.sml", "object: A\nstate: X\naction: GO\nmove_to Y\nstate: Y\n"},
@@ -129,8 +129,8 @@ void wire(std::string_view input) {
                  [&control] {
                    if (control) control->stopped();
                  },
-             .textReporter = &audience.aboutText()},
-            reactor, audience, audience);
+             .textReporter = &router.aboutText()},
+            reactor, router, router);
   require(host.load());
   LogFile log("-", "operator 1", terminal, reactor, host.loop().clock());
   std::array<int, 2> ends{};
@@ -140,8 +140,8 @@ void wire(std::string_view input) {
   Timer patience(host.loop().realTimers());
   patience.after(50 * millisecond, [&host] { host.halt(); });
   {
-    const Session session(ends[0], "fuzz", nullptr, control.emplace(host, audience, log), reactor,
-                          {[] {}, [&host] { host.abort(); }});
+    const ClientSession session(ends[0], "fuzz", nullptr, control.emplace(host, router, log),
+                                reactor, {[] {}, [&host] { host.abort(); }});
     host.run();
   }
   control.reset();

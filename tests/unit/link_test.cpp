@@ -71,7 +71,7 @@ class LinkTest : public testing::Test {
     peer = transport.get();
     settings.emptyReplies = false;
     link.emplace(std::move(transport), std::move(settings),
-                 LinkVoice{"HV", "test", recorder, traffic}, loop);
+                 LinkLog{"HV", "test", recorder, traffic}, loop);
   }
 
   Answer ask(const std::string& text, Nanoseconds timeout = second, bool wantsBlock = false) {

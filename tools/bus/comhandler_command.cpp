@@ -45,8 +45,8 @@ class ComHandler {
         folder_{arguments.folder},
         loop_(loop),
         output_(output),
-        voice_{config_.moduleName, config_.commandPort.text, reporter, noTraffic_},
-        link_(makePortTransport(config_.commandPort, reactor), config_.link, voice_, loop),
+        log_{config_.moduleName, config_.commandPort.text, reporter, noTraffic_},
+        link_(makePortTransport(config_.commandPort, reactor), config_.link, log_, loop),
         downstream_(folder_.downstream(config_.moduleName), reactor, reporter,
                     [this](std::string_view line) { handle(line); }),
         upstream_(folder_.upstream(config_.moduleName), reactor, loop.timers(), reporter),
@@ -61,7 +61,7 @@ class ComHandler {
     link_.forwardMessages([this](std::string_view message) { upstream_.write(message); });
     registrar_.write(
         fmt::format("{}:register '{}'", BusFolder::distributorName, config_.moduleName));
-    voice_.say(Severity::Note, "listening on " + folder_.downstream(config_.moduleName));
+    log_.say(Severity::Note, "listening on " + folder_.downstream(config_.moduleName));
   }
 
   bool finish() {
@@ -70,7 +70,7 @@ class ComHandler {
     while (!link_.isFinished()) loop_.advance();
     const std::vector<std::string> unsent = link_.undelivered();
     for (const std::string& command : unsent)
-      voice_.say(Severity::Error, "unsent: " + excerpt(command));
+      log_.say(Severity::Error, "unsent: " + excerpt(command));
     const bool isStored = !recorder_ || recorder_->finish();
     return upstream_.confirmDelivery() && unsent.empty() && isStored;
   }
@@ -81,7 +81,7 @@ class ComHandler {
     const std::string header = toUpper(bare.substr(0, wordLength(bare)));
     if (header == "RUNCYCLE") return enterCycle(bare.substr(header.size()));
     if (const std::string why = link_.whyFull(); !why.empty())
-      return voice_.say(Severity::Error, fmt::format("{} is dropped: {}", excerpt(line), why));
+      return log_.say(Severity::Error, fmt::format("{} is dropped: {}", excerpt(line), why));
     if (header == "REPLYTO") return replyTo(bare);
     if (!isQuestion(line)) return link_.send(std::string(line));
     ask(line, [this](const std::string& reply) { output_.write(reply + '\n'); });
@@ -92,7 +92,7 @@ class ComHandler {
     const auto run = parseWhole(trim(fields.front()), 10);
     const auto cycle = parseWhole(trim(fields.back()), 10);
     if (fields.size() != 2 || !run || !cycle)
-      return voice_.say(Severity::Error, "the form is RUNCYCLE run, cycle");
+      return log_.say(Severity::Error, "the form is RUNCYCLE run, cycle");
     if (recorder_)
       recorder_->enter(static_cast<RunNumber>(*run), static_cast<std::int64_t>(*cycle));
   }
@@ -102,8 +102,8 @@ class ComHandler {
     const std::size_t end = line.find("\")");
     if (!toUpper(line).starts_with(opening) || end == std::string_view::npos ||
         end < opening.size() || line.size() <= end + 3) {
-      return voice_.say(Severity::Error, fmt::format("{} is dropped", excerpt(line)),
-                        "the form is REPLYTO(\"NODE:RESULT 17, %2\"):QUESTION?");
+      return log_.say(Severity::Error, fmt::format("{} is dropped", excerpt(line)),
+                      "the form is REPLYTO(\"NODE:RESULT 17, %2\"):QUESTION?");
     }
     ask(line.substr(end + (line[end + 2] == ':' ? 3 : 2)),
         [this, pattern = std::string(line.substr(opening.size(), end - opening.size()))](
@@ -118,9 +118,9 @@ class ComHandler {
                              .onAnswer = [this, asked = excerpt(question),
                                           onReply = std::move(onReply)](const Answer& answer) {
                                if (answer.kind == Answer::Kind::Reply) return onReply(answer.text);
-                               voice_.say(Severity::Warning,
-                                          fmt::format("no answer to {}: {}", asked, answer.text),
-                                          answer.hint);
+                               log_.say(Severity::Warning,
+                                        fmt::format("no answer to {}: {}", asked, answer.text),
+                                        answer.hint);
                              }});
   }
 
@@ -129,7 +129,7 @@ class ComHandler {
   EventLoop& loop_;
   Output& output_;
   TrafficObserver noTraffic_;
-  LinkVoice voice_;
+  LinkLog log_;
   Link link_;
   FifoReader downstream_;
   FifoWriter upstream_;

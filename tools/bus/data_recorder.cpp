@@ -14,13 +14,13 @@ DataRecorder::DataRecorder(const HandlerConfig& config, const std::string& folde
                            AsioReactor& reactor, EventLoop& loop, Reporter& reporter)
     : config_(config),
       loop_(loop),
-      voice_{config.moduleName + "'s data port", config.dataPort->text, reporter, noTraffic_},
+      log_{config.moduleName + "'s data port", config.dataPort->text, reporter, noTraffic_},
       store_({.folder = folder}, loop, reporter),
       writer_(store_, config.moduleName),
-      connection_(makePortTransport(*config.dataPort, reactor), loop.timers(), voice_, *this) {
+      connection_(makePortTransport(*config.dataPort, reactor), loop.timers(), log_, *this) {
   store_.observeTrouble([this](Store::Trouble trouble, const std::string& why) {
-    voice_.say(trouble == Store::Trouble::None ? Severity::Note : Severity::Warning,
-               why.empty() ? "the disk keeps up again" : why);
+    log_.say(trouble == Store::Trouble::None ? Severity::Note : Severity::Warning,
+             why.empty() ? "the disk keeps up again" : why);
   });
   for (const Field& field : config.fields) {
     writer_.setUnit(field.name, field.unit);
@@ -59,15 +59,15 @@ void DataRecorder::writeHeaderFile() {
       },
       [this, problem] {
         if (!problem->empty())
-          voice_.say(Severity::Error, "a header file isn't written: " + *problem);
+          log_.say(Severity::Error, "a header file isn't written: " + *problem);
       });
 }
 
 void DataRecorder::received(std::string_view bytes) {
   if (items_.empty()) {
     if (!std::exchange(hasWarned_, true))
-      voice_.say(Severity::Error, "data is coming, and isn't stored",
-                 "list the node's fields in the configuration");
+      log_.say(Severity::Error, "data is coming, and isn't stored",
+               "list the node's fields in the configuration");
     return;
   }
   partial_ += bytes;
@@ -88,9 +88,9 @@ void DataRecorder::received(std::string_view bytes) {
 
 void DataRecorder::disconnected() {
   if (partial_.empty()) return;
-  voice_.say(Severity::Warning,
-             fmt::format("the connection ended in a row, whose first {} are dropped",
-                         counted(partial_.size(), "byte")));
+  log_.say(Severity::Warning,
+           fmt::format("the connection ended in a row, whose first {} are dropped",
+                       counted(partial_.size(), "byte")));
   partial_.clear();
 }
 

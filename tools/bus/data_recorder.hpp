@@ -28,7 +28,7 @@ class DataRecorder final : private Connection::User {
   const HandlerConfig& config_;
   EventLoop& loop_;
   TrafficObserver noTraffic_;
-  LinkVoice voice_;
+  LinkLog log_;
   Store store_;
   StreamWriter writer_;
   Connection connection_;

@@ -13,14 +13,14 @@ class LiveHost {
  public:
   LiveHost(const ScriptArguments& arguments, HostOptions::Mode mode)
       : launch(arguments),
-        audience(launch.terminal),
-        host(options(arguments, mode), launch.reactor, audience, audience) {}
+        router(launch.terminal),
+        host(options(arguments, mode), launch.reactor, router, router) {}
 
   // Makes `control`, unless the files are refused. Throws InputError if the log can't be opened.
   bool load(const std::string& logPath) {
     if (!host.load()) return false;
     control.emplace(
-        host, audience,
+        host, router,
         log.emplace(logPath, "operator 1", launch.terminal, launch.reactor, host.loop().clock()));
     return true;
   }
@@ -33,7 +33,7 @@ class LiveHost {
   }
 
   Launch launch;
-  Audience audience;
+  OutputRouter router;
   Host host;
   std::optional<LogFile> log;
   std::optional<Control> control;
@@ -42,9 +42,9 @@ class LiveHost {
  private:
   HostOptions options(const ScriptArguments& arguments, HostOptions::Mode mode) {
     HostOptions result = hostOptions(arguments, mode);
-    result.trace = [this](std::string_view line) { audience.trace(line); };
+    result.trace = [this](std::string_view line) { router.trace(line); };
     result.onPause = [this] { control->stopped(); };
-    result.textReporter = &audience.aboutText();
+    result.textReporter = &router.aboutText();
     return result;
   }
 };

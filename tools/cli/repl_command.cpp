@@ -62,18 +62,18 @@ int alone(const ScriptArguments& arguments) {
 
   std::vector<int> signals = stopSignals();
   std::erase(signals, SIGINT);
-  std::optional<Session> session;
+  std::optional<ClientSession> session;
   const auto leave = [&] {
     session.reset();
-    live.audience.setTerminalFree(true);
+    live.router.setTerminalFree(true);
     live.host.abort();
   };
   const char* user = std::getenv("USER");
   session.emplace(ends[0], user != nullptr ? std::string("prompt:") + user : "prompt", nullptr,
                   *live.control, live.launch.reactor,
-                  Session::Events{.changed = [] {}, .ended = leave});
+                  ClientSession::Events{.changed = [] {}, .ended = leave});
   session->becomePrompt();
-  live.audience.setTerminalFree(false);
+  live.router.setTerminalFree(false);
   int promptStatus = Success;
   const PromptOptions options{.historyFile = stateFile("history"),
                               .ownsHost = true,

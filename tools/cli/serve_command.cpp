@@ -23,7 +23,7 @@ std::string defaultConfig() {
 int serveCommand(ScriptArguments arguments) {
   if (arguments.config.empty()) arguments.config = defaultConfig();
   LiveHost live(arguments, HostOptions::Mode::Serve);
-  std::optional<Server> server;
+  std::optional<CommandServer> server;
   try {
     if (!live.load(arguments.log.empty() ? "-" : arguments.log)) return Refused;
     ServerSettings settings = live.host.config().server;

@@ -17,7 +17,7 @@ int simCommand(const SimArguments& arguments) {
   try {
     const sim::Definition definition =
         sim::loadDefinition(arguments.file, arguments.device, terminal);
-    const sim::Server server(definition, arguments.port, reactor, loop.timers());
+    const sim::SimServer server(definition, arguments.port, reactor, loop.timers());
     int signal = 0;
     reactor.onSignals(stopSignals(), [&signal](int number) { signal = number; });
     terminal.output().write(fmt::format("{} is listening on tcp://127.0.0.1:{}\n",

@@ -57,7 +57,7 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
         host_(control.host()),
         reactor_(reactor),
         folder_(host_.data().store.path()),
-        desk_(control),
+        operators_(control),
         broadcaster_(host_.loop().realTimers(),
                      [this](const View& view) { return describe(view).body; }) {}
 
@@ -90,7 +90,7 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
   }
 
   const Gatekeeper gatekeeper;
-  std::unique_ptr<http::Server> server;
+  std::unique_ptr<http::HttpServer> server;
 
  private:
   using Respond = std::function<void(Response)>;
@@ -148,13 +148,13 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
     const std::string line = name == "command" ? body.at("line").get<std::string>() : "";
     return onVm([=, this, key = body.value("key", ""),
                  isOver = body.value("over", false)](const Respond& respond) {
-      const Desk::Reply reply = [this, respond](int status, const Json& result) {
+      const OperatorControl::Reply reply = [this, respond](int status, const Json& result) {
         broadcaster_.hurry();
         respond({.status = status, .body = result.text});
       };
-      if (name == "take") desk_.take(who, isOver, reply);
-      if (name == "release") desk_.release(key, reply);
-      if (name == "command") desk_.execute(key, line, reply);
+      if (name == "take") operators_.take(who, isOver, reply);
+      if (name == "release") operators_.release(key, reply);
+      if (name == "command") operators_.execute(key, line, reply);
     });
   }
 
@@ -173,7 +173,7 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
          {"sequence", describeStatus(host_).front()},
          {"run", host_.data().store.run()},
          {"cycle", host_.data().store.cycle()},
-         {"control", desk_.holder()},
+         {"control", operators_.holder()},
          {"alarms", std::count_if(alarms.begin(), alarms.end(), isShown)},
          {"worst", worst == alarms.end()
                        ? "OK"
@@ -191,7 +191,7 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
     const auto& name = view.name;
     if (live.contains(name)) return {.body = live.at(name)(host_, view.parameters).text};
     if (name == "status") return {.body = status().text};
-    if (name == "output") return {.body = desk_.output().text};
+    if (name == "output") return {.body = operators_.output().text};
     if (name == "sequence") return {.body = sequenceView(control_, view.parameters).text};
     if (!view.isStored) return refusal(404, "there is no such view");
     view.parameters["now"] = std::to_string((host_.loop().clock().isVirtual()
@@ -213,7 +213,7 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
   std::mutex mutex_;
   std::condition_variable answered_;
   std::atomic<bool> stopped_ = false;
-  Desk desk_;
+  OperatorControl operators_;
   Broadcaster broadcaster_;
 };
 

@@ -49,15 +49,15 @@ struct Settings {
   std::function<Response(const Request&)> handle;
 };
 
-class Server {
+class HttpServer {
  public:
   // Waits for the handlers.
-  virtual ~Server() = default;
+  virtual ~HttpServer() = default;
   [[nodiscard]] virtual std::uint16_t port() const = 0;
 };
 
 // Leaves `server` empty if it can't listen there.
 extern "C" [[gnu::visibility("default")]] void tactusListen(const Settings& settings,
-                                                            std::unique_ptr<Server>& server);
+                                                            std::unique_ptr<HttpServer>& server);
 
 }  // namespace tactus::http

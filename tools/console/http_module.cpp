@@ -30,7 +30,7 @@ const char* typeOf(std::string_view name) {
   return name.ends_with(".css") ? "text/css; charset=utf-8" : "text/html; charset=utf-8";
 }
 
-class HttplibServer final : public Server {
+class HttplibServer final : public HttpServer {
  public:
   explicit HttplibServer(Settings settings) : settings_(std::move(settings)) {
     server_.new_task_queue = [] { return new httplib::ThreadPool(mostThreads); };
@@ -124,7 +124,7 @@ class HttplibServer final : public Server {
 
 }  // namespace
 
-void tactusListen(const Settings& settings, std::unique_ptr<Server>& server) {
+void tactusListen(const Settings& settings, std::unique_ptr<HttpServer>& server) {
   server = std::make_unique<HttplibServer>(settings);
   if (server->port() == 0) server.reset();
 }

@@ -17,44 +17,44 @@ constexpr std::size_t mostMessageBytes = 100'000;
 
 }  // namespace
 
-void Desk::Visitor::answer(const std::vector<std::string>& parts) {
+void OperatorControl::Visitor::answer(const std::vector<std::string>& parts) {
   lines.insert(lines.end(), parts.begin(), parts.end());
 }
 
-void Desk::Visitor::print(std::string_view text) {
+void OperatorControl::Visitor::print(std::string_view text) {
   if (text.ends_with('\n')) text.remove_suffix(1);
   lines.push_back(abbreviate(text, longestLine));
   if (lines.size() > mostLines) lines.pop_front();
 }
 
-void Desk::Visitor::show(const Diagnostic& diagnostic) {
+void OperatorControl::Visitor::show(const Diagnostic& diagnostic) {
   if (!reply || messages.text.size() > mostMessageBytes) return;
   messages.add(
       Json::object({{"level", nameOf(diagnostic.severity)}, {"text", render(diagnostic)}}));
 }
 
-void Desk::Visitor::done(bool succeeded) {
+void OperatorControl::Visitor::done(bool succeeded) {
   if (!reply) return;
   std::exchange(reply, {})(200, Json::object({{"ok", succeeded},
                                               {"output", Json::listOf(lines, std::identity())},
                                               {"messages", messages}}));
 }
 
-Desk::Desk(Control& control) : control_(control) {
+OperatorControl::OperatorControl(Control& control) : control_(control) {
   listener_.isPrompt = true;
-  control.audience().add(listener_);
+  control.router().add(listener_);
 }
 
-Desk::~Desk() {
+OperatorControl::~OperatorControl() {
   control_.leave(listener_);
   for (Visitor& visitor : visitors_) control_.leave(visitor);
 }
 
-Json Desk::holder() const {
+Json OperatorControl::holder() const {
   return key_.empty() ? Json() : Json::object({{"who", listener_.origin}, {"term", term_}});
 }
 
-void Desk::take(const std::string& who, bool overAnother, const Reply& reply) {
+void OperatorControl::take(const std::string& who, bool overAnother, const Reply& reply) {
   if (!key_.empty() && !overAnother)
     return reply(409, Json::object({{"error", listener_.origin + " holds control"}}));
   const std::string last = std::exchange(listener_.origin, who);
@@ -64,31 +64,31 @@ void Desk::take(const std::string& who, bool overAnother, const Reply& reply) {
   reply(200, Json::object({{"key", key_}, {"term", ++term_}}));
 }
 
-bool Desk::holdsControl(const std::string& key, const Reply& reply) const {
+bool OperatorControl::holdsControl(const std::string& key, const Reply& reply) const {
   if (isSecret(key, key_)) return true;
   reply(409, Json::object({{"error", key_.empty() ? "take control first"
                                                   : listener_.origin + " holds control"}}));
   return false;
 }
 
-void Desk::release(const std::string& key, const Reply& reply) {
+void OperatorControl::release(const std::string& key, const Reply& reply) {
   if (!holdsControl(key, reply)) return;
   control_.log(listener_, "gives up control");
   key_.clear();
   reply(200, Json::object());
 }
 
-void Desk::execute(const std::string& key, const std::string& line, const Reply& reply) {
+void OperatorControl::execute(const std::string& key, const std::string& line, const Reply& reply) {
   if (!holdsControl(key, reply)) return;
   visitors_.remove_if([this](const Visitor& visitor) {
-    if (!visitor.reply) control_.audience().remove(visitor);
+    if (!visitor.reply) control_.router().remove(visitor);
     return !visitor.reply;
   });
   Visitor& visitor = visitors_.emplace_back();
   visitor.origin = listener_.origin;
   visitor.isPrompt = true;
   visitor.reply = reply;
-  control_.audience().add(visitor);
+  control_.router().add(visitor);
   control_.execute(visitor, line);
 }
 

@@ -10,14 +10,14 @@
 namespace tactus {
 
 // For the VM's thread.
-class Desk {
+class OperatorControl {
  public:
   using Reply = std::function<void(int status, const Json&)>;
 
-  explicit Desk(Control& control);
-  ~Desk();
-  Desk(const Desk&) = delete;
-  Desk& operator=(const Desk&) = delete;
+  explicit OperatorControl(Control& control);
+  ~OperatorControl();
+  OperatorControl(const OperatorControl&) = delete;
+  OperatorControl& operator=(const OperatorControl&) = delete;
 
   // `who` names a person and their computer. The reply has the key that the other two need.
   void take(const std::string& who, bool overAnother, const Reply& reply);

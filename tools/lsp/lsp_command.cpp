@@ -91,9 +91,9 @@ json formatting(const View& view, const Marks& marks) {
                        {"newText", *text}}});
 }
 
-class Server {
+class LanguageServer {
  public:
-  explicit Server(const Host& host) : documents_(host.builtins(), host.compileOptions()) {}
+  explicit LanguageServer(const Host& host) : documents_(host.builtins(), host.compileOptions()) {}
 
   int run() {
     while (const auto body = readMessage()) {
@@ -271,7 +271,7 @@ int lspCommand(const ScriptArguments& arguments) {
   Terminal terminal(reactor);
   Host host(hostOptions(arguments, HostOptions::Mode::Inspect), reactor, terminal.output(),
             terminal);
-  return host.load() ? lsp::Server(host).run() : Refused;
+  return host.load() ? lsp::LanguageServer(host).run() : Refused;
 }
 
 }  // namespace tactus

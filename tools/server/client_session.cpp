@@ -25,8 +25,8 @@ constexpr Nanoseconds turn = 2 * millisecond;
 
 }  // namespace
 
-Session::Session(int descriptor, std::string from, const Access* challenge, Control& control,
-                 AsioReactor& reactor, Events events)
+ClientSession::ClientSession(int descriptor, std::string from, const Access* challenge,
+                             Control& control, AsioReactor& reactor, Events events)
     : control_(control),
       reactor_(reactor),
       challenge_(challenge),
@@ -35,26 +35,26 @@ Session::Session(int descriptor, std::string from, const Access* challenge, Cont
             {.received = [this] { proceed(); },
              .drained =
                  [this] {
-                   control_.audience().drained();
+                   control_.router().drained();
                    events_.changed();
                    proceed();
                  }}) {
   origin = std::move(from);
-  control_.audience().add(*this);
+  control_.router().add(*this);
   proceedSoon();
 }
 
-Session::~Session() { control_.leave(*this); }
+ClientSession::~ClientSession() { control_.leave(*this); }
 
-void Session::proceedSoon() {
+void ClientSession::proceedSoon() {
   reactor_.post([this, alive = std::weak_ptr(alive_)] {
     if (!alive.expired()) proceed();
   });
 }
 
-bool Session::backlogged() const { return peer_.unwritten() > backlog; }
+bool ClientSession::backlogged() const { return peer_.unwritten() > backlog; }
 
-void Session::proceed() {
+void ClientSession::proceed() {
   const Clock clock(Clock::Kind::Monotonic);
   proceeding_ = true;
   std::string line;
@@ -85,7 +85,7 @@ void Session::proceed() {
 }
 
 // False if the connection is to be dropped.
-bool Session::checkUnread() {
+bool ClientSession::checkUnread() {
   const std::string_view unread = peer_.unread();
   const std::size_t length = std::min(unread.find('\n'), unread.size());
   const bool isWhole = length < unread.size();
@@ -96,7 +96,7 @@ bool Session::checkUnread() {
     drop(ErrorCode::InputOverrun, "its line is longer than the limit of 2 MiB");
   } else if (length > longestLine) {
     if (!std::exchange(skipsLine_, true))
-      control_.audience().reportTo(
+      control_.router().reportTo(
           this, ErrorCode::InputOverrun,
           {.message = "a line is longer than the limit of 2 MiB, and is ignored"});
     if (!isWhole) peer_.discardUnread();
@@ -104,15 +104,15 @@ bool Session::checkUnread() {
   return !ending_;
 }
 
-void Session::drop(ErrorCode code, const std::string& why) {
+void ClientSession::drop(ErrorCode code, const std::string& why) {
   const Diagnostic error{.message =
                              fmt::format("the connection from {} is closed: {}", origin, why)};
-  control_.audience().reportTo(nullptr, code, error);
+  control_.router().reportTo(nullptr, code, error);
   if (isPrompt && peer_.unwritten() == 0) show(error);
   ending_ = true;
 }
 
-void Session::handle(const std::string& line) {
+void ClientSession::handle(const std::string& line) {
   if (isFirstLine_ && trim(line).empty()) return;
   const bool wasFirst = std::exchange(isFirstLine_, false);
   const std::string text = decodeLegacy(line);
@@ -132,7 +132,7 @@ void Session::handle(const std::string& line) {
   }
 }
 
-void Session::authenticate(std::string_view line) {
+void ClientSession::authenticate(std::string_view line) {
   isFirstLine_ = challenge_ == nullptr;
   if (challenge_ == nullptr) return;
   if (challenge_->isToken(line.starts_with('"') ? unquote(line) : std::string(line))) {
@@ -145,7 +145,7 @@ void Session::authenticate(std::string_view line) {
   }
 }
 
-void Session::attach(std::string_view manner) {
+void ClientSession::attach(std::string_view manner) {
   isPrompt = busy_ = true;
   wantsColour = manner.find("output-colour") != std::string_view::npos;
   messagesInColour_ = manner.find("message-colour") != std::string_view::npos;
@@ -153,7 +153,7 @@ void Session::attach(std::string_view manner) {
   control_.welcome(*this);
 }
 
-void Session::handlePrompt(std::string_view line) {
+void ClientSession::handlePrompt(std::string_view line) {
   const std::string_view tag = line.substr(0, line.find(' '));
   const std::string text = unquote(line.substr(std::min(tag.size() + 1, line.size())));
   if (tag == "interrupt") {
@@ -170,7 +170,7 @@ void Session::handlePrompt(std::string_view line) {
   }
 }
 
-void Session::tell(std::string_view tag, std::string_view text) {
+void ClientSession::tell(std::string_view tag, std::string_view text) {
   if (ending_) return;
   if (peer_.unwritten() > hopelessBacklog) {
     drop(ErrorCode::DeviceSpecific, "it has stopped reading");
@@ -180,7 +180,7 @@ void Session::tell(std::string_view tag, std::string_view text) {
   peer_.write(fmt::format("{} {}\n", tag, quote(text)));
 }
 
-void Session::answer(const std::vector<std::string>& parts) {
+void ClientSession::answer(const std::vector<std::string>& parts) {
   if (!isPrompt) {
     peer_.write(join(parts, "|") + '\n');
   } else if (!parts.empty()) {
@@ -188,12 +188,12 @@ void Session::answer(const std::vector<std::string>& parts) {
   }
 }
 
-void Session::show(const Diagnostic& diagnostic) {
+void ClientSession::show(const Diagnostic& diagnostic) {
   tell(diagnostic.severity == Severity::Error ? "error" : "message",
        render(diagnostic, messagesInColour_));
 }
 
-void Session::done(bool succeeded) {
+void ClientSession::done(bool succeeded) {
   busy_ = false;
   if (isPrompt) tell("ready", succeeded ? "" : "failed");
   if (!proceeding_) proceedSoon();

@@ -14,7 +14,7 @@ namespace tactus {
 class Access;
 class Control;
 
-class Session final : public Client, public Bridge::Handler {
+class ClientSession final : public Client, public Bridge::Handler {
  public:
   struct Events {
     std::function<void()> changed;  // its fitness as the COM handler
@@ -22,11 +22,11 @@ class Session final : public Client, public Bridge::Handler {
   };
 
   // With a `challenge`, the first line must give the token.
-  Session(int descriptor, std::string from, const Access* challenge, Control& control,
-          AsioReactor& reactor, Events events);
-  ~Session() override;
-  Session(const Session&) = delete;
-  Session& operator=(const Session&) = delete;
+  ClientSession(int descriptor, std::string from, const Access* challenge, Control& control,
+                AsioReactor& reactor, Events events);
+  ~ClientSession() override;
+  ClientSession(const ClientSession&) = delete;
+  ClientSession& operator=(const ClientSession&) = delete;
 
   void answer(const std::vector<std::string>& parts) override;
   void print(std::string_view text) override { tell("out", text); }

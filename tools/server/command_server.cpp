@@ -20,7 +20,7 @@ std::string joined(const std::string& host, std::uint16_t port) {
 
 }  // namespace
 
-Server::Server(const ServerSettings& settings, Control& control, AsioReactor& reactor)
+CommandServer::CommandServer(const ServerSettings& settings, Control& control, AsioReactor& reactor)
     : control_(control),
       reactor_(reactor),
       access_(settings),
@@ -39,14 +39,16 @@ Server::Server(const ServerSettings& settings, Control& control, AsioReactor& re
                     });
 }
 
-Server::~Server() {
+CommandServer::~CommandServer() {
   if (outlet_) outlet_->finish();
   control_.host().nodes().bridge()->setHandler(nullptr);
 }
 
-std::string Server::endpoint() const { return joined(access_.address(), commandPort_.port()); }
+std::string CommandServer::endpoint() const {
+  return joined(access_.address(), commandPort_.port());
+}
 
-bool Server::admits(int descriptor, const std::string& host, bool isAllowed) {
+bool CommandServer::admits(int descriptor, const std::string& host, bool isAllowed) {
   if (isAllowed && commanders_.size() + dataReaders_.size() < mostConnections) return true;
   close(descriptor);
   control_.host().runtime().reporter().warn(
@@ -56,7 +58,7 @@ bool Server::admits(int descriptor, const std::string& host, bool isAllowed) {
   return false;
 }
 
-void Server::addCommander(int descriptor, const std::string& host, std::uint16_t port) {
+void CommandServer::addCommander(int descriptor, const std::string& host, std::uint16_t port) {
   const bool isTrusted = access_.trusts(host);
   if (!admits(descriptor, host, isTrusted || access_.hasToken())) return;
   const auto commander = commanders_.emplace(commanders_.end());
@@ -64,18 +66,18 @@ void Server::addCommander(int descriptor, const std::string& host, std::uint16_t
   commander->since = clock_.now();
   commander->session.emplace(
       descriptor, joined(host, port), isTrusted ? nullptr : &access_, control_, reactor_,
-      Session::Events{.changed = [this] { chooseHandler(); },
-                      .ended =
-                          [this, commander] {
-                            control_.host().nodes().bridge()->setHandler(nullptr);
-                            commanders_.erase(commander);
-                            chooseHandler();
-                          }});
+      ClientSession::Events{.changed = [this] { chooseHandler(); },
+                            .ended =
+                                [this, commander] {
+                                  control_.host().nodes().bridge()->setHandler(nullptr);
+                                  commanders_.erase(commander);
+                                  chooseHandler();
+                                }});
   // A prompt or a browser gives itself away with its first line, and mustn't get waiting commands.
   settling_.after(newcomerPatience, [this] { chooseHandler(); });
 }
 
-void Server::addDataReader(int descriptor, const std::string& host) {
+void CommandServer::addDataReader(int descriptor, const std::string& host) {
   if (!admits(descriptor, host, access_.trusts(host))) return;
   // The newest reader is the healthiest: the last may be stuck without having closed.
   if (outlet_) {
@@ -102,8 +104,8 @@ void Server::addDataReader(int descriptor, const std::string& host) {
 
 // A COM handler doesn't say what it is. Best is the newest client that has given a RESULT, then the
 // one that came together with a data connection from its host, and then the oldest.
-void Server::chooseHandler() {
-  Session* best = nullptr;
+void CommandServer::chooseHandler() {
+  ClientSession* best = nullptr;
   std::tuple<Nanoseconds, Nanoseconds> bestRank;
   for (Commander& commander : commanders_) {
     if (!commander.session || !commander.session->couldBeHandler()) continue;

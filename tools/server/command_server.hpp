@@ -11,13 +11,13 @@
 
 namespace tactus {
 
-class Server {
+class CommandServer {
  public:
   // Throws InputError.
-  Server(const ServerSettings& settings, Control& control, AsioReactor& reactor);
-  ~Server();
-  Server(const Server&) = delete;
-  Server& operator=(const Server&) = delete;
+  CommandServer(const ServerSettings& settings, Control& control, AsioReactor& reactor);
+  ~CommandServer();
+  CommandServer(const CommandServer&) = delete;
+  CommandServer& operator=(const CommandServer&) = delete;
 
   // "127.0.0.1:5025"
   [[nodiscard]] std::string endpoint() const;
@@ -28,7 +28,7 @@ class Server {
     Nanoseconds since = 0;
   };
   struct Commander : Visitor {
-    std::optional<Session> session;
+    std::optional<ClientSession> session;
   };
   // n2EDM's COM handler opens this port too, whether or not a stream goes out on it.
   struct DataReader : Visitor {
