@@ -3,6 +3,7 @@ project(Tactus VERSION 0.1.0 LANGUAGES CXX)
 
 option(TACTUS_TESTS "Build the tests" ON)
 option(TACTUS_JIT "Build the JIT, if LLVM is there" ON)
+option(TACTUS_UNITY "Compile the files of each folder as one" ON)
 set(TACTUS_SANITIZE OFF CACHE STRING "ON for ASan and UBSan; thread; or, with Clang, fuzzer")
 
 include(cmake/dependencies.cmake)

@@ -1,5 +1,22 @@
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty_main.cpp CONTENT "int main() {}\n")
 
+# compile_by_folder(TARGET)
+#
+# Compiles the files of each folder as one. Most of a small file's time goes into headers and the
+# templates that they instantiate, and that is then spent once. Names in anonymous namespaces must
+# therefore differ within a folder.
+function(compile_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${TACTUS_UNITY} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(ABSOLUTE_PATH source)
+    cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE folder)
+    cmake_path(GET folder PARENT_PATH folder)
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 # tactus_layer(NAME [USES layers...] [PRIVATE libraries...] [EXCEPT patterns...])
 #
 # Defines the library tactus_NAME from every .cpp file below this folder, EXCEPT those of modules and
@@ -18,6 +35,7 @@ function(tactus_layer name)
     PUBLIC fmt::fmt ${layer_USES}
     PRIVATE tactus_warnings ${layer_PRIVATE})
   target_precompile_headers(tactus_${name} REUSE_FROM tactus_precompiled)
+  compile_by_folder(tactus_${name})
 
   if(TACTUS_TESTS)
     add_executable(${name}_stands_alone ${PROJECT_BINARY_DIR}/empty_main.cpp)
@@ -40,5 +58,6 @@ function(tactus_module name)
   target_link_options(module_${name} PRIVATE LINKER:--no-undefined)
   set_target_properties(module_${name} PROPERTIES PREFIX "" OUTPUT_NAME ${name}
     LIBRARY_OUTPUT_DIRECTORY ${TACTUS_LIBRARY} CXX_VISIBILITY_PRESET hidden)
+  compile_by_folder(module_${name})
   add_dependencies(tactus_modules module_${name})
 endfunction()

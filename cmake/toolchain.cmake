@@ -13,6 +13,13 @@ if(CCACHE)
   set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
 endif()
 
+# mold links the program in a tenth of the time that the usual linker takes.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=mold HAS_MOLD)
+if(HAS_MOLD)
+  add_link_options(-fuse-ld=mold)
+endif()
+
 # A fused multiply-add rounds differently, and scripts must give the same bits everywhere.
 add_compile_options(-ffp-contract=off)
 
@@ -35,6 +42,9 @@ target_compile_options(tactus_warnings INTERFACE
   -Wno-missing-field-initializers -Werror)
 # GCC 12 sees overlapping copies in std::string's operator+ (its bug 105329).
 target_compile_options(tactus_warnings INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+
+# GCC takes a .cpp file for a header when it is compiled as part of its folder.
+target_compile_options(tactus_warnings INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 
 # Parsing the standard library is most of the time that a small file takes to compile.
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cpp CONTENT "")

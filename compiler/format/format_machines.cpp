@@ -9,38 +9,36 @@
 namespace tactus {
 namespace {
 
-using sml::Lexer;
-
 class Depths {
  public:
   std::size_t of(const sml::Tokens& statement) {
     switch (const std::size_t type = statement[0].type) {
-      case Lexer::CLASS_HEAD:
-      case Lexer::OBJECT_HEAD:
-      case Lexer::OBJECTSET_HEAD:
-      case Lexer::INCLUDE_HEAD:
+      case sml::Lexer::CLASS_HEAD:
+      case sml::Lexer::OBJECT_HEAD:
+      case sml::Lexer::OBJECTSET_HEAD:
+      case sml::Lexer::INCLUDE_HEAD:
         return 0;
-      case Lexer::NODE_HEAD:
-        return statement.back().type == Lexer::OPEN_BRACE ? nodes_++ : nodes_;
-      case Lexer::MAJORITY_HEAD:
+      case sml::Lexer::NODE_HEAD:
+        return statement.back().type == sml::Lexer::OPEN_BRACE ? nodes_++ : nodes_;
+      case sml::Lexer::MAJORITY_HEAD:
         return nodes_;
-      case Lexer::CLOSE_BRACE:
+      case sml::Lexer::CLOSE_BRACE:
         return --nodes_;
-      case Lexer::ACTION_HEAD:
+      case sml::Lexer::ACTION_HEAD:
         inner_ = 3;
         return 2;
-      case Lexer::IF:
-      case Lexer::WAIT_FOR:
+      case sml::Lexer::IF:
+      case sml::Lexer::WAIT_FOR:
         return inner_++;
-      case Lexer::ELSE:
-      case Lexer::ELSEIF:
+      case sml::Lexer::ELSE:
+      case sml::Lexer::ELSEIF:
         return inner_ - 1;
-      case Lexer::END:
-      case Lexer::ENDIF:
-      case Lexer::END_WAIT_FOR:
+      case sml::Lexer::END:
+      case sml::Lexer::ENDIF:
+      case sml::Lexer::END_WAIT_FOR:
         return --inner_;
       default:
-        if (type > Lexer::MAJORITY_HEAD) return inner_;
+        if (type > sml::Lexer::MAJORITY_HEAD) return inner_;
         inner_ = 2;
         return 1;
     }

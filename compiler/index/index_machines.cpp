@@ -9,17 +9,16 @@
 namespace tactus::index {
 namespace {
 
-using sml::Statement;
-using Line = Statement::Kind;
+using Line = sml::Statement::Kind;
 
-class Walker {
+class MachineWalker {
  public:
-  explicit Walker(Index& index) : index_(index) {}
+  explicit MachineWalker(Index& index) : index_(index) {}
 
   // Gives where the block ends.
-  std::uint32_t walk(const std::vector<Statement>& block, std::vector<Heading>& outline) {
+  std::uint32_t walk(const std::vector<sml::Statement>& block, std::vector<Heading>& outline) {
     std::uint32_t end = 0;
-    for (const Statement& statement : block) {
+    for (const sml::Statement& statement : block) {
       if (statement.kind == Line::Class || statement.kind == Line::Object)
         scope_ = statement.span.begin;
       const std::optional<Kind> declared = declaredBy(statement.kind);
@@ -77,7 +76,7 @@ class Walker {
     }
   }
 
-  void names(const Statement& statement, std::optional<Kind> declared) {
+  void names(const sml::Statement& statement, std::optional<Kind> declared) {
     const Line line = statement.kind;
     if (declared) add(*declared, statement.name, line >= Line::State, true);
     if (line == Line::MoveTo || line == Line::Stay) add(Kind::State, statement.name, true);
@@ -104,7 +103,8 @@ class Walker {
 }  // namespace
 
 void addMachines(const sml::Loaded& loaded, Index& index) {
-  for (const sml::File& file : loaded.files) Walker(index).walk(file.declarations, index.outline);
+  for (const sml::File& file : loaded.files)
+    MachineWalker(index).walk(file.declarations, index.outline);
 }
 
 }  // namespace tactus::index

@@ -17,9 +17,9 @@ using seq::Statement;
 
 constexpr std::uint32_t mainScope = 1;
 
-class Walker {
+class ScriptWalker {
  public:
-  Walker(const seq::Script& script, const Program& program, Index& index)
+  ScriptWalker(const seq::Script& script, const Program& program, Index& index)
       : script_(script), program_(program), index_(index) {
     for (const Mention& mention : index.mentions) {
       if (mention.defines && (mention.kind == Kind::State || mention.kind == Kind::Action))
@@ -128,7 +128,7 @@ class Walker {
 }  // namespace
 
 void addScript(const seq::Script& script, const Program& program, Index& index) {
-  Walker(script, program, index).walk(script.main, mainScope, index.outline);
+  ScriptWalker(script, program, index).walk(script.main, mainScope, index.outline);
 }
 
 }  // namespace tactus::index

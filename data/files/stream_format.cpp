@@ -16,8 +16,8 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-constexpr std::string_view formatName = "tactus stream ";
-constexpr std::string_view heading = "tactus stream 1";
+constexpr std::string_view streamFormatName = "tactus stream ";
+constexpr std::string_view streamHeading = "tactus stream 1";
 // Those of numbers are NumPy's.
 constexpr std::array<std::string_view, 5> typeNames = {"<f8", "<i8", "<u8", "text", "list"};
 
@@ -58,7 +58,7 @@ std::string encodeHeader(const StreamHeader& header) {
                             {"cycle", header.cycle},   {"writer", header.writer},
                             {"serial", header.serial}, {"sparse", header.sparse},
                             {"fields", fields}};
-  std::string text = fmt::format("{}\n{}", heading,
+  std::string text = fmt::format("{}\n{}", streamHeading,
                                  description.dump(-1, ' ', false, Json::error_handler_t::replace));
   // So that the rows can be mapped into memory as words.
   text.append(7 - (text.size() % 8), ' ');
@@ -67,9 +67,10 @@ std::string encodeHeader(const StreamHeader& header) {
 
 StreamHeader decodeHeader(const std::string& path, std::string_view format,
                           std::string_view description) {
-  if (format != heading) {
-    throw StorageError(path + (format.starts_with(formatName) ? " was written by a later release"
-                                                              : " is damaged, or is no data file"));
+  if (format != streamHeading) {
+    throw StorageError(path + (format.starts_with(streamFormatName)
+                                   ? " was written by a later release"
+                                   : " is damaged, or is no data file"));
   }
   try {
     const Json read = Json::parse(description);

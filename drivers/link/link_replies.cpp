@@ -11,7 +11,6 @@
 namespace tactus {
 namespace {
 
-using Frame = ReplyFramer::Frame;
 using Verdict = EchoFilter::Verdict;
 
 // An instrument that echoes does so before it begins to work.
@@ -41,16 +40,16 @@ Nanoseconds Link::listenUntil() const {
                   awaitsTerminator ? blockCameAt_ + traits_.replyWindow : 0);
 }
 
-void Link::onFrame(Frame frame) {
+void Link::onFrame(ReplyFramer::Frame frame) {
   if (onMessage_ && frame.content.starts_with(':')) {
     onMessage_(frame.content);
     return;
   }
   if (frame.suspect) alignment_.replyWasCut();
-  if (frame.kind == Frame::Kind::Block) blockCameAt_ = timers_.now();
-  if (frame.kind == Frame::Kind::Rest) return discardRest(frame);
+  if (frame.kind == ReplyFramer::Frame::Kind::Block) blockCameAt_ = timers_.now();
+  if (frame.kind == ReplyFramer::Frame::Kind::Remainder) return discardRest(frame);
   const Verdict verdict =
-      frame.kind == Frame::Kind::Line
+      frame.kind == ReplyFramer::Frame::Kind::Line
           ? echoes_.judge(frame.content, asked_.pending ? &asked_.text : nullptr)
           : Verdict::Reply;
   if (verdict == Verdict::Prompt) return log_.log(Traffic::Discarded, frame.content);
@@ -128,7 +127,7 @@ void Link::passOverCandidate() {
   alignment_.overdue().arrived();
 }
 
-void Link::answerWith(Frame frame, Verdict verdict) {
+void Link::answerWith(ReplyFramer::Frame frame, Verdict verdict) {
   const Message message = std::exchange(asked_, {});
   log_.log(Traffic::Answer, frame.content);
   connection_.replyArrived();
@@ -140,7 +139,7 @@ void Link::answerWith(Frame frame, Verdict verdict) {
   sync_.questionAnswered();
 
   const Question& question = message.pending->question;
-  const bool isBlock = frame.kind == Frame::Kind::Block;
+  const bool isBlock = frame.kind == ReplyFramer::Frame::Kind::Block;
   alignment_.questionAnswered(message.text, isBlock ? frame.preamble : frame.content,
                               timers_.now());
   if (const std::string wrong = alignment_.overdue().takeMisanswered(); !wrong.empty()) {
@@ -150,7 +149,7 @@ void Link::answerWith(Frame frame, Verdict verdict) {
              "the replies since show that {} was given the late answer to an earlier question",
              excerpt(wrong)),
          std::string(syncHint)});
-  } else if (frame.kind == Frame::Kind::TooLong) {
+  } else if (frame.kind == ReplyFramer::Frame::Kind::TooLong) {
     question.onAnswer(
         {Answer::Kind::Unusable,
          fmt::format("the reply is longer than the limit of {} bytes", settings_.replyLimit),
@@ -165,7 +164,7 @@ void Link::answerWith(Frame frame, Verdict verdict) {
   }
 }
 
-void Link::discard(const Frame& frame) {
+void Link::discard(const ReplyFramer::Frame& frame) {
   log_.log(Traffic::Discarded, frame.content);
   if (!alignment_.fresh() && !settings_.acknowledges && !trim(frame.content).empty()) {
     log_.say(Severity::Warning,
@@ -177,7 +176,7 @@ void Link::discard(const Frame& frame) {
   alignment_.strayArrived(timers_.now());
 }
 
-void Link::discardRest(const Frame& frame) {
+void Link::discardRest(const ReplyFramer::Frame& frame) {
   log_.log(Traffic::Discarded, frame.content);
   alignment_.restArrived(frame.content);
   if (!firstBlockHeaderIn(frame.content)) return;
@@ -185,7 +184,7 @@ void Link::discardRest(const Frame& frame) {
            "ask for one block at a time");
 }
 
-void Link::discardEcho(const Frame& frame) {
+void Link::discardEcho(const ReplyFramer::Frame& frame) {
   log_.log(Traffic::Discarded, frame.content);
   // Some instruments acknowledge a command by repeating it.
   if (!settings_.acknowledges || echoes_.echoesQuestions() ||

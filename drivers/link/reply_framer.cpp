@@ -72,7 +72,7 @@ std::optional<ReplyFramer::Frame> ReplyFramer::nextRest() {
     take(end + terminator_.size());
     afterBlock_ = false;
     hasSeenBlockEnded_ = true;
-    return Frame{Frame::Kind::Rest, std::string(bytes.substr(0, end)), header.has_value()};
+    return Frame{Frame::Kind::Remainder, std::string(bytes.substr(0, end)), header.has_value()};
   }
 }
 

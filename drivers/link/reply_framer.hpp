@@ -16,7 +16,7 @@ class ReplyFramer {
     enum class Kind : std::uint8_t {
       Line,
       Block,
-      Rest,  // of the reply that a block was in: the `;1` of `#12ab;1`
+      Remainder,  // of the reply that a block was in: the `;1` of `#12ab;1`
       TooLong,
     };
 

@@ -10,7 +10,7 @@ namespace tactus {
 namespace {
 
 using Kind = DriverNews::Kind;
-using Failure = driver::Failure::Kind;
+using FailureKind = driver::Failure::Kind;
 
 constexpr Nanoseconds commandTimeout = 2 * second;
 constexpr Nanoseconds retryDelay = 50 * millisecond;
@@ -18,7 +18,7 @@ constexpr std::size_t newsPerTurn = 500;
 
 Answer answerTo(const Question& question, const DriverNews& news) {
   if (news.kind == Kind::Failed || news.kind == Kind::FailedLater) {
-    return {news.failure == Failure::Refused ? Answer::Kind::Unusable : Answer::Kind::Missing,
+    return {news.failure == FailureKind::Refused ? Answer::Kind::Unusable : Answer::Kind::Missing,
             news.text};
   }
   Answer answer = answerFrom(news.value, question.wantsBlock);
@@ -181,11 +181,12 @@ void DriverChannel::linkChanged(const DriverNews& news) {
 void DriverChannel::ended(const DriverNews& news) {
   const auto message = queue_.begin();
   const bool failed = news.kind == Kind::Failed;
-  const bool isUnsent = failed && news.failure >= Failure::Busy && news.failure <= Failure::NotSent;
+  const bool isUnsent =
+      failed && news.failure >= FailureKind::Busy && news.failure <= FailureKind::NotSent;
   firstIsOut_ = false;
   if (isUnsent || gap_ > 0)
     pauseTimer_.after(std::max(gap_, isUnsent ? retryDelay : 0), [this] { pump(); });
-  if (failed && news.failure == Failure::Later) {
+  if (failed && news.failure == FailureKind::Later) {
     if (problem_.empty() && !message->isQuestion)
       log_.say(Severity::Warning, news.text, "commands wait until it is back");
     problem_ = news.text;
@@ -193,7 +194,7 @@ void DriverChannel::ended(const DriverNews& news) {
     problem_.clear();
   }
   if (message->isQuestion) {
-    if (isUnsent && news.failure != Failure::Later && message->question.onAnswer)
+    if (isUnsent && news.failure != FailureKind::Later && message->question.onAnswer)
       return awaitTurn(message, message->question.timeout);
     return answer(message, answerTo(message->question, news));
   }
@@ -226,7 +227,7 @@ void DriverChannel::endedLater(const DriverNews& news) {
 void DriverChannel::commandFailed(const std::string& command, const DriverNews& news) {
   log_.log(Traffic::Event, news.text);
   if (failed_.size() < mostQueued) failed_.push_back(command);
-  if (news.failure != Failure::Refused) {
+  if (news.failure != FailureKind::Refused) {
     log_.say(Severity::Error, fmt::format("{} may not have arrived, and is not repeated: {}",
                                           excerpt(command), news.text));
     return;

@@ -124,7 +124,7 @@ void backtrace(Invocation& invocation) {
   invocation.client.answer(lines);
 }
 
-void list(Invocation& invocation) {
+void listLines(Invocation& invocation) {
   constexpr std::size_t around = 5;
   const Workspace& workspace = invocation.workspace();
   const Place place = placeInFocus(invocation.host());
@@ -163,7 +163,7 @@ void addDebuggerCommands(OperatorCommands& commands) {
   commands.push_back({"BACKTRACE?", "The calls in progress, with their locals. BT is the same.",
                       Kind::Question, backtrace});
   addAlias(commands, "BT?");
-  commands.push_back({"LIST?", "The lines around the position.", Kind::Question, list});
+  commands.push_back({"LIST?", "The lines around the position.", Kind::Question, listLines});
 }
 
 }  // namespace tactus

@@ -13,7 +13,7 @@
 namespace tactus {
 namespace {
 
-constexpr std::size_t mostLines = 2000;
+constexpr std::size_t mostTreeLines = 2000;
 // For each Colour.
 constexpr std::array<std::string_view, 8> terminalCodes = {"32", "34", "34",   "36",
                                                            "94", "33", "1;33", "1;31"};
@@ -78,7 +78,7 @@ class TreeWriter {
       const auto [index, level] = pending.back();
       pending.pop_back();
       if (!seen_.insert(index).second) continue;
-      if (level <= depth_ && lines_.size() < mostLines) {
+      if (level <= depth_ && lines_.size() < mostTreeLines) {
         lines_.push_back(describe(engine_.population().object(index), level));
       } else if (level <= depth_) {
         ++leftOut_;

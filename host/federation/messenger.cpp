@@ -37,7 +37,7 @@ Messenger::Messenger(const Settings& settings, EventLoop& events, Reporter& mess
             onVmThread([this, isUp, where = std::move(where)] { linkChanged(isUp, where); });
           }};
   try {
-    auto* make = reinterpret_cast<MakeSession*>(moduleFunction("nats", "tactusNatsSession"));
+    auto* make = reinterpret_cast<MakeClient*>(moduleFunction("nats", "tactusNatsClient"));
     client_.reset(
         make(settings.access, "tactus " + host, "tactus-" + system_, std::move(handlers)));
     client_->connect();
@@ -90,7 +90,7 @@ std::string Messenger::whyTooLong(const std::string& line) const {
 }
 
 void Messenger::onVmThread(std::function<void()> callback) {
-  loop.messenger([alive = std::weak_ptr(life_), callback = std::move(callback)] {
+  loop.post([alive = std::weak_ptr(life_), callback = std::move(callback)] {
     if (!alive.expired()) callback();
   });
 }

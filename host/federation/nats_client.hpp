@@ -58,7 +58,7 @@ class NatsClient {
                             std::optional<std::uint64_t> expected) = 0;
 };
 
-using MakeSession = NatsClient*(const Access& access, const std::string& client,
-                                const std::string& bucket, NatsClient::Events events);
+using MakeClient = NatsClient*(const Access& access, const std::string& client,
+                               const std::string& bucket, NatsClient::Events events);
 
 }  // namespace tactus::nats

@@ -125,9 +125,9 @@ struct Link {
   std::vector<natsSubscription*> subscriptions;
 };
 
-class LibrarySession final : public NatsClient {
+class LibraryClient final : public NatsClient {
  public:
-  LibrarySession(const Access& access, const std::string& client, std::string bucket)
+  LibraryClient(const Access& access, const std::string& client, std::string bucket)
       : bucket_(std::move(bucket)), replicas_(access.replicas) {
     natsOptions* options = nullptr;
     require(natsOptions_Create(&options));
@@ -155,13 +155,13 @@ class LibrarySession final : public NatsClient {
     addCredentials(access);
   }
 
-  ~LibrarySession() override {
+  ~LibraryClient() override {
     finish();
     const std::lock_guard lock(listener().mutex);
     listener().events = {};
   }
-  LibrarySession(const LibrarySession&) = delete;
-  LibrarySession& operator=(const LibrarySession&) = delete;
+  LibraryClient(const LibraryClient&) = delete;
+  LibraryClient& operator=(const LibraryClient&) = delete;
 
   void connect() override {
     const natsStatus status = open();
@@ -373,14 +373,14 @@ class LibrarySession final : public NatsClient {
 
 }  // namespace
 
-extern "C" [[gnu::visibility("default")]] MakeSession tactusNatsSession;
+extern "C" [[gnu::visibility("default")]] MakeClient tactusNatsClient;
 
-NatsClient* tactusNatsSession(const Access& access, const std::string& client,
-                              const std::string& bucket, NatsClient::Events events) {
-  auto client = std::make_unique<LibrarySession>(access, client, bucket);
+NatsClient* tactusNatsClient(const Access& access, const std::string& client,
+                             const std::string& bucket, NatsClient::Events events) {
+  auto made = std::make_unique<LibraryClient>(access, client, bucket);
   const std::lock_guard lock(listener().mutex);
   listener().events = std::move(events);
-  return client.release();
+  return made.release();
 }
 
 }  // namespace tactus::nats

@@ -7,7 +7,7 @@
 namespace tactus {
 namespace {
 
-constexpr std::size_t mostLines = 500;
+constexpr std::size_t mostScriptLines = 500;
 constexpr std::size_t mostVariables = 500;
 constexpr std::size_t mostItems = 12;
 
@@ -57,10 +57,10 @@ Json sequenceView(Control& control, const http::Fields& asked) {
   Host& host = control.host();
   const std::size_t count = host.workspace().lineCount();
   const std::size_t next = nextLineIndex(host);
-  const std::size_t first = countIn(asked, "from", next - (next % mostLines), count);
+  const std::size_t first = countIn(asked, "from", next - (next % mostScriptLines), count);
   const Place now = placeInFocus(host);
   Json lines = Json::list();
-  for (std::size_t index = first; index < std::min(count, first + mostLines); ++index) {
+  for (std::size_t index = first; index < std::min(count, first + mostScriptLines); ++index) {
     const Workspace::Line line = host.workspace().line(index);
     lines.add(Json::object({{"file", line.file},
                             {"number", line.number},

@@ -9,7 +9,7 @@
 namespace tactus {
 namespace {
 
-enum Column : std::uint8_t { Number, Began, Ended, Outcome, Cycles, Title };
+enum RunColumn : std::uint8_t { Number, Began, Ended, Outcome, Cycles, Title };
 
 void listRuns(Selection& selection) {
   const std::string& format = selection.arguments.format;

@@ -9,7 +9,7 @@
 namespace tactus::fsm {
 namespace {
 
-constexpr std::size_t stepsShown = 24;
+constexpr std::size_t waitsShown = 24;
 
 Hold* waitingHoldOf(const Object& object) {
   const bool waits = object.activity && object.activity->pause == Activity::Pause::Locks;
@@ -99,7 +99,7 @@ void Watchdog::reportDeadlock(const std::vector<std::pair<Hold*, const Object*>>
   for (std::size_t index = 0; index < cycle.size(); ++index) {
     const auto [hold, awaited] = cycle[index];
     hold->reported = true;
-    if (index >= stepsShown) continue;
+    if (index >= waitsShown) continue;
     const Object& next = *cycle[(index + 1) % cycle.size()].first->holder;
     waits.push_back(fmt::format("{} waits for {}", population_.nameOf(*hold->holder),
                                 population_.nameOf(*awaited)));

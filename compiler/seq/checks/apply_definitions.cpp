@@ -12,19 +12,20 @@
 namespace tactus::seq {
 namespace {
 
-using Kind = Expression::Kind;
+using ExpressionKind = Expression::Kind;
 
 bool isLiteral(const Expression& value) {
-  if (value.kind == Kind::List || value.kind == Kind::Map) {
+  if (value.kind == ExpressionKind::List || value.kind == ExpressionKind::Map) {
     return std::all_of(value.operands.begin(), value.operands.end(), isLiteral);
   }
-  return value.kind == Kind::Number || value.kind == Kind::Text;
+  return value.kind == ExpressionKind::Number || value.kind == ExpressionKind::Text;
 }
 
 // Only literals count, so that 2026-12-20 is a date and not a subtraction.
 std::optional<Expression> parseLiteral(const std::string& written, Script& script) {
   if (equalIgnoringCase(written, "true") || equalIgnoringCase(written, "false")) {
-    return Expression{.kind = Kind::Number, .number = toLower(written[0]) == 't' ? 1.0 : 0.0};
+    return Expression{.kind = ExpressionKind::Number,
+                      .number = toLower(written[0]) == 't' ? 1.0 : 0.0};
   }
   Sources scratch;
   Diagnostics problems(scratch);
@@ -47,17 +48,17 @@ std::optional<Expression> parseLiteral(const std::string& written, Script& scrip
 void replaceDefault(Expression& preset, const Definition& definition, Script& script,
                     Diagnostics& out) {
   const std::string written = decodeLegacy(definition.value);
-  const bool wantsText = preset.kind == Kind::Text || preset.kind == Kind::Fill;
+  const bool wantsText = preset.kind == ExpressionKind::Text || preset.kind == ExpressionKind::Fill;
   std::optional<Expression> value = parseLiteral(written, script);
-  if (!value || (wantsText && value->kind != Kind::Text)) {
-    value = Expression{.kind = Kind::Text, .text = script.texts.emplace_back(written)};
+  if (!value || (wantsText && value->kind != ExpressionKind::Text)) {
+    value = Expression{.kind = ExpressionKind::Text, .text = script.texts.emplace_back(written)};
   }
-  const bool typed =
-      preset.kind == Kind::Number || preset.kind == Kind::List || preset.kind == Kind::Map;
+  const bool typed = preset.kind == ExpressionKind::Number || preset.kind == ExpressionKind::List ||
+                     preset.kind == ExpressionKind::Map;
   if (typed && value->kind != preset.kind) {
-    const bool wantsNumber = preset.kind == Kind::Number;
+    const bool wantsNumber = preset.kind == ExpressionKind::Number;
     const char* container =
-        preset.kind == Kind::List ? "a list such as [1, 2]" : "a map such as {a: 1}";
+        preset.kind == ExpressionKind::List ? "a list such as [1, 2]" : "a map such as {a: 1}";
     out.error({}, "-D {}={}: {} needs {}", definition.name, abbreviate(written), definition.name,
               wantsNumber ? "a number" : container)
         .hint(wantsNumber && isDecimalComma(written, written.find(','))
@@ -75,7 +76,7 @@ bool isOnlyRead(const Script& script, std::string_view name) {
   bool set = false;
   forEachStatement(script.main, [&](const Statement& statement) {
     forEachExpression(statement.operands, [&](const Expression& part) {
-      if (part.kind != Kind::Variable || part.text != name) return;
+      if (part.kind != ExpressionKind::Variable || part.text != name) return;
       used = true;
       set = set || declares(statement, part);
     });
@@ -119,7 +120,7 @@ void applyDefinitions(Script& script, const std::vector<Definition>& definitions
       continue;
     }
     Statement param{.kind = Statement::Kind::Param, .operands = std::vector<Expression>(2)};
-    param.operands[0] = {.kind = Kind::Variable,
+    param.operands[0] = {.kind = ExpressionKind::Variable,
                          .text = script.texts.emplace_back(definition->name)};
     replaceDefault(param.operands[1], *definition, script, out);
     script.main.insert(script.main.begin(), std::move(param));

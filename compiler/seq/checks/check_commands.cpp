@@ -14,7 +14,7 @@
 namespace tactus::seq {
 namespace {
 
-using Kind = Expression::Kind;
+using ExpressionKind = Expression::Kind;
 
 // The span of the first `part` in the source of `whole`, or all of it.
 Span spanOfPart(const Expression& whole, std::string_view part, const Sources& sources) {
@@ -96,7 +96,7 @@ class Reach {
   }
 
   void addCallee(const Expression& call) {
-    if (call.kind != Kind::Call || call.binding >= script_.routines.size()) return;
+    if (call.kind != ExpressionKind::Call || call.binding >= script_.routines.size()) return;
     if (const Statement* function = script_.routines[call.binding].definition) add(*function);
   }
 
@@ -128,12 +128,13 @@ class CommandChecker {
       : script_(script), options_(options), model_(model), out_(out) {}
 
   void check(const Expression& command, const Statement& statement) {
-    const bool wholeIsFixed = command.kind == Kind::Text;
-    if (!wholeIsFixed && (command.kind != Kind::Command || command.operands[0].kind != Kind::Text))
+    const bool wholeIsFixed = command.kind == ExpressionKind::Text;
+    if (!wholeIsFixed && (command.kind != ExpressionKind::Command ||
+                          command.operands[0].kind != ExpressionKind::Text))
       return;
     std::string fixed(command.text);
     for (const Expression& piece : command.operands)
-      fixed += piece.kind == Kind::Text ? piece.text : "$";
+      fixed += piece.kind == ExpressionKind::Text ? piece.text : "$";
     checkCharacters(command, fixed, out_);
 
     const auto parts = splitNodeCommand(wholeIsFixed ? command.text : command.operands[0].text);
@@ -194,11 +195,11 @@ void checkCommands(Script& script, const Builtins& builtins, const CompileOption
   forEachStatement(script.main, [&](Statement& statement) {
     if (statement.kind == Statement::Kind::Command) checker.check(statement.operands[0], statement);
     forEachExpression(statement.operands, [&](Expression& call) {
-      if (call.kind != Kind::BuiltinCall || !builtins[call.binding].takesCommand ||
+      if (call.kind != ExpressionKind::BuiltinCall || !builtins[call.binding].takesCommand ||
           call.operands.empty())
         return;
       Expression& question = call.operands[0];
-      if (question.kind == Kind::Fill) question.kind = Kind::Command;
+      if (question.kind == ExpressionKind::Fill) question.kind = ExpressionKind::Command;
       checker.check(question, statement);
     });
   });

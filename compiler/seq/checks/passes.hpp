@@ -11,6 +11,10 @@
 #include "compiler/seq/syntax/syntax.hpp"
 #include "vm/bytecode/bytecode.hpp"
 
+namespace tactus {
+class Builtins;
+}
+
 namespace tactus::seq {
 
 // All of them, in two steps: the second needs the state machines.

@@ -5,13 +5,13 @@
 namespace tactus::seq {
 namespace {
 
-using Kind = Expression::Kind;
+using ExpressionKind = Expression::Kind;
 
-Op jumpFor(Kind comparison, bool wanted) {
-  if (comparison == Kind::Equal || comparison == Kind::Unequal) {
-    return wanted == (comparison == Kind::Equal) ? Op::JumpIfEqual : Op::JumpUnlessEqual;
+Op jumpFor(ExpressionKind comparison, bool wanted) {
+  if (comparison == ExpressionKind::Equal || comparison == ExpressionKind::Unequal) {
+    return wanted == (comparison == ExpressionKind::Equal) ? Op::JumpIfEqual : Op::JumpUnlessEqual;
   }
-  if (comparison == Kind::Less || comparison == Kind::Greater)
+  if (comparison == ExpressionKind::Less || comparison == ExpressionKind::Greater)
     return wanted ? Op::JumpIfLess : Op::JumpUnlessLess;
   return wanted ? Op::JumpIfAtMost : Op::JumpUnlessAtMost;
 }
@@ -19,7 +19,8 @@ Op jumpFor(Kind comparison, bool wanted) {
 bool hasDistinctKeys(const std::vector<Expression>& entries) {
   std::set<std::string_view> keys;
   for (std::size_t index = 0; index < entries.size(); index += 2) {
-    if (entries[index].kind != Kind::Text || !keys.insert(entries[index].text).second) return false;
+    if (entries[index].kind != ExpressionKind::Text || !keys.insert(entries[index].text).second)
+      return false;
   }
   return true;
 }
@@ -36,9 +37,9 @@ Slot ExpressionGenerator::slotOf(const Expression& variable) {
 }
 
 Slot ExpressionGenerator::value(const Expression& expression, bool callFollows) {
-  if (expression.kind == Kind::Number) return code_.statics().number(expression.number);
-  if (expression.kind == Kind::Text) return code_.statics().text(expression.text);
-  if (expression.kind == Kind::Variable && !livesInCell(expression) &&
+  if (expression.kind == ExpressionKind::Number) return code_.statics().number(expression.number);
+  if (expression.kind == ExpressionKind::Text) return code_.statics().text(expression.text);
+  if (expression.kind == ExpressionKind::Variable && !livesInCell(expression) &&
       !(callFollows && expression.binding == Expression::global)) {
     return slotOf(expression);
   }
@@ -60,30 +61,30 @@ void ExpressionGenerator::compute(const Expression& expression, Slot result) {
   const auto& operands = expression.operands;
   const Span span = expression.span;
   switch (expression.kind) {
-    case Kind::Number:
-    case Kind::Text:
+    case ExpressionKind::Number:
+    case ExpressionKind::Text:
       code_.emit(span, Op::Move, result, value(expression));
       break;
-    case Kind::Variable:
+    case ExpressionKind::Variable:
       code_.emit(span, livesInCell(expression) ? Op::GetCell : Op::Move, result,
                  slotOf(expression));
       break;
-    case Kind::Fill:
-    case Kind::Command:
-      code_.emit(span, expression.kind == Kind::Fill ? Op::Fill : Op::FillCommand, result,
+    case ExpressionKind::Fill:
+    case ExpressionKind::Command:
+      code_.emit(span, expression.kind == ExpressionKind::Fill ? Op::Fill : Op::FillCommand, result,
                  computeAll(operands), static_cast<std::uint32_t>(operands.size()));
       break;
-    case Kind::List:
-    case Kind::Map:
+    case ExpressionKind::List:
+    case ExpressionKind::Map:
       computeContainer(expression, result);
       break;
-    case Kind::Call:
-    case Kind::BuiltinCall:
-      code_.call(span, expression.kind == Kind::Call ? Op::Call : Op::CallBuiltin, result,
+    case ExpressionKind::Call:
+    case ExpressionKind::BuiltinCall:
+      code_.call(span, expression.kind == ExpressionKind::Call ? Op::Call : Op::CallBuiltin, result,
                  computeAll(operands), calleeOf(expression), operands.size());
       break;
-    case Kind::Item:
-    case Kind::Arithmetic: {
+    case ExpressionKind::Item:
+    case ExpressionKind::Arithmetic: {
       const bool binary = operands.size() == 2;
       const Slot left = value(operands[0], binary && operands[1].calls);
       code_.emit(span, expression.op, result, left, binary ? value(operands[1]) : 0);
@@ -96,7 +97,7 @@ void ExpressionGenerator::compute(const Expression& expression, Slot result) {
 
 void ExpressionGenerator::callForEffect(const Expression& call, std::optional<Slot> result) {
   const Slot first = computeAll(call.operands);
-  code_.call(call.span, call.kind == Kind::Call ? Op::CallForEffect : Op::CallBuiltin,
+  code_.call(call.span, call.kind == ExpressionKind::Call ? Op::CallForEffect : Op::CallBuiltin,
              result.value_or(first), first, calleeOf(call), call.operands.size());
 }
 
@@ -112,7 +113,7 @@ void ExpressionGenerator::computeTruth(const Expression& condition, Slot result)
 }
 
 void ExpressionGenerator::computeContainer(const Expression& literal, Slot result) {
-  const bool isList = literal.kind == Kind::List;
+  const bool isList = literal.kind == ExpressionKind::List;
   const auto& parts = literal.operands;
   // Nothing else can read a temporary, so one can be filled in place.
   const bool inPlace =
@@ -146,13 +147,13 @@ void ExpressionGenerator::logical(const Expression& condition, bool wanted, Labe
                                   bool certain) {
   const Emitter::Temporaries temporaries(code_);
   const auto& operands = condition.operands;
-  if (condition.kind == Kind::Not) {
+  if (condition.kind == ExpressionKind::Not) {
     logical(operands[0], !wanted, target, certain);
-  } else if (condition.kind == (wanted ? Kind::Or : Kind::And)) {
+  } else if (condition.kind == (wanted ? ExpressionKind::Or : ExpressionKind::And)) {
     // Either operand settles it.
     logical(operands[0], wanted, target, certain);
     logical(operands[1], wanted, target, certain);
-  } else if (condition.kind == Kind::And || condition.kind == Kind::Or) {
+  } else if (condition.kind == ExpressionKind::And || condition.kind == ExpressionKind::Or) {
     // It takes both.
     const Label giveUp = code_.newLabel();
     if (certain) {
@@ -188,14 +189,15 @@ void ExpressionGenerator::compare(const Expression& comparison, bool wanted, Lab
     code_.jump(comparison.span, Op::JumpUnlessEqual, unknown, left, left);
     code_.jump(comparison.span, Op::JumpUnlessEqual, unknown, right, right);
   }
-  if (comparison.kind == Kind::Greater || comparison.kind == Kind::AtLeast) std::swap(left, right);
+  if (comparison.kind == ExpressionKind::Greater || comparison.kind == ExpressionKind::AtLeast)
+    std::swap(left, right);
   code_.jump(comparison.span, op, target, left, right);
   code_.place(unknown);
 }
 
 void ExpressionGenerator::assign(const Expression& target, const Expression& source) {
   const Emitter::Temporaries temporaries(code_);
-  if (target.kind == Kind::Item) {
+  if (target.kind == ExpressionKind::Item) {
     const Slot container = value(target.operands[0], target.operands[1].calls || source.calls);
     const Slot index = value(target.operands[1], source.calls);
     code_.emit(target.span, Op::SetItem, container, index, value(source));

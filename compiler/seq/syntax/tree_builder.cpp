@@ -15,7 +15,7 @@
 namespace tactus::seq {
 namespace {
 
-using Kind = Expression::Kind;
+using ExpressionKind = Expression::Kind;
 
 template <typename Context>
 Context* child(antlr4::ParserRuleContext* parent, std::size_t index) {
@@ -23,17 +23,18 @@ Context* child(antlr4::ParserRuleContext* parent, std::size_t index) {
 }
 
 Expression number(double value, Span span) {
-  return {.kind = Kind::Number, .span = span, .number = value};
+  return {.kind = ExpressionKind::Number, .span = span, .number = value};
 }
 
-Expression composite(Kind kind, Span span, std::vector<Expression> operands) {
-  const bool calls = kind == Kind::Call || std::any_of(operands.begin(), operands.end(),
-                                                       [](const Expression& e) { return e.calls; });
+Expression composite(ExpressionKind kind, Span span, std::vector<Expression> operands) {
+  const bool calls =
+      kind == ExpressionKind::Call ||
+      std::any_of(operands.begin(), operands.end(), [](const Expression& e) { return e.calls; });
   return {.kind = kind, .calls = calls, .span = span, .operands = std::move(operands)};
 }
 
 template <typename... Parts>
-Expression operation(Kind kind, Op op, Span span, Parts... parts) {
+Expression operation(ExpressionKind kind, Op op, Span span, Parts... parts) {
   std::vector<Expression> operands;
   operands.reserve(sizeof...(parts));
   (operands.push_back(std::move(parts)), ...);
@@ -42,28 +43,28 @@ Expression operation(Kind kind, Op op, Span span, Parts... parts) {
   return result;
 }
 
-std::pair<Kind, Op> meaningOf(std::size_t binaryOperator) {
+std::pair<ExpressionKind, Op> meaningOf(std::size_t binaryOperator) {
   switch (binaryOperator) {
       // clang-format off
-    case Lexer::PLUS:        return {Kind::Arithmetic, Op::Add};
-    case Lexer::MINUS:       return {Kind::Arithmetic, Op::Subtract};
-    case Lexer::STAR:        return {Kind::Arithmetic, Op::Multiply};
-    case Lexer::SLASH:       return {Kind::Arithmetic, Op::Divide};
-    case Lexer::PERCENT:     return {Kind::Arithmetic, Op::Modulo};
-    case Lexer::CARET:       return {Kind::Arithmetic, Op::Power};
-    case Lexer::AMPERSAND:   return {Kind::Arithmetic, Op::BitAnd};
-    case Lexer::BAR:         return {Kind::Arithmetic, Op::BitOr};
-    case Lexer::XOR:         return {Kind::Arithmetic, Op::BitXor};
-    case Lexer::SHIFT_LEFT:  return {Kind::Arithmetic, Op::ShiftLeft};
-    case Lexer::SHIFT_RIGHT: return {Kind::Arithmetic, Op::ShiftRight};
-    case Lexer::EQUAL:       return {Kind::Equal, {}};
-    case Lexer::UNEQUAL:     return {Kind::Unequal, {}};
-    case Lexer::LESS:        return {Kind::Less, {}};
-    case Lexer::AT_MOST:     return {Kind::AtMost, {}};
-    case Lexer::GREATER:     return {Kind::Greater, {}};
-    case Lexer::AT_LEAST:    return {Kind::AtLeast, {}};
-    case Lexer::AND:         return {Kind::And, {}};
-    default:                 return {Kind::Or, {}};
+    case Lexer::PLUS:        return {ExpressionKind::Arithmetic, Op::Add};
+    case Lexer::MINUS:       return {ExpressionKind::Arithmetic, Op::Subtract};
+    case Lexer::STAR:        return {ExpressionKind::Arithmetic, Op::Multiply};
+    case Lexer::SLASH:       return {ExpressionKind::Arithmetic, Op::Divide};
+    case Lexer::PERCENT:     return {ExpressionKind::Arithmetic, Op::Modulo};
+    case Lexer::CARET:       return {ExpressionKind::Arithmetic, Op::Power};
+    case Lexer::AMPERSAND:   return {ExpressionKind::Arithmetic, Op::BitAnd};
+    case Lexer::BAR:         return {ExpressionKind::Arithmetic, Op::BitOr};
+    case Lexer::XOR:         return {ExpressionKind::Arithmetic, Op::BitXor};
+    case Lexer::SHIFT_LEFT:  return {ExpressionKind::Arithmetic, Op::ShiftLeft};
+    case Lexer::SHIFT_RIGHT: return {ExpressionKind::Arithmetic, Op::ShiftRight};
+    case Lexer::EQUAL:       return {ExpressionKind::Equal, {}};
+    case Lexer::UNEQUAL:     return {ExpressionKind::Unequal, {}};
+    case Lexer::LESS:        return {ExpressionKind::Less, {}};
+    case Lexer::AT_MOST:     return {ExpressionKind::AtMost, {}};
+    case Lexer::GREATER:     return {ExpressionKind::Greater, {}};
+    case Lexer::AT_LEAST:    return {ExpressionKind::AtLeast, {}};
+    case Lexer::AND:         return {ExpressionKind::And, {}};
+    default:                 return {ExpressionKind::Or, {}};
       // clang-format on
   }
 }
@@ -75,13 +76,14 @@ Span TreeBuilder::spanOf(const antlr4::ParserRuleContext* context) const {
 }
 
 Expression TreeBuilder::variable(const Token& name) const {
-  return {.kind = Kind::Variable,
+  return {.kind = ExpressionKind::Variable,
           .span = name.span,
           .text = name.text.substr(name.type == Lexer::VARIABLE ? 1 : 0)};
 }
 
 Expression TreeBuilder::text(std::string content, Span span) {
-  return {.kind = Kind::Text, .span = span, .text = texts_.emplace_back(std::move(content))};
+  return {
+      .kind = ExpressionKind::Text, .span = span, .text = texts_.emplace_back(std::move(content))};
 }
 
 Statement::Kind TreeBuilder::kindOf(Parser::StatementContext* line) {
@@ -94,7 +96,7 @@ Statement::Kind TreeBuilder::kindOf(Parser::StatementContext* line) {
 Statement TreeBuilder::statement(Parser::StatementContext* line) {
   Statement result{.kind = kindOf(line), .span = spanOf(line)};
   if (result.kind == Statement::Kind::Command) {
-    result.operands.push_back(pieces(line, Kind::Command));
+    result.operands.push_back(pieces(line, ExpressionKind::Command));
   } else if (auto* wait = as<Parser::WaitLineContext>(line)) {
     addWaitLimits(wait, result.operands);
   } else {
@@ -104,7 +106,8 @@ Statement TreeBuilder::statement(Parser::StatementContext* line) {
     result.loopsOnLocal = loop->LOCAL() != nullptr;
   if (result.kind == Statement::Kind::Hold) result.operands.resize(2);
   if (result.kind == Statement::Kind::On) readTopic(result);
-  if (as<Parser::NamingLineContext>(line) != nullptr && result.operands[0].kind != Kind::Text) {
+  if (as<Parser::NamingLineContext>(line) != nullptr &&
+      result.operands[0].kind != ExpressionKind::Text) {
     out_.error(result.operands[0].span, "{} needs a fixed name, without $", keywordOf(result.kind));
     result.broken = true;
     result.operands.clear();
@@ -126,7 +129,7 @@ void TreeBuilder::readTopic(Statement& hook) {
     return;
   }
   hook.topic = static_cast<Topic>(found - topicNames.begin());
-  if (isRun) pattern = {.kind = Kind::Text, .span = pattern.span, .text = "*"};
+  if (isRun) pattern = {.kind = ExpressionKind::Text, .span = pattern.span, .text = "*"};
 }
 
 // The operands of most statements are simply their parts, in the order written.
@@ -145,7 +148,7 @@ void TreeBuilder::addParts(antlr4::ParserRuleContext* context, Operands& operand
         addLoopHead(static_cast<Parser::LoopHeadContext*>(rule), operands);
         break;
       case Parser::RuleString:
-        operands.push_back(pieces(rule, Kind::Fill));
+        operands.push_back(pieces(rule, ExpressionKind::Fill));
         break;
       case Parser::RuleCall:
         operands.push_back(call(static_cast<Parser::CallContext*>(rule)));
@@ -182,7 +185,8 @@ void TreeBuilder::addWaitLimits(Parser::WaitLineContext* context, Operands& oper
   for (Parser::WaitLimitContext* limit : context->waitLimit()) {
     const Token& word = token(limit->keyword);
     Expression& operand = operands[word.type == Lexer::STABLE ? 1 : 2];
-    if (operand.kind != Kind::Absent) out_.error(word.span, "{} is given twice", word.text);
+    if (operand.kind != ExpressionKind::Absent)
+      out_.error(word.span, "{} is given twice", word.text);
     operand = expression(limit->expression());
   }
 }
@@ -213,13 +217,14 @@ Expression TreeBuilder::unary(Parser::UnaryContext* context) {
   const std::size_t type = context->op->getType();
   const Span span = spanOf(context);
   Expression operand = expression(context->right);
-  if (type == Lexer::NOT) return operation(Kind::Not, {}, span, std::move(operand));
-  if (operand.kind == Kind::Number)
+  if (type == Lexer::NOT) return operation(ExpressionKind::Not, {}, span, std::move(operand));
+  if (operand.kind == ExpressionKind::Number)
     return number(type == Lexer::MINUS ? -operand.number : operand.number, span);
   if (type == Lexer::MINUS)
-    return operation(Kind::Arithmetic, Op::Negate, span, std::move(operand));
+    return operation(ExpressionKind::Arithmetic, Op::Negate, span, std::move(operand));
   // A plus sign changes nothing, but still refuses what isn't a number.
-  return operation(Kind::Arithmetic, Op::Multiply, span, std::move(operand), number(1, span));
+  return operation(ExpressionKind::Arithmetic, Op::Multiply, span, std::move(operand),
+                   number(1, span));
 }
 
 Expression TreeBuilder::primary(Parser::PrimaryContext* context) {
@@ -230,12 +235,12 @@ Expression TreeBuilder::primary(Parser::PrimaryContext* context) {
   if (as<Parser::CallValueContext>(context) != nullptr)
     return call(child<Parser::CallContext>(context, 0));
   if (as<Parser::StringValueContext>(context) != nullptr)
-    return pieces(child<Parser::StringContext>(context, 0), Kind::Fill);
+    return pieces(child<Parser::StringContext>(context, 0), ExpressionKind::Fill);
   if (auto* brackets = as<Parser::GroupContext>(context)) return group(brackets);
   if (auto* entries = as<Parser::MapValueContext>(context)) return map(entries);
   Operands items;
   addParts(context, items);
-  Expression list = composite(Kind::List, span, std::move(items));
+  Expression list = composite(ExpressionKind::List, span, std::move(items));
   warnOfDecimalCommas(list);
   return list;
 }
@@ -247,17 +252,17 @@ Expression TreeBuilder::group(Parser::GroupContext* context) {
   if (!unit || (unit->factor == 1 && unit->shift == 0)) return inner;
   const Span span = spanOf(context);
   // 0.001 isn't exact, but 1000 is.
-  return unit->shift < 0 ? operation(Kind::Arithmetic, Op::Divide, span, std::move(inner),
+  return unit->shift < 0 ? operation(ExpressionKind::Arithmetic, Op::Divide, span, std::move(inner),
                                      number(std::pow(10, -unit->shift), span))
-                         : operation(Kind::Arithmetic, Op::Multiply, span, std::move(inner),
-                                     number(unit->factor, span));
+                         : operation(ExpressionKind::Arithmetic, Op::Multiply, span,
+                                     std::move(inner), number(unit->factor, span));
 }
 
 // A key is the name as written, but `$name` is the variable's value.
 Expression TreeBuilder::key(const Token& name) {
   if (name.type == Lexer::VARIABLE) return variable(name);
   if (name.type == Lexer::NUMBER) return number(numberValue(name.text, name.span, out_), name.span);
-  return {.kind = Kind::Text, .span = name.span, .text = name.text};
+  return {.kind = ExpressionKind::Text, .span = name.span, .text = name.text};
 }
 
 Expression TreeBuilder::map(Parser::MapValueContext* context) {
@@ -265,15 +270,16 @@ Expression TreeBuilder::map(Parser::MapValueContext* context) {
   std::set<std::string_view> names;
   for (Parser::EntryContext* entry : context->entry()) {
     const Token& first = token(entry->start);
-    Expression name = first.type == Lexer::QUOTE ? pieces(entry->string(), Kind::Fill) : key(first);
-    if (name.kind == Kind::Text && !names.insert(name.text).second) {
+    Expression name =
+        first.type == Lexer::QUOTE ? pieces(entry->string(), ExpressionKind::Fill) : key(first);
+    if (name.kind == ExpressionKind::Text && !names.insert(name.text).second) {
       out_.warning(name.span, "the key {} is given twice, and only the last value is kept",
                    name.text);
     }
     operands.push_back(std::move(name));
     operands.push_back(expression(child<Parser::ExpressionContext>(entry, 2)));
   }
-  return composite(Kind::Map, spanOf(context), std::move(operands));
+  return composite(ExpressionKind::Map, spanOf(context), std::move(operands));
 }
 
 Expression TreeBuilder::select(Expression container, Parser::SelectorContext* selector) {
@@ -281,7 +287,7 @@ Expression TreeBuilder::select(Expression container, Parser::SelectorContext* se
   Expression index = token(selector->start).type == Lexer::DOT
                          ? key(token(selector->stop))
                          : expression(child<Parser::ExpressionContext>(selector, 1));
-  return operation(Kind::Item, Op::GetItem, span, std::move(container), std::move(index));
+  return operation(ExpressionKind::Item, Op::GetItem, span, std::move(container), std::move(index));
 }
 
 Expression TreeBuilder::call(Parser::CallContext* context) {
@@ -295,7 +301,7 @@ Expression TreeBuilder::call(Parser::CallContext* context) {
             ? expression(argument->value)
             : text("%" + std::string(token(argument->field).text), spanOf(argument)));
   }
-  Expression result = composite(Kind::Call, spanOf(context), std::move(arguments));
+  Expression result = composite(ExpressionKind::Call, spanOf(context), std::move(arguments));
   result.text = token(context->start).text;
   warnOfDecimalCommas(result);
   return result;
@@ -314,7 +320,8 @@ void TreeBuilder::warnOfDecimalCommas(const Expression& list) {
     if (tight && std::exchange(lastWasTight, tight)) return;
     lastWasTight = tight;
     spaced = spaced || !tight;
-    if (!tight || suspect.known() || before.kind != Kind::Number || after.kind != Kind::Number)
+    if (!tight || suspect.known() || before.kind != ExpressionKind::Number ||
+        after.kind != ExpressionKind::Number)
       continue;
     const std::string_view written = out_.sources().text(before.span.through(after.span));
     if (isDecimalComma(written, written.find(',')) && written.find('.') == std::string_view::npos) {
@@ -329,14 +336,14 @@ void TreeBuilder::warnOfDecimalCommas(const Expression& list) {
 }
 
 // A string or a command: fixed text, with values to fill in.
-Expression TreeBuilder::pieces(antlr4::ParserRuleContext* context, Kind kind) {
+Expression TreeBuilder::pieces(antlr4::ParserRuleContext* context, ExpressionKind kind) {
   Operands operands;
   std::string fixed;
   const Span span = spanOf(context);
   const auto endFixed = [&] {
     if (!fixed.empty()) operands.push_back(text(std::exchange(fixed, {}), span));
   };
-  if (kind == Kind::Command) fixed = tokens_[0].text;
+  if (kind == ExpressionKind::Command) fixed = tokens_[0].text;
   for (antlr4::tree::ParseTree* part : context->children) {
     auto* piece = as<Parser::PieceContext>(part);
     if (piece == nullptr) continue;

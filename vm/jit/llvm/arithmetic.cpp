@@ -7,8 +7,6 @@ namespace {
 
 using Scalar = Ir::Scalar;
 
-constexpr std::int64_t zero = 0;
-
 bool isPositive(const Operand& operand) { return operand.constant && *operand.constant > 0; }
 
 bool isPowerOfTwo(const Operand& operand) {

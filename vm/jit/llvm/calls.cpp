@@ -6,8 +6,6 @@ namespace {
 
 using Scalar = Ir::Scalar;
 
-constexpr std::int64_t zero = 0;
-
 }  // namespace
 
 // Gives the lowest bit of the helper's answer.

@@ -8,7 +8,6 @@ namespace {
 
 using Scalar = Ir::Scalar;
 
-constexpr std::int64_t zero = 0;
 constexpr std::int64_t itemShift = 3;
 
 }  // namespace

@@ -8,6 +8,8 @@
 
 namespace tactus::jit {
 
+inline constexpr std::int64_t zero = 0;
+
 // What a native function gives in place of a value when it has taken an exit. No Value has these
 // bits.
 inline constexpr std::int64_t exited = -1;
