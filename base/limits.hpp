@@ -1,4 +1,4 @@
-// The limits of the language and the VM. docs/limits.md states each of them.
+// The limits of the language and the VM. docs/reference/limits.md states each of them.
 #pragma once
 
 #include <cstddef>

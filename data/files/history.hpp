@@ -1,4 +1,5 @@
-// history.sqlite: runs, the values of points, and events. docs/formats.md describes its tables.
+// history.sqlite: runs, the values of points, and events. docs/reference/formats.md describes its
+// tables.
 #pragma once
 
 #include <array>

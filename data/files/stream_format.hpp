@@ -1,4 +1,4 @@
-// A stream's data files, as docs/formats.md describes them.
+// A stream's data files, as docs/reference/formats.md describes them.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,4 @@
-// A CANopen master. docs/drivers/can.md has its commands.
+// A CANopen master. docs/reference/drivers/can.md has its commands.
 #include "drivers/can/can_driver.hpp"
 
 #include <fmt/core.h>

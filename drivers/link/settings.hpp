@@ -1,4 +1,4 @@
-// How to talk to one node. docs/configuration.md explains each setting.
+// How to talk to one node. docs/reference/configuration.md explains each setting.
 #pragma once
 
 #include <cstddef>

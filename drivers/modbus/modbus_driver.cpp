@@ -1,4 +1,4 @@
-// Named registers over Modbus TCP and RTU. docs/drivers/modbus.md has its commands.
+// Named registers over Modbus TCP and RTU. docs/reference/drivers/modbus.md has its commands.
 #include "drivers/modbus/modbus_driver.hpp"
 
 #include <fmt/core.h>

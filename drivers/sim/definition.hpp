@@ -1,4 +1,5 @@
-// A simulated instrument, as a pyvisa-sim file describes it. docs/simulation.md has the format.
+// A simulated instrument, as a pyvisa-sim file describes it. docs/reference/simulation.md has the
+// format.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,5 @@
-// Joins a machine to those of other hosts. docs/hosts.md says what holds under each failure.
+// Joins a machine to those of other hosts. docs/reference/hosts.md says what holds under each
+// failure.
 #pragma once
 
 #include <memory>

@@ -1,4 +1,4 @@
-"""Measures the figures of docs/performance.md. usage: run.py TACTUS [GROUP...]"""
+"""Measures the figures of docs/reference/performance.md. usage: run.py TACTUS [GROUP...]"""
 
 import os
 import socket

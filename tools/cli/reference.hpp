@@ -6,7 +6,7 @@ namespace tactus {
 
 class Builtins;
 
-// docs/builtins.md.
+// docs/reference/builtins.md.
 std::string builtinReference(const Builtins& builtins);
 
 }  // namespace tactus

@@ -1,4 +1,4 @@
-// The operators' console: the routes of docs/api.md, on a live host.
+// The operators' console: the routes of docs/reference/api.md, on a live host.
 #pragma once
 
 #include <memory>

@@ -1,4 +1,5 @@
-// One client's conversation: SCPI, or, after ATTACH, that of a prompt. docs/server.md has both.
+// One client's conversation: SCPI, or, after ATTACH, that of a prompt. docs/reference/server.md has
+// both.
 #pragma once
 
 #include <functional>
