@@ -51,5 +51,9 @@ file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cpp CONTENT "")
 add_library(tactus_precompiled OBJECT ${PROJECT_BINARY_DIR}/empty.cpp)
 target_link_libraries(tactus_precompiled PRIVATE tactus_warnings fmt::fmt)
 target_precompile_headers(tactus_precompiled PRIVATE
-  <algorithm> <array> <cmath> <deque> <functional> <map> <memory> <optional> <set> <span>
-  <stdexcept> <string> <unordered_map> <utility> <vector> <fmt/core.h>)
+  <algorithm> <array> <chrono> <cmath> <condition_variable> <deque> <filesystem> <functional> <list> <map>
+  <memory> <mutex> <optional> <set> <span> <stdexcept> <string> <thread> <unordered_map> <unordered_set>
+  <utility> <variant> <vector> <fmt/core.h>)
+# With a time in it, ccache could use no file that was compiled with it a second time.
+add_compile_options("$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")
+target_compile_options(tactus_precompiled PRIVATE "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")

@@ -5,9 +5,9 @@
 
 #include "base/text/comma_hint.hpp"
 #include "base/text/format.hpp"
-#include "base/text/quantity.hpp"
 #include "base/text/strings.hpp"
 #include "base/text/utf8.hpp"
+#include "base/units/quantity.hpp"
 #include "stdlib/topics.hpp"
 #include "vm/values/display.hpp"
 #include "vm/values/reply_value.hpp"

@@ -5,8 +5,8 @@
 #include <initializer_list>
 
 #include "base/text/numbers.hpp"
-#include "base/text/quantity.hpp"
 #include "base/text/strings.hpp"
+#include "base/units/quantity.hpp"
 
 namespace tactus::csv {
 namespace {

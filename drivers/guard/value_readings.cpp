@@ -8,8 +8,8 @@
 #include "base/scpi/mnemonics.hpp"
 #include "base/scpi/replies.hpp"
 #include "base/text/numbers.hpp"
-#include "base/text/quantity.hpp"
 #include "base/text/strings.hpp"
+#include "base/units/quantity.hpp"
 
 namespace tactus {
 namespace {

@@ -7,8 +7,8 @@
 
 #include "base/scpi/commands.hpp"
 #include "base/scpi/replies.hpp"
-#include "base/text/quantity.hpp"
 #include "base/text/strings.hpp"
+#include "base/units/quantity.hpp"
 #include "drivers/stand_in/stand_in.hpp"
 
 namespace tactus {

@@ -6,8 +6,8 @@
 
 #include "base/scpi/commands.hpp"
 #include "base/text/numbers.hpp"
-#include "base/text/quantity.hpp"
 #include "base/text/strings.hpp"
+#include "base/units/quantity.hpp"
 
 namespace tactus {
 namespace {

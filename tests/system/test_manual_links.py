@@ -75,3 +75,14 @@ def test_the_index_lists_each_page_once():
     pages = [page for page in [*DOCS.rglob("*.md"), *ROOT.glob("examples/*/README.md")] if page != index]
     listed = Counter((DOCS / link.partition("#")[0]).resolve() for link in links(index))
     assert {str(page.relative_to(ROOT)): listed[page] for page in pages if listed[page] != 1} == {}
+
+
+def test_every_page_that_a_source_file_names_exists():
+    named = [
+        (str(file.relative_to(ROOT)), page)
+        for file in project_files()
+        for page in re.findall(r"\bdocs/[\w/-]+\.md\b", file.read_text(errors="replace"))
+    ]
+    missing = [(file, page) for file, page in named if not (ROOT / page).exists()]
+    # The installed header is released, and keeps its bytes.
+    assert missing == [("drivers/driver.hpp", "docs/" + "plugins.md")]

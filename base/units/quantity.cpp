@@ -1,4 +1,4 @@
-#include "base/text/quantity.hpp"
+#include "base/units/quantity.hpp"
 
 #include <algorithm>
 #include <array>
