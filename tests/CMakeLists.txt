@@ -20,7 +20,7 @@ target_compile_options(unit_tests PRIVATE -O0)
 gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST
   PROPERTIES ENVIRONMENT "RC_PARAMS=seed=20 max_success=2000" TIMEOUT 300)
 
-file(GLOB system_tests CONFIGURE_DEPENDS system/test_*.py)
+file(GLOB system_tests CONFIGURE_DEPENDS system/*/test_*.py)
 foreach(file IN LISTS system_tests)
   get_filename_component(name ${file} NAME_WE)
   add_test(NAME ${name} COMMAND ${PYTHON} -B -m pytest -q -p no:cacheprovider ${file})

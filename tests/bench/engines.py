@@ -21,7 +21,7 @@ def once_compiled(tactus: str, script: Path, scratch: Path) -> float:
 
 
 def times_of(tactus: str, script: Path, scratch: Path) -> dict[str, float]:
-    lua = str(script.with_suffix(".lua"))
+    lua = str(KERNELS / "lua" / f"{script.stem}.lua")
     times = {"compiled": statistics.median(once_compiled(tactus, script, scratch) for _ in range(5))}
     for column, command in [
         ("Lua 5.4", ["lua5.4", lua]),

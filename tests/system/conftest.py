@@ -4,6 +4,7 @@ import pytest
 from cable import Cable
 from live import Server
 from support import SANITIZED, Instrument, Lab
+from terminal import PROMPT, Terminal
 
 
 @pytest.fixture
@@ -57,3 +58,18 @@ def cable(lab):
     made = Cable(lab.folder)
     yield made
     made.unplug()
+
+
+@pytest.fixture
+def terminal(lab):
+    made = []
+
+    def make(*arguments, prompts=True):
+        made.append(Terminal(lab, *arguments))
+        if prompts:
+            made[-1].see(PROMPT)
+        return made[-1]
+
+    yield make
+    for one in made:
+        one.child.close(force=True)

@@ -1,4 +1,4 @@
-// The link's timing, in virtual time. tests/system/test_lab_faults.py has the real sockets.
+// The link's timing, in virtual time. tests/system/drivers/test_lab_faults.py has the real sockets.
 #include "drivers/link/link.hpp"
 
 #include <gtest/gtest.h>

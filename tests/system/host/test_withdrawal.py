@@ -9,8 +9,8 @@ import threading
 import pytest
 from nats_servers import Nats
 from support import PATIENCE, answering, kill, read_until
+from terminal import PROMPT
 from test_endings import SUPPLY, device
-from test_repl import PROMPT, terminal  # noqa: F401
 
 SCRIPT = """
 TRY
@@ -271,7 +271,7 @@ def test_a_server_withdraws_after_a_failure_and_keeps_back_after_an_error(lab, s
     assert hv.lines == ["BY HAND", "ON", "VOLT 5"]
 
 
-def test_ctrl_c_at_the_prompt(lab, terminal, instrument):  # noqa: F811
+def test_ctrl_c_at_the_prompt(lab, terminal, instrument):
     hv = instrument(listening=False)
     script = 'FUNCTION go(what)\n:HV:$what\nPRINT "que" + "ued"\nSLEEP 1h\nENDFUNCTION\ngo("SEQUENCE")'
     repl = terminal("repl", lab.write("test.seq", script), hv.node)

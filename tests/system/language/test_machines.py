@@ -8,6 +8,7 @@ from support import PATIENCE, ROOT, read_until
 from test_files import SAVED_AS
 
 MACHINES = ROOT / "tests" / "scripts" / "machines"
+NESTED_IF = ROOT / "tests" / "scripts" / "locks" / "parts" / "nested_if.sml"
 SWITCH = "object: S\n\tstate: OFF ! Größe\n\t\taction: ON\n\t\t\tmove_to ON\n\tstate: ON\n"
 
 
@@ -63,7 +64,7 @@ def test_graph_names_a_misspelt_class(lab):
 
 
 def test_actions_and_conditions_are_bytecode(lab):
-    listing = lab.tactus("disasm", MACHINES / "parts" / "nested_if.sml").stdout
+    listing = lab.tactus("disasm", NESTED_IF).stdout
     action = listing[listing.index("BOSS.IDLE.GO") :]
     assert [line.split()[1] for line in action.splitlines() if line[:6].strip().isdigit()][:5] == [
         "Lock",
@@ -76,7 +77,7 @@ def test_actions_and_conditions_are_bytecode(lab):
 
 def test_early_unlocking_is_per_domain_and_diag_turns_the_trace_on(lab):
     for name in ["early", "late"]:
-        lab.write(name + ".sml", (MACHINES / "parts" / "nested_if.sml").read_text())
+        lab.write(name + ".sml", NESTED_IF.read_text())
     done = lab.run(
         'SEND("early::&DOMAIN", "DIAG", {level: 1})\nSEND("early::BOSS", "GO")\nSEND("late::BOSS", "GO")\nSETTLE()\n'
         'PRINT STATE("early::BOSS"), STATE("late::BOSS")',

@@ -57,7 +57,7 @@ def test_script(lab, case, engine):
         check_messages(path, done.stderr)
 
 
-@pytest.mark.parametrize("trace", sorted((ROOT / "tests" / "smi_traces").glob("*.seq")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("trace", sorted((ROOT / "tests" / "smi_traces").glob("*/*.seq")), ids=lambda path: path.stem)
 @pytest.mark.parametrize("engine", ENGINES)
 def test_machines_settle_as_in_smi(lab, trace, engine):
     """The states in the .out files were recorded from SMI++ v47."""

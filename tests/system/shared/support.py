@@ -12,7 +12,8 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
+PEERS = Path(__file__).with_name("peers")
 TACTUS = os.environ.get("TACTUS", str(ROOT / "build" / "tactus"))
 SANITIZED = os.environ.get("TACTUS_SANITIZED") == "1"
 HAS_JIT = (Path(TACTUS).parent / "lib" / "tactus" / "jit.so").exists()
@@ -79,7 +80,7 @@ class Lab:
 
     def peer(self, name, *arguments):
         """Starts one of the programs in peers/, and waits until it is ready."""
-        command = [sys.executable, "-B", Path(__file__).with_name("peers") / f"{name}.py", *map(str, arguments)]
+        command = [sys.executable, "-B", PEERS / f"{name}.py", *map(str, arguments)]
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1)
         self.processes.append(process)
         read_until(process.stdout, "ready")

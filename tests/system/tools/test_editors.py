@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pexpect
 import pytest
-from support import PATIENCE, ROOT, TACTUS
+from support import PATIENCE, PEERS, ROOT, TACTUS
 
 PATH = {"PATH": f"{Path(TACTUS).parent}:{os.environ['PATH']}"}
 
@@ -49,7 +49,7 @@ def neovim(lab):
 
     def run(*steps):
         lab.write("steps.json", json.dumps(steps))
-        client = Path(__file__).with_name("peers") / "neovim_client.lua"
+        client = PEERS / "neovim_client.lua"
         command = ["nvim", "--headless", "--clean", "-n", "-c", f"luafile {client}"]
         environment = {**os.environ, **PATH, "PATIENCE": str(PATIENCE), "XDG_CACHE_HOME": str(lab.folder)}
         done = subprocess.run(command, cwd=lab.folder, env=environment, capture_output=True, text=True)

@@ -1,14 +1,12 @@
 """The prompt, on a real pseudo-terminal and on pipes; and what `run` shows on a terminal."""
 
-import os
 import signal
 
-import pexpect
 import pytest
-from support import PATIENCE, ROOT, TACTUS, answering
+from support import ROOT, answering
+from terminal import PROMPT
 
 TREES = ROOT / "tests" / "scripts" / "machines" / "trees.sml"
-PROMPT = "tactus> "
 SCRIPT = """
 FUNCTION double(a)
   LOCAL b = 2 * $a
@@ -20,46 +18,6 @@ FOR i IN [1, 2]
 DONE
 PRINT "total", $total
 """
-
-
-class Terminal:
-    def __init__(self, lab, *arguments):
-        environment = {**os.environ, "TERM": "xterm", "LC_ALL": "C"}
-        environment.pop("NO_COLOR", None)
-        self.child = pexpect.spawn(
-            TACTUS, list(map(str, arguments)), cwd=lab.folder, env=environment, timeout=PATIENCE, encoding="utf-8"
-        )
-        self.child.delaybeforesend = None
-        self.child.setwinsize(50, 200)
-
-    def see(self, text):
-        self.child.expect_exact(text)
-        return self.child.before
-
-    def type(self, keys, then=PROMPT):
-        """What is shown between the line's echo and the next prompt."""
-        self.child.send(keys + "\r")
-        self.see("\r\n")
-        return self.see(then).replace("\r\n", "\n")
-
-    def end(self):
-        self.child.expect(pexpect.EOF)
-        return self.child.wait()
-
-
-@pytest.fixture
-def terminal(lab):
-    made = []
-
-    def make(*arguments, prompts=True):
-        made.append(Terminal(lab, *arguments))
-        if prompts:
-            made[-1].see(PROMPT)
-        return made[-1]
-
-    yield make
-    for one in made:
-        one.child.close(force=True)
 
 
 def piped(lab, text, *arguments):
