@@ -20,10 +20,17 @@ target_compile_options(unit_tests PRIVATE -O0)
 gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST
   PROPERTIES ENVIRONMENT "RC_PARAMS=seed=20 max_success=2000" TIMEOUT 300)
 
+# Each file of system tests is one test to ctest. The status 77 and the list are conftest.py's.
+set(skip_lists ${CMAKE_CURRENT_BINARY_DIR}/skipped)
+file(MAKE_DIRECTORY ${skip_lists})
 file(GLOB system_tests CONFIGURE_DEPENDS system/*/test_*.py)
 foreach(file IN LISTS system_tests)
   get_filename_component(name ${file} NAME_WE)
   add_test(NAME ${name} COMMAND ${PYTHON} -B -m pytest -q -p no:cacheprovider ${file})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 900
-    ENVIRONMENT "TACTUS=$<TARGET_FILE:tactus>;TACTUS_SANITIZED=$<BOOL:${TACTUS_SANITIZE}>")
+  set(environment TACTUS=$<TARGET_FILE:tactus> TACTUS_SANITIZED=$<BOOL:${TACTUS_SANITIZE}>
+    TACTUS_SKIP_LIST=${skip_lists}/${name}.txt)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900 SKIP_RETURN_CODE 77 ENVIRONMENT "${environment}")
 endforeach()
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/CTestCustom.cmake @ONLY CONTENT [[
+set(CTEST_CUSTOM_POST_TEST [=["@CMAKE_COMMAND@" "-DFOLDER=@skip_lists@" -P "@CMAKE_CURRENT_SOURCE_DIR@/skip_list.cmake"]=])
+]])

@@ -6,6 +6,10 @@ import random
 import time
 from pathlib import Path
 
+import pytest
+
+pytestmark = pytest.mark.timeout(0)
+
 ECHO = """
 devices:
   echo:

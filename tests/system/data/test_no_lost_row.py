@@ -5,7 +5,7 @@ import struct
 
 import pytest
 from stored import column, read_fixed, until
-from support import PATIENCE, SANITIZED
+from support import PATIENCE, repetitions
 
 TIME = 1_800_000_000 * 10**9
 POINTS = 'FOR i IN RANGE(100)\nPUT("P.$i", $i)\nDONE\nHEARTBEAT("beat", "P.*")\n'
@@ -19,7 +19,7 @@ def rows_of(lab, stream):
 def test_a_heartbeat_beside_a_sleeping_script_keeps_every_row(lab):
     """Its rows make far more garbage than the memory limit allows."""
     lab.write("site.cfg", "memoryLimitMiB = 16;")
-    minutes = 5 if SANITIZED else 30
+    minutes = repetitions(30, sanitized=5)
     done = lab.run(f"{POINTS}SLEEP {minutes}min", "--virtual-time", "--config", "site.cfg")
     assert (done.returncode, done.stderr) == (0, "")
     rows = rows_of(lab, "beat")

@@ -10,7 +10,7 @@ import subprocess
 import threading
 
 import pytest
-from support import PATIENCE, SANITIZED, answering, read_until
+from support import PATIENCE, answering, read_until
 
 
 def configured(lab, hv, settings):
@@ -425,7 +425,7 @@ def test_a_full_disk_under_the_output_stops_the_script_cleanly(lab, instrument):
     hv.wait_for("OUTPUT OFF")
 
 
-@pytest.mark.skipif(SANITIZED, reason="libfaketime and AddressSanitizer both replace the clock functions")
+@pytest.mark.unsanitized(reason="libfaketime and AddressSanitizer both replace the clock functions")
 @pytest.mark.parametrize("jump", [3600, -3600])
 def test_a_jump_of_the_wall_clock_leaves_a_sleep_alone(lab, instrument, jump):
     def handle(line, connection):

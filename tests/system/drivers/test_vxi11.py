@@ -1,16 +1,30 @@
-"""vxi11:// against a small server. The port mapper's port needs root, or a namespace of one's own."""
+"""vxi11:// against a small server."""
 
 import os
 import re
+import socket
 import subprocess
 
 import pytest
 from support import SANITIZED, kill, read_until
 
-pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="port 111 is privileged")
-
 HOST = f"127.1.{os.getpid() >> 8 & 255}.{os.getpid() & 255}"
 NODE = f"--node=S=vxi11://{HOST}"
+
+
+@pytest.fixture(autouse=True)
+def port_mapper_s_port(lab):
+    """VXI-11 fixes the port 111, which is privileged. Anybody may open it in a network namespace of their own."""
+    script = "PATH=$PATH:/usr/sbin ip link set lo up && echo ready && exec cat"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    holder = lab.launch(["unshare", "--map-root-user", "--net", "sh", "-c", script], **pipes)
+    if (said := holder.stdout.readline().strip()) == "ready":
+        lab.network = ["nsenter", f"--target={holder.pid}", "--user", "--net", "--preserve-credentials"]
+        return
+    try:
+        socket.create_server((HOST, 111)).close()
+    except OSError as error:
+        pytest.skip(f"the port 111 can't be opened here ({error.strerror}), nor in a namespace ({said})")
 
 
 @pytest.fixture(autouse=True)
@@ -23,7 +37,7 @@ def rpc_before_the_sanitizer(lab):
 
 def test_lxi_tools_accepts_the_server(lab):
     lab.peer("vxi11_scope", HOST)
-    assert "Test,Scope" in subprocess.check_output(["lxi", "scpi", "-a", HOST, "*IDN?"], text=True)
+    assert "Test,Scope" in subprocess.check_output([*lab.network, "lxi", "scpi", "-a", HOST, "*IDN?"], text=True)
 
 
 @pytest.mark.parametrize("address", [f"vxi11://{HOST}", f"TCPIP0::{HOST}::inst0::INSTR", f"TCPIP::{HOST}::INSTR"])

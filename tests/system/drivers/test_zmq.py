@@ -131,4 +131,4 @@ def test_it_connects_again_after_a_failed_handshake(lab):
             while connection.recv(1000):
                 pass
     lab.peer("zmq_publisher", port).stdin.write("hello\n")
-    assert process.communicate(timeout=PATIENCE)[0] == "hello\n"
+    assert process.communicate()[0] == "hello\n"

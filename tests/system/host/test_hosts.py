@@ -8,7 +8,7 @@ import pytest
 from browser import Api
 from nats_accounts import Identity, credentials, server_with_an_account
 from nats_servers import Nats, Wire, cluster
-from support import ROOT, SANITIZED, answering
+from support import ROOT, answering
 
 GAS = ROOT / "examples" / "atlas_gas"
 RACK = "GAS/DISTRIBUTION/RACK62"
@@ -237,7 +237,7 @@ def test_commands_keep_their_order_and_come_once_through_losses_and_repeats(lab,
     assert done.returncode == 1 and 'HV: "OFF" wasn\'t carried out: no host answers for it' in done.stderr
 
 
-@pytest.mark.skipif(SANITIZED, reason="a sanitizer can take so long over such a command that it expires")
+@pytest.mark.unsanitized(reason="a sanitizer can take so long over such a command that it expires")
 def test_the_longest_command_and_reply_between_hosts(lab, nats, start, instrument):
     hv = instrument(lambda line, connection: b"x" * 1024 * int(line.split()[1]) + b"\n")
     start("plant.sml", hv.node, "--config", lab.write("a.cfg", f'nats = {{ url = "{nats.url}"; share = ["HV"]; }};'))

@@ -138,9 +138,9 @@ def test_a_half_written_command_is_completed_and_the_rest_withdrawn(lab, instrum
     process = lab.start(script, hv.node)
     read_until(process.stdout, "stuck")
     process.send_signal(signal.SIGINT)
-    read_until(process.stderr, "were withdrawn")
+    read_until(process.stderr, "withdrawn, because")
     may_read.set()
-    process.communicate(timeout=PATIENCE)
+    process.communicate()
     *lines, last = arrived(hv)
     assert last == "OFF" and set(lines) == {f"SET {'x' * 10000} END"}
 
@@ -197,7 +197,7 @@ def test_an_abort_withdraws_what_waits_for_a_driver(lab, instrument):
     process = lab.start(script, f"--node=PLC=modbus://127.0.0.1:{plc.port}")
     read_until(process.stdout, "queued")
     process.send_signal(signal.SIGINT)
-    messages = process.communicate(timeout=PATIENCE)[1]
+    messages = process.communicate()[1]
     assert "1 command for PLC was withdrawn" in messages and "didn't get" not in messages
 
 
@@ -209,7 +209,7 @@ def test_a_signal_stops_a_device_s_ramp_up_and_lets_its_ramp_down_through(lab, i
     process = lab.start(device(ramp, init='SETSTATE("SUPPLY", "OFF")') + script, lab.write("m.sml", SUPPLY), hv.node)
     hv.wait_for("UP")
     process.send_signal(signal.SIGINT)
-    messages = process.communicate(timeout=PATIENCE)[1]
+    messages = process.communicate()[1]
     assert [line for line in arrived(hv)[hv.lines.index("ABORTED") :]] == ["ABORTED", "OFF"]
     assert "unsent: :HV:UP" in messages and "no progress" not in messages
 

@@ -4,21 +4,17 @@ import os
 
 import pytest
 from random_programs import Program
-from support import HAS_JIT, without_jit_report
+from support import repetitions
 
-pytestmark = pytest.mark.skipif(not HAS_JIT, reason="built without LLVM")
-
-SEEDS = range(int(os.environ.get("TACTUS_SEEDS", 60)))
+SEEDS = range(int(os.environ.get("TACTUS_SEEDS", repetitions(60, sanitized=10))))
 
 
-def compare(lab, script, *options, engine="--jit=on"):
+def compare(lab, script, *options):
     """Gives what both engines print."""
     interpreted = lab.run(script, "--jit=off", *options)
-    compiled = lab.run(script, engine, "--jit-report", *options)
-    messages, entries = without_jit_report(compiled.stderr)
-    assert (compiled.stdout, messages) == (interpreted.stdout, interpreted.stderr)
-    assert compiled.returncode == interpreted.returncode
-    assert entries > 0
+    compiled = lab.on_engine("--jit=on", "test.seq", *options)
+    assert (compiled.stdout, compiled.stderr) == (interpreted.stdout, interpreted.stderr)
+    assert compiled.returncode == interpreted.returncode != 2
     return compiled.stdout
 
 

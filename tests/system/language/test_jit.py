@@ -5,9 +5,8 @@ import signal
 import subprocess
 
 import pytest
-from support import HAS_JIT, TACTUS, read_until, without_jit_report
+from support import TACTUS, read_until, without_jit_report
 
-needs_jit = pytest.mark.skipif(not HAS_JIT, reason="built without LLVM")
 COMPILED = ["--jit=on", "--jit-report"]
 
 BUSY = """
@@ -41,14 +40,12 @@ def test_without_the_module_auto_interprets_and_on_refuses(without_module):
     assert b"jit.so isn't installed" in done.stderr and b"--jit=auto" in done.stderr
 
 
-@needs_jit
 def test_a_short_script_does_not_load_the_module(lab):
     script = 'PRINT CONTAINS(READ_TEXT("/proc/self/maps"), "jit.so")'
     assert lab.output(script) == ["0"]
     assert lab.output(script, "--jit=on") == ["1"]
 
 
-@needs_jit
 def test_the_report_names_what_fell_back(lab):
     script = 'FOR x IN [1, 2, 3, "a"]\n  SET y = $x + $x\nDONE\n'
     report = lab.run(script, *COMPILED).stderr
@@ -67,7 +64,6 @@ def busy(lab, serve):
     assert without_jit_report(server.log)[1] > 0
 
 
-@needs_jit
 def test_pausing_shows_exact_variables_and_setting_one_takes_effect(busy):
     seen = busy.run_to_pause("PAUSE")
     assert seen["twice"] in (2 * seen["n"], 2 * seen["n"] - 2)
@@ -75,20 +71,17 @@ def test_pausing_shows_exact_variables_and_setting_one_takes_effect(busy):
     busy.until(f"EVALUATE? $twice < -{seen['n']} - 1e6", "1")
 
 
-@needs_jit
 def test_an_edit_of_an_inlined_function_takes_effect(busy):
     busy.send("REPLACELINE 1 RETURN -7")
     busy.until("EVALUATE? $twice", "-14")
 
 
-@needs_jit
 def test_a_breakpoint_stops_inside_an_inlined_function(busy):
     seen = busy.run_to_pause("BREAK 2")
     assert "bump(v = %d)" % seen["n"] in busy.ask("BACKTRACE?")
     assert busy.run_to_pause()["n"] == seen["n"] + 1
 
 
-@needs_jit
 def test_a_signal_runs_the_clean_up(lab):
     script = """
         SET n = 0
@@ -112,7 +105,6 @@ def test_a_signal_runs_the_clean_up(lab):
     assert process.wait() == 130 and without_jit_report(process.stderr.read())[1] > 0
 
 
-@needs_jit
 def test_a_journal_resumes_a_compiled_loop(lab, instrument):
     script = """
         SET n = 0
@@ -142,7 +134,6 @@ def test_a_journal_resumes_a_compiled_loop(lab, instrument):
     assert done.stdout == "3\n" and without_jit_report(done.stderr)[1] > 0
 
 
-@needs_jit
 def test_auto_compiles_a_hot_loop_in_the_background(lab):
     for passes in [10**7, 10**8, 10**9, 10**10]:
         done = lab.run(f"FOR (n = 0; $n < {passes}; n = $n + 1)\nDONE\nPRINT $n", "--jit-report")

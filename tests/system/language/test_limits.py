@@ -3,7 +3,7 @@
 import os
 
 import pytest
-from support import MEBIBYTE, SANITIZED, huge
+from support import MEBIBYTE, huge
 
 pytestmark = pytest.mark.usefixtures("capped")
 
@@ -185,7 +185,7 @@ def test_values_that_are_deep_or_cyclic(lab):
     )
 
 
-@pytest.mark.skipif(SANITIZED, reason="AddressSanitizer holds freed memory back")
+@pytest.mark.unsanitized(reason="AddressSanitizer holds freed memory back")
 def test_memory_stays_flat_over_virtual_months(lab):
     def peak_kilobytes(days):
         lab.write("hv.yaml", 'devices: {d: {dialogues: [{q: "V?", r: "a,b"}]}}')

@@ -14,7 +14,7 @@ import re
 import shlex
 
 import pytest
-from support import ENGINES, ROOT, without_jit_report
+from support import ENGINES, ROOT
 
 SCRIPTS = ROOT / "tests" / "scripts"
 
@@ -46,9 +46,7 @@ def test_script(lab, case, engine):
     text = "".join(path.read_text() for path in files)
     assert "# expect" in text
     arguments = [*(path.name for path in files), "--virtual-time", *shlex.split(" ".join(said("args", text)))]
-    done = lab.tactus("run", *arguments, engine, "--jit-report", "--out", lab.folder / "data", cwd=case.parent)
-    done.stderr, entries = without_jit_report(done.stderr)
-    assert (entries > 0) == (engine == "--jit=on" and done.returncode != 2 and case.with_suffix(".seq").exists())
+    done = lab.on_engine(engine, *arguments, "--out", lab.folder / "data", cwd=case.parent)
     assert done.stdout.splitlines() == said("expect", text), done.stderr
     assert done.returncode == int((said("exit", text) or [0])[0]), done.stderr
     for wanted in said("expect stderr", text):
@@ -61,7 +59,7 @@ def test_script(lab, case, engine):
 @pytest.mark.parametrize("engine", ENGINES)
 def test_machines_settle_as_in_smi(lab, trace, engine):
     """The states in the .out files were recorded from SMI++ v47."""
-    done = lab.tactus("run", trace.with_suffix(".sml"), trace, "--virtual-time", engine)
+    done = lab.on_engine(engine, trace.with_suffix(".sml"), trace, "--virtual-time")
     assert (done.returncode, done.stdout) == (0, trace.with_suffix(".out").read_text())
 
 

@@ -13,6 +13,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from process import assert_no_fault
 from support import PATIENCE, ROOT, TACTUS, without_slow_disk
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), *sorted(ROOT.glob("examples/*/README.md"))]
@@ -33,6 +34,7 @@ def run_console(lab, text):
             text=True,
             timeout=PATIENCE,
         )
+        assert_no_fault(done.returncode, done.stdout)
         assert without_slow_disk(done.stdout) == expected, command
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 import support
 from browser import Api
-from support import HAS_JIT, TACTUS, read_until
+from support import TACTUS, read_until
 
 
 @pytest.fixture
@@ -20,7 +20,7 @@ def installed(lab, monkeypatch):
 def test_a_new_project_scans_compiles_stores_and_serves(lab, installed):
     assert lab.tactus("init").returncode == 0
     run = ["run", "main.seq", "--config", "site.cfg"]
-    done = lab.tactus(*run, "--virtual-time", *["--jit=on"] * HAS_JIT)
+    done = lab.tactus(*run, "--virtual-time", "--jit=on")
     assert (done.stdout.splitlines()[-1], done.stderr) == ("300 V: 150 nA", "")
     assert (lab.folder / "tactus-data/run000001/run000001.nxs").read_bytes().startswith(b"\x89HDF")
     assert len(lab.tactus("export", "--stream", "iv").stdout.splitlines()) == 5

@@ -1,11 +1,11 @@
 """A running `tactus serve`, and clients of it."""
 
+import collections
 import re
 import socket
 import threading
-import time
 
-from support import PATIENCE
+from process import PATIENCE, assert_no_fault, give_up, pauses, read_until
 
 
 class Connection:
@@ -13,14 +13,20 @@ class Connection:
         self.socket = socket.create_connection(("127.0.0.1", port), PATIENCE)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.stream = self.socket.makefile("rb")
+        self.last_lines = collections.deque(maxlen=20)
 
     def send(self, *lines):
         self.socket.sendall("".join(line + "\n" for line in lines).encode())
 
     def read(self):
-        line = self.stream.readline()
+        try:
+            line = self.stream.readline()
+        except TimeoutError:
+            give_up("the server's next line", self.last_lines)
         assert line.endswith(b"\n"), "the server has closed the connection"
-        return line[:-1].decode()
+        self.last_lines.append(line[:-1].decode())
+        assert_no_fault(None, self.last_lines[-1])
+        return self.last_lines[-1]
 
     def ask(self, question):
         self.send(question)
@@ -31,11 +37,10 @@ class Connection:
 
     def until(self, question, part):
         """Asks until the answer holds that text."""
-        deadline = time.monotonic() + PATIENCE
-        while True:
+        for _ in pauses():
             if part in (answer := self.ask(question)):
                 return answer
-            assert time.monotonic() < deadline, f"{question} still gives {answer}"
+        give_up(f"{part!r} in the answer to {question}", [answer])
 
     def run_to_pause(self, command="RESUME"):
         self.send(command)
@@ -67,17 +72,13 @@ class Connection:
 class Server:
     def __init__(self, lab, *arguments, port=("--port", 0)):
         self.process = lab.spawn("serve", *port, *arguments)
-        self.log = ""
-        while "listening on" not in self.log:
-            line = self.process.stderr.readline()
-            assert line, self.log
-            self.log += line
+        self.log = read_until(self.process.stderr, "listening on")
         self.port = int(self.log.rsplit(":", 1)[1])
         self.reader = threading.Thread(target=self._read_log, daemon=True)
         self.reader.start()
 
     def _read_log(self):
-        self.log += self.process.stderr.read()
+        self.log += self.process.stderr.read(patience=None)
 
     def connect(self):
         return Connection(self.port)
@@ -85,12 +86,9 @@ class Server:
     def stop(self, status=143):
         """Ends it in order, and gives the lines that it has printed."""
         self.process.terminate()
-        watchdog = threading.Timer(PATIENCE, self.process.kill)
-        watchdog.start()
         printed = self.process.stdout.read().splitlines()
-        watchdog.cancel()
         assert self.process.wait() == status
-        self.reader.join()
+        self.reader.join(PATIENCE)
         return printed
 
     def kill(self):

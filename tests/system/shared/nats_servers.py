@@ -20,10 +20,9 @@ class Nats:
         self.start()
 
     def start(self):
-        self.process = subprocess.Popen(self.command, cwd=self.lab.folder, stderr=subprocess.PIPE, text=True)
-        self.lab.processes.append(self.process)
+        self.process = self.lab.launch(self.command, cwd=self.lab.folder, stderr=subprocess.PIPE)
         read_until(self.process.stderr, "Server is ready")
-        threading.Thread(target=self.process.stderr.read, daemon=True).start()
+        threading.Thread(target=self.process.stderr.read, args=[None], daemon=True).start()
 
     def kill(self):
         kill(self.process)
@@ -41,6 +40,7 @@ class Wire:
     def __init__(self, server):
         self.target = ("127.0.0.1", server.port)
         self.listener = socket.create_server(("127.0.0.1", 0))
+        self.listener.settimeout(None)
         self.url = f"nats://127.0.0.1:{self.listener.getsockname()[1]}"
         self.whole = threading.Event()
         self.whole.set()
@@ -52,6 +52,7 @@ class Wire:
             near = self.listener.accept()[0]
             far = socket.create_connection(self.target)
             for ends in [(near, far, False), (far, near, True)]:
+                ends[0].settimeout(None)
                 ends[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 threading.Thread(target=self._carry, args=ends, daemon=True).start()
 

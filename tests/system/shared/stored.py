@@ -5,10 +5,9 @@ import io
 import json
 import sqlite3
 import struct
-import time
 
 import numpy
-from support import PATIENCE
+from process import pauses
 
 
 def read_fixed(path):
@@ -49,8 +48,7 @@ def outcomes(lab, *arguments):
 
 def until(condition):
     """For what other threads write to the disk, which no event announces."""
-    for _ in range(PATIENCE * 100):
+    for _ in pauses():
         if condition():
             return
-        time.sleep(0.01)
     raise AssertionError("it never came about")

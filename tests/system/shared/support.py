@@ -11,27 +11,32 @@ import threading
 from pathlib import Path
 
 import pytest
+from process import PATIENCE, SANITIZER_STATUS, Process, assert_no_fault, give_up, read_until
 
-ROOT = Path(__file__).resolve().parents[3]
-PEERS = Path(__file__).with_name("peers")
+SHARED = Path(__file__).resolve().parent
+ROOT = SHARED.parents[2]
+PEERS = SHARED / "peers"
 TACTUS = os.environ.get("TACTUS", str(ROOT / "build" / "tactus"))
 SANITIZED = os.environ.get("TACTUS_SANITIZED") == "1"
-HAS_JIT = (Path(TACTUS).parent / "lib" / "tactus" / "jit.so").exists()
-ENGINES = ["--jit=off", "--jit=on"] if HAS_JIT else ["--jit=off"]
-# Only a test that has already failed waits this long.
-PATIENCE = int(os.environ.get("TACTUS_PATIENCE", 120))
+ENGINES = ["--jit=off", "--jit=on"]
 
-# A sanitizer's finding must not pass for the status 1 of a script's error.
-os.environ["ASAN_OPTIONS"] = os.environ["UBSAN_OPTIONS"] = "exitcode=99"
-os.environ["LSAN_OPTIONS"] = f"print_suppressions=0:suppressions={Path(__file__).with_name('leaks.supp')}"
+socket.setdefaulttimeout(PATIENCE)
+
+os.environ["ASAN_OPTIONS"] = os.environ["UBSAN_OPTIONS"] = f"exitcode={SANITIZER_STATUS}"
+os.environ["LSAN_OPTIONS"] = f"print_suppressions=0:suppressions={SHARED}/leaks.supp"
 # A race must show even if the test goes on to kill the process.
-os.environ["TSAN_OPTIONS"] = f"exitcode=99:halt_on_error=1:suppressions={Path(__file__).with_name('races.supp')}"
+os.environ["TSAN_OPTIONS"] = f"exitcode={SANITIZER_STATUS}:halt_on_error=1:suppressions={SHARED}/races.supp"
 if SANITIZED:
     # Its frames are several times as large, and the limits on nesting are made for ordinary ones.
     resource.setrlimit(resource.RLIMIT_STACK, (128 << 20, resource.getrlimit(resource.RLIMIT_STACK)[1]))
 
 MEBIBYTE = 1 << 20
-huge = pytest.mark.skipif(SANITIZED, reason="a sanitizer needs minutes and gigabytes for it")
+huge = pytest.mark.unsanitized(reason="a sanitizer needs minutes and gigabytes for it")
+
+
+def repetitions(count, sanitized):
+    """How often to repeat a seeded case, or how large to make an input: a sanitizer is about ten times as slow."""
+    return sanitized if SANITIZED else count
 
 
 class Lab:
@@ -40,7 +45,9 @@ class Lab:
     def __init__(self, folder):
         self.folder = folder
         self.processes = []
-        self.caps = []
+        self.spawned = []  # those of the processes that are Tactus
+        self.caps = []  # words in front of the command `tactus`
+        self.network = []  # words in front of every command, which put it in another network
 
     def write(self, name, content):
         path = self.folder / name
@@ -50,14 +57,23 @@ class Lab:
 
     def tactus(self, *arguments, wrapper=(), **options):
         options = {"stdin": subprocess.DEVNULL, "cwd": self.folder, **options}
-        done = subprocess.run(
-            [*self.caps, *wrapper, TACTUS, *map(str, arguments)],
-            capture_output=True,
-            text=True,
-            timeout=PATIENCE,
-            **options,
-        )
+        command = [*self.network, *self.caps, *wrapper, TACTUS, *map(str, arguments)]
+        try:
+            done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, **options)
+        except subprocess.TimeoutExpired as late:
+            give_up("Tactus to end", [(part or b"").decode(errors="replace") for part in [late.stdout, late.stderr]])
+        assert_no_fault(done.returncode, done.stdout + done.stderr)
         done.stderr = without_slow_disk(done.stderr)
+        return done
+
+    def on_engine(self, engine, *arguments, **options):
+        """Runs `tactus run` with one of the ENGINES. It fails if the JIT has left the script to the interpreter."""
+        done = self.tactus("run", *arguments, engine, "--jit-report", **options)
+        report = done.stderr
+        done.stderr, entries = without_jit_report(report)
+        has_run_a_script = done.returncode != 2 and any(str(argument).endswith(".seq") for argument in arguments)
+        assert (entries > 0) == (engine == "--jit=on" and has_run_a_script), report
+        assert "couldn't compile" not in report, report
         return done
 
     def run(self, script, *arguments, **options):
@@ -69,11 +85,15 @@ class Lab:
         assert done.returncode == 0, done.stderr
         return done.stdout.splitlines()
 
+    def launch(self, command, **options):
+        """Starts any program. It is killed at the end of the test."""
+        self.processes.append(Process([*self.network, *command], **options))
+        return self.processes[-1]
+
     def spawn(self, *arguments, **options):
         options = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
-        process = subprocess.Popen([*self.caps, TACTUS, *map(str, arguments)], cwd=self.folder, text=True, **options)
-        self.processes.append(process)
-        return process
+        self.spawned.append(self.launch([*self.caps, TACTUS, *map(str, arguments)], cwd=self.folder, **options))
+        return self.spawned[-1]
 
     def start(self, script, *arguments, **options):
         return self.spawn("run", self.write("test.seq", script), *arguments, **options)
@@ -81,8 +101,7 @@ class Lab:
     def peer(self, name, *arguments):
         """Starts one of the programs in peers/, and waits until it is ready."""
         command = [sys.executable, "-B", PEERS / f"{name}.py", *map(str, arguments)]
-        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1)
-        self.processes.append(process)
+        process = self.launch(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=1)
         read_until(process.stdout, "ready")
         return process
 
@@ -92,8 +111,13 @@ class Lab:
 
     def stop_all(self):
         for process in self.processes:
-            process.kill()
-            process.wait()
+            kill(process)
+
+    def close(self):
+        """Fails if a run in the background has met a fault, even one that the test didn't look at."""
+        self.stop_all()
+        for process in self.spawned:
+            assert_no_fault(process.returncode, process.all_output())
 
 
 port_claims = []
@@ -132,16 +156,6 @@ def without_jit_report(messages):
     """The other messages, and how often compiled code was entered."""
     entered = re.search(r"^jit: in all, .* entered ([\d,]+) time", messages, re.M)
     return re.sub(r"^jit: .*\n", "", messages, flags=re.M), int(entered[1].replace(",", "")) if entered else 0
-
-
-def read_until(stream, text):
-    """Reads lines up to the first that holds the text."""
-    seen = ""
-    while text not in seen:
-        line = stream.readline()
-        assert line, f"the stream ended without {text!r}:\n{seen}"
-        seen += line
-    return seen
 
 
 class Instrument:
@@ -202,8 +216,11 @@ class Instrument:
         while True:
             try:
                 connection, _ = listener.accept()
+            except TimeoutError:
+                continue
             except OSError:
                 return
+            connection.settimeout(None)
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self.connections.append(connection)
             thread = threading.Thread(target=self._serve, args=(connection,), daemon=True)

@@ -1,8 +1,10 @@
 """`tactus` on a real pseudo-terminal."""
 
+import io
 import os
 
 import pexpect
+from process import assert_no_fault
 from support import PATIENCE, TACTUS
 
 PROMPT = "tactus> "
@@ -15,6 +17,7 @@ class Terminal:
         self.child = pexpect.spawn(
             TACTUS, list(map(str, arguments)), cwd=lab.folder, env=environment, timeout=PATIENCE, encoding="utf-8"
         )
+        self.child.logfile_read = io.StringIO()
         self.child.delaybeforesend = None
         self.child.setwinsize(50, 200)
 
@@ -31,3 +34,7 @@ class Terminal:
     def end(self):
         self.child.expect(pexpect.EOF)
         return self.child.wait()
+
+    def close(self):
+        self.child.close(force=True)
+        assert_no_fault(self.child.exitstatus or -(self.child.signalstatus or 0), self.child.logfile_read.getvalue())
