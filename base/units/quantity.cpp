@@ -92,4 +92,11 @@ std::optional<double> parseQuantity(std::string_view text, Prefixes prefixes) {
   return std::isfinite(*bare) ? parseDecimal(digits, *exponent) : bare;
 }
 
+std::optional<int> scpiMultiplier(std::string_view name) {
+  for (const auto& [prefix, exponent] : scpiPrefixes) {
+    if (prefix == name) return exponent;
+  }
+  return std::nullopt;
+}
+
 }  // namespace tactus

@@ -15,4 +15,7 @@ enum class Prefixes : std::uint8_t {
 // The value in the unit without its prefix. Minutes and hours give seconds.
 std::optional<double> parseQuantity(std::string_view text, Prefixes prefixes = Prefixes::Si);
 
+// The power of ten of a SCPI multiplier in upper case, such as 3 for K and 6 for MA.
+std::optional<int> scpiMultiplier(std::string_view name);
+
 }  // namespace tactus
