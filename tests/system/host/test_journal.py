@@ -8,7 +8,7 @@ import threading
 
 import pytest
 from stored import column, outcomes
-from support import PATIENCE, ROOT, read_until
+from support import PATIENCE, ROOT, read_until, repetitions
 
 JOURNAL = ["--journal", "j"]
 RESUME = [*JOURNAL, "--resume"]
@@ -38,9 +38,9 @@ def test_kills_at_two_hundred_seeded_points(lab, instrument, rig):
     assert lab.tactus("run", rig, undisturbed.node).returncode == 0
     expected = commands_of(undisturbed)
     assert len(expected) == 17 and expected[-1] == "CLOSE 4"
-    kills = 0
+    kills, enough = 0, repetitions(200, sanitized=25)
     for seed in range(1000):
-        if kills >= 200:
+        if kills >= enough:
             break
         chance = random.Random(seed)
         arrived = threading.Semaphore(0)
@@ -71,7 +71,7 @@ def test_kills_at_two_hundred_seeded_points(lab, instrument, rig):
                 pass
         assert commands_of(hv) == expected, seed
         hv.close()
-    assert kills >= 200
+    assert kills >= enough
 
 
 @pytest.fixture
@@ -124,7 +124,7 @@ def test_damage_is_recognised_and_never_repeats_a_command(lab, killed):
     journal = (lab.folder / "j" / "journal").read_bytes()
     chance = random.Random(1)
     damages = [("deliveries", b""), ("journal", b""), ("journal", journal + b"half a record")]
-    for at in chance.sample(range(len(journal)), 25):
+    for at in chance.sample(range(len(journal)), repetitions(25, sanitized=6)):
         damages += [("journal", journal[:at]), ("journal", journal[:at] + bytes([journal[at] ^ 4]) + journal[at + 1 :])]
     for name, content in damages:
         shutil.copytree(lab.folder / "whole", lab.folder / "j", dirs_exist_ok=True)
@@ -139,7 +139,8 @@ def test_a_command_whose_fate_is_unknown_is_left_to_the_operator(lab, instrument
     # An instrument that doesn't read leaves a long command half written.
     hv = instrument(listening=False)
     hv.listener.listen()
-    process = lab.start(':HV:TABLE ${JOIN(LIST(8000000, 1), ",")}\n:HV:AFTER', hv.node, *JOURNAL)
+    script = 'SET row = JOIN(LIST(1000, 1), ",")\n:HV:TABLE ${JOIN(LIST(8000, $row), ",")}\n:HV:AFTER'
+    process = lab.start(script, hv.node, *JOURNAL)
     first, _ = hv.listener.accept()
     assert first.recv(5) == b"TABLE"
     process.kill()

@@ -9,7 +9,7 @@ import struct
 
 import pytest
 from stored import column, sql, until
-from support import PATIENCE, kill, read_until
+from support import PATIENCE, kill, read_until, repetitions
 
 JOURNAL = ["--journal", "j"]
 RESUME = [*JOURNAL, "--resume"]
@@ -196,7 +196,7 @@ def test_rows_and_values_that_are_ahead_of_the_journal_come_once(lab, begin):
         FOR n IN RANGE(3000)
           RECORD("s", {{n: $n, text: "row $n"}})
           PUT("p", $n)
-          SET work = SUM(LIST(50000, 1))
+          SET work = SUM(LIST({repetitions(50000, sanitized=5000)}, 1))
           IF $n % 100 == 99 THEN
             PRINT $n
           ENDIF
@@ -284,7 +284,7 @@ def test_lines_come_once_whenever_the_kills_do(lab):
           DONE
         ENDPARALLEL
         """
-    kill_at(lab, script, sorted(random.Random(1).sample(range(190), 30)))
+    kill_at(lab, script, sorted(random.Random(1).sample(range(190), repetitions(30, sanitized=10))))
     done = resume(lab)
     assert done.returncode == 0, done.stderr
 

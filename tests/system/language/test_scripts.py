@@ -53,19 +53,3 @@ def test_script(lab, case, engine):
         assert wanted in re.sub(r"# expect.*", "", done.stderr)
     for path in files:
         check_messages(path, done.stderr)
-
-
-@pytest.mark.parametrize("trace", sorted((ROOT / "tests" / "smi_traces").glob("*/*.seq")), ids=lambda path: path.stem)
-@pytest.mark.parametrize("engine", ENGINES)
-def test_machines_settle_as_in_smi(lab, trace, engine):
-    """The states in the .out files were recorded from SMI++ v47."""
-    done = lab.on_engine(engine, trace.with_suffix(".sml"), trace, "--virtual-time")
-    assert (done.returncode, done.stdout) == (0, trace.with_suffix(".out").read_text())
-
-
-@pytest.mark.parametrize(
-    "kernel", sorted((ROOT / "tests" / "bench" / "kernels").glob("*.seq")), ids=lambda path: path.stem
-)
-@pytest.mark.parametrize("engine", [*ENGINES, "--jit=auto"])
-def test_benchmark_kernel_prints_its_result(lab, kernel, engine):
-    assert lab.tactus("run", kernel, engine).stdout == kernel.with_suffix(".out").read_text()

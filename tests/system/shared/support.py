@@ -22,7 +22,9 @@ ENGINES = ["--jit=off", "--jit=on"]
 
 socket.setdefaulttimeout(PATIENCE)
 
-os.environ["ASAN_OPTIONS"] = os.environ["UBSAN_OPTIONS"] = f"exitcode={SANITIZER_STATUS}"
+os.environ["UBSAN_OPTIONS"] = f"exitcode={SANITIZER_STATUS}"
+# The leak check can guess wrong where a module's thread-local data ends, and then crashes.
+os.environ["ASAN_OPTIONS"] = f"exitcode={SANITIZER_STATUS}:intercept_tls_get_addr=0"
 os.environ["LSAN_OPTIONS"] = f"print_suppressions=0:suppressions={SHARED}/leaks.supp"
 # A race must show even if the test goes on to kill the process.
 os.environ["TSAN_OPTIONS"] = f"exitcode={SANITIZER_STATUS}:halt_on_error=1:suppressions={SHARED}/races.supp"
@@ -35,7 +37,7 @@ huge = pytest.mark.unsanitized(reason="a sanitizer needs minutes and gigabytes f
 
 
 def repetitions(count, sanitized):
-    """How often to repeat a seeded case, or how large to make an input: a sanitizer is about ten times as slow."""
+    """A number of seeded cases or a size of input, and the lighter one for a sanitizer, which is ten times as slow."""
     return sanitized if SANITIZED else count
 
 

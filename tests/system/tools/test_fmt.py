@@ -5,7 +5,7 @@ import re
 import shutil
 
 import random_programs
-from support import ROOT
+from support import ROOT, repetitions
 
 UNTIDY = """\
 # The top.
@@ -105,14 +105,16 @@ def test_every_file_keeps_its_bytecode_and_comments_and_comes_to_rest(lab):
     paths = [path for path in sorted(lab.folder.rglob("*.s[em][ql]")) if path.read_bytes().isascii()]
     for path in paths:
         path.write_text(re.sub(r"(?m)^ *", lambda _: " " * chance.randrange(5), path.read_text()))
-    before = {path: (path.read_text(), bytecode(lab, path)) for path in paths}
+    before = {path: path.read_text() for path in paths}
+    # All files are formatted in one process, but each listing takes one of its own.
+    listings = {path: bytecode(lab, path) for path in chance.sample(paths, repetitions(len(paths), sanitized=20))}
     lab.tactus("fmt", ".")
     assert "isn't formatted" not in lab.tactus("fmt", "--check", ".").stderr
-    changed = [path for path in paths if path.read_text() != before[path][0]]
+    changed = [path for path in paths if path.read_text() != before[path]]
     assert len(changed) > 100
     for path in changed:
-        assert "".join(path.read_text().upper().split()) == "".join(before[path][0].upper().split()), path
-        assert bytecode(lab, path) == before[path][1], path
+        assert "".join(path.read_text().upper().split()) == "".join(before[path].upper().split()), path
+        assert path not in listings or bytecode(lab, path) == listings[path], path
 
 
 def test_the_project_s_own_files_are_formatted(lab):

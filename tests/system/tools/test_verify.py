@@ -6,7 +6,7 @@ import textwrap
 
 import pytest
 import random_machines
-from support import ROOT
+from support import ROOT, repetitions
 
 CHANNEL = """
 class: Channel /associated
@@ -29,7 +29,8 @@ node: RACK is_of_class Rack { node: CH[1..%d] is_of_class Channel }
 """
 )
 
-BOUNCE = """
+CRATES = repetitions(20, sanitized=2)
+BOUNCE = f"""
 class: Supply /associated
   state: GOOD /dead_state
   state: BAD
@@ -45,7 +46,7 @@ class: Crate
     action: RECOVER
       do RESET $ALL$Channel
       %s
-node: CRATE[1..20] is_of_class Crate { node: CH[1..40] is_of_class Channel { node: HV is_of_class Supply } }
+node: CRATE[1..{CRATES}] is_of_class Crate {{ node: CH[1..40] is_of_class Channel {{ node: HV is_of_class Supply }} }}
 """
 
 NESTED = """
@@ -65,7 +66,7 @@ object: A
 
 MISTAKES = {
     "three children": (THREE_STATES % 3, "the rules of RACK loop through READY -> MIXED -> READY"),
-    "many children": (THREE_STATES % 20000, "the rules of RACK loop"),
+    "many children": (THREE_STATES % repetitions(20000, sanitized=2000), "the rules of RACK loop"),
     "to its own state": (
         "object: A\n  state: X\n    when ( A in_state X ) move_to X\n",
         "the rules of A loop through X -> X",
@@ -270,15 +271,15 @@ def test_warnings(lab):
 
 def test_it_agrees_with_brute_force_and_with_the_engine(lab):
     lines = random_machines.CLASSES.splitlines()
-    made = [random_machines.Machine(seed, lines) for seed in range(200)]
+    made = [random_machines.Machine(seed, lines) for seed in range(repetitions(200, sanitized=50))]
     text = "\n".join(lines) + "\n"
     found = verify(lab, text)
     verdicts = {machine.name: machine.verdict() for machine in made}
     cases = {one["case"][0]["objects"][0]: one["case"] for one in found if one["severity"] == "error"}
-    assert set(cases) == {name for name, (loops, _) in verdicts.items() if loops} and 20 < len(cases) < 180
+    assert set(cases) == {name for name, (loops, _) in verdicts.items() if loops} and 0.1 < len(cases) / len(made) < 0.9
     warned = {(one["line"], re.search("unreachable|no way out|hidden", one["message"])) for one in found}
     assert {(line, kind[0]) for line, kind in warned if kind} == set().union(*(lines for _, lines in verdicts.values()))
-    for name in list(cases)[:25]:
+    for name in list(cases)[: repetitions(25, sanitized=5)]:
         assert f"livelock: {name} goes" in play(lab, text, cases[name])
 
 
