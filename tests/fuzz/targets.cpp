@@ -160,7 +160,10 @@ void dataFile(std::string_view input) try {
 // A checksum hides the contents from a fuzzer, so they are also read without one.
 void journal(std::string_view input) try {
   const Scratch file(input);
-  if (input.starts_with("tactus")) return void(readRecords(file.path));
+  if (input.starts_with("tactus")) {
+    readRecords(file.path);
+    return;
+  }
   Archive archive(input,
                   input.starts_with('P') ? Archive::Layout::Positional : Archive::Layout::Sections);
   archive.section("machines", 1, [&archive] { archive.pass(fsm::Snapshot()); });

@@ -29,7 +29,11 @@ class ScriptedTransport final : public Transport {
   void open(Listener& listener) override {
     listener_ = &listener;
     connections += refusing ? 0 : 1;
-    refusing ? listener.closed("refused", 0) : listener.opened();
+    if (refusing) {
+      listener.closed("refused", 0);
+    } else {
+      listener.opened();
+    }
   }
   std::size_t write(std::string_view bytes) override {
     bytes = bytes.substr(0, room);
