@@ -9,7 +9,7 @@
 #include "vm/fsm/explain.hpp"
 #include "vm/fsm/hierarchy.hpp"
 #include "vm/fsm/values.hpp"
-#include "vm/runtime/withdrawals.hpp"
+#include "vm/tasks/withdrawals.hpp"
 #include "vm/values/display.hpp"
 
 namespace tactus {

@@ -6,7 +6,7 @@
 #include "data/path/heartbeats.hpp"
 #include "data/path/text_files.hpp"
 #include "data/runs/runs.hpp"
-#include "vm/runtime/service.hpp"
+#include "vm/tasks/service.hpp"
 
 namespace tactus {
 

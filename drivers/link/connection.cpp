@@ -7,7 +7,7 @@
 
 #include "base/limits.hpp"
 #include "base/text/strings.hpp"
-#include "vm/runtime/withdrawals.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {
 namespace {

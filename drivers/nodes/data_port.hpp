@@ -4,7 +4,7 @@
 #include "data/files/stream_format.hpp"
 #include "drivers/link/connection.hpp"
 #include "drivers/nodes/address.hpp"
-#include "vm/runtime/service.hpp"
+#include "vm/tasks/service.hpp"
 
 namespace tactus {
 

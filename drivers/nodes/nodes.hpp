@@ -12,7 +12,7 @@
 #include "drivers/guard/guards.hpp"
 #include "drivers/link/link_log.hpp"
 #include "drivers/nodes/address.hpp"
-#include "vm/runtime/withdrawals.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {
 

@@ -7,7 +7,7 @@
 
 #include "base/diagnostics/diagnostic.hpp"
 #include "vm/events/timers.hpp"
-#include "vm/runtime/service.hpp"
+#include "vm/tasks/service.hpp"
 
 namespace tactus {
 

@@ -5,7 +5,7 @@
 
 #include "drivers/process/process.hpp"
 #include "vm/builtins/builtins.hpp"
-#include "vm/runtime/service.hpp"
+#include "vm/tasks/service.hpp"
 
 namespace tactus {
 

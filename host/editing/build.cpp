@@ -8,7 +8,7 @@
 #include "compiler/sml/domain.hpp"
 #include "host/editing/store.hpp"
 #include "vm/fsm/engine.hpp"
-#include "vm/fsm/snapshot.hpp"
+#include "vm/fsm/snapshot/snapshot.hpp"
 #include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
 #include "vm/tasks/migration.hpp"

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "host/federation/settings.hpp"
-#include "vm/runtime/service.hpp"
+#include "vm/tasks/service.hpp"
 
 namespace tactus {
 class EventLoop;

@@ -5,7 +5,7 @@
 #include <array>
 
 #include "base/text/strings.hpp"
-#include "vm/runtime/withdrawals.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus::nats {
 

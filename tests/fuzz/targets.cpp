@@ -25,7 +25,7 @@
 #include "tools/cli/live_host.hpp"
 #include "tools/server/client_session.hpp"
 #include "vm/bytecode/archive.hpp"
-#include "vm/fsm/snapshot.hpp"
+#include "vm/fsm/snapshot/snapshot.hpp"
 #include "vm/values/reply_value.hpp"
 
 namespace tactus::fuzz {

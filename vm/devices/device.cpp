@@ -10,8 +10,8 @@
 #include "vm/devices/devices.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/runtime/runtime.hpp"
-#include "vm/runtime/withdrawals.hpp"
 #include "vm/tasks/unwind.hpp"
+#include "vm/tasks/withdrawals.hpp"
 #include "vm/values/display.hpp"
 
 namespace tactus {

@@ -10,8 +10,8 @@
 #include "vm/fsm/values.hpp"
 #include "vm/runtime/ending.hpp"
 #include "vm/runtime/runtime.hpp"
-#include "vm/runtime/withdrawals.hpp"
 #include "vm/tasks/unwind.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {
 namespace {

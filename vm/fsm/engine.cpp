@@ -8,8 +8,8 @@
 #include "base/text/strings.hpp"
 #include "vm/fsm/hierarchy.hpp"
 #include "vm/runtime/runtime.hpp"
-#include "vm/runtime/withdrawals.hpp"
 #include "vm/tasks/unwind.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus::fsm {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "vm/bytecode/archive.hpp"
 #include "vm/runtime/runtime.hpp"
-#include "vm/runtime/withdrawals.hpp"
 #include "vm/tasks/unwind.hpp"
+#include "vm/tasks/withdrawals.hpp"
 #include "vm/values/equality.hpp"
 
 namespace tactus {

@@ -7,7 +7,7 @@
 #include "vm/devices/device.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/runtime/runtime.hpp"
-#include "vm/runtime/withdrawals.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {
 namespace {

@@ -8,10 +8,10 @@
 #include "vm/hooks/event_hooks.hpp"
 #include "vm/hooks/periodic_hooks.hpp"
 #include "vm/runtime/ending.hpp"
-#include "vm/runtime/service.hpp"
-#include "vm/runtime/withdrawals.hpp"
 #include "vm/sequence/sequencer.hpp"
+#include "vm/tasks/service.hpp"
 #include "vm/tasks/unwind.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {
 

@@ -6,11 +6,11 @@
 #include "vm/bytecode/source_archive.hpp"
 #include "vm/devices/devices.hpp"
 #include "vm/fsm/engine.hpp"
-#include "vm/fsm/snapshot.hpp"
+#include "vm/fsm/snapshot/snapshot.hpp"
 #include "vm/hooks/event_hooks.hpp"
 #include "vm/hooks/periodic_hooks.hpp"
-#include "vm/runtime/service.hpp"
 #include "vm/sequence/sequencer.hpp"
+#include "vm/tasks/service.hpp"
 
 namespace tactus {
 

@@ -1,11 +1,11 @@
 // How a running machine follows edits of its program.
 #include "vm/devices/devices.hpp"
 #include "vm/fsm/engine.hpp"
-#include "vm/fsm/snapshot.hpp"
+#include "vm/fsm/snapshot/snapshot.hpp"
 #include "vm/hooks/event_hooks.hpp"
 #include "vm/hooks/periodic_hooks.hpp"
 #include "vm/runtime/runtime.hpp"
-#include "vm/runtime/service.hpp"
+#include "vm/tasks/service.hpp"
 
 namespace tactus {
 

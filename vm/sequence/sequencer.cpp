@@ -5,10 +5,10 @@
 
 #include "vm/bytecode/archive.hpp"
 #include "vm/runtime/ending.hpp"
-#include "vm/runtime/withdrawals.hpp"
 #include "vm/tasks/migration.hpp"
 #include "vm/tasks/site.hpp"
 #include "vm/tasks/unwind.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {
 namespace {

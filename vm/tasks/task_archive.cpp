@@ -3,7 +3,7 @@
 
 #include "vm/bytecode/archive.hpp"
 #include "vm/runtime/runtime.hpp"
-#include "vm/runtime/withdrawals.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {
 

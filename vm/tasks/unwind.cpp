@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "vm/runtime/runtime.hpp"
-#include "vm/runtime/withdrawals.hpp"
 #include "vm/tasks/migration.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {
 namespace {

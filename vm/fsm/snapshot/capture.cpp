@@ -2,7 +2,7 @@
 #include <unordered_map>
 
 #include "vm/fsm/engine.hpp"
-#include "vm/fsm/snapshot.hpp"
+#include "vm/fsm/snapshot/snapshot.hpp"
 #include "vm/fsm/values.hpp"
 
 namespace tactus::fsm {

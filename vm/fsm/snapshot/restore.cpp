@@ -6,7 +6,7 @@
 
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/hierarchy.hpp"
-#include "vm/fsm/snapshot.hpp"
+#include "vm/fsm/snapshot/snapshot.hpp"
 #include "vm/fsm/values.hpp"
 #include "vm/runtime/runtime.hpp"
 

@@ -1,8 +1,8 @@
-#include "vm/fsm/snapshot.hpp"
+#include "vm/fsm/snapshot/snapshot.hpp"
 
 #include "base/text/strings.hpp"
 #include "vm/bytecode/archive.hpp"
-#include "vm/runtime/withdrawals.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus::fsm {
 

@@ -1,4 +1,4 @@
-#include "vm/runtime/withdrawals.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 #include <fmt/core.h>
 
