@@ -32,7 +32,7 @@ Compilation compile(const std::vector<InputFile>& files, const Builtins& builtin
     script.numbers.push_back(program->functions.add({}));
   if (machines.complete && !out.full()) {
     sml::compileDomains(machines, *program, statics, out);
-    if (checkable) seq::checkNames(script, builtins, options, program->machines, out);
+    if (checkable) seq::checkNames(script, builtins, options, program->machines(), out);
   }
   if (options.inspect) options.inspect(script, machines, *program);
   if (!out.hasErrors())

@@ -39,7 +39,7 @@ bool checkPolls(const Program& program, const SiteConfig& config, Reporter& repo
   for (const PollSettings& poll : config.data.polls) {
     const std::string_view node = splitNodeCommand(poll.question)->node;
     if (std::find(known.begin(), known.end(), node) != known.end() ||
-        !findDeclared(program.machines, node).empty())
+        !findDeclared(program.machines(), node).empty())
       continue;
     reporter.report({Severity::Error, poll.place, fmt::format("there is no node {}", node),
                      unknownNodeHint(node, known)});

@@ -20,7 +20,7 @@ bool namesAssociatedObject(const fsm::Model& model, const std::string& pattern) 
 }
 
 bool isUsed(const Program& program, const DeviceClass& type, const SiteConfig& config) {
-  const fsm::Model& model = program.machines;
+  const fsm::Model& model = program.machines();
   const auto configures = [&type](const DeviceSettings& entry) {
     return matchesPattern(entry.className, type.name);
   };
@@ -35,7 +35,7 @@ bool isUsed(const Program& program, const DeviceClass& type, const SiteConfig& c
 // of its objects needs that class, or if it has a like one that nothing uses.
 bool checkMissingClass(const Program& program, const DeviceSettings& entry,
                        const SiteConfig& config, Reporter& reporter) {
-  const bool isNeeded = namesAssociatedObject(program.machines, entry.name);
+  const bool isNeeded = namesAssociatedObject(program.machines(), entry.name);
   Suggester suggester(entry.className);
   for (const DeviceClass& type : program.deviceClasses) {
     if (isNeeded || !isUsed(program, type, config)) suggester.consider(type.name);
@@ -51,8 +51,8 @@ void warnOfUnusedClass(const Program& program, const DeviceClass& type, const Si
                        Reporter& reporter) {
   if (isUsed(program, type, config)) return;
   Suggester suggester(type.name);
-  for (const fsm::Class& candidate : program.machines.classes) {
-    if (candidate.associated) suggester.consider(program.machines.symbols[candidate.name]);
+  for (const fsm::Class& candidate : program.machines().classes) {
+    if (candidate.associated) suggester.consider(program.machines().symbols[candidate.name]);
   }
   // A library may define more devices than one experiment has, so only a near miss is worth a word.
   if (suggester.best().empty()) return;
@@ -67,8 +67,8 @@ bool checkSetup(const Program& program, const SiteConfig& config, Reporter& repo
   for (const DeviceSettings& entry : config.devices) {
     if (!entry.className.empty() && findDeviceClass(program, entry.className) == nullptr) {
       sound = checkMissingClass(program, entry, config, reporter) && sound;
-    } else if (entry.className.empty() && !program.machines.createsObjects &&
-               !namesAssociatedObject(program.machines, entry.name) &&
+    } else if (entry.className.empty() && !program.machines().createsObjects &&
+               !namesAssociatedObject(program.machines(), entry.name) &&
                std::none_of(config.devices.begin(), config.devices.end(),
                             [&entry](const DeviceSettings& other) {
                               return !other.className.empty() &&
@@ -83,7 +83,7 @@ bool checkSetup(const Program& program, const SiteConfig& config, Reporter& repo
   for (const DeviceClass& type : program.deviceClasses)
     warnOfUnusedClass(program, type, config, reporter);
   for (const DomainSettings& entry : config.domains) {
-    const auto& domains = program.machines.domains;
+    const auto& domains = program.machines().domains;
     if (domains.empty() ||
         std::any_of(domains.begin(), domains.end(), [&entry](const auto& domain) {
           return equalIgnoringCase(domain.name, entry.name);
@@ -96,7 +96,7 @@ bool checkSetup(const Program& program, const SiteConfig& config, Reporter& repo
 }
 
 void traceStates(Runtime& runtime, bool everywhere, std::function<void(std::string_view)> write) {
-  runtime.observeStates(
+  runtime.machines().observeStates(
       [&runtime, everywhere, write = std::move(write)](const fsm::Object& object) {
         fsm::Population& population = runtime.engine().population();
         const auto level = [&] {
@@ -114,7 +114,7 @@ void traceStates(Runtime& runtime, bool everywhere, std::function<void(std::stri
 
 std::vector<bool> unlocksEarly(const Program& program, const SiteConfig& config, bool everywhere) {
   std::vector<bool> domains;
-  for (const fsm::Domain& domain : program.machines.domains) {
+  for (const fsm::Domain& domain : program.machines().domains) {
     const auto asksForIt = [&domain](const DomainSettings& entry) {
       return entry.earlyUnlock && equalIgnoringCase(entry.name, domain.name);
     };

@@ -8,6 +8,7 @@
 #include "stdlib/topics.hpp"
 #include "vm/fsm/explain.hpp"
 #include "vm/fsm/hierarchy.hpp"
+#include "vm/fsm/machines.hpp"
 #include "vm/fsm/values.hpp"
 #include "vm/tasks/withdrawals.hpp"
 #include "vm/values/display.hpp"
@@ -21,7 +22,7 @@ using fsm::none;
 using std::string_view;
 using Client = std::optional<string_view>;
 
-Engine& engineOf(const Call& call) { return call.runtime().engine(); }
+Engine& engineOf(const Call& call) { return fsm::engineOf(call.core()); }
 fsm::Object& objectOf(const Call& call, string_view name) {
   return engineOf(call).population().named(name);
 }
@@ -170,7 +171,7 @@ Value causeOf(const Call& call, const fsm::Object& object) {
   Heap& heap = call.heap();
   Engine& engine = engineOf(call);
   const Cause& cause = object.cause;
-  const Place place = call.runtime().program().sources.place(cause.at);
+  const Place place = call.program().sources.place(cause.at);
   return heap.map(
       {{"kind", heap.text(kinds[static_cast<std::size_t>(cause.kind)])},
        {"action", heap.text(cause.action == none ? "" : engine.model().symbols[cause.action])},
@@ -238,8 +239,7 @@ void addQuestions(Builtins& builtins) {
            "Text that says what moved it to its state and when, with a further line for each child "
            "that led to it.",
            [](Call& call, string_view name) {
-             return explainState(engineOf(call), call.runtime().program().sources,
-                                 objectOf(call, name));
+             return explainState(engineOf(call), call.program().sources, objectOf(call, name));
            })
       .namesObject();
   builtins
@@ -273,11 +273,11 @@ void addMachines(Builtins& builtins) {
            [](Call& call, string_view name, string_view action, std::optional<Value> parameters,
               Client client) { send(call, objectOf(call, name), action, parameters, client); })
       .namesObject();
-  builtins.add(
-      "SETTLE()", "Waits until no machine can go on without time passing or a device answering.",
-      [](Call& call) {
-        call.runtime().whenSettled([done = call.suspend()] { done([] { return Value(); }); });
-      });
+  builtins.add("SETTLE()",
+               "Waits until no machine can go on without time passing or a device answering.",
+               [](Call& call) {
+                 call.core().whenSettled([done = call.suspend()] { done([] { return Value(); }); });
+               });
   addQuestions(builtins);
   builtins
       .add("SETSTATE(object, state [, parameters])",

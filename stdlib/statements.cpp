@@ -18,15 +18,14 @@ void addStatements(Builtins& builtins, Output& output) {
     output.write(line.text += '\n');
     // A stalled reader must not keep a FINALLY block from its next command.
     if (!output.backlogged() || isCleaningUp(call.task())) return;
-    auto hold = std::make_shared<EventLoop::TimeHold>(call.runtime().loop());
+    auto hold = std::make_shared<EventLoop::TimeHold>(call.loop());
     hold->set(true);
     output.whenDrained([proceed = call.awaitRoom(), hold] { proceed(); });
   });
 
   builtins.add("SLEEP(duration)", "", [](Call& call, Duration duration) {
-    Runtime& runtime = call.runtime();
-    runtime.scheduler().suspend(call.task(), {Wait::Kind::Sleep, later(runtime.loop().clock().now(),
-                                                                       duration.nanoseconds)});
+    call.scheduler().suspend(
+        call.task(), {Wait::Kind::Sleep, later(call.loop().clock().now(), duration.nanoseconds)});
   });
 
   // An expression at the prompt. A call there may give no value.
@@ -36,8 +35,7 @@ void addStatements(Builtins& builtins, Output& output) {
 
   // Stands for a line of a live sequence that has an error.
   builtins.add("SKIP(problem)", "", [](Call& call, std::string_view problem) {
-    call.runtime().reporter().report(
-        {Severity::Note, call.place(), "skipped: " + std::string(problem)});
+    call.reporter().report({Severity::Note, call.place(), "skipped: " + std::string(problem)});
   });
 
   builtins.add("FAIL(reason)", "", [](Value reason) {
@@ -49,7 +47,7 @@ void addStatements(Builtins& builtins, Output& output) {
   builtins.beginTopic("Messages");
   const auto saying = [](Severity severity) {
     return [severity](Call& call, Value text) {
-      call.runtime().reporter().report({.severity = severity, .message = display(text)});
+      call.reporter().report({.severity = severity, .message = display(text)});
     };
   };
   builtins.add("NOTE(text)",

@@ -6,7 +6,7 @@ namespace {
 
 using Pattern = std::optional<std::string_view>;
 
-const Clock& clockOf(const Call& call) { return call.runtime().loop().clock(); }
+const Clock& clockOf(const Call& call) { return call.loop().clock(); }
 
 std::string date(const Call& call, std::optional<double> time, std::string_view pattern,
                  Zone zone) {

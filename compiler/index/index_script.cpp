@@ -106,8 +106,8 @@ class ScriptWalker {
 
   void text(const Expression& part) {
     const std::string name = toUpper(part.text);
-    for (const std::uint32_t object : fsm::findDeclared(program_.machines, name)) {
-      const fsm::ObjectDeclaration& declared = program_.machines.objects[object];
+    for (const std::uint32_t object : fsm::findDeclared(program_.machines(), name)) {
+      const fsm::ObjectDeclaration& declared = program_.machines().objects[object];
       add(Kind::Object, declared.name, part.span, 0, false);
       if (declared.parent != fsm::none && nodes_.insert(object).second)
         add(Kind::Object, declared.name, declared.span, 0, true);

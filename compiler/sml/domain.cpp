@@ -98,7 +98,7 @@ std::uint32_t DomainScope::addObject(fsm::ObjectDeclaration object) {
 
 void compileDomains(const Loaded& loaded, Program& program, StaticSlots& statics,
                     Diagnostics& out) {
-  fsm::Model& model = program.machines;
+  fsm::Model& model = program.machines();
   for (const DomainSource& source : loaded.domains) {
     DomainScope scope{model, out, static_cast<std::uint32_t>(model.domains.size()), source};
     model.domains.push_back({source.name});

@@ -42,7 +42,7 @@ class ClassGenerator {
   std::uint32_t newFunction(const std::string& name) {
     const std::string full = fmt::format("{}.{}", symbols_[type_.name], name);
     return program_.functions.add(
-        {.name = full, .identity = program_.machines.domains[type_.domain].name + "::" + full});
+        {.name = full, .identity = program_.machines().domains[type_.domain].name + "::" + full});
   }
 
   void fill(fsm::Action& action, std::span<const Statement> body) {

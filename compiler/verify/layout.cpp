@@ -17,7 +17,7 @@ fsm::Datum constantAt(const Program& program, Slot slot) {
 
 Layout::Layout(const Program& compiled)
     : program(compiled),
-      model(compiled.machines),
+      model(compiled.machines()),
       sets_(model.sets.size()),
       children_(model.objects.size()) {
   for (Index object = 0; object < size(); ++object) {

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "vm/bytecode/bytecode.hpp"
+#include "vm/bytecode/model.hpp"
 
 namespace tactus::verify {
 

@@ -28,14 +28,14 @@ Trial::Trial(Program& program, Slice& slice, const std::vector<bool>& unlocksEar
       slice_(slice),
       unlocksEarly_(unlocksEarly),
       deviceClasses_(std::exchange(program.deviceClasses, {})) {
-  std::swap(program.machines, slice.model);
+  std::swap(program.machines(), slice.model);
   runtime_ = std::make_unique<Runtime>(program, builtins_, loop_, static_cast<Reporter&>(*this));
 }
 
 Trial::~Trial() {
   runtime_.reset();
   program_.deviceClasses = std::move(deviceClasses_);
-  std::swap(program_.machines, slice_.model);
+  std::swap(program_.machines(), slice_.model);
 }
 
 void Trial::report(Diagnostic diagnostic) {
@@ -46,7 +46,7 @@ void Trial::report(Diagnostic diagnostic) {
 
 void Trial::settle() {
   fsm::Engine& engine = runtime_->engine();
-  effort_ += program_.machines.objects.size();
+  effort_ += program_.machines().objects.size();
   do {
     engine.runSlice();
     if (!engine.idle()) effort_ += effortOfSlice;
@@ -73,7 +73,7 @@ void Trial::apply(const Event& event) {
 
 std::optional<Diagnostic> Trial::play(const std::vector<Event>& events) {
   verdict_.reset();
-  effort_ += effortOfStart + (2 * program_.machines.objects.size());
+  effort_ += effortOfStart + (2 * program_.machines().objects.size());
   loop_.restartClock();
   runtime_->adoptEngine(std::make_unique<fsm::Engine>(*runtime_));
   fsm::Engine& engine = runtime_->engine();
@@ -104,7 +104,7 @@ std::string Trial::situation() {
     for (const fsm::Datum& value : object.peek().parameters)
       key += slice_.compares ? fsm::show(value) + ',' : "";
   }
-  for (Index set = 0; set < program_.machines.sets.size(); ++set)
+  for (Index set = 0; set < program_.machines().sets.size(); ++set)
     add(static_cast<Index>(population.set(set).members.size()));
   return key;
 }

@@ -51,7 +51,7 @@ void addFileBuiltins(Builtins& builtins) {
                      [options](const std::string& file) {
                        return parseCsv(file, readTextFile(file), options);
                      },
-                     [&reporter = call.runtime().reporter()](Heap& heap, const CsvTable& table) {
+                     [&reporter = call.reporter()](Heap& heap, const CsvTable& table) {
                        for (const std::string& warning : table.warnings) reporter.warn(warning);
                        return tableValue(heap, table);
                      });

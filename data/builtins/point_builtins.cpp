@@ -8,7 +8,6 @@
 #include "vm/builtins/builtins.hpp"
 #include "vm/fsm/hierarchy.hpp"
 #include "vm/runtime/ending.hpp"
-#include "vm/runtime/headway.hpp"
 #include "vm/values/display.hpp"
 
 namespace tactus {
@@ -46,7 +45,7 @@ void follow(const Call& call, DataPath& data) {
   data.holdIfCongested(call);
   if (!done && call.task().wait.kind == Wait::Kind::None &&
       !data.points.derivations.isWorking(call.task()))
-    call.runtime().scheduler().giveWay(call.task());
+    call.scheduler().giveWay(call.task());
 }
 
 // A formula may name a point that comes later.
@@ -72,8 +71,8 @@ Value get(const Call& call, Points& points, string_view name, std::optional<Valu
   if (point.value.isText() && !point.isUsable())
     throw ScriptError(fmt::format("the point {} is {}", point.name, nameOf(point.quality)));
   // A device's last command may be waiting for a ramp that shows only here.
-  if (Headway* headway = call.runtime().ending().headway())
-    headway->noteExchange(call.task(), point.name + ' ' + display(point.reading()));
+  if (call.core().isWatchingWork())
+    call.core().noteExchange(call.task(), point.name + ' ' + display(point.reading()));
   return point.reading();
 }
 
@@ -94,7 +93,7 @@ Value inspect(Heap& heap, const Point& point) {
 void derive(const Call& call, DataPath& data, string_view name, std::uint32_t body, Rest values) {
   data.openStore();
   Hook formula{.body = body, .cells = {values.begin(), values.end()}, .armedBy = call.task().role};
-  const Function& function = call.runtime().program().functions[body];
+  const Function& function = call.program().functions[body];
   for (std::size_t index = 0; index < std::min<std::size_t>(values.size(), function.parameterCount);
        ++index)
     formula.names.push_back(function.locals[index].name);
@@ -137,7 +136,7 @@ void addValues(Builtins& builtins, const Data& data) {
              values.forEach([&](Value key, Value value) {
                all.emplace_back(&settable(*data, display(key), value), value);
              });
-             const Nanoseconds now = call.runtime().loop().clock().calendarNow();
+             const Nanoseconds now = call.loop().clock().calendarNow();
              for (const auto& [point, value] : all) data->points.set(*point, value, chosen, now);
              follow(call, *data);
            })

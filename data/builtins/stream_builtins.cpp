@@ -26,7 +26,7 @@ void record(const Call& call, DataPath& data, string_view name, std::optional<Va
   if (time) {
     row.time = timeArgument(call, 2);
   } else {
-    row.time = source != nullptr ? source->time : call.runtime().loop().clock().calendarNow();
+    row.time = source != nullptr ? source->time : call.loop().clock().calendarNow();
   }
   Stream& stream = data.streams.obtain(name);
   data.openStore();
@@ -77,8 +77,7 @@ void addStreams(Builtins& builtins, const Data& data) {
            "hook its row's.",
            [&data](Call& call) {
              const Row* row = data->streams.rowOf(call.task());
-             return std::to_string(row != nullptr ? row->time
-                                                  : call.runtime().loop().clock().calendarNow());
+             return std::to_string(row != nullptr ? row->time : call.loop().clock().calendarNow());
            })
       .changing();
   builtins.add("SETUNITS(stream, units)", "Gives the units of its fields, as a map, for the files.",

@@ -4,6 +4,7 @@
 
 #include "vm/bytecode/archive.hpp"
 #include "vm/fsm/engine.hpp"
+#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
 #include "vm/tasks/unwind.hpp"
 
@@ -27,7 +28,7 @@ DataPath::DataPath(Runtime& runtime, DataSettings settings, Reporter& announcer)
   runtime.add(*this);
   store.observeTrouble(
       [this](Store::Trouble trouble, const std::string& why) { raiseAlarm(trouble, why); });
-  runtime.observeStates([this](const fsm::Object& object) {
+  runtime.machines().observeStates([this](const fsm::Object& object) {
     if (object.peek().original != nullptr || object.type->builtIn || !store.takesEvents()) return;
     const fsm::Population& population = runtime_.engine().population();
     store.log({.kind = Event::Kind::State,

@@ -9,6 +9,8 @@
 
 namespace tactus {
 
+class Runtime;
+
 class Heartbeats {
  public:
   Heartbeats(Runtime& runtime, Points& points, Streams& streams)

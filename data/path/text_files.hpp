@@ -12,6 +12,8 @@
 
 namespace tactus {
 
+class Runtime;
+
 class Store;
 
 class TextFiles {

@@ -44,8 +44,8 @@ bool Alarms::setRule(Point& point, const AlarmRule& rule) {
     point.alarm = std::make_unique<Alarm>();
     connect(point);
     if (point.alarm->owner == nullptr && point.node().find('/') != std::string_view::npos &&
-        !runtime_.program().machines.domains.empty() &&
-        !runtime_.program().machines.createsObjects) {
+        !runtime_.program().machines().domains.empty() &&
+        !runtime_.program().machines().createsObjects) {
       runtime_.reporter().warn(fmt::format(
           "the alarm of {} sets no status, because there is no node {}", point.name, point.node()));
     }
@@ -72,7 +72,7 @@ bool Alarms::review(Point& point) {
   if (before == status) return false;
   alarm.since = runtime_.loop().clock().calendarNow();
   if (status > before && !alarm.masked) alarm.unseen = std::max(alarm.unseen, status);
-  if (alarm.owner == nullptr && runtime_.program().machines.createsObjects) connect(point);
+  if (alarm.owner == nullptr && runtime_.program().machines().createsObjects) connect(point);
   count(alarm, contribution(alarm));
   if (std::max(before, status) > Status::Ok) announce(point);
   return true;

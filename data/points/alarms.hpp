@@ -7,6 +7,8 @@
 
 namespace tactus {
 
+class Runtime;
+
 class Store;
 
 class Alarms {

@@ -8,6 +8,8 @@
 
 namespace tactus {
 
+class Runtime;
+
 class Points;
 
 // Its inputs are the points that it read the last time.

@@ -4,6 +4,7 @@
 
 #include "data/streams/streams.hpp"
 #include "vm/bytecode/archive.hpp"
+#include "vm/runtime/runtime.hpp"
 #include "vm/tasks/unwind.hpp"
 
 namespace tactus {

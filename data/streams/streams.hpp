@@ -10,6 +10,8 @@
 
 namespace tactus {
 
+class Runtime;
+
 // A field as it came from outside, in case a double can't hold it.
 struct ExactField {
   std::string name;

@@ -8,6 +8,8 @@
 
 namespace tactus {
 
+class Runtime;
+
 class DataPath;
 
 struct DataPortSettings {

@@ -6,7 +6,6 @@
 #include "vm/builtins/binary_arguments.hpp"
 #include "vm/builtins/builtins.hpp"
 #include "vm/runtime/ending.hpp"
-#include "vm/runtime/headway.hpp"
 #include "vm/tasks/unwind.hpp"
 #include "vm/values/display.hpp"
 #include "vm/values/reply_value.hpp"
@@ -23,7 +22,7 @@ Nodes::Routed route(const Call& call, Nodes& nodes) {
     throw ScriptError(fmt::format(
         "{} was not sent, because a command can't hold NaN or an infinite value", excerpt(line)));
   }
-  const Nodes::Routed routed = nodes.route(line, call.runtime().devices());
+  const Nodes::Routed routed = nodes.route(line, call.core().part<Devices>());
   // The clean-up that a full queue leads to must still get its commands in.
   if (const std::string why = routed.channel.whyFull();
       !why.empty() && !isCleaningUp(call.task())) {
@@ -41,11 +40,11 @@ bool onlyAsks(std::string_view line) {
 // False if the task is stopped instead.
 bool mayWrite(const Call& call, const Nodes::Routed& routed) {
   Task& task = call.task();
-  Runtime& runtime = call.runtime();
-  if (runtime.withdrawals().stops(task, routed.node, routed.command)) return false;
+  Core& core = call.core();
+  if (core.withdrawals().stops(task, routed.node, routed.command)) return false;
   task.hasCommanded = true;
-  if (Headway* headway = runtime.ending().headway())
-    headway->noteExchange(task, fmt::format("{}:{}", routed.node, routed.command));
+  if (core.isWatchingWork())
+    core.noteExchange(task, fmt::format("{}:{}", routed.node, routed.command));
   return true;
 }
 
@@ -70,11 +69,10 @@ Later ask(const Call& call, Nodes& nodes, Question question, OnReply onReply, On
   question.onAnswer = [done =
                            call.suspend([&channel = routed.channel, id] { channel.abandon(id); }),
                        node = routed.node, command = routed.command, onReply, onMissing,
-                       &runtime = call.runtime(), &task = call.task()](const Answer& answer) {
+                       &core = call.core(), &task = call.task()](const Answer& answer) {
     done([&] {
-      Headway* headway = runtime.ending().headway();
-      if (headway != nullptr && answer.kind == Answer::Kind::Reply)
-        headway->noteExchange(task, fmt::format("{}:{} {}", node, command, answer.text));
+      if (core.isWatchingWork() && answer.kind == Answer::Kind::Reply)
+        core.noteExchange(task, fmt::format("{}:{} {}", node, command, answer.text));
       if (answer.kind == Answer::Kind::Reply) return onReply(answer);
       const bool missing = answer.kind == Answer::Kind::Missing;
       const std::string message =
@@ -85,7 +83,7 @@ Later ask(const Call& call, Nodes& nodes, Question question, OnReply onReply, On
     });
   };
   call.task().wait.writes = writes;
-  call.task().wait.endsBy = later(call.runtime().loop().clock().now(), question.timeout);
+  call.task().wait.endsBy = later(call.loop().clock().now(), question.timeout);
   routed.channel.ask(id, std::move(question));
   return {};
 }
@@ -105,17 +103,17 @@ std::size_t fieldArgument(const Call& call, Value field) {
 
 Later request(const Call& call, Nodes& nodes, std::size_t field, Nanoseconds timeout,
               Value fallback) {
-  Runtime& runtime = call.runtime();
-  const auto onReply = [&runtime, field](const Answer& reply) {
-    if (field == 0 || reply.isField) return replyValue(runtime.heap(), reply.text);
+  Core& core = call.core();
+  const auto onReply = [&core, field](const Answer& reply) {
+    if (field == 0 || reply.isField) return replyValue(core.heap(), reply.text);
     const auto fields = splitFields(reply.text);
-    return replyValue(runtime.heap(), field <= fields.size() ? fields[field - 1] : "");
+    return replyValue(core.heap(), field <= fields.size() ? fields[field - 1] : "");
   };
-  const auto onMissing = [&runtime, fallback, span = call.span()](const std::string& message,
-                                                                  const std::string& hint) {
-    runtime.reporter().report(
-        {Severity::Warning, runtime.program().sources.place(span),
-         fmt::format("{}; using the default, {}", message, describe(fallback)), hint});
+  const auto onMissing = [&core, fallback, span = call.span()](const std::string& message,
+                                                               const std::string& hint) {
+    core.reporter().report({Severity::Warning, core.program().sources.place(span),
+                            fmt::format("{}; using the default, {}", message, describe(fallback)),
+                            hint});
     return fallback;
   };
   return ask(call, nodes, {.timeout = timeout, .field = field}, onReply, onMissing);

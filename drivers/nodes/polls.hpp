@@ -11,6 +11,8 @@
 
 namespace tactus {
 
+class Runtime;
+
 class Channel;
 class Nodes;
 class Points;

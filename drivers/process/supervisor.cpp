@@ -5,6 +5,7 @@
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
 #include "vm/fsm/engine.hpp"
+#include "vm/runtime/runtime.hpp"
 
 namespace tactus {
 

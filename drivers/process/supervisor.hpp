@@ -9,6 +9,8 @@
 
 namespace tactus {
 
+class Runtime;
+
 class Supervisor final : public Service {
  public:
   Supervisor(AsioReactor& reactor, EventLoop& loop) : reactor_(reactor), hold_(loop) {}

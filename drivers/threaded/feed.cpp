@@ -5,6 +5,7 @@
 #include "base/scpi/node_command.hpp"
 #include "data/path/data_path.hpp"
 #include "drivers/threaded/translation.hpp"
+#include "vm/runtime/runtime.hpp"
 #include "vm/values/reply_value.hpp"
 
 namespace tactus {

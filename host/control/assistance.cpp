@@ -10,6 +10,7 @@
 #include "compiler/seq/syntax/keywords.hpp"
 #include "host/control/control.hpp"
 #include "vm/fsm/engine.hpp"
+#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
 
 namespace tactus {

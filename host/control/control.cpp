@@ -12,6 +12,7 @@
 #include "data/path/data_path.hpp"
 #include "host/control/position.hpp"
 #include "vm/devices/devices.hpp"
+#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
 
 namespace tactus {

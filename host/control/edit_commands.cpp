@@ -9,6 +9,7 @@
 #include "compiler/sml/load.hpp"
 #include "host/control/control.hpp"
 #include "host/control/position.hpp"
+#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
 
 namespace tactus {

@@ -6,6 +6,7 @@
 #include "host/control/control.hpp"
 #include "host/control/state_tree.hpp"
 #include "vm/fsm/explain.hpp"
+#include "vm/runtime/runtime.hpp"
 
 namespace tactus {
 namespace {

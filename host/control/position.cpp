@@ -6,6 +6,7 @@
 
 #include "base/text/strings.hpp"
 #include "host/host.hpp"
+#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
 #include "vm/tasks/migration.hpp"
 

@@ -7,6 +7,7 @@
 #include "base/text/strings.hpp"
 #include "host/control/control.hpp"
 #include "host/control/position.hpp"
+#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
 #include "vm/values/display.hpp"
 

@@ -9,6 +9,7 @@
 #include "host/control/command.hpp"
 #include "host/control/output_router.hpp"
 #include "host/host.hpp"
+#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
 #include "vm/tasks/unwind.hpp"
 

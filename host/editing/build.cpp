@@ -48,7 +48,7 @@ class Build {
     engine_.reset();
     for (const std::uint32_t number : newNumbers_) program_.functions.remove(number);
     if (!oldModel_) return;
-    program_.machines = std::move(*oldModel_);
+    program_.machines() = std::move(*oldModel_);
     for (const std::uint32_t number : machineFunctions(program_)) {
       if (!std::exchange(program_.functions[number].superseded, false))
         program_.functions.remove(number);
@@ -73,7 +73,7 @@ class Build {
     const bool checkable = script_.complete && !out_.full();
     if (checkable) seq::checkScript(script_, store_.builtins, options, out_);
     if (compileMachines(requests) && checkable)
-      seq::checkNames(script_, store_.builtins, options, program_.machines, out_);
+      seq::checkNames(script_, store_.builtins, options, program_.machines(), out_);
     return !out_.hasErrors();
   }
 
@@ -87,7 +87,7 @@ class Build {
     oldMachineFunctions_ = machineFunctions(program_);
     for (const std::uint32_t number : oldMachineFunctions_)
       program_.functions[number].superseded = true;
-    oldModel_ = std::exchange(program_.machines, {});
+    oldModel_ = std::exchange(program_.machines(), {});
     sml::compileDomains(loaded, program_, *store_.statics, out_);
     return true;
   }

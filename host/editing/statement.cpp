@@ -125,7 +125,7 @@ std::optional<Workspace::Statement> Workspace::compileStatement(const std::strin
   options.definitions.clear();
   if (script.complete) {
     seq::checkScript(script, store.builtins, options, out);
-    seq::checkNames(script, store.builtins, options, program.machines, out);
+    seq::checkNames(script, store.builtins, options, program.machines(), out);
     checkDefinitions(script, program, out);
   }
   for (Diagnostic& diagnostic : out.take()) reporter.report(std::move(diagnostic));

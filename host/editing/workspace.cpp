@@ -215,7 +215,7 @@ void Workspace::archive(Archive& archive) {
   Program& program = store.program;
   if (archive.isReading()) {
     store.texts = {};
-    program.machines = {};
+    program.machines() = {};
   }
   archive.use(store.builtins);
   archiveSources(archive, program.sources);

@@ -59,7 +59,7 @@ class Member final : public Federation, private fsm::Remote {
       followed_.at(replies.head.at(0)).takeReplies(replies);
     });
     runtime.add(*this);
-    runtime.observeStates([this](const fsm::Object& object) {
+    runtime.machines().observeStates([this](const fsm::Object& object) {
       if (object.isRemote) return;
       const auto unit = owned_.find(allocation_.unitOf(object).name);
       if (unit != owned_.end()) unit->second.publisher.review(object);

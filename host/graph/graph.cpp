@@ -126,7 +126,7 @@ std::vector<std::map<std::uint32_t, bool>> relations(const fsm::Model& model) {
 }
 
 Graph classGraph(const Program& program, const std::string& name) {
-  const fsm::Model& model = program.machines;
+  const fsm::Model& model = program.machines();
   const fsm::Class& type = classNamed(model, name);
   Graph graph;
   // Implicit states come last, so the others keep their numbers.
@@ -160,7 +160,7 @@ Graph classGraph(const Program& program, const std::string& name) {
 }
 
 Graph treeGraph(const Program& program, const std::string& root, std::size_t depth) {
-  const fsm::Model& model = program.machines;
+  const fsm::Model& model = program.machines();
   if (model.domains.empty()) throw InputError({}, "there is nothing to draw", "name an .sml file");
   const auto below = relations(model);
   Graph graph;

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "vm/bytecode/model.hpp"
+
 namespace tactus {
 
 namespace fsm {

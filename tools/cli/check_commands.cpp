@@ -90,7 +90,7 @@ class Check final : private Reporter {
   }
 
   void summarise() {
-    const fsm::Model& model = host_.program().machines;
+    const fsm::Model& model = host_.program().machines();
     const auto objects =
         std::count_if(model.objects.begin(), model.objects.end(),
                       [&](const auto& one) { return !model.classes[one.type].builtIn; });

@@ -2,6 +2,7 @@
 #include "host/control/control.hpp"
 #include "host/control/position.hpp"
 #include "tools/console/views.hpp"
+#include "vm/runtime/runtime.hpp"
 #include "vm/values/display.hpp"
 
 namespace tactus {

@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "host/control/control.hpp"
+#include "vm/runtime/runtime.hpp"
 
 namespace tactus {
 namespace {

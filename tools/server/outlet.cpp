@@ -6,6 +6,7 @@
 
 #include "base/binary/bytes.hpp"
 #include "data/path/data_path.hpp"
+#include "vm/runtime/runtime.hpp"
 
 namespace tactus {
 namespace {

@@ -18,7 +18,7 @@ Later inBackground(const Call& call, Work work, Finish finish) {
     std::exception_ptr error;
   };
   auto outcome = std::make_shared<Outcome>();
-  call.runtime().loop().inBackground(
+  call.loop().inBackground(
       [outcome, work = std::move(work)] {
         try {
           outcome->result = work();

@@ -40,6 +40,11 @@ std::optional<std::uint32_t> Builtins::find(std::string_view name) const {
   return found->second;
 }
 
+std::optional<std::uint32_t> Builtins::indexNamed(const std::string& name) const {
+  const auto found = byName_.find(name);
+  return found == byName_.end() ? std::nullopt : std::optional(found->second);
+}
+
 std::uint32_t Builtins::statement(std::string_view name) const {
   return byName_.at(std::string(name));
 }

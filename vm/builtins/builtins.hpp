@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "vm/builtins/builtin_types.hpp"
+#include "vm/bytecode/builtin_names.hpp"
 #include "vm/bytecode/shortcut.hpp"
 
 namespace tactus {
@@ -19,22 +20,47 @@ class Archive;
 
 struct Builtin {
   // Its time doesn't grow with the size of its arguments.
-  Builtin& quick() { return constantTime = true, *this; }
+  Builtin& quick() {
+    constantTime = true;
+    return *this;
+  }
   // Its result can change though no variable does, so WAIT UNTIL has to poll it.
-  Builtin& changing() { return readsTime = true, *this; }
+  Builtin& changing() {
+    readsTime = true;
+    return *this;
+  }
   // Its first argument is a command for a node, and is checked like one.
-  Builtin& asksNode() { return takesCommand = true, *this; }
+  Builtin& asksNode() {
+    takesCommand = true;
+    return *this;
+  }
   // Its first argument names an object, and is checked like one.
-  Builtin& namesObject() { return takesObject = true, *this; }
+  Builtin& namesObject() {
+    takesObject = true;
+    return *this;
+  }
   // It writes to the data folder, which is therefore checked before the script starts.
-  Builtin& storing() { return stores = true, *this; }
+  Builtin& storing() {
+    stores = true;
+    return *this;
+  }
   // It needs nothing of its task but the id, never waits, and changes nothing if it fails.
-  Builtin& plain() { return isPlain = true, *this; }
-  Builtin& is(Shortcut what) { return shortcut = what, *this; }
+  Builtin& plain() {
+    isPlain = true;
+    return *this;
+  }
+  Builtin& is(Shortcut what) {
+    shortcut = what;
+    return *this;
+  }
   // With that many numbers, it gives what the function does.
-  Builtin& is(Shortcut what, double (*function)(double)) { return unary = function, is(what); }
+  Builtin& is(Shortcut what, double (*function)(double)) {
+    unary = function;
+    return is(what);
+  }
   Builtin& is(Shortcut what, double (*function)(double, double)) {
-    return binary = function, is(what);
+    binary = function;
+    return is(what);
   }
 
   std::string name;
@@ -63,7 +89,7 @@ struct BuiltinConstant {
   std::string_view help;
 };
 
-class Builtins {
+class Builtins final : public BuiltinNames {
  public:
   // Builtins of this topic carry out the statement that they are named after. Scripts can't call
   // them by name.
@@ -102,6 +128,11 @@ class Builtins {
   [[nodiscard]] std::optional<std::uint32_t> find(std::string_view name) const;
   [[nodiscard]] std::uint32_t statement(std::string_view name) const;
   [[nodiscard]] const BuiltinConstant* findConstant(std::string_view name) const;
+
+  [[nodiscard]] const std::string& nameAt(std::uint32_t index) const override {
+    return all_[index].name;
+  }
+  [[nodiscard]] std::optional<std::uint32_t> indexNamed(const std::string& name) const override;
 
   const Builtin& operator[](std::size_t index) const { return all_[index]; }
   [[nodiscard]] const std::vector<Builtin>& all() const { return all_; }

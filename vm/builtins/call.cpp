@@ -57,16 +57,14 @@ std::vector<double> Call::numbers(std::size_t argument) const {
 }
 
 std::function<void()> Call::awaitRoom() const {
-  Scheduler& scheduler = runtime().scheduler();
-  return [done = Completion(scheduler, scheduler.suspend(task(), {.kind = Wait::Kind::Room}))] {
+  return [done = Completion(scheduler(), scheduler().suspend(task(), {.kind = Wait::Kind::Room}))] {
     done([] { return Value(); });
   };
 }
 
 Completion Call::suspend(std::function<void()> onAbandon) const {
-  Scheduler& scheduler = runtime().scheduler();
-  return {scheduler,
-          scheduler.suspend(task(), {.kind = Wait::Kind::Outside}, std::move(onAbandon))};
+  return {scheduler(),
+          scheduler().suspend(task(), {.kind = Wait::Kind::Outside}, std::move(onAbandon))};
 }
 
 }  // namespace tactus

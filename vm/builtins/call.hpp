@@ -53,7 +53,7 @@ class Call : public Site {
   [[nodiscard]] Completion suspend(std::function<void()> onAbandon = {}) const;
   // The same for a builtin that has done its work, and must not be run again after a crash.
   [[nodiscard]] std::function<void()> awaitRoom() const;
-  [[nodiscard]] Place place() const { return runtime().program().sources.place(span()); }
+  [[nodiscard]] Place place() const { return program().sources.place(span()); }
 
  private:
   const Builtin& builtin_;

@@ -4,7 +4,6 @@
 #include <bit>
 #include <cstring>
 
-#include "vm/builtins/builtins.hpp"
 #include "vm/values/heap.hpp"
 
 namespace tactus {
@@ -166,13 +165,11 @@ void Archive::opcode(Op& op) {
 }
 
 void Archive::builtin(std::uint32_t& index) {
-  const std::string& stored = name((*builtins_)[index].name);
+  const std::string& stored = name(builtins_->nameAt(index));
   if (!reading_) return;
-  const auto& all = builtins_->all();
-  const auto found = std::find_if(all.begin(), all.end(),
-                                  [&stored](const Builtin& one) { return one.name == stored; });
-  if (found == all.end()) throw ArchiveError("it needs the unknown builtin " + stored);
-  index = static_cast<std::uint32_t>(found - all.begin());
+  const std::optional<std::uint32_t> found = builtins_->indexNamed(stored);
+  if (!found) throw ArchiveError("it needs the unknown builtin " + stored);
+  index = *found;
 }
 
 void Archive::item(Value& value) {

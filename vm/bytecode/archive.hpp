@@ -18,12 +18,12 @@
 #include <variant>
 #include <vector>
 
+#include "vm/bytecode/builtin_names.hpp"
 #include "vm/bytecode/function.hpp"
 #include "vm/values/value.hpp"
 
 namespace tactus {
 
-class Builtins;
 class Heap;
 
 class ArchiveError : public std::runtime_error {
@@ -80,7 +80,7 @@ class Archive {
   const std::string& name(const std::string& text);
 
   // Needed for instructions.
-  void use(const Builtins& builtins) { builtins_ = &builtins; }
+  void use(const BuiltinNames& builtins) { builtins_ = &builtins; }
   void opcode(Op& op);
   void builtin(std::uint32_t& index);
 
@@ -157,7 +157,7 @@ class Archive {
   std::size_t sectionsEnd_ = 0;  // in the bytes that are written or read
   std::deque<std::string> names_;
   std::unordered_map<std::string_view, std::size_t> nameNumbers_;
-  const Builtins* builtins_ = nullptr;
+  const BuiltinNames* builtins_ = nullptr;
   Heap* heap_ = nullptr;
   std::vector<Value> containers_;
   std::unordered_map<std::uint64_t, std::size_t> containerNumbers_;

@@ -3,16 +3,21 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "vm/bytecode/functions.hpp"
-#include "vm/bytecode/model.hpp"
 
 namespace tactus {
 
+namespace fsm {
+struct Model;
+}  // namespace fsm
+
+// A global or a constant.
 struct Static {
   enum class Kind : std::uint8_t { Global, Number, Text };
 
@@ -21,6 +26,7 @@ struct Static {
   std::string text;  // a global's name, or the constant
 };
 
+// A DEVICE declaration.
 struct DeviceClass {
   enum Method : std::uint8_t { Load, Init, Control, Command, Close };
   static constexpr std::array<std::string_view, 5> methodNames = {"load", "init", "control",
@@ -42,6 +48,14 @@ struct DeviceClass {
 void archiveItem(Archive& archive, DeviceClass& type);
 
 struct Program {
+  Program();
+  ~Program();
+  Program(const Program&) = delete;
+  Program& operator=(const Program&) = delete;
+
+  fsm::Model& machines() { return *machines_; }
+  [[nodiscard]] const fsm::Model& machines() const { return *machines_; }
+
   Sources sources;
   Functions functions;
   std::vector<Static> statics;
@@ -50,9 +64,12 @@ struct Program {
   std::vector<std::pair<Slot, Slot>> presets;
   std::vector<Slot> parameters;  // the globals that PARAM declares
   std::vector<DeviceClass> deviceClasses;
-  fsm::Model machines;
   // For each line, the one before it; for a deleted line, the one that was before it then.
   std::vector<LineId> lineBefore;
+
+ private:
+  // Behind a pointer, so that only code that deals with state machines needs model.hpp.
+  std::unique_ptr<fsm::Model> machines_;
 };
 
 }  // namespace tactus

@@ -9,7 +9,8 @@
 #include "vm/bytecode/archive.hpp"
 #include "vm/devices/devices.hpp"
 #include "vm/fsm/engine.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/fsm/machines.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 #include "vm/tasks/withdrawals.hpp"
 #include "vm/values/display.hpp"
@@ -18,18 +19,18 @@ namespace tactus {
 
 using Method = DeviceClass::Method;
 
-Device::Device(Runtime& runtime, DeviceClass type, std::string name)
-    : runtime_(runtime),
+Device::Device(Core& core, DeviceClass type, std::string name)
+    : core_(core),
       type_(std::move(type)),
       name_(std::move(name)),
-      self_(runtime.heap().map({{"name", runtime.heap().text(name_)}})) {}
+      self_(core.heap().map({{"name", core.heap().text(name_)}})) {}
 
-Heap& Device::heap() const { return runtime_.heap(); }
+Heap& Device::heap() const { return core_.heap(); }
 
 void Device::attach(fsm::Object& object) {
   object_ = &object;
   object.proxy = this;
-  domain_ = runtime_.engine().model().domains[object.type->domain].name;
+  domain_ = fsm::engineOf(core_).model().domains[object.type->domain].name;
   objectName_ = object.name;
 }
 
@@ -41,7 +42,7 @@ void Device::detach() {
 
 bool Device::findObject() {
   if (objectName_.empty()) return true;
-  fsm::Engine& engine = runtime_.engine();
+  fsm::Engine& engine = fsm::engineOf(core_);
   for (std::uint32_t domain = 0; domain < engine.model().domains.size(); ++domain) {
     if (engine.model().domains[domain].name != domain_) continue;
     fsm::Object* found = engine.population().findObject(domain, objectName_);
@@ -56,20 +57,19 @@ bool Device::findObject() {
 void Device::setType(DeviceClass type) {
   type_ = std::move(type);
   if (type_.has(Method::Control) && controlDue_ == never)
-    scheduleControl(runtime_.loop().clock().now());
+    scheduleControl(core_.loop().clock().now());
 }
 
 void Device::reportFailure(const Task& task, Method method) {
   if (!task.failed()) return;
-  Diagnostic error = toDiagnostic(*task.fault, runtime_.program().sources);
+  Diagnostic error = toDiagnostic(*task.fault, core_.program().sources);
   const bool isCommand = method == Method::Command;
   error.notes.push_back(
       {{},
        fmt::format("in {}() of the device {}{}", DeviceClass::methodNames[method], name_,
                    isCommand ? ", for the command " + requests_.front().title() : "")});
   // A pass of control() is tried again, as a hook's is.
-  if (isCommand ? requests_.front().question == 0 : method != Method::Control)
-    runtime_.noteFailure();
+  if (isCommand ? requests_.front().question == 0 : method != Method::Control) core_.noteFailure();
   fail(std::move(error),
        fmt::format("{}() failed: {}", DeviceClass::methodNames[method], task.fault->message),
        task.fault->trace.front().at);
@@ -90,13 +90,13 @@ void Device::run(Method method, bool inRound) {
   const Author author{.kind = starts ? Author::Kind::Start : Author::Kind::Apparatus,
                       .isCleanup = method == Method::Close};
   methodTask_ = startTask(method, author, [this](Task& task) { task.registers[0] = self_; });
-  runtime_.scheduler().whenEnded(methodTask_, [this](const Task& task) { methodEnded(task); });
+  core_.scheduler().whenEnded(methodTask_, [this](const Task& task) { methodEnded(task); });
 }
 
 TaskId Device::startTask(Method method, const Author& author,
                          const std::function<void(Task&)>& fill) {
   Task& task =
-      runtime_.scheduler().startReaction(runtime_.program().functions[type_.methods[method]], fill);
+      core_.scheduler().startReaction(core_.program().functions[type_.methods[method]], fill);
   task.author = author;
   task.device = this;
   return task.id;
@@ -109,7 +109,7 @@ void Device::methodEnded(const Task& task) {
   methodTask_ = 0;
   methodDeadline_.reset();
   if (task.fault && stage_ == Stage::Starting) stage_ = Stage::Failed;
-  if (method_ == Method::Close && task.fault) runtime_.noteFailure();
+  if (method_ == Method::Close && task.fault) core_.noteFailure();
   afterMethod();
 }
 
@@ -117,7 +117,7 @@ void Device::afterMethod() {
   if (method_ == Method::Init && stage_ == Stage::Starting) becomeReady();
   if (method_ == Method::Control) scheduleControl(controlDue_);
   if (std::exchange(inRound_, false)) {
-    runtime_.devices().methodEnded();
+    core_.part<Devices>().methodEnded();
   } else if (method_ == Method::Load) {
     run(Method::Init, false);
   }
@@ -127,19 +127,19 @@ void Device::becomeReady() {
   stage_ = Stage::Ready;
   if (object_ != nullptr && object_->reportedState == nullptr)
     setDeadline(answerDeadline_, "report a first state");
-  if (type_.has(Method::Control)) scheduleControl(runtime_.loop().clock().now());
+  if (type_.has(Method::Control)) scheduleControl(core_.loop().clock().now());
   nextRequest();
 }
 
 void Device::scheduleControl(Nanoseconds lastDeadline) {
   if (stage_ != Stage::Ready) return;
-  controlAt(nextDeadline(lastDeadline, runtime_.loop().clock().now(),
+  controlAt(nextDeadline(lastDeadline, core_.loop().clock().now(),
                          timeSetting("period").value_or(second)));
 }
 
 void Device::controlAt(Nanoseconds deadline) {
   controlDue_ = deadline;
-  if (!controlTimer_) controlTimer_ = std::make_unique<Timer>(runtime_.loop().timers());
+  if (!controlTimer_) controlTimer_ = std::make_unique<Timer>(core_.loop().timers());
   controlTimer_->at(deadline, [this] { run(Method::Control, false); }, Timer::Rank::Urgent);
 }
 
@@ -149,8 +149,8 @@ std::optional<Nanoseconds> Device::timeSetting(const char* key) {
   const double seconds =
       value.isText() ? parseDuration(value.text().view()).value_or(NAN) : value.number();
   if (isDuration(seconds) && fromSeconds(seconds) >= microsecond) return fromSeconds(seconds);
-  runtime_.reporter().report(
-      {Severity::Error, runtime_.program().sources.place(type_.span),
+  core_.reporter().report(
+      {Severity::Error, core_.program().sources.place(type_.span),
        fmt::format("the {} of the device {} must be a duration above 0, but it is {}", key, name_,
                    describe(value))});
   return std::nullopt;
@@ -159,20 +159,20 @@ std::optional<Nanoseconds> Device::timeSetting(const char* key) {
 void Device::setDeadline(std::unique_ptr<Deadline>& deadline, const std::string& awaited) {
   const auto allowed = timeSetting("deadline");
   if (!allowed) return;
-  expireAt(deadline, later(runtime_.loop().clock().now(), *allowed),
+  expireAt(deadline, later(core_.loop().clock().now(), *allowed),
            fmt::format("didn't {} within its deadline of {} s", awaited,
                        formatNumber(toSeconds(*allowed))));
 }
 
 void Device::expireAt(std::unique_ptr<Deadline>& deadline, Nanoseconds time, std::string reason) {
-  deadline = std::make_unique<Deadline>(runtime_.loop().timers());
+  deadline = std::make_unique<Deadline>(core_.loop().timers());
   deadline->reason = std::move(reason);
   deadline->timer.at(time, [this, &deadline, reason = deadline->reason] {
     const bool isMethod = &deadline == &methodDeadline_;
-    runtime_.scheduler().cancel(isMethod ? methodTask_ : commandTask_);
+    core_.scheduler().cancel(isMethod ? methodTask_ : commandTask_);
     const bool isAsked = &deadline == &commandDeadline_ && requests_.front().question != 0;
-    if (isMethod ? method_ != Method::Control : !isAsked) runtime_.noteFailure();
-    fail({.place = runtime_.program().sources.place(type_.span),
+    if (isMethod ? method_ != Method::Control : !isAsked) core_.noteFailure();
+    fail({.place = core_.program().sources.place(type_.span),
           .message = fmt::format("the device {} {}", name_, reason)},
          "it " + reason, {});
   });
@@ -180,12 +180,12 @@ void Device::expireAt(std::unique_ptr<Deadline>& deadline, Nanoseconds time, std
 
 // After a failed command or control pass it is dead only until it reports a state again.
 void Device::fail(Diagnostic error, const std::string& reason, Span at) {
-  runtime_.reporter().report(std::move(error));
+  core_.reporter().report(std::move(error));
   if (stage_ == Stage::Starting) {
     stage_ = Stage::Failed;
     dropRequests(reason);
   }
-  if (object_ != nullptr) runtime_.engine().kill(*object_, reason, at);
+  if (object_ != nullptr) fsm::engineOf(core_).kill(*object_, reason, at);
   isInDoubt_ = true;
 }
 
@@ -196,7 +196,7 @@ void Device::stop() {
   unanswered_.reset();
   cancelCommand("the device was stopped");
   dropRequests("it was stopped first");
-  runtime_.scheduler().cancel(methodTask_);
+  core_.scheduler().cancel(methodTask_);
 }
 
 void Device::markRoots() const {
@@ -227,14 +227,14 @@ void Device::archive(Archive& archive) {
   if (!archive.isReading()) return;
   findObject();
   for (std::vector<TaskId> own = {methodTask_, commandTask_}; !own.empty();) {
-    Task* task = runtime_.scheduler().find(own.back());
+    Task* task = core_.scheduler().find(own.back());
     own.pop_back();
     if (task == nullptr) continue;
     task->device = this;
     own.insert(own.end(), task->branches.begin(), task->branches.end());
   }
-  runtime_.scheduler().whenEnded(methodTask_, [this](const Task& task) { methodEnded(task); });
-  runtime_.scheduler().whenEnded(commandTask_, [this](const Task& task) { commandEnded(task); });
+  core_.scheduler().whenEnded(methodTask_, [this](const Task& task) { methodEnded(task); });
+  core_.scheduler().whenEnded(commandTask_, [this](const Task& task) { commandEnded(task); });
   if (stage_ == Stage::Ready && methodTask_ == 0) controlAt(controlDue_);
 }
 

@@ -7,16 +7,19 @@
 #include <optional>
 #include <string>
 
+#include "base/diagnostics/diagnostic.hpp"
+#include "vm/bytecode/bytecode.hpp"
 #include "vm/fsm/object.hpp"
+#include "vm/tasks/device_work.hpp"
 
 namespace tactus {
 
 class Archive;
-class Runtime;
+class Core;
 class Heap;
 struct Withdrawal;
 
-class Device final : public fsm::Proxy {
+class Device final : public fsm::Proxy, public DeviceView {
  public:
   struct Request {
     // For a message.
@@ -32,11 +35,11 @@ class Device final : public fsm::Proxy {
     bool isAwaited = false;      // by that asker
   };
 
-  Device(Runtime& runtime, DeviceClass type, std::string name);
+  Device(Core& core, DeviceClass type, std::string name);
 
-  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const std::string& name() const override { return name_; }
   [[nodiscard]] const DeviceClass& type() const { return type_; }
-  [[nodiscard]] Value self() const { return self_; }
+  [[nodiscard]] Value self() const override { return self_; }
   [[nodiscard]] Heap& heap() const;
   [[nodiscard]] bool isReady() const { return stage_ == Stage::Ready; }
   [[nodiscard]] bool takesCommands() const {
@@ -58,15 +61,13 @@ class Device final : public fsm::Proxy {
   // Says whether it took any command out of its queue.
   bool withdraw(const Withdrawal& order);
 
-  // What the end of a run waits for: commands, and an action that control() has yet to answer.
-  [[nodiscard]] bool hasWork() const;
+  [[nodiscard]] bool hasWork() const override;
   [[nodiscard]] bool hasCleanup() const;
   // Until when it may be silent about that work, by its own period and deadline.
   [[nodiscard]] Nanoseconds answerDue(Nanoseconds lastProgress);
   // Gives up that work, except for a clean-up that hasn't begun. Says whether there was any.
   bool cutWork(const std::string& why);
-  // Empty unless that task runs a command or close.
-  [[nodiscard]] std::string describeTask(TaskId id) const;
+  [[nodiscard]] std::string describeTask(TaskId id) const override;
   // Cancels what is running, and starts nothing more but close.
   void stop();
 
@@ -113,7 +114,7 @@ class Device final : public fsm::Proxy {
   void expireAt(std::unique_ptr<Deadline>& deadline, Nanoseconds time, std::string reason);
   void fail(Diagnostic error, const std::string& reason, Span at);
 
-  Runtime& runtime_;
+  Core& core_;
   DeviceClass type_;
   std::string name_;
   fsm::Object* object_ = nullptr;

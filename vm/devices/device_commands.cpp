@@ -7,9 +7,9 @@
 #include "base/text/strings.hpp"
 #include "vm/devices/devices.hpp"
 #include "vm/fsm/engine.hpp"
+#include "vm/fsm/machines.hpp"
 #include "vm/fsm/values.hpp"
-#include "vm/runtime/ending.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
@@ -26,13 +26,13 @@ std::string Device::Request::title() const { return line.empty() ? name : abbrev
 
 void Device::forward(const fsm::Action& action, std::vector<fsm::Datum> values,
                      const Author& author) {
-  const fsm::Symbols& symbols = runtime_.engine().model().symbols;
+  const fsm::Symbols& symbols = fsm::engineOf(core_).model().symbols;
   const std::string& command = symbols[action.name];
   if (!takesCommands()) {
-    runtime_.engine().warn(
+    fsm::engineOf(core_).warn(
         type_.span, fmt::format("the command {} was dropped by {}: the device {}", command, name_,
                                 stage_ == Stage::Failed ? "failed to start" : "has no command()"));
-    runtime_.noteFailure();
+    core_.noteFailure();
     releaseObject();
     return;
   }
@@ -57,12 +57,12 @@ void Device::releaseObject() {
   if (object_ == nullptr) return;
   fsm::Cause cause = object_->cause;
   cause.author = {};
-  runtime_.engine().report(*object_, *object_->state, cause);
+  fsm::engineOf(core_).report(*object_, *object_->state, cause);
   isInDoubt_ = true;
 }
 
 void Device::request(Request request) {
-  runtime_.devices().countRequest(1);
+  core_.part<Devices>().countRequest(1);
   requests_.push_back(std::move(request));
   if (stage_ == Stage::Failed || stage_ == Stage::Stopped) dropRequests("it isn't running");
   nextRequest();
@@ -83,7 +83,7 @@ void Device::nextRequest() {
   // An action may go on after it has been answered.
   if (!isAction(request)) setDeadline(commandDeadline_, "finish " + request.title());
   commandTask_ = startTask(Method::Command, request.author, fill);
-  runtime_.scheduler().whenEnded(commandTask_, [this](const Task& task) { commandEnded(task); });
+  core_.scheduler().whenEnded(commandTask_, [this](const Task& task) { commandEnded(task); });
 }
 
 void Device::commandEnded(const Task& task) {
@@ -94,7 +94,7 @@ void Device::commandEnded(const Task& task) {
   commandDeadline_.reset();
   graceTimer_.reset();
   if (task.fault && isAction(done) && unanswered_ && stage_ == Stage::Ready) releaseObject();
-  runtime_.devices().countRequest(-1);
+  core_.part<Devices>().countRequest(-1);
   const std::string failure = task.failed() ? task.fault->message : "it was cancelled";
   if (done.onEnd) done.onEnd(task.result, task.fault ? failure : "");
   nextRequest();
@@ -107,16 +107,16 @@ std::list<Device::Request> Device::takeRequests(const std::function<bool(const R
     const auto request = next++;
     if (wanted(*request)) taken.splice(taken.end(), requests_, request);
   }
-  runtime_.devices().countRequest(-static_cast<int>(taken.size()));
+  core_.part<Devices>().countRequest(-static_cast<int>(taken.size()));
   if (unanswered_ && stage_ == Stage::Ready && std::any_of(taken.begin(), taken.end(), isAction))
     releaseObject();
   return taken;
 }
 
 void Device::reportUndone(bool isMissed, Diagnostic message) {
-  if (isMissed) runtime_.noteFailure();
+  if (isMissed) core_.noteFailure();
   message.severity = isMissed ? Severity::Error : Severity::Warning;
-  runtime_.reporter().report(std::move(message));
+  core_.reporter().report(std::move(message));
 }
 
 void Device::dropRequests(const std::string& why, bool keepsCleanup) {
@@ -132,18 +132,17 @@ void Device::dropRequests(const std::string& why, bool keepsCleanup) {
 }
 
 bool Device::cancelCommand(const std::string& why, std::string hint) {
-  const Task* task = runtime_.scheduler().find(commandTask_);
+  const Task* task = core_.scheduler().find(commandTask_);
   if (task == nullptr || task->cancelRequested) return false;
   const Request& request = requests_.front();
-  const bool isMissed =
-      request.author.isCleanup ||
-      (request.question == 0 && !runtime_.withdrawals().isWithdrawn(request.author));
-  reportUndone(isMissed, {.place = runtime_.program().sources.place(lastSpanOf(*task)),
+  const bool isMissed = request.author.isCleanup ||
+                        (request.question == 0 && !core_.withdrawals().isWithdrawn(request.author));
+  reportUndone(isMissed, {.place = core_.program().sources.place(lastSpanOf(*task)),
                           .message = fmt::format(
                               "the command {} of {} was cancelled before it had finished: {}",
                               request.title(), name_, why),
                           .hint = std::move(hint)});
-  runtime_.scheduler().cancel(commandTask_);
+  core_.scheduler().cancel(commandTask_);
   return true;
 }
 
@@ -165,13 +164,13 @@ bool Device::withdraw(const Withdrawal& order) {
                                       : fmt::format(":{}:{}", name_, request.title()));
     if (request.onEnd) request.onEnd({}, "it was withdrawn");
   }
-  reportWithdrawn(runtime_.reporter(), order, name_, lines);
+  reportWithdrawn(core_.reporter(), order, name_, lines);
   // What is under way may tidy up, but mustn't keep the clean-up's commands waiting for long.
   if (commandTask_ != 0 && !graceTimer_ && !isAction(requests_.front()) &&
       order.takes(requests_.front().author)) {
-    graceTimer_ = std::make_unique<Timer>(runtime_.loop().timers());
+    graceTimer_ = std::make_unique<Timer>(core_.loop().timers());
     const bool hadGrace = order.severity == Severity::Error;
-    graceTimer_->after(hadGrace ? 0 : Ending::patience,
+    graceTimer_->after(hadGrace ? 0 : cleanupPatience,
                        [this, why = order.why] { cancelCommand("it is given up because " + why); });
   }
   return !taken.empty();
@@ -180,7 +179,7 @@ bool Device::withdraw(const Withdrawal& order) {
 // A poll's questions would never let it rest.
 bool Device::hasWork() const {
   const bool owesAnswer = unanswered_ && unanswered_->isSomeone() && type_.has(Method::Control) &&
-                          !runtime_.withdrawals().isWithdrawn(*unanswered_);
+                          !core_.withdrawals().isWithdrawn(*unanswered_);
   return owesAnswer || std::any_of(requests_.begin(), requests_.end(), [](const Request& request) {
            return request.question == 0 || request.author.isSomeone();
          });
@@ -216,7 +215,7 @@ bool Device::cutWork(const std::string& why) {
   if (hasWork()) {
     reportUndone(true, {.message = fmt::format(
                             "the device {} hadn't answered {} when the run ended: {}", name_,
-                            runtime_.engine().model().symbols[object_->action], why)});
+                            fsm::engineOf(core_).model().symbols[object_->action], why)});
   }
   releaseObject();
   return true;

@@ -9,7 +9,8 @@
 #include "vm/bytecode/archive.hpp"
 #include "vm/bytecode/names.hpp"
 #include "vm/fsm/engine.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/fsm/machines.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus {
 
@@ -29,17 +30,17 @@ std::string describeMissingClass(std::string_view device, std::string_view class
 }
 
 Device& Devices::add(const DeviceClass& type, const std::string& name) {
-  Device& device = devices_.emplace_back(runtime_, type, name);
+  Device& device = devices_.emplace_back(core_, type, name);
   for (const DeviceSettings& entry : settings_) {
-    if (matchesPattern(name, entry.name)) entry.apply(runtime_.heap(), device.self().map());
+    if (matchesPattern(name, entry.name)) entry.apply(core_.heap(), device.self().map());
   }
   return device;
 }
 
 void Devices::adopt(fsm::Object& object) {
-  const Program& program = runtime_.program();
-  const std::string name = runtime_.engine().population().nameOf(object);
-  const DeviceClass* type = findDeviceClass(program, program.machines.symbols[object.type->name]);
+  const Program& program = core_.program();
+  const std::string name = fsm::engineOf(core_).population().nameOf(object);
+  const DeviceClass* type = findDeviceClass(program, program.machines().symbols[object.type->name]);
   for (const DeviceSettings& entry : settings_) {
     if (!entry.className.empty() && matchesPattern(name, entry.name))
       type = findDeviceClass(program, entry.className);
@@ -70,7 +71,7 @@ void Devices::findObjects() {
 
 // A device whose class has been deleted goes on with the methods that it had.
 void Devices::adoptClasses() {
-  const auto& classes = runtime_.program().deviceClasses;
+  const auto& classes = core_.program().deviceClasses;
   for (Device& device : devices_) {
     const auto same = std::find_if(classes.begin(), classes.end(), [&device](const auto& type) {
       return type.name == device.type().name;
@@ -81,7 +82,7 @@ void Devices::adoptClasses() {
   names.reserve(classes.size());
   for (const DeviceClass& type : classes) names.push_back(type.name);
   if (!round_ || std::exchange(classNames_, names) == names) return;
-  for (fsm::Object& object : runtime_.engine().population().objects()) {
+  for (fsm::Object& object : fsm::engineOf(core_).population().objects()) {
     if (object.exists && object.type->associated && !object.isMirror && !object.isRemote &&
         object.proxy == nullptr)
       adopt(object);
@@ -93,7 +94,7 @@ Device* Devices::find(std::string_view name) {
   if (const auto found = configured_.find(toUpper(name)); found != configured_.end())
     return found->second;
   try {
-    return static_cast<Device*>(runtime_.engine().population().named(name).proxy);
+    return static_cast<Device*>(fsm::engineOf(core_).population().named(name).proxy);
   } catch (const ScriptError&) {
     return nullptr;
   }
@@ -108,7 +109,7 @@ void Devices::beginRound(Method method, std::size_t size) {
 const DeviceSettings* Devices::withoutClass(std::string_view name) const {
   for (const DeviceSettings& entry : settings_) {
     if (!entry.className.empty() && equalIgnoringCase(entry.name, name) &&
-        findDeviceClass(runtime_.program(), entry.className) == nullptr)
+        findDeviceClass(core_.program(), entry.className) == nullptr)
       return &entry;
   }
   return nullptr;
@@ -118,7 +119,7 @@ const DeviceSettings* Devices::withoutClass(std::string_view name) const {
 void Devices::addConfigured() {
   for (const DeviceSettings& entry : settings_) {
     if (entry.className.empty() || entry.name.find('*') != std::string::npos) continue;
-    const DeviceClass* type = findDeviceClass(runtime_.program(), entry.className);
+    const DeviceClass* type = findDeviceClass(core_.program(), entry.className);
     if (type == nullptr || find(entry.name) != nullptr) continue;
     Device& device = add(*type, entry.name);
     configured_[toUpper(entry.name)] = &device;
@@ -138,7 +139,7 @@ void Devices::close() { beginRound(Method::Close, devices_.size()); }
 bool Devices::launch() {
   constexpr std::size_t batch = 32;
   const std::size_t first = next_;
-  while (next_ < roundSize_ && next_ - first < batch && runtime_.scheduler().readyCount() < batch) {
+  while (next_ < roundSize_ && next_ - first < batch && core_.scheduler().readyCount() < batch) {
     ++running_;
     devices_[next_++].run(*round_, true);
   }
@@ -189,15 +190,10 @@ void Devices::archive(Archive& archive) {
     const auto configured = configured_.find(toUpper(name));
     bool isConfigured = configured != configured_.end() && configured->second == &devices_[index];
     archive(type, name, isConfigured);
-    if (archive.isReading()) devices_.emplace_back(runtime_, type, name);
+    if (archive.isReading()) devices_.emplace_back(core_, type, name);
     if (isConfigured) configured_[toUpper(name)] = &devices_[index];
     devices_[index].archive(archive);
   }
-}
-
-void archiveItem(Archive& archive, DeviceClass& type) {
-  archive(type.name, type.span);
-  for (std::uint32_t& method : type.methods) archive(method);
 }
 
 }  // namespace tactus

@@ -29,7 +29,7 @@ std::string describeMissingClass(std::string_view device, std::string_view class
 
 class Devices {
  public:
-  explicit Devices(Runtime& runtime) : runtime_(runtime) {}
+  explicit Devices(Core& core) : core_(core) {}
 
   void configure(std::vector<DeviceSettings> settings) { settings_ = std::move(settings); }
   // Gives an associated object its device, if a DEVICE has its class's name.
@@ -71,7 +71,7 @@ class Devices {
   static void retire(Device& device);
   void beginRound(DeviceClass::Method method, std::size_t size);
 
-  Runtime& runtime_;
+  Core& core_;
   std::vector<DeviceSettings> settings_;
   std::deque<Device> devices_;
   std::map<std::string, Device*> configured_;

@@ -6,8 +6,7 @@
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/hierarchy.hpp"
 #include "vm/fsm/values.hpp"
-#include "vm/interpreter/interpreter.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 
 namespace tactus::fsm {
@@ -52,13 +51,17 @@ void Engine::takeTurn(Object& object) {
       command.response != nullptr ? command.response : actionFor(object, command.cause);
   if (command.response == nullptr) object.lastTrigger = command.cause.by;
   if (action == nullptr) watchdog_.dropped(object, command);
-  if (action == nullptr && isLostOnDeadDevice(object, command.cause)) runtime_.noteFailure();
+  if (action == nullptr && isLostOnDeadDevice(object, command.cause)) core_.noteFailure();
   if (action == nullptr || !watchdog_.mayAct(object, command)) {
     drop(object, command);
     return;
   }
   object.action = action->name;
-  object.type->associated ? forward(object, *action, command) : begin(object, *action, command);
+  if (object.type->associated) {
+    forward(object, *action, command);
+  } else {
+    begin(object, *action, command);
+  }
 }
 
 void Engine::drop(Object& object, const Command& command) {
@@ -148,7 +151,7 @@ void Engine::forward(Object& object, const Action& action, const Command& comman
 
 void Engine::begin(Object& object, const Action& action, const Command& command) {
   object.activity = spareActivity_ ? std::move(spareActivity_)
-                                   : std::make_unique<Activity>(runtime_.loop().timers());
+                                   : std::make_unique<Activity>(core_.loop().timers());
   Activity& activity = *object.activity;
   activity.cause = command.cause;
   activity.endState = nullptr;
@@ -156,7 +159,7 @@ void Engine::begin(Object& object, const Action& action, const Command& command)
   if (!action.parameters.empty()) {
     const std::vector<Datum> values = bind(object, action, command);
     for (std::size_t index = 0; index < values.size(); ++index)
-      activity.task.registers[index] = toValue(runtime_.heap(), values[index]);
+      activity.task.registers[index] = toValue(core_.heap(), values[index]);
   }
   proceed(object);
 }
@@ -218,7 +221,7 @@ void Engine::wakeAt(Object& object, Nanoseconds time, bool isNewStimulus) {
 }
 
 void Engine::prepare(Task& task, std::uint32_t function) {
-  const Function& code = runtime_.program().functions[function];
+  const Function& code = core_.program().functions[function];
   task.registers.assign(code.registerCount, Value());
   task.frames.clear();
   task.frames.push_back({&code, code.code.data(), 0});
@@ -231,13 +234,13 @@ bool Engine::execute(Object& object, Task& task) {
   try {
     // SML has no loops, and an action is never interrupted.
     Fuel fuel = limits::actionFuel;
-    if (interpret(runtime_, task, fuel) == Stop::OutOfFuel)
+    if (core_.interpret(task, fuel) == Stop::OutOfFuel)
       throw ScriptError("this action makes too many calls");
   } catch (const std::exception& error) {
     const auto* known = dynamic_cast<const ScriptError*>(&error);
     Fault fault = faultIn(task, known != nullptr ? *known : ScriptError(error.what()));
     fault.message = fmt::format("{}: {}", population_.nameOf(object), fault.message);
-    runtime_.report(fault);
+    core_.report(fault);
     succeeded = false;
   }
   self_ = nullptr;

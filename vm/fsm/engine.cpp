@@ -7,7 +7,7 @@
 
 #include "base/text/strings.hpp"
 #include "vm/fsm/hierarchy.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
@@ -20,16 +20,16 @@ constexpr Nanoseconds promptAnswer = millisecond;
 
 }  // namespace
 
-Engine::Engine(Runtime& runtime)
-    : runtime_(runtime),
-      population_(runtime.program().machines),
-      watchdog_(population_, runtime.program().sources, runtime.reporter()),
+Engine::Engine(Core& core)
+    : core_(core),
+      population_(core.program().machines()),
+      watchdog_(population_, core.program().sources, core.reporter()),
       domains_(model().domains.size()),
       deadState_{.name = model().symbols.find("DEAD")} {}
 
-const Clock& Engine::clock() const { return runtime_.loop().clock(); }
+const Clock& Engine::clock() const { return core_.loop().clock(); }
 
-const Program& Engine::program() const { return runtime_.program(); }
+const Program& Engine::program() const { return core_.program(); }
 
 void Engine::start(Observers observers) {
   observers_ = std::move(observers);
@@ -124,9 +124,9 @@ void Engine::stop() {
   stopped_ = true;
   watchdog_.flush();
   const auto leave = [this](bool isMissed, Span at, std::string message) {
-    if (isMissed) runtime_.noteFailure();
-    runtime_.reporter().report({isMissed ? Severity::Error : Severity::Warning,
-                                program().sources.place(at), std::move(message)});
+    if (isMissed) core_.noteFailure();
+    core_.reporter().report({isMissed ? Severity::Error : Severity::Warning,
+                             program().sources.place(at), std::move(message)});
   };
   for (const Object& object : population_.objects()) {
     if (object.activity && object.activity->cause.author.isCleanup) {
@@ -170,7 +170,7 @@ bool Engine::withdraw(const Withdrawal& order) {
                     [&](const Command& one) { return takes(object, one); });
   }
   fromOutside_.eraseIf([&](const auto& entry) { return takes(*entry.first, entry.second); });
-  reportWithdrawn(runtime_.reporter(), order, "the state machines", taken);
+  reportWithdrawn(core_.reporter(), order, "the state machines", taken);
   return !taken.empty();
 }
 
@@ -181,8 +181,8 @@ void Engine::markRoots() {
 }
 
 void Engine::warn(Span at, std::string message, std::string hint) {
-  runtime_.reporter().report({Severity::Warning, runtime_.program().sources.place(at),
-                              std::move(message), std::move(hint)});
+  core_.reporter().report(
+      {Severity::Warning, core_.program().sources.place(at), std::move(message), std::move(hint)});
 }
 
 void Engine::submit(Object& target, const Cause& cause,

@@ -13,7 +13,8 @@
 #include "vm/fsm/watchdog.hpp"
 
 namespace tactus {
-class Runtime;
+class Core;
+struct Program;
 struct Withdrawal;
 }  // namespace tactus
 
@@ -38,7 +39,7 @@ class Engine {
     std::function<void(Object&)> destroyed;
   };
 
-  explicit Engine(Runtime& runtime);
+  explicit Engine(Core& core);
 
   Population& population() { return population_; }
   [[nodiscard]] const Model& model() const { return population_.model(); }
@@ -150,7 +151,7 @@ class Engine {
   void prepare(Task& task, std::uint32_t function);
   bool execute(Object& object, Task& task);
 
-  Runtime& runtime_;
+  Core& core_;
   Population population_;
   Watchdog watchdog_;
   Queues queues_;

@@ -39,10 +39,10 @@ double calculate(double x, double y, Calculation calculation) {
 
 class Executor {
  public:
-  explicit Executor(const Site& site)
+  Executor(Engine& engine, const Site& site)
       : site_(site),
         code_(site.instruction()),
-        engine_(site.runtime().engine()),
+        engine_(engine),
         self_(engine_.self()),
         view_(engine_.population(), self_,
               site.task().registers.data() + site.task().frames.back().base) {}
@@ -224,9 +224,9 @@ class Executor {
       message += display(site_[registerAfter(code_.b, index)]);
     Severity severity = level == "INFO" ? Severity::Note : Severity::Error;
     if (level == "WARNING") severity = Severity::Warning;
-    Place place = site_.runtime().program().sources.place(site_.span());
+    Place place = site_.program().sources.place(site_.span());
     place.lineText.clear();
-    site_.runtime().reporter().report({severity, std::move(place), std::move(message)});
+    site_.reporter().report({severity, std::move(place), std::move(message)});
   }
 
   [[nodiscard]] bool lock() const {
@@ -293,6 +293,6 @@ class Executor {
 
 }  // namespace
 
-bool executeOnMachine(const Site& site) { return Executor(site).run(); }
+bool executeOnMachine(Engine& engine, const Site& site) { return Executor(engine, site).run(); }
 
 }  // namespace tactus::fsm

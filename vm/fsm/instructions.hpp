@@ -5,7 +5,9 @@
 
 namespace tactus::fsm {
 
+class Engine;
+
 // Says whether the task goes on; otherwise its action has ended or paused.
-bool executeOnMachine(const Site& site);
+bool executeOnMachine(Engine& engine, const Site& site);
 
 }  // namespace tactus::fsm

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "vm/fsm/engine.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus::fsm {
 namespace {
@@ -90,7 +90,7 @@ void Engine::startTimers(Object& object, Nanoseconds from) {
   auto& timers = object.more().timers;
   timers.clear();
   for (const Rule& rule : object.state->timers) {
-    timers.push_back(std::make_unique<Timer>(runtime_.loop().timers()));
+    timers.push_back(std::make_unique<Timer>(core_.loop().timers()));
     // Urgent, so that a SLEEP of the same length sees its effect.
     timers.back()->at(
         later(from, rule.delay),

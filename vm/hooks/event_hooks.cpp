@@ -8,7 +8,8 @@
 #include "base/text/strings.hpp"
 #include "vm/bytecode/archive.hpp"
 #include "vm/fsm/engine.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/fsm/machines.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus {
 
@@ -26,7 +27,7 @@ void EventHooks::arm(Topic topic, Hook hook, std::string_view pattern) {
 }
 
 void EventHooks::checkObjects(const Watch& watch, std::string_view pattern) const {
-  fsm::Population& population = runtime_.engine().population();
+  fsm::Population& population = fsm::engineOf(core_).population();
   if (population.model().createsObjects) return;
   const auto& objects = population.objects();
   if (pattern.find('*') == std::string_view::npos) {
@@ -34,8 +35,8 @@ void EventHooks::checkObjects(const Watch& watch, std::string_view pattern) cons
   } else if (std::none_of(objects.begin(), objects.end(), [&](const auto& object) {
                return population.matches(object, watch.pattern);
              })) {
-    watch.hook.warn(runtime_, fmt::format("no object matches {}, so this hook will never run",
-                                          excerpt(pattern)));
+    watch.hook.warn(
+        core_, fmt::format("no object matches {}, so this hook will never run", excerpt(pattern)));
   }
 }
 
@@ -53,11 +54,11 @@ const Hook* EventHooks::hook(Id id) const {
 }
 
 void EventHooks::stateChanged(const fsm::Object& object, const fsm::State& previous) {
-  const fsm::Population& population = runtime_.engine().population();
+  const fsm::Population& population = fsm::engineOf(core_).population();
   const fsm::Symbols& symbols = population.model().symbols;
   for (const auto& [id, watch] : watches_) {
     if (watch.topic != Topic::State || !population.matches(object, watch.pattern)) continue;
-    post(id, [&, &heap = runtime_.heap()] {
+    post(id, [&, &heap = core_.heap()] {
       return heap.map({{"name", heap.text(population.nameOf(object))},
                        {"value", heap.text(symbols[object.state->name])},
                        {"previous", heap.text(symbols[previous.name])},
@@ -76,7 +77,7 @@ TaskId EventHooks::post(Id id, const std::function<Value()>& makeEvent) {
     watch.waiting.push_back(makeEvent());
   } catch (const ScriptError& error) {
     if (!std::exchange(watch.overflowed, true))
-      watch.hook.warn(runtime_, fmt::format("this hook misses changes: {}", error.what()));
+      watch.hook.warn(core_, fmt::format("this hook misses changes: {}", error.what()));
   }
   if (watch.hook.pass == 0) beginPass(id);
   return watch.hook.pass;
@@ -92,14 +93,14 @@ void EventHooks::beginPass(Id id) {
   if (stopped_ || watch.waiting.empty()) return;
   const Value event = watch.waiting.front();
   watch.waiting.pop_front();
-  watch.hook.beginPass(runtime_, [event] { return event; }, [this, id] { beginPass(id); });
+  watch.hook.beginPass(core_, [event] { return event; }, [this, id] { beginPass(id); });
 }
 
 void EventHooks::disarmIf(const HookFilter& unwanted) {
   for (auto& [id, watch] : watches_) {
-    if (!unwanted(runtime_.program().functions[watch.hook.body], watch.hook.armedBy)) continue;
+    if (!unwanted(core_.program().functions[watch.hook.body], watch.hook.armedBy)) continue;
     watch.hook.disarmed = true;
-    runtime_.scheduler().cancel(watch.hook.pass);
+    core_.scheduler().cancel(watch.hook.pass);
   }
   std::erase_if(watches_, [](const auto& one) {
     return one.second.hook.disarmed && one.second.hook.pass == 0;
@@ -125,14 +126,14 @@ void EventHooks::archive(Archive& archive) {
     archive(watch.topic, watch.hook, watch.pattern, watch.waiting);
     if (!archive.isReading()) continue;
     watch.hook.isCleanup = watch.topic == Topic::RunEnd;
-    watch.hook.followPass(runtime_, [this, id] { beginPass(id); });
+    watch.hook.followPass(core_, [this, id] { beginPass(id); });
     ++revision_;
   }
 }
 
 void EventHooks::stop() {
   stopped_ = true;
-  for (const auto& [id, watch] : watches_) runtime_.scheduler().cancel(watch.hook.pass);
+  for (const auto& [id, watch] : watches_) core_.scheduler().cancel(watch.hook.pass);
 }
 
 void EventHooks::markRoots() const {

@@ -6,10 +6,14 @@
 #include <string>
 #include <vector>
 
-#include "vm/fsm/object.hpp"
 #include "vm/hooks/hook.hpp"
 
 namespace tactus {
+
+namespace fsm {
+struct Object;
+struct State;
+}  // namespace fsm
 
 // A hook on states or changes gets its events in order, one pass at a time. The passes of those on
 // data and runs are begun by whoever has the row or the run, and must follow its outcome.
@@ -22,7 +26,7 @@ class EventHooks {
     std::vector<Id> ids;
   };
 
-  explicit EventHooks(Runtime& runtime) : runtime_(runtime) {}
+  explicit EventHooks(Core& core) : core_(core) {}
 
   void arm(Topic topic, Hook hook, std::string_view pattern);
   // Brings them up to date, which takes no time unless hooks have come or gone.
@@ -58,7 +62,7 @@ class EventHooks {
   void checkObjects(const Watch& watch, std::string_view pattern) const;
   void beginPass(Id id);
 
-  Runtime& runtime_;
+  Core& core_;
   std::map<Id, Watch> watches_;
   Id lastId_ = 0;
   std::uint64_t revision_ = 0;

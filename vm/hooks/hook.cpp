@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "vm/bytecode/archive.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 #include "vm/tasks/withdrawals.hpp"
 #include "vm/values/equality.hpp"
@@ -23,41 +23,39 @@ bool Hook::isSameAs(const Hook& other) const {
          std::equal(cells.begin(), cells.end(), other.cells.begin(), sameLocal);
 }
 
-Task& Hook::start(Runtime& runtime, const std::function<Value()>& makeEvent) const {
+Task& Hook::start(Core& core, const std::function<Value()>& makeEvent) const {
   const auto fill = [&](Task& fresh) {
-    shareCells(runtime.heap(), fresh);
+    shareCells(core.heap(), fresh);
     fresh.registers[0] = makeEvent();
   };
-  Task& task =
-      runtime.scheduler().startReaction(runtime.program().functions[body], std::cref(fill));
-  if (armedBy == Task::Role::Sequence) task.author = runtime.withdrawals().sequence();
+  Task& task = core.scheduler().startReaction(core.program().functions[body], std::cref(fill));
+  if (armedBy == Task::Role::Sequence) task.author = core.withdrawals().sequence();
   task.author.via = Author::Via::Hook;
   task.author.isCleanup = isCleanup;
   return task;
 }
 
-void Hook::beginPass(Runtime& runtime, const std::function<Value()>& makeEvent,
+void Hook::beginPass(Core& core, const std::function<Value()>& makeEvent,
                      std::function<void()> onEnd) {
-  pass = start(runtime, makeEvent).id;
-  followPass(runtime, std::move(onEnd));
+  pass = start(core, makeEvent).id;
+  followPass(core, std::move(onEnd));
 }
 
-void Hook::followPass(Runtime& runtime, std::function<void()> onEnd) {
-  runtime.scheduler().whenEnded(pass,
-                                [this, &runtime, onEnd = std::move(onEnd)](const Task& ended) {
-                                  pass = 0;
-                                  reportFailedPass(runtime, body, ended);
-                                  onEnd();
-                                });
+void Hook::followPass(Core& core, std::function<void()> onEnd) {
+  core.scheduler().whenEnded(pass, [this, &core, onEnd = std::move(onEnd)](const Task& ended) {
+    pass = 0;
+    reportFailedPass(core, body, ended);
+    onEnd();
+  });
 }
 
-void reportFailedPass(Runtime& runtime, std::uint32_t body, const Task& ended) {
+void reportFailedPass(Core& core, std::uint32_t body, const Task& ended) {
   if (!ended.failed()) return;
-  const Program& program = runtime.program();
+  const Program& program = core.program();
   Diagnostic diagnostic = toDiagnostic(*ended.fault, program.sources);
   diagnostic.notes.push_back({program.sources.place(program.functions[body].declaredAt),
                               "in this hook, which stays armed"});
-  runtime.reporter().report(std::move(diagnostic));
+  core.reporter().report(std::move(diagnostic));
 }
 
 void Hook::shareCells(Heap& heap, Task& task) const {
@@ -69,11 +67,11 @@ void Hook::shareCells(Heap& heap, Task& task) const {
   }
 }
 
-void Hook::warn(Runtime& runtime, std::string message) const {
-  const Program& program = runtime.program();
-  runtime.reporter().report({Severity::Warning,
-                             program.sources.place(program.functions[body].declaredAt),
-                             std::move(message)});
+void Hook::warn(Core& core, std::string message) const {
+  const Program& program = core.program();
+  core.reporter().report({Severity::Warning,
+                          program.sources.place(program.functions[body].declaredAt),
+                          std::move(message)});
 }
 
 void archiveItem(Archive& archive, Hook& hook) {

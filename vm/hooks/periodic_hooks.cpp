@@ -8,7 +8,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 #include "vm/bytecode/archive.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus {
 
@@ -18,7 +18,7 @@ void PeriodicHooks::arm(Hook hook, Nanoseconds period) {
     return armed.hook.isSameAs(hook);
   });
   if (same == hooks_.end()) checkHookCount(hooks_.size());
-  Timers& timers = runtime_.loop().timers();
+  Timers& timers = core_.loop().timers();
   Periodic& periodic = same != hooks_.end() ? *same : hooks_.emplace_back(hook, timers);
   periodic.hook.cells = std::move(hook.cells);
   setPeriod(periodic, period);
@@ -32,15 +32,15 @@ void PeriodicHooks::setPeriod(std::uint32_t body, Nanoseconds period) {
 
 void PeriodicHooks::setPeriod(Periodic& periodic, Nanoseconds period) {
   if (std::exchange(periodic.period, period) == period || periodic.hook.pass != 0) return;
-  schedule(periodic, multipleAfter(runtime_.loop().clock().now(), period));
+  schedule(periodic, multipleAfter(core_.loop().clock().now(), period));
 }
 
 void PeriodicHooks::disarmIf(const HookFilter& unwanted) {
   for (Periodic& periodic : hooks_) {
     Hook& hook = periodic.hook;
-    if (!unwanted(runtime_.program().functions[hook.body], hook.armedBy)) continue;
+    if (!unwanted(core_.program().functions[hook.body], hook.armedBy)) continue;
     hook.disarmed = true;
-    runtime_.scheduler().cancel(hook.pass);
+    core_.scheduler().cancel(hook.pass);
   }
   hooks_.remove_if([](const Periodic& one) { return one.hook.disarmed && one.hook.pass == 0; });
 }
@@ -52,13 +52,13 @@ void PeriodicHooks::schedule(Periodic& periodic, Nanoseconds deadline) {
 }
 
 void PeriodicHooks::beginPass(Periodic& periodic) {
-  const auto makeEvent = [&heap = runtime_.heap(), &periodic] {
+  const auto makeEvent = [&heap = core_.heap(), &periodic] {
     return heap.map({{"name", heap.text("EVERY")},
                      {"value", Value(static_cast<double>(++periodic.passes))},
                      {"time", Value(toSeconds(periodic.deadline))},
                      {"overruns", Value(static_cast<double>(periodic.overruns))}});
   };
-  periodic.hook.beginPass(runtime_, makeEvent, [this, &periodic] { endPass(periodic); });
+  periodic.hook.beginPass(core_, makeEvent, [this, &periodic] { endPass(periodic); });
 }
 
 void PeriodicHooks::endPass(Periodic& periodic) {
@@ -67,16 +67,15 @@ void PeriodicHooks::endPass(Periodic& periodic) {
     hooks_.remove_if([&periodic](const Periodic& one) { return &one == &periodic; });
     return;
   }
-  const Nanoseconds now = runtime_.loop().clock().now();
+  const Nanoseconds now = core_.loop().clock().now();
   const Nanoseconds next = nextDeadline(periodic.deadline, now, periodic.period);
   const Nanoseconds skipped =
       (next - multipleAfter(periodic.deadline, periodic.period)) / periodic.period;
   if (skipped > 0 && periodic.overruns == 0) {
     periodic.hook.warn(
-        runtime_,
-        fmt::format("overrun: a pass ended {} s after its deadline, but the period is {} s",
-                    formatNumber(toSeconds(now - periodic.deadline)),
-                    formatNumber(toSeconds(periodic.period))));
+        core_, fmt::format("overrun: a pass ended {} s after its deadline, but the period is {} s",
+                           formatNumber(toSeconds(now - periodic.deadline)),
+                           formatNumber(toSeconds(periodic.period))));
   }
   periodic.overruns += skipped;
   schedule(periodic, next);
@@ -86,9 +85,9 @@ void PeriodicHooks::stop() {
   if (std::exchange(stopped_, true)) return;
   for (Periodic& periodic : hooks_) {
     periodic.timer.cancel();
-    runtime_.scheduler().cancel(periodic.hook.pass);
+    core_.scheduler().cancel(periodic.hook.pass);
     if (periodic.overruns == 0) continue;
-    periodic.hook.warn(runtime_,
+    periodic.hook.warn(core_,
                        fmt::format("this hook ran {} and had {}", counted(periodic.passes, "time"),
                                    counted(periodic.overruns, "overrun")));
   }
@@ -97,11 +96,11 @@ void PeriodicHooks::stop() {
 void PeriodicHooks::archive(Archive& archive) {
   archive(stopped_);
   for (std::size_t count = archive.count(hooks_.size()); hooks_.size() < count;)
-    hooks_.emplace_back(Hook(), runtime_.loop().timers());
+    hooks_.emplace_back(Hook(), core_.loop().timers());
   for (Periodic& periodic : hooks_) {
     archive(periodic.hook, periodic.period, periodic.deadline, periodic.passes, periodic.overruns);
     if (!archive.isReading()) continue;
-    periodic.hook.followPass(runtime_, [this, &periodic] { endPass(periodic); });
+    periodic.hook.followPass(core_, [this, &periodic] { endPass(periodic); });
     if (periodic.hook.pass == 0 && !stopped_) schedule(periodic, periodic.deadline);
   }
 }

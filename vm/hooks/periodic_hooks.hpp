@@ -12,7 +12,7 @@ class PeriodicHooks {
  public:
   static constexpr Nanoseconds shortestPeriod = microsecond;
 
-  explicit PeriodicHooks(Runtime& runtime) : runtime_(runtime) {}
+  explicit PeriodicHooks(Core& core) : core_(core) {}
 
   // For a hook that is armed already, this only changes the period.
   void arm(Hook hook, Nanoseconds period);
@@ -41,7 +41,7 @@ class PeriodicHooks {
   void beginPass(Periodic& periodic);
   void endPass(Periodic& periodic);
 
-  Runtime& runtime_;
+  Core& core_;
   std::list<Periodic> hooks_;
   bool stopped_ = false;
 };

@@ -2,6 +2,7 @@
 
 #include "vm/builtins/builtins.hpp"
 #include "vm/interpreter/accelerator.hpp"
+#include "vm/interpreter/interpreter.hpp"
 
 namespace tactus {
 namespace {
@@ -30,11 +31,12 @@ Form formOfAddition(const Instruction& code) {
   return mixed(Form::add0, code.b, code.c, code.a);
 }
 
-Form formOf(const Runtime& runtime, const Instruction& code) {
+Form formOf(const Interpreter& interpreter, const Instruction& code) {
   const auto all = [&code](Form first) { return mixed(first, code.b, code.c, code.a); };
   const auto test = [&code](Form first) { return mixed(first, code.b, code.c); };
-  const auto isText = [&runtime](Slot slot) {
-    return isStatic(slot) && runtime.program().statics[indexOf(slot)].kind == Static::Kind::Text;
+  const auto isText = [&interpreter](Slot slot) {
+    return isStatic(slot) &&
+           interpreter.program().statics[indexOf(slot)].kind == Static::Kind::Text;
   };
   switch (code.op) {
       // clang-format off
@@ -65,7 +67,7 @@ Form formOf(const Runtime& runtime, const Instruction& code) {
     case Op::ForNext:          return Form::forNext0;
     case Op::Call:
     case Op::CallForEffect:    return Form::call0;
-    case Op::CallBuiltin:      return formOfBuiltin(runtime.builtins()[code.c], code.n);
+    case Op::CallBuiltin:      return formOfBuiltin(interpreter.builtins()[code.c], code.n);
     case Op::Return:           return Form::returnValue0;
     case Op::ReturnNothing:    return Form::returnNothing0;
     case Op::Line:             return Form::line0;
@@ -78,10 +80,10 @@ Form formOf(const Runtime& runtime, const Instruction& code) {
 
 }  // namespace
 
-void chooseForms(Runtime& runtime, const Function& function) {
-  for (const Instruction& code : function.code) code.form = formOf(runtime, code);
-  if (runtime.accelerator() != nullptr && function.origin != Function::Origin::Machines)
-    runtime.accelerator()->adopt(function);
+void chooseForms(Interpreter& interpreter, const Function& function) {
+  for (const Instruction& code : function.code) code.form = formOf(interpreter, code);
+  if (interpreter.accelerator() != nullptr && function.origin != Function::Origin::Machines)
+    interpreter.accelerator()->adopt(function);
 }
 
 }  // namespace tactus

@@ -8,7 +8,7 @@
 
 namespace tactus {
 
-class Runtime;
+class Interpreter;
 
 // The digit has a bit for each operand that is a static: 1 for b, 2 for c, and 4 for a.
 #define TACTUS_FOUR(X, name) X(name, 0) X(name, 1) X(name, 2) X(name, 3)
@@ -44,6 +44,6 @@ enum class Form : std::uint8_t {
 };
 
 // When the function first runs.
-void chooseForms(Runtime& runtime, const Function& function);
+void chooseForms(Interpreter& interpreter, const Function& function);
 
 }  // namespace tactus

@@ -16,8 +16,8 @@
 namespace tactus {
 namespace {
 
-[[gnu::cold]] void growRegisters(Runtime& runtime, Task& task, std::size_t size) {
-  runtime.heap().checkLimit(size * sizeof(Value));
+[[gnu::cold]] void growRegisters(Interpreter& interpreter, Task& task, std::size_t size) {
+  interpreter.heap().checkLimit(size * sizeof(Value));
   task.registers.resize(size);
 }
 
@@ -32,19 +32,20 @@ namespace {
 }
 
 // These three are kept out of the dispatch loop, whose machine registers they would compete for.
-[[gnu::noinline]] Fuel executeSlowly(Runtime& runtime, Task& task) {
-  const auto cost = static_cast<Fuel>(executeOnValues({runtime, task}));
-  if (runtime.heap().wantsCollection()) collectFor(runtime, task);
+[[gnu::noinline]] Fuel executeSlowly(Interpreter& interpreter, Task& task) {
+  const auto cost = static_cast<Fuel>(executeOnValues({interpreter, task}));
+  if (interpreter.heap().wantsCollection()) collectFor(interpreter, task);
   return cost;
 }
 
 // Gives nothing if the task goes on.
-[[gnu::noinline]] std::optional<Stop> executeBuiltin(Runtime& runtime, Task& task, Fuel& fuel) {
-  const Site site(runtime, task);
-  const Builtin& builtin = runtime.builtins()[site.instruction().c];
+[[gnu::noinline]] std::optional<Stop> executeBuiltin(Interpreter& interpreter, Task& task,
+                                                     Fuel& fuel) {
+  const Site site(interpreter, task);
+  const Builtin& builtin = interpreter.builtins()[site.instruction().c];
   fuel -= runBuiltin(site, builtin);
   if (task.wait.kind != Wait::Kind::None || task.fault) return Stop::Reconsider;
-  if (runtime.heap().wantsCollection()) collectFor(runtime, task);
+  if (interpreter.heap().wantsCollection()) collectFor(interpreter, task);
   return yieldsAfter(builtin, fuel) ? std::optional(Stop::OutOfFuel) : std::nullopt;
 }
 
@@ -58,10 +59,14 @@ namespace {
 // Runs one task. The hot state is copied into members, which the compiler keeps in machine
 // registers because every method is inlined into interpret(). Before anything that can throw,
 // collect or look at the task, save() must store it. `mix` is the digit of the form.
-class Interpreter {
+class Dispatch {
  public:
-  HOT Interpreter(Runtime& runtime, Task& task, Fuel& fuel)
-      : runtime_(runtime), task_(task), savedFuel_(fuel), fuel_(fuel), statics_(runtime.statics()) {
+  HOT Dispatch(Interpreter& interpreter, Task& task, Fuel& fuel)
+      : interpreter_(interpreter),
+        task_(task),
+        savedFuel_(fuel),
+        fuel_(fuel),
+        statics_(interpreter.statics()) {
     load();
   }
 
@@ -70,13 +75,13 @@ class Interpreter {
   HOT Site save() {
     task_.frames.back().next = next_;
     savedFuel_ = fuel_;
-    return {runtime_, task_};
+    return {interpreter_, task_};
   }
 
   template <int mix>
   HOT void slow() {
     save();
-    fuel_ -= executeSlowly(runtime_, task_);
+    fuel_ -= executeSlowly(interpreter_, task_);
   }
 
   template <int mix>
@@ -120,7 +125,11 @@ class Interpreter {
   template <int mix>
   HOT void getItem() {
     const Value* item = itemOf(b<mix>(), c<mix>());
-    item != nullptr ? void(a<mix>() = *item) : slow<0>();
+    if (item != nullptr) {
+      a<mix>() = *item;
+    } else {
+      slow<0>();
+    }
   }
 
   template <int mix>
@@ -132,7 +141,11 @@ class Interpreter {
   template <int mix>
   HOT void getEntry() {
     const Map::Entry* entry = entryOf(b<mix>(), c<mix>());
-    entry != nullptr ? void(a<mix>() = entry->value) : slow<0>();
+    if (entry != nullptr) {
+      a<mix>() = entry->value;
+    } else {
+      slow<0>();
+    }
   }
 
   template <int mix>
@@ -172,14 +185,14 @@ class Interpreter {
   // The arguments are already where the callee's first registers will be.
   template <int mix>
   HOT bool call() {
-    const Function& callee = runtime_.program().functions[code().c];
+    const Function& callee = interpreter_.program().functions[code().c];
     Frame& caller = task_.frames.back();
     caller.next = next_;
     if (task_.frames.size() > limits::callDepth) [[unlikely]]
       refuseDepth(callee);
     const std::size_t base = caller.base + indexOf(code().b);
     if (base + callee.registerCount > task_.registers.size()) [[unlikely]]
-      growRegisters(runtime_, task_, base + callee.registerCount);
+      growRegisters(interpreter_, task_, base + callee.registerCount);
     next_ = code_ = callee.code.data();
     registers_ = task_.registers.data() + base;
     task_.frames.push_back({&callee, code_, base});
@@ -213,14 +226,14 @@ class Interpreter {
   HOT bool unary() {
     const Value x = in<false>(code().b);
     return x.isNumber() &&
-           store(at(code().a), Value(runtime_.builtins()[code().c].unary(x.number())));
+           store(at(code().a), Value(interpreter_.builtins()[code().c].unary(x.number())));
   }
 
   HOT bool binary() {
     const Value* both = &in<false>(code().b);
     return both[0].isNumber() && both[1].isNumber() &&
-           store(at(code().a),
-                 Value(runtime_.builtins()[code().c].binary(both[0].number(), both[1].number())));
+           store(at(code().a), Value(interpreter_.builtins()[code().c].binary(both[0].number(),
+                                                                              both[1].number())));
   }
 
   HOT bool length() {
@@ -245,25 +258,25 @@ class Interpreter {
 
   HOT std::optional<Stop> builtin() {
     save();
-    const std::optional<Stop> stop = executeBuiltin(runtime_, task_, savedFuel_);
+    const std::optional<Stop> stop = executeBuiltin(interpreter_, task_, savedFuel_);
     fuel_ = savedFuel_;
     return stop;
   }
 
   HOT bool passesLine() {
-    return !runtime_.sequencer().heeds(task_, code().n) &&
+    return !interpreter_.sequencer().heeds(task_, code().n) &&
            !task_.frames.back().function->superseded;
   }
 
   HOT Form decide() {
-    chooseForms(runtime_, *task_.frames.back().function);
+    chooseForms(interpreter_, *task_.frames.back().function);
     return code().form;
   }
 
   HOT Accelerator::Verdict visit() {
     --next_;
     save();
-    const Accelerator::Verdict verdict = runtime_.accelerator()->visit(task_, savedFuel_);
+    const Accelerator::Verdict verdict = interpreter_.accelerator()->visit(task_, savedFuel_);
     fuel_ = savedFuel_;
     load();
     ++next_;
@@ -384,7 +397,7 @@ class Interpreter {
     return findAndRemember(container.map(), key, code());
   }
 
-  Runtime& runtime_;
+  Interpreter& interpreter_;
   Task& task_;
   Fuel& savedFuel_;
   Fuel fuel_;
@@ -414,9 +427,9 @@ class Interpreter {
   NEXT();
 // NOLINTEND(bugprone-macro-parentheses)
 
-Stop interpret(Runtime& runtime, Task& task, Fuel& fuel) {
+Stop Interpreter::interpret(Task& task, Fuel& fuel) {
   static const void* const addresses[] = {TACTUS_FORMS(ADDRESS)};
-  Interpreter run(runtime, task, fuel);
+  Dispatch run(*this, task, fuel);
   NEXT();
 
   TACTUS_PLAIN_FORMS(PLAIN)
@@ -439,10 +452,10 @@ returnNothing0:
 line0:
   if (run.passesLine()) NEXT();
 onTask0:
-  executeOnTask(run.save());
+  executeOnTask(*this, run.save());
   return Stop::Reconsider;
 onMachine0:
-  if (!fsm::executeOnMachine(run.save())) return Stop::Reconsider;
+  if (!fsm::executeOnMachine(engine(), run.save())) return Stop::Reconsider;
   NEXT();
 undecided0:
   EXECUTE(run.decide());

@@ -1,25 +1,52 @@
-// The dispatch loop.
+// Executes bytecode. It adds to the Core the parts that instructions act on: the builtins, the
+// main sequence, the hooks and the state machines.
 #pragma once
 
-#include <cstdint>
+#include <memory>
+
+#include "vm/fsm/machines.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus {
 
-class Runtime;
-struct Task;
+class Accelerator;
+class Builtins;
+class EventHooks;
+class PeriodicHooks;
+class Sequencer;
 
-// Work is counted, not timed, so that tasks interleave the same way in every virtual-time run.
-// A unit is about one simple instruction, and a slice well under a millisecond.
-using Fuel = std::int64_t;
-inline constexpr Fuel sliceFuel = 50'000;
-inline constexpr Fuel builtinOverdraft = -20 * sliceFuel;
+class Interpreter : public Core {
+ public:
+  Stop interpret(Task& task, Fuel& fuel) final;
+  // For a task whose slice is over. Says whether it may begin the next at once, because nothing
+  // else would run in between.
+  virtual bool renewSlice() = 0;
 
-enum class Stop : std::uint8_t {
-  OutOfFuel,   // at a safe point
-  Reconsider,  // the task may have ended, begun to wait, or got a fault
+  // Must be called before any code runs.
+  void accelerateWith(Accelerator* accelerator) { accelerator_ = accelerator; }
+  // Null if all code is interpreted.
+  [[nodiscard]] Accelerator* accelerator() const { return accelerator_; }
+
+  [[nodiscard]] const Builtins& builtins() const { return builtins_; }
+  Sequencer& sequencer() { return *sequencer_; }
+  PeriodicHooks& periodicHooks() { return *periodicHooks_; }
+  EventHooks& eventHooks() { return *eventHooks_; }
+  fsm::Machines& machines() { return machines_; }
+  fsm::Engine& engine() { return machines_.engine(); }
+
+ protected:
+  Interpreter(Program& program, const Builtins& builtins, EventLoop& loop, Reporter& reporter,
+              std::size_t memoryLimit);
+  ~Interpreter() override;
+
+ private:
+  const Builtins& builtins_;
+  // These are behind pointers, so that the users of this header don't depend on theirs.
+  std::unique_ptr<Sequencer> sequencer_;
+  std::unique_ptr<PeriodicHooks> periodicHooks_;
+  std::unique_ptr<EventHooks> eventHooks_;
+  fsm::Machines machines_{*this};
+  Accelerator* accelerator_ = nullptr;
 };
-
-// Throws ScriptError, with the task standing just after the instruction that failed.
-Stop interpret(Runtime& runtime, Task& task, Fuel& fuel);
 
 }  // namespace tactus

@@ -10,6 +10,7 @@
 #include "base/text/strings.hpp"
 #include "vm/hooks/event_hooks.hpp"
 #include "vm/hooks/periodic_hooks.hpp"
+#include "vm/interpreter/interpreter.hpp"
 #include "vm/sequence/sequencer.hpp"
 #include "vm/tasks/migration.hpp"
 
@@ -35,13 +36,13 @@ void startWait(const Site& site) {
   // Checked now, so that a bad duration is reported before the condition has any effect.
   std::ignore = site.duration(registerAfter(state, WaitStable), "STABLE");
   timeoutOf(site, state);
-  site[registerAfter(state, WaitBegan)] = storedTime(site.runtime().loop().clock().now());
+  site[registerAfter(state, WaitBegan)] = storedTime(site.loop().clock().now());
   site[registerAfter(state, WaitTrueSince)] = Value();
   site.task().sensed = Sensed::Nothing;
 }
 
 [[noreturn]] void failWait(const Site& site, Nanoseconds timeout, bool holds) {
-  const std::string_view condition = site.runtime().program().sources.text(site.span());
+  const std::string_view condition = site.program().sources.text(site.span());
   throw ScriptError(fmt::format("timeout: WAIT UNTIL {} was {} after {} s", abbreviate(condition),
                                 holds ? "true, but not yet stable," : "still false",
                                 formatNumber(toSeconds(timeout))));
@@ -50,11 +51,11 @@ void startWait(const Site& site) {
 void checkWait(const Site& site) {
   const Instruction& code = site.instruction();
   Task& task = site.task();
-  const Nanoseconds now = site.runtime().loop().clock().now();
+  const Nanoseconds now = site.loop().clock().now();
   const bool holds = site[code.c].number() != 0;
   Value& trueSince = site[registerAfter(code.b, WaitTrueSince)];
   // Nobody knows what the condition did while the process was down.
-  if (!holds || trueSince.isUnset() || loadedTime(trueSince) < site.runtime().resumedAt())
+  if (!holds || trueSince.isUnset() || loadedTime(trueSince) < site.core().resumedAt())
     trueSince = holds ? storedTime(now) : Value();
 
   const Nanoseconds stable = site.duration(registerAfter(code.b, WaitStable), "STABLE");
@@ -73,16 +74,15 @@ void checkWait(const Site& site) {
   task.sensed = Sensed::Nothing;
   task.frames.back().next = &task.frames.back().function->code[code.a];
   // An instrument is asked at the polling rate, however often other tasks run.
-  site.runtime().scheduler().suspend(
-      task, {.kind = Wait::Kind::Condition,
-             .deadline = std::min({stableAt, later(began, timeout), nextPoll}),
-             .watching = sensed != Sensed::Outside,
-             .endsBy = timeout == never ? stableAt : later(began, timeout)});
+  site.scheduler().suspend(task, {.kind = Wait::Kind::Condition,
+                                  .deadline = std::min({stableAt, later(began, timeout), nextPoll}),
+                                  .watching = sensed != Sensed::Outside,
+                                  .endsBy = timeout == never ? stableAt : later(began, timeout)});
 }
 
 Hook hookAt(const Site& site) {
   Hook hook{.body = site.instruction().c, .armedBy = site.task().role};
-  const Function& body = site.runtime().program().functions[hook.body];
+  const Function& body = site.program().functions[hook.body];
   for (const Capture capture : body.captures) {
     hook.names.push_back(body.locals[capture.inner].name);
     hook.cells.push_back(capturedCell(site.heap(), site.task(), body, capture));
@@ -90,28 +90,27 @@ Hook hookAt(const Site& site) {
   return hook;
 }
 
-void armEvery(const Site& site) {
+void armEvery(PeriodicHooks& hooks, const Site& site) {
   const Slot operand = site.instruction().a;
   const Nanoseconds period = site.duration(operand, "EVERY");
   if (period < PeriodicHooks::shortestPeriod)
     site.refuse("EVERY needs a period of at least 1us", operand);
-  site.runtime().periodicHooks().arm(hookAt(site), period);
+  hooks.arm(hookAt(site), period);
 }
 
-void armOn(const Site& site) {
+void armOn(EventHooks& hooks, const Site& site) {
   const Instruction& code = site.instruction();
   if (!site[code.a].isText())
     site.refuse(fmt::format("ON {} needs a name", topicNames[code.b]), code.a);
-  site.runtime().eventHooks().arm(static_cast<Topic>(code.b), hookAt(site),
-                                  site[code.a].text().view());
+  hooks.arm(static_cast<Topic>(code.b), hookAt(site), site[code.a].text().view());
 }
 
 }  // namespace
 
-void executeOnTask(const Site& site) {
+void executeOnTask(Interpreter& interpreter, const Site& site) {
   const Instruction& code = site.instruction();
   Task& task = site.task();
-  Scheduler& scheduler = site.runtime().scheduler();
+  Scheduler& scheduler = site.scheduler();
   switch (code.op) {
     case Op::EndFinally:
       if (site[code.a].number() != Handler::unwinding) break;
@@ -119,28 +118,28 @@ void executeOnTask(const Site& site) {
       task.parkedFaults.pop_back();
       break;
     case Op::Spawn:
-      scheduler.startBranch(task, site.runtime().program().functions[code.c]);
+      scheduler.startBranch(task, site.program().functions[code.c]);
       break;
     case Op::Join:
       if (!task.branches.empty()) scheduler.suspend(task, {.kind = Wait::Kind::Branches});
       break;
     case Op::ArmEvery:
-      armEvery(site);
+      armEvery(interpreter.periodicHooks(), site);
       break;
     case Op::ArmOn:
-      armOn(site);
+      armOn(interpreter.eventHooks(), site);
       break;
     case Op::ArmHold:
-      site.runtime().sequencer().interlocks().arm(hookAt(site));
+      interpreter.sequencer().interlocks().arm(hookAt(site));
       break;
     case Op::Guard:
-      site.runtime().sequencer().interlocks().tested(site);
+      interpreter.sequencer().interlocks().tested(site);
       break;
     case Op::Line:
-      site.runtime().sequencer().atLine(site);
+      interpreter.sequencer().atLine(site);
       break;
     case Op::Await:
-      site.runtime().sequencer().await(site);
+      interpreter.sequencer().await(site);
       break;
     case Op::WaitStart:
       startWait(site);

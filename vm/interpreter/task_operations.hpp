@@ -5,6 +5,8 @@
 
 namespace tactus {
 
-void executeOnTask(const Site& site);
+class Interpreter;
+
+void executeOnTask(Interpreter& interpreter, const Site& site);
 
 }  // namespace tactus

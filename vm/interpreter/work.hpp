@@ -34,9 +34,9 @@ inline bool yieldsAfter(const Builtin& builtin, Fuel fuel) {
 }
 
 // Throws ScriptError if too much is left.
-inline void collectFor(Runtime& runtime, const Task& task) {
-  runtime.collectGarbage();
-  if (!isCleaningUp(task)) runtime.heap().checkLimit(runtime.heap().bytes());
+inline void collectFor(Core& core, const Task& task) {
+  core.collectGarbage();
+  if (!isCleaningUp(task)) core.heap().checkLimit(core.heap().bytes());
 }
 
 }  // namespace tactus

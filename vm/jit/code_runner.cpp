@@ -31,7 +31,9 @@ const Exit& exitOf(const std::uint64_t* record) { return *std::bit_cast<const Ex
 
 }  // namespace
 
-CodeRunner::CodeRunner(Runtime& runtime) : runtime_(runtime) { standIn_.frames.push_back({}); }
+CodeRunner::CodeRunner(Interpreter& interpreter) : interpreter_(interpreter) {
+  standIn_.frames.push_back({});
+}
 
 void CodeRunner::equip(Request& request) {
   request.context = this;
@@ -60,10 +62,11 @@ void CodeRunner::standAfter(const Step& step) {
 std::int64_t CodeRunner::execute(Context* context, const Step* step) noexcept try {
   CodeRunner& self = *static_cast<CodeRunner*>(context);
   self.standAfter(*step);
-  const Site site(self.runtime_, self.standIn_);
+  const Site site(self.interpreter_, self.standIn_);
   const Instruction& code = site.instruction();
-  const Fuel cost = code.op == Op::CallBuiltin ? runBuiltin(site, self.runtime_.builtins()[code.c])
-                                               : static_cast<Fuel>(executeOnValues(site));
+  const Fuel cost = code.op == Op::CallBuiltin
+                        ? runBuiltin(site, self.interpreter_.builtins()[code.c])
+                        : static_cast<Fuel>(executeOnValues(site));
   return (2 * cost) + (site.heap().wantsCollection() ? 1 : 0);
 } catch (...) {
   return -1;
@@ -73,14 +76,14 @@ std::int64_t CodeRunner::test(Context* context, const Step* step) noexcept try {
   CodeRunner& self = *static_cast<CodeRunner*>(context);
   self.standAfter(*step);
   std::size_t work = 0;
-  const bool holds = evaluateTest({self.runtime_, self.standIn_}, work);
+  const bool holds = evaluateTest({self.interpreter_, self.standIn_}, work);
   return (2 * costOfTest(work)) + (holds ? 1 : 0);
 } catch (...) {
   return -1;
 }
 
 Fuel CodeRunner::refuel(Context* context) noexcept {
-  return static_cast<CodeRunner*>(context)->runtime_.renewSlice() ? sliceFuel : -1;
+  return static_cast<CodeRunner*>(context)->interpreter_.renewSlice() ? sliceFuel : -1;
 }
 
 const Exit* CodeRunner::run(const Unit& unit, Task& task, Fuel& fuel) {
@@ -88,7 +91,7 @@ const Exit* CodeRunner::run(const Unit& unit, Task& task, Fuel& fuel) {
     return nullptr;
   std::size_t base = task.frames.back().base;
   registers = task.registers.data() + base;
-  statics = runtime_.statics();
+  statics = interpreter_.statics();
   spilled = spillRoom_.get();
   standIn_.id = task.id;
   standIn_.sensed = task.sensed;

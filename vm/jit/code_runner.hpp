@@ -1,6 +1,7 @@
 // Runs compiled code, serves it, and turns its exits back into a task's frames and registers.
 #pragma once
 
+#include "vm/interpreter/interpreter.hpp"
 #include "vm/jit/interface.hpp"
 #include "vm/tasks/task.hpp"
 
@@ -10,7 +11,7 @@ namespace tactus::jit {
 // the exits have written. A task is thus plain data whenever anything else can look at it.
 class CodeRunner : private Context {
  public:
-  explicit CodeRunner(Runtime& runtime);
+  explicit CodeRunner(Interpreter& interpreter);
 
   void equip(Request& request);
   // Before a unit first runs.
@@ -25,7 +26,7 @@ class CodeRunner : private Context {
   void standAfter(const Step& step);
   void restore(Task& task, const std::uint64_t* record, std::size_t base, bool isOutermost);
 
-  Runtime& runtime_;
+  Interpreter& interpreter_;
   Task standIn_;  // has the one frame that a Step needs
   std::unique_ptr<std::uint64_t[]> spillRoom_;
   std::size_t longestRecord_ = 0;

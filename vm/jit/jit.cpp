@@ -60,10 +60,10 @@ struct Jit::Background {
   std::shared_ptr<Background> forEver;  // if its thread outlasts the Jit
 };
 
-Jit::Jit(Runtime& runtime, JitOptions options)
-    : runtime_(runtime),
+Jit::Jit(Interpreter& interpreter, JitOptions options)
+    : interpreter_(interpreter),
       options_(options),
-      runner_(runtime),
+      runner_(interpreter),
       background_(std::make_shared<Background>()) {
   try {
     if (isEager()) compiler();
@@ -71,7 +71,7 @@ Jit::Jit(Runtime& runtime, JitOptions options)
     throw InputError({}, fmt::format("--jit=on can't compile anything: {}", error.what()),
                      "build Tactus with LLVM, or use --jit=auto, which then interprets");
   }
-  runtime.accelerateWith(this);
+  interpreter.accelerateWith(this);
 }
 
 Jit::~Jit() {
@@ -83,7 +83,7 @@ Jit::~Jit() {
 }
 
 void Jit::adopt(const Function& function) {
-  function.profile = std::make_shared<Profile>(function, runtime_.builtins(), isEager());
+  function.profile = std::make_shared<Profile>(function, interpreter_.builtins(), isEager());
 }
 
 Accelerator::Verdict Jit::visit(Task& task, Fuel& fuel) {
@@ -92,19 +92,19 @@ Accelerator::Verdict Jit::visit(Task& task, Fuel& fuel) {
   const auto position = static_cast<std::uint32_t>(frame.nextPosition());
   Probe& probe = profile.probes[position];
   if (probe.remaining > 0) {
-    profile.observe(runtime_, task);
+    profile.observe(interpreter_, task);
     if (--probe.remaining == 0) profile.updateForm(position);
   }
   if (probe.entrance == 0 || frame.function->superseded) return {.form = probe.form};
 
   Entrance& entrance = profile.entrances[probe.entrance - 1];
-  if (entrance.unit && entrance.revision != runtime_.program().functions.revision()) {
+  if (entrance.unit && entrance.revision != interpreter_.program().functions.revision()) {
     entrance.unit.reset();
     if (entrance.stage == Stage::Compiled) entrance.stage = Stage::Counting;
   }
   if (isDue(profile, entrance)) compile(task, profile, entrance);
   // Compiled code passes lines by, which is right as long as nothing is to happen at them.
-  if (!entrance.unit || runtime_.sequencer().heeds(task, 0)) return {.form = probe.form};
+  if (!entrance.unit || interpreter_.sequencer().heeds(task, 0)) return {.form = probe.form};
   const Exit* exit = runner_.run(*entrance.unit, task, fuel);
   return exit == nullptr ? Verdict{.form = probe.form} : afterExit(*exit, task, fuel, entrance);
 }
@@ -130,8 +130,8 @@ bool Jit::isDue(Profile& profile, Entrance& entrance) const {
 }
 
 void Jit::compile(Task& task, Profile& profile, Entrance& entrance) {
-  const auto job = std::make_shared<Job>(
-      Job{makeRequest(runtime_, task, profile, entrance), runtime_.program().functions.revision()});
+  const auto job = std::make_shared<Job>(Job{makeRequest(interpreter_, task, profile, entrance),
+                                             interpreter_.program().functions.revision()});
   runner_.equip(job->request);
   Record& record = recordOf(profile, entrance);
   const bool pays = isEager() || isWorthCompiling(job->request);
@@ -152,7 +152,7 @@ void Jit::compile(Task& task, Profile& profile, Entrance& entrance) {
                        &entrance] {
     if (!alive.expired()) install(*job, profile, entrance);
   };
-  background_->worker.post([job, finish, &background = *background_, &loop = runtime_.loop()] {
+  background_->worker.post([job, finish, &background = *background_, &loop = interpreter_.loop()] {
     if (background.isWanted) job->run();
     const std::lock_guard lock(background.mutex);
     if (background.isWanted) loop.post(finish);
@@ -166,13 +166,13 @@ void Jit::install(const Job& job, Profile& profile, Entrance& entrance) {
     entrance.stage = Stage::Retired;
     record.refusal = job.problem;
     if (!isEager()) return;
-    runtime_.reporter().report(
+    interpreter_.reporter().report(
         {.message = "--jit=on couldn't compile a part, which is interpreted: " + job.problem});
-    runtime_.noteFailure();
+    interpreter_.noteFailure();
     return;
   }
-  entrance.stage =
-      job.revision == runtime_.program().functions.revision() ? Stage::Compiled : Stage::Counting;
+  entrance.stage = job.revision == interpreter_.program().functions.revision() ? Stage::Compiled
+                                                                               : Stage::Counting;
   if (entrance.stage == Stage::Compiled) {
     runner_.makeRoomFor(*job.unit);
     entrance.unit = job.unit;
@@ -191,7 +191,7 @@ Accelerator::Verdict Jit::afterExit(const Exit& exit, Task& task, Fuel& fuel, En
   const Frame& frame = task.frames.back();
   const Verdict goOn{.form = frame.next->form};
   const auto yield = [&] {
-    if (!runtime_.renewSlice()) return Verdict{.yields = true};
+    if (!interpreter_.renewSlice()) return Verdict{.yields = true};
     fuel = sliceFuel;
     return goOn;
   };
@@ -203,9 +203,9 @@ Accelerator::Verdict Jit::afterExit(const Exit& exit, Task& task, Fuel& fuel, En
     case Reason::SafePoint:
       return fuel < 0 ? yield() : goOn;
     case Reason::AfterStep:
-      if (runtime_.heap().wantsCollection()) collectFor(runtime_, task);
+      if (interpreter_.heap().wantsCollection()) collectFor(interpreter_, task);
       return frame.next[-1].op == Op::CallBuiltin &&
-                     yieldsAfter(runtime_.builtins()[frame.next[-1].c], fuel)
+                     yieldsAfter(interpreter_.builtins()[frame.next[-1].c], fuel)
                  ? yield()
                  : goOn;
     case Reason::Jump:
@@ -214,7 +214,7 @@ Accelerator::Verdict Jit::afterExit(const Exit& exit, Task& task, Fuel& fuel, En
       if (++entrance.refusalsInARow <= toleratedRefusals) break;
       noteFallback(task, entrance, "a variable was of another kind");
       for (auto& [slot, kinds] : entrance.inputs)
-        kinds |= kindOf(task.at(slot, runtime_.statics()));
+        kinds |= kindOf(task.at(slot, interpreter_.statics()));
       ++entrance.misses;
       break;
     case Reason::Assumption:
@@ -232,7 +232,7 @@ Accelerator::Verdict Jit::afterExit(const Exit& exit, Task& task, Fuel& fuel, En
 void Jit::learn(const Exit& exit, Task& task, Entrance& entrance) {
   Profile& profile = profileOf(task.frames.back());
   Feedback& feedback = profile.probes[task.frames.back().nextPosition()].feedback;
-  profile.observe(runtime_, task);
+  profile.observe(interpreter_, task);
   if (feedback == exit.assumed) feedback.result |= (feedback.result & Large) == 0 ? Large : Real;
   noteFallback(task, entrance, "a value was of a new kind");
   ++entrance.misses;
@@ -242,7 +242,7 @@ void Jit::noteFallback(const Task& task, const Entrance& entrance, std::string_v
   if (!options_.reports) return;
   const Frame& frame = task.frames.back();
   const std::size_t line =
-      runtime_.program().sources.lineOf(frame.function->spans[frame.nextPosition()]);
+      interpreter_.program().sources.lineOf(frame.function->spans[frame.nextPosition()]);
   ++entrance.record->fallbacks[fmt::format("at line {}: {}", line, cause)];
 }
 
@@ -254,7 +254,7 @@ Record& Jit::recordOf(const Profile& profile, Entrance& entrance) {
   const Span span = isWhole
                         ? function.declaredAt
                         : function.spans[entrance.isLoop ? entrance.end - 1 : entrance.position];
-  const Place place = runtime_.program().sources.place(span);
+  const Place place = interpreter_.program().sources.place(span);
   const std::string kind =
       function.kind == Function::Kind::Named ? function.name + "()" : "this block";
   entrance.record->what =

@@ -12,7 +12,7 @@ namespace tactus::jit {
 class Jit final : public Accelerator {
  public:
   // Before any code runs. Throws InputError if it must compile, and can't.
-  Jit(Runtime& runtime, JitOptions options);
+  Jit(Interpreter& interpreter, JitOptions options);
   ~Jit() override;
   Jit(const Jit&) = delete;
   Jit& operator=(const Jit&) = delete;
@@ -34,7 +34,7 @@ class Jit final : public Accelerator {
   void noteFallback(const Task& task, const Entrance& entrance, std::string_view cause) const;
   Record& recordOf(const Profile& profile, Entrance& entrance);
 
-  Runtime& runtime_;
+  Interpreter& interpreter_;
   JitOptions options_;
   CodeRunner runner_;
   std::shared_ptr<Background> background_;

@@ -4,6 +4,7 @@
 
 #include "vm/builtins/builtins.hpp"
 #include "vm/bytecode/arithmetic.hpp"
+#include "vm/interpreter/interpreter.hpp"
 
 namespace tactus::jit {
 namespace {
@@ -97,8 +98,8 @@ void Profile::addEntrance(std::uint32_t position, std::uint32_t end, bool isLoop
   updateForm(position);
 }
 
-Profile& Profile::of(Runtime& runtime, const Function& function) {
-  if (!function.profile) chooseForms(runtime, function);
+Profile& Profile::of(Interpreter& interpreter, const Function& function) {
+  if (!function.profile) chooseForms(interpreter, function);
   return *static_cast<Profile*>(function.profile.get());
 }
 
@@ -119,10 +120,10 @@ void Profile::beginObserving(std::uint32_t first, std::uint32_t end) {
   }
 }
 
-void Profile::observe(Runtime& runtime, Task& task) {
+void Profile::observe(Interpreter& interpreter, Task& task) {
   const Instruction& code = *task.frames.back().next;
   Feedback& feedback = probes[task.frames.back().nextPosition()].feedback;
-  const auto valueAt = [&](Slot slot) { return task.at(slot, runtime.statics()); };
+  const auto valueAt = [&](Slot slot) { return task.at(slot, interpreter.statics()); };
   const std::array operands = {code.a, code.b, code.c};
   for (std::size_t index = 0; index < operands.size(); ++index) {
     if (infoOf(code.op).roles[index] == Role::In)
@@ -133,7 +134,7 @@ void Profile::observe(Runtime& runtime, Task& task) {
   if (code.op >= Op::Add && code.op <= Op::Multiply)
     feedback.result |= kindOfResult(code.op, valueAt(code.b), valueAt(code.c));
   if (code.op != Op::Call && code.op != Op::CallForEffect) return;
-  Profile& callee = of(runtime, runtime.program().functions[code.c]);
+  Profile& callee = of(interpreter, interpreter.program().functions[code.c]);
   for (std::size_t index = 0; index < std::min<std::size_t>(code.n, callee.parameters.size());
        ++index)
     callee.parameters[index] |= kindOf(valueAt(registerAfter(code.b, index)));

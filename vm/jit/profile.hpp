@@ -49,11 +49,11 @@ class Profile {
   Profile(const Function& profiled, const Builtins& builtins, bool everywhere);
 
   // Makes the function's profile if it hasn't run yet.
-  static Profile& of(Runtime& runtime, const Function& function);
+  static Profile& of(Interpreter& interpreter, const Function& function);
 
   void beginObserving(std::uint32_t first, std::uint32_t end);
   // The task stands before an instruction of this function.
-  void observe(Runtime& runtime, Task& task);
+  void observe(Interpreter& interpreter, Task& task);
   // Watches the instruction if there is any reason to.
   void updateForm(std::uint32_t position);
   const std::shared_ptr<const Liveness>& liveness();

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "vm/runtime/runtime.hpp"
+#include "vm/interpreter/interpreter.hpp"
 
 namespace tactus::jit {
 namespace {
@@ -58,23 +58,24 @@ std::size_t reachOf(const Request& request, const Routine& routine,
 
 }  // namespace
 
-Request makeRequest(Runtime& runtime, Task& task, Profile& profile, Entrance& entrance) {
+Request makeRequest(Interpreter& interpreter, Task& task, Profile& profile, Entrance& entrance) {
   Request request{.root = copyOf(profile, entrance.position, entrance.end),
                   .list = List::layout(),
                   .map = Map::layout()};
-  const Program& program = runtime.program();
+  const Program& program = interpreter.program();
   std::size_t calleeInstructions = 0;
   for (std::deque<const Routine*> pending = {&request.root}; !pending.empty();
        pending.pop_front()) {
     for (const Instruction& code : pending.front()->code) {
       forEachSlot(code, [&](Slot slot, bool) {
         if (isStatic(slot) && program.statics[indexOf(slot)].kind != Static::Kind::Global) {
-          request.constants[slot] = runtime.statics()[indexOf(slot)];
+          request.constants[slot] = interpreter.statics()[indexOf(slot)];
         } else if (isStatic(slot) || pending.front() == &request.root) {
-          entrance.inputs[slot] |= kindOf(task.at(slot, runtime.statics()));
+          entrance.inputs[slot] |= kindOf(task.at(slot, interpreter.statics()));
         }
       });
-      if (code.op == Op::CallBuiltin) request.builtins[code.c] = traitsOf(runtime.builtins(), code);
+      if (code.op == Op::CallBuiltin)
+        request.builtins[code.c] = traitsOf(interpreter.builtins(), code);
       if (!isCall(code) || request.callees.contains(code.c)) continue;
       const Function& callee = program.functions[code.c];
       const std::size_t size = callee.code.size();
@@ -82,7 +83,8 @@ Request makeRequest(Runtime& runtime, Task& task, Profile& profile, Entrance& en
           callee.parameterCount != code.n)
         continue;
       calleeInstructions += size;
-      pending.push_back(&(request.callees[code.c] = copyOf(Profile::of(runtime, callee), 0, size)));
+      pending.push_back(
+          &(request.callees[code.c] = copyOf(Profile::of(interpreter, callee), 0, size)));
     }
   }
   request.inputs = entrance.inputs;

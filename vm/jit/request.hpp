@@ -6,7 +6,7 @@
 namespace tactus::jit {
 
 // The task stands at the entrance. Its values are added to the entrance's inputs.
-Request makeRequest(Runtime& runtime, Task& task, Profile& profile, Entrance& entrance);
+Request makeRequest(Interpreter& interpreter, Task& task, Profile& profile, Entrance& entrance);
 
 // Whether compiled code would get far enough to pay for entering it.
 bool isWorthCompiling(const Request& request);

@@ -6,8 +6,9 @@
 
 #include "vm/devices/devices.hpp"
 #include "vm/fsm/engine.hpp"
+#include "vm/fsm/machines.hpp"
 #include "vm/runtime/headway.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 
 namespace tactus {
@@ -18,25 +19,24 @@ constexpr std::size_t mostNotes = 10;
 
 }  // namespace
 
-Ending::Ending(Runtime& runtime)
-    : runtime_(runtime),
-      patience_(runtime.loop().timers()),
-      firstWord_(runtime.loop().timers()),
-      reminder_(runtime.loop().realTimers()) {}
+Ending::Ending(Core& core, Devices& devices)
+    : core_(core),
+      devices_(devices),
+      patience_(core.loop().timers()),
+      firstWord_(core.loop().timers()),
+      reminder_(core.loop().realTimers()) {}
 
 Ending::~Ending() = default;
 
-bool Ending::hasWork() {
-  return runtime_.devices().any(&Device::hasWork) || hasCleanup() || isUnwinding();
-}
+bool Ending::hasWork() { return devices_.any(&Device::hasWork) || hasCleanup() || isUnwinding(); }
 
 bool Ending::hasCleanup() {
-  fsm::Engine& engine = runtime_.engine();
-  return !engine.idle() || engine.hasCleanup() || runtime_.devices().any(&Device::hasCleanup);
+  fsm::Engine& engine = fsm::engineOf(core_);
+  return !engine.idle() || engine.hasCleanup() || devices_.any(&Device::hasCleanup);
 }
 
 bool Ending::isUnwinding() {
-  Scheduler& scheduler = runtime_.scheduler();
+  Scheduler& scheduler = core_.scheduler();
   if (scheduler.find(unwinding_) != nullptr) return true;
   scheduler.forEachTask([this](const Task& task) {
     if (task.cancelRequested) unwinding_ = task.id;
@@ -46,11 +46,11 @@ bool Ending::isUnwinding() {
 
 std::vector<Note> Ending::describeWork() {
   std::vector<Note> notes;
-  const Sources& sources = runtime_.program().sources;
+  const Sources& sources = core_.program().sources;
   const auto add = [&](Span at, std::string what) {
     if (notes.size() < mostNotes) notes.push_back({sources.place(at), std::move(what)});
   };
-  runtime_.scheduler().forEachTask([&](const Task& task) {
+  core_.scheduler().forEachTask([&](const Task& task) {
     if (task.parent != 0) return;
     if (task.device != nullptr) {
       if (std::string what = task.device->describeTask(task.id); !what.empty())
@@ -59,7 +59,7 @@ std::vector<Note> Ending::describeWork() {
       add(lastSpanOf(task), "a clean-up is here");
     }
   });
-  fsm::Engine& engine = runtime_.engine();
+  fsm::Engine& engine = fsm::engineOf(core_);
   for (const fsm::Object& object : engine.population().objects()) {
     const auto* device = static_cast<const Device*>(object.proxy);
     const bool awaitsDevice = device != nullptr && device->queued() == 0 && device->hasWork();
@@ -73,7 +73,7 @@ std::vector<Note> Ending::describeWork() {
 
 void Ending::begin() {
   // Just after work that has stalled from the start is given up, which needs no other word.
-  reminder_.after(patience + (patience / 10), [this] { remind(); });
+  reminder_.after(cleanupPatience + (cleanupPatience / 10), [this] { remind(); });
 }
 
 void Ending::end() { reminder_.cancel(); }
@@ -81,19 +81,19 @@ void Ending::end() { reminder_.cancel(); }
 void Ending::remind() {
   hasSpoken_ = true;
   reminder_.after(reminderPeriod, [this] { remind(); });
-  runtime_.reporter().report(
-      {.severity = Severity::Note,
-       .message = "the sequence has ended; waiting for what is still under way",
-       .hint = "Ctrl-C twice stops at once",
-       .notes = describeWork()});
+  core_.reporter().report({.severity = Severity::Note,
+                           .message = "the sequence has ended; waiting for what is still under way",
+                           .hint = "Ctrl-C twice stops at once",
+                           .notes = describeWork()});
 }
 
 void Ending::watch() {
   hasStalled_ = false;
   renewPatience();
-  headway_ = std::make_unique<Headway>(runtime_, [this] { renewPatience(); });
-  if (!runtime_.loop().clock().isVirtual()) return;
-  firstWord_.after(patience + (patience / 10), [this] {
+  headway_ = std::make_unique<Headway>(core_, [this] { renewPatience(); });
+  core_.scheduler().observeWork(headway_.get());
+  if (!core_.loop().clock().isVirtual()) return;
+  firstWord_.after(cleanupPatience + (cleanupPatience / 10), [this] {
     if (!hasSpoken_) remind();
   });
 }
@@ -101,26 +101,26 @@ void Ending::watch() {
 void Ending::stopWatching() {
   patience_.cancel();
   firstWord_.cancel();
+  core_.scheduler().observeWork(nullptr);
   headway_.reset();
 }
 
 void Ending::renewPatience() {
-  lastProgress_ = runtime_.loop().clock().now();
-  patience_.after(patience, [this] { judge(); });
+  lastProgress_ = core_.loop().clock().now();
+  patience_.after(cleanupPatience, [this] { judge(); });
 }
 
 void Ending::judge() {
-  const Nanoseconds waitsEnd =
-      std::max(headway_->waitsEnd(), runtime_.devices().answersDue(lastProgress_));
-  const Nanoseconds deadline = later(waitsEnd, patience);
-  hasStalled_ = deadline <= runtime_.loop().clock().now();
+  const Nanoseconds waitsEnd = std::max(headway_->waitsEnd(), devices_.answersDue(lastProgress_));
+  const Nanoseconds deadline = later(waitsEnd, cleanupPatience);
+  hasStalled_ = deadline <= core_.loop().clock().now();
   if (!hasStalled_) patience_.at(deadline, [this] { judge(); });
 }
 
 bool Ending::cutStalledWork() {
   const bool isEndless = headway_->metEndlessLoop();
-  const bool freed = runtime_.devices().cutWork(isEndless ? "it seems to be an endless loop"
-                                                          : "it made no progress for 5 s");
+  const bool freed = devices_.cutWork(isEndless ? "it seems to be an endless loop"
+                                                : "it made no progress for 5 s");
   return freed && !isEndless;
 }
 

@@ -12,15 +12,13 @@
 
 namespace tactus {
 
+class Core;
+class Devices;
 class Headway;
-class Runtime;
 
 class Ending {
  public:
-  // For work that makes no progress.
-  static constexpr Nanoseconds patience = 5 * second;
-
-  explicit Ending(Runtime& runtime);
+  Ending(Core& core, Devices& devices);
   ~Ending();
   Ending(const Ending&) = delete;
   Ending& operator=(const Ending&) = delete;
@@ -42,15 +40,14 @@ class Ending {
   [[nodiscard]] bool hasStalled() const { return hasStalled_; }
   // Cancels what has stalled. Says whether a clean-up that was stuck behind it may go on.
   bool cutStalledWork();
-  // Null unless the work is being followed.
-  [[nodiscard]] Headway* headway() const { return headway_.get(); }
 
  private:
   void renewPatience();
   void judge();
   void remind();
 
-  Runtime& runtime_;
+  Core& core_;
+  Devices& devices_;
   std::unique_ptr<Headway> headway_;
   Timer patience_;
   Timer firstWord_;

@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "base/text/numbers.hpp"
-#include "vm/devices/device.hpp"
 #include "vm/fsm/engine.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/fsm/machines.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {
@@ -102,13 +102,13 @@ std::string takeNumbers(std::string_view text, std::vector<double>& numbers) {
 
 }  // namespace
 
-Headway::Headway(Runtime& runtime, std::function<void()> onProgress)
-    : runtime_(runtime), onProgress_(std::move(onProgress)) {
-  const auto& statics = runtime.program().statics;
+Headway::Headway(Core& core, std::function<void()> onProgress)
+    : core_(core), onProgress_(std::move(onProgress)) {
+  const auto& statics = core.program().statics;
   for (std::size_t index = 0; index < statics.size(); ++index) {
     if (statics[index].kind == Static::Kind::Global) globals_.push_back(index);
   }
-  runtime.scheduler().forEachTask([this](const Task& task) {
+  core.scheduler().forEachTask([this](const Task& task) {
     const Claim claim = claimOf(task);
     if (claim >= Claim::Command && task.wait.kind != Wait::Kind::None) noteWait(task, claim);
   });
@@ -118,13 +118,13 @@ Headway::Claim Headway::claimOf(const Task& task) const {
   if (task.device == nullptr || !task.device->hasWork()) return Claim::None;
   if (task.author.via != Via::Command && task.author.via != Via::Action) return Claim::Control;
   if (task.author.isCleanup) return Claim::Cleanup;
-  return runtime_.withdrawals().isWithdrawn(task.author) ? Claim::None : Claim::Command;
+  return core_.withdrawals().isWithdrawn(task.author) ? Claim::None : Claim::Command;
 }
 
 std::uint64_t Headway::sharedValues(const Task& task) const {
   Digest digest;
   digest.add(task.device->self());
-  for (const std::size_t index : globals_) digest.add(runtime_.statics()[index]);
+  for (const std::size_t index : globals_) digest.add(core_.statics()[index]);
   return digest.value();
 }
 
@@ -145,7 +145,7 @@ void Headway::afterSlice(const Task& task) {
 
 void Headway::noteWait(const Task& task, Claim claim) {
   Digest own;
-  const bool isCounting = addPasses(own, task, runtime_.statics());
+  const bool isCounting = addPasses(own, task, core_.statics());
   if (claim == Claim::Cleanup) addLocals(own, task);
   Trail& trail = trails_[task.id];
   const std::uint64_t place = placeOf(task);
@@ -213,7 +213,7 @@ Nanoseconds Headway::waitsEnd() {
 // SML has no loops, but an object can command itself. It then sleeps as it has slept before.
 Nanoseconds Headway::actionsWake() {
   Nanoseconds end = 0;
-  for (const fsm::Object& object : runtime_.engine().population().objects()) {
+  for (const fsm::Object& object : fsm::engineOf(core_).population().objects()) {
     const fsm::Activity* activity = object.activity.get();
     if (activity == nullptr || activity->pause != fsm::Activity::Pause::Sleep ||
         !object.hasCleanup() || activity->timer.deadline() == never)

@@ -12,21 +12,21 @@
 #include <string_view>
 #include <vector>
 
+#include "vm/tasks/device_work.hpp"
 #include "vm/tasks/task.hpp"
 
 namespace tactus {
 
-class Runtime;
+class Core;
 
-class Headway {
+class Headway final : public WorkObserver {
  public:
   // `onProgress` is called for each step, and for each wait that deserves patience.
-  Headway(Runtime& runtime, std::function<void()> onProgress);
+  Headway(Core& core, std::function<void()> onProgress);
 
-  void beforeSlice(const Task& task);
-  void afterSlice(const Task& task);
-  // The text of a command, or a question or the name of a point with its value.
-  void noteExchange(const Task& task, std::string_view text);
+  void beforeSlice(const Task& task) override;
+  void afterSlice(const Task& task) override;
+  void noteExchange(const Task& task, std::string_view text) override;
   // When the last of the waits that deserve patience is over. 0 if there is none.
   [[nodiscard]] Nanoseconds waitsEnd();
   // Something has taken so many steps that it must be an endless loop.
@@ -54,12 +54,12 @@ class Headway {
   void step(const Task& task);
   bool count(const void* worker);
 
-  Runtime& runtime_;
+  Core& core_;
   std::function<void()> onProgress_;
   std::vector<std::size_t> globals_;
   std::map<TaskId, Trail> trails_;
-  std::map<std::pair<const Device*, std::string>, std::vector<Range>> ranges_;
-  std::map<std::pair<const Device*, std::string>, double> smallest_;
+  std::map<std::pair<const DeviceView*, std::string>, std::vector<Range>> ranges_;
+  std::map<std::pair<const DeviceView*, std::string>, double> smallest_;
   std::set<std::uint64_t> actionSleeps_;
   std::map<const void*, std::size_t> steps_;
   bool metEndlessLoop_ = false;

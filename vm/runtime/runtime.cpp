@@ -1,8 +1,8 @@
 #include "vm/runtime/runtime.hpp"
 
+#include <algorithm>
 #include <utility>
 
-#include <algorithm>
 #include "vm/devices/devices.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/hooks/event_hooks.hpp"
@@ -10,32 +10,36 @@
 #include "vm/runtime/ending.hpp"
 #include "vm/sequence/sequencer.hpp"
 #include "vm/tasks/service.hpp"
-#include "vm/tasks/unwind.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {
 
 Runtime::Runtime(Program& program, const Builtins& builtins, EventLoop& loop, Reporter& reporter,
                  std::size_t memoryLimit)
-    : program_(program),
-      builtins_(builtins),
-      loop_(loop),
-      reporter_(reporter),
-      heap_(memoryLimit),
-      sequencer_(std::make_unique<Sequencer>(*this)),
-      periodicHooks_(std::make_unique<PeriodicHooks>(*this)),
-      eventHooks_(std::make_unique<EventHooks>(*this)),
-      engine_(std::make_unique<fsm::Engine>(*this)),
+    : Interpreter(program, builtins, loop, reporter, memoryLimit),
       devices_(std::make_unique<Devices>(*this)),
-      withdrawals_(std::make_unique<Withdrawals>(*this)),
-      ending_(std::make_unique<Ending>(*this)) {
+      ending_(std::make_unique<Ending>(*this, *devices_)) {
+  connectParts();
   adoptStatics({});
 }
 
 Runtime::~Runtime() = default;
 
-bool Runtime::isSettled() const {
-  return engine_->idle() && !scheduler_.hasReadyReaction() && !anyService(&Service::isUnsettled);
+void Runtime::connectParts() {
+  offer(*devices_);
+  withdrawals().reach([this](const Withdrawal& order) { return engine().withdraw(order); });
+  withdrawals().reach([this](const Withdrawal& order) { return devices_->withdraw(order); });
+  const auto passEnded = [this](bool completed) {
+    sequenceEnded(completed, false);
+    disarmHooksIf(
+        [](const Function&, Task::Role armedBy) { return armedBy == Task::Role::Sequence; });
+  };
+  sequencer().connect(
+      {.passEnded = passEnded, .describeCleanup = [this] { return ending_->describeWork(); }});
+}
+
+bool Runtime::isSettled() {
+  return engine().idle() && !scheduler_.hasReadyReaction() && !anyService(&Service::isUnsettled);
 }
 
 bool Runtime::isCleaningUp() const {
@@ -45,18 +49,18 @@ bool Runtime::isCleaningUp() const {
 
 // One slice of everything. False if there was nothing to do.
 bool Runtime::work() {
-  bool worked = engine_->runSlice();
+  bool worked = engine().runSlice();
   if (worked) scheduler_.wakeWatchers();
   if (!settling_.empty() && isSettled()) {
     for (const auto& resume : std::exchange(settling_, {})) resume();
   }
-  if (sequencer_->awaitsCleanup() && !isCleaningUp()) sequencer_->stopAwaitingCleanup();
+  if (sequencer().awaitsCleanup() && !isCleaningUp()) sequencer().stopAwaitingCleanup();
   worked = devices_->launch() || worked;
   return scheduler_.runNext() || worked;
 }
 
 bool Runtime::renewSlice() {
-  return phase_ == Phase::Running && !runsBriefly_ && engine_->idle() && settling_.empty() &&
+  return phase_ == Phase::Running && !runsBriefly_ && engine().idle() && settling_.empty() &&
          loop_.isQuiet() && scheduler_.renewSlice();
 }
 
@@ -74,10 +78,10 @@ void Runtime::runUntil(const std::function<bool()>& done) {
     if (roundObserver_) roundObserver_(!worked);
     // An operator can always change what a live sequence waits for.
     const auto failHopeless = [this] {
-      return loop_.exhausted() && !sequencer_->isLive() &&
-             (scheduler_.failHopelessWait() || sequencer_->failHopelessHold());
+      return loop_.exhausted() && !sequencer().isLive() &&
+             (scheduler_.failHopelessWait() || sequencer().failHopelessHold());
     };
-    if (worked || scheduler_.readyCount() > 0 || !engine_->idle()) {
+    if (worked || scheduler_.readyCount() > 0 || !engine().idle()) {
       loop_.poll();
     } else if (!failHopeless()) {
       loop_.advance();
@@ -100,7 +104,7 @@ bool Runtime::run() {
     phase_ = static_cast<Phase>(static_cast<int>(phase_) + 1);
   }
   ending_->end();
-  return sequencer_->outcome() == Sequencer::Outcome::Completed && !spoilt_;
+  return sequencer().outcome() == Sequencer::Outcome::Completed && !spoilt_;
 }
 
 // Each phase is waited out, and then begins the next, so a journal can take over in any of them.
@@ -122,20 +126,20 @@ void Runtime::finishPhase() {
       break;
     case Phase::Sampling:
       runUntil([this] { return aborted_ || (!anyService(&Service::isStarting) && isSettled()); });
-      if (!aborted_) sequencer_->start();
+      if (!aborted_) sequencer().start();
       break;
     case Phase::Running:
-      runUntil([this] { return sequencer_->outcome().has_value(); });
-      if (!halted_) sequenceEnded(sequencer_->outcome() == Sequencer::Outcome::Completed, true);
+      runUntil([this] { return sequencer().outcome().has_value(); });
+      if (!halted_) sequenceEnded(sequencer().outcome() == Sequencer::Outcome::Completed, true);
       break;
     case Phase::Finishing:
       ending_->begin();
       runUntil([this] { return !anyService(&Service::isFinishing); });
       if (halted_) break;
-      periodicHooks_->stop();
-      eventHooks_->stop();
-      sequencer_->interlocks().disarmIf([](std::uint32_t, Task::Role) { return true; });
-      engine_->stopTimers();
+      periodicHooks().stop();
+      eventHooks().stop();
+      sequencer().interlocks().disarmIf([](std::uint32_t, Task::Role) { return true; });
+      engine().stopTimers();
       // The hooks of an aborted sequence may have queued more until now.
       if (withdrawals_->isWithdrawn(withdrawals_->sequence()))
         withdrawals_->aborted(withdrawals_->sequence(), "the sequence is over");
@@ -154,10 +158,10 @@ void Runtime::finishPhase() {
 }
 
 void Runtime::startEngine() {
-  engine_->start({.changed =
+  engine().start({.changed =
                       [this](const fsm::Object& object, const fsm::State& previous) {
-                        for (const auto& observer : stateObservers_) observer(object);
-                        eventHooks_->stateChanged(object, previous);
+                        machines().tellObservers(object);
+                        eventHooks().stateChanged(object, previous);
                       },
                   .appeared = [this](fsm::Object& object) { devices_->adopt(object); },
                   .destroyed = [this](fsm::Object& object) { devices_->release(object); }});
@@ -184,13 +188,13 @@ void Runtime::drain() {
   }
   bool timeIsUp = false;
   Timer patience(loop_.timers());
-  patience.after(Ending::patience, [&timeIsUp] { timeIsUp = true; });
+  patience.after(cleanupPatience, [&timeIsUp] { timeIsUp = true; });
   runUntil([&] {
     return timeIsUp ||
-           (engine_->idle() && !devices_->hasRequests() && !anyService(&Service::hasWork));
+           (engine().idle() && !devices_->hasRequests() && !anyService(&Service::hasWork));
   });
   for (Service* service : services_) service->abandonWork();
-  engine_->stop();
+  engine().stop();
   devices_->stop();
 }
 
@@ -202,7 +206,7 @@ void Runtime::abort() {
   });
   for (const Task* task : statements)
     withdrawals_->aborted(task->author, "the statement was stopped");
-  sequencer_->finish();
+  sequencer().finish();
   for (const Task* task : statements) scheduler_.cancel(task->id);
 }
 
@@ -219,9 +223,9 @@ void Runtime::sequenceEnded(bool completed, bool last) {
 
 void Runtime::disarmHooksIf(const HookFilter& unwanted) {
   for (Service* service : services_) service->disarmIf(unwanted);
-  periodicHooks_->disarmIf(unwanted);
-  eventHooks_->disarmIf(unwanted);
-  sequencer_->interlocks().disarmIf([&](std::uint32_t body, Task::Role armedBy) {
+  periodicHooks().disarmIf(unwanted);
+  eventHooks().disarmIf(unwanted);
+  sequencer().interlocks().disarmIf([&](std::uint32_t body, Task::Role armedBy) {
     return unwanted(program_.functions[body], armedBy);
   });
 }
@@ -229,16 +233,12 @@ void Runtime::disarmHooksIf(const HookFilter& unwanted) {
 void Runtime::collectGarbage() {
   Heap::mark(statics_);
   scheduler_.markRoots();
-  periodicHooks_->markRoots();
-  eventHooks_->markRoots();
-  engine_->markRoots();
+  periodicHooks().markRoots();
+  eventHooks().markRoots();
+  engine().markRoots();
   devices_->markRoots();
   for (const Service* service : services_) service->markRoots();
   heap_.sweep();
-}
-
-void Runtime::report(const Fault& fault) {
-  reporter_.report(toDiagnostic(fault, program_.sources));
 }
 
 }  // namespace tactus

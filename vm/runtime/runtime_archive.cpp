@@ -1,4 +1,4 @@
-// A running machine in a journal.
+// How the Runtime is written to a journal, and read back.
 #include <unordered_map>
 
 #include "vm/builtins/builtins.hpp"
@@ -9,6 +9,7 @@
 #include "vm/fsm/snapshot/snapshot.hpp"
 #include "vm/hooks/event_hooks.hpp"
 #include "vm/hooks/periodic_hooks.hpp"
+#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
 #include "vm/tasks/service.hpp"
 
@@ -39,26 +40,26 @@ void Runtime::archiveGlobals(Archive& archive) {
 
 void Runtime::archive(Archive& archive) {
   // First, because bringing the machines to rest can start tasks.
-  fsm::Snapshot machines = archive.isReading() ? fsm::Snapshot() : captureMachines();
+  fsm::Snapshot snapshot = archive.isReading() ? fsm::Snapshot() : captureMachines();
   archive.use(heap_);
   archive.section("phase", 1, [&] { archive(phase_, aborted_, spoilt_); });
   archive.section("machines", 2, [&] {
-    archive(machines);
+    archive(snapshot);
     archiveNextOffset(archive, program_.sources);
   });
   if (archive.isReading()) {
     resumedAt_ = loop_.clock().now() / microsecond * microsecond;
-    restore(*engine_, program_.machines.symbols, machines, fsm::Occasion::Resume);
+    restore(engine(), program_.machines().symbols, snapshot, fsm::Occasion::Resume);
   }
   archive.section("globals", 1, [&] { archiveGlobals(archive); });
   archive.section("tasks", 2, [&] { scheduler_.archive(archive); });
-  archive.section("sequencer", 2, [&] { sequencer_->archive(archive); });
-  archive.section("periodic hooks", 1, [&] { periodicHooks_->archive(archive); });
-  archive.section("event hooks", 1, [&] { eventHooks_->archive(archive); });
+  archive.section("sequencer", 2, [&] { sequencer().archive(archive); });
+  archive.section("periodic hooks", 1, [&] { periodicHooks().archive(archive); });
+  archive.section("event hooks", 1, [&] { eventHooks().archive(archive); });
   archive.section("devices", 2, [&] { devices_->archive(archive); });
   // Services and builtins bring their own sections.
   for (Service* service : services_) service->archive(archive);
-  builtins_.archive(archive);
+  builtins().archive(archive);
   archive.finishValues();
   if (archive.isReading()) startEngine();
 }

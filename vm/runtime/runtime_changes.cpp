@@ -1,4 +1,4 @@
-// How a running machine follows edits of its program.
+// How the Runtime follows edits of its program.
 #include "vm/devices/devices.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/snapshot/snapshot.hpp"
@@ -28,10 +28,10 @@ void Runtime::adoptCode() {
       [](const Function& body, Task::Role) { return body.origin == Function::Origin::Removed; });
   program_.functions.forEach([this](const Function& body) {
     const Value trigger = body.trigger ? statics_[indexOf(*body.trigger)] : Value();
-    if (trigger.isText()) eventHooks_->setPattern(body.number, trigger.text().view());
+    if (trigger.isText()) eventHooks().setPattern(body.number, trigger.text().view());
     if (isDuration(trigger.number()) &&
         fromSeconds(trigger.number()) >= PeriodicHooks::shortestPeriod)
-      periodicHooks_->setPeriod(body.number, fromSeconds(trigger.number()));
+      periodicHooks().setPeriod(body.number, fromSeconds(trigger.number()));
   });
   std::vector<const Function*> inUse;
   scheduler_.forEachTask([&inUse](const Task& task) {
@@ -47,22 +47,22 @@ void Runtime::adoptCode() {
 }
 
 fsm::Snapshot Runtime::captureMachines() {
-  while (engine_->runSlice()) scheduler_.wakeWatchers();
-  return fsm::capture(*engine_);
+  while (engine().runSlice()) scheduler_.wakeWatchers();
+  return fsm::capture(engine());
 }
 
 std::unique_ptr<fsm::Engine> Runtime::engineFrom(const fsm::Snapshot& snapshot) {
-  auto engine = std::make_unique<fsm::Engine>(*this);
-  restore(*engine, program_.machines.symbols, snapshot, fsm::Occasion::Reload);
-  return engine;
+  auto fresh = std::make_unique<fsm::Engine>(*this);
+  restore(*fresh, program_.machines().symbols, snapshot, fsm::Occasion::Reload);
+  return fresh;
 }
 
-void Runtime::adoptEngine(std::unique_ptr<fsm::Engine> engine) {
-  engine_ = std::move(engine);
+void Runtime::adoptEngine(std::unique_ptr<fsm::Engine> fresh) {
+  machines().replaceEngine(std::move(fresh));
   devices_->findObjects();
   for (Service* service : services_) service->engineReplaced();
   startEngine();
-  engine_->reexamine();
+  engine().reexamine();
 }
 
 }  // namespace tactus

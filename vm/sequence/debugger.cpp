@@ -6,8 +6,8 @@
 
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
-#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/values/display.hpp"
 
 namespace tactus {
@@ -37,7 +37,7 @@ Value& localOf(Task& task, const Frame& frame, std::size_t index) {
 
 void Debugger::addBreakpoint(LineId line) {
   breakpoints_.insert(line);
-  runtime_.sequencer().reconsider();
+  sequencer_.reconsider();
 }
 
 bool Debugger::removeBreakpoint(LineId line) { return breakpoints_.erase(line) > 0; }
@@ -49,7 +49,7 @@ void Debugger::watch(const std::string& variable) {
     watch.depth = task->frames.size();
   }
   Suggester suggester(variable);
-  const auto& statics = runtime_.program().statics;
+  const auto& statics = core_.program().statics;
   for (std::uint32_t index = 0; watch.task == 0 && index < statics.size(); ++index) {
     if (statics[index].kind != Static::Kind::Global) continue;
     if (statics[index].text == variable) watch.global = index;
@@ -60,7 +60,7 @@ void Debugger::watch(const std::string& variable) {
   watch.seen = *valueOf(watch);
   unwatch(variable);
   watches_.push_back(std::move(watch));
-  runtime_.sequencer().reconsider();
+  sequencer_.reconsider();
 }
 
 bool Debugger::unwatch(const std::string& variable) {
@@ -76,8 +76,8 @@ std::vector<std::string> Debugger::watched() const {
 
 // Nothing once a local's call has ended.
 std::optional<std::string> Debugger::valueOf(const Watch& watch) const {
-  if (watch.global) return shown(runtime_.statics()[*watch.global]);
-  Task* task = runtime_.scheduler().find(watch.task);
+  if (watch.global) return shown(core_.statics()[*watch.global]);
+  Task* task = core_.scheduler().find(watch.task);
   if (task == nullptr || task->frames.size() < watch.depth) return std::nullopt;
   const Frame& frame = task->frames[watch.depth - 1];
   const auto index = localNamed(frame, watch.name);
@@ -99,24 +99,24 @@ std::string Debugger::changes() {
 }
 
 Task* Debugger::focus() const {
-  Task* task = runtime_.scheduler().find(focus_);
-  return task != nullptr && task->stopped ? task : runtime_.sequencer().task();
+  Task* task = core_.scheduler().find(focus_);
+  return task != nullptr && task->stopped ? task : sequencer_.task();
 }
 
 void Debugger::step(bool over) {
   Task* task = focus();
   if (task == nullptr) throw ScriptError("there is nothing to step through");
   task->mayPass = task->wait.kind == Wait::Kind::Held;
-  if (task->role == Task::Role::Sequence) runtime_.sequencer().resume();
+  if (task->role == Task::Role::Sequence) sequencer_.resume();
   task->stopped = false;
   step_ = {task->id, over ? task->frames.size() : SIZE_MAX};
-  runtime_.sequencer().reconsider();
+  sequencer_.reconsider();
 }
 
 void Debugger::releaseAll() {
   step_.reset();
   if (!std::exchange(anyStopped_, false)) return;
-  runtime_.scheduler().forEachTask([](Task& task) { task.stopped = false; });
+  core_.scheduler().forEachTask([](Task& task) { task.stopped = false; });
 }
 
 bool Debugger::isActive() const {
@@ -126,12 +126,12 @@ bool Debugger::isActive() const {
 bool Debugger::stops(Task& task, const Instruction& line) {
   // A statement at the prompt has no lines of its own, and an interlock must never stand still.
   if (task.stopped || line.a == 0 || task.role == Task::Role::Interlock) return false;
-  if (task.role == Task::Role::Sequence && runtime_.sequencer().isPaused()) return false;
+  if (task.role == Task::Role::Sequence && sequencer_.isPaused()) return false;
   std::string reason = watches_.empty() ? "" : changes();
   // A step out of a branch or a hook ends at the next line of whatever runs then.
   const bool stepped =
       step_ && (step_->task == task.id ? task.frames.size() <= step_->deepest
-                                       : runtime_.scheduler().find(step_->task) == nullptr);
+                                       : core_.scheduler().find(step_->task) == nullptr);
   if (reason.empty() && !task.mayPass && breakpoints_.contains(line.a)) reason = "a breakpoint";
   if (reason.empty() && (task.mayPass || !stepped)) return false;
   reason_ = std::move(reason);

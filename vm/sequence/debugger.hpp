@@ -10,11 +10,12 @@
 
 namespace tactus {
 
-class Runtime;
+class Core;
+class Sequencer;
 
 class Debugger {
  public:
-  explicit Debugger(Runtime& runtime) : runtime_(runtime) {}
+  Debugger(Core& core, Sequencer& sequencer) : core_(core), sequencer_(sequencer) {}
 
   void addBreakpoint(LineId line);
   bool removeBreakpoint(LineId line);
@@ -53,7 +54,8 @@ class Debugger {
   [[nodiscard]] std::optional<std::string> valueOf(const Watch& watch) const;
   std::string changes();
 
-  Runtime& runtime_;
+  Core& core_;
+  Sequencer& sequencer_;
   std::set<LineId> breakpoints_;
   std::vector<Watch> watches_;
   std::optional<Step> step_;

@@ -14,23 +14,23 @@ namespace tactus {
 void Interlocks::arm(const Hook& hook) {
   const auto same = std::find_if(watches_.begin(), watches_.end(),
                                  [&hook](const Watch& watch) { return watch.body == hook.body; });
-  Scheduler& scheduler = runtime_.scheduler();
+  Scheduler& scheduler = core_.scheduler();
   if (same == watches_.end()) checkHookCount(watches_.size());
   // Reached again, it goes on with the locals that are in force now.
   Task* task = same != watches_.end() ? scheduler.find(same->task) : nullptr;
   if (task == nullptr) {
-    task = &scheduler.start(runtime_.program().functions[hook.body], Task::Role::Interlock, {});
+    task = &scheduler.start(core_.program().functions[hook.body], Task::Role::Interlock, {});
     task->registers[0] = Value(0.0);
     watches_.push_back({hook.body, task->id, hook.armedBy});
   }
-  hook.shareCells(runtime_.heap(), *task);
-  runtime_.sequencer().reconsider();
+  hook.shareCells(core_.heap(), *task);
+  sequencer_.reconsider();
 }
 
 void Interlocks::disarm(std::size_t index) {
-  runtime_.scheduler().cancel(watches_[index].task);
+  core_.scheduler().cancel(watches_[index].task);
   watches_.erase(watches_.begin() + static_cast<std::ptrdiff_t>(index));
-  runtime_.sequencer().reconsider();
+  sequencer_.reconsider();
 }
 
 void Interlocks::tested(const Site& site) {
@@ -48,13 +48,13 @@ void Interlocks::tested(const Site& site) {
   const bool changed = watch->engaged != (result.number() != 0);
   announce(*watch, result.number() != 0, failure);
   if (std::exchange(watch->freshAs, watch->testBegan) != watch->testBegan || changed)
-    runtime_.sequencer().reconsider();
+    sequencer_.reconsider();
 
   watch->testBegan = requests_;
   const Sensed sensed = std::exchange(task.sensed, Sensed::Nothing);
   if (watch->freshAs < requests_) return;
-  const Nanoseconds now = runtime_.loop().clock().now();
-  runtime_.scheduler().suspend(
+  const Nanoseconds now = core_.loop().clock().now();
+  core_.scheduler().suspend(
       task, {.kind = Wait::Kind::Condition,
              .deadline = sensed == Sensed::Nothing ? never : multipleAfter(now, pollPeriod),
              .watching = sensed != Sensed::Outside});
@@ -62,10 +62,10 @@ void Interlocks::tested(const Site& site) {
 
 void Interlocks::announce(Watch& watch, bool engaged, const std::string& failure) {
   const auto say = [&](Severity severity, std::string message) {
-    const Program& program = runtime_.program();
-    runtime_.reporter().report({severity,
-                                program.sources.place(program.functions[watch.body].declaredAt),
-                                std::move(message)});
+    const Program& program = core_.program();
+    core_.reporter().report({severity,
+                             program.sources.place(program.functions[watch.body].declaredAt),
+                             std::move(message)});
   };
   const bool changed = std::exchange(watch.engaged, engaged) != engaged;
   if (std::exchange(watch.failure, failure) != failure && !failure.empty()) {
@@ -87,7 +87,7 @@ bool Interlocks::admits(Task& task, bool acts) {
   for (Watch& watch : watches_) {
     if (watch.freshAs >= task.clearance) continue;
     fresh = false;
-    if (runtime_.scheduler().wakeIf(watch.task, Wait::Kind::Condition)) watch.testBegan = requests_;
+    if (core_.scheduler().wakeIf(watch.task, Wait::Kind::Condition)) watch.testBegan = requests_;
   }
   if (fresh) task.clearance = 0;
   return fresh;
@@ -95,7 +95,7 @@ bool Interlocks::admits(Task& task, bool acts) {
 
 std::optional<Span> Interlocks::engaged() const {
   for (const Watch& watch : watches_) {
-    if (watch.engaged) return runtime_.program().functions[watch.body].declaredAt;
+    if (watch.engaged) return core_.program().functions[watch.body].declaredAt;
   }
   return std::nullopt;
 }

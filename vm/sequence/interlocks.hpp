@@ -9,13 +9,14 @@
 namespace tactus {
 
 class Archive;
-class Runtime;
+class Core;
+class Sequencer;
 class Site;
 struct Hook;
 
 class Interlocks {
  public:
-  explicit Interlocks(Runtime& runtime) : runtime_(runtime) {}
+  Interlocks(Core& core, Sequencer& sequencer) : core_(core), sequencer_(sequencer) {}
 
   void arm(const Hook& hook);
   // The Guard instruction: takes the result of a test, and waits for a reason to test again.
@@ -49,7 +50,8 @@ class Interlocks {
   void disarm(std::size_t index);
   void announce(Watch& watch, bool engaged, const std::string& failure);
 
-  Runtime& runtime_;
+  Core& core_;
+  Sequencer& sequencer_;
   std::vector<Watch> watches_;
   std::uint64_t requests_ = 0;
 };

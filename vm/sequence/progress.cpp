@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus {
 namespace {
@@ -59,9 +59,10 @@ std::string clockTime(double seconds) {
 
 }  // namespace
 
-std::string Progress::describe(Runtime& runtime) {
-  const Task* task = runtime.sequencer().task();
-  const auto loops = task == nullptr ? std::vector<Passes>() : loopsOf(*task, runtime.statics());
+std::string Progress::describe(Core& core) {
+  const Sequencer& sequencer = core.part<Sequencer>();
+  const Task* task = sequencer.task();
+  const auto loops = task == nullptr ? std::vector<Passes>() : loopsOf(*task, core.statics());
   if (loops.empty()) {
     loop_ = {};
     return {};
@@ -74,8 +75,8 @@ std::string Progress::describe(Runtime& runtime) {
     share += passes.done * weight;
     counts += fmt::format("  {:.0f}/{:.0f}", passes.done + 1, passes.total);
   }
-  const Nanoseconds now = runtime.loop().clock().now();
-  if (loops[0].loop != loop_ || share < firstShare_ || runtime.sequencer().isPaused()) {
+  const Nanoseconds now = core.loop().clock().now();
+  if (loops[0].loop != loop_ || share < firstShare_ || sequencer.isPaused()) {
     loop_ = loops[0].loop;
     firstSeen_ = lastAdvance_ = now;
     firstShare_ = share_ = share;
@@ -83,7 +84,7 @@ std::string Progress::describe(Runtime& runtime) {
     lastAdvance_ = now;
     share_ = share;
   }
-  const Place place = runtime.program().sources.place(loop_);
+  const Place place = core.program().sources.place(loop_);
   std::string text =
       fmt::format("{}:{}{}  {:.0f}%", place.file, place.line, counts, std::floor(share_ * 100));
   if (share_ == firstShare_) return text;

@@ -8,13 +8,13 @@
 
 namespace tactus {
 
-class Runtime;
+class Core;
 
 // It learns the pace from being asked, so it should be asked regularly.
 class Progress {
  public:
   // "scan.seq:4  3/11  27%  0:42 left". Empty outside such loops.
-  std::string describe(Runtime& runtime);
+  std::string describe(Core& core);
 
  private:
   Span loop_;  // the outermost one

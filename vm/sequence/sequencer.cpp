@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "vm/bytecode/archive.hpp"
-#include "vm/runtime/ending.hpp"
 #include "vm/tasks/migration.hpp"
 #include "vm/tasks/site.hpp"
 #include "vm/tasks/unwind.hpp"
@@ -33,11 +32,13 @@ bool isGuarded(const Task& task) {
 
 }  // namespace
 
-Sequencer::Sequencer(Runtime& runtime)
-    : runtime_(runtime),
-      interlocks_(runtime),
-      debugger_(runtime),
-      cleanupTimer_(runtime.loop().realTimers()) {}
+Sequencer::Sequencer(Core& core)
+    : core_(core),
+      interlocks_(core, *this),
+      debugger_(core, *this),
+      cleanupTimer_(core.loop().realTimers()) {
+  core.scheduler().interceptFaults([this](Task& failed) { return pauseAtFault(failed); });
+}
 
 void Sequencer::makeLive(std::function<void()> onStop, bool runsOnce) {
   onStop_ = std::move(onStop);
@@ -50,16 +51,16 @@ void Sequencer::observeLines(std::function<void(const Site&)> observer) {
   reconsider();
 }
 
-Task* Sequencer::task() const { return runtime_.scheduler().find(main_); }
+Task* Sequencer::task() const { return core_.scheduler().find(main_); }
 
 void Sequencer::start() {
   hasBegun_ = !paused_;
-  runtime_.withdrawals().beginPass();
-  main_ = runtime_.scheduler()
-              .start(runtime_.program().functions[Functions::main], Task::Role::Sequence,
+  core_.withdrawals().beginPass();
+  main_ = core_.scheduler()
+              .start(core_.program().functions[Functions::main], Task::Role::Sequence,
                      [this](const Task& task) { ended(task); })
               .id;
-  task()->author = runtime_.withdrawals().sequence();
+  task()->author = core_.withdrawals().sequence();
   isAtEnd_ = false;
 }
 
@@ -72,15 +73,15 @@ void Sequencer::startAtEnd() {
   frame.next = &main.code.back();
   frame.next = lineBefore(frame, [](const Instruction&) { return true; });
   for (std::size_t index = 0; index < main.locals.size(); ++index) {
-    if (main.locals[index].shared) fresh.registers[index] = runtime_.heap().list({Value()});
+    if (main.locals[index].shared) fresh.registers[index] = core_.heap().list({Value()});
   }
 }
 
 void Sequencer::ended(const Task& task) {
   main_ = 0;
-  Withdrawals& withdrawals = runtime_.withdrawals();
+  Withdrawals& withdrawals = core_.withdrawals();
   if (task.failed()) {
-    runtime_.report(*task.fault);
+    core_.report(*task.fault);
     withdrawals.failed(task.author);
   }
   // Its hooks have gone on during the clean-up.
@@ -92,9 +93,7 @@ void Sequencer::ended(const Task& task) {
     if (task.failed()) outcome_ = Outcome::Failed;
     return;
   }
-  runtime_.sequenceEnded(!task.fault, false);
-  runtime_.disarmHooksIf(
-      [](const Function&, Task::Role armedBy) { return armedBy == Task::Role::Sequence; });
+  callbacks_.passEnded(!task.fault);
   if (next == Next::Top) {
     start();
     awaitCleanup();
@@ -106,12 +105,11 @@ void Sequencer::ended(const Task& task) {
 
 void Sequencer::awaitCleanup() {
   awaitsCleanup_ = true;
-  cleanupTimer_.after(Ending::patience, [this] {
-    runtime_.reporter().report(
-        {.severity = Severity::Note,
-         .message = "the sequence starts anew once its clean-up has finished",
-         .hint = "RESUME starts it without waiting",
-         .notes = runtime_.ending().describeWork()});
+  cleanupTimer_.after(cleanupPatience, [this] {
+    core_.reporter().report({.severity = Severity::Note,
+                             .message = "the sequence starts anew once its clean-up has finished",
+                             .hint = "RESUME starts it without waiting",
+                             .notes = callbacks_.describeCleanup()});
   });
   reconsider();
 }
@@ -123,7 +121,7 @@ void Sequencer::stopAwaitingCleanup() {
 }
 
 void Sequencer::withdraw(std::string why) {
-  runtime_.withdrawals().aborted(runtime_.withdrawals().sequence(), why);
+  core_.withdrawals().aborted(core_.withdrawals().sequence(), why);
   if (main_ != 0) abortedBecause_ = std::move(why);
 }
 
@@ -149,7 +147,7 @@ void Sequencer::cancel(Next next) {
   debugger_.releaseAll();
   if (main_ != 0) {
     next_ = next;
-    runtime_.scheduler().cancel(main_);
+    core_.scheduler().cancel(main_);
   } else if (next == Next::Nothing && !outcome_) {
     outcome_ = Outcome::Aborted;
   }
@@ -165,7 +163,7 @@ void Sequencer::resume() {
   paused_ = false;
   hasBegun_ = true;
   isAtEnd_ = false;
-  runtime_.withdrawals().resume();
+  core_.withdrawals().resume();
   // Only an operator who has been told of the wait can mean to skip it.
   if (cleanupTimer_.deadline() == never) awaitsCleanup_ = false;
   debugger_.releaseAll();
@@ -187,7 +185,7 @@ void Sequencer::reconsider() {
   if (paused_ || requests_ > 0 || awaitsCleanup_ || interlocks_.engaged())
     attention_ = Attention::Sequence;
   if (debugger_.isActive() || lineObserver_) attention_ = Attention::All;
-  runtime_.scheduler().wakeAll(Wait::Kind::Held);
+  core_.scheduler().wakeAll(Wait::Kind::Held);
 }
 
 // A FINALLY block is never paused or held: it may be what switches the voltage off.
@@ -195,7 +193,8 @@ bool Sequencer::mustWait(Task& task, const Instruction& line) {
   const bool isSequence = task.role == Task::Role::Sequence;
   // Nobody is left to resume a device's close().
   if (!isCancelling() && !outcome_ && !task.cancelRequested && debugger_.stops(task, line)) {
-    isSequence ? stopped() : onStop_();
+    if (isSequence) pause();
+    onStop_();
   }
   if (task.stopped) return true;
   if (!isSequence || task.isCleanup || isCleaningUp(task)) return false;
@@ -213,9 +212,9 @@ void Sequencer::atLine(const Site& site) {
   const bool stops = (line.n & Stops) != 0;
   // While paused it stays in the old code, so that the steps of a larger edit can't mislead it.
   const bool rests = stops && paused_ && task.role == Task::Role::Sequence && !isCleaningUp(task);
-  if (frame.function->superseded && !rests && migrate(runtime_, task)) return;
+  if (frame.function->superseded && !rests && migrate(core_, task)) return;
   if (stops && mustWait(task, line)) {
-    runtime_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
+    core_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
     return;
   }
   task.mayPass = task.mayPass && !stops;
@@ -229,8 +228,8 @@ void Sequencer::await(const Site& site) {
   if (reason.isText()) {
     // A hook can't wait for its own text to be completed.
     if (task.role != Task::Role::Sequence) throw ScriptError(std::string(reason.text().view()));
-    runtime_.reporter().report({Severity::Error, runtime_.program().sources.place(site.span()),
-                                std::string(reason.text().view()), "the sequence pauses here"});
+    core_.reporter().report({Severity::Error, core_.program().sources.place(site.span()),
+                             std::string(reason.text().view()), "the sequence pauses here"});
   }
   Frame& frame = task.frames.back();
   isAtEnd_ = !reason.isText() && frame.next == &frame.function->code.back();
@@ -238,17 +237,17 @@ void Sequencer::await(const Site& site) {
   frame.next = lineBefore(frame, [](const Instruction&) { return true; });
   debugger_.endStep();
   stopped();
-  runtime_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
+  core_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
 }
 
 bool Sequencer::pauseAtFault(Task& task) {
   if (!isLive() || runsOnce_ || task.id != main_ || !task.failed() || task.fault->hasUnwound ||
       task.cancelRequested || isGuarded(task))
     return false;
-  Diagnostic error = toDiagnostic(*task.fault, runtime_.program().sources);
+  Diagnostic error = toDiagnostic(*task.fault, core_.program().sources);
   error.notes.push_back({{}, "the sequence is paused, and RESUME tries that line again"});
-  runtime_.reporter().report(std::move(error));
-  runtime_.withdrawals().pause(true);
+  core_.reporter().report(std::move(error));
+  core_.withdrawals().pause(true);
   task.fault.reset();
   Frame& frame = task.frames.back();
   frame.next = lineBefore(frame, [](const Instruction& code) {
@@ -256,20 +255,20 @@ bool Sequencer::pauseAtFault(Task& task) {
   });
   debugger_.endStep();
   stopped();
-  runtime_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
+  core_.scheduler().suspend(task, {.kind = Wait::Kind::Held});
   return true;
 }
 
 bool Sequencer::failHopelessHold() {
   const std::optional<Span> interlock = interlocks_.engaged();
   Task* held = nullptr;
-  runtime_.scheduler().forEachTask([&held](Task& task) {
+  core_.scheduler().forEachTask([&held](Task& task) {
     if (held == nullptr && task.wait.kind == Wait::Kind::Held) held = &task;
   });
   if (!interlock || held == nullptr) return false;
   held->fault = Fault{.message = "this hold can never end: nothing is left that could release it",
                       .trace = {{*interlock}}};
-  return runtime_.scheduler().wakeIf(held->id, Wait::Kind::Held);
+  return core_.scheduler().wakeIf(held->id, Wait::Kind::Held);
 }
 
 void Sequencer::archive(Archive& archive) {
@@ -277,15 +276,15 @@ void Sequencer::archive(Archive& archive) {
   interlocks_.archive(archive);
   if (archive.holds("sequencer", 2)) {
     archive(awaitsCleanup_, abortedBecause_);
-    runtime_.withdrawals().archive(archive);
+    core_.withdrawals().archive(archive);
   }
   if (!archive.isReading()) return;
-  runtime_.scheduler().forEachTask([](Task& task) {
+  core_.scheduler().forEachTask([](Task& task) {
     // A journal without authors doesn't say so.
     if (task.role == Task::Role::Sequence) task.author.kind = Author::Kind::Sequence;
   });
   if (awaitsCleanup_) awaitCleanup();
-  runtime_.scheduler().whenEnded(main_, [this](const Task& task) { ended(task); });
+  core_.scheduler().whenEnded(main_, [this](const Task& task) { ended(task); });
   reconsider();
 }
 

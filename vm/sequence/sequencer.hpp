@@ -3,7 +3,10 @@
 
 #include <functional>
 #include <optional>
+#include <string>
+#include <vector>
 
+#include "base/diagnostics/diagnostic.hpp"
 #include "vm/events/timers.hpp"
 #include "vm/sequence/debugger.hpp"
 #include "vm/sequence/interlocks.hpp"
@@ -14,7 +17,16 @@ class Sequencer {
  public:
   enum class Outcome : std::uint8_t { Completed, Failed, Aborted };
 
-  explicit Sequencer(Runtime& runtime);
+  // What the sequencer needs from the Runtime.
+  struct Callbacks {
+    // A live sequence has ended, and may run again.
+    std::function<void(bool completed)> passEnded;
+    // Says what a clean-up is still doing, for a message.
+    std::function<std::vector<Note>()> describeCleanup;
+  };
+
+  explicit Sequencer(Core& core);
+  void connect(Callbacks callbacks) { callbacks_ = std::move(callbacks); }
 
   // A live sequence starts paused, and pauses at its end, where further lines may come.
   // One that `runsOnce` starts by itself, and ends at its end or at an error.
@@ -83,7 +95,8 @@ class Sequencer {
   bool mustWait(Task& task, const Instruction& line);
   void stopped();
 
-  Runtime& runtime_;
+  Core& core_;
+  Callbacks callbacks_;
   Interlocks interlocks_;
   Debugger debugger_;
   std::function<void()> onStop_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus {
 namespace {
@@ -109,9 +109,9 @@ void carryLocals(Heap& heap, const Function& old, const Value* from, const Funct
   }
 }
 
-void carryBlocks(Runtime& runtime, const Frame& from, const Value* registers, const Frame& to,
+void carryBlocks(Core& core, const Frame& from, const Value* registers, const Frame& to,
                  std::vector<Value>& fresh) {
-  const Sources& sources = runtime.program().sources;
+  const Sources& sources = core.program().sources;
   for (const Block& block : to.function->blocks) {
     if (block.stateSize() == 0 || !block.covers(to.nextPosition())) continue;
     Value* state = &fresh[indexOf(block.state)];
@@ -123,14 +123,14 @@ void carryBlocks(Runtime& runtime, const Frame& from, const Value* registers, co
     }
     // A loop that was put around the task ends with this pass.
     std::fill_n(state, block.stateSize(), Value(0.0));
-    if (block.kind == Block::Kind::Each) state[EachItems] = runtime.heap().list();
+    if (block.kind == Block::Kind::Each) state[EachItems] = core.heap().list();
   }
 }
 
-bool moveTo(Runtime& runtime, Task& task, Position target) {
+bool moveTo(Core& core, Task& task, Position target) {
   Frame& frame = task.frames.back();
   const Function& old = *frame.function;
-  const Function& fresh = runtime.program().functions[old.number];
+  const Function& fresh = core.program().functions[old.number];
   const Value* registers = task.registers.data() + frame.base;
   if (!target || owesExit(old, frame.nextPosition(), registers) || !hasAllCells(old, fresh) ||
       isInTroubledBlock(old, frame.nextPosition(), fresh)) {
@@ -138,8 +138,8 @@ bool moveTo(Runtime& runtime, Task& task, Position target) {
   }
   const Frame moved{&fresh, &fresh.code[*target], frame.base};
   std::vector<Value> carried(fresh.registerCount);
-  carryLocals(runtime.heap(), old, registers, fresh, carried);
-  carryBlocks(runtime, frame, registers, moved, carried);
+  carryLocals(core.heap(), old, registers, fresh, carried);
+  carryBlocks(core, frame, registers, moved, carried);
   task.registers.resize(std::max(task.registers.size(), frame.base + carried.size()));
   std::copy(carried.begin(), carried.end(), task.registers.data() + frame.base);
   frame = moved;
@@ -187,27 +187,27 @@ std::optional<Frame> nextStopOf(const Program& program, Frame frame) {
   return frame;
 }
 
-bool migrate(Runtime& runtime, Task& task) {
+bool migrate(Core& core, Task& task) {
   const Frame& frame = task.frames.back();
-  const Program& program = runtime.program();
-  return moveTo(runtime, task,
+  const Program& program = core.program();
+  return moveTo(core, task,
                 counterpart(program.lineBefore, *frame.function, frame.nextPosition(),
                             program.functions[frame.function->number]));
 }
 
-void migrateToUnwind(Runtime& runtime, Task& task) {
+void migrateToUnwind(Core& core, Task& task) {
   const Frame& frame = task.frames.back();
   const Function& old = *frame.function;
-  const Function& fresh = runtime.program().functions[old.number];
+  const Function& fresh = core.program().functions[old.number];
   const Position target =
-      behind(runtime.program().lineBefore, lineBehind(old, frame.nextPosition()), fresh);
+      behind(core.program().lineBefore, lineBehind(old, frame.nextPosition()), fresh);
   const auto isLost = [&](const Block& block) {
     return block.kind == Block::Kind::Try && block.covers(frame.nextPosition()) &&
            sameBlock(fresh, *target, block) == nullptr;
   };
   if (target && frame.nextPosition() > 0 &&
       std::none_of(old.blocks.begin(), old.blocks.end(), isLost))
-    moveTo(runtime, task, target);
+    moveTo(core, task, target);
 }
 
 std::optional<Note> obstacle(const Program& program, const std::vector<LineId>& lineBefore,

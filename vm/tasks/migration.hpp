@@ -12,7 +12,7 @@
 namespace tactus {
 
 class Heap;
-class Runtime;
+class Core;
 
 // The Line of `fresh` that stands for the one at `position` of `old`, if any does.
 std::optional<std::size_t> counterpart(const std::vector<LineId>& lineBefore, const Function& old,
@@ -25,11 +25,11 @@ std::optional<std::size_t> nextLineOf(const Frame& frame, bool mustStop);
 std::optional<Frame> nextStopOf(const Program& program, Frame frame);
 
 // For a task whose innermost frame is about to run a Line. False if it has to stay where it is.
-bool migrate(Runtime& runtime, Task& task);
+bool migrate(Core& core, Task& task);
 
 // For one whose innermost frame an error or a cancellation has reached, so that the newest CATCH
 // and FINALLY run. It stays if that would lose one.
-void migrateToUnwind(Runtime& runtime, Task& task);
+void migrateToUnwind(Core& core, Task& task);
 
 // Why the frame couldn't go on in `fresh` as if nothing had happened. Nothing if it could.
 std::optional<Note> obstacle(const Program& program, const std::vector<LineId>& lineBefore,

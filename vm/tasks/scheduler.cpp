@@ -6,11 +6,7 @@
 #include <new>
 #include <utility>
 
-#include "vm/interpreter/interpreter.hpp"
-#include "vm/runtime/ending.hpp"
-#include "vm/runtime/headway.hpp"
-#include "vm/runtime/runtime.hpp"
-#include "vm/sequence/sequencer.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/migration.hpp"
 #include "vm/tasks/unwind.hpp"
 
@@ -43,7 +39,7 @@ void guarded(Task& task, Step step) {
 }  // namespace
 
 Scheduler::Entry& Scheduler::newEntry() {
-  if (!spare_) return tasks_.try_emplace(++lastId_, runtime_.loop().timers()).first->second;
+  if (!spare_) return tasks_.try_emplace(++lastId_, core_.loop().timers()).first->second;
   spare_.key() = ++lastId_;
   Entry& entry = tasks_.insert(tasks_.end(), std::move(spare_))->second;
   entry.task.registers.clear();
@@ -112,7 +108,7 @@ void Scheduler::startBranch(Task& parent, const Function& function) {
   branch.parent = parent.id;
   parent.branches.push_back(branch.id);
   for (const Capture capture : function.captures) {
-    branch.registers[capture.inner] = capturedCell(runtime_.heap(), parent, function, capture);
+    branch.registers[capture.inner] = capturedCell(core_.heap(), parent, function, capture);
   }
 }
 
@@ -152,7 +148,7 @@ void Scheduler::finish(WaitToken token, const std::function<Value()>& produce) {
   Task& task = found->second.task;
   guarded(task, [&] {
     const Value result = produce();
-    task.at(task.frames.back().next[-1].a, runtime_.statics()) = result;
+    task.at(task.frames.back().next[-1].a, core_.statics()) = result;
   });
   wake(found->second);
 }
@@ -196,10 +192,10 @@ bool Scheduler::runNext() {
   running_ = task.id;
   nestedFuel_ = nestedFuel;
   Fuel fuel = sliceFuel;
-  Headway* headway = task.device != nullptr ? runtime_.ending().headway() : nullptr;
-  if (headway != nullptr) headway->beforeSlice(task);
+  WorkObserver* observer = task.device != nullptr ? workObserver_ : nullptr;
+  if (observer != nullptr) observer->beforeSlice(task);
   runSlice(task, fuel);
-  if (headway != nullptr) headway->afterSlice(task);
+  if (observer != nullptr) observer->afterSlice(task);
   running_ = 0;
   afterSlice(entry);
   return true;
@@ -230,7 +226,7 @@ bool Scheduler::renewSlice() {
 }
 
 void Scheduler::giveWay(Task& task) {
-  suspend(task, {Wait::Kind::Sleep, runtime_.loop().clock().now()});
+  suspend(task, {Wait::Kind::Sleep, core_.loop().clock().now()});
 }
 
 void Scheduler::afterSlice(Entry& entry) {
@@ -255,12 +251,12 @@ void Scheduler::runSlice(Task& task, Fuel& fuel) {
     if (task.fault) {
       fuel -= errorCost;
       task.retesting = false;
-      if (!runtime_.sequencer().pauseAtFault(task)) unwind(runtime_, task);
+      if (!faultHandler_ || !faultHandler_(task)) unwind(core_, task);
     } else if (task.cancelRequested && !isCleaningUp(task)) {
       task.fault = Fault{.cancellation = true};
     } else {
       Stop stop = Stop::Reconsider;
-      guarded(task, [&] { stop = interpret(runtime_, task, fuel); });
+      guarded(task, [&] { stop = core_.interpret(task, fuel); });
       if (stop == Stop::OutOfFuel) return;
     }
   }
@@ -285,7 +281,7 @@ void Scheduler::endBranch(TaskId parentId, TaskId branch, std::optional<Fault> f
   std::erase(parent.branches, branch);
   if (fault && !fault->cancellation) {
     if (parent.cancelRequested && !isCleaningUp(parent)) {
-      runtime_.report(*fault);
+      core_.report(*fault);
     } else if (parent.branchFault) {
       addOther(*parent.branchFault, std::move(*fault));
     } else {
@@ -318,9 +314,9 @@ std::vector<Note> Scheduler::positions() const {
   std::vector<Note> notes;
   for (const auto& [id, entry] : tasks_) {
     const Span at = lastSpanOf(entry.task);
-    notes.push_back({runtime_.program().sources.place(at), isCleaningUp(entry.task)
-                                                               ? "the clean-up stopped here"
-                                                               : "a task stopped here"});
+    notes.push_back({core_.program().sources.place(at), isCleaningUp(entry.task)
+                                                            ? "the clean-up stopped here"
+                                                            : "a task stopped here"});
   }
   return notes;
 }

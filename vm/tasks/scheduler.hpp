@@ -9,12 +9,14 @@
 
 #include "base/diagnostics/script_error.hpp"
 #include "vm/events/timers.hpp"
+#include "vm/tasks/device_work.hpp"
+#include "vm/tasks/fuel.hpp"
 #include "vm/tasks/task.hpp"
 
 namespace tactus {
 
 class Archive;
-class Runtime;
+class Core;
 
 // Names one wait of one task. Once that wait is over, using it does nothing.
 struct WaitToken {
@@ -26,7 +28,13 @@ class Scheduler {
  public:
   using OnEnd = std::function<void(const Task&)>;
 
-  explicit Scheduler(Runtime& runtime) : runtime_(runtime) {}
+  explicit Scheduler(Core& core) : core_(core) {}
+
+  // The handler sees each fault before it unwinds its task, and says whether it has dealt with it.
+  void interceptFaults(std::function<bool(Task&)> handler) { faultHandler_ = std::move(handler); }
+  // Null ends the observation.
+  void observeWork(WorkObserver* observer) { workObserver_ = observer; }
+  [[nodiscard]] WorkObserver* workObserver() const { return workObserver_; }
 
   Task& start(const Function& function, Task::Role role, OnEnd onEnd);
   // If `fill` can't make the parameters, the task fails as it starts.
@@ -93,17 +101,19 @@ class Scheduler {
   Entry& newEntry();
   void restore(Task task);
   void makeReady(const Task& task);
-  void runSlice(Task& task, std::int64_t& fuel);
+  void runSlice(Task& task, Fuel& fuel);
   void afterSlice(Entry& entry);
   void wake(Entry& entry);
   void end(Entry& entry);
   void endBranch(TaskId parentId, TaskId branch, std::optional<Fault> fault);
 
-  Runtime& runtime_;
+  Core& core_;
+  std::function<bool(Task&)> faultHandler_;
+  WorkObserver* workObserver_ = nullptr;
   std::map<TaskId, Entry> tasks_;
   // The last one that ended. A hook's next pass can do with its memory.
   std::map<TaskId, Entry>::node_type spare_;
-  std::int64_t nestedFuel_ = 0;
+  Fuel nestedFuel_ = 0;
   std::size_t nesting_ = 0;
   std::deque<TaskId> ready_;
   std::set<TaskId> watchers_;

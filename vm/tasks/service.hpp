@@ -1,35 +1,45 @@
-// A part of the library with a life of its own, which a Runtime starts, stops and journals.
+// A part of a running program that works on its own, such as polls or the data path. The Runtime
+// starts and stops it, marks its values, and stores it in the journal.
 #pragma once
 
-#include "vm/hooks/hook.hpp"
+#include <functional>
+
+#include "vm/tasks/task.hpp"
 
 namespace tactus {
+
+class Archive;
+
+// Picks hooks by their body, and by who armed them.
+using HookFilter = std::function<bool(const Function& body, Task::Role armedBy)>;
 
 class Service {
  public:
   virtual ~Service() = default;
 
-  // When the devices have started, and again after a journal has been read.
+  // Called when the devices have started, and again after a journal has been read.
   virtual void start() {}
-  // The main sequence waits for this.
+  // The main sequence doesn't begin while this is true.
   [[nodiscard]] virtual bool isStarting() const { return false; }
 
-  // SETTLE waits for this.
+  // SETTLE waits while this is true.
   [[nodiscard]] virtual bool isUnsettled() const { return false; }
 
-  // Hooks are still armed. Unless it is the `last` time, a live sequence may run again.
+  // Called while hooks are still armed. Unless it is the `last` time, the sequence may run again.
   virtual void sequenceEnded(bool /*completed*/, bool /*last*/) {}
-  // Everything keeps running for this, as it does for a FINALLY block.
+  // While this is true, everything keeps running, as it does for a FINALLY block.
   [[nodiscard]] virtual bool isFinishing() const { return false; }
-  // It must begin no more work by itself.
+  // After this call, the service must begin no more work by itself.
   virtual void stop() {}
-  // What is under way gets a few seconds, and is then abandoned.
+  // Work that is still under way after stop() gets a few seconds, and is then abandoned.
   [[nodiscard]] virtual bool hasWork() const { return false; }
   virtual void abandonWork() {}
 
+  // Disarms those of the service's own hooks that the filter picks.
   virtual void disarmIf(const HookFilter& /*unwanted*/) {}
-  // Every fsm::Object is a new one.
+  // The state machines have been loaded anew, so pointers to their objects are invalid.
   virtual void engineReplaced() {}
+  // Marks the values that the service keeps, for the garbage collector.
   virtual void markRoots() const {}
   virtual void archive(Archive& /*archive*/) {}
 };

@@ -27,11 +27,10 @@ Nanoseconds Site::duration(Slot slot, std::string_view user) const {
 }
 
 std::string Site::nameOf(Slot slot) const {
-  const Program& program = runtime_.program();
   const Frame& frame = task_.frames.back();
   const Function& function = *frame.function;
   if (isStatic(slot)) {
-    const Static& entry = program.statics[indexOf(slot)];
+    const Static& entry = program().statics[indexOf(slot)];
     return entry.kind == Static::Kind::Global ? "$" + entry.text : "";
   }
   if (indexOf(slot) < function.locals.size()) return "$" + function.locals[indexOf(slot)].name;
@@ -41,7 +40,7 @@ std::string Site::nameOf(Slot slot) const {
     if (infoOf(earlier.op).roles[0] != Role::Out || earlier.a != slot) continue;
     if (earlier.op == Op::NewList || earlier.op == Op::NewMap) return {};
     if (earlier.op == Op::Move && isStatic(earlier.b)) return nameOf(earlier.b);
-    const std::string_view written = program.sources.text(function.spans[position]);
+    const std::string_view written = program().sources.text(function.spans[position]);
     return abbreviate(written.substr(0, written.find('\n')), 60);
   }
   return {};

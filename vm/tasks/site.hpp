@@ -4,21 +4,25 @@
 #include <string>
 #include <string_view>
 
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus {
 
 class Site {
  public:
-  Site(Runtime& runtime, Task& task) : runtime_(runtime), task_(task) {}
+  Site(Core& core, Task& task) : core_(core), task_(task) {}
 
-  [[nodiscard]] Runtime& runtime() const { return runtime_; }
+  [[nodiscard]] Core& core() const { return core_; }
   [[nodiscard]] Task& task() const { return task_; }
-  [[nodiscard]] Heap& heap() const { return runtime_.heap(); }
+  [[nodiscard]] Heap& heap() const { return core_.heap(); }
+  [[nodiscard]] EventLoop& loop() const { return core_.loop(); }
+  [[nodiscard]] Reporter& reporter() const { return core_.reporter(); }
+  [[nodiscard]] Scheduler& scheduler() const { return core_.scheduler(); }
+  [[nodiscard]] const Program& program() const { return core_.program(); }
   [[nodiscard]] const Instruction& instruction() const { return task_.frames.back().next[-1]; }
   [[nodiscard]] Span span() const;
 
-  Value& operator[](Slot slot) const { return task_.at(slot, runtime_.statics()); }
+  Value& operator[](Slot slot) const { return task_.at(slot, core_.statics()); }
   // The value, or an error if it is unset.
   [[nodiscard]] Value read(Slot slot) const;
   [[nodiscard]] Nanoseconds duration(Slot slot, std::string_view user) const;
@@ -32,7 +36,7 @@ class Site {
   [[noreturn]] void refuseUnset(Slot slot) const;
 
  private:
-  Runtime& runtime_;
+  Core& core_;
   Task& task_;
 };
 

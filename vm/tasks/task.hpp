@@ -7,13 +7,13 @@
 #include <vector>
 
 #include "base/time/nanoseconds.hpp"
-#include "vm/bytecode/bytecode.hpp"
+#include "vm/bytecode/function.hpp"
 #include "vm/tasks/author.hpp"
 #include "vm/values/value.hpp"
 
 namespace tactus {
 
-class Device;
+class DeviceView;
 
 using TaskId = std::uint64_t;
 
@@ -61,6 +61,9 @@ struct Wait {
 // How often a condition that depends on the time or on an instrument is tested.
 inline constexpr Nanoseconds pollPeriod = 50 * millisecond;
 
+// How long work that makes no progress is waited for, once the sequence has ended.
+inline constexpr Nanoseconds cleanupPatience = 5 * second;
+
 // What the condition of a WAIT UNTIL has looked at, apart from variables.
 enum class Sensed : std::uint8_t { Nothing, Time, Outside };
 
@@ -84,9 +87,9 @@ struct Task {
   Role role = Role::Sequence;
   std::uint64_t client = 0;  // who gave an operator's statement
   Author author;
-  const Device* device = nullptr;  // whose method it runs
-  bool hasCommanded = false;       // a node
-  Value result;                    // once it has ended
+  const DeviceView* device = nullptr;  // whose method it runs
+  bool hasCommanded = false;           // a node
+  Value result;                        // once it has ended
   std::vector<Value> registers;
   std::vector<Frame> frames;
   Wait wait;

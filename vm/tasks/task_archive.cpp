@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "vm/bytecode/archive.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {
@@ -33,7 +33,7 @@ void archiveTask(Archive& archive, const Functions& functions, Task& task) {
 }  // namespace
 
 void Scheduler::archive(Archive& archive) {
-  const Functions& functions = runtime_.program().functions;
+  const Functions& functions = core_.program().functions;
   archive(lastId_);
   // Those that are ready come first, and in their order.
   std::vector<Task*> saved;
@@ -53,7 +53,7 @@ void Scheduler::archive(Archive& archive) {
 }
 
 void Scheduler::restore(Task task) {
-  Entry& entry = tasks_.try_emplace(task.id, runtime_.loop().timers()).first->second;
+  Entry& entry = tasks_.try_emplace(task.id, core_.loop().timers()).first->second;
   Task& restored = entry.task = std::move(task);
   branches_ += restored.parent != 0 ? 1 : 0;
   const Wait wait = std::exchange(restored.wait, {});

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/migration.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
@@ -17,11 +17,11 @@ constexpr std::size_t traceEnds = 10;
 constexpr std::size_t mostDisplacedErrors = 10;
 
 // Unset if even this little can't be allocated. The error then goes on to the FINALLY blocks.
-Value errorMap(Runtime& runtime, const Fault& fault) try {
-  const Sources& sources = runtime.program().sources;
+Value errorMap(Core& core, const Fault& fault) try {
+  const Sources& sources = core.program().sources;
   const Span at = fault.trace.front().at;
   const SourceFile* file = sources.find(at);
-  Heap& heap = runtime.heap();
+  Heap& heap = core.heap();
   return heap.map({{"message", heap.text(fault.message)},
                    {"line", Value(static_cast<double>(sources.lineOf(at)))},
                    {"file", heap.text(file != nullptr ? file->path() : "")}});
@@ -30,12 +30,12 @@ Value errorMap(Runtime& runtime, const Fault& fault) try {
 }
 
 // An error leaves a FINALLY block that another fault had led to.
-void displaceParkedFault(Runtime& runtime, Task& task, Fault& fault) {
+void displaceParkedFault(Core& core, Task& task, Fault& fault) {
   Fault parked = std::move(task.parkedFaults.back());
   task.parkedFaults.pop_back();
   if (parked.cancellation) {
     // A CATCH further out must not get the chance to keep a cancelled task going.
-    runtime.report(fault);
+    core.report(fault);
     fault = std::move(parked);
   } else {
     addOther(fault, std::move(parked));
@@ -52,20 +52,20 @@ bool isInside(const Task& task, Handler::Kind kind) {
 }
 
 // An error that no CATCH will take ends the sequence, however long its FINALLY blocks last.
-bool endsSequence(Runtime& runtime, const Task& failed) {
+bool endsSequence(Core& core, const Task& failed) {
   if (failed.role != Task::Role::Sequence || !failed.failed()) return false;
-  for (const Task* task = &failed; task != nullptr; task = runtime.scheduler().find(task->parent)) {
+  for (const Task* task = &failed; task != nullptr; task = core.scheduler().find(task->parent)) {
     if (isInside(*task, Handler::Kind::Catch)) return false;
   }
   return true;
 }
 
 // Says whether the task goes on at the handler's target.
-bool takes(Runtime& runtime, Task& task, const Handler& handler) {
+bool takes(Core& core, Task& task, const Handler& handler) {
   Fault& fault = *task.fault;
-  Value& slot = task.at(handler.slot, runtime.statics());
+  Value& slot = task.at(handler.slot, core.statics());
   if (handler.kind == Handler::Kind::Cleanup) {
-    if (slot.number() == Handler::unwinding) displaceParkedFault(runtime, task, fault);
+    if (slot.number() == Handler::unwinding) displaceParkedFault(core, task, fault);
     return false;
   }
   if (handler.kind == Handler::Kind::Finally) {
@@ -75,8 +75,8 @@ bool takes(Runtime& runtime, Task& task, const Handler& handler) {
   }
   if (fault.cancellation) return false;
   // The error may have been about memory, and the frames just left may have held it.
-  if (runtime.heap().wantsCollection()) runtime.collectGarbage();
-  slot = errorMap(runtime, fault);
+  if (core.heap().wantsCollection()) core.collectGarbage();
+  slot = errorMap(core, fault);
   return !slot.isUnset();
 }
 
@@ -132,16 +132,15 @@ Span lastSpanOf(const Task& task) {
 
 // Positions are those of the next instruction. That serves errors and cancellations alike, because
 // the compiler puts an instruction that can't fail just before each range and at its end.
-void unwind(Runtime& runtime, Task& task) {
+void unwind(Core& core, Task& task) {
   if (!task.fault) return;
-  if (!task.fault->hasUnwound && endsSequence(runtime, task))
-    runtime.withdrawals().failed(task.author);
+  if (!task.fault->hasUnwound && endsSequence(core, task)) core.withdrawals().failed(task.author);
   task.fault->hasUnwound = true;
   for (; !task.frames.empty(); task.frames.pop_back()) {
-    if (task.frames.back().function->superseded) migrateToUnwind(runtime, task);
+    if (task.frames.back().function->superseded) migrateToUnwind(core, task);
     Frame& frame = task.frames.back();
     for (const Handler& handler : frame.function->handlers) {
-      if (!handler.covers(frame.nextPosition()) || !takes(runtime, task, handler)) continue;
+      if (!handler.covers(frame.nextPosition()) || !takes(core, task, handler)) continue;
       frame.next = &frame.function->code[handler.target];
       task.fault.reset();
       return;

@@ -1,12 +1,13 @@
 // CATCH and FINALLY at run time.
 #pragma once
 
+#include "base/diagnostics/diagnostic.hpp"
 #include "base/diagnostics/script_error.hpp"
 #include "vm/tasks/task.hpp"
 
 namespace tactus {
 
-class Runtime;
+class Core;
 
 // The error, raised by the instruction that the task ran last.
 Fault faultIn(const Task& task, const ScriptError& error);
@@ -25,7 +26,7 @@ Span lastSpanOf(const Task& task);
 
 // Takes the task to the handler for its fault. If there is none, its frames end up empty and the
 // fault stays.
-void unwind(Runtime& runtime, Task& task);
+void unwind(Core& core, Task& task);
 
 Diagnostic toDiagnostic(const Fault& fault, const Sources& sources);
 

@@ -6,9 +6,7 @@
 
 #include "base/text/strings.hpp"
 #include "vm/bytecode/archive.hpp"
-#include "vm/devices/devices.hpp"
-#include "vm/fsm/engine.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 
 namespace tactus {
@@ -75,8 +73,7 @@ void reportWithdrawn(Reporter& reporter, const Withdrawal& order, std::string_vi
   reporter.report(std::move(message));
 }
 
-Withdrawals::Withdrawals(Runtime& runtime)
-    : runtime_(runtime), pauseTimer_(runtime.loop().realTimers()) {}
+Withdrawals::Withdrawals(Core& core) : core_(core), pauseTimer_(core.loop().realTimers()) {}
 
 void Withdrawals::aborted(const Author& author, const std::string& why) {
   if (author.kind == Kind::Sequence) {
@@ -104,7 +101,7 @@ void Withdrawals::failed(const Author& author) {
     const char* who = author.kind == Kind::Sequence ? "the sequence" : "the statement";
     return Withdrawal{isOf(author), fmt::format("{} has failed", who), Severity::Error, reach};
   };
-  EventLoop& loop = runtime_.loop();
+  EventLoop& loop = core_.loop();
   Grace& added = graces_.emplace_back(loop.timers(), loop.realTimers());
   added.author = author;
   added.onScriptClock.after(grace, [this, author, order] {
@@ -131,15 +128,14 @@ bool Withdrawals::isWithdrawn(const Author& author) const {
 void Withdrawals::carryOut(const Withdrawal& order) {
   std::vector<TaskId> cutOff = links_ != nullptr ? links_->withdraw(order) : std::vector<TaskId>();
   bool tookAny = !cutOff.empty();
-  Scheduler& scheduler = runtime_.scheduler();
+  Scheduler& scheduler = core_.scheduler();
   if (order.reach != Reach::Real) {
-    tookAny = runtime_.engine().withdraw(order) || tookAny;
-    tookAny = runtime_.devices().withdraw(order) || tookAny;
+    for (const LocalQueues& withdrawFrom : localQueues_) tookAny = withdrawFrom(order) || tookAny;
     scheduler.forEachTask([&](const Task& task) {
       if (awaitsWrite(task) && order.takes(authorOf(task))) cutOff.push_back(task.id);
     });
   }
-  if (tookAny && order.severity == Severity::Error) runtime_.noteFailure();
+  if (tookAny && order.severity == Severity::Error) core_.noteFailure();
   // A hook or a device that went on without one of its commands could turn a ramp into a jump.
   for (const TaskId id : cutOff) {
     const Task* task = scheduler.find(id);
@@ -149,19 +145,19 @@ void Withdrawals::carryOut(const Withdrawal& order) {
 
 void Withdrawals::cancelWhole(const Task& task) {
   const Task* root = &task;
-  while (root->parent != 0) root = runtime_.scheduler().find(root->parent);
-  runtime_.scheduler().cancel(root->id);
+  while (root->parent != 0) root = core_.scheduler().find(root->parent);
+  core_.scheduler().cancel(root->id);
 }
 
 bool Withdrawals::stops(Task& task, std::string_view node, std::string_view command) {
   const Via via = task.author.via;
   if ((via != Via::Command && via != Via::Action) || !isWithdrawn(authorOf(task))) return false;
-  reportWithdrawn(runtime_.reporter(),
+  reportWithdrawn(core_.reporter(),
                   {.why = fmt::format("{} was at work for something that has been stopped",
                                       task.device != nullptr ? task.device->name() : "a device")},
                   node, {fmt::format(":{}:{}", node, command)});
   cancelWhole(task);
-  runtime_.scheduler().giveWay(task);
+  core_.scheduler().giveWay(task);
   return true;
 }
 
@@ -172,7 +168,7 @@ void Withdrawals::pause(bool afterError) {
 void Withdrawals::keepBack(bool afterError) {
   // A question must not overtake the commands before it.
   bool isAsking = false;
-  runtime_.scheduler().forEachTask([&isAsking](const Task& task) {
+  core_.scheduler().forEachTask([&isAsking](const Task& task) {
     isAsking = isAsking || (task.role == Task::Role::Sequence &&
                             (task.wait.kind == Wait::Kind::Outside || authorOf(task).isCleanup));
   });

@@ -2,6 +2,7 @@
 // must not happen later. This decides when, and takes it back from links, devices and objects.
 #pragma once
 
+#include <functional>
 #include <list>
 #include <set>
 #include <string>
@@ -14,7 +15,7 @@
 namespace tactus {
 
 class Archive;
-class Runtime;
+class Core;
 
 void archiveItem(Archive& archive, Author& author);
 
@@ -40,8 +41,12 @@ class Withdrawals {
     virtual void archiveKeptBack(Archive& archive) = 0;
   };
 
-  explicit Withdrawals(Runtime& runtime);
+  // Carries a withdrawal out on queues inside the VM, and says whether it took any command.
+  using LocalQueues = std::function<bool(const Withdrawal&)>;
+
+  explicit Withdrawals(Core& core);
   void reach(Links& links) { links_ = &links; }
+  void reach(LocalQueues queues) { localQueues_.push_back(std::move(queues)); }
 
   // The author of the pass of the sequence that is under way.
   [[nodiscard]] Author sequence() const { return {pass_, Author::Kind::Sequence}; }
@@ -78,8 +83,9 @@ class Withdrawals {
   void keepBack(bool afterError);
   void cancelWhole(const Task& task);
 
-  Runtime& runtime_;
+  Core& core_;
   Links* links_ = nullptr;
+  std::vector<LocalQueues> localQueues_;
   std::uint32_t pass_ = 0;
   std::uint32_t passesWithdrawn_ = 0;
   std::set<std::pair<Author::Kind, std::uint32_t>> othersWithdrawn_;

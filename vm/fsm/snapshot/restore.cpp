@@ -8,7 +8,7 @@
 #include "vm/fsm/hierarchy.hpp"
 #include "vm/fsm/snapshot/snapshot.hpp"
 #include "vm/fsm/values.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus::fsm {
 
@@ -201,15 +201,14 @@ class Restorer {
   void restoreActivity(const Snapshot::Activity& saved) {
     Object* holder = object(saved.object);
     if (holder == nullptr) return;
-    auto activity = std::make_unique<Activity>(engine_.runtime_.loop().timers());
+    auto activity = std::make_unique<Activity>(engine_.core_.loop().timers());
     for (const Snapshot::Frame& frame : saved.frames) {
       const Function* function = functionOf(frame);
       if (function == nullptr) return giveUp(*holder, saved);
       activity->task.frames.push_back({function, &function->code.at(frame.position), frame.base});
     }
     for (const auto& datum : saved.registers)
-      activity->task.registers.push_back(datum ? toValue(engine_.runtime_.heap(), *datum)
-                                               : Value());
+      activity->task.registers.push_back(datum ? toValue(engine_.core_.heap(), *datum) : Value());
     activity->cause = causeOf(saved.cause);
     activity->pause = saved.pause;
     holder->activity = std::move(activity);
