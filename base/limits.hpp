@@ -30,7 +30,7 @@ inline constexpr std::size_t queuedRows = 100'000;
 
 inline constexpr std::size_t objects = 1'000'000;
 inline constexpr std::size_t queuedCommands = 1'000'000;
-// Of one object, without an event from outside.
+// How many actions one object may run in a row without an event from outside.
 inline constexpr std::size_t laps = 1'000'000;
 // Roughly the instructions in the functions that one action calls.
 inline constexpr long actionFuel = 10'000'000;

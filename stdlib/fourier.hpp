@@ -1,3 +1,4 @@
+// The discrete Fourier transform.
 #pragma once
 
 #include <complex>

@@ -16,7 +16,7 @@ namespace tactus {
 struct BinaryType {
   enum class Kind : std::uint8_t { Unsigned, Signed, Float };
 
-  // From a name in lower case, such as "int16le".
+  // Looks a type up by its name in lower case, such as "int16le".
   static std::optional<BinaryType> named(std::string_view name) {
     const bool little = name.ends_with("le");
     if (little || name.ends_with("be")) name.remove_suffix(2);
@@ -45,7 +45,7 @@ struct BinaryType {
     return static_cast<std::int64_t>(word << unused) >> unused;
   }
 
-  // Nothing if a double would round it.
+  // Gives nothing if a double would round the number.
   [[nodiscard]] std::optional<double> decode(std::uint64_t word) const {
     if (kind == Kind::Float) {
       return bytes == 4 ? std::bit_cast<float>(static_cast<std::uint32_t>(word))
@@ -57,7 +57,7 @@ struct BinaryType {
     return negative ? -static_cast<double>(size) : static_cast<double>(size);
   }
 
-  // Nothing if it doesn't fit.
+  // Gives nothing if the number doesn't fit this type.
   [[nodiscard]] std::optional<std::uint64_t> encode(double number) const {
     if (kind == Kind::Float && bytes == 8) return std::bit_cast<std::uint64_t>(number);
     if (kind == Kind::Float) {

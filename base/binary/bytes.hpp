@@ -1,4 +1,4 @@
-// Numbers as the bytes that the processor has for them.
+// Writes numbers and texts as raw little-endian bytes, and reads them back.
 #pragma once
 
 #include <bit>

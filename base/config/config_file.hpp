@@ -1,4 +1,4 @@
-// Files in libconfig's syntax, as a plain tree.
+// Reads files in libconfig's syntax into a plain tree of settings.
 #pragma once
 
 #include <cstdint>

@@ -21,12 +21,12 @@ class SettingsReader {
   std::optional<double> number(std::string_view key);
   std::optional<std::size_t> whole(std::string_view key, std::size_t lowest, std::size_t highest);
   std::optional<bool> flag(std::string_view key);
-  // Seconds, or text such as "20ms".
+  // Accepts a number of seconds, or text such as "20ms".
   std::optional<Nanoseconds> duration(std::string_view key);
   std::span<const Setting> list(std::string_view key);
-  // A list of texts, or one.
+  // Accepts a list of texts, or a single text.
   std::vector<std::string> texts(std::string_view key);
-  // Which of the names it is, in any case.
+  // Gives the index of the setting's text among `names`, ignoring case.
   std::optional<std::size_t> choice(std::string_view key, std::span<const std::string_view> names);
   const Setting* group(std::string_view key) {
     return find(key, Setting::Kind::Group, "a group: { … }");
@@ -37,7 +37,8 @@ class SettingsReader {
   [[nodiscard]] Reporter& reporter() const { return reporter_; }
   [[nodiscard]] Place placeOf(std::string_view key) const;
   void refuse(std::string_view key, std::string message, std::string hint = {});
-  // Call one of these last. The second is for a group that may have keys of its own.
+  // Call one of these last. The second warns only of keys that look like misspellings, and is for a
+  // group in which users may add keys of their own.
   void warnOfUnknownKeys();
   void warnOfNearMisses();
 

@@ -1,4 +1,4 @@
-// A message to the user, as data. compiler/diagnostics.hpp collects and renders them.
+// A message to the user, as data. diagnostics.hpp collects and renders messages.
 #pragma once
 
 #include <cstddef>
@@ -35,7 +35,7 @@ struct Diagnostic {
   Severity severity = Severity::Error;
   Place place;
   std::string message;
-  std::string hint;  // the likely mend
+  std::string hint;  // how the user can probably mend it
   std::vector<Note> notes;
 };
 

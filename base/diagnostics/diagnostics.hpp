@@ -43,10 +43,10 @@ class Diagnostics {
 
   [[nodiscard]] const Sources& sources() const { return sources_; }
   [[nodiscard]] bool hasErrors() const { return errors_ > 0; }
-  // Further errors won't be shown, so looking for them is wasted.
+  // True once so many errors were found that further ones won't be shown.
   [[nodiscard]] bool full() const;
   [[nodiscard]] const std::vector<std::pair<Span, Diagnostic>>& found() const { return found_; }
-  // In the order of the source, whichever pass found them.
+  // Gives the messages in the order of the source, whichever pass found them.
   std::vector<Diagnostic> take();
 
  private:

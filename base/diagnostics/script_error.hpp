@@ -1,3 +1,4 @@
+// The exception with which builtins and instructions fail.
 #pragma once
 
 #include <stdexcept>

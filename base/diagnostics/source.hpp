@@ -30,13 +30,15 @@ class SourceFile {
   [[nodiscard]] std::string_view text() const { return text_; }
   [[nodiscard]] std::uint32_t start() const { return start_; }
   [[nodiscard]] std::size_t lineCount() const { return lineStarts_.size(); }
-  // Counting from 1, without its line end.
+  // The text of a line without its line end. Lines count from 1.
   [[nodiscard]] std::string_view line(std::size_t number) const;
   [[nodiscard]] std::size_t lineOf(Span span) const;
-  // Edits move lines, and bring new ones as small files of their own. Messages give this number.
+  // The number that messages give for a line. It can differ from the line's own, because edits move
+  // lines, and add new ones as small files of their own.
   [[nodiscard]] std::size_t shownNumber(std::size_t line) const {
     return shownNumbers_.empty() ? line : shownNumbers_[line - 1];
   }
+  // Sets that number.
   void show(std::size_t line, std::size_t number) const;
   // The span of a view into text().
   [[nodiscard]] Span spanOf(std::string_view part) const;
@@ -55,7 +57,7 @@ class Sources {
  public:
   // The file and views into it stay valid until it is removed.
   const SourceFile& add(std::string path, std::string text);
-  // As add(), but an equal file that is here already serves.
+  // As add(), but gives an equal file instead if there is one already.
   const SourceFile& addOnce(std::string path, std::string text);
   void remove(const SourceFile& file) { files_.erase(file.start()); }
 
@@ -73,10 +75,10 @@ class Sources {
   [[nodiscard]] std::size_t lineOf(Span span) const;
   [[nodiscard]] std::string_view text(Span span) const;
   [[nodiscard]] Place place(Span span) const;
-  // For a span that is known to have one.
+  // As find(), for a span that is known to lie in a file.
   [[nodiscard]] const SourceFile& fileOf(Span span) const { return *find(span); }
 
-  // These put back what a journal holds.
+  // These serve to write the sources to a journal, and to restore them.
   [[nodiscard]] std::size_t count() const { return files_.size(); }
   [[nodiscard]] std::uint32_t nextOffset() const { return nextOffset_; }
   void skipTo(std::uint32_t offset) { nextOffset_ = std::max(nextOffset_, offset); }

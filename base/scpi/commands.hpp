@@ -1,4 +1,4 @@
-// The commands in one line for an instrument.
+// Splits a line for an instrument into its commands, and those into their parts.
 #pragma once
 
 #include <string_view>
@@ -16,13 +16,13 @@ struct ScpiCommand {
 };
 
 std::vector<ScpiCommand> splitCommands(std::string_view line);
-// Each is trimmed.
+// Each argument is trimmed.
 std::vector<std::string_view> splitArguments(std::string_view arguments);
 
-// Whether any of its commands is a question.
+// Whether any command in the line is a question.
 bool isQuestion(std::string_view line);
-// How many of its commands may be answered. That is each with a ? outside its strings and blocks,
-// since some instruments have it behind the arguments.
+// How many commands in the line may be answered. Each with a ? outside its strings and blocks
+// counts, since some instruments want the ? behind the arguments.
 std::size_t possibleQuestionsIn(std::string_view line);
 
 // A command to a device or a driver: a name, and behind a space its fields.

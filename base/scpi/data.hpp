@@ -1,4 +1,4 @@
-// The strings and blocks in a message, inside which no separator counts.
+// Finds the quoted strings and binary blocks in a message, inside which no separator counts.
 #pragma once
 
 #include <optional>
@@ -14,7 +14,7 @@ struct BlockHeader {
 };
 
 std::optional<BlockHeader> blockHeaderAt(std::string_view text, std::size_t at);
-// In a reply, which may have the command's name or other answers in front: `:CURVE #3100`.
+// Searches a reply, which may have the command's name or other answers in front: `:CURVE #3100`.
 std::optional<BlockHeader> firstBlockHeaderIn(std::string_view reply);
 
 // Each gives the position behind what begins at `at`, or `at` itself if nothing of the kind does.

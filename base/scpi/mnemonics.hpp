@@ -10,7 +10,7 @@ namespace tactus {
 
 using Mnemonics = std::vector<std::string>;
 
-// SCPI's rule: four letters, or three if the fourth is a vowel.
+// The short form by SCPI's rule: four letters, or three if the fourth is a vowel.
 std::string_view briefForm(std::string_view word);
 // The letters of a mnemonic, and its channel number.
 std::pair<std::string_view, std::string_view> splitSuffix(std::string_view word);
@@ -19,7 +19,7 @@ std::pair<std::string_view, std::string_view> splitSuffix(std::string_view word)
 bool isFormOf(std::string_view word, std::string_view briefs);
 // SCPI lets these be left out: VOLT, SOUR:VOLT and SOUR:VOLT:LEV:IMM:AMPL are one command.
 bool isDefaultNode(std::string_view word, bool first);
-// The same for every way of writing one header.
+// Gives one and the same text for every way of writing a header.
 std::string canonicalHeader(const Mnemonics& words);
 
 }  // namespace tactus

@@ -1,4 +1,4 @@
-// Files as the operating system has them.
+// Writes files through their descriptors, with every error checked.
 #pragma once
 
 #include <cstdint>

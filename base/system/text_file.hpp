@@ -14,7 +14,7 @@ std::string pathBeside(const std::string& writtenIn, const std::string& path);
 // The same for an INCLUDE, which also finds the files of the standard library.
 std::string includedPath(const std::string& writtenIn, const std::string& path);
 
-// The same for all paths that lead to one file.
+// Gives one and the same text for all paths that lead to one file.
 std::string fileIdentity(const std::string& path);
 
 }  // namespace tactus

@@ -1,4 +1,4 @@
-// A thread that does jobs, in order. It starts with the first.
+// A thread that does jobs in the order in which they were posted. The first job starts it.
 #pragma once
 
 #include <condition_variable>

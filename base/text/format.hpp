@@ -13,7 +13,7 @@ struct FormatPattern {
     std::string spec;  // after it
   };
 
-  // These three throw std::invalid_argument, with a message for the user.
+  // This constructor and formatField() throw std::invalid_argument, with a message for the user.
   explicit FormatPattern(std::string_view pattern);
 
   std::vector<Field> fields;

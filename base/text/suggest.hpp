@@ -1,4 +1,4 @@
-// "Did you mean …?"
+// Makes the hint "did you mean …?" for a misspelt name.
 #pragma once
 
 #include <cstddef>

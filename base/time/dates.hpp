@@ -17,11 +17,11 @@ std::string formatDate(std::int64_t microseconds, std::string_view pattern, Zone
 // ScriptError for a local time that is repeated or skipped when the clocks change.
 std::optional<double> parseDate(std::string_view text);
 
-// In nanoseconds since 1970, if that fits: from such a date, or from the digits of that number.
+// Reads such a date, or a count of nanoseconds, as nanoseconds since 1970, if that fits.
 std::optional<std::int64_t> parseExactTime(std::string_view text);
 // The same for the end of a range: the last nanosecond of a day or a minute that the text names.
 std::optional<std::int64_t> parseEndTime(std::string_view text);
-// Nanoseconds from seconds, as the decimal that they print as.
+// Converts seconds to nanoseconds through their printed decimal, so that 0.1 comes out exact.
 std::optional<std::int64_t> exactTimeOf(double seconds);
 
 }  // namespace tactus

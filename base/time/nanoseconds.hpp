@@ -26,8 +26,8 @@ constexpr Nanoseconds later(Nanoseconds time, Nanoseconds delay) {
 constexpr Nanoseconds multipleAfter(Nanoseconds time, Nanoseconds period) {
   return later(time - (time % period), period);
 }
-// For periodic work whose last pass was due at `last`. A pass that ends exactly on a deadline
-// hasn't missed it.
+// The next deadline of periodic work whose last pass was due at `last`. A pass that ends exactly on
+// a deadline hasn't missed it.
 constexpr Nanoseconds nextDeadline(Nanoseconds last, Nanoseconds now, Nanoseconds period) {
   return multipleAfter(now > last ? now - 1 : last, period);
 }

@@ -9,7 +9,7 @@ namespace tactus {
 
 enum class Prefixes : std::uint8_t {
   Si,    // case matters: M is mega
-  Scpi,  // it doesn't: M is milli and MA mega, except in MHZ and MOHM
+  Scpi,  // case is ignored: M is milli and MA mega, except in MHZ and MOHM
 };
 
 // The value in the unit without its prefix. Minutes and hours give seconds.

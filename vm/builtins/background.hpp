@@ -1,4 +1,4 @@
-// For builtins that would keep the VM thread too long.
+// Moves the work of a builtin that would keep the VM thread too long to another thread.
 #pragma once
 
 #include <exception>

@@ -19,32 +19,33 @@ namespace tactus {
 class Archive;
 
 struct Builtin {
-  // Its time doesn't grow with the size of its arguments.
+  // Marks a builtin whose time doesn't grow with the size of its arguments.
   Builtin& quick() {
     constantTime = true;
     return *this;
   }
-  // Its result can change though no variable does, so WAIT UNTIL has to poll it.
+  // Marks one whose result can change though no variable does, so that WAIT UNTIL polls it.
   Builtin& changing() {
     readsTime = true;
     return *this;
   }
-  // Its first argument is a command for a node, and is checked like one.
+  // Marks one whose first argument is a command for a node, and is checked like one.
   Builtin& asksNode() {
     takesCommand = true;
     return *this;
   }
-  // Its first argument names an object, and is checked like one.
+  // Marks one whose first argument names an object, and is checked like one.
   Builtin& namesObject() {
     takesObject = true;
     return *this;
   }
-  // It writes to the data folder, which is therefore checked before the script starts.
+  // Marks one that writes to the data folder, which is then checked before the script starts.
   Builtin& storing() {
     stores = true;
     return *this;
   }
-  // It needs nothing of its task but the id, never waits, and changes nothing if it fails.
+  // Marks one that compiled code may call directly: it needs nothing of its task but the id, never
+  // waits, and changes nothing if it fails.
   Builtin& plain() {
     isPlain = true;
     return *this;
@@ -53,7 +54,7 @@ struct Builtin {
     shortcut = what;
     return *this;
   }
-  // With that many numbers, it gives what the function does.
+  // With one number as argument, or two, the builtin gives what `function` gives.
   Builtin& is(Shortcut what, double (*function)(double)) {
     unary = function;
     return is(what);
@@ -94,7 +95,7 @@ class Builtins final : public BuiltinNames {
   // Builtins of this topic carry out the statement that they are named after. Scripts can't call
   // them by name.
   static constexpr std::string_view statements = "Statements";
-  // Instruction::n holds the count.
+  // The count of arguments must fit Instruction::n.
   static constexpr std::size_t mostArguments = UINT16_MAX;
 
   // The heading under which the following builtins are listed.
@@ -115,7 +116,7 @@ class Builtins final : public BuiltinNames {
   Builtin& add(std::string_view signature, std::string_view help, Body body) {
     return bind(signature, help, std::move(body), &Body::operator());
   }
-  // What builtins remember between calls, so that a journal can hold it.
+  // Registers state that builtins keep between calls, so that a journal can hold it.
   void addMemory(std::function<void(Archive&)> describe) {
     memories_.push_back(std::move(describe));
   }

@@ -43,7 +43,7 @@ class Call : public Site {
   [[noreturn]] void refuseArgument(std::size_t argument, std::string_view expected,
                                    std::string hint = {}) const;
   [[nodiscard]] std::int64_t wholeNumber(std::size_t argument, bool mayBeNegative) const;
-  // Which of the names the argument is, in any case.
+  // Gives the index of the argument among `names`, ignoring case.
   [[nodiscard]] std::size_t choice(std::size_t argument,
                                    std::span<const std::string_view> names) const;
   // The argument, which must be a list of numbers.
@@ -51,7 +51,8 @@ class Call : public Site {
 
   // The task waits, once the builtin has returned, until the Completion is called.
   [[nodiscard]] Completion suspend(std::function<void()> onAbandon = {}) const;
-  // The same for a builtin that has done its work, and must not be run again after a crash.
+  // Makes the task wait for a slow reader, until the result is called. It is for a builtin that has
+  // done its work, and so must not run again after a crash.
   [[nodiscard]] std::function<void()> awaitRoom() const;
   [[nodiscard]] Place place() const { return program().sources.place(span()); }
 

@@ -1,3 +1,4 @@
+// Shows a program's bytecode as text.
 #pragma once
 
 #include <string>

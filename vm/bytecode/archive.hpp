@@ -54,12 +54,12 @@ class Archive {
   [[nodiscard]] bool isReading() const { return reading_; }
   std::string take();
 
-  // Everything is described inside one of these, and they don't nest. `version` is the one that
-  // this release writes. False, and nothing is described, if the archive lacks the section.
+  // Everything is described inside a section, and sections don't nest. `version` is the one that
+  // this release writes. Gives false, and describes nothing, if the archive lacks the section.
   bool section(std::string_view name, unsigned version, const std::function<void()>& describe);
   // Whether a section is there in that version or a later one. Always true for writing.
   [[nodiscard]] bool holds(std::string_view name, unsigned version) const;
-  // When reading: the rest of this section isn't needed.
+  // Skips what is left of the section that is being read.
   void skipRest() { unread_ = {}; }
   // After reading: throws ArchiveTooNew for a section that nobody has asked for.
   void checkAllWasRead() const;
@@ -79,12 +79,13 @@ class Archive {
   // A name that may come often is written once, and numbered afterwards.
   const std::string& name(const std::string& text);
 
-  // Needed for instructions.
+  // Must be called before builtin().
   void use(const BuiltinNames& builtins) { builtins_ = &builtins; }
   void opcode(Op& op);
   void builtin(std::uint32_t& index);
 
-  // Needed for values. Lists and maps stay shared as they were, and get their contents last.
+  // Must be called before any value is described. Lists and maps stay shared as they were, and get
+  // their contents last, in finishValues().
   void use(Heap& heap) { heap_ = &heap; }
   void finishValues();
 

@@ -1,4 +1,4 @@
-// Operations on numbers that both engines and the builtins must do alike.
+// Operations on numbers that the interpreter, the JIT and the builtins must do alike.
 #pragma once
 
 #include <bit>
@@ -33,7 +33,7 @@ inline double flooredModulo(double x, double y) {
 
 inline double raised(double x, double y) { return y == 2 ? x * x : std::pow(x, y); }
 
-// NaN unless both, and the result, are from 0 to 2^52.
+// A bitwise operation. Gives NaN unless both operands and the result are whole, and below 2^52.
 inline double smallBitwise(Op op, double x, double y) {
   const std::uint64_t left = asIndex(x);
   const std::uint64_t right = asIndex(y);

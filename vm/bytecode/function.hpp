@@ -3,12 +3,12 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include <memory>
 #include "base/diagnostics/source.hpp"
 
 namespace tactus {
@@ -58,8 +58,8 @@ constexpr Slot registerAfter(Slot first, std::size_t distance) {
 
 enum class Form : std::uint8_t;
 
-// The interpreter chooses its form when it first runs. In an access to a map, it keeps a hint in
-// `n`.
+// The interpreter chooses `form` when the function first runs. In an access to a map, it keeps in
+// `n` where it last found the key.
 struct Instruction {
   Op op;
   mutable Form form{};
@@ -89,12 +89,12 @@ struct Handler {
   Slot slot = 0;
 };
 
-// What a hook that begins with ON is for.
+// The kinds of event that a hook which begins with ON can wait for.
 enum class Topic : std::uint8_t { State, Change, Data, RunBegin, RunEnd };
 inline constexpr std::array<std::string_view, 5> topicNames = {"STATE", "CHANGE", "DATA",
                                                                "RUN BEGIN", "RUN END"};
 
-// The registers from WaitStart's operand on.
+// The state of a WAIT UNTIL, in consecutive registers from WaitStart's operand on.
 enum WaitRegister : std::uint8_t {
   WaitStable,
   WaitTimeout,
@@ -130,7 +130,7 @@ enum class LinePart : std::uint8_t {
   Retest,  // of a WAIT UNTIL
 };
 
-// In Instruction::n of a Line.
+// The flags in Instruction::n of a Line instruction.
 enum LineFlag : std::uint8_t {
   Stops = 1,  // a pause, a hold or a breakpoint takes effect here
   Acts = 2,   // it reaches outside the script, so interlocks are tested first
@@ -139,7 +139,7 @@ enum LineFlag : std::uint8_t {
 // The registers of a FOR … IN.
 enum EachRegister : std::uint8_t { EachItems, EachNext, EachEdited, EachRegisters };
 
-// Of a loop that counts towards a bound in equal steps.
+// Describes a loop that counts towards a bound in equal steps.
 struct Counter {
   Slot variable = 0;
   Slot first = 0;
@@ -169,7 +169,7 @@ struct Block {
   std::optional<Counter> counter;
 };
 
-// Its registers hold the parameters, then the other locals, then temporaries.
+// A compiled function. Its registers hold the parameters, then the other locals, then temporaries.
 struct Function {
   enum class Kind : std::uint8_t { Main, Named, Branch, Hook, Interlock, Statement };
   enum class Origin : std::uint8_t {
@@ -192,12 +192,13 @@ struct Function {
   std::vector<Local> locals;
   std::vector<Capture> captures;
   std::vector<Instruction> code;
-  std::vector<Span> spans;            // one for each instruction
-  std::vector<Handler> handlers;      // inner ones first
-  std::vector<Block> blocks;          // likewise
-  std::vector<LineId> troubledLines;  // that have an error, or begin a block that isn't complete
-  std::optional<Slot> trigger;        // a hook's period or pattern, if that is a constant
-  mutable std::shared_ptr<void> profile;  // the JIT's
+  std::vector<Span> spans;        // one for each instruction
+  std::vector<Handler> handlers;  // inner ones first
+  std::vector<Block> blocks;      // inner ones first
+  // Lines that have an error, or that begin a block which isn't complete.
+  std::vector<LineId> troubledLines;
+  std::optional<Slot> trigger;            // a hook's period or pattern, if that is a constant
+  mutable std::shared_ptr<void> profile;  // the JIT's notes on it
 };
 
 }  // namespace tactus

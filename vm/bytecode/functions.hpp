@@ -22,7 +22,7 @@ class Functions {
 
   std::uint32_t add(Function function);
   void replace(std::uint32_t number, Function function);
-  // Nothing may call it, or stand in it.
+  // No code may call the function any more, and no task may be inside it.
   void remove(std::uint32_t number);
   void forgetSupersededExcept(const std::vector<const Function*>& inUse);
 
@@ -39,7 +39,7 @@ class Functions {
     return superseded_;
   }
 
-  // Only those of the script and the prompt: state machines are compiled anew.
+  // Stores only the functions of the script and the prompt: state machines are compiled anew.
   void archive(Archive& archive);
   void archiveReference(Archive& archive, const Function*& function) const;
 

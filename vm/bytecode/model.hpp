@@ -36,7 +36,7 @@ enum class Type : std::uint8_t { String, Int, Float };
 using Datum = std::variant<double, std::string>;
 
 std::string_view nameOf(Type type);
-// Nothing if text doesn't hold a number of that type.
+// Gives nothing if the datum is text that doesn't hold a number of that type.
 std::optional<Datum> convert(const Datum& datum, Type type);
 
 struct Parameter {
@@ -83,8 +83,8 @@ struct StateTest {
   enum class Quantifier : std::uint8_t { Any, All, Empty, MoreThan, AtLeast, LessThan, AtMost };
 
   [[nodiscard]] bool accepts(Symbol state) const;
-  // Busy objects leave it undecided. A share counts their last states, so that one hung channel
-  // can't hide a thousand tripped ones.
+  // Whether busy objects leave the test undecided. A test of a share counts their last states
+  // instead, so that one hung channel can't hide a thousand tripped ones.
   [[nodiscard]] bool waitsForBusy() const { return quantifier <= Quantifier::All; }
 
   Reference subject;
@@ -136,8 +136,9 @@ struct State {
 
 // The children of a node that $ANY$T or $ALL$T stands for.
 struct ChildSet {
-  Symbol type;       // none for FwCHILDREN
-  bool isCommanded;  // else it is those whose states count
+  Symbol type;  // none for FwCHILDREN
+  // Whether it means the children that get commands, or those whose states count.
+  bool isCommanded;
   bool operator==(const ChildSet&) const = default;
 };
 

@@ -19,7 +19,7 @@ struct NameProblem {
   std::string hint;
 };
 
-// For a name that means no object, or several.
+// Explains why a name means no object, or several.
 NameProblem explainName(const Model& model, std::string_view name);
 
 }  // namespace tactus::fsm

@@ -22,7 +22,7 @@ struct Withdrawal;
 class Device final : public fsm::Proxy, public DeviceView {
  public:
   struct Request {
-    // For a message.
+    // Names the request in a message.
     [[nodiscard]] std::string title() const;
 
     std::string name;
@@ -30,9 +30,10 @@ class Device final : public fsm::Proxy, public DeviceView {
     // Gets what the method returned, which may be unset, or why it failed.
     std::function<void(Value result, const std::string& failure)> onEnd;
     Author author;
-    std::string line;            // as it was given to the device as a node
-    std::uint64_t question = 0;  // its number, if it is one; a failure is then the asker's business
-    bool isAwaited = false;      // by that asker
+    std::string line;  // as it was given to the device as a node
+    // The number of a question, or 0. The asker deals with a question's failure.
+    std::uint64_t question = 0;
+    bool isAwaited = false;  // the asker still waits for the answer
   };
 
   Device(Core& core, DeviceClass type, std::string name);
@@ -56,16 +57,17 @@ class Device final : public fsm::Proxy, public DeviceView {
                const Author& author) override;
   void reported() override;
   [[nodiscard]] bool isInDoubt() const override { return isInDoubt_ && stage_ == Stage::Ready; }
-  // Nobody waits for its answer any more. If the asker was cancelled, it isn't begun either.
+  // Notes that nobody waits for the answer any more. If the asker was cancelled, the question isn't
+  // begun either.
   void forsake(std::uint64_t question, bool wasCancelled);
   // Says whether it took any command out of its queue.
   bool withdraw(const Withdrawal& order);
 
   [[nodiscard]] bool hasWork() const override;
   [[nodiscard]] bool hasCleanup() const;
-  // Until when it may be silent about that work, by its own period and deadline.
+  // Until when the device may be silent about its work, going by its own period and deadline.
   [[nodiscard]] Nanoseconds answerDue(Nanoseconds lastProgress);
-  // Gives up that work, except for a clean-up that hasn't begun. Says whether there was any.
+  // Gives up its work, except for a clean-up that hasn't begun. Says whether there was any.
   bool cutWork(const std::string& why);
   [[nodiscard]] std::string describeTask(TaskId id) const override;
   // Cancels what is running, and starts nothing more but close.
@@ -74,9 +76,9 @@ class Device final : public fsm::Proxy, public DeviceView {
   // A device that only the configuration knows has no object.
   void attach(fsm::Object& object);
   void detach();
-  // In an engine that has replaced the last one. False if it had an object, and that is gone.
+  // Finds its object again after the engine was replaced. False if it had one, and that is gone.
   bool findObject();
-  // After an edit.
+  // Follows an edit of its class.
   void setType(DeviceClass type);
   void markRoots() const;
   void archive(Archive& archive);
@@ -101,10 +103,10 @@ class Device final : public fsm::Proxy, public DeviceView {
   void nextRequest();
   TaskId startTask(DeviceClass::Method method, const Author& author,
                    const std::function<void(Task&)>& fill);
-  // The first one stays if it is running.
+  // Takes the wanted requests out of the queue, except for one that is running.
   std::list<Request> takeRequests(const std::function<bool(const Request&)>& wanted);
   void dropRequests(const std::string& why, bool keepsCleanup = false);
-  // Says whether one was running, and hadn't been cancelled yet.
+  // Says whether a command was running, and hadn't been cancelled yet.
   bool cancelCommand(const std::string& why, std::string hint = {});
   void reportUndone(bool isMissed, Diagnostic message);
   void releaseObject();

@@ -37,7 +37,7 @@ class Devices {
   void release(fsm::Object& object);
   // Null if there is none. Names ignore case.
   Device* find(std::string_view name);
-  // The entry of that name, if the script lacks its class. Otherwise null.
+  // The configuration's entry of that name, if the script lacks its class. Otherwise null.
   [[nodiscard]] const DeviceSettings* withoutClass(std::string_view name) const;
 
   // Each begins a round of one method on every instance. launch() does the work.
@@ -49,13 +49,13 @@ class Devices {
   [[nodiscard]] bool isRoundOver() const { return next_ == roundSize_ && running_ == 0; }
   void stop();
 
-  // These four are as Device's, for all of them.
+  // These four apply Device's methods to all devices.
   bool any(bool (Device::*holds)() const);
   bool withdraw(const Withdrawal& order);
   [[nodiscard]] Nanoseconds answersDue(Nanoseconds lastProgress);
   bool cutWork(const std::string& why);
 
-  // After an edit of the script, and after the engine has been replaced.
+  // The first follows an edit of the script, and the second a replacement of the engine.
   void adoptClasses();
   void findObjects();
 
@@ -80,7 +80,7 @@ class Devices {
   std::size_t roundSize_ = 0;
   std::size_t next_ = 0;
   std::size_t running_ = 0;
-  std::size_t lastFound_ = 0;  // by any(), which is asked again after each slice
+  std::size_t lastFound_ = 0;  // where any() begins; it is called after each slice
   std::ptrdiff_t requests_ = 0;
 };
 

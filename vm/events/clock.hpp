@@ -14,9 +14,9 @@ class Clock {
   explicit Clock(Kind kind);
 
   [[nodiscard]] bool isVirtual() const { return kind_ == Kind::Virtual; }
-  // Since the clock was made or restarted. Setting the computer's date doesn't change it.
+  // The time since the clock was made or restarted. Setting the computer's date doesn't change it.
   [[nodiscard]] Nanoseconds now() const;
-  // Since 1970: for dates, never for waiting.
+  // The time since 1970. It is for dates, and never for waiting.
   [[nodiscard]] Nanoseconds calendarNow() const;
   void restart(Nanoseconds from);
   void advanceTo(Nanoseconds time) { virtualNow_ = time; }

@@ -8,7 +8,7 @@
 
 namespace tactus {
 
-// Sockets, signals and threads. drivers/ supplies it, which keeps Asio out of the VM.
+// Waits for sockets, signals and threads. drivers/ supplies it, which keeps Asio out of the VM.
 class Reactor {
  public:
   virtual ~Reactor() = default;
@@ -22,7 +22,7 @@ class Reactor {
 
 class EventLoop {
  public:
-  // Virtual time stands still while one of these is on: the real world owes an answer.
+  // Virtual time stands still while any hold is on, because the real world owes an answer.
   class TimeHold {
    public:
     explicit TimeHold(EventLoop& loop) : loop_(loop) {}
@@ -39,19 +39,20 @@ class EventLoop {
   EventLoop(Clock::Kind kind, Reactor& reactor);
 
   [[nodiscard]] const Clock& clock() const { return clock_; }
-  // So that a script's time starts when it does, and not before it was compiled.
+  // Lets a script's time begin when the script does, and not before it was compiled.
   void restartClock(Nanoseconds from = 0) { clock_.restart(from); }
   Timers& timers() { return timers_; }
-  // For peers outside the process, which know nothing of virtual time.
+  // Timers in real time, for peers outside the process, which know nothing of virtual time.
   Timers& realTimers() { return clock_.isVirtual() ? realTimers_ : timers_; }
 
   // Handles what is due, without waiting.
   void poll();
-  // Whether that would do nothing.
+  // Whether poll() would do nothing.
   [[nodiscard]] bool isQuiet() const;
   // Waits for the next timer or event, or skips to it in virtual time.
   void advance();
-  // In virtual time: nothing is scheduled, and nothing is owed.
+  // True in virtual time when no timer is set and no hold is on, so that nothing can happen any
+  // more.
   [[nodiscard]] bool exhausted() const;
 
   void inBackground(std::function<void()> work, std::function<void()> done);

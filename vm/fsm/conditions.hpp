@@ -19,7 +19,8 @@ class Viewpoint {
   [[nodiscard]] Object* object(Reference reference) const;
   [[nodiscard]] Set* set(Reference reference) const;
 
-  // 1, 0, or NaN for SML's ghost. Sets are seen as `hold` saw them, if there is one.
+  // Gives 1, 0, or NaN for a test that is left out of its condition, which SML calls a ghost. Sets
+  // are seen as `hold` saw them, if there is one.
   [[nodiscard]] double evaluate(const StateTest& test, const Hold* hold = nullptr) const;
 
   // These take indices into Model::tests.

@@ -52,19 +52,19 @@ class Engine {
   // The names of those who send commands and own nodes.
   Symbols& clients() { return clients_; }
 
-  // Every object that wasn't restored announces its first state. Associated ones without a proxy
-  // are dead.
+  // Makes every object that wasn't restored announce its first state. An associated object without
+  // a proxy is dead.
   void start(Observers observers);
-  // Rules and mirrors catch up with a model that has changed.
+  // Lets rules and mirrors catch up with a model that has changed.
   void reexamine();
   // Does a bounded amount of work. False if there was none.
   bool runSlice();
   [[nodiscard]] bool idle() const;
   // No `after` rule fires from now on.
   void stopTimers() { timersStopped_ = true; }
-  // Nothing more happens. Reports commands that were never carried out.
+  // Stops the engine for good, and reports commands that were never carried out.
   void stop();
-  // Of any object.
+  // Whether any object is carrying out a command of a clean-up, or has one waiting.
   [[nodiscard]] bool hasCleanup();
   // Takes commands from outside out of the objects' queues. Says whether there were any.
   bool withdraw(const Withdrawal& order);
@@ -81,7 +81,7 @@ class Engine {
   struct News {
     const State* state = nullptr;  // null if it stays
     bool busy = false;
-    bool answers = false;  // its last command
+    bool answers = false;  // it ends the object's last command
   };
   void setRemote(Remote& remote) { remote_ = &remote; }
   Remote& remote() { return *remote_; }
@@ -168,9 +168,10 @@ class Engine {
   State deadState_;
 
   Phase phase_ = Phase::States;
-  Lineage lineage_;                // of the event that is being handled
-  bool announcesCleanup_ = false;  // so the rules that it sets off are part of one
-  std::size_t lastCleanup_ = 0;    // the object that hasCleanup() found
+  Lineage lineage_;  // of the event that is being handled
+  // The event belongs to a clean-up, and so do the rules that it sets off.
+  bool announcesCleanup_ = false;
+  std::size_t lastCleanup_ = 0;  // the object that hasCleanup() found
   std::uint64_t stimuli_ = 0;
   std::uint64_t slices_ = 0;
   Nanoseconds now_ = 0;  // read once a slice

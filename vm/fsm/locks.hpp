@@ -17,10 +17,10 @@ class Locks {
   static void claim(Hold& hold, Set& set);
   // Says whether all were granted at once. Otherwise the holder resumes when they have been.
   bool request(Hold& hold);
-  // For a request that has come to the front of the object's queue.
+  // Grants a request that has come to the front of the object's queue.
   void grant(Hold& hold, Object& object);
   void release(Hold& hold);
-  // For a restored hold, whose requests are queued again, and counted as missing.
+  // Takes on a restored hold, whose requests are queued again and counted as missing.
   void reinstate(Hold& hold);
 
   // Holds that still wait stop waiting for an object that has left their set, or has been

@@ -100,7 +100,8 @@ class Proxy {
  public:
   virtual ~Proxy() = default;
   virtual void forward(const Action& action, std::vector<Datum> values, const Author& author) = 0;
-  // Its last work has failed or was cut short, so the object's state says little of the hardware.
+  // Whether its last work failed or was cut short, so that the object's state says little about the
+  // hardware.
   [[nodiscard]] virtual bool isInDoubt() const = 0;
   virtual void reported() = 0;
 };
@@ -136,7 +137,7 @@ struct Object {
   [[nodiscard]] const Extras& peek() const;
   [[nodiscard]] bool isIn(const Set& set) const;
   [[nodiscard]] bool hasWork() const { return !responses.empty() || !commands.empty(); }
-  // It is carrying out a command of a clean-up, or has one waiting.
+  // Whether it is carrying out a command of a clean-up, or has one waiting.
   [[nodiscard]] bool hasCleanup() const;
   // These two keep the counts of its sets right.
   void setBusy(bool now);
@@ -171,11 +172,11 @@ struct Object {
   Symbol action = none;  // the one that it is busy with
   Object* lastTrigger = nullptr;
 
-  // Since it entered its state.
+  // Why and when it entered its state.
   Cause cause;
   Nanoseconds since = 0;
 
-  // Of an associated object.
+  // These two are only for an associated object.
   const State* reportedState = nullptr;  // perhaps not announced yet
   Nanoseconds commandedAt = 0;
 
@@ -204,7 +205,7 @@ struct Set {
   // A count for each state makes a member's change cost the same in a set of any size.
   std::vector<Tally> tallies;
   std::size_t busy = 0;
-  bool isTested = true;  // otherwise it keeps no counts
+  bool isTested = true;  // a set that is never tested keeps no counts
   bool isUnion = false;
   bool changed = false;
   std::size_t population = 0;  // of a node's children: how many it has, whatever their modes

@@ -18,23 +18,23 @@ class Population {
   Object& object(std::uint32_t index) { return objects_[index]; }
   Set& set(std::uint32_t index) { return sets_[index]; }
 
-  // As a script names it. Throws ScriptError.
+  // Finds an object as a script names it. Throws ScriptError.
   Object& named(std::string_view name);
   // The same, but null if there isn't exactly one.
   Object* find(std::string_view name);
-  // As SML names them: in upper case, within one domain. Null if there is none.
+  // These find things as SML names them: in upper case, within one domain. Null if there is none.
   Object* findObject(std::uint32_t domain, const std::string& name);
   Set* findSet(std::uint32_t domain, const std::string& name);
   // Built-in objects match only by their full names, and mirrors only if what they mirror is
   // absent.
   [[nodiscard]] bool matches(const Object& object, std::string_view pattern) const;
-  // With DOM:: only if another domain has the name too.
+  // The name has DOM:: in front only if another domain has the name too.
   [[nodiscard]] std::string nameOf(const Object& object) const;
 
   // The name must be free. The object is busy until its first announcement.
   Object& create(const Class& type, const std::string& name);
   [[nodiscard]] bool wasCreated(const Object& object) const;
-  // It must have left its sets. Its memory is kept, for the next object of its name.
+  // The object must have left its sets. Its memory is kept for the next object of its name.
   void retire(Object& object);
 
   // Objects whose rules name things through parameters, and so may depend on anything.

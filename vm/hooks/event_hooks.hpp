@@ -15,8 +15,8 @@ struct Object;
 struct State;
 }  // namespace fsm
 
-// A hook on states or changes gets its events in order, one pass at a time. The passes of those on
-// data and runs are begun by whoever has the row or the run, and must follow its outcome.
+// A hook on states or changes gets its events in order, one pass at a time. For hooks on data and
+// on runs, the code that has the row or the run starts each pass, since it needs the outcome.
 class EventHooks {
  public:
   using Id = std::uint64_t;
@@ -29,23 +29,24 @@ class EventHooks {
   explicit EventHooks(Core& core) : core_(core) {}
 
   void arm(Topic topic, Hook hook, std::string_view pattern);
-  // Brings them up to date, which takes no time unless hooks have come or gone.
+  // Brings `listeners` up to date and gives them. That takes no time unless hooks have come or
+  // gone.
   const std::vector<Id>& find(Listeners& listeners, Topic topic, std::string_view name) const {
     if (listeners.revision != revision_) listeners = {revision_, matching(topic, name)};
     return listeners.ids;
   }
   [[nodiscard]] std::vector<Id> matching(Topic topic, std::string_view name) const;
-  // Null once it is disarmed.
+  // Null once the hook is disarmed.
   [[nodiscard]] const Hook* hook(Id id) const;
 
   void stateChanged(const fsm::Object& object, const fsm::State& previous);
-  // Gives the task that will handle it, or one before it; 0 if there is none.
+  // Queues an event for the hook. Gives the task that handles this event or an earlier one, or 0.
   TaskId post(Id id, const std::function<Value()>& makeEvent);
 
-  // Ends those on states and changes, and cancels their passes.
+  // Ends the hooks on states and changes, and cancels their passes.
   void stop();
   void disarmIf(const HookFilter& unwanted);
-  // After an edit of the hook's first line.
+  // Follows an edit of the hook's first line.
   void setPattern(std::uint32_t body, std::string_view pattern);
   void markRoots() const;
   void archive(Archive& archive);

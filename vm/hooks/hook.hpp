@@ -20,7 +20,7 @@ struct Hook {
   // Runs the body with the $event that `makeEvent` gives. A failure is reported, and `onEnd`
   // follows.
   void beginPass(Core& core, const std::function<Value()>& makeEvent, std::function<void()> onEnd);
-  // The same for a pass that is already running.
+  // Treats the end of a pass that is already running in the same way.
   void followPass(Core& core, std::function<void()> onEnd);
   // Starts the body as a task that this hook doesn't follow.
   Task& start(Core& core, const std::function<Value()>& makeEvent) const;
@@ -34,7 +34,7 @@ struct Hook {
   Task::Role armedBy = Task::Role::Sequence;
   bool disarmed = false;  // it goes when its pass has ended
   TaskId pass = 0;
-  bool isCleanup = false;  // as ON RUN END is
+  bool isCleanup = false;  // its passes count as clean-up, as those of ON RUN END do
 };
 
 void archiveItem(Archive& archive, Hook& hook);

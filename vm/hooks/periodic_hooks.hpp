@@ -1,4 +1,4 @@
-// EVERY.
+// The hooks that begin with EVERY, which run at each multiple of their period.
 #pragma once
 
 #include <list>
@@ -19,7 +19,7 @@ class PeriodicHooks {
   // Disarms all, cancels the passes that are running, and reports overruns.
   void stop();
   void disarmIf(const HookFilter& unwanted);
-  // After an edit of the hook's first line.
+  // Follows an edit of the hook's first line.
   void setPeriod(std::uint32_t body, Nanoseconds period);
   void markRoots() const;
   void archive(Archive& archive);

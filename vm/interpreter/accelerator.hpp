@@ -10,15 +10,16 @@ class Accelerator {
  public:
   struct Verdict {
     bool yields = false;
-    Form form =
-        Form::undecided0;  // in which to execute the instruction that the task now stands before
+    // The form in which to execute the instruction that the task then stands before.
+    Form form = Form::undecided0;
   };
 
   virtual ~Accelerator() = default;
 
-  // The function's forms have been chosen. It may replace any with `watched`.
+  // Called when the function's forms have been chosen. The JIT may replace any with `watched`.
   virtual void adopt(const Function& function) = 0;
-  // The task stands before such an instruction, and may be taken further. Throws ScriptError.
+  // Called when a task stands before a `watched` instruction. The JIT may run the task further.
+  // Throws ScriptError.
   virtual Verdict visit(Task& task, Fuel& fuel) = 0;
 };
 

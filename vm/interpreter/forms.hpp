@@ -43,7 +43,7 @@ enum class Form : std::uint8_t {
 #undef TACTUS_NAME
 };
 
-// When the function first runs.
+// Gives each instruction its form. It is called when the function first runs.
 void chooseForms(Interpreter& interpreter, const Function& function);
 
 }  // namespace tactus

@@ -1,4 +1,4 @@
-// What both engines do alike, so that tasks interleave the same way in each.
+// What the interpreter and the JIT must do alike, so that tasks interleave the same way in each.
 #pragma once
 
 #include "vm/builtins/builtins.hpp"
@@ -33,7 +33,7 @@ inline bool yieldsAfter(const Builtin& builtin, Fuel fuel) {
   return fuel < builtinOverdraft && builtin.shortcut == Shortcut::None;
 }
 
-// Throws ScriptError if too much is left.
+// Collects garbage, and throws ScriptError if the memory in use is still over the limit.
 inline void collectFor(Core& core, const Task& task) {
   core.collectGarbage();
   if (!isCleaningUp(task)) core.heap().checkLimit(core.heap().bytes());

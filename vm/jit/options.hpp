@@ -1,3 +1,4 @@
+// What the user can choose about the JIT.
 #pragma once
 
 #include <cstdint>

@@ -24,9 +24,9 @@ class Ending {
   Ending& operator=(const Ending&) = delete;
 
   [[nodiscard]] bool hasWork();
-  // The part of it that a clean-up has asked for.
+  // Whether any of that work belongs to a clean-up.
   [[nodiscard]] bool hasCleanup();
-  // A task that has been cancelled is still in a FINALLY block, which is never cut short.
+  // Whether a cancelled task is still in a FINALLY block, which is never cut short.
   [[nodiscard]] bool isUnwinding();
   [[nodiscard]] std::vector<Note> describeWork();
 

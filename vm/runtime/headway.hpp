@@ -29,7 +29,7 @@ class Headway final : public WorkObserver {
   void noteExchange(const Task& task, std::string_view text) override;
   // When the last of the waits that deserve patience is over. 0 if there is none.
   [[nodiscard]] Nanoseconds waitsEnd();
-  // Something has taken so many steps that it must be an endless loop.
+  // Whether something has taken so many steps that it must be an endless loop.
   [[nodiscard]] bool metEndlessLoop() const { return metEndlessLoop_; }
 
  private:
@@ -40,7 +40,7 @@ class Headway final : public WorkObserver {
   };
   struct Trail {
     std::map<std::uint64_t, std::uint64_t> waits;  // the task's own values at each place
-    std::set<std::uint64_t> sinceStep;             // the places
+    std::set<std::uint64_t> sinceStep;  // the places where it has waited since its last step
     std::uint64_t sharedBefore = 0;
     Nanoseconds waitEnds = 0;
     bool hasStepped = false;

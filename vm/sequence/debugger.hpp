@@ -20,7 +20,8 @@ class Debugger {
   void addBreakpoint(LineId line);
   bool removeBreakpoint(LineId line);
   [[nodiscard]] const std::set<LineId>& breakpoints() const { return breakpoints_; }
-  // A local of the innermost call in focus, if it has one of that name, and else a global.
+  // Watches a local of the innermost call in focus, if that has one of this name, and else a
+  // global.
   void watch(const std::string& variable);
   bool unwatch(const std::string& variable);
   [[nodiscard]] std::vector<std::string> watched() const;
@@ -35,7 +36,7 @@ class Debugger {
   bool stops(Task& task, const Instruction& line);
   // The task that was stopped last, or else the main sequence. May be null.
   [[nodiscard]] Task* focus() const;
-  // Why it last stopped a task. Given once.
+  // Why the debugger last stopped a task. The reason is given only once.
   std::string takeReason() { return std::move(reason_); }
 
  private:
@@ -43,7 +44,7 @@ class Debugger {
     std::string name;
     std::string seen;
     std::optional<std::uint32_t> global;
-    TaskId task = 0;  // these two are a local's
+    TaskId task = 0;  // for a local, this and `depth` name its frame
     std::size_t depth = 0;
   };
   struct Step {

@@ -1,4 +1,4 @@
-// HOLD WHEN. Each interlock is a task that tests its condition again and again.
+// The interlocks of HOLD WHEN. Each is a task that tests its condition again and again.
 #pragma once
 
 #include <string>
@@ -21,8 +21,8 @@ class Interlocks {
   void arm(const Hook& hook);
   // The Guard instruction: takes the result of a test, and waits for a reason to test again.
   void tested(const Site& site);
-  // Whether a task of the sequence may run its line. One that acts needs a test of every
-  // interlock that began after it asked; the sequencer is told when to let it ask again.
+  // Whether a task of the sequence may run its line. A line that acts must wait until every
+  // interlock has finished a test that began after the task asked. The sequencer is then told.
   bool admits(Task& task, bool acts);
 
   [[nodiscard]] bool empty() const { return watches_.empty(); }
@@ -42,7 +42,8 @@ class Interlocks {
     TaskId task = 0;
     Task::Role armedBy = Task::Role::Sequence;
     bool engaged = false;
-    std::uint64_t testBegan = 0;  // these two count as `requests_` does
+    // This and `freshAs` are values of `requests_`.
+    std::uint64_t testBegan = 0;
     std::uint64_t freshAs = 0;
     std::string failure;
   };

@@ -33,7 +33,7 @@ class Sequencer {
   void makeLive(std::function<void()> onStop, bool runsOnce);
   [[nodiscard]] bool isLive() const { return static_cast<bool>(onStop_); }
 
-  // Tells of every Line instruction of every task.
+  // The observer is told of every Line instruction of every task.
   void observeLines(std::function<void(const Site&)> observer);
 
   void start();
@@ -47,7 +47,8 @@ class Sequencer {
   void finish();
   // Takes a sequence that is at rest back to its top.
   void rewind() { cancel(Next::Top); }
-  // A sequence that starts anew must not act on states that its own clean-up is about to change.
+  // Whether a restarted sequence still waits for the clean-up of its last pass. It must not act on
+  // states that the clean-up is about to change.
   [[nodiscard]] bool awaitsCleanup() const { return awaitsCleanup_; }
   void stopAwaitingCleanup();
   // While any request of an operator is pending, the sequence waits.
@@ -59,9 +60,10 @@ class Sequencer {
   // An error that nothing handles pauses a live sequence before the line that failed, so that it
   // can be mended. Says whether it did.
   bool pauseAtFault(Task& task);
-  // A reason to wait has come or gone.
+  // Lets held tasks ask again, because a reason to wait has come or gone.
   void reconsider();
-  // When nothing is left that could release an interlock. Says whether a task was waiting for one.
+  // Fails a task that an interlock holds, when nothing is left that could release it. Says whether
+  // there was one.
   bool failHopelessHold();
 
   // Whether a Line instruction with these flags has anything to do.
@@ -75,7 +77,7 @@ class Sequencer {
   [[nodiscard]] bool hasBegun() const { return hasBegun_; }
   [[nodiscard]] bool isCancelling() const { return next_.has_value(); }
   [[nodiscard]] bool awaitsRequests() const { return requests_ > 0; }
-  // Null unless it is running.
+  // The task of the main sequence, or null if that isn't running.
   [[nodiscard]] Task* task() const;
   [[nodiscard]] const std::optional<Outcome>& outcome() const { return outcome_; }
   Interlocks& interlocks() { return interlocks_; }
@@ -83,7 +85,7 @@ class Sequencer {
   void archive(Archive& archive);
 
  private:
-  // Whose lines matter.
+  // Whose Line instructions need the sequencer's attention.
   enum class Attention : std::uint8_t { None, SequenceThatActs, Sequence, All };
   enum class Next : std::uint8_t { Nothing, End, Top };
 
@@ -102,7 +104,7 @@ class Sequencer {
   std::function<void()> onStop_;
   std::function<void(const Site&)> lineObserver_;
   Timer cleanupTimer_;
-  std::string abortedBecause_;  // until its FINALLY blocks have ended
+  std::string abortedBecause_;  // kept until the sequence's FINALLY blocks have ended
   TaskId main_ = 0;
   std::optional<Next> next_;
   std::optional<Outcome> outcome_;

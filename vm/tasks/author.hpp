@@ -1,4 +1,4 @@
-// On whose behalf a task runs, and a command is given. An abort goes by it.
+// On whose behalf a task runs or a command is given. An abort withdraws commands by their author.
 #pragma once
 
 #include <cstdint>
@@ -21,7 +21,7 @@ struct Author {
   };
 
   [[nodiscard]] Author through(Via way) const { return {number, kind, way, isCleanup}; }
-  // Someone has asked for it, and counts on it.
+  // Whether a script, an operator or a clean-up has asked for the work, and counts on it.
   [[nodiscard]] bool isSomeone() const { return kind != Kind::Apparatus || isCleanup; }
 
   std::uint32_t number = 0;  // which pass of the sequence, which statement, or which request

@@ -21,14 +21,14 @@ std::optional<std::size_t> counterpart(const std::vector<LineId>& lineBefore, co
 // The first Line from the frame's position on, taking no jump that depends on a condition.
 std::optional<std::size_t> nextLineOf(const Frame& frame, bool mustStop);
 
-// The same, with `mustStop`, in the newest code of its function.
+// As nextLineOf() with `mustStop`, but in the newest code of the frame's function.
 std::optional<Frame> nextStopOf(const Program& program, Frame frame);
 
-// For a task whose innermost frame is about to run a Line. False if it has to stay where it is.
+// Moves a task whose innermost frame is about to run a Line. False if it has to stay where it is.
 bool migrate(Core& core, Task& task);
 
-// For one whose innermost frame an error or a cancellation has reached, so that the newest CATCH
-// and FINALLY run. It stays if that would lose one.
+// Moves a task whose innermost frame an error or a cancellation has reached, so that the newest
+// CATCH and FINALLY blocks run. The task stays if the move would lose such a block.
 void migrateToUnwind(Core& core, Task& task);
 
 // Why the frame couldn't go on in `fresh` as if nothing had happened. Nothing if it could.

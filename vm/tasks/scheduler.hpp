@@ -39,13 +39,13 @@ class Scheduler {
   Task& start(const Function& function, Task::Role role, OnEnd onEnd);
   // If `fill` can't make the parameters, the task fails as it starts.
   Task& startReaction(const Function& function, const std::function<void(Task&)>& fill);
-  // Does nothing if there is no such task.
+  // Replaces what is called when the task ends. Does nothing if there is no such task.
   void whenEnded(TaskId id, OnEnd onEnd);
   void startBranch(Task& parent, const Function& function);
   // Unwinds the task through its FINALLY blocks. One that is in such a block finishes it first.
   void cancel(TaskId id);
 
-  // For the running task. `onAbandon` is called if it is cancelled while it waits.
+  // Makes the running task wait. `onAbandon` is called if it is cancelled meanwhile.
   WaitToken suspend(Task& task, Wait wait, std::function<void()> onAbandon = {});
   // Ends a builtin's wait with the value that `produce` gives, or with the ScriptError it throws.
   void finish(WaitToken token, const std::function<Value()>& produce);
@@ -58,16 +58,16 @@ class Scheduler {
   bool runAtOnce(TaskId id);
   // Says whether the running task is the only one that could run, and if so begins its next slice.
   bool renewSlice();
-  // For the running task: it goes on when those that are ready have had their turn.
+  // Lets the running task go on only after those that are ready have had their turn.
   void giveWay(Task& task);
   // Lets a task that has just been started run before all others.
   void promote(TaskId id);
-  // Says whether the task was waiting in that way.
+  // Wakes the task if it is waiting in that way, and says whether it was.
   bool wakeIf(TaskId id, Wait::Kind kind);
   void wakeAll(Wait::Kind kind);
   // Fails one task that waits for a condition, when nothing is left that could make it true.
   bool failHopelessWait();
-  // Something that conditions can read has changed.
+  // Makes tasks test their conditions again, because something that those can read has changed.
   void wakeWatchers();
   [[nodiscard]] std::size_t readyCount() const { return ready_.size(); }
   [[nodiscard]] bool hasReadyReaction() const { return readyReactions_ > 0; }
@@ -84,7 +84,8 @@ class Scheduler {
   // Grows with each slice that may have changed something.
   [[nodiscard]] std::uint64_t slices() const { return slices_; }
   void markRoots();
-  // Without operators' tasks. Whoever started a task must call whenEnded() for it again.
+  // Leaves out operators' tasks. After reading, whoever started a task must call whenEnded() for
+  // it.
   void archive(Archive& archive);
 
  private:
@@ -111,7 +112,7 @@ class Scheduler {
   std::function<bool(Task&)> faultHandler_;
   WorkObserver* workObserver_ = nullptr;
   std::map<TaskId, Entry> tasks_;
-  // The last one that ended. A hook's next pass can do with its memory.
+  // The entry of the task that ended last. It is reused, so that a hook's passes allocate nothing.
   std::map<TaskId, Entry>::node_type spare_;
   Fuel nestedFuel_ = 0;
   std::size_t nesting_ = 0;

@@ -53,9 +53,12 @@ struct Wait {
 
   Kind kind = Kind::None;
   Nanoseconds deadline = never;
-  bool watching = false;       // a Condition that is tested again whenever another task has run
-  bool writes = false;         // for the answer to a message that is no question
-  Nanoseconds endsBy = never;  // at the latest, by a timeout or because it is a Sleep
+  // The condition is tested again whenever another task has run.
+  bool watching = false;
+  // It waits for the answer to a message that is no question.
+  bool writes = false;
+  // When the wait is over at the latest, by a timeout or because it is a Sleep.
+  Nanoseconds endsBy = never;
 };
 
 // How often a condition that depends on the time or on an instrument is tested.
@@ -68,7 +71,7 @@ inline constexpr Nanoseconds cleanupPatience = 5 * second;
 enum class Sensed : std::uint8_t { Nothing, Time, Outside };
 
 struct Task {
-  // A branch has that of its parent.
+  // A branch has the role of its parent.
   enum class Role : std::uint8_t {
     Sequence,
     Reaction,  // a hook or a device's method
@@ -88,8 +91,8 @@ struct Task {
   std::uint64_t client = 0;  // who gave an operator's statement
   Author author;
   const DeviceView* device = nullptr;  // whose method it runs
-  bool hasCommanded = false;           // a node
-  Value result;                        // once it has ended
+  bool hasCommanded = false;           // it has sent a command to a node
+  Value result;                        // what it returned, once it has ended
   std::vector<Value> registers;
   std::vector<Frame> frames;
   Wait wait;
@@ -104,7 +107,7 @@ struct Task {
   bool isCleanup = false;  // a branch that was started inside a FINALLY block
 
   bool stopped = false;         // by the debugger
-  bool mayPass = false;         // the line at which it was stopped
+  bool mayPass = false;         // it may pass the line where it was stopped
   std::uint64_t clearance = 0;  // the test of the interlocks that it waits for
 
   Sensed sensed = Sensed::Nothing;

@@ -1,4 +1,4 @@
-// CATCH and FINALLY at run time.
+// Carries errors and cancellations up through a task, to its CATCH and FINALLY blocks.
 #pragma once
 
 #include "base/diagnostics/diagnostic.hpp"
@@ -9,7 +9,7 @@ namespace tactus {
 
 class Core;
 
-// The error, raised by the instruction that the task ran last.
+// Makes a fault of an error that the task's last instruction has raised.
 Fault faultIn(const Task& task, const ScriptError& error);
 
 // Keeps another error with this one, to be reported beside it.
@@ -21,7 +21,7 @@ void extendTrace(Fault& fault, const Task& parent);
 // Whether the task is inside a FINALLY block, at any depth of calls.
 bool isCleaningUp(const Task& task);
 
-// Of the instruction that it ran last.
+// The place in the source of the instruction that the task ran last.
 Span lastSpanOf(const Task& task);
 
 // Takes the task to the handler for its fault. If there is none, its frames end up empty and the

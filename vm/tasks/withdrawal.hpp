@@ -10,12 +10,14 @@
 namespace tactus {
 
 struct Withdrawal {
-  // Under virtual time, real instruments get their seconds of grace on another clock.
+  // Which queues it applies to. Under virtual time, real instruments get their seconds of grace on
+  // the real clock, and so need a withdrawal of their own.
   enum class Reach : std::uint8_t { All, Simulated, Real };
 
   // The clean-up's commands always stay.
   [[nodiscard]] bool takes(const Author& author) const { return !author.isCleanup && isOf(author); }
 
+  // Picks the authors whose commands are taken.
   std::function<bool(const Author&)> isOf;
   std::string why;  // as in "the sequence was aborted"
   Severity severity = Severity::Warning;

@@ -19,7 +19,7 @@ class Core;
 
 void archiveItem(Archive& archive, Author& author);
 
-// With `isCleanup` set while the task is in a FINALLY block.
+// The task's author, with `isCleanup` set while the task is in a FINALLY block.
 Author authorOf(const Task& task);
 
 // Adds a note for each command, or for the first and the last of a great many.
@@ -34,9 +34,9 @@ class Withdrawals {
   class Links {
    public:
     virtual ~Links() = default;
-    // Gives the task of each command that it has taken out.
+    // Takes the commands out, and gives the task of each.
     virtual std::vector<TaskId> withdraw(const Withdrawal& order) = 0;
-    // For those that were taken out for now.
+    // Sends or drops the commands that were kept back during a pause.
     virtual void endPause(bool sendsThem) = 0;
     virtual void archiveKeptBack(Archive& archive) = 0;
   };
@@ -52,10 +52,10 @@ class Withdrawals {
   [[nodiscard]] Author sequence() const { return {pass_, Author::Kind::Sequence}; }
   void beginPass() { ++pass_; }
 
-  // These come before the author's tasks are cancelled, since that can set a queue moving.
+  // Call these before the author's tasks are cancelled, since that can set a queue moving.
   void aborted(const Author& author, const std::string& why);
   void abortedStart(const std::string& why);
-  // The commands get a few seconds to go out.
+  // As aborted(), but the commands first get a few seconds of grace in which to go out.
   void failed(const Author& author);
 
   // Keeps the sequence's own commands back while it is paused, at once or after an error.
@@ -66,7 +66,7 @@ class Withdrawals {
   // it is cancelled, and the command that it was about to give is named.
   bool stops(Task& task, std::string_view node, std::string_view command);
   [[nodiscard]] bool isWithdrawn(const Author& author) const;
-  // Seconds of grace begin anew after a crash.
+  // A period of grace that was running begins anew when the journal is read.
   void archive(Archive& archive);
 
  private:

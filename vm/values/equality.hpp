@@ -1,3 +1,4 @@
+// What == means for a script's values.
 #pragma once
 
 #include <cstddef>

@@ -33,7 +33,7 @@ class Heap {
   Value numbers(std::span<const double> items);
   Value map(std::initializer_list<std::pair<std::string_view, Value>> fields = {});
 
-  // Empty, with room for that many.
+  // These two make an empty container with room for that many.
   Value listFor(std::size_t items);
   Value mapFor(std::size_t entries);
   Value copy(const Map& map);
@@ -43,12 +43,12 @@ class Heap {
   }
   void insert(List& list, std::size_t index, Value item);
   void set(Map& map, Value key, Value value);
-  // For a key that it doesn't have.
+  // The map must not have the key yet.
   void add(Map& map, Value key, Value value) {
     while (!map.addIfRoom(key, value)) grow(map);
   }
 
-  // For builtins, to refuse before they spend the memory.
+  // These throw if a size is over its limit, so that a builtin can refuse before it allocates.
   static void checkItems(double count);
   static void checkTextBytes(std::size_t bytes);
 

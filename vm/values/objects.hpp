@@ -42,8 +42,8 @@ class Text : public Object {
 
 // Where compiled code finds the array of a list or map, and how many places of it are used.
 struct ArrayLayout {
-  std::size_t array;  // offsets in the object: of a pointer, and twice of 32 bits
-  std::size_t used;
+  std::size_t array;  // the offset of the pointer to the array
+  std::size_t used;   // this and `capacity` are offsets of 32-bit counts
   std::size_t capacity;
 };
 
@@ -89,11 +89,11 @@ class Map : public Object {
   [[nodiscard]] Value get(std::string_view key) const;
   // Null if there is no such key.
   [[nodiscard]] Entry* find(Value key) const;
-  // One that was erased has an unset key, until the map next grows.
+  // An entry that was erased stays, with an unset key, until the map next grows.
   [[nodiscard]] std::span<Entry> entries() const { return {entries_, used_}; }
   // Gives the value that was removed, or unset.
   Value erase(Value key);
-  // For a key that it doesn't have.
+  // The map must not have the key yet.
   bool addIfRoom(Value key, Value value) {
     if (used_ == capacity_) return false;
     entries_[used_] = {key, value};

@@ -10,7 +10,8 @@ namespace tactus {
 
 class Heap;
 
-// Trimmed, a reply is a number, the text inside one quoted string, or text. It is never evaluated.
+// The trimmed reply becomes a number, the text inside its quotes if it is one string, or else the
+// text as it is. It is never evaluated.
 Value replyValue(Heap& heap, std::string_view reply);
 
 }  // namespace tactus

@@ -15,7 +15,7 @@ namespace tactus::fsm {
 
 class Engine;
 
-// Symbols, clients, domains, objects and holds are indices into its own lists.
+// Symbols, clients, domains, objects and holds are indices into the snapshot's own lists.
 struct Snapshot {
   struct Cause {
     fsm::Cause::Kind kind = fsm::Cause::Kind::Start;
@@ -104,13 +104,14 @@ Snapshot capture(Engine& engine);
 
 enum class Occasion : std::uint8_t { Reload, Resume };
 
-// Into an engine that hasn't started. `symbols` are its model's. For a reload, it throws
-// InputError if an object would lose its state or its action.
+// Puts the snapshot into an engine that hasn't started. `symbols` are those of its model. For a
+// reload, it throws InputError if an object would lose its state or its action.
 void restore(Engine& engine, Symbols& symbols, const Snapshot& snapshot, Occasion occasion);
 
 void archiveItem(Archive& archive, Snapshot& snapshot);
 
-// Differs if an action's code, or what it means, does.
+// A hash that changes with an action's code or its meaning. A paused action goes on after a reload
+// or a crash only if the hash is the same. Journals hold it, so its value must never change.
 std::uint64_t fingerprintOf(const Function& function, const Sources& sources);
 
 }  // namespace tactus::fsm
