@@ -184,7 +184,7 @@ class ActionGenerator {
                              ? code_.statics().number(statement.seconds)
                              : values_.converted(values_.operand(statement.operands[0]),
                                                  fsm::Type::Float, statement.span);
-    code_.emit(statement.span, Op::Doze, 0, seconds);
+    code_.emit(statement.span, Op::SleepInAction, 0, seconds);
   }
 
   void assign(const Statement& statement) {

@@ -156,12 +156,13 @@ const std::string& Archive::name(const std::string& text) {
 }
 
 void Archive::opcode(Op& op) {
-  const std::string& stored = name(std::string(infoOf(op).name));
+  const std::string& stored = name(std::string(storedNameOf(op)));
   if (!reading_) return;
-  const auto* info = std::find_if(opInfos.begin(), opInfos.end(),
-                                  [&stored](const OpInfo& one) { return one.name == stored; });
-  if (info == opInfos.end()) throw ArchiveError("it needs the unknown instruction " + stored);
-  op = static_cast<Op>(info - opInfos.begin());
+  for (std::size_t index = 0; index < opInfos.size(); ++index) {
+    op = static_cast<Op>(index);
+    if (storedNameOf(op) == stored) return;
+  }
+  throw ArchiveError("it needs the unknown instruction " + stored);
 }
 
 void Archive::builtin(std::uint32_t& index) {

@@ -45,6 +45,12 @@ inline constexpr std::array opInfos = {
 
 constexpr const OpInfo& infoOf(Op op) { return opInfos[static_cast<std::size_t>(op)]; }
 
+// Journals hold opcodes by name, both in stored code and in the fingerprints of paused actions. An
+// opcode that is renamed therefore keeps its first name here.
+constexpr std::string_view storedNameOf(Op op) {
+  return op == Op::SleepInAction ? "Doze" : infoOf(op).name;
+}
+
 // An operand is a register of the running function or one of the program's statics, which are its
 // globals and constants. Globals thus need no loads and stores.
 using Slot = std::uint32_t;

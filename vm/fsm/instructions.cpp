@@ -70,7 +70,7 @@ class Executor {
       case Op::Unlock:       unlock(); break;
       case Op::Lock:         return lock();
       case Op::MoveTo:       moveTo(); return false;
-      case Op::Doze:         doze(); return false;
+      case Op::SleepInAction: sleep(); return false;
       default:               awaitChange(); return false;
         // clang-format on
     }
@@ -271,7 +271,7 @@ class Executor {
                       suggester.hint());
   }
 
-  void doze() const {
+  void sleep() const {
     const Value seconds = site_[code_.b];
     if (!isDuration(seconds.number()))
       throw ScriptError("sleep needs a duration, but gets " + describe(seconds));

@@ -55,7 +55,7 @@ std::uint64_t fingerprintOf(const Function& function, const Sources& sources) {
     for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001B3;
   };
   for (std::size_t at = 0; at < function.code.size(); ++at) {
-    add(infoOf(function.code[at].op).name);
+    add(storedNameOf(function.code[at].op));
     add(sources.text(function.spans[at]));
     add(trim(sources.place(function.spans[at]).lineText));
   }
