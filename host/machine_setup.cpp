@@ -6,6 +6,7 @@
 
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
+#include "vm/devices/devices.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/runtime/runtime.hpp"
 

@@ -6,7 +6,10 @@
 #include <optional>
 #include <string>
 
-#include "vm/fsm/object.hpp"
+#include "base/diagnostics/diagnostic.hpp"
+#include "base/time/nanoseconds.hpp"
+#include "vm/bytecode/datum.hpp"
+#include "vm/fsm/status.hpp"
 #include "vm/values/value.hpp"
 
 namespace tactus {

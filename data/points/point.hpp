@@ -8,9 +8,14 @@
 
 #include "data/files/history.hpp"
 #include "data/points/alarm_rule.hpp"
+#include "vm/events/timers.hpp"
 #include "vm/hooks/event_hooks.hpp"
 
 namespace tactus {
+
+namespace fsm {
+struct Object;
+}  // namespace fsm
 
 struct Derivation;
 

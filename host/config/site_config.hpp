@@ -10,7 +10,7 @@
 #include "drivers/process/process.hpp"
 #include "host/config/data_config.hpp"
 #include "host/federation/settings.hpp"
-#include "vm/devices/devices.hpp"
+#include "vm/devices/device_settings.hpp"
 
 namespace tactus {
 

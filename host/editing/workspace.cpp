@@ -10,6 +10,7 @@
 #include "base/text/suggest.hpp"
 #include "compiler/sml/load.hpp"
 #include "host/editing/store.hpp"
+#include "vm/builtins/builtins.hpp"
 #include "vm/bytecode/archive.hpp"
 #include "vm/bytecode/source_archive.hpp"
 

@@ -8,7 +8,8 @@
 
 namespace tactus {
 class Nodes;
-}
+class Runtime;
+}  // namespace tactus
 
 namespace tactus::nats {
 

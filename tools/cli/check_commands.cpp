@@ -10,6 +10,7 @@
 #include "host/machine_setup.hpp"
 #include "tools/console/json.hpp"
 #include "tools/launch/launch.hpp"
+#include "vm/bytecode/model.hpp"
 
 namespace tactus {
 namespace {

@@ -12,5 +12,6 @@ Program::~Program() = default;
 void archiveItem(Archive& archive, DeviceClass& type) {
   archive(type.name, type.span);
   for (std::uint32_t& method : type.methods) archive(method);
+}
 
 }  // namespace tactus

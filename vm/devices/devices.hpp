@@ -8,19 +8,9 @@
 #include <vector>
 
 #include "vm/devices/device.hpp"
+#include "vm/devices/device_settings.hpp"
 
 namespace tactus {
-
-class Map;
-
-// An entry of the configuration. With a class it makes an instance. Otherwise, or if an associated
-// object has its name, it gives settings to the instances that its name matches.
-struct DeviceSettings {
-  std::string name;
-  std::string className;
-  Place place;
-  std::function<void(Heap&, Map& self)> apply;
-};
 
 // The first DEVICE whose name matches that of a class, or null.
 const DeviceClass* findDeviceClass(const Program& program, std::string_view className);

@@ -70,7 +70,8 @@ class Executor {
       case Op::Unlock:       unlock(); break;
       case Op::Lock:         return lock();
       case Op::MoveTo:       moveTo(); return false;
-      case Op::SleepInAction: sleep(); return false;
+      case Op::SleepInAction:
+                             sleep(); return false;
       default:               awaitChange(); return false;
         // clang-format on
     }

@@ -8,6 +8,7 @@
 
 #include "vm/bytecode/model.hpp"
 #include "vm/events/timers.hpp"
+#include "vm/fsm/status.hpp"
 #include "vm/tasks/task.hpp"
 
 namespace tactus::fsm {
@@ -15,8 +16,6 @@ namespace tactus::fsm {
 struct Object;
 struct Set;
 struct Hold;
-
-using Arguments = std::vector<std::pair<Symbol, Datum>>;
 
 // Why an object acts, or is in its state.
 struct Cause {
@@ -91,9 +90,6 @@ struct Activity {
   std::vector<std::unique_ptr<Hold>> holds;
   Timer timer;
 };
-
-enum class Mode : std::uint8_t { Included, Excluded, Manual, Ignored };
-enum class Status : std::uint8_t { Uninitialized, Ok, Warning, Error, Fatal };
 
 // What answers for an associated object inside this process.
 class Proxy {

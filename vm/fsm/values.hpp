@@ -5,7 +5,7 @@
 
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
-#include "vm/bytecode/model.hpp"
+#include "vm/bytecode/datum.hpp"
 #include "vm/values/heap.hpp"
 
 namespace tactus::fsm {

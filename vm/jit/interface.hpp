@@ -11,7 +11,7 @@
 
 #include "vm/bytecode/function.hpp"
 #include "vm/bytecode/shortcut.hpp"
-#include "vm/interpreter/interpreter.hpp"
+#include "vm/tasks/fuel.hpp"
 #include "vm/values/objects.hpp"
 
 namespace tactus::jit {

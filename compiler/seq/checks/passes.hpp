@@ -10,7 +10,6 @@
 #include "compiler/input/options.hpp"
 #include "compiler/seq/syntax/syntax.hpp"
 #include "vm/bytecode/bytecode.hpp"
-#include "vm/bytecode/model.hpp"
 
 namespace tactus {
 class Builtins;

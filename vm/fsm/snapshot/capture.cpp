@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "vm/bytecode/bytecode.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/snapshot/snapshot.hpp"
 #include "vm/fsm/values.hpp"
