@@ -11,7 +11,11 @@ namespace tactus {
 void archiveItem(Archive& archive, Instruction& code) {
   archive.opcode(code.op);
   archive(code.n, code.a, code.b);
-  code.op == Op::CallBuiltin ? archive.builtin(code.c) : archive(code.c);
+  if (code.op == Op::CallBuiltin) {
+    archive.builtin(code.c);
+  } else {
+    archive(code.c);
+  }
 }
 
 void archiveItem(Archive& archive, Handler& handler) {

@@ -7,7 +7,11 @@ namespace tactus {
 
 void EventLoop::TimeHold::set(bool on) {
   if (std::exchange(on_, on) == on) return;
-  on ? ++loop_.holds_ : --loop_.holds_;
+  if (on) {
+    ++loop_.holds_;
+  } else {
+    --loop_.holds_;
+  }
 }
 
 EventLoop::EventLoop(Clock::Kind kind, Reactor& reactor) : reactor_(reactor), clock_(kind) {}

@@ -32,8 +32,11 @@ class WaitGraph {
       if (stuckAt == nullptr) continue;
       for (const Hold::Claim& claim : hold->claims) {
         if (claim.uses == 0 || claim.object->commands.empty()) continue;
-        isQueued(*hold, *claim.object) ? void(requests.emplace_back(hold, claim.object))
-                                       : lockedBy[claim.object].push_back(stuckAt);
+        if (isQueued(*hold, *claim.object)) {
+          requests.emplace_back(hold, claim.object);
+        } else {
+          lockedBy[claim.object].push_back(stuckAt);
+        }
       }
     }
     for (const auto& [hold, object] : requests) {

@@ -79,8 +79,11 @@ void setMode(Engine& engine, Object& node, Mode mode, Symbol client) {
     refusal = otherOwner(engine, node, client);
   if (!refusal.empty())
     throw ScriptError(fmt::format("the mode of {} wasn't changed: {}", name, refusal));
-  node.parent->isRemote ? engine.remote().change(node, "mode", mode, client)
-                        : applyMode(engine, node, mode);
+  if (node.parent->isRemote) {
+    engine.remote().change(node, "mode", mode, client);
+  } else {
+    applyMode(engine, node, mode);
+  }
 }
 
 void applyMode(Engine& engine, Object& node, Mode mode) {

@@ -211,9 +211,11 @@ class Executor {
   void destroy() const {
     Object* doomed = object(operation().subject);
     if (doomed == nullptr) return;
-    engine_.population().wasCreated(*doomed)
-        ? engine_.destroy(*doomed)
-        : warn(fmt::format("{} is declared, so it can't be destroyed", doomed->name));
+    if (engine_.population().wasCreated(*doomed)) {
+      engine_.destroy(*doomed);
+    } else {
+      warn(fmt::format("{} is declared, so it can't be destroyed", doomed->name));
+    }
   }
 
   void report() const {

@@ -33,7 +33,13 @@ bool Object::hasCleanup() const {
 void Object::setBusy(bool now) {
   if (busy == now) return;
   busy = now;
-  for (const Membership& entry : memberships) now ? ++entry.set->busy : --entry.set->busy;
+  for (const Membership& entry : memberships) {
+    if (now) {
+      ++entry.set->busy;
+    } else {
+      --entry.set->busy;
+    }
+  }
 }
 
 void Object::setState(const State& entered) {

@@ -70,9 +70,10 @@ void Interlocks::announce(Watch& watch, bool engaged, const std::string& failure
   const bool changed = std::exchange(watch.engaged, engaged) != engaged;
   if (std::exchange(watch.failure, failure) != failure && !failure.empty()) {
     say(Severity::Error, "the sequence is held, because this can't be tested: " + failure);
+  } else if (changed && engaged) {
+    say(Severity::Warning, "this interlock holds the sequence");
   } else if (changed) {
-    engaged ? say(Severity::Warning, "this interlock holds the sequence")
-            : say(Severity::Note, "this interlock has let go");
+    say(Severity::Note, "this interlock has let go");
   }
 }
 

@@ -32,7 +32,11 @@ class LiteralWriter {
       out_.text += value.isList() ? "[…]" : "{…}";
     } else {
       open_.push_back(&value.object());
-      value.isList() ? writeList(value.list()) : writeMap(value.map());
+      if (value.isList()) {
+        writeList(value.list());
+      } else {
+        writeMap(value.map());
+      }
       open_.pop_back();
     }
   }
@@ -55,7 +59,11 @@ class LiteralWriter {
     map.forEach([&](Value key, Value value) {
       if (full()) return;
       out_.text += std::exchange(separator, ", ");
-      key.isText() && isPlainName(key.text().view()) ? out_.append(key) : write(key);
+      if (key.isText() && isPlainName(key.text().view())) {
+        out_.append(key);
+      } else {
+        write(key);
+      }
       out_.text += ": ";
       write(value);
     });

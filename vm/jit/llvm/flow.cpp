@@ -21,7 +21,11 @@ bool Translator::run() {
   ir_.place(start);
   node_ = body_.nodes.front();
   state_ = {std::vector(body_.variables.size(), constantOf(Value(0.0))), ir_.parameter(0)};
-  index_ == 0 ? enter() : beginCall();
+  if (index_ == 0) {
+    enter();
+  } else {
+    beginCall();
+  }
   for (std::size_t node = 0; node < body_.nodes.size(); ++node) translate(node);
   ir_.end();
   return widened_;
@@ -125,7 +129,13 @@ void Translator::instruction() {
     case Op::SetCell:  setCell(); break;
     case Op::CallBuiltin: builtin(); break;
     case Op::Call:
-    case Op::CallForEffect: node_.inlined != none ? inlineCall() : nativeCall(); break;
+    case Op::CallForEffect:
+      if (node_.inlined != none) {
+        inlineCall();
+      } else {
+        nativeCall();
+      }
+      break;
     case Op::Return:
     case Op::ReturnNothing: returnFromCall(); break;
     default:           comparison();

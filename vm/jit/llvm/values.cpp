@@ -55,7 +55,11 @@ Operand Translator::read(Slot slot) {
 
 void Translator::write(Slot slot, const Operand& operand) {
   Operand* variable = variableIn(slot);
-  variable != nullptr ? void(*variable = operand) : ir_.store(placeOf(slot), 0, bitsOf(operand));
+  if (variable != nullptr) {
+    *variable = operand;
+  } else {
+    ir_.store(placeOf(slot), 0, bitsOf(operand));
+  }
 }
 
 Kinds Translator::expected(Slot slot, std::size_t operand) {
