@@ -213,7 +213,8 @@ void Device::archive(Archive& archive) {
     archive(request.name, request.arguments);
     if (!hasAuthors) continue;
     archive(request.author, request.line);
-    // Its asker asks again, under a number that counts from 1.
+    // The asker of a question asks again, under a new number. The old question gets one that nobody
+    // uses.
     const bool isQuestion = archive.pass(request.question != 0);
     if (archive.isReading() && isQuestion) request.question = UINT64_MAX;
   }

@@ -52,7 +52,7 @@ void Device::reported() {
   isInDoubt_ = false;
 }
 
-// It stays in its state, and is free for its next command.
+// The object stays in its state, and is free for its next command.
 void Device::releaseObject() {
   if (object_ == nullptr) return;
   fsm::Cause cause = object_->cause;
@@ -176,7 +176,7 @@ bool Device::withdraw(const Withdrawal& order) {
   return !taken.empty();
 }
 
-// A poll's questions would never let it rest.
+// A poll's questions don't count, since they would keep the device busy for ever.
 bool Device::hasWork() const {
   const bool owesAnswer = unanswered_ && unanswered_->isSomeone() && type_.has(Method::Control) &&
                           !core_.withdrawals().isWithdrawn(*unanswered_);

@@ -91,7 +91,7 @@ void Engine::startTimers(Object& object, Nanoseconds from) {
   timers.clear();
   for (const Rule& rule : object.state->timers) {
     timers.push_back(std::make_unique<Timer>(core_.loop().timers()));
-    // Urgent, so that a SLEEP of the same length sees its effect.
+    // The timer is urgent, so that a SLEEP of the same length sees the rule's effect.
     timers.back()->at(
         later(from, rule.delay),
         [this, &object, &rule] {

@@ -45,7 +45,7 @@ void PeriodicHooks::disarmIf(const HookFilter& unwanted) {
   hooks_.remove_if([](const Periodic& one) { return one.hook.disarmed && one.hook.pass == 0; });
 }
 
-// Urgent, so that a SLEEP of ten periods sees ten passes.
+// The timer is urgent, so that a SLEEP of ten periods sees ten passes.
 void PeriodicHooks::schedule(Periodic& periodic, Nanoseconds deadline) {
   periodic.deadline = deadline;
   periodic.timer.at(deadline, [this, &periodic] { beginPass(periodic); }, Timer::Rank::Urgent);

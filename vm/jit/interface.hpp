@@ -45,7 +45,7 @@ using Liveness = std::vector<std::uint64_t>;
 struct Routine {
   [[nodiscard]] bool covers(std::uint32_t position) const { return position - first < code.size(); }
 
-  const Function* function = nullptr;  // only to be handed back
+  const Function* function = nullptr;  // the module only hands this back, and never reads it
   std::uint32_t first = 0;
   std::vector<Instruction> code;
   std::vector<Feedback> feedback;
@@ -63,7 +63,7 @@ struct BuiltinTraits {
   double (*binary)(double, double) = nullptr;
 };
 
-// Compiled code leaves these to the interpreter.
+// Whether compiled code must leave the instruction to the interpreter.
 inline bool needsInterpreter(const Instruction& code, const BuiltinTraits& builtin) {
   if (code.op == Op::Line) return (code.n & Acts) != 0;
   if (code.op == Op::CallBuiltin) return !builtin.isPlain;
@@ -113,8 +113,8 @@ struct Request {
   ArrayLayout map{};
 };
 
-// A way out of compiled code. That writes this one's address and then its values to
-// Context::spilled, and so does each native call around it.
+// A way out of compiled code. On leaving, the code writes the Exit's address and then the spilled
+// values to Context::spilled, and so does each native call around it.
 struct Exit {
   enum class Reason : std::uint8_t {
     Refusal,     // at the entry: an input is of another kind
@@ -128,7 +128,7 @@ struct Exit {
   struct Place {
     const Function* function;
     std::uint32_t position;
-    std::uint32_t base;  // from that of the first
+    std::uint32_t base;  // counted from the base of the first place
   };
   struct Spill {
     enum class As : std::uint8_t { Bits, Whole, NumberOrUnset };

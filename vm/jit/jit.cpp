@@ -16,7 +16,7 @@ namespace {
 using Stage = Entrance::Stage;
 using Reason = Exit::Reason;
 
-// In instructions, which take the interpreter a third of a millisecond.
+// This many instructions take the interpreter a third of a millisecond.
 constexpr std::int64_t hotWork = 250'000;
 constexpr std::int64_t heaviestVisit = 250;
 // The first pass of a loop often finds its variables not set yet.
@@ -103,7 +103,7 @@ Accelerator::Verdict Jit::visit(Task& task, Fuel& fuel) {
     if (entrance.stage == Stage::Compiled) entrance.stage = Stage::Counting;
   }
   if (isDue(profile, entrance)) compile(task, profile, entrance);
-  // Compiled code passes lines by, which is right as long as nothing is to happen at them.
+  // Compiled code skips Line instructions, so it may run only while the sequencer heeds none.
   if (!entrance.unit || interpreter_.sequencer().heeds(task, 0)) return {.form = probe.form};
   const Exit* exit = runner_.run(*entrance.unit, task, fuel);
   return exit == nullptr ? Verdict{.form = probe.form} : afterExit(*exit, task, fuel, entrance);

@@ -20,7 +20,7 @@ struct Entrance {
   enum class Stage : std::uint8_t { Counting, Observing, Compiling, Compiled, Retired };
 
   std::uint32_t position = 0;
-  std::uint32_t end = 0;  // of what is compiled for it
+  std::uint32_t end = 0;  // of the code that is compiled for it
   bool isLoop = false;
   Stage stage = Stage::Counting;
   std::int64_t count = 0;
@@ -37,8 +37,8 @@ struct Entrance {
 struct Probe {
   static constexpr std::uint8_t observations = 16;
 
-  Form form = Form::undecided0;  // the instruction's own
-  std::uint8_t remaining = 0;    // observations
+  Form form = Form::undecided0;  // the form that it has when it isn't watched
+  std::uint8_t remaining = 0;    // how many more times it is to be observed
   Feedback feedback;
   std::uint32_t entrance = 0;  // counting from 1
 };
@@ -52,7 +52,7 @@ class Profile {
   static Profile& of(Interpreter& interpreter, const Function& function);
 
   void beginObserving(std::uint32_t first, std::uint32_t end);
-  // The task stands before an instruction of this function.
+  // Notes the kinds of the operands of the instruction that the task stands before.
   void observe(Interpreter& interpreter, Task& task);
   // Watches the instruction if there is any reason to.
   void updateForm(std::uint32_t position);
@@ -71,10 +71,10 @@ class Profile {
 };
 
 Kinds kindOf(Value value);
-// Of the instruction's builtin, if it has one.
+// The traits of the builtin that the instruction calls, if it calls one.
 BuiltinTraits traitsOf(const Builtins& builtins, const Instruction& code);
 
-// The time to compile grows faster than the code.
+// At most this many instructions are compiled at once, since the time grows faster than the code.
 inline constexpr std::uint32_t longestPiece = 600;
 // Entering and leaving compiled code takes as long as interpreting this many instructions.
 inline constexpr std::uint32_t shortestPiece = 32;

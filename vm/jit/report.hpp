@@ -9,7 +9,7 @@
 
 namespace tactus::jit {
 
-// Of one entrance. It outlasts an edit of its function.
+// What has happened at one entrance. The record outlasts an edit of its function.
 struct Record {
   std::string what;     // "scan.seq:3: the loop"
   std::string refusal;  // why it isn't compiled

@@ -72,7 +72,8 @@ std::vector<Note> Ending::describeWork() {
 }
 
 void Ending::begin() {
-  // Just after work that has stalled from the start is given up, which needs no other word.
+  // The reminder comes just after work that has stalled from the start is given up, since that has
+  // a message of its own.
   reminder_.after(cleanupPatience + (cleanupPatience / 10), [this] { remind(); });
 }
 

@@ -14,7 +14,7 @@ namespace {
 
 using Via = Author::Via;
 
-// Of one device or object. No ramp has more.
+// The most steps that one device or object may take. No ramp has more.
 constexpr std::size_t mostSteps = 100'000;
 
 class Digest {

@@ -15,7 +15,8 @@
 
 namespace tactus {
 
-// By name, because an operator's statement can add a global that no stored code knows.
+// Globals are stored by name, because an operator's statement can add one that no stored code
+// knows.
 void Runtime::archiveGlobals(Archive& archive) {
   std::vector<std::pair<std::string, Value>> globals;
   std::unordered_map<std::string, std::size_t> indices;
@@ -39,7 +40,7 @@ void Runtime::archiveGlobals(Archive& archive) {
 }
 
 void Runtime::archive(Archive& archive) {
-  // First, because bringing the machines to rest can start tasks.
+  // This comes first, because bringing the machines to rest can start tasks.
   fsm::Snapshot snapshot = archive.isReading() ? fsm::Snapshot() : captureMachines();
   archive.use(heap_);
   archive.section("phase", 1, [&] { archive(phase_, aborted_, spoilt_); });

@@ -42,7 +42,7 @@ void Runtime::adoptCode() {
   });
   program_.functions.forgetSupersededExcept(inUse);
   devices_->adoptClasses();
-  // What they wait for may have been edited.
+  // The conditions that tasks wait for may have been edited.
   scheduler_.wakeAll(Wait::Kind::Condition);
 }
 

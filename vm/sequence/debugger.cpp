@@ -74,7 +74,7 @@ std::vector<std::string> Debugger::watched() const {
   return names;
 }
 
-// Nothing once a local's call has ended.
+// Gives nothing for a local whose call has ended.
 std::optional<std::string> Debugger::valueOf(const Watch& watch) const {
   if (watch.global) return shown(core_.statics()[*watch.global]);
   Task* task = core_.scheduler().find(watch.task);

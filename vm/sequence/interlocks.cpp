@@ -16,7 +16,7 @@ void Interlocks::arm(const Hook& hook) {
                                  [&hook](const Watch& watch) { return watch.body == hook.body; });
   Scheduler& scheduler = core_.scheduler();
   if (same == watches_.end()) checkHookCount(watches_.size());
-  // Reached again, it goes on with the locals that are in force now.
+  // An interlock that is reached again goes on with the locals of that moment.
   Task* task = same != watches_.end() ? scheduler.find(same->task) : nullptr;
   if (task == nullptr) {
     task = &scheduler.start(core_.program().functions[hook.body], Task::Role::Interlock, {});

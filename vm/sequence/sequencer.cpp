@@ -84,7 +84,7 @@ void Sequencer::ended(const Task& task) {
     core_.report(*task.fault);
     withdrawals.failed(task.author);
   }
-  // Its hooks have gone on during the clean-up.
+  // The sequence's hooks have gone on during the clean-up, and may have given more commands.
   if (!abortedBecause_.empty())
     withdrawals.aborted(task.author, std::exchange(abortedBecause_, {}));
   const Next next = std::exchange(next_, std::nullopt).value_or(Next::End);
@@ -280,7 +280,7 @@ void Sequencer::archive(Archive& archive) {
   }
   if (!archive.isReading()) return;
   core_.scheduler().forEachTask([](Task& task) {
-    // A journal without authors doesn't say so.
+    // An older journal holds no authors, so they are derived from the role.
     if (task.role == Task::Role::Sequence) task.author.kind = Author::Kind::Sequence;
   });
   if (awaitsCleanup_) awaitCleanup();

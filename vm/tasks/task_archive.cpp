@@ -1,4 +1,4 @@
-// Tasks in a journal.
+// How tasks are written to a journal, and read back.
 #include <algorithm>
 
 #include "vm/bytecode/archive.hpp"

@@ -150,7 +150,7 @@ class Restorer {
     return nullptr;
   }
 
-  // Its members as they were, and then the changes to its declaration.
+  // Gives a set the members that it had, and then applies the changes to its declaration.
   void restoreSet(const Snapshot::Set& saved) {
     Set* set = setNamed(saved.name);
     if (set == nullptr || set->isUnion || saved.members == saved.declared) return;
@@ -168,7 +168,7 @@ class Restorer {
     }
   }
 
-  // Null if its code has changed.
+  // Gives null if the function's code has changed.
   const Function* functionOf(const Snapshot::Frame& frame) {
     const Program& program = engine_.program();
     if (functions_.empty()) {

@@ -25,7 +25,7 @@ class Ir {
   Ir(const Ir&) = delete;
   Ir& operator=(const Ir&) = delete;
 
-  // It gives two words. Only one with a name can be found afterwards.
+  // Declares a function that returns two words. Only one with a name can be looked up afterwards.
   Ssa declare(const char* name, std::span<const Scalar> parameters);
   void begin(Ssa function);
   [[nodiscard]] Ssa parameter(std::size_t index) const;
@@ -37,11 +37,11 @@ class Ir {
   void place(Label label);
   void jump(Label target);
   void branch(Ssa condition, Label ifTrue, Label ifFalse);
-  // Goes on in a new block.
+  // Jumps to `rare` unless the condition holds, and goes on writing in a new block.
   void leaveUnless(Ssa condition, Label rare);
   void finish(Ssa value, Ssa fuel);
   Ssa phi(Scalar type);
-  // From the current block.
+  // Adds the value that the phi takes when it is reached from the current block.
   void addIncoming(Ssa phi, Ssa value);
 
   Ssa word(std::int64_t value);
@@ -63,7 +63,7 @@ class Ir {
   Ssa invert(Ssa condition);
   Ssa negate(Ssa number);
   Ssa convert(LLVMOpcode operation, Ssa value, Scalar type);
-  // Any word at all if the number doesn't fit one.
+  // Converts a double to a word. The result is arbitrary if the number doesn't fit.
   Ssa truncate(Ssa number);
   Ssa load(Ssa address, std::size_t offset, Scalar type = Scalar::Word);
   void store(Ssa address, std::size_t offset, Ssa value);
@@ -71,7 +71,7 @@ class Ir {
   Ssa intrinsic(const char* name, Ssa number);
   // The product, and whether it has overflowed.
   std::pair<Ssa, Ssa> multiplyChecked(Ssa left, Ssa right);
-  // A C function, which doesn't throw.
+  // Calls a C function, which must not throw.
   Ssa callHelper(Ssa function, Scalar result, std::vector<Ssa> arguments);
   std::pair<Ssa, Ssa> call(Ssa function, std::vector<Ssa> arguments);
 

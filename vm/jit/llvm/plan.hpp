@@ -21,8 +21,8 @@ struct Node {
   std::size_t scope = 0;
   std::uint32_t position = 0;
   bool isMerge = false;
-  std::size_t inlined = none;  // of a call: a scope,
-  std::size_t native = none;   // or a body
+  std::size_t inlined = none;  // for a call that is inlined, its scope
+  std::size_t native = none;   // for a native call, its body
 };
 
 struct Variable {

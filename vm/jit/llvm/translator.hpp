@@ -14,7 +14,7 @@ inline constexpr std::int64_t zero = 0;
 // bits.
 inline constexpr std::int64_t exited = -1;
 
-// For each node where paths merge, and that any reaches.
+// The types of the variables at each reachable node where paths merge.
 using MergeTypes = std::map<std::size_t, std::vector<Type>>;
 
 // Fuel, depth, and then the routine's parameters.
@@ -46,7 +46,8 @@ class Translator {
   struct State {
     std::vector<Operand> variables;
     Ssa fuel = nullptr;
-    // Of constant keys that were found in a map, since anything could last have changed it.
+    // The entries that were found for constant keys, since anything could last have changed the
+    // maps.
     std::map<std::pair<Ssa, Slot>, Ssa> entries;
   };
   // Thrown when the instruction at hand always takes an exit.
@@ -141,7 +142,7 @@ class Translator {
   bool isReachable_ = true;
   State state_;
 
-  // Of the instruction at hand.
+  // These describe the instruction that is being translated.
   Node node_;
   Instruction code_{};
   Feedback feedback_;

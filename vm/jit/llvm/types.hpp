@@ -13,7 +13,7 @@ struct Type {
   enum class Kind : std::uint8_t {
     Whole,          // as an integer; never -0
     Number,         // as a double, whose NaN need not be the one that a Value holds
-    NumberOrUnset,  // likewise
+    NumberOrUnset,  // also as a double
     List,           // as its address
     Map,
     Text,  // this and the rest as the bits of a Value
@@ -28,7 +28,7 @@ struct Type {
 
   static Type whole(int bits) { return {Kind::Whole, bits}; }
 
-  // The narrowest that holds all of those.
+  // The narrowest type that holds all of those kinds.
   static Type of(Kinds kinds) {
     if (kinds == 0) return {Kind::Number};
     if (kinds == Small) return whole(narrow);
