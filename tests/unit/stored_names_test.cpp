@@ -1,0 +1,51 @@
+// What journals hold of the bytecode, and which must therefore be the same in every release.
+#include <gtest/gtest.h>
+
+#include "compiler/compile.hpp"
+#include "stdlib/standard_library.hpp"
+#include "tests/unit/script_run.hpp"
+#include "vm/builtins/builtins.hpp"
+#include "vm/bytecode/archive.hpp"
+#include "vm/fsm/snapshot/snapshot.hpp"
+
+namespace tactus {
+namespace {
+
+// The value is from a journal that was written while the action slept. With any other value, the
+// action would be given up when that journal is resumed.
+TEST(StoredNames, ASleepingActionKeepsItsFingerprint) {
+  Builtins builtins;
+  Recorder recorder;
+  addStandardLibrary(builtins, recorder);
+  const std::string oven = R"(object: OVEN
+  state: COLD
+    action: HEAT
+      sleep 3
+      move_to HOT
+  state: HOT
+)";
+  const Compilation compiled = compile({{"oven.sml", oven}}, builtins);
+  ASSERT_NE(compiled.program, nullptr);
+  std::vector<std::uint64_t> fingerprints;
+  compiled.program->functions.forEach([&](const Function& function) {
+    if (function.identity.ends_with("HEAT"))
+      fingerprints.push_back(fsm::fingerprintOf(function, compiled.program->sources));
+  });
+  EXPECT_EQ(fingerprints, std::vector<std::uint64_t>{0xCD7582E239D888B8});
+}
+
+TEST(StoredNames, EachOpcodeIsReadBackAsItself) {
+  for (std::size_t index = 0; index < opInfos.size(); ++index) {
+    auto written = static_cast<Op>(index);
+    Archive writer;
+    writer.section("code", 1, [&] { writer.opcode(written); });
+    const std::string bytes = writer.take();
+    Op read{};
+    Archive reader(bytes);
+    reader.section("code", 1, [&] { reader.opcode(read); });
+    EXPECT_EQ(read, written) << infoOf(written).name;
+  }
+}
+
+}  // namespace
+}  // namespace tactus
