@@ -3,13 +3,19 @@
 import shutil
 
 import pytest
-from support import MEBIBYTE, huge
+from support import MEBIBYTE, huge, repetitions
 
 pytestmark = pytest.mark.usefixtures("capped")
 
 NAME = 'JOIN(LIST($n + 1, ""), "x")'
 EDGES = {
-    "points": pytest.param(1_000_000, 'FOR i IN RANGE($n)\nPUT("p$i", 1)\nDONE', "limit of 1000000", marks=huge),
+    # A slow disk would add the point STORAGE.Trouble, so it is one of them from the start.
+    "points": pytest.param(
+        1_000_000,
+        'PUT("STORAGE.Trouble", 0)\nFOR i IN RANGE($n - 1)\nPUT("p$i", 1)\nDONE',
+        "limit of 1000000",
+        marks=huge,
+    ),
     "streams": (10_000, 'ON DATA "*"\nDROP()\nDONE\nFOR i IN RANGE($n)\nRECORD("s$i", {a: 1})\nDONE', "limit of 10000"),
     "name of a point": (256, f"PUT({NAME}, 1)", "256 bytes"),
     "name of a stream": (256, f"BEGIN_RUN()\nRECORD({NAME}, {{a: 1}})", "256 bytes"),
@@ -42,9 +48,10 @@ def test_the_edge_of_a_limit(lab, limit, script, message):
 
 
 def test_each_of_the_most_streams_is_stored_with_few_file_handles(lab):
-    script = 'FOR pass IN [1, 2]\nFOR i IN RANGE(10000)\nRECORD("s$i", {a: $pass})\nDONE\nDONE'
-    lab.output(script, wrapper=["prlimit", "--nofile=1024"])
-    assert len(lab.tactus("export", "--stream", "s*", "--format", "jsonl").stdout.splitlines()) == 20_000
+    count = repetitions(10_000, sanitized=1500)
+    script = 'FOR pass IN [1, 2]\nFOR i IN RANGE($n)\nRECORD("s$i", {a: $pass})\nDONE\nDONE'
+    lab.output(script, "-D", f"n={count}", wrapper=["prlimit", "--nofile=1024"])
+    assert len(lab.tactus("export", "--stream", "s*", "--format", "jsonl").stdout.splitlines()) == 2 * count
 
 
 @huge
