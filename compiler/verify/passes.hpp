@@ -1,10 +1,10 @@
 // The passes of the verifier, in their order.
 #pragma once
 
-#include "compiler/verify/behaviour.hpp"
-#include "compiler/verify/findings.hpp"
-#include "compiler/verify/solver.hpp"
-#include "compiler/verify/twins.hpp"
+#include "compiler/verify/facts/findings.hpp"
+#include "compiler/verify/facts/twins.hpp"
+#include "compiler/verify/symbolic/behaviour.hpp"
+#include "compiler/verify/symbolic/solver.hpp"
 
 namespace tactus::verify {
 

@@ -1,4 +1,4 @@
-#include "compiler/verify/solver.hpp"
+#include "compiler/verify/symbolic/solver.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "compiler/verify/findings.hpp"
+#include "compiler/verify/facts/findings.hpp"
 
 #include <fmt/core.h>
 

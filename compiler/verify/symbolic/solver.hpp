@@ -6,7 +6,7 @@
 #include <set>
 #include <utility>
 
-#include "compiler/verify/formulas.hpp"
+#include "compiler/verify/symbolic/formulas.hpp"
 
 namespace tactus::verify {
 

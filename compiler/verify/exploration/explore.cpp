@@ -7,7 +7,7 @@
 
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
-#include "compiler/verify/trial.hpp"
+#include "compiler/verify/exploration/trial.hpp"
 
 namespace tactus::verify {
 namespace {

@@ -1,4 +1,4 @@
-#include "compiler/verify/surroundings.hpp"
+#include "compiler/verify/symbolic/surroundings.hpp"
 
 #include <algorithm>
 #include <array>

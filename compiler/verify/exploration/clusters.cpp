@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "compiler/verify/components.hpp"
+#include "compiler/verify/facts/components.hpp"
 #include "compiler/verify/passes.hpp"
 
 namespace tactus::verify {

@@ -4,8 +4,8 @@
 
 #include <map>
 
-#include "compiler/verify/solver.hpp"
-#include "compiler/verify/twins.hpp"
+#include "compiler/verify/facts/twins.hpp"
+#include "compiler/verify/symbolic/solver.hpp"
 #include "compiler/verify/verify.hpp"
 
 namespace tactus::verify {

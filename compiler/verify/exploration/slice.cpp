@@ -1,4 +1,4 @@
-#include "compiler/verify/slice.hpp"
+#include "compiler/verify/exploration/slice.hpp"
 
 #include <algorithm>
 #include <map>

@@ -1,4 +1,4 @@
-#include "compiler/verify/trial.hpp"
+#include "compiler/verify/exploration/trial.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "compiler/verify/layout.hpp"
+#include "compiler/verify/facts/layout.hpp"
 
 #include <algorithm>
 

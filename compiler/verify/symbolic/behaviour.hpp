@@ -1,7 +1,7 @@
 // One object's bytecode, run on unknowns: under which surroundings it takes each step.
 #pragma once
 
-#include "compiler/verify/surroundings.hpp"
+#include "compiler/verify/symbolic/surroundings.hpp"
 
 namespace tactus::verify {
 

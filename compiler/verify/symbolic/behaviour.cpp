@@ -1,4 +1,4 @@
-#include "compiler/verify/behaviour.hpp"
+#include "compiler/verify/symbolic/behaviour.hpp"
 
 #include <algorithm>
 #include <array>

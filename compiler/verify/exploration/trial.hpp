@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "compiler/verify/slice.hpp"
+#include "compiler/verify/exploration/slice.hpp"
 #include "vm/builtins/builtins.hpp"
 #include "vm/runtime/runtime.hpp"
 

@@ -1,4 +1,4 @@
-#include "compiler/verify/components.hpp"
+#include "compiler/verify/facts/components.hpp"
 
 #include <algorithm>
 

@@ -5,7 +5,7 @@
 #include <map>
 #include <set>
 
-#include "compiler/verify/layout.hpp"
+#include "compiler/verify/facts/layout.hpp"
 
 namespace tactus::verify {
 

@@ -1,4 +1,4 @@
-#include "compiler/verify/twins.hpp"
+#include "compiler/verify/facts/twins.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -5,7 +5,7 @@
 
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
-#include "compiler/verify/surroundings.hpp"
+#include "compiler/verify/symbolic/surroundings.hpp"
 
 namespace tactus::verify {
 namespace {

@@ -1,4 +1,4 @@
-#include "compiler/verify/formulas.hpp"
+#include "compiler/verify/symbolic/formulas.hpp"
 
 #include <fmt/core.h>
 
