@@ -1,10 +1,11 @@
+#include "compiler/verify/check_commands.hpp"
+
 #include <fmt/core.h>
 
 #include <map>
 #include <set>
 
 #include "base/text/suggest.hpp"
-#include "compiler/verify/passes.hpp"
 
 namespace tactus::verify {
 

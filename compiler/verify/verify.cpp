@@ -1,6 +1,8 @@
 #include "compiler/verify/verify.hpp"
 
-#include "compiler/verify/passes.hpp"
+#include "compiler/verify/check_commands.hpp"
+#include "compiler/verify/exploration/explore.hpp"
+#include "compiler/verify/symbolic/checks.hpp"
 
 namespace tactus::verify {
 

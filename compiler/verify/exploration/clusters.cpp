@@ -4,8 +4,8 @@
 #include <map>
 #include <set>
 
+#include "compiler/verify/exploration/explore.hpp"
 #include "compiler/verify/facts/components.hpp"
-#include "compiler/verify/passes.hpp"
 
 namespace tactus::verify {
 namespace {

@@ -1,3 +1,5 @@
+#include "compiler/verify/exploration/explore.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>

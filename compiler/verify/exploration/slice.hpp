@@ -1,7 +1,7 @@
 // A cluster as a small model of its own, in which what it watches has become devices.
 #pragma once
 
-#include "compiler/verify/passes.hpp"
+#include "compiler/verify/exploration/explore.hpp"
 
 namespace tactus::verify {
 

@@ -25,11 +25,12 @@ class Trial final : private Reactor, private Reporter {
   Trial(const Trial&) = delete;
   Trial& operator=(const Trial&) = delete;
 
-  // From the start. Gives the livelock or deadlock that comes of them.
+  // Starts the machines anew and applies the events. Gives the livelock or deadlock, if one
+  // results.
   std::optional<Diagnostic> play(const std::vector<Event>& events);
-  // These two are about where the events have led.
+  // Describes the state that the events have led to, so that one seen before can be recognised.
   std::string situation();
-  // `inPairs` adds two commands at once.
+  // The events that can come next. With `inPairs`, these include two commands at once.
   std::vector<std::vector<Event>> choices(bool inPairs);
   // Roughly the engine's steps so far.
   [[nodiscard]] std::size_t effort() const { return effort_; }

@@ -1,3 +1,4 @@
+// Finds the circles of a directed graph.
 #pragma once
 
 #include <cstdint>

@@ -3,7 +3,8 @@
 
 #include <set>
 
-#include "compiler/verify/verify.hpp"
+#include "compiler/verify/facts/finding.hpp"
+#include "vm/bytecode/bytecode.hpp"
 
 namespace tactus::verify {
 
@@ -13,10 +14,10 @@ class Findings {
 
   [[nodiscard]] Place place(Span span) const { return sources_.place(span); }
   void warn(Span span, std::string message, std::string hint = {}, std::vector<Note> notes = {});
-  // That an analysis wasn't complete.
+  // Tells the user that an analysis was incomplete.
   void admit(Span span, std::string message);
-  // Its notes name the lines that are gone through. It is left out if a finding that is as grave
-  // has the same lines.
+  // The notes of `diagnostic` name the lines that the case goes through. It is left out if a
+  // finding of the same severity has the same lines.
   void add(Diagnostic diagnostic, std::vector<Step> steps);
   std::vector<Finding> take();
 

@@ -1,4 +1,5 @@
-// One object's bytecode, run on unknowns: under which surroundings it takes each step.
+// Runs one object's bytecode on unknowns, which gives formulas that say in which surroundings the
+// object takes each step.
 #pragma once
 
 #include "compiler/verify/symbolic/surroundings.hpp"

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "base/text/strings.hpp"
-#include "compiler/verify/passes.hpp"
+#include "compiler/verify/symbolic/checks.hpp"
 
 namespace tactus::verify {
 namespace {

@@ -7,7 +7,7 @@
 #include <set>
 
 #include "compiler/verify/facts/components.hpp"
-#include "compiler/verify/passes.hpp"
+#include "compiler/verify/symbolic/checks.hpp"
 
 namespace tactus::verify {
 namespace {

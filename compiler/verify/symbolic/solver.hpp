@@ -18,7 +18,7 @@ class Solver {
   void load(const Formulas& formulas);
   // The values of `wanted` in some case in which `fact`, any text of SMT-LIB, holds.
   std::optional<Values> find(const std::string& fact, const std::vector<Term>& wanted);
-  // Those that hold in some case, or that it gave up on.
+  // The goals that hold in some case, and those that were too hard to decide.
   std::set<Term> possible(const std::vector<Term>& goals);
   // Whether a question was too hard, since the last call.
   bool takeDoubt() { return std::exchange(gaveUp_, false); }

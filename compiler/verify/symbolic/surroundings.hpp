@@ -4,17 +4,12 @@
 
 #include <map>
 
+#include "compiler/verify/facts/finding.hpp"
+#include "compiler/verify/facts/range.hpp"
 #include "compiler/verify/facts/twins.hpp"
 #include "compiler/verify/symbolic/solver.hpp"
-#include "compiler/verify/verify.hpp"
 
 namespace tactus::verify {
-
-// The states that an object can be in.
-struct Range {
-  std::vector<bool> reachable;
-  std::vector<bool> resting;  // it doesn't have to leave at once
-};
 
 // What a register holds.
 struct Symbolic {
@@ -34,10 +29,10 @@ class Surroundings {
   Symbolic guess();
   Symbolic constant(const fsm::Datum& value, fsm::Type type);
   Symbolic parameter(Index owner, Index index);
-  // That sending this changes nothing that the object sees.
+  // The condition under which sending this command changes nothing that the object sees.
   Term leavesAlone(const fsm::Operation& command);
 
-  // What an answer of the solver must have, and the case that it stands for.
+  // The terms to ask the solver for, and the case that its values for them describe.
   [[nodiscard]] std::vector<Term> unknowns() const;
   [[nodiscard]] std::vector<Step> caseOf(const Solver::Values& values) const;
 

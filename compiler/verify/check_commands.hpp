@@ -1,0 +1,11 @@
+// The check for commands that none of their recipients has an action for.
+#pragma once
+
+#include "compiler/verify/facts/findings.hpp"
+#include "compiler/verify/facts/twins.hpp"
+
+namespace tactus::verify {
+
+void checkCommands(const Layout& layout, const Twins& twins, Findings& out);
+
+}  // namespace tactus::verify
