@@ -1,45 +1,62 @@
 #include "compiler/compile.hpp"
 
-#include "compiler/seq/checks/passes.hpp"
-#include "compiler/seq/generate/generate.hpp"
-#include "compiler/seq/load.hpp"
+#include "compiler/pipeline.hpp"
 #include "compiler/seq/syntax/line_parser.hpp"
-#include "compiler/sml/domain.hpp"
 
 namespace tactus {
+namespace {
+
+// Compiles files into an empty program.
+class WholeProgram final : public Pipeline {
+ public:
+  WholeProgram(const std::vector<InputFile>& files, Program& program, StaticSlots& statics,
+               const Builtins& builtins, const CompileOptions& options)
+      : Pipeline(program, statics, builtins, options), files_(files) {
+    script_.marksLines = options.marksLines;
+  }
+
+  bool run() {
+    const bool isSound = check();
+    if (options_.inspect) options_.inspect(script_, machines_, program_);
+    if (isSound) install(generateScript(), program_);
+    return isSound;
+  }
+
+ private:
+  void readText() override {
+    loadScript(files_, [this](const InputFile& input, const seq::TakeStatement& take) {
+      const SourceFile& file = program_.sources.add(input.path, options_.read(input));
+      if (!parser_) parser_.emplace(script_.texts);
+      parser_->statements(file, out_, take);
+    });
+    machines_ = loadMachines(options_.read);
+  }
+
+  bool provideMachines() override {
+    // The script's functions are numbered before those of the state machines.
+    script_.numbers = {Functions::main};
+    while (script_.numbers.size() < script_.routines.size())
+      script_.numbers.push_back(program_.functions.add({}));
+    if (!canCompile(machines_)) return false;
+    compileMachines(machines_);
+    return true;
+  }
+
+  const std::vector<InputFile>& files_;
+  std::optional<seq::LineParser> parser_;  // slow to make, and not needed for state machines
+  sml::Loaded machines_;
+};
+
+}  // namespace
 
 Compilation compile(const std::vector<InputFile>& files, const Builtins& builtins,
                     const CompileOptions& options) {
   auto program = std::make_unique<Program>();
-  Diagnostics out(program->sources);
   StaticSlots statics(*program);
-  seq::Script script{.marksLines = options.marksLines};
-  std::optional<seq::LineParser> parser;
-  const auto parse = [&](const InputFile& input, const seq::TakeStatement& take) {
-    const SourceFile& file = program->sources.add(input.path, options.read(input));
-    if (!parser) parser.emplace(script.texts);
-    parser->statements(file, out, take);
-  };
-  std::vector<sml::Request> machineFiles;
-  seq::load(files, parse, script, machineFiles, out);
-  const sml::Loaded machines = sml::load(machineFiles, options.read, program->sources, out);
-
-  // With text missing, the checks would only report what that text might have declared.
-  const bool checkable = script.complete && !out.full();
-  if (checkable) seq::checkScript(script, builtins, options, out);
-  script.numbers = {Functions::main};
-  while (script.numbers.size() < script.routines.size())
-    script.numbers.push_back(program->functions.add({}));
-  if (machines.complete && !out.full()) {
-    sml::compileDomains(machines, *program, statics, out);
-    if (checkable) seq::checkNames(script, builtins, options, program->machines(), out);
-  }
-  if (options.inspect) options.inspect(script, machines, *program);
-  if (!out.hasErrors())
-    install(seq::generate(script, builtins, program->sources, statics), *program);
-
-  std::vector<Diagnostic> diagnostics = out.take();
-  return {out.hasErrors() ? nullptr : std::move(program), std::move(diagnostics)};
+  WholeProgram pipeline(files, *program, statics, builtins, options);
+  const bool isSound = pipeline.run();
+  std::vector<Diagnostic> diagnostics = pipeline.diagnostics().take();
+  return {isSound ? std::move(program) : nullptr, std::move(diagnostics)};
 }
 
 }  // namespace tactus

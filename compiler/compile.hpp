@@ -1,4 +1,4 @@
-// Files in, a program and its messages out.
+// Compiles files into a program, once. live/ has the programs that can be edited.
 #pragma once
 
 #include <memory>

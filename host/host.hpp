@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "compiler/compile.hpp"
 #include "drivers/nodes/nodes.hpp"
 #include "host/config/site_config.hpp"
 #include "host/editing/workspace.hpp"

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "base/scpi/commands.hpp"
 #include "base/scpi/node_command.hpp"
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
@@ -161,8 +160,7 @@ void Control::runOther(Client& client, std::string_view line) {
   }
   if (host_.isStopping()) throw CommandError(ErrorCode::Execution, "the host is shutting down");
   log(client, line);
-  statements_.run(client, std::string(line),
-                  {.answers = isForNode && isQuestion(line) && !client.isPrompt});
+  statements_.run(client, std::string(line), {.answersQuestion = !client.isPrompt});
   host_.runtime().runBriefly();
 }
 

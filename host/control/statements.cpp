@@ -62,6 +62,7 @@ void Statements::run(Client& client, const std::string& text, Manner manner) {
     return;
   }
 
+  manner.answers = manner.answers || (manner.answersQuestion && code->isQuestion);
   Running& running = running_.emplace_back(Running{*code, manner, client.id});
   running.owesDone = client.isPrompt || manner.answers;
   running.locals = std::move(locals);

@@ -5,8 +5,9 @@
 #include <list>
 #include <string>
 
+#include "compiler/live/statement.hpp"
 #include "host/control/client.hpp"
-#include "host/editing/workspace.hpp"
+#include "vm/tasks/task.hpp"
 
 namespace tactus {
 
@@ -16,8 +17,9 @@ class Host;
 class Statements {
  public:
   struct Manner {
-    bool answers = false;         // with what it prints
-    bool blocksSequence = false;  // as n2EDM's external SET does, until its request has ended
+    bool answers = false;          // the client gets what the statement prints as its answer
+    bool answersQuestion = false;  // the same, but only if it is a question to a node
+    bool blocksSequence = false;   // as n2EDM's external SET does, until its request has ended
   };
   using OnDone = std::function<void(std::uint64_t client, bool succeeded)>;
 
@@ -47,7 +49,7 @@ class Statements {
     std::vector<std::uint64_t> bits;
   };
   struct Running {
-    Workspace::Statement code;
+    live::CompiledStatement code;
     Manner manner;
     std::uint64_t client = 0;
     TaskId task = 0;

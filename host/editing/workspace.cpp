@@ -8,8 +8,8 @@
 
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
+#include "compiler/live/build.hpp"
 #include "compiler/sml/load.hpp"
-#include "host/editing/store.hpp"
 #include "vm/builtins/builtins.hpp"
 #include "vm/bytecode/archive.hpp"
 #include "vm/bytecode/source_archive.hpp"
@@ -19,21 +19,26 @@ namespace {
 
 using live::Document;
 
+constexpr std::size_t changesBetweenSweeps = 64;
+// The name of the sequence in a workspace that was given no script.
+constexpr std::string_view unnamedSequence = "sequence";
+
 // The documents of the sequence, in order.
-std::vector<Document*> sequenceOf(live::Store& store) {
+std::vector<Document*> sequenceOf(live::EditableProgram& editable) {
   std::vector<Document*> found;
-  for (const InputFile& file : store.texts.files) {
-    const auto entry = store.texts.documents.find(file.path);
-    if (entry != store.texts.documents.end() &&
+  for (const InputFile& file : editable.texts.files) {
+    const auto entry = editable.texts.documents.find(file.path);
+    if (entry != editable.texts.documents.end() &&
         std::count(found.begin(), found.end(), &entry->second) == 0)
       found.push_back(&entry->second);
   }
   return found;
 }
 
-// Turns `index` into one of that document. Past the last line is the end of the last one.
-Document& documentAt(live::Store& store, std::size_t& index) {
-  const std::vector<Document*> documents = sequenceOf(store);
+// The document that holds the sequence's line `index`, which is changed to count within it. An
+// index past the last line belongs to the last document.
+Document& documentAt(live::EditableProgram& editable, std::size_t& index) {
+  const std::vector<Document*> documents = sequenceOf(editable);
   auto document = documents.begin();
   for (; *document != documents.back() && index >= (*document)->lines().size(); ++document)
     index -= (*document)->lines().size();
@@ -45,34 +50,6 @@ Workspace::Line lineOf(const Document& document, std::size_t index) {
   return {line.id, document.path(), index + 1, line.text()};
 }
 
-void noteEdit(live::Store& store, std::vector<Diagnostic> problems) {
-  store.edited = true;
-  ++store.editsSinceLoad;
-  for (Diagnostic& problem : problems) store.reporter.report(std::move(problem));
-}
-
-// The texts of replaced lines go once no code points into them. It takes a walk over all code.
-void forgetOldTexts(live::Store& store) {
-  Sources& sources = store.program.sources;
-  std::set<const SourceFile*> used;
-  for (const auto& [path, document] : store.texts.documents) {
-    for (const Document::Line& line : document.lines()) used.insert(line.file);
-  }
-  const auto use = [&](const Function& function) {
-    used.insert(sources.find(function.declaredAt));
-    for (const Span span : function.spans) used.insert(sources.find(span));
-  };
-  store.program.functions.forEach([&](const Function& function) {
-    if (function.origin != Function::Origin::Machines) use(function);
-  });
-  for (const auto& function : store.program.functions.superseded()) use(*function);
-  sources.removeIf([&](const SourceFile& file) {
-    const auto read = store.texts.asRead.find(file.path());
-    const bool isOutdated = read != store.texts.asRead.end() && read->second != file.text();
-    return !used.contains(&file) && (store.texts.documents.contains(file.path()) || isOutdated);
-  });
-}
-
 }  // namespace
 
 void archiveItem(Archive& archive, Static& entry) { archive(entry.kind, entry.number, entry.text); }
@@ -80,48 +57,46 @@ void archiveItem(Archive& archive, InputFile& file) { archive(file.path, file.te
 
 Workspace::Workspace(const Builtins& builtins, CompileOptions options, bool isLive,
                      Reporter& reporter)
-    : store_(std::make_unique<live::Store>(builtins, std::move(options), isLive, reporter)) {}
+    : editable_(std::make_unique<live::EditableProgram>(builtins, std::move(options), isLive)),
+      reporter_(reporter) {}
 Workspace::~Workspace() = default;
 
-Program& Workspace::program() { return store_->program; }
-const std::vector<InputFile>& Workspace::files() const { return store_->texts.files; }
-bool Workspace::hasUnappliedEdits() const { return store_->edited; }
-std::size_t Workspace::editsSinceLoad() const { return store_->editsSinceLoad; }
-std::uint64_t Workspace::revision() const { return store_->revision; }
+Program& Workspace::program() { return editable_->program; }
+const std::vector<InputFile>& Workspace::files() const { return editable_->texts.files; }
+bool Workspace::hasUnappliedEdits() const { return edited_; }
+std::size_t Workspace::editsSinceLoad() const { return editsSinceLoad_; }
+std::uint64_t Workspace::revision() const { return revision_; }
 
 void Workspace::attach(Runtime& runtime, std::function<void()> onNewEngine) {
-  store_->runtime = &runtime;
-  store_->onNewEngine = std::move(onNewEngine);
+  runtime_ = &runtime;
+  onNewEngine_ = std::move(onNewEngine);
 }
 
 bool Workspace::load(std::vector<InputFile> files) {
   applyEdits();
   const auto isScript = [](const InputFile& file) { return !sml::isStateMachineFile(file.path); };
   if (std::none_of(files.begin(), files.end(), isScript))
-    files.push_back({std::string(live::unnamedSequence), ""});
-  live::Texts candidate = store_->texts;
-  candidate.files = std::move(files);
-  const bool loaded = buildStrictly(*store_, std::move(candidate));
-  if (loaded) store_->editsSinceLoad = 0;
-  if (store_->runtime != nullptr && ++store_->changes % live::changesBetweenSweeps == 0)
-    forgetOldTexts(*store_);
+    files.push_back({std::string(unnamedSequence), ""});
+  const bool loaded = buildStrictly(std::move(files));
+  if (loaded) editsSinceLoad_ = 0;
+  if (runtime_ != nullptr) countChange();
   return loaded;
 }
 
 std::vector<InputFile> Workspace::texts() const {
   std::vector<InputFile> all;
-  for (const auto& [path, document] : store_->texts.documents) {
+  for (const auto& [path, document] : editable_->texts.documents) {
     std::string& text = *all.emplace_back(InputFile{path, ""}).text;
     for (const Document::Line& line : document.lines()) text.append(line.text()) += '\n';
   }
-  for (const auto& [path, text] : store_->texts.asRead) {
-    if (!store_->texts.documents.contains(path)) all.push_back({path, text});
+  for (const auto& [path, text] : editable_->texts.asRead) {
+    if (!editable_->texts.documents.contains(path)) all.push_back({path, text});
   }
   return all;
 }
 
 std::optional<Place> Workspace::changeOnDisk() const {
-  for (const auto& [path, before] : store_->texts.asRead) {
+  for (const auto& [path, before] : editable_->texts.asRead) {
     const std::string now = readInput({path});
     if (now == before) continue;
     const auto differs = std::mismatch(now.begin(), now.end(), before.begin(), before.end()).first;
@@ -134,18 +109,18 @@ std::optional<Place> Workspace::changeOnDisk() const {
 
 std::size_t Workspace::lineCount() const {
   std::size_t count = 0;
-  for (const Document* document : sequenceOf(*store_)) count += document->lines().size();
+  for (const Document* document : sequenceOf(*editable_)) count += document->lines().size();
   return count;
 }
 
 Workspace::Line Workspace::line(std::size_t index) const {
-  const Document& document = documentAt(*store_, index);
+  const Document& document = documentAt(*editable_, index);
   return lineOf(document, index);
 }
 
 std::optional<std::size_t> Workspace::indexOf(LineId id) const {
   std::size_t index = 0;
-  for (const Document* document : sequenceOf(*store_)) {
+  for (const Document* document : sequenceOf(*editable_)) {
     for (const Document::Line& line : document->lines()) {
       if (line.id == id) return index;
       ++index;
@@ -155,7 +130,7 @@ std::optional<std::size_t> Workspace::indexOf(LineId id) const {
 }
 
 std::optional<Workspace::Line> Workspace::lineWith(LineId id) const {
-  for (const auto& [path, document] : store_->texts.documents) {
+  for (const auto& [path, document] : editable_->texts.documents) {
     for (std::size_t index = 0; index < document.lines().size(); ++index) {
       if (document.lines()[index].id == id) return lineOf(document, index);
     }
@@ -164,9 +139,9 @@ std::optional<Workspace::Line> Workspace::lineWith(LineId id) const {
 }
 
 Workspace::Line Workspace::lineIn(std::string_view file, std::size_t number) const {
-  const Document* found = file.empty() ? sequenceOf(*store_).back() : nullptr;
+  const Document* found = file.empty() ? sequenceOf(*editable_).back() : nullptr;
   Suggester suggester(file);
-  for (const auto& [path, document] : store_->texts.documents) {
+  for (const auto& [path, document] : editable_->texts.documents) {
     if (path == file || (found == nullptr && std::filesystem::path(path).filename() == file))
       found = &document;
     suggester.consider(path);
@@ -180,67 +155,82 @@ Workspace::Line Workspace::lineIn(std::string_view file, std::size_t number) con
   return lineOf(*found, number - 1);
 }
 
+void Workspace::noteEdit(std::vector<Diagnostic> problems) {
+  edited_ = true;
+  ++editsSinceLoad_;
+  for (Diagnostic& problem : problems) reporter_.report(std::move(problem));
+}
+
 void Workspace::insertLine(std::size_t index, const std::string& text) {
-  Document& document = documentAt(*store_, index);
-  noteEdit(*store_, document.insert(index, text));
+  Document& document = documentAt(*editable_, index);
+  noteEdit(document.insert(index, text));
 }
 
 void Workspace::replaceLine(std::size_t index, const std::string& text) {
-  Document& document = documentAt(*store_, index);
-  noteEdit(*store_, document.replace(index, text));
+  Document& document = documentAt(*editable_, index);
+  noteEdit(document.replace(index, text));
 }
 
 void Workspace::deleteLine(std::size_t index) {
-  Document& document = documentAt(*store_, index);
-  noteEdit(*store_, document.erase(index));
+  Document& document = documentAt(*editable_, index);
+  noteEdit(document.erase(index));
 }
 
 void Workspace::applyEdits() {
-  if (!std::exchange(store_->edited, false)) return;
-  buildLeniently(*store_);
-  if (++store_->changes % live::changesBetweenSweeps == 0) forgetOldTexts(*store_);
+  if (!std::exchange(edited_, false)) return;
+  buildLeniently();
+  countChange();
+}
+
+void Workspace::countChange() {
+  if (++changes_ % changesBetweenSweeps == 0) editable_->forgetOldTexts();
+}
+
+void Workspace::discard(const live::CompiledStatement& statement) {
+  live::discardStatement(*editable_, statement);
 }
 
 void Workspace::reportTroubles() {
   std::set<std::string> current;
-  for (const Diagnostic& trouble : store_->troubles) {
+  for (const Diagnostic& trouble : troubles_) {
     const std::string key = trouble.place.lineText + '\n' + trouble.message;
-    if (current.insert(key).second && !store_->reportedTroubles.contains(key))
-      store_->reporter.report(trouble);
+    if (current.insert(key).second && !reportedTroubles_.contains(key)) reporter_.report(trouble);
   }
-  store_->reportedTroubles = std::move(current);
+  reportedTroubles_ = std::move(current);
 }
 
 void Workspace::archive(Archive& archive) {
-  live::Store& store = *store_;
-  Program& program = store.program;
+  live::EditableProgram& editable = *editable_;
+  Program& program = editable.program;
   if (archive.isReading()) {
-    store.texts = {};
+    editable.texts = {};
     program.machines() = {};
   }
-  archive.use(store.builtins);
+  archive.use(editable.builtins);
   archiveSources(archive, program.sources);
   program.functions.archive(archive);
   archive(program.statics, program.presets, program.parameters, program.deviceClasses,
-          program.lineBefore, store.parsing.lastId, store.texts.files, store.machineFiles,
-          store.editsSinceLoad);
-  std::vector<std::pair<std::string, std::string>> read(store.texts.asRead.begin(),
-                                                        store.texts.asRead.end());
+          program.lineBefore, editable.parsing.lastId, editable.texts.files, editable.machineFiles,
+          editsSinceLoad_);
+  std::vector<std::pair<std::string, std::string>> read(editable.texts.asRead.begin(),
+                                                        editable.texts.asRead.end());
   archive(read);
-  const std::size_t documents = archive.count(store.texts.documents.size());
-  for (auto& [path, document] : store.texts.documents) document.archive(archive);
+  const std::size_t documents = archive.count(editable.texts.documents.size());
+  for (auto& [path, document] : editable.texts.documents) document.archive(archive);
   if (!archive.isReading()) return;
 
-  store.texts.asRead.insert(read.begin(), read.end());
+  editable.texts.asRead.insert(read.begin(), read.end());
   for (std::size_t index = 0; index < documents; ++index) {
-    Document document(store.parsing, "");
+    Document document(editable.parsing, "");
     document.archive(archive);
-    store.texts.documents.emplace(document.path(), document);
+    editable.texts.documents.emplace(document.path(), document);
   }
   adoptGlobals();
-  if (!buildMachines(store)) throw ArchiveError("its state machines don't compile");
+  live::Troubles unused;
+  live::Build build(editable, editable.texts, reporter_, {.troubles = &unused});
+  if (!build.rebuildMachines()) throw ArchiveError("its state machines don't compile");
 }
 
-void Workspace::adoptGlobals() { store_->statics.emplace(store_->program); }
+void Workspace::adoptGlobals() { editable_->statics.emplace(editable_->program); }
 
 }  // namespace tactus

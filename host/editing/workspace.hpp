@@ -1,23 +1,23 @@
 // A program that can be changed while it runs. Each change is compiled whole, and handed to the
-// machine between two slices.
+// runtime between two slices. The compiling itself is in compiler/live/.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
-#include "compiler/compile.hpp"
-#include "vm/tasks/task.hpp"
+#include "compiler/input/options.hpp"
+#include "compiler/live/statement.hpp"
+#include "vm/bytecode/function.hpp"
 
 namespace tactus {
 
 class Archive;
+class Builtins;
 class Runtime;
-
-namespace live {
-struct Store;
-}
 
 class Workspace {
  public:
@@ -26,12 +26,6 @@ class Workspace {
     std::string_view file;
     std::size_t number;  // in that file, from 1
     std::string_view text;
-  };
-  // An operator's statement, compiled.
-  struct Statement {
-    std::uint32_t function;
-    std::vector<std::uint32_t> lentStatics;
-    const SourceFile* text;
   };
 
   // Unless it `isLive`, the code ends with its last line, and can be archived but not edited.
@@ -58,38 +52,56 @@ class Workspace {
   [[nodiscard]] std::size_t lineCount() const;
   [[nodiscard]] Line line(std::size_t index) const;
   [[nodiscard]] std::optional<std::size_t> indexOf(LineId id) const;
-  // Also in included files. Throws InputError.
+  // These two also find lines of included files. The first throws InputError.
   [[nodiscard]] Line lineIn(std::string_view file, std::size_t number) const;
   [[nodiscard]] std::optional<Line> lineWith(LineId id) const;
   void insertLine(std::size_t index, const std::string& text);
   void replaceLine(std::size_t index, const std::string& text);
   void deleteLine(std::size_t index);
-  // Edits take effect together, here.
+  // Compiles the edits made so far as one change. Lines with errors are skipped.
   void applyEdits();
   [[nodiscard]] bool hasUnappliedEdits() const;
   [[nodiscard]] std::size_t editsSinceLoad() const;
-  // Errors that further lines might yet have mended. Each is reported once.
+  // Reports the errors that applyEdits() has held back, because further edits might have mended
+  // them. Each is reported once.
   void reportTroubles();
 
-  // Statements, definitions, or one expression or question whose value is to be shown. `locals`
-  // become its parameters. Nothing if it has errors, which go to `reporter`.
-  std::optional<Statement> compileStatement(const std::string& origin, const std::string& text,
-                                            std::vector<std::string> locals, Reporter& reporter);
-  // When it has run.
-  void discard(const Statement& statement);
+  // Compiles what an operator has typed, with `locals` as its parameters. Nothing if it has errors,
+  // which go to `reporter`.
+  std::optional<live::CompiledStatement> compileStatement(const std::string& origin,
+                                                          const std::string& text,
+                                                          std::vector<std::string> locals,
+                                                          Reporter& reporter);
+  // Frees a statement that has run.
+  void discard(const live::CompiledStatement& statement);
 
   // Changes whenever archive() would write something else.
   [[nodiscard]] std::uint64_t revision() const;
   // Reading replaces everything, and must come before attach().
   void archive(Archive& archive);
-  // After the machine has been read too.
+  // Indexes the program's statics anew. Reading the runtime from a journal can add some.
   void adoptGlobals();
 
  private:
-  std::unique_ptr<live::Store> store_;
-};
+  class Change;
 
-// Whether the text ends inside a block or a list.
-bool isUnfinished(const std::string& text);
+  // Both compile and install a change. The first reads the files, and changes nothing if there is
+  // any error. The second takes the edited texts, and skips lines with errors.
+  bool buildStrictly(std::vector<InputFile> files);
+  void buildLeniently();
+  void noteEdit(std::vector<Diagnostic> problems);
+  void countChange();
+
+  std::unique_ptr<live::EditableProgram> editable_;
+  Reporter& reporter_;
+  Runtime* runtime_ = nullptr;
+  std::function<void()> onNewEngine_;
+  std::uint64_t revision_ = 0;
+  std::size_t changes_ = 0;
+  bool edited_ = false;
+  std::size_t editsSinceLoad_ = 0;
+  std::vector<Diagnostic> troubles_;
+  std::set<std::string> reportedTroubles_;
+};
 
 }  // namespace tactus

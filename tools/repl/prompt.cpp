@@ -10,8 +10,8 @@
 
 #include "base/system/file.hpp"
 #include "base/text/strings.hpp"
-#include "host/editing/workspace.hpp"
-#include "host/host.hpp"
+#include "compiler/live/statement.hpp"
+#include "host/exit_status.hpp"
 #include "host/output/terminal.hpp"
 #include "tools/repl/input.hpp"
 
@@ -94,7 +94,7 @@ class Prompt {
       if (quits_) break;
       if (text.empty() && (word.empty() || word.starts_with('#'))) continue;
       text += (text.empty() ? "" : "\n") + next.text;
-      if (isUnfinished(text)) continue;
+      if (live::isUnfinished(text)) continue;
       input_->remember(text);
       return text;
     }

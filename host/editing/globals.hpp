@@ -1,0 +1,21 @@
+// The global variables of a running program.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "vm/values/value.hpp"
+
+namespace tactus {
+
+class Runtime;
+
+struct Global {
+  std::string_view name;
+  Value value;
+};
+
+// Those that have a value, in the order of their slots. Valid until the program runs or changes.
+std::vector<Global> globalsOf(Runtime& runtime);
+
+}  // namespace tactus
