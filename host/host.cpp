@@ -8,9 +8,11 @@
 #include "drivers/process/supervisor.hpp"
 #include "host/data_setup.hpp"
 #include "host/dry_run/dry_run.hpp"
+#include "host/editing/globals.hpp"
 #include "host/federation/federation.hpp"
 #include "host/journal/journal.hpp"
 #include "vm/jit/jit.hpp"
+#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
 
 namespace tactus {
@@ -44,6 +46,14 @@ Host::Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& 
 }
 
 Host::~Host() = default;
+
+const Sources& Host::sources() const { return program_->sources; }
+const ServerSettings& Host::serverSettings() const { return config_.server; }
+fsm::Engine& Host::engine() { return runtime_->engine(); }
+Sequencer& Host::sequencer() { return runtime_->sequencer(); }
+Scheduler& Host::scheduler() { return runtime_->scheduler(); }
+Heap& Host::heap() { return runtime_->heap(); }
+std::vector<Global> Host::globals() { return globalsOf(*runtime_); }
 
 void Host::betweenRounds(bool idle) {
   if (federation_) federation_->exchange();

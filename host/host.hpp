@@ -24,9 +24,17 @@ namespace tactus {
 class DataPath;
 class DataSources;
 class DryRun;
+class Heap;
 class Journal;
 class Plugins;
+class Runtime;
+class Scheduler;
+class Sequencer;
 class Supervisor;
+struct Global;
+namespace fsm {
+class Engine;
+}
 namespace nats {
 class Federation;
 }
@@ -104,10 +112,22 @@ class Host {
   Program& program() { return *program_; }
   EventLoop& loop() { return loop_; }
   Nodes& nodes() { return nodes_; }
-  // These three exist once a host that runs has loaded; the workspace only if it is live.
-  Runtime& runtime() { return *runtime_; }
+  [[nodiscard]] const Sources& sources() const;
+  [[nodiscard]] const ServerSettings& serverSettings() const;
+
+  // The rest exists once a host that is to run has loaded; the workspace only if it is live.
   DataPath& data() { return *data_; }
   Workspace& workspace() { return *workspace_; }
+  // It is replaced when the state machines are reloaded, so don't keep it.
+  fsm::Engine& engine();
+  Sequencer& sequencer();
+  Scheduler& scheduler();
+  Heap& heap();
+  std::vector<Global> globals();
+  // Takes messages about the running program.
+  Reporter& reporter() { return *messages_; }
+  // Only for what drives the runtime. Everything else takes one of the parts above.
+  Runtime& runtime() { return *runtime_; }
 
  private:
   bool loadNodes();

@@ -9,6 +9,7 @@
 #include "drivers/nodes/nodes.hpp"
 #include "drivers/process/process.hpp"
 #include "host/config/data_config.hpp"
+#include "host/config/server_settings.hpp"
 #include "host/federation/settings.hpp"
 #include "vm/devices/device_settings.hpp"
 
@@ -18,20 +19,6 @@ struct DomainSettings {
   std::string name;
   Place place;
   bool earlyUnlock = false;
-};
-
-struct ServerSettings {
-  std::string moduleName = "SEQUENCER";
-  std::string address = "127.0.0.1";
-  Place addressPlace;
-  std::uint16_t commandPort = 5025;
-  std::optional<std::uint16_t> dataPort;
-  std::string title = "Tactus";
-  std::string token;
-  std::string observerToken;
-  std::vector<std::string> httpHosts;
-  std::vector<std::string> allowedHosts;
-  Place allowedHostsPlace;
 };
 
 struct SiteConfig {

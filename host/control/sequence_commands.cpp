@@ -7,7 +7,7 @@
 #include "base/text/strings.hpp"
 #include "host/control/control.hpp"
 #include "host/control/position.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "host/editing/globals.hpp"
 #include "vm/sequence/sequencer.hpp"
 #include "vm/values/display.hpp"
 
@@ -32,14 +32,8 @@ std::string shown(Value value, bool exactly) {
 }
 
 void showVariables(Invocation& invocation) {
-  const auto& statics = invocation.host().program().statics;
   std::map<std::string_view, Value> sorted;
-  invocation.runtime().adoptStatics({});
-  for (std::size_t index = 0; index < statics.size(); ++index) {
-    const Value value = invocation.runtime().statics()[index];
-    if (statics[index].kind == Static::Kind::Global && !value.isUnset())
-      sorted[statics[index].text] = value;
-  }
+  for (const auto& [name, value] : invocation.host().globals()) sorted[name] = value;
   std::vector<std::string> parts = {
       fmt::format("LINE_EXECUTED_NEXT={}", nextLineIndex(invocation.host()))};
   for (const auto& [name, value] : sorted)

@@ -127,6 +127,20 @@ Colour colourOf(const fsm::State& state, const std::string& name) {
   return Colour::Blue;
 }
 
+const fsm::Object& causeOfStatus(const fsm::Object& top) {
+  for (const fsm::Object* node = &top;;) {
+    const auto& children = node->peek().children;
+    const auto worst =
+        std::find_if(children.begin(), children.end(), [&top](const fsm::Object* child) {
+          return counts(child->mode) && child->status == top.status;
+        });
+    const bool isOwn = (!node->isRemote || node->cause.kind == fsm::Cause::Kind::Death) &&
+                       std::max(node->ownStatus, node->alarmStatus) == top.status;
+    if (worst == children.end() || isOwn) return *node;
+    node = *worst;
+  }
+}
+
 std::vector<std::string> stateTree(fsm::Engine& engine, const std::string& root, std::size_t depth,
                                    bool inColour) {
   return TreeWriter(engine, depth, inColour).run(root);

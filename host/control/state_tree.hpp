@@ -1,4 +1,4 @@
-// The objects and their states, as indented lines.
+// The state machines as operators see them: colours, the cause of a status, and the tree as text.
 #pragma once
 
 #include <string>
@@ -22,8 +22,11 @@ enum class Colour : std::uint8_t {
 inline constexpr std::array<std::string_view, 8> colourNames = {
     "green", "blue", "darkblue", "turquoise", "lightblue", "yellow", "orange", "red"};
 
-// By JCOP's !color, and without one by what states are commonly called.
+// The colour that JCOP's !color declares, or else the one that is usual for the state's name.
 Colour colourOf(const fsm::State& state, const std::string& name);
+
+// The node at or below `top` whose own alarms or status make the status of `top` what it is.
+const fsm::Object& causeOfStatus(const fsm::Object& top);
 
 // From `root`, or with none from every object that is below no other. Throws ScriptError.
 std::vector<std::string> stateTree(fsm::Engine& engine, const std::string& root, std::size_t depth,

@@ -5,10 +5,10 @@
 #include <array>
 
 #include "base/system/installation.hpp"
+#include "base/text/json.hpp"
 #include "base/text/strings.hpp"
 #include "compiler/verify/verify.hpp"
 #include "host/machine_setup.hpp"
-#include "tools/console/json.hpp"
 #include "tools/launch/launch.hpp"
 #include "vm/bytecode/model.hpp"
 
@@ -17,33 +17,50 @@ namespace {
 
 using verify::Finding;
 
-Json messageOf(const Place& place, std::string_view text) {
-  return Json::object({{"file", place.file.empty() ? Json() : Json(place.file)},
-                       {"line", place.line},
-                       {"column", place.column},
-                       {"length", place.width},
-                       {"message", text}});
+// The members that a finding and each of its notes have.
+void writeMessage(const Place& place, std::string_view text, JsonWriter& out) {
+  out.key("file");
+  if (place.file.empty()) {
+    out.null();
+  } else {
+    out.value(place.file);
+  }
+  out.member("line", place.line).member("column", place.column).member("length", place.width);
+  out.member("message", text);
 }
 
-Json stepOf(const verify::Step& step) {
+void writeStep(const verify::Step& step, JsonWriter& out) {
   constexpr std::array kinds = {"start", "state", "command", "wait", "value", "join", "leave"};
-  return Json::object({{"kind", kinds.at(static_cast<std::size_t>(step.kind))},
-                       {"objects", Json::listOf(step.objects, std::identity())},
-                       {"what", step.what},
-                       {"value", step.value},
-                       {"with_last", step.withLast}});
+  out.beginObject().member("kind", kinds.at(static_cast<std::size_t>(step.kind)));
+  out.key("objects").beginList();
+  for (const std::string& object : step.objects) out.value(object);
+  out.endList().member("what", step.what).member("value", step.value);
+  out.member("with_last", step.withLast).endObject();
 }
 
-Json toJson(const Finding& finding) {
+void writeFinding(const Finding& finding, JsonWriter& out) {
   const Diagnostic& said = finding.diagnostic;
-  Json made = messageOf(said.place, said.message);
-  made.set("severity", nameOf(said.severity));
-  made.set("hint", said.hint);
-  made.set("notes", Json::listOf(said.notes, [](const Note& note) {
-             return messageOf(note.place, note.message);
-           }));
-  if (!finding.steps.empty()) made.set("case", Json::listOf(finding.steps, stepOf));
-  return made;
+  writeMessage(said.place, said.message, out.beginObject());
+  out.member("severity", nameOf(said.severity)).member("hint", said.hint);
+  out.key("notes").beginList();
+  for (const Note& note : said.notes) {
+    writeMessage(note.place, note.message, out.beginObject());
+    out.endObject();
+  }
+  out.endList();
+  if (!finding.steps.empty()) {
+    out.key("case").beginList();
+    for (const verify::Step& step : finding.steps) writeStep(step, out);
+    out.endList();
+  }
+  out.endObject();
+}
+
+std::string toJson(const std::vector<Finding>& findings) {
+  JsonWriter out;
+  out.beginObject().member("version", 1).key("diagnostics").beginList();
+  for (const Finding& finding : findings) writeFinding(finding, out);
+  return out.endList().endObject().take();
 }
 
 class Check final : private Reporter {
@@ -58,9 +75,7 @@ class Check final : private Reporter {
     const bool isSound = host_.load();
     if (isSound && verifies) verifyMachines();
     if (asJson) {
-      const Json all =
-          Json::object({{"version", 1}, {"diagnostics", Json::listOf(found_, toJson)}});
-      terminal_.output().write(all.text + '\n');
+      terminal_.output().write(toJson(found_) + '\n');
     } else {
       for (const Finding& finding : found_) terminal_.report(finding.diagnostic);
       if (isSound && verifies) summarise();

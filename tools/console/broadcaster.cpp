@@ -100,10 +100,13 @@ void Broadcaster::serve(const std::map<std::string, View>& views, const http::Wr
       if (std::exchange(sent[key], views_[view].text) != views_[view].text) changed.push_back(key);
     }
     lock.unlock();
-    // A comment is how a client that has gone is noticed.
+    // With nothing to say it sends a comment, because only a write shows that a client has gone.
     std::string events = changed.empty() ? ":\n\n" : "";
-    for (const std::string& key : changed)
-      events += "data: {\"view\":" + jsonText(key) + ",\"value\":" + *sent[key] + "}\n\n";
+    for (const std::string& key : changed) {
+      JsonWriter event;
+      event.beginObject().member("view", key).key("value").verbatim(*sent[key]).endObject();
+      events += "data: " + event.text() + "\n\n";
+    }
     isThere = write(events);
     lock.lock();
     refreshed_.wait_for(lock, std::chrono::seconds(1),

@@ -41,7 +41,7 @@ class Broadcaster {
     std::shared_ptr<const std::string> text;
   };
 
-  // Gives how long to rest.
+  // Works out the live or the stored views, and gives how long to rest before the next time.
   Nanoseconds refresh(bool stored);
   void tick();
   void readStored();

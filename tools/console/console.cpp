@@ -3,14 +3,19 @@
 #include <fmt/core.h>
 
 #include <atomic>
-#include <nlohmann/json.hpp>
 
 #include "base/system/installation.hpp"
 #include "data/path/data_path.hpp"
 #include "drivers/io/asio_reactor.hpp"
+#include "drivers/nodes/nodes.hpp"
+#include "host/config/server_settings.hpp"
+#include "host/control/control.hpp"
 #include "host/control/position.hpp"
+#include "host/editing/globals.hpp"
+#include "host/host.hpp"
 #include "tools/console/broadcaster.hpp"
 #include "tools/console/gatekeeper.hpp"
+#include "tools/console/json.hpp"
 #include "tools/console/operator_control.hpp"
 #include "tools/console/views.hpp"
 #include "vm/fsm/hierarchy.hpp"
@@ -28,7 +33,7 @@ constexpr std::size_t mostViews = 200;
 constexpr auto patience = std::chrono::seconds(10);
 
 Response refusal(int status, std::string_view why) {
-  return {.status = status, .body = Json::object({{"error", why}}).text};
+  return {.status = status, .body = jsonText(Json::object({{"error", why}}))};
 }
 
 bool isStored(std::string_view view) { return view == "log" || view == "runs" || view == "trend"; }
@@ -52,7 +57,7 @@ std::map<std::string, View> viewsIn(const nlohmann::json& body) {
 class Console::Routes : public std::enable_shared_from_this<Routes> {
  public:
   Routes(Control& control, AsioReactor& reactor)
-      : gatekeeper(control.host().config().server),
+      : gatekeeper(control.host().serverSettings()),
         control_(control),
         host_(control.host()),
         reactor_(reactor),
@@ -72,7 +77,7 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
     const std::string name = request.path.substr(api.size());
     if (request.method == "POST") return post(name, request, role);
     if (name == "role")
-      return {.body = Json(role == Gatekeeper::Role::Operator ? "operator" : "observer").text};
+      return {.body = jsonText(role == Gatekeeper::Role::Operator ? "operator" : "observer")};
     if (name == "csv" || name == "file")
       return guarded((name == "csv" ? csvDownload : fileDownload)(folder_, request.parameters));
     const View view{name, request.parameters, isStored(name)};
@@ -124,7 +129,7 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
   }
 
   Response post(const std::string& name, const Request& request, Gatekeeper::Role role) {
-    // No form of another site can send this type.
+    // A form on another site can't send this type, so it can't give commands.
     if (!http::fieldOf(request.headers, "content-type").starts_with("application/json"))
       return refusal(415, "the body must be application/json");
     const auto body = nlohmann::json::parse(request.body);
@@ -150,7 +155,7 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
                  isOver = body.value("over", false)](const Respond& respond) {
       const OperatorControl::Reply reply = [this, respond](int status, const Json& result) {
         broadcaster_.hurry();
-        respond({.status = status, .body = result.text});
+        respond({.status = status, .body = jsonText(result)});
       };
       if (name == "take") operators_.take(who, isOver, reply);
       if (name == "release") operators_.release(key, reply);
@@ -165,7 +170,7 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
     const auto worst = std::find_if(alarms.begin(), alarms.end(), isShown);
     const std::vector<std::string> nodes = host_.nodes().names();
     return Json::object(
-        {{"name", host_.config().server.title},
+        {{"name", host_.serverSettings().title},
          {"time_ns", std::to_string(now_)},
          {"virtual", host_.loop().clock().isVirtual()},
          // So that it changes even while virtual time stands still.
@@ -183,24 +188,33 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
           })}});
   }
 
+  // Nothing if there is no such view.
+  std::optional<std::string> liveView(const std::string& name, const http::Fields& asked) {
+    if (name == "tree") return treeView(host_.engine(), asked);
+    if (name == "node") return nodeView(host_.engine(), host_.sources(), asked);
+    if (name == "search") return searchView(host_.engine(), asked);
+    if (name == "points") return pointsView(host_.data().points, host_.heap(), asked);
+    if (name == "alarms") return alarmsView(host_.data().points, host_.heap());
+    if (name == "histograms") return histogramsView(host_.globals());
+    if (name == "links") return linksView(host_.nodes());
+    if (name == "sequence") return sequenceView(control_, asked);
+    if (name == "status") return jsonText(status());
+    if (name == "output") return jsonText(operators_.output());
+    return std::nullopt;
+  }
+
   Response describe(View view) try {
-    static const std::map<std::string, Json (*)(Host&, const http::Fields&)> live = {
-        {"tree", treeView},     {"node", nodeView},     {"search", searchView},
-        {"points", pointsView}, {"alarms", alarmsView}, {"histograms", histogramsView},
-        {"links", linksView}};
-    const auto& name = view.name;
-    if (live.contains(name)) return {.body = live.at(name)(host_, view.parameters).text};
-    if (name == "status") return {.body = status().text};
-    if (name == "output") return {.body = operators_.output().text};
-    if (name == "sequence") return {.body = sequenceView(control_, view.parameters).text};
-    if (!view.isStored) return refusal(404, "there is no such view");
+    if (!view.isStored) {
+      std::optional<std::string> text = liveView(view.name, view.parameters);
+      return text ? Response{.body = std::move(*text)} : refusal(404, "there is no such view");
+    }
     view.parameters["now"] = std::to_string((host_.loop().clock().isVirtual()
                                                  ? now_.load()
                                                  : Clock(Clock::Kind::Monotonic).calendarNow()) /
                                             millisecond);
-    return {.body = (name == "log" ? logView : (name == "runs" ? runsView : trendView))(
-                        folder_, view.parameters)
-                        .text};
+    if (view.name == "log") return {.body = logView(folder_, view.parameters)};
+    if (view.name == "runs") return {.body = runsView(folder_, view.parameters)};
+    return {.body = trendView(folder_, view.parameters)};
   } catch (const std::exception& error) {
     return refusal(400, error.what());
   }

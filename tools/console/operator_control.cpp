@@ -6,6 +6,8 @@
 
 #include "base/diagnostics/diagnostics.hpp"
 #include "base/text/strings.hpp"
+#include "host/control/control.hpp"
+#include "tools/console/json.hpp"
 #include "tools/server/access.hpp"
 
 namespace tactus {
@@ -14,6 +16,10 @@ namespace {
 constexpr std::size_t mostLines = 200;
 constexpr std::size_t longestLine = 2000;
 constexpr std::size_t mostMessageBytes = 100'000;
+
+Json messageOf(const std::pair<Severity, std::string>& message) {
+  return Json::object({{"level", nameOf(message.first)}, {"text", message.second}});
+}
 
 }  // namespace
 
@@ -28,16 +34,16 @@ void OperatorControl::Visitor::print(std::string_view text) {
 }
 
 void OperatorControl::Visitor::show(const Diagnostic& diagnostic) {
-  if (!reply || messages.text.size() > mostMessageBytes) return;
-  messages.add(
-      Json::object({{"level", nameOf(diagnostic.severity)}, {"text", render(diagnostic)}}));
+  if (!reply || messageBytes > mostMessageBytes) return;
+  messages.emplace_back(diagnostic.severity, render(diagnostic));
+  messageBytes += jsonText(messageOf(messages.back())).size() + 1;
 }
 
 void OperatorControl::Visitor::done(bool succeeded) {
   if (!reply) return;
-  std::exchange(reply, {})(200, Json::object({{"ok", succeeded},
-                                              {"output", Json::listOf(lines, std::identity())},
-                                              {"messages", messages}}));
+  std::exchange(reply, {})(
+      200, Json::object(
+               {{"ok", succeeded}, {"output", lines}, {"messages", listOf(messages, messageOf)}}));
 }
 
 OperatorControl::OperatorControl(Control& control) : control_(control) {

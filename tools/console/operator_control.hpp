@@ -1,33 +1,36 @@
-// The console's place at the host's command set: who holds control, and their commands.
+// Lets one user of the console at a time hold control, and passes their commands to the host.
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <list>
+#include <nlohmann/json_fwd.hpp>
 
-#include "host/control/control.hpp"
-#include "tools/console/json.hpp"
+#include "host/control/client.hpp"
 
 namespace tactus {
+
+class Control;
 
 // For the VM's thread.
 class OperatorControl {
  public:
-  using Reply = std::function<void(int status, const Json&)>;
+  using Reply = std::function<void(int status, const nlohmann::ordered_json&)>;
 
   explicit OperatorControl(Control& control);
   ~OperatorControl();
   OperatorControl(const OperatorControl&) = delete;
   OperatorControl& operator=(const OperatorControl&) = delete;
 
-  // `who` names a person and their computer. The reply has the key that the other two need.
+  // `who` names a person and their computer. The reply has the key for release() and execute().
   void take(const std::string& who, bool overAnother, const Reply& reply);
   void release(const std::string& key, const Reply& reply);
   // The reply comes when the command has ended.
   void execute(const std::string& key, const std::string& line, const Reply& reply);
 
-  [[nodiscard]] Json holder() const;
+  [[nodiscard]] nlohmann::ordered_json holder() const;
   // The last of what the script has printed.
-  [[nodiscard]] Json output() const { return Json::listOf(listener_.lines, std::identity()); }
+  [[nodiscard]] const std::deque<std::string>& output() const { return listener_.lines; }
 
  private:
   struct Visitor final : Client {
@@ -38,8 +41,9 @@ class OperatorControl {
     void done(bool succeeded) override;
 
     std::deque<std::string> lines;
-    Json messages = Json::list();
-    Reply reply;  // empty once it has been given
+    std::vector<std::pair<Severity, std::string>> messages;
+    std::size_t messageBytes = 1;  // that they take as JSON
+    Reply reply;                   // empty once it has been given
   };
 
   bool holdsControl(const std::string& key, const Reply& reply) const;

@@ -1,6 +1,11 @@
+// The script, its position and its variables.
 #include "base/text/strings.hpp"
 #include "host/control/control.hpp"
 #include "host/control/position.hpp"
+#include "host/editing/globals.hpp"
+#include "host/editing/workspace.hpp"
+#include "host/host.hpp"
+#include "tools/console/json.hpp"
 #include "tools/console/views.hpp"
 #include "vm/runtime/runtime.hpp"
 #include "vm/values/display.hpp"
@@ -12,7 +17,7 @@ constexpr std::size_t mostScriptLines = 500;
 constexpr std::size_t mostVariables = 500;
 constexpr std::size_t mostItems = 12;
 
-// A large value costs no more than a small one.
+// Shows only the beginning of a large value, so that it costs no more than a small one.
 void sketch(Value value, std::string& text, int depth) {
   if (value.isText()) {
     text += excerpt(value.text().view().substr(0, 400));
@@ -34,46 +39,42 @@ void sketch(Value value, std::string& text, int depth) {
   }
 }
 
-Json variablesOf(Host& host) {
-  host.runtime().adoptStatics({});
+Json variablesOf(const std::vector<Global>& globals) {
   std::map<std::string_view, Value> sorted;
-  const auto& statics = host.program().statics;
-  for (std::size_t index = 0; index < statics.size() && sorted.size() < mostVariables; ++index) {
-    const Value value = host.runtime().statics()[index];
-    if (statics[index].kind == Static::Kind::Global && !value.isUnset())
-      sorted[statics[index].text] = value;
-  }
+  for (const auto& [name, value] :
+       std::span(globals).first(std::min(globals.size(), mostVariables)))
+    sorted[name] = value;
   Json variables = Json::object();
   for (const auto& [name, value] : sorted) {
     std::string text;
     sketch(value, text, 2);
-    variables.set(name, text);
+    variables[std::string(name)] = text;
   }
   return variables;
 }
 
 }  // namespace
 
-Json sequenceView(Control& control, const http::Fields& asked) {
+std::string sequenceView(Control& control, const http::Fields& asked) {
   Host& host = control.host();
   const std::size_t count = host.workspace().lineCount();
   const std::size_t next = nextLineIndex(host);
   const std::size_t first = countIn(asked, "from", next - (next % mostScriptLines), count);
   const Place now = placeInFocus(host);
-  Json lines = Json::list();
+  Json lines = Json::array();
   for (std::size_t index = first; index < std::min(count, first + mostScriptLines); ++index) {
     const Workspace::Line line = host.workspace().line(index);
-    lines.add(Json::object({{"file", line.file},
-                            {"number", line.number},
-                            {"text", line.text},
-                            {"current", line.number == now.line && line.file == now.file}}));
+    lines.push_back(Json::object({{"file", line.file},
+                                  {"number", line.number},
+                                  {"text", line.text},
+                                  {"current", line.number == now.line && line.file == now.file}}));
   }
-  return Json::object({{"status", Json::listOf(describeStatus(host), std::identity())},
-                       {"progress", control.progress()},
-                       {"total", count},
-                       {"from", first},
-                       {"lines", lines},
-                       {"variables", variablesOf(host)}});
+  return jsonText(Json::object({{"status", describeStatus(host)},
+                                {"progress", control.progress()},
+                                {"total", count},
+                                {"from", first},
+                                {"lines", std::move(lines)},
+                                {"variables", variablesOf(host.globals())}}));
 }
 
 }  // namespace tactus

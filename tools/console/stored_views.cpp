@@ -5,6 +5,7 @@
 #include "base/diagnostics/diagnostic.hpp"
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
+#include "tools/console/json.hpp"
 #include "tools/console/views.hpp"
 #include "tools/stored/selection.hpp"
 
@@ -20,10 +21,10 @@ std::size_t countIn(const http::Fields& asked, std::string_view name, std::size_
   return static_cast<std::size_t>(std::min(*number, static_cast<double>(highest)));
 }
 
-Json logView(const std::string& folder, const http::Fields& asked) {
-  Json events = Json::list();
+std::string logView(const std::string& folder, const http::Fields& asked) {
+  Json events = Json::array();
   std::optional<Database> history = openHistory(DataFolder(folder));
-  if (!history) return events;
+  if (!history) return jsonText(events);
   const std::string kind = http::fieldOf(asked, "kind");
   const std::string text = http::fieldOf(asked, "text");
   // Each level's name is part of this, from the level that was asked for on.
@@ -35,20 +36,20 @@ Json logView(const std::string& folder, const http::Fields& asked) {
               "AND instr(lower(subject || ': ' || text), lower(?3)) ORDER BY id DESC LIMIT ?4",
               {kind, levels, text, static_cast<std::int64_t>(countIn(asked, "last", 200, 5000))});
   while (event.next()) {
-    events.add(Json::object({{"time_ns", event.text(0)},
-                             {"kind", event.text(1)},
-                             {"level", event.text(2)},
-                             {"subject", event.text(3)},
-                             {"text", event.text(4)}}));
+    events.push_back(Json::object({{"time_ns", event.text(0)},
+                                   {"kind", event.text(1)},
+                                   {"level", event.text(2)},
+                                   {"subject", event.text(3)},
+                                   {"text", event.text(4)}}));
   }
-  return events;
+  return jsonText(events);
 }
 
-Json runsView(const std::string& folder, const http::Fields& asked) {
+std::string runsView(const std::string& folder, const http::Fields& asked) {
   constexpr std::size_t mostFiles = 50;
-  Json runs = Json::list();
+  Json runs = Json::array();
   std::optional<Database> history = openHistory(DataFolder(folder));
-  if (!history) return runs;
+  if (!history) return jsonText(runs);
   Query run(*history,
             "SELECT number, began_ns, ended_ns, outcome, (SELECT value FROM run_values WHERE run = "
             "number AND kind = 'parameter' "
@@ -64,18 +65,18 @@ Json runsView(const std::string& folder, const http::Fields& asked) {
     const std::size_t total = files.size();
     files.erase(std::next(files.begin(), static_cast<std::ptrdiff_t>(std::min(total, mostFiles))),
                 files.end());
-    runs.add(Json::object({{"run", run.whole(0)},
-                           {"began_ns", run.text(1)},
-                           {"ended_ns", run.isNull(2) ? Json() : run.text(2)},
-                           {"outcome", run.text(3)},
-                           {"title", run.text(4)},
-                           {"total", total},
-                           {"files", Json::listOf(files, [](const auto& file) {
-                              return Json::object(
-                                  {{"name", file.first.substr(1)}, {"bytes", file.second}});
-                            })}}));
+    runs.push_back(Json::object({{"run", run.whole(0)},
+                                 {"began_ns", run.text(1)},
+                                 {"ended_ns", run.isNull(2) ? Json() : Json(run.text(2))},
+                                 {"outcome", run.text(3)},
+                                 {"title", run.text(4)},
+                                 {"total", total},
+                                 {"files", listOf(files, [](const auto& file) {
+                                    return Json::object(
+                                        {{"name", file.first.substr(1)}, {"bytes", file.second}});
+                                  })}}));
   }
-  return runs;
+  return jsonText(runs);
 }
 
 http::Response csvDownload(const std::string& folder, const http::Fields& asked) {

@@ -1,11 +1,11 @@
 // The state machines. A large tree is sent one page of one node's children at a time.
 #include "base/text/strings.hpp"
 #include "host/control/state_tree.hpp"
-#include "host/host.hpp"
+#include "tools/console/json.hpp"
 #include "tools/console/views.hpp"
+#include "vm/fsm/engine.hpp"
 #include "vm/fsm/explain.hpp"
 #include "vm/fsm/hierarchy.hpp"
-#include "vm/runtime/runtime.hpp"
 
 namespace tactus {
 namespace {
@@ -30,33 +30,17 @@ Json summaryOf(fsm::Engine& engine, const fsm::Object& object) {
        {"children", object.peek().children.size()}});
 }
 
-// The node whose own alarms or status make this one's status what it is.
-const fsm::Object& causeOfStatus(const fsm::Object& top) {
-  for (const fsm::Object* node = &top;;) {
-    const auto& children = node->peek().children;
-    const auto worst =
-        std::find_if(children.begin(), children.end(), [&top](const fsm::Object* child) {
-          return counts(child->mode) && child->status == top.status;
-        });
-    const bool isOwn = (!node->isRemote || node->cause.kind == fsm::Cause::Kind::Death) &&
-                       std::max(node->ownStatus, node->alarmStatus) == top.status;
-    if (worst == children.end() || isOwn) return *node;
-    node = *worst;
-  }
-}
-
 Json actionOf(const fsm::Symbols& symbols, const fsm::Action& action) {
-  return Json::object(
-      {{"name", symbols[action.name]},
-       {"parameters", Json::listOf(action.parameters, [&](const fsm::Parameter& one) {
-          return Json::object({{"name", symbols[one.name]}, {"default", datumOf(one.fallback())}});
-        })}});
+  return Json::object({{"name", symbols[action.name]},
+                       {"parameters", listOf(action.parameters, [&](const fsm::Parameter& one) {
+                          return Json::object(
+                              {{"name", symbols[one.name]}, {"default", datumOf(one.fallback())}});
+                        })}});
 }
 
 }  // namespace
 
-Json treeView(Host& host, const http::Fields& asked) {
-  fsm::Engine& engine = host.runtime().engine();
+std::string treeView(fsm::Engine& engine, const http::Fields& asked) {
   const std::string name = http::fieldOf(asked, "node");
   std::vector<fsm::Object*> tops;
   if (name.empty()) {
@@ -69,33 +53,31 @@ Json treeView(Host& host, const http::Fields& asked) {
       name.empty() ? tops : engine.population().named(name).peek().children;
   const std::size_t first = countIn(asked, "from", 0, all.size());
   const std::span page(all.data() + first, std::min(pageSize, all.size() - first));
-  return Json::object({{"total", all.size()},
-                       {"from", first},
-                       {"nodes", Json::listOf(page, [&](const fsm::Object* one) {
-                          return summaryOf(engine, *one);
-                        })}});
+  return jsonText(Json::object(
+      {{"total", all.size()}, {"from", first}, {"nodes", listOf(page, [&](const fsm::Object* one) {
+                                                  return summaryOf(engine, *one);
+                                                })}}));
 }
 
-Json nodeView(Host& host, const http::Fields& asked) {
-  fsm::Engine& engine = host.runtime().engine();
+std::string nodeView(fsm::Engine& engine, const Sources& sources, const http::Fields& asked) {
   const fsm::Symbols& symbols = engine.model().symbols;
   const fsm::Object& object = engine.population().named(http::fieldOf(asked, "name"));
   Json view = summaryOf(engine, object);
-  view.set("class", symbols[object.type->name]);
-  view.set("why", explainState(engine, host.program().sources, object));
-  view.set("cause", object.status > fsm::Status::Ok
-                        ? Json(engine.population().nameOf(causeOfStatus(object)))
-                        : Json());
-  Json actions = Json::list();
+  view["class"] = symbols[object.type->name];
+  view["why"] = explainState(engine, sources, object);
+  view["cause"] = object.status > fsm::Status::Ok
+                      ? Json(engine.population().nameOf(causeOfStatus(object)))
+                      : Json();
+  Json actions = Json::array();
   for (const fsm::Action& action : object.state->actions) {
-    if (action.visibility > 0) actions.add(actionOf(symbols, action));
+    if (action.visibility > 0) actions.push_back(actionOf(symbols, action));
   }
-  view.set("actions", actions);
+  view["actions"] = std::move(actions);
   Json parameters = Json::object();
   for (std::size_t index = 0; index < object.type->parameters.size(); ++index)
-    parameters.set(symbols[object.type->parameters[index].name],
-                   datumOf(object.peek().parameters[index]));
-  view.set("parameters", parameters);
+    parameters[symbols[object.type->parameters[index].name]] =
+        datumOf(object.peek().parameters[index]);
+  view["parameters"] = std::move(parameters);
   // From the top down, each with its place among its siblings.
   std::vector<Json> path;
   for (const fsm::Object* node = &object; node->parent != nullptr; node = node->parent) {
@@ -105,25 +87,24 @@ Json nodeView(Host& host, const http::Fields& asked) {
                               {"index", std::find(siblings.begin(), siblings.end(), node) -
                                             siblings.begin()}}));
   }
-  view.set("path", Json::listOf(path, std::identity()));
-  return view;
+  view["path"] = std::move(path);
+  return jsonText(view);
 }
 
-Json searchView(Host& host, const http::Fields& asked) {
-  fsm::Engine& engine = host.runtime().engine();
+std::string searchView(fsm::Engine& engine, const http::Fields& asked) {
   const std::string text = toUpper(http::fieldOf(asked, "text"));
   const bool isPattern = text.find('*') != std::string::npos;
   const fsm::Symbol state = engine.model().symbols.find(text);
-  Json nodes = Json::list();
+  Json nodes = Json::array();
   std::size_t total = 0;
   for (const fsm::Object& object : engine.population().objects()) {
     const bool fits = isPattern ? matchesPattern(object.name, text)
                                 : object.name.find(text) != std::string_view::npos;
     if (!fits && object.state->name != state) continue;
     if (!engine.population().matches(object, "*")) continue;
-    if (total++ < pageSize) nodes.add(summaryOf(engine, object));
+    if (total++ < pageSize) nodes.push_back(summaryOf(engine, object));
   }
-  return Json::object({{"total", total}, {"from", 0}, {"nodes", nodes}});
+  return jsonText(Json::object({{"total", total}, {"from", 0}, {"nodes", std::move(nodes)}}));
 }
 
 }  // namespace tactus

@@ -1,11 +1,10 @@
 // Stored points or a stream over time, thinned out so that no spike is lost.
-#include <fmt/core.h>
-
 #include <cmath>
 #include <filesystem>
 #include <set>
 
 #include "base/diagnostics/diagnostic.hpp"
+#include "base/text/json.hpp"
 #include "base/text/strings.hpp"
 #include "tools/console/views.hpp"
 #include "tools/stored/selection.hpp"
@@ -28,8 +27,8 @@ class Series {
     if (!kept[1] || value >= kept[1]->second) kept[1] = {time, value};
   }
 
-  [[nodiscard]] Json samples() const {
-    Json all = Json::list();
+  void writeSamples(JsonWriter& out) const {
+    out.beginList();
     for (const auto& [number, bin] : bins_) {
       std::map<std::pair<Nanoseconds, double>, double> ordered;
       for (const auto& sample : bin) {
@@ -38,10 +37,12 @@ class Series {
               sample->second;
       }
       for (const auto& [key, value] : ordered)
-        all.add(Json::written(fmt::format("[{}.{:03},{}]", key.first / millisecond,
-                                          key.first / microsecond % 1000, Json(value).text)));
+        out.beginList()
+            .thousandths(static_cast<std::uint64_t>(key.first / microsecond))
+            .value(value)
+            .endList();
     }
-    return all;
+    out.endList();
   }
 
   std::string unit;
@@ -103,15 +104,17 @@ class Trend {
     }
   }
 
-  [[nodiscard]] Json view() const {
-    return Json::object({{"from", from_ / millisecond},
-                         {"to", until_ / millisecond},
-                         {"total", names_.size()},
-                         {"series", Json::listOf(series_, [](const auto& one) {
-                            return Json::object({{"name", one.first},
-                                                 {"unit", one.second.unit},
-                                                 {"samples", one.second.samples()}});
-                          })}});
+  // It can hold 240,000 samples, so it is written directly, without building a tree.
+  [[nodiscard]] std::string view() const {
+    JsonWriter out;
+    out.beginObject().member("from", from_ / millisecond).member("to", until_ / millisecond);
+    out.member("total", names_.size()).key("series").beginList();
+    for (const auto& [name, series] : series_) {
+      out.beginObject().member("name", name).member("unit", series.unit);
+      series.writeSamples(out.key("samples"));
+      out.endObject();
+    }
+    return out.endList().endObject().take();
   }
 
  private:
@@ -154,7 +157,7 @@ class Trend {
 
 }  // namespace
 
-Json trendView(const std::string& folder, const http::Fields& asked) {
+std::string trendView(const std::string& folder, const http::Fields& asked) {
   Trend trend(folder, asked);
   if (!asked.contains("stream")) {
     trend.addPoints(http::fieldOf(asked, "points"));

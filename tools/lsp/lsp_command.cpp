@@ -91,6 +91,16 @@ json formatting(const View& view, const Marks& marks) {
                        {"newText", *text}}});
 }
 
+json capabilities() {
+  return {{"textDocumentSync", {{"openClose", true}, {"change", 1}, {"save", true}}},
+          {"completionProvider", {{"triggerCharacters", json::array({"$", "\"", ":"})}}},
+          {"hoverProvider", true},
+          {"definitionProvider", true},
+          {"referencesProvider", true},
+          {"documentSymbolProvider", true},
+          {"documentFormattingProvider", true}};
+}
+
 class LanguageServer {
  public:
   explicit LanguageServer(const Host& host) : documents_(host.builtins(), host.compileOptions()) {}
@@ -219,11 +229,7 @@ class LanguageServer {
 
   std::optional<json> answer(const std::string& method, const json& parameters) {
     if (method == "initialize")
-      return json::parse(R"({"serverInfo": {"name": "tactus"}, "capabilities": {
-        "textDocumentSync": {"openClose": true, "change": 1, "save": true},
-        "completionProvider": {"triggerCharacters": ["$", "\"", ":"]},
-        "hoverProvider": true, "definitionProvider": true, "referencesProvider": true,
-        "documentSymbolProvider": true, "documentFormattingProvider": true}})");
+      return json{{"serverInfo", {{"name", "tactus"}}}, {"capabilities", capabilities()}};
     if (method == "shutdown") {
       isShutDown_ = true;
       return json();

@@ -1,9 +1,8 @@
 #include "tools/stored/table_writer.hpp"
 
-#include <fmt/core.h>
+#include <algorithm>
 
 #include "base/binary/bytes.hpp"
-#include "base/text/json.hpp"
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
@@ -25,46 +24,68 @@ std::string csvText(std::string_view text) {
 }  // namespace
 
 TableWriter::TableWriter(bool asJson, const std::vector<std::string>& columns) : asJson_(asJson) {
-  keys_.reserve(columns.size());
-  for (const std::string& column : columns)
-    keys_.push_back(asJson ? jsonText(column) + ':' : csvText(column));
-  if (!asJson) heading_ = join(keys_, ",") + '\n';
+  if (asJson) {
+    keys_ = std::vector<JsonWriter::Key>(columns.begin(), columns.end());
+    json_.beginObject();
+  } else {
+    std::vector<std::string> names(columns.size());
+    std::transform(columns.begin(), columns.end(), names.begin(), csvText);
+    heading_ = join(names, ",") + '\n';
+  }
 }
 
 void TableWriter::beginCell() {
   if (asJson_) {
-    row_ += row_.empty() ? '{' : ',';
-    row_ += keys_[column_];
+    json_.key(keys_[column_]);
   } else if (column_ > 0) {
-    row_ += ',';
+    csv_ += ',';
   }
   ++column_;
 }
 
 void TableWriter::skip() {
-  if (!asJson_) row_ += ',';
+  if (!asJson_) csv_ += ',';
   ++column_;
 }
 
 void TableWriter::addNumber(double number) {
   if (asJson_) {
-    appendJsonNumber(row_, number);
+    json_.value(number);
   } else {
-    appendNumber(row_, number);
+    appendNumber(csv_, number);
+  }
+}
+
+template <typename Whole>
+void TableWriter::addWhole(Whole number) {
+  if (asJson_) {
+    json_.value(number);
+  } else {
+    csv_ += std::to_string(number);
   }
 }
 
 void TableWriter::addText(std::string_view text) {
-  row_ += asJson_ ? jsonText(text) : csvText(text);
+  if (asJson_) {
+    json_.value(text);
+  } else {
+    csv_ += csvText(text);
+  }
 }
 
 void TableWriter::addList(std::string_view doubles) {
-  row_ += asJson_ ? "[" : "\"[";
-  while (!doubles.empty()) {
-    addNumber(takeRaw<double>(doubles));
-    if (!doubles.empty()) row_ += ',';
+  if (asJson_) {
+    json_.beginList();
+    while (!doubles.empty()) json_.value(takeRaw<double>(doubles));
+    json_.endList();
+    return;
   }
-  row_ += asJson_ ? "]" : "]\"";
+  csv_ += "\"[";
+  while (!doubles.empty()) {
+    appendNumber(csv_, takeRaw<double>(doubles));
+    if (!doubles.empty()) csv_ += ',';
+  }
+  csv_ += "]\"";
 }
 
 void TableWriter::add(const Item& item) {
@@ -73,11 +94,9 @@ void TableWriter::add(const Item& item) {
     case Field::Type::Float:
       return addNumber(item.number());
     case Field::Type::Signed:
-      row_ += std::to_string(static_cast<std::int64_t>(item.bits));
-      break;
+      return addWhole(static_cast<std::int64_t>(item.bits));
     case Field::Type::Unsigned:
-      row_ += std::to_string(item.bits);
-      break;
+      return addWhole(item.bits);
     case Field::Type::Text:
       return addText(item.bytes);
     case Field::Type::List:
@@ -92,14 +111,20 @@ void TableWriter::add(const Cell& cell) {
   } else if (const auto* number = std::get_if<double>(&cell)) {
     addNumber(*number);
   } else {
-    row_ += std::to_string(std::get<std::int64_t>(cell));
+    addWhole(std::get<std::int64_t>(cell));
   }
 }
 
 std::string_view TableWriter::endRow() {
-  row_ += asJson_ ? "}\n" : "\n";
-  finished_.swap(row_);
-  row_.clear();
+  if (asJson_) {
+    finished_ = json_.endObject().text();
+    json_.clear();
+    json_.beginObject();
+  } else {
+    finished_.swap(csv_);
+    csv_.clear();
+  }
+  finished_ += '\n';
   column_ = 0;
   return finished_;
 }

@@ -1,9 +1,10 @@
-// Rows as CSV or JSON Lines, with every digit.
+// Writes rows as CSV or JSON Lines, with every digit of each number.
 #pragma once
 
 #include <string>
 #include <vector>
 
+#include "base/text/json.hpp"
 #include "data/files/sqlite.hpp"
 #include "data/files/stream_format.hpp"
 
@@ -19,19 +20,23 @@ class TableWriter {
   void add(const Item& item);
   void add(const Cell& cell);
   void skip();
+  // The text of the row, which is valid until the next one ends.
   std::string_view endRow();
 
  private:
   void beginCell();
   void addNumber(double number);
+  template <typename Whole>
+  void addWhole(Whole number);
   void addText(std::string_view text);
   void addList(std::string_view doubles);
 
   bool asJson_;
   std::string heading_;
-  std::vector<std::string> keys_;
+  std::vector<JsonWriter::Key> keys_;
   std::size_t column_ = 0;
-  std::string row_;
+  JsonWriter json_;  // the row so far is in one of these two
+  std::string csv_;
   std::string finished_;
 };
 
