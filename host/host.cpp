@@ -145,7 +145,11 @@ void Host::interrupt() {
 }
 
 void Host::whenRecorded(std::function<void()> callback) {
-  journal_ && !stopping_ ? journal_->whenWritten(std::move(callback)) : callback();
+  if (journal_ && !stopping_) {
+    journal_->whenWritten(std::move(callback));
+  } else {
+    callback();
+  }
 }
 
 void Host::halt() {

@@ -28,7 +28,11 @@ Slot StaticSlots::add(Static entry) {
     statics_.emplace_back();
   }
   statics_[which] = std::move(entry);
-  lends ? lent_.push_back(which) : index(which);
+  if (lends) {
+    lent_.push_back(which);
+  } else {
+    index(which);
+  }
   return staticSlot(which);
 }
 

@@ -30,7 +30,11 @@ class Mender {
     for (const Open& open : open_) {
       const Statement& head = lines_[open.head];
       const bool runs = openEnded && seq::isLoop(head.kind) && !isBad(head);
-      runs ? void(++loops) : leaveUnready(open, lines_.size());
+      if (runs) {
+        ++loops;
+      } else {
+        leaveUnready(open, lines_.size());
+      }
     }
     lines_.resize(lines_.size() + loops, {.kind = Kind::Done, .unclosed = true});
     std::erase_if(lines_, [](const Statement& line) { return line.kind == Kind::Unknown; });

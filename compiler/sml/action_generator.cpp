@@ -172,7 +172,11 @@ class ActionGenerator {
       const Statement& response = line.body[0];
       if (response.kind != Kind::MoveTo && response.kind != Kind::Continue)
         out_.error(response.span, "in wait_for, a response is move_to or continue");
-      response.kind == Kind::MoveTo ? moveTo(response) : code_.jump(response.span, Op::Jump, done);
+      if (response.kind == Kind::MoveTo) {
+        moveTo(response);
+      } else {
+        code_.jump(response.span, Op::Jump, done);
+      }
       code_.place(next);
     }
     code_.jump(statement.span, Op::AwaitChange, top);

@@ -75,9 +75,12 @@ void Structure::add(Statement statement) {
       lost_ = false;
       while (!open_.empty() && !(statement.kind == Kind::Node && innermostIs(Kind::Node)))
         abandonInnermost();
-      statement.kind <= Kind::Object || (statement.kind == Kind::Node && statement.opensBlock)
-          ? open(std::move(statement))
-          : append(std::move(statement));
+      if (statement.kind <= Kind::Object ||
+          (statement.kind == Kind::Node && statement.opensBlock)) {
+        open(std::move(statement));
+      } else {
+        append(std::move(statement));
+      }
       break;
     case Kind::Majority:
       if (enter({Kind::Node}, statement, "inside the braces of a node"))
@@ -91,9 +94,11 @@ void Structure::add(Statement statement) {
     case Kind::Function:
     case Kind::Subobject:
       if (!enter({Kind::Class, Kind::Object}, statement, "in a class or an object")) break;
-      statement.kind == Kind::State || statement.kind == Kind::Function
-          ? open(std::move(statement))
-          : append(std::move(statement));
+      if (statement.kind == Kind::State || statement.kind == Kind::Function) {
+        open(std::move(statement));
+      } else {
+        append(std::move(statement));
+      }
       break;
     case Kind::Action:
       if (enter({Kind::State}, statement, "in a state")) open(std::move(statement));
@@ -145,9 +150,11 @@ void Structure::addInstruction(Statement instruction) {
     open({.kind = Kind::If, .broken = instruction.broken, .span = instruction.span});
     instruction.kind = Kind::Clause;
   }
-  instruction.kind == Kind::Clause || instruction.kind == Kind::WaitFor
-      ? open(std::move(instruction))
-      : append(std::move(instruction));
+  if (instruction.kind == Kind::Clause || instruction.kind == Kind::WaitFor) {
+    open(std::move(instruction));
+  } else {
+    append(std::move(instruction));
+  }
 }
 
 File Structure::finish() {

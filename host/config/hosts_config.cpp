@@ -106,8 +106,13 @@ void becomeHost(const std::string& urls, const std::string& host, SiteConfig& co
   for (const nats::Assignment& entry : settings.hosts) {
     suggester.consider(entry.host);
     isKnown = isKnown || entry.host == settings.host;
-    for (const std::string& node : entry.nodes)
-      entry.host == settings.host ? settings.nodes.push_back(node) : giveAway(node, config);
+    for (const std::string& node : entry.nodes) {
+      if (entry.host == settings.host) {
+        settings.nodes.push_back(node);
+      } else {
+        giveAway(node, config);
+      }
+    }
   }
   if (!isKnown)
     throw InputError(

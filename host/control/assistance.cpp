@@ -113,7 +113,11 @@ class Completer {
     if (pieces.size() >= 4 && toUpper(trim(pieces[pieces.size() - 4])).ends_with("SEND(")) {
       actionsOf(pieces[pieces.size() - 3]);
     } else {
-      typed_.starts_with(':') ? nodes() : objects();
+      if (typed_.starts_with(':')) {
+        nodes();
+      } else {
+        objects();
+      }
     }
   }
 
@@ -137,7 +141,11 @@ class Completer {
       firstWords();
       functions("");
     } else {
-      kind == Completes::Variable ? variables() : objects();
+      if (kind == Completes::Variable) {
+        variables();
+      } else {
+        objects();
+      }
     }
     return true;
   }

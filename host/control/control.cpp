@@ -169,8 +169,11 @@ void Control::finish(std::uint64_t client, bool succeeded) {
     if (Client* still = router_.find(client)) still->done(succeeded);
   };
   const Client* giver = router_.find(client);
-  giver != nullptr && giver->isPrompt&& std::exchange(unrecorded_, false) ? host_.whenRecorded(tell)
-                                                                          : tell();
+  if (giver != nullptr && giver->isPrompt && std::exchange(unrecorded_, false)) {
+    host_.whenRecorded(tell);
+  } else {
+    tell();
+  }
 }
 
 void Control::rest() {

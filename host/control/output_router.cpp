@@ -18,7 +18,11 @@ Client* OutputRouter::find(std::uint64_t id) const {
 }
 
 void OutputRouter::capture(std::uint64_t client, std::string* text) {
-  text != nullptr ? void(captures_[client] = text) : void(captures_.erase(client));
+  if (text != nullptr) {
+    captures_[client] = text;
+  } else {
+    captures_.erase(client);
+  }
 }
 
 std::uint64_t OutputRouter::speaker() const {
@@ -51,7 +55,11 @@ bool OutputRouter::backlogged() const {
 void OutputRouter::whenDrained(const std::function<void()>& callback) {
   const Client* own = find(speaker());
   const bool waitsForPrompt = !terminalIsFree_ || (own != nullptr && own->isPrompt);
-  waitsForPrompt ? waitingForRoom_.push_back(callback) : terminal_.whenDrained(callback);
+  if (waitsForPrompt) {
+    waitingForRoom_.push_back(callback);
+  } else {
+    terminal_.whenDrained(callback);
+  }
 }
 
 void OutputRouter::drained() {

@@ -136,8 +136,13 @@ void DryRun::giveUp(Span at, std::string reason) {
   linesSinceNews_ = 0;
   newsAt_ = lastLineAt_ = runtime_.loop().clock().now();
   runtime_.noteFailure();
-  abortTimer_.after(0,
-                    [this] { std::exchange(gaveUp_, true) ? runtime_.halt() : runtime_.abort(); });
+  abortTimer_.after(0, [this] {
+    if (std::exchange(gaveUp_, true)) {
+      runtime_.halt();
+    } else {
+      runtime_.abort();
+    }
+  });
 }
 
 void DryRun::noteBreach(const ScriptError& error) {

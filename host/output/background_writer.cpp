@@ -37,7 +37,11 @@ bool BackgroundWriter::overflowing() const {
 
 void BackgroundWriter::whenDrained(const std::function<void()>& callback) {
   const std::lock_guard lock(mutex_);
-  waiting_.empty() ? reactor_.post(callback) : onDrained_.push_back(callback);
+  if (waiting_.empty()) {
+    reactor_.post(callback);
+  } else {
+    onDrained_.push_back(callback);
+  }
 }
 
 void BackgroundWriter::onFailure(std::function<void()> callback) {

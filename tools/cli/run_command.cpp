@@ -58,7 +58,11 @@ class Run {
       progress_ = {};
       std::array<char, 4096> line{};
       // The end of input is not consent.
-      read(keyboard, line.data(), line.size()) > 0 ? host_.resume() : host_.abort();
+      if (read(keyboard, line.data(), line.size()) > 0) {
+        host_.resume();
+      } else {
+        host_.abort();
+      }
     });
   }
 

@@ -89,7 +89,11 @@ http::Response csvDownload(const std::string& folder, const http::Fields& asked)
                                                         .to = http::fieldOf(asked, "to")});
   const auto selection = std::make_shared<Selection>(*arguments);
   // So that a wrong name is refused before the response has begun.
-  arguments->stream.empty() ? void(selection->samples()) : void(selection->streamFiles());
+  if (arguments->stream.empty()) {
+    selection->samples();
+  } else {
+    selection->streamFiles();
+  }
   return {.type = "text/csv; charset=utf-8",
           .stream = [arguments, selection](const http::Write& write) {
             selection->sink = write;

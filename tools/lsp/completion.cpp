@@ -21,7 +21,11 @@ class Completer {
     const auto start = std::find_if_not(line.rbegin(), line.rend(), isWordCharacter).base();
     before_ = {line.begin(), start};
     offers_.replaced = {at_ - static_cast<std::uint32_t>(line.end() - start), at_};
-    sml::isStateMachineFile(view_.file.path()) ? inMachines() : inScript();
+    if (sml::isStateMachineFile(view_.file.path())) {
+      inMachines();
+    } else {
+      inScript();
+    }
     return std::move(offers_);
   }
 

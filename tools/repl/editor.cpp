@@ -84,7 +84,11 @@ class Editor final : public Input {
     // libedit would do this only after showing the prompt, and a quick key would be echoed twice.
     el_set(editor_, EL_PREP_TERM, 1);
     host_.aroundOutput = [this](bool before) {
-      before ? void(writeAll(STDOUT_FILENO, "\r\x1B[K")) : void(el_set(editor_, EL_REFRESH));
+      if (before) {
+        writeAll(STDOUT_FILENO, "\r\x1B[K");
+      } else {
+        el_set(editor_, EL_REFRESH);
+      }
     };
     int count = 0;
     const char* text = el_gets(editor_, &count);

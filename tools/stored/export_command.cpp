@@ -40,7 +40,13 @@ void exportStreams(Selection& selection) {
         if (reader.has(index)) row[placeOf[index]] = &reader.items()[index];
       }
       table.add(Item{.type = Field::Type::Unsigned, .bits = reader.time()});
-      for (const Item* item : row) item != nullptr ? table.add(*item) : table.skip();
+      for (const Item* item : row) {
+        if (item != nullptr) {
+          table.add(*item);
+        } else {
+          table.skip();
+        }
+      }
       if (namesStream) table.add(Cell(file.header.stream));
       selection.write(table.endRow());
       isEmpty = false;
@@ -57,7 +63,11 @@ void exportPoints(Selection& selection) {
   bool isEmpty = true;
   while (sample.next()) {
     for (int column = 0; column < 3; ++column) table.add(sample.cell(column));
-    sample.text(3).empty() ? table.skip() : table.add(sample.cell(3));
+    if (sample.text(3).empty()) {
+      table.skip();
+    } else {
+      table.add(sample.cell(3));
+    }
     table.add(
         Cell(qualityNames[std::clamp<std::int64_t>(sample.whole(4), 0, qualityNames.size() - 1)]));
     selection.write(table.endRow());
@@ -69,7 +79,11 @@ void exportPoints(Selection& selection) {
 }  // namespace
 
 void exportSelection(Selection& selection) {
-  selection.arguments.stream.empty() ? exportPoints(selection) : exportStreams(selection);
+  if (selection.arguments.stream.empty()) {
+    exportPoints(selection);
+  } else {
+    exportStreams(selection);
+  }
 }
 
 int exportCommand(const StoredArguments& arguments) {

@@ -42,12 +42,25 @@ void listRuns(Selection& selection) {
           run.isNull(Title) ? "" : "  " + std::string(run.text(Title))));
       continue;
     }
-    for (const int column : {Number, Began, Ended})
-      run.isNull(column) ? table.skip() : table.add(run.cell(column));
+    for (const int column : {Number, Began, Ended}) {
+      if (run.isNull(column)) {
+        table.skip();
+      } else {
+        table.add(run.cell(column));
+      }
+    }
     table.add(Cell(outcome));
     table.add(run.cell(Cycles));
-    run.isNull(Title) ? table.skip() : table.add(run.cell(Title));
-    file.empty() ? table.skip() : table.add(Cell(file));
+    if (run.isNull(Title)) {
+      table.skip();
+    } else {
+      table.add(run.cell(Title));
+    }
+    if (file.empty()) {
+      table.skip();
+    } else {
+      table.add(Cell(file));
+    }
     selection.write(table.endRow());
   }
 }

@@ -111,8 +111,11 @@ class Resolver {
     for (Statement& statement : statements) {
       if (statement.kind != Kind::Function && statement.kind != Kind::Hold)
         resolveOperands(statement, scope);
-      statement.isRoutine() ? resolveRoutine(statement, scope)
-                            : resolveBlock(statement.body, scope);
+      if (statement.isRoutine()) {
+        resolveRoutine(statement, scope);
+      } else {
+        resolveBlock(statement.body, scope);
+      }
       resolveBlock(statement.clauses, scope);
     }
   }

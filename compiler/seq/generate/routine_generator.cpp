@@ -45,8 +45,11 @@ class RoutineGenerator {
     } else if (definition->kind == Kind::Derive) {
       code_.emit(head, Op::Return, expressions_.value(definition->operands[1]));
     } else {
-      definition->kind == Kind::Hold ? interlock(*definition, entry)
-                                     : marks_.arriveAtCloser(*definition, 0);
+      if (definition->kind == Kind::Hold) {
+        interlock(*definition, entry);
+      } else {
+        marks_.arriveAtCloser(*definition, 0);
+      }
     }
     code_.finish(head);
   }
@@ -145,8 +148,11 @@ class RoutineGenerator {
     // Nothing has used this register yet, so a call that gives no value leaves it unset.
     const Slot result = code_.temporary();
     const Expression& shown = statement.operands[0];
-    shown.kind == Expression::Kind::Call ? expressions_.callForEffect(shown, result)
-                                         : expressions_.compute(shown, result);
+    if (shown.kind == Expression::Kind::Call) {
+      expressions_.callForEffect(shown, result);
+    } else {
+      expressions_.compute(shown, result);
+    }
     code_.call(statement.span, Op::CallBuiltin, result, result, builtins_.statement("SHOW"), 1);
   }
 
@@ -188,8 +194,11 @@ class RoutineGenerator {
     const Slot state = code_.temporary(WaitRegisters);
     const auto setLimit = [&](const Expression& limit, WaitRegister which, double otherwise) {
       const Slot slot = registerAfter(state, which);
-      limit.kind == Expression::Kind::Absent ? setNumber(statement.span, slot, otherwise)
-                                             : expressions_.compute(limit, slot);
+      if (limit.kind == Expression::Kind::Absent) {
+        setNumber(statement.span, slot, otherwise);
+      } else {
+        expressions_.compute(limit, slot);
+      }
     };
     setLimit(statement.operands[1], WaitStable, 0);
     setLimit(statement.operands[2], WaitTimeout, HUGE_VAL);
@@ -254,8 +263,11 @@ class RoutineGenerator {
     assignIfPresent(step);
     code_.place(test);
     marks_.mark(statement, LinePart::Test);
-    condition.kind == Expression::Kind::Absent ? code_.jump(statement.span, Op::Jump, top)
-                                               : expressions_.branch(condition, true, top);
+    if (condition.kind == Expression::Kind::Absent) {
+      code_.jump(statement.span, Op::Jump, top);
+    } else {
+      expressions_.branch(condition, true, top);
+    }
     marks_.addBlock(statement, Block::Kind::Loop, begin);
     leaveLoop(statement, done);
   }
@@ -290,7 +302,11 @@ class RoutineGenerator {
     loops_.push_back(current);
     block(statement.body);
     loops_.pop_back();
-    statement.unclosed ? endOfText() : marks_.arriveAtCloser(statement);
+    if (statement.unclosed) {
+      endOfText();
+    } else {
+      marks_.arriveAtCloser(statement);
+    }
     code_.place(current.onContinue);
     marks_.mark(statement, LinePart::Step);
     return current.onBreak;
