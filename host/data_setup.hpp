@@ -1,14 +1,16 @@
-// Joins a machine to the data path, as the configuration says.
+// Joins a running program to the data path, as the configuration says.
 #pragma once
 
 #include <list>
 
-#include "compiler/compile.hpp"
+#include "compiler/input/options.hpp"
 #include "data/path/data_path.hpp"
 #include "drivers/threaded/feed.hpp"
 #include "host/config/site_config.hpp"
 
 namespace tactus {
+
+class Builtins;
 
 // Passes messages on, and once there is a store, keeps them there too.
 class MessageTap final : public Reporter {
@@ -24,7 +26,7 @@ class MessageTap final : public Reporter {
 // Says whether each polled point's node exists, and reports it if not.
 bool checkPolls(const Program& program, const SiteConfig& config, Reporter& reporter);
 
-// Whether it can store anything, going by its code and its configuration.
+// Whether the program can store anything, going by its code and the configuration.
 bool mayStore(const Program& program, const Builtins& builtins, const DataConfig& config);
 
 // The files that a compiled program was made from.

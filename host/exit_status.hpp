@@ -1,3 +1,4 @@
+// The program's exit statuses. After a signal, the status is SignalBase plus its number.
 #pragma once
 
 #include <cstdint>

@@ -4,13 +4,17 @@
 
 #include "data/builtins/data_builtins.hpp"
 #include "drivers/io/asio_reactor.hpp"
+#include "drivers/nodes/nodes.hpp"
 #include "drivers/nodes/plugins.hpp"
 #include "drivers/process/supervisor.hpp"
+#include "host/config/site_config.hpp"
 #include "host/data_setup.hpp"
 #include "host/dry_run/dry_run.hpp"
 #include "host/editing/globals.hpp"
+#include "host/editing/workspace.hpp"
 #include "host/federation/federation.hpp"
 #include "host/journal/journal.hpp"
+#include "vm/builtins/builtins.hpp"
 #include "vm/jit/jit.hpp"
 #include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
@@ -24,34 +28,37 @@ Host::Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& 
       textMessages_(std::make_unique<MessageTap>(
           options_.textReporter != nullptr ? *options_.textReporter : reporter, data_)),
       messages_(std::make_unique<MessageTap>(filter_, data_)),
-      nodes_(reactor, loop_, *messages_),
-      plugins_(std::make_unique<Plugins>(builtins_)),
+      nodes_(std::make_unique<Nodes>(reactor, loop_, *messages_)),
+      builtins_(std::make_unique<Builtins>()),
+      plugins_(std::make_unique<Plugins>(*builtins_)),
       processes_(std::make_unique<Supervisor>(reactor, loop_)),
+      config_(std::make_unique<SiteConfig>()),
       editTimer_(loop_.realTimers()),
       pauseHold_(loop_) {
-  addInstrumentBuiltins(builtins_, nodes_);
-  addPointBuiltins(builtins_, data_);
-  addStreamBuiltins(builtins_, data_);
-  addStandardLibrary(builtins_, output);
-  addFileBuiltins(builtins_);
-  builtins_.beginTopic(Builtins::statements);
-  builtins_.add("PAUSE()", "", [this](Call& call) { pause(call); });
-  addMemoryBuiltins(builtins_, data_);
-  processes_->addBuiltins(builtins_);
-  builtins_.add("HOST()",
-                "This host's name among several, or empty text if one process runs everything.",
-                [this]() -> std::string_view {
-                  return federation_ ? std::string_view(config_.nats.host) : "";
-                });
+  addInstrumentBuiltins(*builtins_, *nodes_);
+  addPointBuiltins(*builtins_, data_);
+  addStreamBuiltins(*builtins_, data_);
+  addStandardLibrary(*builtins_, output);
+  addFileBuiltins(*builtins_);
+  builtins_->beginTopic(Builtins::statements);
+  builtins_->add("PAUSE()", "", [this](Call& call) { pause(call); });
+  addMemoryBuiltins(*builtins_, data_);
+  processes_->addBuiltins(*builtins_);
+  builtins_->add("HOST()",
+                 "This host's name among several, or empty text if one process runs everything.",
+                 [this]() -> std::string_view {
+                   return federation_ ? std::string_view(config_->nats.host) : "";
+                 });
 }
 
 Host::~Host() = default;
 
 const Sources& Host::sources() const { return program_->sources; }
-const ServerSettings& Host::serverSettings() const { return config_.server; }
+const ServerSettings& Host::serverSettings() const { return config_->server; }
 fsm::Engine& Host::engine() { return runtime_->engine(); }
 Sequencer& Host::sequencer() { return runtime_->sequencer(); }
-Scheduler& Host::scheduler() { return runtime_->scheduler(); }
+Devices& Host::devices() { return runtime_->devices(); }
+Core& Host::core() { return *runtime_; }
 Heap& Host::heap() { return runtime_->heap(); }
 std::vector<Global> Host::globals() { return globalsOf(*runtime_); }
 
@@ -68,7 +75,7 @@ void Host::betweenRounds(bool idle) {
 
 bool Host::run() {
   if (journal_ && journal_->wasComplete()) return finishStoring();
-  if (options_.virtualTime && nodes_.anyReal()) {
+  if (options_.virtualTime && nodes_->anyReal()) {
     textMessages_->warn("--virtual-time skips every SLEEP, but some nodes are real instruments");
   }
   if (workspace_ || federation_)
@@ -82,7 +89,7 @@ bool Host::run() {
     messages_->report(
         {.message = "stopped before the clean-up had finished", .notes = std::move(unfinished)});
   }
-  const bool delivered = nodes_.confirmDelivery();
+  const bool delivered = nodes_->confirmDelivery();
   if (journal_ && delivered && !halted_) journal_->markEnded(completed);
   const bool keptLimits = !dryRun_ || dryRun_->reportLimits();
   filter_.flush();
@@ -101,8 +108,8 @@ void Host::deliver() {
     while (!halted_ && !journal_->flush()) loop_.advance();
     journal_->openGates();
   }
-  if (!halted_) nodes_.finish();
-  while (!halted_ && !nodes_.isFinished()) {
+  if (!halted_) nodes_->finish();
+  while (!halted_ && !nodes_->isFinished()) {
     if (federation_) federation_->exchange();
     loop_.advance();
   }
@@ -170,6 +177,11 @@ void Host::pause(const Call& call) {
     pauseHold_.set(true);
   }
   options_.onPause();
+}
+
+void Host::disarmOperatorsHooks() {
+  runtime_->disarmHooksIf(
+      [](const Function&, Task::Role armedBy) { return armedBy == Task::Role::Operator; });
 }
 
 void Host::resume() {

@@ -1,4 +1,4 @@
-// Owns one experiment: its configuration, instruments, program, machine and journal. The command
+// Owns one experiment: its configuration, instruments, program, runtime and journal. The command
 // line and every other front work through it; control/ has the commands of operators.
 #pragma once
 
@@ -8,30 +8,36 @@
 #include <string>
 #include <vector>
 
-#include "compiler/compile.hpp"
-#include "drivers/nodes/nodes.hpp"
-#include "host/config/site_config.hpp"
-#include "host/editing/workspace.hpp"
-#include "host/exit_status.hpp"
+#include "compiler/input/options.hpp"
 #include "host/journal/options.hpp"
 #include "host/output/repeat_filter.hpp"
 #include "stdlib/standard_library.hpp"
-#include "vm/builtins/builtins.hpp"
+#include "vm/events/event_loop.hpp"
 #include "vm/jit/options.hpp"
 
 namespace tactus {
 
+class AsioReactor;
+class Builtins;
+class Call;
+class Completion;
+class Core;
 class DataPath;
 class DataSources;
+class Devices;
 class DryRun;
 class Heap;
 class Journal;
+class Nodes;
 class Plugins;
 class Runtime;
-class Scheduler;
 class Sequencer;
+class Sources;
 class Supervisor;
+class Workspace;
 struct Global;
+struct ServerSettings;
+struct SiteConfig;
 namespace fsm {
 class Engine;
 }
@@ -96,22 +102,24 @@ class Host {
   void interrupt();
   // Ends run() at once, and reports what is left undone.
   void halt();
-  // After a PAUSE in a script that isn't live.
+  // Lets a script that isn't live go on after a PAUSE.
   void resume();
+  // Disarms the hooks and interlocks that operators' statements have armed.
+  void disarmOperatorsHooks();
   // Calls back once a crash could no longer undo what has been done so far.
   void whenRecorded(std::function<void()> callback);
-  // Called between slices of work.
+  // The observer is called between slices of work.
   void observeRounds(std::function<void()> observer) { roundObserver_ = std::move(observer); }
 
   [[nodiscard]] bool isLive() const { return options_.mode >= HostOptions::Mode::Prompt; }
   [[nodiscard]] bool isStopping() const { return stopping_; }
   [[nodiscard]] const Program& program() const { return *program_; }
-  [[nodiscard]] const Builtins& builtins() const { return builtins_; }
+  [[nodiscard]] const Builtins& builtins() const { return *builtins_; }
   [[nodiscard]] const CompileOptions& compileOptions() const { return compileOptions_; }
-  [[nodiscard]] const SiteConfig& config() const { return config_; }
+  [[nodiscard]] const SiteConfig& config() const { return *config_; }
   Program& program() { return *program_; }
   EventLoop& loop() { return loop_; }
-  Nodes& nodes() { return nodes_; }
+  Nodes& nodes() { return *nodes_; }
   [[nodiscard]] const Sources& sources() const;
   [[nodiscard]] const ServerSettings& serverSettings() const;
 
@@ -121,13 +129,13 @@ class Host {
   // It is replaced when the state machines are reloaded, so don't keep it.
   fsm::Engine& engine();
   Sequencer& sequencer();
-  Scheduler& scheduler();
+  Devices& devices();
   Heap& heap();
   std::vector<Global> globals();
   // Takes messages about the running program.
   Reporter& reporter() { return *messages_; }
-  // Only for what drives the runtime. Everything else takes one of the parts above.
-  Runtime& runtime() { return *runtime_; }
+  // The program, its memory and its tasks.
+  Core& core();
 
  private:
   bool loadNodes();
@@ -144,14 +152,15 @@ class Host {
   HostOptions options_;
   EventLoop loop_;
   RepeatFilter filter_;
-  // About the files and edits, and about the running program. Both are stored.
+  // The first takes messages about files and edits, the second those about the running program.
+  // Both keep them in the store too.
   std::unique_ptr<Reporter> textMessages_;
   std::unique_ptr<Reporter> messages_;
-  Nodes nodes_;
-  Builtins builtins_;
+  std::unique_ptr<Nodes> nodes_;
+  std::unique_ptr<Builtins> builtins_;
   std::unique_ptr<Plugins> plugins_;
   std::unique_ptr<Supervisor> processes_;
-  SiteConfig config_;
+  std::unique_ptr<SiteConfig> config_;
   CompileOptions compileOptions_;
   std::unique_ptr<Workspace> workspace_;
   std::unique_ptr<Program> fixedProgram_;

@@ -1,19 +1,26 @@
-// Turns files and options into a machine that is ready to run.
+// Turns files and options into a runtime that is ready to run.
 #include <fmt/core.h>
 
 #include <utility>
 
+#include "compiler/compile.hpp"
+#include "drivers/nodes/nodes.hpp"
 #include "drivers/nodes/plugins.hpp"
 #include "drivers/process/supervisor.hpp"
 #include "host/config/hosts_config.hpp"
+#include "host/config/site_config.hpp"
 #include "host/data_setup.hpp"
 #include "host/dry_run/dry_run.hpp"
+#include "host/editing/workspace.hpp"
 #include "host/federation/federation.hpp"
 #include "host/host.hpp"
 #include "host/journal/journal.hpp"
 #include "host/machine_setup.hpp"
+#include "vm/builtins/builtins.hpp"
 #include "vm/jit/jit.hpp"
+#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {
 
@@ -37,8 +44,9 @@ bool Host::load() try {
 }
 
 bool Host::loadNodes() {
-  bool loaded = options_.config.empty() || readSiteConfig(options_.config, config_, *textMessages_);
-  for (const auto& [pattern, limits] : config_.deviceLimits) nodes_.limitDevices(pattern, limits);
+  bool loaded =
+      options_.config.empty() || readSiteConfig(options_.config, *config_, *textMessages_);
+  for (const auto& [pattern, limits] : config_->deviceLimits) nodes_->limitDevices(pattern, limits);
   const auto attempt = [&](const auto& step) {
     try {
       step();
@@ -48,26 +56,26 @@ bool Host::loadNodes() {
     }
   };
   for (const std::string& option : options_.nodes)
-    attempt([&] { applyNodeOption(option, config_); });
+    attempt([&] { applyNodeOption(option, *config_); });
   attempt([this] { chooseSurroundings(); });
-  for (const std::string& path : config_.plugins)
-    attempt([&] { plugins_->load(path, config_.pluginsPlace); });
-  for (const NodeSettings& node : config_.nodes) attempt([&] { nodes_.add(node, *plugins_); });
-  for (const auto& [name, process] : config_.processes) processes_->add(name, process);
-  if (options_.mode == Mode::Serve) nodes_.openBridge(config_.server.moduleName);
+  for (const std::string& path : config_->plugins)
+    attempt([&] { plugins_->load(path, config_->pluginsPlace); });
+  for (const NodeSettings& node : config_->nodes) attempt([&] { nodes_->add(node, *plugins_); });
+  for (const auto& [name, process] : config_->processes) processes_->add(name, process);
+  if (options_.mode == Mode::Serve) nodes_->openBridge(config_->server.moduleName);
   return loaded;
 }
 
 void Host::chooseSurroundings() {
   if (options_.dryRun) {
     processes_->pretend();
-    replaceHardware(config_);
+    replaceHardware(*config_);
   } else if (options_.mode != Mode::Inspect) {
-    becomeHost(options_.nats, options_.host, config_);
-    if (config_.nats.isOn())
-      federation_ = nats::Federation::make(config_.nats, nodes_, loop_, *messages_);
+    becomeHost(options_.nats, options_.host, *config_);
+    if (config_->nats.isOn())
+      federation_ = nats::Federation::make(config_->nats, *nodes_, loop_, *messages_);
   } else {
-    for (NodeSettings& node : config_.nodes) {
+    for (NodeSettings& node : config_->nodes) {
       if (node.address.text == "nats:") node.address.text = "echo:";
     }
   }
@@ -78,13 +86,13 @@ bool Host::compileFiles(bool checkNodes) {
   compileOptions_ = {.canPause = options_.onPause || !willRun || options_.dryRun,
                      .hasAllFiles = willRun,
                      .marksLines = options_.dryRun};
-  for (const DeviceSettings& device : config_.devices) {
+  for (const DeviceSettings& device : config_->devices) {
     if (!device.className.empty())
       compileOptions_.devices.push_back({device.name, device.className});
   }
   if (checkNodes) {
-    compileOptions_.nodes = nodes_.names();
-    for (const DeviceSettings& device : config_.devices)
+    compileOptions_.nodes = nodes_->names();
+    for (const DeviceSettings& device : config_->devices)
       compileOptions_.nodes->push_back(device.name);
   }
   for (const std::string& definition : options_.definitions) {
@@ -103,21 +111,21 @@ bool Host::compileFiles(bool checkNodes) {
   for (const Diagnostic& error : errors) textMessages_->report(error);
   if (!errors.empty()) return false;
   if (isLive() || journal_) {
-    workspace_ = std::make_unique<Workspace>(builtins_, compileOptions_, isLive(), *textMessages_);
+    workspace_ = std::make_unique<Workspace>(*builtins_, compileOptions_, isLive(), *textMessages_);
     if (workspace_->load(options_.files)) program_ = &workspace_->program();
   } else {
-    Compilation compilation = compile(options_.files, builtins_, compileOptions_);
+    Compilation compilation = compile(options_.files, *builtins_, compileOptions_);
     for (Diagnostic& diagnostic : compilation.diagnostics)
       textMessages_->report(std::move(diagnostic));
     fixedProgram_ = std::move(compilation.program);
     program_ = fixedProgram_.get();
   }
-  return program_ != nullptr && checkSetup(*program_, config_, *textMessages_) &&
-         (!checkNodes || checkPolls(*program_, config_, *textMessages_));
+  return program_ != nullptr && checkSetup(*program_, *config_, *textMessages_) &&
+         (!checkNodes || checkPolls(*program_, *config_, *textMessages_));
 }
 
 std::vector<Diagnostic> Host::check(const std::vector<InputFile>& files) const {
-  return compile(files, builtins_, compileOptions_).diagnostics;
+  return compile(files, *builtins_, compileOptions_).diagnostics;
 }
 
 void Host::makeRuntime() {
@@ -130,32 +138,34 @@ void Host::makeRuntime() {
     journal_->restoreProgram(std::move(invocation), *workspace_);
   }
   runtime_ =
-      std::make_unique<Runtime>(*program_, builtins_, loop_, *messages_, config_.memoryLimit);
-  runtime_->withdrawals().reach(nodes_);
+      std::make_unique<Runtime>(*program_, *builtins_, loop_, *messages_, config_->memoryLimit);
+  runtime_->withdrawals().reach(*nodes_);
   if (options_.jit.mode != JitOptions::Mode::Off)
     jit_ = std::make_unique<jit::Jit>(*runtime_, options_.jit);
-  const auto setUp = [this] { applySetup(*runtime_, config_, options_.earlyUnlock); };
+  const auto setUp = [this] {
+    applySetup(*program_, devices(), engine(), *config_, options_.earlyUnlock);
+  };
   setUp();
   if (workspace_) workspace_->attach(*runtime_, setUp);
-  if (options_.trace) traceStates(*runtime_, options_.traceStates, options_.trace);
+  if (options_.trace) traceStates(runtime_->machines(), options_.traceStates, options_.trace);
   if (isLive()) runtime_->sequencer().makeLive(options_.onPause, options_.runsOnce);
   loop_.restartClock();
   makeDataPath();
   processes_->attach(*runtime_);
   if (options_.dryRun)
-    dryRun_ = std::make_unique<DryRun>(*runtime_, nodes_, isLive() ? never : options_.giveUp);
+    dryRun_ = std::make_unique<DryRun>(*runtime_, *nodes_, isLive() ? never : options_.giveUp);
   if (federation_) {
-    if (!config_.nats.points.empty()) data_->store.open();
+    if (!config_->nats.points.empty()) data_->store.open();
     federation_->join(*runtime_, data_->points, [this] {
       wasOusted_ = true;
       abort();
     });
   }
-  if (journal_) journal_->start(*runtime_, nodes_, *data_);
+  if (journal_) journal_->start(*runtime_, *nodes_, *data_);
 }
 
 void Host::makeDataPath() {
-  DataSettings settings = config_.data.settings;
+  DataSettings settings = config_->data.settings;
   settings.storage.wasNamed = !options_.out.empty() || options_.keepsEvents;
   if (!options_.out.empty()) settings.storage.folder = options_.out;
   data_ = std::make_unique<DataPath>(*runtime_, std::move(settings), filter_);
@@ -169,9 +179,9 @@ void Host::makeDataPath() {
     }
     return texts;
   });
-  data_->store.prepare(mayStore(*program_, builtins_, config_.data));
+  data_->store.prepare(mayStore(*program_, *builtins_, config_->data));
   sources_ =
-      std::make_unique<DataSources>(config_.data, *runtime_, *data_, nodes_, nodes_.reactor());
+      std::make_unique<DataSources>(config_->data, *runtime_, *data_, *nodes_, nodes_->reactor());
 }
 
 std::vector<InputFile> Host::configurationTexts() const {
@@ -180,7 +190,7 @@ std::vector<InputFile> Host::configurationTexts() const {
   for (const std::string& definition : options_.definitions)
     options += fmt::format("-D {}\n", definition);
   std::vector<InputFile> texts = {{"options", options}};
-  for (const auto& [path, text] : config_.files) texts.push_back({path, text});
+  for (const auto& [path, text] : config_->files) texts.push_back({path, text});
   return texts;
 }
 

@@ -6,9 +6,10 @@
 
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
+#include "host/config/site_config.hpp"
 #include "vm/devices/devices.hpp"
 #include "vm/fsm/engine.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/fsm/machines.hpp"
 
 namespace tactus {
 namespace {
@@ -96,10 +97,11 @@ bool checkSetup(const Program& program, const SiteConfig& config, Reporter& repo
   return sound;
 }
 
-void traceStates(Runtime& runtime, bool everywhere, std::function<void(std::string_view)> write) {
-  runtime.machines().observeStates(
-      [&runtime, everywhere, write = std::move(write)](const fsm::Object& object) {
-        fsm::Population& population = runtime.engine().population();
+void traceStates(fsm::Machines& machines, bool everywhere,
+                 std::function<void(std::string_view)> write) {
+  machines.observeStates(
+      [&machines, everywhere, write = std::move(write)](const fsm::Object& object) {
+        fsm::Population& population = machines.engine().population();
         const auto level = [&] {
           const fsm::Object* domain =
               &population.object(population.model().domains[object.type->domain].settings);
@@ -125,11 +127,12 @@ std::vector<bool> unlocksEarly(const Program& program, const SiteConfig& config,
   return domains;
 }
 
-void applySetup(Runtime& runtime, const SiteConfig& config, bool unlockEarly) {
-  runtime.devices().configure(config.devices);
-  const std::vector<bool> early = unlocksEarly(runtime.program(), config, unlockEarly);
+void applySetup(const Program& program, Devices& devices, fsm::Engine& engine,
+                const SiteConfig& config, bool unlockEarly) {
+  devices.configure(config.devices);
+  const std::vector<bool> early = unlocksEarly(program, config, unlockEarly);
   for (std::uint32_t index = 0; index < early.size(); ++index)
-    runtime.engine().domain(index).unlocksEarly = early[index];
+    engine.domain(index).unlocksEarly = early[index];
 }
 
 }  // namespace tactus

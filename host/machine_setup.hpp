@@ -2,26 +2,34 @@
 #pragma once
 
 #include <functional>
-#include <string>
-
-#include "host/config/site_config.hpp"
+#include <string_view>
+#include <vector>
 
 namespace tactus {
 
-class Runtime;
+class Devices;
+class Reporter;
 struct Program;
+struct SiteConfig;
+namespace fsm {
+class Engine;
+class Machines;
+}  // namespace fsm
 
-// Reports devices and domains that the configuration or the script names in vain. False on an
-// error.
+// Reports devices and domains that the configuration names but the script lacks, and the reverse.
+// False on an error.
 bool checkSetup(const Program& program, const SiteConfig& config, Reporter& reporter);
 
 // Gives `write` a line `[seconds] OBJECT STATE` for each change: in every domain if `everywhere`,
 // and else in those whose &DOMAIN has been sent a DIAG level above 0.
-void traceStates(Runtime& runtime, bool everywhere, std::function<void(std::string_view)> write);
+void traceStates(fsm::Machines& machines, bool everywhere,
+                 std::function<void(std::string_view)> write);
 
-void applySetup(Runtime& runtime, const SiteConfig& config, bool unlockEarly);
+// Call it again for each new engine.
+void applySetup(const Program& program, Devices& devices, fsm::Engine& engine,
+                const SiteConfig& config, bool unlockEarly);
 
-// For each domain.
+// Whether each domain unlocks early. With `everywhere`, all do.
 std::vector<bool> unlocksEarly(const Program& program, const SiteConfig& config, bool everywhere);
 
 }  // namespace tactus

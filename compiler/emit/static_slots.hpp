@@ -19,8 +19,8 @@ class StaticSlots {
   Slot number(double value);
   Slot text(std::string_view value);
 
-  // New constants are only lent in between, so that a stream of operators' statements takes no
-  // more and more memory. Gives their indices.
+  // Constants that are added between these two calls can be taken back, so that a long series of
+  // operators' statements doesn't use ever more memory. endLending() gives their indices.
   void beginLending() { lending_ = true; }
   std::vector<std::uint32_t> endLending();
   void takeBack(const std::vector<std::uint32_t>& lent);

@@ -52,7 +52,7 @@ struct Index {
 // It goes as far as it can in files that have errors.
 Index build(const std::vector<InputFile>& files, const Builtins& builtins, CompileOptions options);
 
-// The parts of that. The second needs the first.
+// The two steps of build(), in their order.
 void addMachines(const sml::Loaded& loaded, Index& index);
 void addScript(const seq::Script& script, const Program& program, Index& index);
 

@@ -12,7 +12,7 @@
 
 namespace tactus::live {
 
-// What all documents share.
+// The parser and the counter of line ids, which all documents of a program share.
 class ParseContext {
  public:
   explicit ParseContext(Sources& kept) : sources(kept) {}
@@ -35,7 +35,7 @@ class Document {
     LineId id = 0;
     const SourceFile* file = nullptr;
     std::uint32_t number = 0;              // in that file
-    bool continues = false;                // the statement of the line above
+    bool continues = false;                // it is part of the statement of the line above
     std::shared_ptr<const Parsed> parsed;  // null unless a statement begins here
   };
 
@@ -54,7 +54,7 @@ class Document {
   // Lines that have gone, each with the one that was before it.
   [[nodiscard]] const std::vector<std::pair<LineId, LineId>>& deleted() const { return deleted_; }
   void forgetDeleted() { deleted_.clear(); }
-  // Makes messages give today's line numbers.
+  // Makes messages give the numbers that the lines have after the edits.
   void renumber() const;
   void archive(Archive& archive);
 

@@ -14,9 +14,9 @@
 namespace tactus::live {
 
 struct Troubles {
-  std::map<LineId, Diagnostic> refused;  // by a check
+  std::map<LineId, Diagnostic> refused;  // lines in which a check has found an error
   std::vector<Diagnostic> strays;        // lines that belong to no block
-  std::set<LineId> unreachable;          // so their errors are only consequences
+  std::set<LineId> unreachable;          // lines whose errors only follow from others
 };
 
 // `lines` have no bodies yet. Only the last file of the sequence can be `openEnded`.

@@ -49,7 +49,7 @@ struct DomainScope {
   std::unordered_set<fsm::Symbol> states;  // of all its classes
 };
 
-// Its parameters, states and actions, without their code.
+// Declares a class's parameters, states and actions, without their code.
 std::uint32_t declareClass(DomainScope& scope, const Statement& declaration);
 std::vector<fsm::Parameter> declareParameters(DomainScope& scope,
                                               const std::vector<ParameterSyntax>& written);
@@ -65,7 +65,7 @@ void declareTrees(DomainScope& scope);
 void declareSets(DomainScope& scope);
 void generateCode(DomainScope& scope, Program& program, StaticSlots& statics);
 
-// All of them, for all domains.
+// Runs those passes on each domain.
 void compileDomains(const Loaded& loaded, Program& program, StaticSlots& statics, Diagnostics& out);
 
 }  // namespace tactus::sml

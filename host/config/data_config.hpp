@@ -23,7 +23,7 @@ struct DataConfig {
   std::optional<OutletSettings> outlet;
 };
 
-// Those of a data port, behind the time.
+// Reads the fields of a data port that follow the time.
 std::vector<Field> readFields(SettingsReader& settings, Reporter& reporter);
 void readDataConfig(SettingsReader& root, DataConfig& config, Reporter& reporter);
 

@@ -10,8 +10,8 @@ struct SiteConfig;
 
 void readHostsConfig(SettingsReader& root, nats::Settings& settings);
 
-// With --nats and --host, which may be empty. Leaves to other hosts the nodes, devices and polls
-// that are theirs. Throws InputError.
+// Applies --nats and --host, which may be empty, and leaves to other hosts the nodes, devices and
+// polls that are theirs. Throws InputError.
 void becomeHost(const std::string& urls, const std::string& host, SiteConfig& config);
 
 }  // namespace tactus

@@ -8,9 +8,12 @@
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
 #include "compiler/seq/syntax/keywords.hpp"
+#include "host/config/site_config.hpp"
 #include "host/control/control.hpp"
+#include "host/host.hpp"
+#include "vm/builtins/builtins.hpp"
+#include "vm/bytecode/bytecode.hpp"
 #include "vm/fsm/engine.hpp"
-#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
 
 namespace tactus {
@@ -57,7 +60,7 @@ class Completer {
 
   // One level of a tree at a time.
   void objects() {
-    fsm::Population& population = host_.runtime().engine().population();
+    fsm::Population& population = host_.engine().population();
     for (const fsm::Object& object : population.objects()) {
       if (!population.matches(object, "*")) continue;
       std::string name = population.nameOf(object);
@@ -66,7 +69,7 @@ class Completer {
   }
 
   void actionsOf(std::string_view name) try {
-    fsm::Engine& engine = host_.runtime().engine();
+    fsm::Engine& engine = host_.engine();
     for (const fsm::Action& action : engine.population().named(name).state->actions) {
       if (action.visibility > 0) offer(engine.model().symbols[action.name]);
     }
@@ -87,7 +90,7 @@ class Completer {
     for (const Static& entry : host_.program().statics) {
       if (entry.kind == Static::Kind::Global) offer(dollar + entry.text);
     }
-    if (const Task* focus = host_.runtime().sequencer().debugger().focus()) {
+    if (const Task* focus = host_.sequencer().debugger().focus()) {
       for (const Local& local : focus->frames.back().function->locals) offer(dollar + local.name);
     }
   }

@@ -1,4 +1,4 @@
-// Help and completion.
+// Help and completion for an operator's prompt.
 #pragma once
 
 #include <string>

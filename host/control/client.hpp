@@ -19,7 +19,7 @@ class Client {
   virtual void print(std::string_view text) = 0;
   virtual void show(const Diagnostic& diagnostic) = 0;
   [[nodiscard]] virtual bool backlogged() const = 0;
-  // Once for each command. The client gives its next one afterwards.
+  // Called once for each command, when it has ended. Only then does the client give its next one.
   virtual void done(bool succeeded) = 0;
 
   std::uint64_t id = 0;

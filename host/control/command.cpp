@@ -8,11 +8,13 @@
 #include "base/scpi/replies.hpp"
 #include "base/text/strings.hpp"
 #include "host/control/control.hpp"
+#include "host/host.hpp"
 
 namespace tactus {
 
 Host& Invocation::host() const { return control.host(); }
-Runtime& Invocation::runtime() const { return host().runtime(); }
+Sequencer& Invocation::sequencer() const { return host().sequencer(); }
+fsm::Engine& Invocation::engine() const { return host().engine(); }
 Workspace& Invocation::workspace() const { return host().workspace(); }
 
 void Invocation::refuseMissing() const {

@@ -15,17 +15,21 @@ namespace tactus {
 
 class Control;
 class Host;
-class Runtime;
+class Sequencer;
 class Workspace;
+namespace fsm {
+class Engine;
+}
 
-// One use of a command. What reads arguments throws CommandError.
+// One use of a command. The methods that read its arguments throw CommandError.
 class Invocation {
  public:
   Invocation(Control& owner, Client& giver, std::string_view usage, std::string_view arguments)
       : control(owner), client(giver), usage_(usage), rest_(arguments) {}
 
   [[nodiscard]] Host& host() const;
-  [[nodiscard]] Runtime& runtime() const;
+  [[nodiscard]] Sequencer& sequencer() const;
+  [[nodiscard]] fsm::Engine& engine() const;
   [[nodiscard]] Workspace& workspace() const;
 
   // Words end at a blank or a comma, or stand in quotes.
@@ -36,10 +40,10 @@ class Invocation {
   std::string text();
   void expectEnd() const;
 
-  // With that many words as texts, and the rest as it is, so that an operator meets the same checks
-  // as a script.
+  // Carries the command out by calling a builtin, so that an operator meets the same checks as a
+  // script. The first `words` arguments are passed as texts, and the rest as an expression.
   void callBuiltin(std::string_view name, std::size_t words);
-  // Something for a person to read; the wire gets nothing.
+  // Shows a line at a prompt. A client on the wire gets nothing.
   void tell(const std::string& line) const;
 
   Control& control;
@@ -73,7 +77,7 @@ struct OperatorCommand {
 
 using OperatorCommands = std::vector<OperatorCommand>;
 
-// Each in a file of its name.
+// Each of these is in a file of its name.
 void addSequenceCommands(OperatorCommands& commands);
 void addEditCommands(OperatorCommands& commands);
 void addMachineCommands(OperatorCommands& commands);
@@ -88,7 +92,8 @@ inline void addAlias(OperatorCommands& commands, std::string_view name) {
   commands.push_back(std::move(alias));
 }
 
-// As SHOWLINES? needs it: in quotes, if it holds a | that isn't in a string or behind a backslash.
+// Puts a part of an answer in quotes if it holds a | that a client would take for a separator:
+// one that isn't in a string or behind a backslash.
 std::string escapeBars(std::string_view text);
 
 }  // namespace tactus

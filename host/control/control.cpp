@@ -9,10 +9,16 @@
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
 #include "data/path/data_path.hpp"
+#include "host/config/site_config.hpp"
+#include "host/control/output_router.hpp"
 #include "host/control/position.hpp"
+#include "host/editing/workspace.hpp"
+#include "host/host.hpp"
+#include "host/output/log_file.hpp"
 #include "vm/devices/devices.hpp"
-#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
+#include "vm/tasks/core.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {
 namespace {
@@ -49,14 +55,14 @@ Control::Control(Host& host, OutputRouter& router, LogFile& log)
   for (const auto add : {addSequenceCommands, addEditCommands, addMachineCommands, addDataCommands,
                          addDebuggerCommands, addServerCommands})
     add(commands_);
-  router.follow(host.runtime());
+  router.follow(host.core().scheduler());
   statements_.onEndAfterStop = [this] { stopped(); };
   host.observeRounds([this] { betweenSlices(); });
   watchProgress();
 }
 
 void Control::watchProgress() {
-  progressText_ = progress_.describe(host_.runtime());
+  progressText_ = progress_.describe(host_.core());
   progressTimer_.after(progressPeriod, [this] { watchProgress(); });
 }
 
@@ -84,7 +90,8 @@ const OperatorCommand* Control::find(std::string_view line, bool atPrompt) const
 }
 
 void Control::execute(Client& client, std::string_view line) {
-  line = client.isPrompt ? trim(line) : withoutModule(trim(line), host_.config().server.moduleName);
+  line =
+      client.isPrompt ? trim(line) : withoutModule(trim(line), host_.serverSettings().moduleName);
   const OperatorCommand* command = find(line, client.isPrompt);
   if (command == nullptr || command->kind != Kind::Edit) host_.workspace().applyEdits();
   if (client.isPrompt || command == nullptr || command->kind != Kind::Question ||
@@ -92,7 +99,8 @@ void Control::execute(Client& client, std::string_view line) {
     dispatch(client, line);
     return;
   }
-  // An answer is taken as proof that the commands before it are safe.
+  // A client takes an answer as proof that its earlier commands would survive a crash, so the
+  // answer waits for the journal.
   host_.whenRecorded([this, id = client.id, text = std::string(line)] {
     if (Client* still = router_.find(id)) dispatch(*still, text);
   });
@@ -137,7 +145,7 @@ void Control::carryOut(Client& client, const OperatorCommand& command, std::stri
     host_.workspace().applyEdits();
     host_.workspace().reportTroubles();
   }
-  if (command.kind != Kind::Edit && command.kind != Kind::Question) host_.runtime().runBriefly();
+  if (command.kind != Kind::Edit && command.kind != Kind::Question) host_.core().runBriefly();
   if (!invocation.finishesLater) finish(client.id, true);
 }
 
@@ -149,7 +157,7 @@ void Control::runOther(Client& client, std::string_view line) {
   const bool isForNode =
       parts && (std::any_of(nodes.begin(), nodes.end(),
                             [&](const auto& node) { return node.name == parts->node; }) ||
-                host_.runtime().devices().find(parts->node) != nullptr);
+                host_.devices().find(parts->node) != nullptr);
   const bool isCall = wordLength(line) > 0 && line.substr(wordLength(line)).starts_with('(');
   if (!client.isPrompt && !isForNode && !isCall) {
     Suggester suggester(headerOf(line));
@@ -161,7 +169,7 @@ void Control::runOther(Client& client, std::string_view line) {
   if (host_.isStopping()) throw CommandError(ErrorCode::Execution, "the host is shutting down");
   log(client, line);
   statements_.run(client, std::string(line), {.answersQuestion = !client.isPrompt});
-  host_.runtime().runBriefly();
+  host_.core().runBriefly();
 }
 
 void Control::finish(std::uint64_t client, bool succeeded) {
@@ -176,10 +184,10 @@ void Control::finish(std::uint64_t client, bool succeeded) {
   }
 }
 
-void Control::rest() {
+void Control::clientIsIdle() {
   Workspace& workspace = host_.workspace();
   if (!workspace.hasUnappliedEdits()) return;
-  if (!host_.runtime().sequencer().isPaused()) {
+  if (!host_.sequencer().isPaused()) {
     workspace.applyEdits();
     workspace.reportTroubles();
   } else if (editTimer_.deadline() == never) {
@@ -197,8 +205,8 @@ void Control::interrupt(Client& client, bool again) {
     log(client, "Ctrl-C");
   } else if (awaitingStop_.contains(client.id)) {
     log(client, "PAUSE");
-    host_.runtime().sequencer().pause();
-    host_.runtime().withdrawals().pause(false);
+    host_.sequencer().pause();
+    host_.core().withdrawals().pause(false);
     stopped();
   } else if (awaitingStart_.erase(client.id) + awaitingPause_.erase(client.id) > 0) {
     client.done(true);
@@ -224,14 +232,14 @@ void Control::awaitStop(Invocation& invocation) {
 }
 
 void Control::betweenSlices() {
-  Runtime& runtime = host_.runtime();
-  Sequencer& sequencer = runtime.sequencer();
+  Core& core = host_.core();
+  Sequencer& sequencer = host_.sequencer();
   const Task* main = sequencer.task();
   // Virtual time would race through hooks while the operator thinks.
   pauseHold_.set(sequencer.isPaused() && !sequencer.isCancelling() && !host_.isStopping() &&
-                 !runtime.isStarting() && !statements_.anyRunning() && main != nullptr &&
+                 !core.isStarting() && !statements_.anyRunning() && main != nullptr &&
                  main->wait.kind == Wait::Kind::Held);
-  if (!runtime.isStarting()) {
+  if (!core.isStarting()) {
     for (const std::uint64_t id : std::exchange(awaitingStart_, {})) finish(id, true);
   }
   if (sequencer.isPaused() && !sequencer.isCancelling()) {

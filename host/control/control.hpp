@@ -1,38 +1,38 @@
 // The one command set of a live host. The SCPI port and the prompt only hand it lines.
 #pragma once
 
-#include <map>
-#include <optional>
 #include <set>
+#include <string>
 
 #include "host/control/command.hpp"
 #include "host/control/output_router.hpp"
 #include "host/control/statements.hpp"
-#include "host/host.hpp"
-#include "host/output/log_file.hpp"
+#include "vm/events/event_loop.hpp"
 #include "vm/sequence/progress.hpp"
 
 namespace tactus {
+
+class LogFile;
 
 class Control {
  public:
   Control(Host& host, OutputRouter& router, LogFile& log);
 
-  // Client::done follows, now or later.
+  // Carries out one line, and calls Client::done, now or later.
   void execute(Client& client, std::string_view line);
-  // The client has nothing more for now, so its edits should take effect.
-  void rest();
+  // Call this when a client has sent nothing more for now, so that its edits take effect.
+  void clientIsIdle();
   // Ctrl-C at a prompt. Pressed `again`, it no longer waits for the statement's clean-up.
   void interrupt(Client& client, bool again);
-  // The prompt gets its turn when the sequence isn't running.
+  // Calls Client::done as soon as the sequence isn't running.
   void awaitPause(Client& client);
   void leave(Client& client);
   // Tells a prompt that is new where things stand, once the devices have started.
   void welcome(Client& client);
-  // The sequence has stopped by itself, or has been paused.
+  // Call this when the sequence has stopped by itself, or has been paused.
   void stopped();
 
-  // For the commands.
+  // The rest is for the commands and the views.
   Host& host() { return host_; }
   OutputRouter& router() { return router_; }
   Statements& statements() { return statements_; }

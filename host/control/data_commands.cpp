@@ -3,6 +3,7 @@
 
 #include "data/path/data_path.hpp"
 #include "host/control/control.hpp"
+#include "host/host.hpp"
 #include "vm/fsm/hierarchy.hpp"
 
 namespace tactus {

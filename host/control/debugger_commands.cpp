@@ -7,8 +7,11 @@
 #include "base/text/strings.hpp"
 #include "host/control/control.hpp"
 #include "host/control/position.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "host/editing/workspace.hpp"
+#include "host/host.hpp"
+#include "vm/bytecode/bytecode.hpp"
 #include "vm/sequence/sequencer.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/migration.hpp"
 #include "vm/values/display.hpp"
 
@@ -18,9 +21,7 @@ namespace {
 using Kind = OperatorCommand::Kind;
 using Completes = OperatorCommand::Completes;
 
-Debugger& debuggerOf(const Invocation& invocation) {
-  return invocation.runtime().sequencer().debugger();
-}
+Debugger& debuggerOf(const Invocation& invocation) { return invocation.sequencer().debugger(); }
 
 std::string describe(const Workspace::Line& line) {
   return fmt::format("{}:{}  {}", line.file, line.number, abbreviate(trim(line.text)));
@@ -100,7 +101,7 @@ void step(Invocation& invocation, bool over) {
 void backtrace(Invocation& invocation) {
   constexpr std::size_t mostFrames = 100;
   std::vector<std::string> lines;
-  Scheduler& scheduler = invocation.runtime().scheduler();
+  Scheduler& scheduler = invocation.host().core().scheduler();
   for (Task* task = debuggerOf(invocation).focus(); task != nullptr;
        task = scheduler.find(task->parent)) {
     for (std::size_t depth = task->frames.size(); depth-- > 0 && lines.size() < mostFrames;) {

@@ -8,8 +8,10 @@
 #include "base/text/strings.hpp"
 #include "compiler/sml/load.hpp"
 #include "host/control/control.hpp"
+#include "host/control/output_router.hpp"
 #include "host/control/position.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "host/editing/workspace.hpp"
+#include "host/host.hpp"
 #include "vm/sequence/sequencer.hpp"
 
 namespace tactus {
@@ -128,7 +130,7 @@ void loadFile(Invocation& invocation) {
     files.push_back({path});
     return load(invocation, std::move(files));
   }
-  Sequencer& sequencer = invocation.runtime().sequencer();
+  Sequencer& sequencer = invocation.sequencer();
   const Task* task = sequencer.task();
   const bool atRest =
       task == nullptr || (sequencer.isPaused() && task->wait.kind == Wait::Kind::Held &&

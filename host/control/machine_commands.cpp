@@ -5,8 +5,9 @@
 #include "base/text/strings.hpp"
 #include "host/control/control.hpp"
 #include "host/control/state_tree.hpp"
+#include "host/host.hpp"
+#include "vm/fsm/engine.hpp"
 #include "vm/fsm/explain.hpp"
-#include "vm/runtime/runtime.hpp"
 
 namespace tactus {
 namespace {
@@ -15,7 +16,7 @@ using Kind = OperatorCommand::Kind;
 using Completes = OperatorCommand::Completes;
 
 fsm::Object& objectOf(Invocation& invocation) {
-  fsm::Object& object = invocation.runtime().engine().population().named(invocation.word());
+  fsm::Object& object = invocation.engine().population().named(invocation.word());
   invocation.expectEnd();
   return object;
 }
@@ -28,7 +29,7 @@ void showTree(Invocation& invocation) {
   const auto levels = depth ? parseWhole(*depth, 10) : 1e9;
   if (!levels)
     throw CommandError(ErrorCode::IllegalParameter, fmt::format("{} is no depth", excerpt(*depth)));
-  invocation.client.answer(stateTree(invocation.runtime().engine(), root.value_or(""),
+  invocation.client.answer(stateTree(invocation.engine(), root.value_or(""),
                                      static_cast<std::size_t>(std::min(*levels, 1e9)),
                                      invocation.client.wantsColour));
 }
@@ -45,29 +46,27 @@ void addMachineCommands(OperatorCommands& commands) {
       {"STATE? object", "Its state.", Kind::Question,
        [](Invocation& invocation) {
          invocation.client.answer(
-             {invocation.runtime().engine().model().symbols[objectOf(invocation).state->name]});
+             {invocation.engine().model().symbols[objectOf(invocation).state->name]});
        },
        Completes::Object});
   commands.push_back({"ACTIONS? object", "The actions that its state allows.", Kind::Question,
                       [](Invocation& invocation) {
                         std::vector<std::string> names;
                         for (const fsm::Action& action : objectOf(invocation).state->actions)
-                          names.push_back(
-                              invocation.runtime().engine().model().symbols[action.name]);
+                          names.push_back(invocation.engine().model().symbols[action.name]);
                         invocation.client.answer(names);
                       },
                       Completes::Object});
-  commands.push_back({"WHY? object",
-                      "What moved it to its state, when, and because of which child.",
-                      Kind::Question,
-                      [](Invocation& invocation) {
-                        const std::string text =
-                            explainState(invocation.runtime().engine(),
-                                         invocation.host().program().sources, objectOf(invocation));
-                        const auto lines = split(text, "\n");
-                        invocation.client.answer({lines.begin(), lines.end()});
-                      },
-                      Completes::Object});
+  commands.push_back(
+      {"WHY? object", "What moved it to its state, when, and because of which child.",
+       Kind::Question,
+       [](Invocation& invocation) {
+         const std::string text =
+             explainState(invocation.engine(), invocation.host().sources(), objectOf(invocation));
+         const auto lines = split(text, "\n");
+         invocation.client.answer({lines.begin(), lines.end()});
+       },
+       Completes::Object});
   commands.push_back({"TREE? [object] [depth]", "The objects and their states.", Kind::Question,
                       showTree, Completes::Object});
   commands.push_back({"TAKE node", "Reserves a node for the operators.", Kind::Action,

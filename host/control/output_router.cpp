@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/scheduler.hpp"
 
 namespace tactus {
 
@@ -25,15 +25,15 @@ void OutputRouter::capture(std::uint64_t client, std::string* text) {
   }
 }
 
-std::uint64_t OutputRouter::speaker() const {
-  const Task* task = runtime_ != nullptr ? runtime_->scheduler().running() : nullptr;
+std::uint64_t OutputRouter::runningClient() const {
+  const Task* task = scheduler_ != nullptr ? scheduler_->running() : nullptr;
   return task != nullptr ? task->client : 0;
 }
 
 void OutputRouter::write(std::string_view text) {
-  if (const auto captured = captures_.find(speaker()); captured != captures_.end()) {
+  if (const auto captured = captures_.find(runningClient()); captured != captures_.end()) {
     *captured->second += text;
-  } else if (Client* own = find(speaker()); own != nullptr && own->isPrompt) {
+  } else if (Client* own = find(runningClient()); own != nullptr && own->isPrompt) {
     own->print(text);
   } else {
     if (terminalIsFree_) terminal_.write(text);
@@ -45,7 +45,7 @@ void OutputRouter::write(std::string_view text) {
 
 // A slow prompt holds up its own statements. It holds up the sequence only if it is the terminal.
 bool OutputRouter::backlogged() const {
-  if (const Client* own = find(speaker()); own != nullptr && own->isPrompt)
+  if (const Client* own = find(runningClient()); own != nullptr && own->isPrompt)
     return own->backlogged();
   if (terminalIsFree_) return terminal_.backlogged();
   return std::any_of(clients_.begin(), clients_.end(),
@@ -53,7 +53,7 @@ bool OutputRouter::backlogged() const {
 }
 
 void OutputRouter::whenDrained(const std::function<void()>& callback) {
-  const Client* own = find(speaker());
+  const Client* own = find(runningClient());
   const bool waitsForPrompt = !terminalIsFree_ || (own != nullptr && own->isPrompt);
   if (waitsForPrompt) {
     waitingForRoom_.push_back(callback);

@@ -11,34 +11,35 @@
 
 namespace tactus {
 
-class Runtime;
+class Scheduler;
 
 class OutputRouter final : public Output, public Reporter {
  public:
   explicit OutputRouter(Terminal& terminal) : terminal_(terminal), aboutText_(*this) {}
 
-  // So that what an operator's statement prints can go to that operator alone.
-  void follow(Runtime& runtime) { runtime_ = &runtime; }
+  // The scheduler tells whose statement is printing, so that the text goes to that operator alone.
+  void follow(Scheduler& scheduler) { scheduler_ = &scheduler; }
   void add(Client& client);
   void remove(const Client& client) { clients_.erase(client.id); }
-  // Null once it has gone.
+  // Null once that client has gone.
   [[nodiscard]] Client* find(std::uint64_t id) const;
   // While this process's own prompt has the terminal, nothing else writes to it.
   void setTerminalFree(bool isFree) { terminalIsFree_ = isFree; }
-  // Collects what this client's statements print, or with null, no longer.
+  // Collects what this client's statements print in `text`. Null ends that.
   void capture(std::uint64_t client, std::string* text);
 
   void write(std::string_view text) override;
   [[nodiscard]] bool backlogged() const override;
   void whenDrained(const std::function<void()>& callback) override;
-  // A client has written some of its backlog.
+  // Call this when a client has written some of its backlog.
   void drained();
 
-  // Of the running program.
+  // Takes a message about the running program.
   void report(Diagnostic diagnostic) override;
-  // Of files and edits.
+  // Takes messages about files and edits.
   Reporter& aboutText() { return aboutText_; }
-  // Of one client's command. A prompt's mistakes are its own, and stay out of the queue.
+  // Takes a message about one client's command. A prompt sees its mistakes at once, so they stay
+  // out of the error queue.
   void reportTo(Client* client, ErrorCode code, const Diagnostic& diagnostic);
   void trace(std::string_view line);
 
@@ -52,11 +53,11 @@ class OutputRouter final : public Output, public Reporter {
   };
 
   void tellAll(const Diagnostic& diagnostic);
-  [[nodiscard]] std::uint64_t speaker() const;
+  [[nodiscard]] std::uint64_t runningClient() const;
 
   Terminal& terminal_;
   AboutText aboutText_;
-  Runtime* runtime_ = nullptr;
+  Scheduler* scheduler_ = nullptr;
   std::map<std::uint64_t, Client*> clients_;
   std::map<std::uint64_t, std::string*> captures_;
   std::vector<std::function<void()>> waitingForRoom_;

@@ -5,9 +5,11 @@
 #include <algorithm>
 
 #include "base/text/strings.hpp"
+#include "host/editing/workspace.hpp"
 #include "host/host.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/bytecode/bytecode.hpp"
 #include "vm/sequence/sequencer.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/migration.hpp"
 
 namespace tactus {
@@ -37,8 +39,8 @@ std::string waitOf(const Task& task, Nanoseconds now) {
 }  // namespace
 
 std::size_t nextLineIndex(Host& host) {
-  const Task* task = host.runtime().sequencer().task();
-  if (task == nullptr && host.runtime().isStarting()) return 0;
+  const Task* task = host.sequencer().task();
+  if (task == nullptr && host.core().isStarting()) return 0;
   for (std::size_t depth = task == nullptr ? 0 : task->frames.size(); depth-- > 0;) {
     const auto stop = nextStopOf(host.program(), task->frames[depth]);
     if (!stop || isAtEnd(*stop)) continue;
@@ -56,7 +58,7 @@ std::size_t nextLineIndex(Host& host) {
 
 Place placeOf(Host& host, const Task& task, std::size_t frame) {
   const Frame& own = task.frames[frame];
-  const Sources& sources = host.program().sources;
+  const Sources& sources = host.sources();
   const bool isHeld = frame + 1 == task.frames.size() &&
                       (task.wait.kind == Wait::Kind::Held || own.nextPosition() == 0);
   if (!isHeld) return sources.place(own.function->spans[own.nextPosition() - 1]);
@@ -66,7 +68,7 @@ Place placeOf(Host& host, const Task& task, std::size_t frame) {
 }
 
 Place placeInFocus(Host& host) {
-  const Task* task = host.runtime().sequencer().debugger().focus();
+  const Task* task = host.sequencer().debugger().focus();
   return task == nullptr ? Place() : placeOf(host, *task, task->frames.size() - 1);
 }
 
@@ -77,10 +79,9 @@ std::string describeStop(Host& host) {
 }
 
 std::vector<std::string> describeStatus(Host& host) {
-  Runtime& runtime = host.runtime();
-  Sequencer& sequencer = runtime.sequencer();
+  Sequencer& sequencer = host.sequencer();
   const Task* task = sequencer.task();
-  if (task == nullptr) return {runtime.isStarting() ? "STARTING" : "CLOSING"};
+  if (task == nullptr) return {host.core().isStarting() ? "STARTING" : "CLOSING"};
   const auto interlock = sequencer.interlocks().engaged();
   std::string word = interlock ? "HELD" : "RUNNING";
   if (sequencer.isPaused()) word = "PAUSED";
@@ -91,7 +92,7 @@ std::vector<std::string> describeStatus(Host& host) {
   if (sequencer.awaitsRequests()) parts.emplace_back("waiting for an operator's request");
   if (sequencer.awaitsCleanup()) parts.emplace_back("waiting for its last clean-up to finish");
   if (interlock) {
-    const Place place = host.program().sources.place(*interlock);
+    const Place place = host.sources().place(*interlock);
     parts.push_back(
         fmt::format("held by {}:{}  {}", place.file, place.line, abbreviate(trim(place.lineText))));
   }

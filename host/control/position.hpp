@@ -14,7 +14,8 @@ std::size_t nextLineIndex(Host& host);
 
 // The line that a frame is in, or, if its task is held, is about to run.
 Place placeOf(Host& host, const Task& task, std::size_t frame);
-// Of the innermost frame of the debugger's task. It has no line at the end of the sequence.
+// The place of the innermost frame of the debugger's task. At the end of the sequence, its line is
+// 0.
 Place placeInFocus(Host& host);
 
 // "scan.seq:4  SLEEP 2s"

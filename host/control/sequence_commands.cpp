@@ -5,9 +5,12 @@
 
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
+#include "drivers/nodes/nodes.hpp"
 #include "host/control/control.hpp"
 #include "host/control/position.hpp"
 #include "host/editing/globals.hpp"
+#include "host/editing/workspace.hpp"
+#include "host/host.hpp"
 #include "vm/sequence/sequencer.hpp"
 #include "vm/values/display.hpp"
 
@@ -18,7 +21,7 @@ using Kind = OperatorCommand::Kind;
 
 void resume(Invocation& invocation) {
   invocation.workspace().reportTroubles();
-  invocation.runtime().sequencer().resume();
+  invocation.sequencer().resume();
 }
 
 // The wire has n2EDM's six decimals.
@@ -83,20 +86,20 @@ void addSequenceCommands(OperatorCommands& commands) {
   commands.push_back(
       {"PAUSE", "Stops the sequence before its next line. Hooks, devices and state machines go on.",
        Kind::Action, [](Invocation& invocation) {
-         invocation.runtime().sequencer().pause();
+         invocation.sequencer().pause();
          invocation.control.stopped();
        }});
   commands.push_back({"RESUME", "Lets the sequence go on.", Kind::Action, resume});
   commands.push_back({"CONTINUE", "As RESUME, but a prompt waits until the sequence stops again.",
                       Kind::Action, [](Invocation& invocation) {
                         invocation.control.awaitStop(invocation);
-                        const Task* focus = invocation.runtime().sequencer().debugger().focus();
+                        const Task* focus = invocation.sequencer().debugger().focus();
                         if (focus == nullptr || focus->role != Task::Role::Operator)
                           return resume(invocation);
                         // The prompt's own statement goes on, and a sequence that is paused stays
                         // so.
-                        invocation.runtime().sequencer().debugger().releaseAll();
-                        invocation.runtime().sequencer().reconsider();
+                        invocation.sequencer().debugger().releaseAll();
+                        invocation.sequencer().reconsider();
                       }});
   commands.push_back(
       {"RESTART",
@@ -104,13 +107,13 @@ void addSequenceCommands(OperatorCommands& commands) {
        Kind::Action, [](Invocation& invocation) {
          invocation.workspace().reportTroubles();
          invocation.control.statements().cancelRequests();
-         invocation.runtime().sequencer().restart();
+         invocation.sequencer().restart();
        }});
   commands.push_back({"ABORT",
                       "Cancels the sequence, whose FINALLY blocks run, and pauses at its end.",
                       Kind::Action, [](Invocation& invocation) {
                         invocation.control.statements().cancelRequests();
-                        invocation.runtime().sequencer().abort();
+                        invocation.sequencer().abort();
                       }});
   commands.push_back({"STATUS?",
                       "Whether the sequence runs, where it is, why it waits, and how much is left.",
@@ -136,13 +139,9 @@ void addSequenceCommands(OperatorCommands& commands) {
                       }});
   commands.push_back(
       {"RESULT number, value", "A COM handler's answer to a request.", Kind::Unlogged, result});
-  commands.push_back({"DISARM",
-                      "Disarms the hooks and interlocks that operators' statements have armed.",
-                      Kind::Action, [](Invocation& invocation) {
-                        invocation.runtime().disarmHooksIf([](const Function&, Task::Role armedBy) {
-                          return armedBy == Task::Role::Operator;
-                        });
-                      }});
+  commands.push_back(
+      {"DISARM", "Disarms the hooks and interlocks that operators' statements have armed.",
+       Kind::Action, [](Invocation& invocation) { invocation.host().disarmOperatorsHooks(); }});
 }
 
 }  // namespace tactus

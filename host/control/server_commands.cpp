@@ -1,8 +1,12 @@
 // What every SCPI instrument answers, and help.
 #include <fmt/core.h>
 
+#include "host/config/server_settings.hpp"
 #include "host/control/assistance.hpp"
 #include "host/control/control.hpp"
+#include "host/control/output_router.hpp"
+#include "host/editing/workspace.hpp"
+#include "host/host.hpp"
 
 namespace tactus {
 
@@ -12,7 +16,7 @@ void addServerCommands(OperatorCommands& commands) {
       {"*IDN?", "Maker, module name, serial number and version.", Kind::Question,
        [](Invocation& invocation) {
          invocation.client.answer({fmt::format(
-             "Tactus,{},0,{}", invocation.host().config().server.moduleName, TACTUS_VERSION)});
+             "Tactus,{},0,{}", invocation.host().serverSettings().moduleName, TACTUS_VERSION)});
        }});
   commands.push_back({"*OPC?", "1, when the commands before it have been taken in.", Kind::Question,
                       [](Invocation& invocation) { invocation.client.answer({"1"}); }});

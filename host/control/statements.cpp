@@ -8,10 +8,13 @@
 #include "base/text/strings.hpp"
 #include "host/control/command.hpp"
 #include "host/control/output_router.hpp"
+#include "host/editing/workspace.hpp"
 #include "host/host.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/bytecode/bytecode.hpp"
 #include "vm/sequence/sequencer.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {
 namespace {
@@ -28,10 +31,11 @@ struct ToClient final : Reporter {
   Client& client;
 };
 
-// It may have been woken, but only to find that it must wait on.
-bool standsStill(Runtime& runtime, const Task* task) {
+// Whether the task is held before a line. Its wait doesn't tell, because a held task is sometimes
+// woken only to wait again.
+bool standsStill(const Sequencer& sequencer, const Task* task) {
   return task != nullptr && task->frames.back().next->op == Op::Line &&
-         (task->stopped || runtime.sequencer().isPaused());
+         (task->stopped || sequencer.isPaused());
 }
 
 }  // namespace
@@ -41,11 +45,11 @@ void Statements::run(Client& client, const std::string& text, Manner manner) {
     throw CommandError(ErrorCode::Execution,
                        fmt::format("the limit of {} statements is running", mostRunning));
   }
-  Runtime& runtime = host_.runtime();
+  Core& core = host_.core();
   Borrowed locals;
   std::vector<Value> values;
-  if (Task* focus = runtime.sequencer().debugger().focus();
-      client.isPrompt && standsStill(runtime, focus)) {
+  if (Task* focus = host_.sequencer().debugger().focus();
+      client.isPrompt && standsStill(host_.sequencer(), focus)) {
     const Frame& frame = focus->frames.back();
     locals = {focus->id, focus->frames.size()};
     for (std::size_t index = 0; index < frame.function->locals.size(); ++index) {
@@ -67,22 +71,22 @@ void Statements::run(Client& client, const std::string& text, Manner manner) {
   running.owesDone = client.isPrompt || manner.answers;
   running.locals = std::move(locals);
   Task& task =
-      runtime.scheduler().start(host_.program().functions[code->function], Task::Role::Operator,
-                                [this, &running](const Task& over) { ended(running, over); });
+      core.scheduler().start(host_.program().functions[code->function], Task::Role::Operator,
+                             [this, &running](const Task& over) { ended(running, over); });
   task.client = client.id;
   task.author = {static_cast<std::uint32_t>(task.id), Author::Kind::Statement};
   std::copy(values.begin(), values.end(), task.registers.begin());
   running.task = task.id;
-  runtime.scheduler().promote(task.id);
+  core.scheduler().promote(task.id);
   if (manner.answers) router_.capture(client.id, &running.output);
-  if (manner.blocksSequence) runtime.sequencer().countRequest(1);
+  if (manner.blocksSequence) host_.sequencer().countRequest(1);
   if (!running.owesDone) onDone_(client.id, true);
 }
 
 void Statements::giveBack(const Running& running, const Task& ended) {
   const Borrowed& borrowed = running.locals;
-  Task* owner = host_.runtime().scheduler().find(borrowed.task);
-  if (!standsStill(host_.runtime(), owner) || owner->frames.size() != borrowed.depth) return;
+  Task* owner = host_.core().scheduler().find(borrowed.task);
+  if (!standsStill(host_.sequencer(), owner) || owner->frames.size() != borrowed.depth) return;
   const Function& statement = host_.program().functions[running.code.function];
   const Frame& frame = owner->frames.back();
   for (std::size_t index = 0; index < borrowed.names.size(); ++index) {
@@ -99,9 +103,8 @@ void Statements::giveBack(const Running& running, const Task& ended) {
 void Statements::ended(Running& running, const Task& task) {
   Client* client = router_.find(running.client);
   if (task.failed()) {
-    host_.runtime().withdrawals().failed(task.author);
-    router_.reportTo(client, ErrorCode::Execution,
-                     toDiagnostic(*task.fault, host_.program().sources));
+    host_.core().withdrawals().failed(task.author);
+    router_.reportTo(client, ErrorCode::Execution, toDiagnostic(*task.fault, host_.sources()));
   } else if (task.fault && client != nullptr && client->isPrompt) {
     client->show({.severity = Severity::Note, .message = "the statement was stopped"});
   }
@@ -113,7 +116,7 @@ void Statements::ended(Running& running, const Task& task) {
     lines.pop_back();
     client->answer(lines);
   }
-  if (running.manner.blocksSequence) host_.runtime().sequencer().countRequest(-1);
+  if (running.manner.blocksSequence) host_.sequencer().countRequest(-1);
   host_.workspace().discard(running.code);
   if (running.owesDone) onDone_(running.client, !task.fault);
   if (running.wasStopped) onEndAfterStop();
@@ -121,10 +124,10 @@ void Statements::ended(Running& running, const Task& task) {
 }
 
 void Statements::cancel(const Running& running) {
-  Runtime& runtime = host_.runtime();
-  runtime.withdrawals().aborted(runtime.scheduler().find(running.task)->author,
-                                "the statement was stopped");
-  runtime.scheduler().cancel(running.task);
+  Core& core = host_.core();
+  core.withdrawals().aborted(core.scheduler().find(running.task)->author,
+                             "the statement was stopped");
+  core.scheduler().cancel(running.task);
 }
 
 bool Statements::cancelAllOf(std::uint64_t client) {
@@ -150,7 +153,7 @@ void Statements::cancelRequests() {
 }
 
 void Statements::releaseStopped() {
-  const Task* focus = host_.runtime().sequencer().debugger().focus();
+  const Task* focus = host_.sequencer().debugger().focus();
   for (Running& running : running_) {
     const Client* client = router_.find(running.client);
     if (focus == nullptr || focus->client != running.client || client == nullptr ||
@@ -163,7 +166,7 @@ void Statements::releaseStopped() {
 
 bool Statements::anyRunning() const {
   return std::any_of(running_.begin(), running_.end(), [this](const Running& running) {
-    return !host_.runtime().scheduler().find(running.task)->stopped;
+    return !host_.core().scheduler().find(running.task)->stopped;
   });
 }
 

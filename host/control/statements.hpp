@@ -26,12 +26,14 @@ class Statements {
   Statements(Host& host, OutputRouter& router, OnDone onDone)
       : host_(host), router_(router), onDone_(std::move(onDone)) {}
 
-  // A prompt, and a client that gets an answer, is done when the statement is; any other at once.
+  // Starts the statement. For a prompt, and a client that gets an answer, `onDone` is called when
+  // the statement ends; for any other client, at once.
   void run(Client& client, const std::string& text, Manner manner);
   // Says whether the client had one running.
   bool cancelAllOf(std::uint64_t client);
-  // Says whether the client was waiting for one. It no longer is.
+  // Stops the client from waiting for its statement, which runs on. Says whether it was waiting.
   bool letGo(std::uint64_t client);
+  // Cancels the statements that block the sequence.
   void cancelRequests();
   // A prompt whose statement has met a breakpoint gets its turn.
   void releaseStopped();

@@ -13,6 +13,9 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 #include "compiler/seq/syntax/keywords.hpp"
+#include "drivers/nodes/nodes.hpp"
+#include "host/config/site_config.hpp"
+#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
 #include "vm/tasks/site.hpp"
 

@@ -3,13 +3,17 @@
 
 #include <map>
 
-#include "host/config/site_config.hpp"
+#include "base/diagnostics/script_error.hpp"
+#include "base/diagnostics/source.hpp"
 #include "host/dry_run/command_tally.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/events/timers.hpp"
 
 namespace tactus {
 
+class Nodes;
+class Runtime;
 class Site;
+struct SiteConfig;
 
 // Puts each node's `sim`, or an echo, in its place, and takes out all that would open a link.
 void replaceHardware(SiteConfig& config);
@@ -40,8 +44,8 @@ class DryRun {
   Nanoseconds horizon_;
   CommandTally tally_;
   std::map<std::uint32_t, Breach> breaches_;  // by where they are in the source
-  std::vector<bool> reached_;                 // likewise
-  // Since the sequence last came to a line for the first time.
+  std::vector<bool> reached_;                 // by place in the source, too
+  // When the sequence last came to a line for the first time, and how many it has run since.
   Nanoseconds newsAt_ = 0;
   std::size_t linesSinceNews_ = 0;
   Nanoseconds lastLineAt_ = 0;

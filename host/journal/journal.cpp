@@ -22,10 +22,10 @@ constexpr Nanoseconds stallLimit = 2 * second;
 
 }  // namespace
 
-void archiveItem(Archive& archive, Journal::Outbox& outbox) {
-  archive(outbox.name, outbox.slot, outbox.written, outbox.commands);
-  if (archive.holds("commands", 2)) archive(outbox.authors);
-  outbox.authors.resize(outbox.commands.size(), {.kind = Author::Kind::Sequence});
+void archiveItem(Archive& archive, Journal::SavedGate& savedGate) {
+  archive(savedGate.name, savedGate.slot, savedGate.written, savedGate.commands);
+  if (archive.holds("commands", 2)) archive(savedGate.authors);
+  savedGate.authors.resize(savedGate.commands.size(), {.kind = Author::Kind::Sequence});
 }
 
 std::uint64_t Journal::changes() const {
@@ -81,14 +81,14 @@ void Journal::archiveBridge(Archive& archive) {
 }
 
 std::string Journal::takeState() {
-  std::vector<Outbox> outboxes;
+  std::vector<SavedGate> savedGates;
   for (GatedNode& gated : gatedNodes_) {
     const auto& commands = gated.gate.unwritten();
-    outboxes.push_back({gated.name,
-                        gated.slot,
-                        ledger_.page().counts[gated.slot].written,
-                        {commands.begin(), commands.end()},
-                        gated.gate.authors()});
+    savedGates.push_back({gated.name,
+                          gated.slot,
+                          ledger_.page().counts[gated.slot].written,
+                          {commands.begin(), commands.end()},
+                          gated.gate.authors()});
     gated.gate.seal();
   }
   Archive state;
@@ -97,7 +97,7 @@ std::string Journal::takeState() {
     state.pass(ledger_.page().records + 1);
     state.pass(loop_.clock().now());
   });
-  state.section("commands", 2, [&] { state(outboxes); });
+  state.section("commands", 2, [&] { state(savedGates); });
   if (!hasBegun_) {
     data_->store.archive(state);
     return state.take();

@@ -30,16 +30,16 @@ class Journal {
   Journal(JournalOptions options, EventLoop& loop, Reporter& reporter);
   void restoreProgram(std::vector<std::string> invocation, Workspace& workspace);
   void start(Runtime& runtime, Nodes& nodes, DataPath& data);
-  // There is nothing left to resume.
+  // Whether the earlier run had reached its end, so that there is nothing to resume.
   [[nodiscard]] bool wasComplete() const { return wasComplete_; }
 
   // Writes the state if it is time to.
   void consider(bool idle);
-  // The same, at once. Says whether all has been written.
+  // Writes the state at once. Says whether all has been written.
   bool flush();
   // Calls back once the present state has been written, or can't be.
   void whenWritten(std::function<void()> callback) { waiting_.push_back(std::move(callback)); }
-  // Whether or not the journal has caught up.
+  // Lets all messages go out, whether or not the journal has caught up.
   void openGates();
   // A run counts as completed only once the store has written its data, too.
   void markEnded(bool completed);
@@ -53,15 +53,15 @@ class Journal {
     std::size_t slot;  // in the ledger
     Gate gate;
   };
-  // A gated node, in a record.
-  struct Outbox {
+  // A node's gate, as a record holds it.
+  struct SavedGate {
     std::string name;
     std::size_t slot = 0;
     std::uint64_t written = 0;
     std::vector<std::string> commands;
-    std::deque<Author> authors;  // of those
+    std::deque<Author> authors;  // of those commands
   };
-  friend void archiveItem(Archive& archive, Outbox& outbox);
+  friend void archiveItem(Archive& archive, SavedGate& savedGate);
 
   // recovery.cpp
   void examineEarlierRun();
@@ -69,8 +69,8 @@ class Journal {
   [[noreturn]] void refuseDamage(const std::string& detail) const;
   [[noreturn]] void refuse(const ArchiveError& error) const;
   void checkStoredData();
-  void settle(std::vector<Outbox>& outboxes);
-  void makePassages(const std::vector<Outbox>& outboxes);
+  void settle(std::vector<SavedGate>& savedGates);
+  void makeGates(const std::vector<SavedGate>& savedGates);
 
   // journal.cpp
   void archiveBridge(Archive& archive);
@@ -88,7 +88,7 @@ class Journal {
   Reporter& reporter_;
   Ledger ledger_;
   Records earlier_;
-  std::shared_ptr<RecordWriter> writer_;  // a callback that finds it gone knows that this is too
+  std::shared_ptr<RecordWriter> writer_;  // callbacks hold it weakly, to notice our end
   std::vector<std::string> invocation_;
   Workspace* workspace_ = nullptr;
   Runtime* runtime_ = nullptr;
@@ -98,7 +98,7 @@ class Journal {
   std::vector<std::function<void()>> waiting_;
   std::vector<std::function<void()>> sealed_;  // those that the write under way will satisfy
   bool wasComplete_ = false;
-  // Until the machine has begun, a state says only what the data folder holds.
+  // Until the runtime has begun, a state says only what the data folder holds.
   bool hasBegun_ = false;
 
   std::optional<std::uint64_t> revisionWritten_;

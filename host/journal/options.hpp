@@ -1,3 +1,4 @@
+// What the command line says about the journal.
 #pragma once
 
 #include <optional>

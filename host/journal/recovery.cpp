@@ -153,31 +153,32 @@ void Journal::checkStoredData() {
   data_->store.acceptGap();
 }
 
-// Leaves in each outbox what is still to be sent.
-void Journal::settle(std::vector<Outbox>& outboxes) {
+// Leaves in each savedGate what is still to be sent.
+void Journal::settle(std::vector<SavedGate>& savedGates) {
   Diagnostic doubt{
       .message = "it isn't known whether these commands arrived",
       .hint = "look at the instrument; then add --doubtful resend, or --doubtful skip"};
   const bool rebooted = !ledger_.isFromThisBoot();
   auto counts = ledger_.page().counts;
-  for (Outbox& outbox : outboxes) {
-    DeliveryCount& count = counts.at(outbox.slot);
-    const std::uint64_t known = outbox.written + outbox.commands.size();
-    if (rebooted && count.begun <= known) count = {known, std::max(count.written, outbox.written)};
-    if (count.begun > known || count.written < outbox.written || count.written > count.begun)
+  for (SavedGate& savedGate : savedGates) {
+    DeliveryCount& count = counts.at(savedGate.slot);
+    const std::uint64_t known = savedGate.written + savedGate.commands.size();
+    if (rebooted && count.begun <= known)
+      count = {known, std::max(count.written, savedGate.written)};
+    if (count.begun > known || count.written < savedGate.written || count.written > count.begun)
       refuseDamage(
-          fmt::format("its last whole state doesn't account for what {} was sent", outbox.name));
+          fmt::format("its last whole state doesn't account for what {} was sent", savedGate.name));
     for (std::uint64_t number = count.written; number < count.begun; ++number) {
-      if (outbox.commands[number - outbox.written].empty()) continue;  // it was withdrawn
+      if (savedGate.commands[number - savedGate.written].empty()) continue;  // it was withdrawn
       doubt.notes.push_back(
           {{},
-           fmt::format("to {}: {}", outbox.name,
-                       abbreviate(outbox.commands[number - outbox.written], 200))});
+           fmt::format("to {}: {}", savedGate.name,
+                       abbreviate(savedGate.commands[number - savedGate.written], 200))});
     }
     count.begun = count.written = options_.resendsDoubtful == true ? count.written : count.begun;
-    outbox.commands.erase(
-        outbox.commands.begin(),
-        outbox.commands.begin() + static_cast<std::ptrdiff_t>(count.written - outbox.written));
+    savedGate.commands.erase(savedGate.commands.begin(),
+                             savedGate.commands.begin() +
+                                 static_cast<std::ptrdiff_t>(count.written - savedGate.written));
   }
   if (rebooted) {
     doubt.message = "the computer has restarted, so the run may repeat its last seconds";
@@ -192,24 +193,25 @@ void Journal::settle(std::vector<Outbox>& outboxes) {
   ledger_.page().counts = counts;
 }
 
-void Journal::makePassages(const std::vector<Outbox>& outboxes) {
+void Journal::makeGates(const std::vector<SavedGate>& savedGates) {
   std::size_t nextSlot = 0;
-  for (const Outbox& outbox : outboxes) nextSlot = std::max(nextSlot, outbox.slot + 1);
+  for (const SavedGate& savedGate : savedGates) nextSlot = std::max(nextSlot, savedGate.slot + 1);
   nodes_->intercept([&](const std::string& name, Channel& channel) -> Channel& {
-    const auto known = std::find_if(outboxes.begin(), outboxes.end(),
-                                    [&name](const Outbox& outbox) { return outbox.name == name; });
-    const std::size_t slot = known != outboxes.end() ? known->slot : nextSlot++;
+    const auto known =
+        std::find_if(savedGates.begin(), savedGates.end(),
+                     [&name](const SavedGate& savedGate) { return savedGate.name == name; });
+    const std::size_t slot = known != savedGates.end() ? known->slot : nextSlot++;
     auto& counts = ledger_.page().counts;
     if (slot >= counts.size())
       throw InputError({}, fmt::format("a journal has a limit of {} nodes", counts.size()));
     return gatedNodes_.emplace_back(name, slot, channel, counts[slot]).gate;
   });
-  for (const Outbox& outbox : outboxes) {
-    const auto isIt = [&outbox](const GatedNode& gated) { return gated.name == outbox.name; };
-    if (!outbox.commands.empty() && std::none_of(gatedNodes_.begin(), gatedNodes_.end(), isIt))
-      throw InputError(
-          {},
-          fmt::format("the journal holds commands for {}, which has no address now", outbox.name));
+  for (const SavedGate& savedGate : savedGates) {
+    const auto isIt = [&savedGate](const GatedNode& gated) { return gated.name == savedGate.name; };
+    if (!savedGate.commands.empty() && std::none_of(gatedNodes_.begin(), gatedNodes_.end(), isIt))
+      throw InputError({},
+                       fmt::format("the journal holds commands for {}, which has no address now",
+                                   savedGate.name));
   }
 }
 
@@ -225,7 +227,7 @@ void Journal::start(Runtime& runtime, Nodes& nodes, DataPath& data) {
   });
   data.runs.gateWith([this](std::function<void()> proceed) { whenWritten(std::move(proceed)); });
   if (earlier_.state.empty()) {
-    makePassages({});
+    makeGates({});
   } else {
     restoreState();
     data.resume();
@@ -254,9 +256,9 @@ void Journal::restoreState() try {
   const bool isLatest = hasBegun_ && record >= page.records;
   const Nanoseconds elapsed = isLatest ? std::max(stored, page.elapsed) : stored;
   loop_.restartClock(elapsed);
-  std::vector<Outbox> outboxes;
-  archive.section("commands", 2, [&] { archive(outboxes); });
-  makePassages(outboxes);
+  std::vector<SavedGate> savedGates;
+  archive.section("commands", 2, [&] { archive(savedGates); });
+  makeGates(savedGates);
   if (hasBegun_) {
     runtime.archive(archive);
     archiveBridge(archive);
@@ -267,13 +269,13 @@ void Journal::restoreState() try {
   workspace_->adoptGlobals();
 
   checkStoredData();
-  settle(outboxes);
+  settle(savedGates);
   for (GatedNode& gated : gatedNodes_) {
-    for (Outbox& outbox : outboxes) {
-      if (outbox.name != gated.name) continue;
+    for (SavedGate& savedGate : savedGates) {
+      if (savedGate.name != gated.name) continue;
       // Those that were sent have been taken off the front.
-      auto author = outbox.authors.end() - std::ssize(outbox.commands);
-      for (std::string& command : outbox.commands)
+      auto author = savedGate.authors.end() - std::ssize(savedGate.commands);
+      for (std::string& command : savedGate.commands)
         gated.gate.submit({std::move(command), {*author++}});
     }
   }

@@ -15,9 +15,9 @@ class Terminal final : public Reporter, public Output {
   BackgroundWriter& output() { return output_; }
   BackgroundWriter& errors() { return separateErrors_ ? *separateErrors_ : output_; }
   void report(Diagnostic diagnostic) override;
-  // To standard error.
+  // Writes to standard error.
   void log(std::string_view text);
-  // To standard output.
+  // Writes to standard output.
   void write(std::string_view text) override;
   [[nodiscard]] bool backlogged() const override { return output_.backlogged(); }
   void whenDrained(const std::function<void()>& callback) override {

@@ -4,12 +4,11 @@
 #include <algorithm>
 #include <array>
 
-#include "base/system/installation.hpp"
 #include "base/text/json.hpp"
 #include "base/text/strings.hpp"
-#include "compiler/verify/verify.hpp"
-#include "host/machine_setup.hpp"
+#include "host/verification.hpp"
 #include "tools/launch/launch.hpp"
+#include "vm/bytecode/bytecode.hpp"
 #include "vm/bytecode/model.hpp"
 
 namespace tactus {
@@ -73,7 +72,11 @@ class Check final : private Reporter {
 
   int run(bool verifies, bool asJson) {
     const bool isSound = host_.load();
-    if (isSound && verifies) verifyMachines();
+    if (isSound && verifies) {
+      for (Finding& finding :
+           verifyMachines(host_.program(), host_.config(), arguments_.earlyUnlock))
+        found_.push_back(std::move(finding));
+    }
     if (asJson) {
       terminal_.output().write(toJson(found_) + '\n');
     } else {
@@ -87,17 +90,6 @@ class Check final : private Reporter {
 
  private:
   void report(Diagnostic diagnostic) override { found_.push_back({std::move(diagnostic)}); }
-
-  void verifyMachines() {
-    Program& program = host_.program();
-    const auto early = unlocksEarly(program, host_.config(), arguments_.earlyUnlock);
-    for (Finding& finding : verify::verify(program, early)) {
-      // The library's own devices see to what it would be warned of.
-      const Diagnostic& said = finding.diagnostic;
-      if (said.severity == Severity::Error || !isLibraryFile(said.place.file))
-        found_.push_back(std::move(finding));
-    }
-  }
 
   [[nodiscard]] std::size_t count(Severity severity) const {
     return std::count_if(found_.begin(), found_.end(), [severity](const Finding& finding) {

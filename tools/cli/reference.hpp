@@ -1,3 +1,4 @@
+// Makes the manual's page of builtins from their declarations.
 #pragma once
 
 #include <string>
@@ -6,7 +7,7 @@ namespace tactus {
 
 class Builtins;
 
-// docs/reference/builtins.md.
+// The text of docs/reference/builtins.md.
 std::string builtinReference(const Builtins& builtins);
 
 }  // namespace tactus

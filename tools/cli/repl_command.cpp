@@ -7,6 +7,8 @@
 #include <filesystem>
 #include <thread>
 
+#include "host/config/site_config.hpp"
+#include "host/editing/workspace.hpp"
 #include "tools/cli/live_host.hpp"
 #include "tools/launch/signals.hpp"
 #include "tools/repl/prompt.hpp"

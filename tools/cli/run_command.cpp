@@ -39,8 +39,8 @@ class Run {
 
   void showProgress() {
     const bool inForeground = tcgetpgrp(STDERR_FILENO) == getpgrp() || tcgetpgrp(STDERR_FILENO) < 0;
-    launch_.terminal.showStatus(
-        awaitingEnter_ || !inForeground ? "" : progress_.describe(host_.runtime()));
+    launch_.terminal.showStatus(awaitingEnter_ || !inForeground ? ""
+                                                                : progress_.describe(host_.core()));
     progressTimer_.after(progressPeriod, [this] { showProgress(); });
   }
 

@@ -26,7 +26,7 @@ int serveCommand(ScriptArguments arguments) {
   std::optional<CommandServer> server;
   try {
     if (!live.load(arguments.log.empty() ? "-" : arguments.log)) return Refused;
-    ServerSettings settings = live.host.config().server;
+    ServerSettings settings = live.host.serverSettings();
     settings.commandPort = arguments.port.value_or(settings.commandPort);
     server.emplace(settings, *live.control, live.launch.reactor);
     if (arguments.http) live.openConsole(*arguments.http);

@@ -23,23 +23,23 @@ Json messageOf(const std::pair<Severity, std::string>& message) {
 
 }  // namespace
 
-void OperatorControl::Visitor::answer(const std::vector<std::string>& parts) {
+void OperatorControl::ConsoleClient::answer(const std::vector<std::string>& parts) {
   lines.insert(lines.end(), parts.begin(), parts.end());
 }
 
-void OperatorControl::Visitor::print(std::string_view text) {
+void OperatorControl::ConsoleClient::print(std::string_view text) {
   if (text.ends_with('\n')) text.remove_suffix(1);
   lines.push_back(abbreviate(text, longestLine));
   if (lines.size() > mostLines) lines.pop_front();
 }
 
-void OperatorControl::Visitor::show(const Diagnostic& diagnostic) {
+void OperatorControl::ConsoleClient::show(const Diagnostic& diagnostic) {
   if (!reply || messageBytes > mostMessageBytes) return;
   messages.emplace_back(diagnostic.severity, render(diagnostic));
   messageBytes += jsonText(messageOf(messages.back())).size() + 1;
 }
 
-void OperatorControl::Visitor::done(bool succeeded) {
+void OperatorControl::ConsoleClient::done(bool succeeded) {
   if (!reply) return;
   std::exchange(reply, {})(
       200, Json::object(
@@ -53,7 +53,7 @@ OperatorControl::OperatorControl(Control& control) : control_(control) {
 
 OperatorControl::~OperatorControl() {
   control_.leave(listener_);
-  for (Visitor& visitor : visitors_) control_.leave(visitor);
+  for (ConsoleClient& client : clients_) control_.leave(client);
 }
 
 Json OperatorControl::holder() const {
@@ -86,16 +86,16 @@ void OperatorControl::release(const std::string& key, const Reply& reply) {
 
 void OperatorControl::execute(const std::string& key, const std::string& line, const Reply& reply) {
   if (!holdsControl(key, reply)) return;
-  visitors_.remove_if([this](const Visitor& visitor) {
-    if (!visitor.reply) control_.router().remove(visitor);
-    return !visitor.reply;
+  clients_.remove_if([this](const ConsoleClient& client) {
+    if (!client.reply) control_.router().remove(client);
+    return !client.reply;
   });
-  Visitor& visitor = visitors_.emplace_back();
-  visitor.origin = listener_.origin;
-  visitor.isPrompt = true;
-  visitor.reply = reply;
-  control_.router().add(visitor);
-  control_.execute(visitor, line);
+  ConsoleClient& client = clients_.emplace_back();
+  client.origin = listener_.origin;
+  client.isPrompt = true;
+  client.reply = reply;
+  control_.router().add(client);
+  control_.execute(client, line);
 }
 
 }  // namespace tactus

@@ -33,7 +33,7 @@ class OperatorControl {
   [[nodiscard]] const std::deque<std::string>& output() const { return listener_.lines; }
 
  private:
-  struct Visitor final : Client {
+  struct ConsoleClient final : Client {
     void answer(const std::vector<std::string>& parts) override;
     void print(std::string_view text) override;
     void show(const Diagnostic& diagnostic) override;
@@ -49,8 +49,8 @@ class OperatorControl {
   bool holdsControl(const std::string& key, const Reply& reply) const;
 
   Control& control_;
-  Visitor listener_;
-  std::list<Visitor> visitors_;
+  ConsoleClient listener_;
+  std::list<ConsoleClient> clients_;
   std::string key_;
   std::uint64_t term_ = 0;  // counts those who have held control
 };

@@ -7,7 +7,6 @@
 #include "host/host.hpp"
 #include "tools/console/json.hpp"
 #include "tools/console/views.hpp"
-#include "vm/runtime/runtime.hpp"
 #include "vm/values/display.hpp"
 
 namespace tactus {

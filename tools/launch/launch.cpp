@@ -7,6 +7,7 @@
 #include <cstring>
 
 #include "base/text/strings.hpp"
+#include "drivers/nodes/nodes.hpp"
 
 namespace tactus {
 

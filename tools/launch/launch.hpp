@@ -1,4 +1,5 @@
-// What run, serve and repl share: a host between signals, the standard streams and an exit status.
+// Runs a host for run, serve and repl: handles signals and the standard streams, and gives the exit
+// status.
 #pragma once
 
 #include <optional>

@@ -1,3 +1,4 @@
+// Which signals stop a run.
 #pragma once
 
 #include <csignal>

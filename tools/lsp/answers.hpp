@@ -25,7 +25,7 @@ struct Offers {
 };
 Offers complete(const View& view, std::uint32_t at);
 
-// The line of a spot, cut there.
+// The parts of the line before and after a spot.
 std::pair<std::string_view, std::string_view> lineAround(const SourceFile& file, std::uint32_t at);
 // The words of SML, each with its form.
 const std::map<std::string_view, std::string_view>& machineKeywords();

@@ -27,7 +27,7 @@ class Documents {
 
   void set(const std::string& path, std::string_view text);
   void close(const std::string& path);
-  // For a file that has changed on the disk.
+  // Drops what has been compiled, because a file has changed.
   void forget() { indexes_.clear(); }
   // Valid until the next change. Throws InputError if the file can't be read.
   View view(const std::string& path);

@@ -30,13 +30,13 @@ constexpr std::array symbolKinds = {13, 12, 20, 1, 5, 24, 5, 19, 18, 22, 6, 7};
 constexpr std::array completionKinds = {6, 3, 18, 17, 9, 23, 7, 22, 13, 20, 2, 10};
 constexpr int keywordKind = 14;
 
-json position(std::size_t line, std::size_t column, const Marks& marks) {
+json position(std::size_t line, std::size_t column, const ByteOrderMarks& marks) {
   return {{"line", line}, {"character", marks.editorColumn(line, column)}};
 }
 
 json range(const json& start, const json& end) { return {{"start", start}, {"end", end}}; }
 
-json rangeOf(const SourceFile& file, Span span, const Marks& marks) {
+json rangeOf(const SourceFile& file, Span span, const ByteOrderMarks& marks) {
   const auto at = [&](std::uint32_t offset) {
     return position(file.lineOf({offset, offset}) - 1, unitsIn(lineAround(file, offset).first),
                     marks);
@@ -44,7 +44,7 @@ json rangeOf(const SourceFile& file, Span span, const Marks& marks) {
   return range(at(span.begin), at(span.end));
 }
 
-json rangeOf(const Place& place, const Marks& marks) {
+json rangeOf(const Place& place, const ByteOrderMarks& marks) {
   const auto at = [&](std::size_t column) {
     const std::string_view line = place.lineText;
     return position(std::max<std::size_t>(place.line, 1) - 1,
@@ -54,7 +54,8 @@ json rangeOf(const Place& place, const Marks& marks) {
   return range(at(column), at(column + std::max<std::size_t>(place.width, 1)));
 }
 
-json outlineOf(const View& view, const std::vector<index::Heading>& headings, const Marks& marks) {
+json outlineOf(const View& view, const std::vector<index::Heading>& headings,
+               const ByteOrderMarks& marks) {
   json all = json::array();
   for (const index::Heading& heading : headings) {
     if (!view.holds(heading.whole)) continue;
@@ -67,7 +68,7 @@ json outlineOf(const View& view, const std::vector<index::Heading>& headings, co
   return all;
 }
 
-json completionsAt(const View& view, std::uint32_t at, const Marks& marks) {
+json completionsAt(const View& view, std::uint32_t at, const ByteOrderMarks& marks) {
   const Offers offers = complete(view, at);
   json items = json::array();
   for (const Offer& offer : offers.all) {
@@ -83,7 +84,7 @@ json completionsAt(const View& view, std::uint32_t at, const Marks& marks) {
   return items;
 }
 
-json formatting(const View& view, const Marks& marks) {
+json formatting(const View& view, const ByteOrderMarks& marks) {
   Diagnostics ignored(view.index.sources);
   const auto text = formatted(view.file, ignored);
   if (!text || *text == view.file.text()) return json::array();
@@ -150,8 +151,8 @@ class LanguageServer {
   }
 
   // An editor hides the mark of a file that it has yet to open.
-  [[nodiscard]] const Marks& marksOf(const std::string& path) const {
-    static const Marks none;
+  [[nodiscard]] const ByteOrderMarks& marksOf(const std::string& path) const {
+    static const ByteOrderMarks none;
     const auto open = open_.find(fileIdentity(path));
     return open != open_.end() ? open->second.marks : none;
   }
@@ -172,7 +173,7 @@ class LanguageServer {
           method.ends_with("Open") ? document : parameters.at("contentChanges").back();
       const auto& text = change.at("text").get_ref<const std::string&>();
       documents_.set(path, text);
-      open_[path] = {uri, Marks(text)};
+      open_[path] = {uri, ByteOrderMarks(text)};
     }
     isStale_ = true;
   }
@@ -217,7 +218,8 @@ class LanguageServer {
     const auto [before, after] = lineAround(view.file, at);
     if (const auto included = includeIn({before.begin(), after.end()}, view.file.path());
         included && !uses)
-      return json::array({{{"uri", addressOf(*included)}, {"range", rangeOf(Place(), Marks())}}});
+      return json::array(
+          {{{"uri", addressOf(*included)}, {"range", rangeOf(Place(), ByteOrderMarks())}}});
     for (const index::Mention* mention : mentionsOf(view, at)) {
       const SourceFile& file = view.index.sources.fileOf(mention->span);
       if (mention->defines ? definitions : uses)
@@ -237,7 +239,7 @@ class LanguageServer {
     if (!method.starts_with("textDocument/")) return std::nullopt;
     const View view =
         documents_.view(pathOf(parameters.at("textDocument").at("uri").get<std::string>()));
-    const Marks& marks = marksOf(view.file.path());
+    const ByteOrderMarks& marks = marksOf(view.file.path());
     if (method.ends_with("/documentSymbol")) return outlineOf(view, view.index.outline, marks);
     if (method.ends_with("/formatting")) return formatting(view, marks);
     if (!parameters.contains("position")) return std::nullopt;
@@ -259,7 +261,7 @@ class LanguageServer {
 
   struct Open {
     std::string uri;
-    Marks marks;
+    ByteOrderMarks marks;
     std::string published;
   };
 

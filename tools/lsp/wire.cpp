@@ -112,7 +112,7 @@ std::size_t offsetOfUnit(std::string_view line, std::size_t units) {
   return offset;
 }
 
-Marks::Marks(std::string_view text) {
+ByteOrderMarks::ByteOrderMarks(std::string_view text) {
   if (text.find(byteOrderMark) == std::string_view::npos) return;
   std::size_t line = 0;
   std::size_t column = 0;
@@ -126,14 +126,14 @@ Marks::Marks(std::string_view text) {
   }
 }
 
-std::size_t Marks::editorColumn(std::size_t line, std::size_t column) const {
+std::size_t ByteOrderMarks::editorColumn(std::size_t line, std::size_t column) const {
   for (const auto& [markLine, markColumn] : places_) {
     if (markLine == line && markColumn <= column) ++column;
   }
   return column;
 }
 
-std::size_t Marks::compilerColumn(std::size_t line, std::size_t column) const {
+std::size_t ByteOrderMarks::compilerColumn(std::size_t line, std::size_t column) const {
   return column - std::count_if(places_.begin(), places_.end(), [&](const auto& place) {
            return place.first == line && place.second < column;
          });

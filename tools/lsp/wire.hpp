@@ -24,10 +24,10 @@ std::size_t offsetOfUnit(std::string_view line, std::size_t units);
 
 // The byte-order marks in a text. An editor that sends one counts it as a column, while the
 // compiler never sees it. Lines and columns count from 0.
-class Marks {
+class ByteOrderMarks {
  public:
-  Marks() = default;
-  explicit Marks(std::string_view text);
+  ByteOrderMarks() = default;
+  explicit ByteOrderMarks(std::string_view text);
 
   [[nodiscard]] std::size_t editorColumn(std::size_t line, std::size_t column) const;
   [[nodiscard]] std::size_t compilerColumn(std::size_t line, std::size_t column) const;

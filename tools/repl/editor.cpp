@@ -47,7 +47,7 @@ class Utf8Locale {
 
 class Editor final : public Input {
  public:
-  Editor(HostLine& host, std::string historyFile)
+  Editor(HostConnection& host, std::string historyFile)
       : host_(host),
         historyFile_(std::move(historyFile)),
         history_(history_init()),
@@ -121,14 +121,14 @@ class Editor final : public Input {
     std::fflush(stdout);
     std::string bytes;
     while (bytes.empty() || (utf8::validSequenceSize(bytes) == 0 && bytes.size() < 4)) {
-      const HostLine::Event event = host_.wait(true);
-      interrupted_ = event == HostLine::Event::Interrupt;
-      if (interrupted_ || event == HostLine::Event::Closed) {
+      const HostConnection::Event event = host_.wait(true);
+      interrupted_ = event == HostConnection::Event::Interrupt;
+      if (interrupted_ || event == HostConnection::Event::Closed) {
         errno = ECANCELED;
         return -1;
       }
       char byte = 0;
-      if (event != HostLine::Event::Keyboard) continue;
+      if (event != HostConnection::Event::Keyboard) continue;
       if (::read(STDIN_FILENO, &byte, 1) != 1) return 0;
       bytes += byte;
     }
@@ -141,7 +141,7 @@ class Editor final : public Input {
     const std::string line(info->buffer, info->cursor);
     if (trim(line).empty()) return el_insertstr(editor_, "  ") == 0 ? CC_REFRESH : CC_ERROR;
     host_.send("complete", line);
-    if (host_.wait(false) != HostLine::Event::Words) return CC_ERROR;
+    if (host_.wait(false) != HostConnection::Event::Words) return CC_ERROR;
     std::vector<std::string_view> words = split(host_.words(), "\n");
     const std::size_t typed =
         std::min<std::size_t>(std::strtoul(host_.words().c_str(), nullptr, 10), line.size());
@@ -163,7 +163,7 @@ class Editor final : public Input {
     return CC_NORM;
   }
 
-  HostLine& host_;
+  HostConnection& host_;
   std::string historyFile_;
   Utf8Locale locale_;
   History* history_;
@@ -174,7 +174,7 @@ class Editor final : public Input {
 
 }  // namespace
 
-std::unique_ptr<Input> makeEditor(HostLine& host, const std::string& historyFile) {
+std::unique_ptr<Input> makeEditor(HostConnection& host, const std::string& historyFile) {
   return std::make_unique<Editor>(host, historyFile);
 }
 

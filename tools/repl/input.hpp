@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "tools/repl/host_line.hpp"
+#include "tools/repl/host_connection.hpp"
 
 namespace tactus {
 
@@ -23,7 +23,7 @@ class Input {
 };
 
 // libedit, with history and completion.
-std::unique_ptr<Input> makeEditor(HostLine& host, const std::string& historyFile);
-std::unique_ptr<Input> makePipeInput(HostLine& host);
+std::unique_ptr<Input> makeEditor(HostConnection& host, const std::string& historyFile);
+std::unique_ptr<Input> makePipeInput(HostConnection& host);
 
 }  // namespace tactus

@@ -11,14 +11,14 @@ namespace {
 
 class PipeInput final : public Input {
  public:
-  explicit PipeInput(HostLine& host) : host_(host) {}
+  explicit PipeInput(HostConnection& host) : host_(host) {}
 
   Line read(bool /*continuesBlock*/) override {
     while (!ended_ && (isWide() || pending_.find('\n') == std::string::npos)) {
-      const HostLine::Event event = host_.wait(true);
-      if (event == HostLine::Event::Interrupt) return {Line::Kind::Interrupt};
-      if (event == HostLine::Event::Closed) return {Line::Kind::End};
-      if (event != HostLine::Event::Keyboard) continue;
+      const HostConnection::Event event = host_.wait(true);
+      if (event == HostConnection::Event::Interrupt) return {Line::Kind::Interrupt};
+      if (event == HostConnection::Event::Closed) return {Line::Kind::End};
+      if (event != HostConnection::Event::Keyboard) continue;
       std::array<char, 4096> buffer{};
       const ssize_t size = ::read(STDIN_FILENO, buffer.data(), buffer.size());
       ended_ = size <= 0;
@@ -38,13 +38,15 @@ class PipeInput final : public Input {
     return pending_.starts_with("\xFF\xFE") || pending_.starts_with("\xFE\xFF");
   }
 
-  HostLine& host_;
+  HostConnection& host_;
   std::string pending_;
   bool ended_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Input> makePipeInput(HostLine& host) { return std::make_unique<PipeInput>(host); }
+std::unique_ptr<Input> makePipeInput(HostConnection& host) {
+  return std::make_unique<PipeInput>(host);
+}
 
 }  // namespace tactus

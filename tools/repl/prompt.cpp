@@ -23,13 +23,14 @@ class Prompt {
   Prompt(int socket, const PromptOptions& options)
       : options_(options),
         isInteractive_(isatty(STDIN_FILENO) != 0),
-        line_(socket),
-        input_(isInteractive_ ? makeEditor(line_, options.historyFile) : makePipeInput(line_)) {}
+        connection_(socket),
+        input_(isInteractive_ ? makeEditor(connection_, options.historyFile)
+                              : makePipeInput(connection_)) {}
 
   int run() {
-    if (!options_.token.empty()) line_.send("AUTH", options_.token);
-    line_.send("ATTACH", std::string(wantsColour(STDOUT_FILENO) ? "output-colour " : "") +
-                             (wantsColour(STDERR_FILENO) ? "message-colour" : ""));
+    if (!options_.token.empty()) connection_.send("AUTH", options_.token);
+    connection_.send("ATTACH", std::string(wantsColour(STDOUT_FILENO) ? "output-colour " : "") +
+                                   (wantsColour(STDERR_FILENO) ? "message-colour" : ""));
     if (!awaitReady()) return lost(Refused);
     if (isInteractive_) {
       writeAll(
@@ -38,19 +39,19 @@ class Prompt {
               (options_.hasSequence ? " The sequence is paused, and continue runs it.\n" : "\n"));
     }
     while (const auto text = nextInput()) {
-      line_.send("input", *text);
+      connection_.send("input", *text);
       if (!awaitReady()) break;
     }
     // A pipe that has started the sequence means it to run.
-    if (!isInteractive_ && options_.ownsHost && !quits_ && !interrupted_ && line_.isOpen()) {
-      line_.send("await", "");
+    if (!isInteractive_ && options_.ownsHost && !quits_ && !interrupted_ && connection_.isOpen()) {
+      connection_.send("await", "");
       awaitReady();
     }
-    if (!line_.isOpen()) return lost(FailedWhileRunning);
-    line_.finish();
+    if (!connection_.isOpen()) return lost(FailedWhileRunning);
+    connection_.finish();
     if (isInteractive_) return Success;
     if (interrupted_) return SignalBase + SIGINT;
-    return line_.sawFailure() ? FailedWhileRunning : Success;
+    return connection_.sawFailure() ? FailedWhileRunning : Success;
   }
 
  private:
@@ -67,12 +68,12 @@ class Prompt {
   bool awaitReady() {
     int presses = 0;
     for (;;) {
-      const HostLine::Event event = line_.wait(false);
-      if (event == HostLine::Event::Ready || event == HostLine::Event::Closed)
-        return event == HostLine::Event::Ready;
-      if (event != HostLine::Event::Interrupt) continue;
+      const HostConnection::Event event = connection_.wait(false);
+      if (event == HostConnection::Event::Ready || event == HostConnection::Event::Closed)
+        return event == HostConnection::Event::Ready;
+      if (event != HostConnection::Event::Interrupt) continue;
       interrupted_ = !isInteractive_;
-      line_.send("interrupt", ++presses > 1 ? "again" : "");
+      connection_.send("interrupt", ++presses > 1 ? "again" : "");
     }
   }
 
@@ -105,7 +106,7 @@ class Prompt {
   bool isInteractive_;
   bool interrupted_ = false;
   bool quits_ = false;
-  HostLine line_;
+  HostConnection connection_;
   std::unique_ptr<Input> input_;
 };
 

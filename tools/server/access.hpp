@@ -6,11 +6,12 @@
 #include <string_view>
 #include <vector>
 
-#include "host/config/site_config.hpp"
+#include "host/config/server_settings.hpp"
 
 namespace tactus {
 
-// It takes the same time wherever the difference is. Nothing matches an empty secret.
+// Compares in constant time, so that the time doesn't give the secret away. Nothing matches an
+// empty secret.
 bool isSecret(std::string_view given, std::string_view secret);
 
 class Access {
@@ -19,7 +20,7 @@ class Access {
   explicit Access(const ServerSettings& settings);
 
   [[nodiscard]] const std::string& address() const { return address_; }
-  // Without a token.
+  // Whether that host may give commands without a token.
   [[nodiscard]] bool trusts(const std::string& host) const;
   [[nodiscard]] bool hasToken() const { return !token_.empty(); }
   [[nodiscard]] bool isToken(std::string_view given) const { return isSecret(given, token_); }
@@ -40,7 +41,8 @@ class Access {
   std::vector<Network> allowed_;
 };
 
-// A web page can make a browser send these to any port, with lines of its choice further on.
+// Whether a connection begins with HTTP or TLS. A web page can make a browser send such a request
+// to any port, with commands of its choice further on.
 bool looksLikeBrowser(std::string_view firstBytes);
 
 }  // namespace tactus

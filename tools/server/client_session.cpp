@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/diagnostics/diagnostics.hpp"
+#include "base/limits.hpp"
 #include "base/text/encoding.hpp"
 #include "base/text/strings.hpp"
 #include "drivers/io/asio_reactor.hpp"
@@ -66,7 +67,7 @@ void ClientSession::proceed() {
     if (!std::exchange(skipsLine_, false)) handle(line);
   }
   proceeding_ = false;
-  if (starved || peer_.unread().empty()) control_.rest();
+  if (starved || peer_.unread().empty()) control_.clientIsIdle();
   if (starved && peer_.inputHasEnded() && !ending_) {
     // Half a command, such as SET volts = 15 of 1500, must not run.
     if (!trim(peer_.unread()).empty() && !skipsLine_) {

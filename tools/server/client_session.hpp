@@ -18,8 +18,8 @@ class Control;
 class ClientSession final : public Client, public Bridge::Handler {
  public:
   struct Events {
-    std::function<void()> changed;  // its fitness as the COM handler
-    std::function<void()> ended;    // may destroy it
+    std::function<void()> changed;  // whether or how well it could be the COM handler
+    std::function<void()> ended;    // the callback may destroy the session
   };
 
   // With a `challenge`, the first line must give the token.
@@ -44,7 +44,7 @@ class ClientSession final : public Client, public Bridge::Handler {
   }
   [[nodiscard]] bool hasGivenResult() const { return hasGivenResult_; }
   [[nodiscard]] bool hasSpoken() const { return !isFirstLine_; }
-  // Before its first line has been read.
+  // Call this before the first line is read.
   void becomePrompt() { isPrompt = true; }
 
  private:

@@ -5,8 +5,10 @@
 
 #include <tuple>
 
+#include "drivers/nodes/nodes.hpp"
+#include "host/config/site_config.hpp"
 #include "host/control/control.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "host/host.hpp"
 
 namespace tactus {
 namespace {
@@ -28,12 +30,12 @@ CommandServer::CommandServer(const ServerSettings& settings, Control& control, A
       settling_(control.host().loop().realTimers()),
       commandPort_(access_.address(), settings.commandPort, reactor,
                    [this](int descriptor, const std::string& host, std::uint16_t port) {
-                     addCommander(descriptor, host, port);
+                     addCommandClient(descriptor, host, port);
                    }) {
   if (!settings.dataPort) return;
   Host& owner = control.host();
   if (const auto& outlet = owner.config().data.outlet)
-    outlet_.emplace(*outlet, owner.data(), owner.runtime());
+    outlet_.emplace(*outlet, owner.data(), owner.loop(), owner.reporter());
   dataPort_.emplace(access_.address(), *settings.dataPort, reactor,
                     [this](int descriptor, const std::string& host, std::uint16_t) {
                       addDataReader(descriptor, host);
@@ -50,28 +52,28 @@ std::string CommandServer::endpoint() const {
 }
 
 bool CommandServer::admits(int descriptor, const std::string& host, bool isAllowed) {
-  if (isAllowed && commanders_.size() + dataReaders_.size() < mostConnections) return true;
+  if (isAllowed && commandClients_.size() + dataReaders_.size() < mostConnections) return true;
   close(descriptor);
-  control_.host().runtime().reporter().warn(
+  control_.host().reporter().warn(
       fmt::format("refused a connection from {}: {}", host,
                   isAllowed ? fmt::format("the limit is {} connections", mostConnections)
                             : "it isn't among allowedHosts"));
   return false;
 }
 
-void CommandServer::addCommander(int descriptor, const std::string& host, std::uint16_t port) {
+void CommandServer::addCommandClient(int descriptor, const std::string& host, std::uint16_t port) {
   const bool isTrusted = access_.trusts(host);
   if (!admits(descriptor, host, isTrusted || access_.hasToken())) return;
-  const auto commander = commanders_.emplace(commanders_.end());
-  commander->host = host;
-  commander->since = clock_.now();
-  commander->session.emplace(
+  const auto client = commandClients_.emplace(commandClients_.end());
+  client->host = host;
+  client->since = clock_.now();
+  client->session.emplace(
       descriptor, joined(host, port), isTrusted ? nullptr : &access_, control_, reactor_,
       ClientSession::Events{.changed = [this] { chooseHandler(); },
                             .ended =
-                                [this, commander] {
+                                [this, client] {
                                   control_.host().nodes().bridge()->setHandler(nullptr);
-                                  commanders_.erase(commander);
+                                  commandClients_.erase(client);
                                   chooseHandler();
                                 }});
   // A prompt or a browser gives itself away with its first line, and mustn't get waiting commands.
@@ -108,18 +110,16 @@ void CommandServer::addDataReader(int descriptor, const std::string& host) {
 void CommandServer::chooseHandler() {
   ClientSession* best = nullptr;
   std::tuple<Nanoseconds, Nanoseconds> bestRank;
-  for (Commander& commander : commanders_) {
-    if (!commander.session || !commander.session->couldBeHandler()) continue;
-    if (!commander.session->hasSpoken() && clock_.now() - commander.since < newcomerPatience)
-      continue;
+  for (CommandClient& client : commandClients_) {
+    if (!client.session || !client.session->couldBeHandler()) continue;
+    if (!client.session->hasSpoken() && clock_.now() - client.since < newcomerPatience) continue;
     Nanoseconds gap = never;
     for (const DataReader& reader : dataReaders_) {
-      if (reader.host == commander.host)
-        gap = std::min(gap, std::abs(reader.since - commander.since));
+      if (reader.host == client.host) gap = std::min(gap, std::abs(reader.since - client.since));
     }
-    const std::tuple rank(commander.session->hasGivenResult() ? commander.since : -1, -gap);
+    const std::tuple rank(client.session->hasGivenResult() ? client.since : -1, -gap);
     if (best != nullptr && rank <= bestRank) continue;
-    best = &*commander.session;
+    best = &*client.session;
     bestRank = rank;
   }
   control_.host().nodes().bridge()->setHandler(best);

@@ -23,20 +23,21 @@ class CommandServer {
   [[nodiscard]] std::string endpoint() const;
 
  private:
-  struct Visitor {
+  // Where a connection came from, and when.
+  struct Origin {
     std::string host;
     Nanoseconds since = 0;
   };
-  struct Commander : Visitor {
+  struct CommandClient : Origin {
     std::optional<ClientSession> session;
   };
   // n2EDM's COM handler opens this port too, whether or not a stream goes out on it.
-  struct DataReader : Visitor {
+  struct DataReader : Origin {
     std::optional<Peer> peer;
   };
 
   bool admits(int descriptor, const std::string& host, bool isAllowed);
-  void addCommander(int descriptor, const std::string& host, std::uint16_t port);
+  void addCommandClient(int descriptor, const std::string& host, std::uint16_t port);
   void addDataReader(int descriptor, const std::string& host);
   void chooseHandler();
 
@@ -45,7 +46,7 @@ class CommandServer {
   Access access_;
   Clock clock_{Clock::Kind::Monotonic};
   Timer settling_;
-  std::list<Commander> commanders_;
+  std::list<CommandClient> commandClients_;
   std::list<DataReader> dataReaders_;
   std::optional<Outlet> outlet_;
   Listener commandPort_;

@@ -6,7 +6,6 @@
 
 #include "base/binary/bytes.hpp"
 #include "data/path/data_path.hpp"
-#include "vm/runtime/runtime.hpp"
 
 namespace tactus {
 namespace {
@@ -27,12 +26,13 @@ std::uint64_t bitsAs(Field::Type type, const Item* item) {
 
 }  // namespace
 
-Outlet::Outlet(OutletSettings settings, DataPath& data, Runtime& runtime)
+Outlet::Outlet(OutletSettings settings, DataPath& data, EventLoop& loop, Reporter& reporter)
     : settings_(std::move(settings)),
       data_(data),
-      runtime_(runtime),
+      loop_(loop),
+      reporter_(reporter),
       fieldsWereGiven_(!settings_.fields.empty()),
-      sendTimer_(runtime.loop().realTimers()) {
+      sendTimer_(loop.realTimers()) {
   data.streams.observe([this, wanted = &data.streams.obtain(settings_.stream)](
                            const Stream& stream, Nanoseconds time, std::span<const Item> items) {
     if (&stream == wanted) add(time, items);
@@ -51,7 +51,7 @@ void Outlet::add(Nanoseconds time, std::span<const Item> items) {
   }
   if (rows_.size() - confirmed_ >= mostKept) {
     if (!std::exchange(overflowing_, true))
-      runtime_.reporter().report(
+      reporter_.report(
           {.message = "the data port's buffer is full, so further rows are only in the files"});
     return;
   }
@@ -69,7 +69,7 @@ void Outlet::add(Nanoseconds time, std::span<const Item> items) {
     appendRaw(rows_, bitsAs(fields[index].type, item != items.end() ? &*item : nullptr));
   }
   if (found < items.size() && !fieldsWereGiven_ && !std::exchange(warnedOfFields_, true)) {
-    runtime_.reporter().warn(
+    reporter_.warn(
         fmt::format("the data port carries only the numbers that the first row of {} had",
                     settings_.stream),
         "list the stream's fields in the configuration");
@@ -106,15 +106,15 @@ void Outlet::setReader(Peer* reader) {
 }
 
 void Outlet::finish() {
-  Timers& timers = runtime_.loop().realTimers();
+  Timers& timers = loop_.realTimers();
   const Nanoseconds deadline = timers.now() + lastPatience;
   Timer wakeUp(timers);
   for (send(); reader_ != nullptr && confirmed_ < rows_.size() && timers.now() < deadline; send()) {
     wakeUp.after(millisecond, [] {});
-    runtime_.loop().advance();
+    loop_.advance();
   }
   if (confirmed_ == rows_.size()) return;
-  runtime_.reporter().warn(
+  reporter_.warn(
       fmt::format("{} never went out on the data port, and can be exported from the files",
                   counted((rows_.size() - confirmed_) / rowBytes(), "row")));
 }

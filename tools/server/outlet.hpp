@@ -6,6 +6,7 @@
 
 #include "host/config/data_config.hpp"
 #include "tools/server/peer.hpp"
+#include "vm/events/event_loop.hpp"
 
 namespace tactus {
 
@@ -15,12 +16,12 @@ class DataPath;
 // reader.
 class Outlet {
  public:
-  Outlet(OutletSettings settings, DataPath& data, Runtime& runtime);
+  Outlet(OutletSettings settings, DataPath& data, EventLoop& loop, Reporter& reporter);
   ~Outlet();
   Outlet(const Outlet&) = delete;
   Outlet& operator=(const Outlet&) = delete;
 
-  // Null if there is none. Call it before the last one is destroyed.
+  // Null means that there is no reader. Call this before the present reader is destroyed.
   void setReader(Peer* reader);
   void send();
   // Gives a reader a moment to take the rest, and reports what it doesn't get.
@@ -35,7 +36,8 @@ class Outlet {
 
   OutletSettings settings_;
   DataPath& data_;
-  Runtime& runtime_;
+  EventLoop& loop_;
+  Reporter& reporter_;
   Peer* reader_ = nullptr;
   bool fieldsWereGiven_;
   std::string rows_;

@@ -1,3 +1,4 @@
+// The quoting of texts between a prompt and its host.
 #pragma once
 
 #include <string>

@@ -18,13 +18,13 @@ class Selection {
   // The files of the streams that match. Throws InputError if there are none.
   std::vector<StreamFile> streamFiles();
   void forEachRow(const StreamFile& file, const std::function<void(const StreamReader&)>& visit);
-  // Of the points that match, in the order of their storing: time_ns, name, value, unit, quality.
+  // The samples of the points that match, as they were stored: time_ns, name, value, unit, quality.
   // Throws InputError if none does.
   Query samples();
   // An SQL condition on `table`, samples or events.
   [[nodiscard]] std::string conditionOn(std::string_view table) const;
   [[nodiscard]] bool hasRun(RunNumber run) const { return firstRun_ <= run && run <= lastRun_; }
-  // Null if nothing has been written to it.
+  // Null if the folder has no history yet.
   Database* history();
 
   void write(std::string_view text);
@@ -35,7 +35,7 @@ class Selection {
   const StoredArguments& arguments;
   DataFolder folder;
   bool sawDamage = false;
-  // In place of the output. It says whether its reader is still there.
+  // If set, it gets the text in place of the output, and says whether its reader is still there.
   std::function<bool(std::string_view)> sink;
 
  private:

@@ -8,6 +8,7 @@
 #include "base/text/utf8.hpp"
 #include "compiler/seq/checks/passes.hpp"
 #include "vm/builtins/builtins.hpp"
+#include "vm/bytecode/model.hpp"
 #include "vm/bytecode/names.hpp"
 #include "vm/devices/devices.hpp"
 

@@ -1,5 +1,6 @@
 #include "compiler/seq/checks/passes.hpp"
 #include "vm/builtins/builtins.hpp"
+#include "vm/bytecode/model.hpp"
 #include "vm/bytecode/names.hpp"
 
 namespace tactus::seq {

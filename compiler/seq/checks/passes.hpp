@@ -17,7 +17,7 @@ class Builtins;
 
 namespace tactus::seq {
 
-// All of them, in two steps: the second needs the state machines.
+// These run all passes. The second needs the compiled state machines.
 void checkScript(Script& script, const Builtins& builtins, const CompileOptions& options,
                  Diagnostics& out);
 void checkNames(Script& script, const Builtins& builtins, const CompileOptions& options,

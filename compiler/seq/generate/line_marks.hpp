@@ -26,7 +26,7 @@ class LineMarks {
   // Pauses a live sequence at the last mark, until there are more lines.
   void awaitLines();
 
-  // It ends here.
+  // Records a block that reaches from `begin` to the present position.
   Block& addBlock(const Statement& statement, Block::Kind kind, std::uint32_t begin,
                   Slot state = 0);
 

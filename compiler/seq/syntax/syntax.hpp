@@ -75,7 +75,7 @@ struct Statement {
     Include,  // path
     Hold,     // condition, the one that releases or Absent
     Derive,   // name, formula, and then each variable of the formula as it is known outside
-    // What the text doesn't say in these words.
+    // The compiler makes these, and no keyword stands for them.
     Show,  // an expression at the prompt
     Skip,  // why; a line with an error, or a block, which lasts until SkipEnd
     SkipEnd,

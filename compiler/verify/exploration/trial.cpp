@@ -8,6 +8,7 @@
 
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/values.hpp"
+#include "vm/runtime/runtime.hpp"
 
 namespace tactus::verify {
 namespace {

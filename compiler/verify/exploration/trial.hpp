@@ -5,7 +5,11 @@
 
 #include "compiler/verify/exploration/slice.hpp"
 #include "vm/builtins/builtins.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/events/event_loop.hpp"
+
+namespace tactus {
+class Runtime;
+}
 
 namespace tactus::verify {
 

@@ -9,15 +9,15 @@
 
 namespace tactus {
 
-class HostLine {
+class HostConnection {
  public:
   enum class Event : std::uint8_t { Ready, Words, Keyboard, Interrupt, Closed };
 
   // Takes over the socket, and SIGINT.
-  explicit HostLine(int socket);
-  ~HostLine();
-  HostLine(const HostLine&) = delete;
-  HostLine& operator=(const HostLine&) = delete;
+  explicit HostConnection(int socket);
+  ~HostConnection();
+  HostConnection(const HostConnection&) = delete;
+  HostConnection& operator=(const HostConnection&) = delete;
 
   void send(std::string_view tag, std::string_view text) const;
   Event wait(bool forKeyboard);

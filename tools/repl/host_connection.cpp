@@ -1,4 +1,4 @@
-#include "tools/repl/host_line.hpp"
+#include "tools/repl/host_connection.hpp"
 
 #include <poll.h>
 #include <sys/eventfd.h>
@@ -27,7 +27,7 @@ void onInterrupt(int /*number*/) {
 
 }  // namespace
 
-HostLine::HostLine(int socket) : socket_(socket) {
+HostConnection::HostConnection(int socket) : socket_(socket) {
   if (interrupts < 0) interrupts = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK | EFD_SEMAPHORE);
   struct sigaction action{};
   action.sa_handler = onInterrupt;
@@ -35,16 +35,16 @@ HostLine::HostLine(int socket) : socket_(socket) {
   sigaction(SIGINT, &action, &previous_);
 }
 
-HostLine::~HostLine() {
+HostConnection::~HostConnection() {
   sigaction(SIGINT, &previous_, nullptr);
   close(socket_);
 }
 
-void HostLine::send(std::string_view tag, std::string_view text) const {
+void HostConnection::send(std::string_view tag, std::string_view text) const {
   writeAll(socket_, std::string(tag) + " " + quote(text) + "\n");
 }
 
-std::optional<HostLine::Event> HostLine::takeMessages() {
+std::optional<HostConnection::Event> HostConnection::takeMessages() {
   std::optional<Event> event;
   bool showing = false;
   std::size_t start = 0;
@@ -69,7 +69,7 @@ std::optional<HostLine::Event> HostLine::takeMessages() {
   return event;
 }
 
-HostLine::Event HostLine::wait(bool forKeyboard) {
+HostConnection::Event HostConnection::wait(bool forKeyboard) {
   for (;;) {
     if (const auto event = takeMessages()) return *event;
     if (!isOpen_) return Event::Closed;
@@ -88,7 +88,7 @@ HostLine::Event HostLine::wait(bool forKeyboard) {
   }
 }
 
-void HostLine::finish() {
+void HostConnection::finish() {
   shutdown(socket_, SHUT_WR);
   for (Event event = Event::Ready; event != Event::Closed && event != Event::Interrupt;)
     event = wait(false);
