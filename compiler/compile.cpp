@@ -2,6 +2,7 @@
 
 #include "compiler/pipeline.hpp"
 #include "compiler/seq/syntax/line_parser.hpp"
+#include "compiler/sml/load.hpp"
 
 namespace tactus {
 namespace {

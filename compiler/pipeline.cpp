@@ -4,6 +4,7 @@
 
 #include "compiler/seq/checks/passes.hpp"
 #include "compiler/sml/domain.hpp"
+#include "compiler/sml/load.hpp"
 
 namespace tactus {
 

@@ -11,10 +11,10 @@
 #include <vector>
 
 #include "base/diagnostics/diagnostics.hpp"
+#include "compiler/input/machine_files.hpp"
 #include "compiler/input/options.hpp"
 #include "compiler/seq/generate/generate.hpp"
 #include "compiler/seq/load.hpp"
-#include "compiler/sml/load.hpp"
 
 namespace tactus {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/text/utf8.hpp"
-#include "compiler/sml/load.hpp"
+#include "compiler/input/machine_files.hpp"
 
 namespace tactus {
 

@@ -4,6 +4,8 @@
 #include <map>
 #include <utility>
 
+#include "compiler/sml/load.hpp"
+
 namespace tactus::live {
 namespace {
 

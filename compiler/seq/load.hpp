@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "base/diagnostics/diagnostics.hpp"
+#include "compiler/input/machine_files.hpp"
 #include "compiler/input/options.hpp"
 #include "compiler/seq/syntax/syntax.hpp"
-#include "compiler/sml/load.hpp"
 #include "vm/bytecode/bytecode.hpp"
 
 namespace tactus::seq {

@@ -28,8 +28,6 @@ object: &DOMAIN
       set DIAG_LEVEL = LEVEL
 )";
 
-bool isTypeFile(std::string_view path) { return toLower(path).ends_with(".fsm"); }
-
 class Loader {
  public:
   Loader(Loaded& loaded, const FileReader& read, Sources& sources, Diagnostics& out)
@@ -114,11 +112,6 @@ class Loader {
 };
 
 }  // namespace
-
-bool isStateMachineFile(std::string_view path) {
-  const std::string name = toLower(path);
-  return name.ends_with(".sml") || name.ends_with(".smi") || isTypeFile(name);
-}
 
 Loaded load(const std::vector<Request>& requests, const FileReader& read, Sources& sources,
             Diagnostics& out) {

@@ -6,16 +6,12 @@
 #include <vector>
 
 #include "base/diagnostics/diagnostics.hpp"
+#include "compiler/input/machine_files.hpp"
 #include "compiler/input/options.hpp"
 #include "compiler/sml/syntax.hpp"
 #include "vm/bytecode/bytecode.hpp"
 
 namespace tactus::sml {
-
-struct Request {
-  InputFile file;
-  Span at;  // the INCLUDE line, if there is one
-};
 
 struct DomainSource {
   std::string name;
@@ -27,8 +23,6 @@ struct Loaded {
   std::vector<DomainSource> domains;
   bool complete = true;
 };
-
-bool isStateMachineFile(std::string_view path);
 
 // Each .sml or .smi file is a domain. The types of an .fsm file go to every domain that has a tree.
 Loaded load(const std::vector<Request>& requests, const FileReader& read, Sources& sources,

@@ -6,7 +6,7 @@
 #include "base/system/text_file.hpp"
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
-#include "compiler/sml/load.hpp"
+#include "compiler/input/machine_files.hpp"
 #include "host/control/control.hpp"
 #include "host/control/output_router.hpp"
 #include "host/control/position.hpp"

@@ -8,8 +8,8 @@
 
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
+#include "compiler/input/machine_files.hpp"
 #include "compiler/live/build.hpp"
-#include "compiler/sml/load.hpp"
 #include "vm/builtins/builtins.hpp"
 #include "vm/bytecode/archive.hpp"
 #include "vm/bytecode/source_archive.hpp"

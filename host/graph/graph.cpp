@@ -11,6 +11,7 @@
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
 #include "vm/bytecode/bytecode.hpp"
+#include "vm/bytecode/model.hpp"
 #include "vm/bytecode/names.hpp"
 
 namespace tactus {

@@ -6,8 +6,6 @@
 #include <string>
 #include <vector>
 
-#include "vm/bytecode/model.hpp"
-
 namespace tactus {
 
 namespace fsm {

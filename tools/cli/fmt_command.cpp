@@ -12,7 +12,7 @@
 #include "base/text/encoding.hpp"
 #include "base/text/strings.hpp"
 #include "compiler/format/format.hpp"
-#include "compiler/sml/load.hpp"
+#include "compiler/input/machine_files.hpp"
 #include "tools/launch/launch.hpp"
 
 namespace tactus {

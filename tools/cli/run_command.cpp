@@ -8,7 +8,6 @@
 
 #include "tools/cli/live_host.hpp"
 #include "tools/launch/signals.hpp"
-#include "vm/runtime/runtime.hpp"
 #include "vm/sequence/progress.hpp"
 
 namespace tactus {

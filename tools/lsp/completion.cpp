@@ -2,8 +2,8 @@
 #include <set>
 
 #include "base/text/strings.hpp"
+#include "compiler/input/machine_files.hpp"
 #include "compiler/seq/syntax/keywords.hpp"
-#include "compiler/sml/load.hpp"
 #include "tools/lsp/answers.hpp"
 #include "vm/builtins/builtins.hpp"
 

@@ -7,7 +7,7 @@
 #include "base/system/text_file.hpp"
 #include "base/text/encoding.hpp"
 #include "base/text/strings.hpp"
-#include "compiler/sml/load.hpp"
+#include "compiler/input/machine_files.hpp"
 
 namespace tactus::lsp {
 namespace {

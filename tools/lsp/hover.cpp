@@ -4,8 +4,8 @@
 #include <map>
 
 #include "base/text/strings.hpp"
+#include "compiler/input/machine_files.hpp"
 #include "compiler/seq/syntax/keywords.hpp"
-#include "compiler/sml/load.hpp"
 #include "tools/lsp/answers.hpp"
 #include "vm/builtins/builtins.hpp"
 
