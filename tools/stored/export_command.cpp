@@ -13,6 +13,17 @@ bool wantsJson(const StoredArguments& arguments) {
   return arguments.format != "csv";
 }
 
+// A null item is a field that the row lacks.
+void addItems(const std::vector<const Item*>& row, TableWriter& table) {
+  for (const Item* item : row) {
+    if (item != nullptr) {
+      table.add(*item);
+    } else {
+      table.skip();
+    }
+  }
+}
+
 void exportStreams(Selection& selection) {
   const std::vector<StreamFile> files = selection.streamFiles();
   std::vector<std::string> columns = {std::string(timeField)};
@@ -40,13 +51,7 @@ void exportStreams(Selection& selection) {
         if (reader.has(index)) row[placeOf[index]] = &reader.items()[index];
       }
       table.add(Item{.type = Field::Type::Unsigned, .bits = reader.time()});
-      for (const Item* item : row) {
-        if (item != nullptr) {
-          table.add(*item);
-        } else {
-          table.skip();
-        }
-      }
+      addItems(row, table);
       if (namesStream) table.add(Cell(file.header.stream));
       selection.write(table.endRow());
       isEmpty = false;

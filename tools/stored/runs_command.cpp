@@ -11,6 +11,29 @@ namespace {
 
 enum RunColumn : std::uint8_t { Number, Began, Ended, Outcome, Cycles, Title };
 
+void addRun(const Query& run, std::string_view outcome, const std::string& file,
+            TableWriter& table) {
+  for (const int column : {Number, Began, Ended}) {
+    if (run.isNull(column)) {
+      table.skip();
+    } else {
+      table.add(run.cell(column));
+    }
+  }
+  table.add(Cell(outcome));
+  table.add(run.cell(Cycles));
+  if (run.isNull(Title)) {
+    table.skip();
+  } else {
+    table.add(run.cell(Title));
+  }
+  if (file.empty()) {
+    table.skip();
+  } else {
+    table.add(Cell(file));
+  }
+}
+
 void listRuns(Selection& selection) {
   const std::string& format = selection.arguments.format;
   TableWriter table(format == "jsonl",
@@ -42,25 +65,7 @@ void listRuns(Selection& selection) {
           run.isNull(Title) ? "" : "  " + std::string(run.text(Title))));
       continue;
     }
-    for (const int column : {Number, Began, Ended}) {
-      if (run.isNull(column)) {
-        table.skip();
-      } else {
-        table.add(run.cell(column));
-      }
-    }
-    table.add(Cell(outcome));
-    table.add(run.cell(Cycles));
-    if (run.isNull(Title)) {
-      table.skip();
-    } else {
-      table.add(run.cell(Title));
-    }
-    if (file.empty()) {
-      table.skip();
-    } else {
-      table.add(Cell(file));
-    }
+    addRun(run, outcome, file, table);
     selection.write(table.endRow());
   }
 }
