@@ -7,6 +7,7 @@
 #include "base/scpi/node_command.hpp"
 #include "vm/builtins/builtins.hpp"
 #include "vm/bytecode/names.hpp"
+#include "vm/runtime/runtime.hpp"
 
 namespace tactus {
 namespace {

@@ -11,6 +11,7 @@
 namespace tactus {
 
 class Builtins;
+class Runtime;
 
 // Passes messages on, and once there is a store, keeps them there too.
 class MessageTap final : public Reporter {
