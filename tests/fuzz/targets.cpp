@@ -8,6 +8,7 @@
 #include <fstream>
 #include <optional>
 
+#include "base/limits.hpp"
 #include "base/scpi/commands.hpp"
 #include "base/system/file.hpp"
 #include "base/text/encoding.hpp"
@@ -21,11 +22,13 @@
 #include "drivers/guard/value_readings.hpp"
 #include "drivers/link/reply_framer.hpp"
 #include "drivers/sim/definition.hpp"
+#include "host/config/site_config.hpp"
 #include "host/journal/record_file.hpp"
 #include "tools/cli/live_host.hpp"
 #include "tools/server/client_session.hpp"
 #include "vm/bytecode/archive.hpp"
 #include "vm/fsm/snapshot/snapshot.hpp"
+#include "vm/values/heap.hpp"
 #include "vm/values/reply_value.hpp"
 
 namespace tactus::fuzz {

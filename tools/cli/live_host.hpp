@@ -3,11 +3,9 @@
 
 #include <optional>
 
-#include "host/config/site_config.hpp"
 #include "host/control/control.hpp"
 #include "tools/console/console.hpp"
 #include "tools/launch/launch.hpp"
-#include "vm/values/heap.hpp"
 
 namespace tactus {
 
