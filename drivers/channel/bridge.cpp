@@ -7,7 +7,6 @@
 
 #include "base/limits.hpp"
 #include "base/scpi/node_command.hpp"
-#include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 #include "vm/bytecode/archive.hpp"
 
@@ -19,47 +18,37 @@ void Bridge::setHandler(Handler* handler) {
   pump();
 }
 
-void Bridge::enqueue(Message message) {
-  if (handler_ == nullptr && !std::exchange(warned_, true)) {
-    reporter_.warn(
-        fmt::format("{} is for a node without an address, and no COM handler is connected",
-                    excerpt(message.text)),
-        "commands wait until one is");
-  }
-  queue_.push_back(std::move(message));
-  pump();
+void Bridge::warnIfNoHandler(const std::string& text) {
+  if (handler_ != nullptr || std::exchange(warned_, true)) return;
+  reporter_.warn(fmt::format("{} is for a node without an address, and no COM handler is connected",
+                             excerpt(':' + text)),
+                 "commands wait until one is");
 }
 
 void Bridge::pump() {
   while (handler_ != nullptr && !queue_.empty() && handler_->canTakeLine()) {
-    const Message message = std::move(queue_.front());
-    queue_.pop_front();
-    if (message.number == 0) tell(Delivery::Beginning);
-    handler_->takeLine(message.text);
-    if (message.number == 0) tell(Delivery::Written);
+    const QueuedMessage message = queue_.takeFirst();
+    if (!message.isQuestion()) tell(Delivery::Beginning);
+    handler_->takeLine(':' + message.text);
+    if (!message.isQuestion()) tell(Delivery::Written);
     message.envelope.end({});
   }
   offerRoom();
 }
 
 void Bridge::submit(QueuedCommand command) {
-  enqueue({.text = ":" + command.text, .envelope = std::move(command.envelope)});
+  warnIfNoHandler(command.text);
+  queue_.addCommand(std::move(command));
+  pump();
 }
 
 std::vector<QueuedCommand> Bridge::withdraw(const Withdrawal& order) {
-  std::vector<QueuedCommand> taken;
-  for (Message& message : std::exchange(queue_, {})) {
-    if (message.number == 0 && order.takes(message.envelope.author)) {
-      taken.push_back({message.text.substr(1), std::move(message.envelope)});
-    } else {
-      queue_.push_back(std::move(message));
-    }
-  }
+  std::vector<QueuedCommand> taken = queue_.withdraw(order, false);
   offerRoom();
   return taken;
 }
 
-void Bridge::ask(std::uint64_t id, Question question) {
+void Bridge::ask(QuestionId id, Question question) {
   if (question.wantsBlock) {
     question.onAnswer({Answer::Kind::Unusable, "a block can't pass through the COM handler",
                        "give the node an address"});
@@ -68,38 +57,39 @@ void Bridge::ask(std::uint64_t id, Question question) {
   const std::uint64_t number = ++lastNumber_;
   auto [node, command] = *splitNodeCommand(question.text);
   if (command.starts_with(':')) command.remove_prefix(1);
-  std::string line = fmt::format(":{}:REPLYTO(\"{}:RESULT {}, %{}\"):{}", node, moduleName_, number,
+  std::string line = fmt::format("{}:REPLYTO(\"{}:RESULT {}, %{}\"):{}", node, moduleName_, number,
                                  question.field, command);
-  Pending& pending =
-      pending_.try_emplace(number, id, std::move(question), loop_.realTimers()).first->second;
-  pending.timer.after(pending.question.timeout, [this, number] {
+  byNumber_.emplace(number, id);
+  OpenQuestion& open = questions_.add(id, std::move(question));
+  open.timer.after(open.question.timeout, [this, number] {
     const Question late = takeBack(number);
-    late.onAnswer({Answer::Kind::Missing,
-                   handler_ == nullptr
-                       ? "it has no address, and no COM handler is connected"
-                       : fmt::format("timeout after {} s", formatNumber(toSeconds(late.timeout)))});
+    if (handler_ != nullptr) return late.onAnswer(timeoutAnswer(late));
+    late.onAnswer({Answer::Kind::Missing, "it has no address, and no COM handler is connected"});
   });
   hold_.set(true);
-  enqueue({std::move(line), number});
+  warnIfNoHandler(line);
+  queue_.addQuestion(id, std::move(line));
+  pump();
 }
 
 Question Bridge::takeBack(std::uint64_t number) {
-  std::erase_if(queue_, [number](const Message& message) { return message.number == number; });
-  Question question = std::move(pending_.extract(number).mapped().question);
-  hold_.set(!pending_.empty());
+  const QuestionId id = byNumber_.extract(number).mapped();
+  if (const auto unsent = queue_.find(id); unsent != queue_.end()) queue_.take(unsent);
+  Question question = *questions_.close(id);
+  hold_.set(!questions_.empty());
   return question;
 }
 
 bool Bridge::result(std::uint64_t number, const std::string& value) {
-  if (!pending_.contains(number)) return false;
+  if (!byNumber_.contains(number)) return false;
   takeBack(number).onAnswer({.kind = Answer::Kind::Reply, .text = value, .isField = true});
   return true;
 }
 
-void Bridge::abandon(std::uint64_t id) {
-  const auto found = std::find_if(pending_.begin(), pending_.end(),
-                                  [id](const auto& entry) { return entry.second.id == id; });
-  if (found != pending_.end()) takeBack(found->first);
+void Bridge::abandon(QuestionId id) {
+  const auto found = std::find_if(byNumber_.begin(), byNumber_.end(),
+                                  [id](const auto& entry) { return entry.second == id; });
+  if (found != byNumber_.end()) takeBack(found->first);
 }
 
 // Questions that were waiting to go out got their numbers after the journal had been written.
@@ -116,10 +106,8 @@ std::string Bridge::whyFull() const {
 bool Bridge::isCongested() const { return handler_ != nullptr && queue_.size() >= congestion; }
 
 std::vector<std::string> Bridge::undelivered() const {
-  std::vector<std::string> commands;
-  for (const Message& message : queue_) {
-    if (message.number == 0) commands.push_back(message.text);
-  }
+  std::vector<std::string> commands = queue_.commandTexts();
+  for (std::string& command : commands) command.insert(0, 1, ':');
   return commands;
 }
 

@@ -2,13 +2,14 @@
 // client of our server. Questions go out wrapped in REPLYTO, and answers come back as RESULT.
 #pragma once
 
-#include <deque>
 #include <map>
 #include <string>
 #include <vector>
 
 #include "base/diagnostics/diagnostic.hpp"
 #include "drivers/channel/channel.hpp"
+#include "drivers/channel/open_questions.hpp"
+#include "drivers/channel/send_queue.hpp"
 #include "vm/events/event_loop.hpp"
 
 namespace tactus {
@@ -25,7 +26,10 @@ class Bridge final : public Channel {
   };
 
   Bridge(std::string moduleName, EventLoop& loop, Reporter& reporter)
-      : moduleName_(std::move(moduleName)), loop_(loop), reporter_(reporter), hold_(loop) {}
+      : moduleName_(std::move(moduleName)),
+        reporter_(reporter),
+        questions_(loop.realTimers()),
+        hold_(loop) {}
 
   // Null while there is none.
   void setHandler(Handler* handler);
@@ -41,36 +45,22 @@ class Bridge final : public Channel {
   // Messages have the form NODE:COMMAND.
   void submit(QueuedCommand command) override;
   std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
-  void ask(std::uint64_t id, Question question) override;
-  void abandon(std::uint64_t id) override;
+  void ask(QuestionId id, Question question) override;
+  void abandon(QuestionId id) override;
   [[nodiscard]] std::string whyFull() const override;
   [[nodiscard]] bool isCongested() const override;
 
  private:
-  struct Message {
-    std::string text;
-    std::uint64_t number = 0;  // of a question
-    Envelope envelope;
-  };
-  struct Pending {
-    Pending(std::uint64_t key, Question asked, Timers& timers)
-        : id(key), question(std::move(asked)), timer(timers) {}
-
-    std::uint64_t id;
-    Question question;
-    Timer timer;
-  };
-
-  void enqueue(Message message);
+  void warnIfNoHandler(const std::string& text);
   Question takeBack(std::uint64_t number);
 
   std::string moduleName_;
-  EventLoop& loop_;
   Reporter& reporter_;
   Handler* handler_ = nullptr;
   bool warned_ = false;
-  std::deque<Message> queue_;
-  std::map<std::uint64_t, Pending> pending_;
+  SendQueue<> queue_;  // Its texts lack the colon that each line begins with.
+  OpenQuestions questions_;
+  std::map<std::uint64_t, QuestionId> byNumber_;  // RESULT names a question by its number.
   std::uint64_t lastNumber_ = 0;
   EventLoop::TimeHold hold_;
 };

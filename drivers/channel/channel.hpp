@@ -4,10 +4,11 @@
 #include <cstdint>
 #include <functional>
 #include <string>
-
 #include <utility>
 #include <vector>
+
 #include "base/time/nanoseconds.hpp"
+#include "drivers/channel/question_id.hpp"
 #include "vm/tasks/withdrawal.hpp"
 
 namespace tactus {
@@ -66,9 +67,10 @@ class Channel {
   // Takes commands out of the queue, and gives them in order. It calls nobody back, and sends
   // nothing before it returns. One that is already on its way is completed, but never begun again.
   virtual std::vector<QueuedCommand> withdraw(const Withdrawal& /*order*/) { return {}; }
-  // `id` is the caller's, for abandon().
-  virtual void ask(std::uint64_t id, Question question) = 0;
-  virtual void abandon(std::uint64_t id) = 0;
+  // `id` comes from newQuestionId(). The caller keeps it for abandon().
+  virtual void ask(QuestionId id, Question question) = 0;
+  // The asker has stopped waiting. This does nothing to a question that has been answered.
+  virtual void abandon(QuestionId id) = 0;
 
   // Why it can take no more. Empty if it can.
   [[nodiscard]] virtual std::string whyFull() const = 0;
@@ -90,7 +92,10 @@ class Channel {
 
   void offerRoom() {
     if (isCongested()) return;
-    for (const auto& resume : std::exchange(waitingForRoom_, {})) resume();
+    for (const auto& resume : takeWaitingForRoom()) resume();
+  }
+  std::vector<std::function<void()>> takeWaitingForRoom() {
+    return std::exchange(waitingForRoom_, {});
   }
 
  private:

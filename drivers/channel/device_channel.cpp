@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <utility>
 
 #include "base/scpi/commands.hpp"
@@ -43,7 +42,8 @@ Answer answerFrom(Value result, bool wantsBlock) {
 
 }  // namespace
 
-void DeviceChannel::request(const std::string& line, Envelope envelope, std::uint64_t serial) {
+void DeviceChannel::request(const std::string& line, Envelope envelope,
+                            std::optional<QuestionId> id) {
   if (traffic_) traffic_(device_.name(), Traffic::Sent, line);
   const NamedCommand command = splitNamedCommand(line);
   const Value arguments = device_.heap().list();
@@ -55,42 +55,38 @@ void DeviceChannel::request(const std::string& line, Envelope envelope, std::uin
   if (author.via != Author::Via::Action) author.via = Author::Via::Command;
   device_.request(
       {toUpper(command.name), arguments,
-       [this, serial, envelope = std::move(envelope)](Value result, const std::string& failure) {
+       [this, id, envelope = std::move(envelope)](Value result, const std::string& failure) {
          envelope.end(failure);
-         if (const auto asked = pending_.find(serial); asked != pending_.end()) {
-           answer(serial, failure.empty() ? answerFrom(result, asked->second.question.wantsBlock)
-                                          : Answer{Answer::Kind::Missing, failure});
+         if (const OpenQuestion* asked = id ? questions_.find(*id) : nullptr) {
+           answer(*id, failure.empty() ? answerFrom(result, asked->question.wantsBlock)
+                                       : Answer{Answer::Kind::Missing, failure});
          }
          offerRoom();
        },
-       author, line, serial, serial != 0});
+       author, line, id ? *id : 0, id.has_value()});
 }
 
-void DeviceChannel::ask(std::uint64_t id, Question question) {
-  const std::uint64_t serial = ++serial_;
-  Pending& pending = pending_.try_emplace(serial, id, std::move(question), timers_).first->second;
-  pending.timer.after(
-      pending.question.timeout, [this, serial, seconds = toSeconds(pending.question.timeout)] {
-        device_.forsake(serial, false);
-        answer(serial,
-               {Answer::Kind::Missing, fmt::format("timeout after {} s", formatNumber(seconds))});
-      });
-  request(std::string(pending.question.text), {pending.question.author}, serial);
+void DeviceChannel::ask(QuestionId id, Question question) {
+  OpenQuestion& open = questions_.add(id, std::move(question));
+  open.timer.after(open.question.timeout, [this, &open] {
+    device_.forsake(open.id, false);
+    answer(open.id, timeoutAnswer(open.question));
+  });
+  // The text is copied, because the device may answer, and so close the question, at once.
+  request(std::string(open.question.text), {open.question.author}, id);
 }
 
-void DeviceChannel::answer(std::uint64_t serial, const Answer& answer) {
+void DeviceChannel::answer(QuestionId id, const Answer& answer) {
   if (traffic_)
     traffic_(device_.name(), answer.kind == Answer::Kind::Reply ? Traffic::Answer : Traffic::Event,
              answer.text);
-  pending_.extract(serial).mapped().question.onAnswer(answer);
+  questions_.close(id)->onAnswer(answer);
 }
 
-void DeviceChannel::abandon(std::uint64_t id) {
-  const auto found = std::find_if(pending_.begin(), pending_.end(),
-                                  [id](const auto& entry) { return entry.second.id == id; });
-  if (found == pending_.end()) return;
-  device_.forsake(found->first, true);
-  pending_.erase(found);
+void DeviceChannel::abandon(QuestionId id) {
+  if (!questions_.contains(id)) return;
+  device_.forsake(id, true);
+  questions_.close(id);
 }
 
 std::string DeviceChannel::whyFull() const {

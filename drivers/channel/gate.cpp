@@ -57,14 +57,13 @@ std::vector<QueuedCommand> Gate::withdraw(const Withdrawal& order) {
   return taken;
 }
 
-void Gate::ask(std::uint64_t id, Question question) {
+void Gate::ask(QuestionId id, Question question) {
   waiting_.push_back({{}, id, std::move(question)});
 }
 
-void Gate::abandon(std::uint64_t id) {
-  const auto found = std::find_if(waiting_.begin(), waiting_.end(), [id](const Message& message) {
-    return message.question && message.id == id;
-  });
+void Gate::abandon(QuestionId id) {
+  const auto found = std::find_if(waiting_.begin(), waiting_.end(),
+                                  [id](const Message& message) { return message.id == id; });
   if (found == waiting_.end()) {
     inner_.abandon(id);
     return;
@@ -79,14 +78,14 @@ void Gate::open() {
     Message message = std::move(waiting_.front());
     waiting_.pop_front();
     if (message.question) {
-      inner_.ask(message.id, std::move(*message.question));
+      inner_.ask(*message.id, std::move(*message.question));
       continue;
     }
     ++released_;
     if (!message.command.text.empty()) inner_.submit(std::move(message.command));
     passWithdrawn();
   }
-  for (auto& callback : std::exchange(waitingForRoom_, {})) {
+  for (auto& callback : takeWaitingForRoom()) {
     if (isCongested()) {
       whenUncongested(std::move(callback));
     } else {
@@ -97,7 +96,7 @@ void Gate::open() {
 
 void Gate::whenUncongested(std::function<void()> callback) {
   if (inner_.isCongested()) return inner_.whenUncongested(std::move(callback));
-  waitingForRoom_.push_back(std::move(callback));
+  Channel::whenUncongested(std::move(callback));
 }
 
 }  // namespace tactus

@@ -37,8 +37,8 @@ class Gate final : public Channel {
 
   void submit(QueuedCommand command) override;
   std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
-  void ask(std::uint64_t id, Question question) override;
-  void abandon(std::uint64_t id) override;
+  void ask(QuestionId id, Question question) override;
+  void abandon(QuestionId id) override;
   [[nodiscard]] std::string whyFull() const override { return inner_.whyFull(); }
   [[nodiscard]] bool isCongested() const override {
     return waiting_.size() >= congestion || inner_.isCongested();
@@ -48,7 +48,7 @@ class Gate final : public Channel {
  private:
   struct Message {
     QueuedCommand command;
-    std::uint64_t id = 0;
+    std::optional<QuestionId> id;
     std::optional<Question> question;
   };
 
@@ -63,7 +63,6 @@ class Gate final : public Channel {
   std::deque<Author> authors_;  // of those
   std::size_t released_ = 0;    // how many of them have been let through
   bool hasWithdrawn_ = false;
-  std::vector<std::function<void()>> waitingForRoom_;
 };
 
 }  // namespace tactus

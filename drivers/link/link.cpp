@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
 namespace tactus {
@@ -38,6 +37,7 @@ Link::Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkLog 
               settings_.emptyReplies.value_or(traits_.simulated)),
       alignment_(traits_, settings_),
       sync_(settings_.syncQuestion, settings_.syncAnswer),
+      questions_(timers_),
       pauseTimer_(timers_),
       finishTimer_(timers_),
       hold_(loop) {}
@@ -48,116 +48,92 @@ void Link::forwardMessages(std::function<void(std::string_view)> onMessage) {
 }
 
 void Link::submit(QueuedCommand command) {
-  enqueue({.text = std::move(command.text), .envelope = std::move(command.envelope)});
+  queue_.addCommand(std::move(command));
+  connection_.want();
+  pump();
 }
 
 std::vector<QueuedCommand> Link::withdraw(const Withdrawal& order) {
-  const auto goes = [&order](const Message& message) {
-    return !message.isQuestion && order.takes(message.envelope.author);
-  };
   if (!order.isForNow) connection_.recall(order);
-  std::vector<QueuedCommand> taken;
-  if (std::none_of(queue_.begin(), queue_.end(), goes)) return taken;
-  Message& first = queue_.front();
-  if (goes(first) && outgoing_.size() == first.text.size() + settings_.terminator.size())
-    outgoing_.clear();
-  // Half a command may be another command, as VOLT 10 is half of VOLT 1000.
-  bool mustStay = !outgoing_.empty();
-  if (mustStay && goes(first) && !order.isForNow) first.isWithdrawn = true;
-  for (Message& message : std::exchange(queue_, {})) {
-    if (std::exchange(mustStay, false) || !goes(message)) {
-      queue_.push_back(std::move(message));
-      continue;
-    }
-    queuedBytes_ -= message.text.size();
-    taken.push_back({std::move(message.text), std::move(message.envelope)});
-  }
+  if (!queue_.any([&order](const Message& message) { return message.isTakenBy(order); })) return {};
+  const Message& first = queue_.front();
+  const bool isUnbegun = outgoing_.size() == first.text.size() + settings_.terminator.size();
+  if (isUnbegun && first.isTakenBy(order)) outgoing_.clear();
+  std::vector<QueuedCommand> taken = queue_.withdraw(order, !outgoing_.empty());
   pumpSoon();
   return taken;
 }
 
-// Whoever is taking messages back may not have done yet.
+// The next message mustn't go out at once, because the caller may be about to take that back too.
 void Link::pumpSoon() {
   pauseTimer_.after(0, [this] { pump(); });
 }
 
 void Link::dropWithdrawn() {
   if (queue_.empty() || !queue_.front().isWithdrawn) return;
-  const Message message = std::move(queue_.front());
-  queue_.pop_front();
-  queuedBytes_ -= message.text.size();
+  const Message message = queue_.takeFirst();
   tell(Delivery::Written);
   log_.sayNotRepeated(message.text);
   message.envelope.end("it was withdrawn");
 }
 
-void Link::ask(std::uint64_t id, Question question) {
-  auto pending = std::make_unique<Pending>(id, std::move(question), timers_);
-  if (!settings_.questionsWait) awaitTurn(*pending, pending->question.timeout);
-  std::string text = pending->question.text;
-  enqueue({std::move(text), std::move(pending)});
-}
-
-void Link::enqueue(Message message) {
-  queuedBytes_ += message.text.size();
-  queue_.push_back(std::move(message));
+void Link::ask(QuestionId id, Question question) {
+  queue_.addQuestion(id, question.text);
+  OpenQuestion& open = questions_.add(id, std::move(question));
+  if (!settings_.questionsWait) {
+    open.awaitTurn([this] { return connection_.isHealthy(); },
+                   [this, id] {
+                     const Question unsent = *takeBack(id);
+                     failLate(unsent, {Answer::Kind::Missing, connection_.problem()});
+                     pump();
+                   });
+  }
   connection_.want();
   pump();
 }
 
-// A question's time counts from when it is sent, so that others ahead of it don't use it up. Before
-// that, it fails only if the link is in trouble.
-void Link::awaitTurn(Pending& pending, Nanoseconds patience) {
-  pending.timer.after(patience, [this, &pending] {
-    if (connection_.isHealthy()) {
-      awaitTurn(pending, 100 * millisecond);
-      return;
-    }
-    failLate(withdraw(pending.id), {Answer::Kind::Missing, connection_.problem()});
-    pump();
-  });
+// A question that was taken back while half written is still queued, and goes out like a command.
+bool Link::isAwaited(const Message& message) const {
+  return message.isQuestion() && questions_.contains(*message.question);
 }
 
-std::unique_ptr<Link::Pending> Link::withdraw(std::uint64_t id) {
-  const auto matches = [id](const Message& message) {
-    return message.pending && !message.isSync && message.pending->id == id;
-  };
-  if (matches(asked_)) return giveUpOnAsked().pending;
-  const auto found = std::find_if(queue_.begin(), queue_.end(), matches);
-  if (found == queue_.end()) return nullptr;
-  std::unique_ptr<Pending> pending = std::move(found->pending);
-  if (found == queue_.begin() && !outgoing_.empty()) {
-    alignment_.lose();  // it is half written, and has to be completed
-  } else {
-    queuedBytes_ -= found->text.size();
-    queue_.erase(found);
+std::optional<Question> Link::takeBack(QuestionId id) {
+  if (!questions_.contains(id)) return std::nullopt;
+  if (asked_ != nullptr && asked_->id == id) return giveUpOnAsked();
+  const auto queued = queue_.find(id);
+  if (queued == queue_.begin() && !outgoing_.empty()) {
+    alignment_.lose();  // It is half written and has to be completed, so a stray reply will come.
+  } else if (queued != queue_.end()) {
+    queue_.take(queued);
   }
-  return pending;
+  return questions_.close(id);
 }
 
-void Link::abandon(std::uint64_t id) {
-  withdraw(id);
-  // What it was holding back may be a clean-up command.
-  if (asked_.pending && asked_.isSync && (queue_.empty() || !queue_.front().pending))
-    giveUpOnAsked();
+void Link::abandon(QuestionId id) {
+  takeBack(id);
+  // A sync question that no question waits behind would only hold up clean-up commands.
+  if (asked_ != nullptr && askedIsSync_ && !firstIsAwaited()) giveUpOnAsked();
   pumpSoon();
 }
 
-Link::Message Link::giveUpOnAsked() {
+Question Link::giveUpOnAsked() {
   passOverCandidate();
-  alignment_.questionAbandoned(asked_.text, askedAt_, timers_.now());
-  sync_.abandoned(asked_.text);
-  return std::exchange(asked_, {});
+  alignment_.questionAbandoned(asked_->question.text, askedAt_, timers_.now());
+  sync_.abandoned(asked_->question.text);
+  return closeAsked();
 }
 
+Question Link::closeAsked() { return *questions_.close(std::exchange(asked_, nullptr)->id); }
+
 std::string Link::whyFull() const {
-  if (queue_.size() < mostQueued && queuedBytes_ < mostQueuedBytes) return {};
+  if (queue_.size() < mostQueued && queue_.bytes() < mostQueuedBytes) return {};
   return fmt::format("its queue has reached its limit of {} commands or {} MiB: {}", mostQueued,
                      mostQueuedBytes / limits::mebibyte, problem());
 }
 
 bool Link::isCongested() const {
-  return (queue_.size() >= congestion || queuedBytes_ >= limits::mebibyte) && !connection_.isDown();
+  return (queue_.size() >= congestion || queue_.bytes() >= limits::mebibyte) &&
+         !connection_.isDown();
 }
 
 // The transport and the callbacks can call back into the link, which then only asks for another
@@ -166,17 +142,16 @@ void Link::pump() {
   pumpAgain_ = true;
   if (std::exchange(pumping_, true)) return;
   while (std::exchange(pumpAgain_, false)) {
-    while (connection_.isOpen() && !asked_.pending && !queue_.empty() && step()) {
+    while (connection_.isOpen() && asked_ == nullptr && !queue_.empty() && step()) {
     }
-    if (finishing_ && queue_.empty() && !asked_.pending) endConnection();
+    if (finishing_ && queue_.empty() && asked_ == nullptr) endConnection();
   }
   pumping_ = false;
 
-  const auto isQuestion = [](const Message& message) { return message.pending != nullptr; };
+  const auto isWaitedFor = [this](const Message& message) { return isAwaited(message); };
   hold_.set(!traits_.simulated && loop_.clock().isVirtual() && !isFinished() &&
-            (asked_.pending || finishing_ ||
-             (!queue_.empty() &&
-              (!connection_.isDown() || std::any_of(queue_.rbegin(), queue_.rend(), isQuestion)))));
+            (asked_ != nullptr || finishing_ ||
+             (!queue_.empty() && (!connection_.isDown() || queue_.any(isWaitedFor)))));
   offerRoom();
 }
 
@@ -187,7 +162,7 @@ bool Link::step() {
     // command.
     connection_.drain();
     if (!connection_.isOpen() || queue_.empty()) return false;
-    const bool isQuestion = queue_.front().pending != nullptr;
+    const bool isQuestion = firstIsAwaited();
     const Nanoseconds start = std::max(nextWrite_, isQuestion ? listenUntil() : 0);
     if (start > timers_.now()) {
       pauseTimer_.at(start, [this] { pump(); });
@@ -205,7 +180,7 @@ bool Link::step() {
 }
 
 bool Link::mayAsk() {
-  Pending& next = *queue_.front().pending;
+  Message& next = queue_.front();
   // What comes unended on a new connection too is the instrument's habit, and no late reply.
   if (alignment_.fresh() || isPrompt(framer_.partial()) ||
       (next.hasReconnected && !alignment_.owed()))
@@ -213,32 +188,30 @@ bool Link::mayAsk() {
   if (!framer_.partial().empty() || (framer_.isBehindBlock() && framer_.hasSeenBlockEnded()))
     alignment_.lose();
   blocksEndBare_ = blocksEndBare_ || framer_.isBehindBlock();
-  const Nanoseconds timeout = next.question.timeout;
+  const Nanoseconds timeout = questions_.find(*next.question)->question.timeout;
   if (!alignment_.settle()) {
     next.hasReconnected = true;
     // Commands on the old connection must not be overtaken by those on the new one.
     connection_.replace(lastWasCommand_ ? deliveryPatience : std::min(timeout, second));
     return false;
   }
-  if (sync_.isDue() && !queue_.front().isSync) {
-    queuedBytes_ += sync_.question().size();
-    queue_.push_front({sync_.question(),
-                       std::make_unique<Pending>(0, Question{.timeout = timeout}, timers_), true});
+  if (sync_.isDue() && !next.isSync) {
+    const QuestionId id = newQuestionId();
+    questions_.add(id, {.text = sync_.question(), .timeout = timeout});
+    queue_.addQuestionBefore(queue_.begin(), id, sync_.question()).isSync = true;
   }
   return true;
 }
 
 void Link::written() {
-  if (!queue_.front().isQuestion) tell(Delivery::Written);
-  Message message = std::move(queue_.front());
-  queue_.pop_front();
-  queuedBytes_ -= message.text.size();
+  if (!queue_.front().isQuestion()) tell(Delivery::Written);
+  const Message message = queue_.takeFirst();
   log_.log(Traffic::Sent, message.text);
   message.envelope.end({});
   const Nanoseconds now = timers_.now();
   nextWrite_ = settings_.gap > 0 ? now + settings_.gap : 0;
   if (finishing_) awaitProgress();
-  lastWasCommand_ = !message.pending;
+  lastWasCommand_ = !isAwaited(message);
   echoes_.sent(message.text, !lastWasCommand_);
   if (lastWasCommand_) {
     sync_.disturb();
@@ -247,7 +220,8 @@ void Link::written() {
                                message.envelope.author);
     return;
   }
-  asked_ = std::move(message);
+  asked_ = questions_.find(*message.question);
+  askedIsSync_ = message.isSync;
   askedAt_ = now;
   askedInDoubt_ = alignment_.overdue().any();
   framer_.expectReply();
@@ -256,10 +230,8 @@ void Link::written() {
 }
 
 void Link::timeOut(std::string hint) {
-  Answer answer{
-      Answer::Kind::Missing,
-      fmt::format("timeout after {} s", formatNumber(toSeconds(asked_.pending->question.timeout))),
-      std::move(hint)};
+  Answer answer = timeoutAnswer(asked_->question);
+  answer.hint = std::move(hint);
   if (!framer_.partial().empty() && !isPrompt(framer_.partial())) {
     answer.hint =
         fmt::format("{} came, but not the end of it; is the node's replyTerminator right?",
@@ -272,25 +244,25 @@ void Link::timeOut(std::string hint) {
     answer.hint = "only its echo of the question came";
   }
   log_.log(Traffic::Event, answer.text);
-  Message message = giveUpOnAsked();
-  if (!message.isSync) {
-    failLate(std::move(message.pending), std::move(answer));
-  } else if (!queue_.empty() && queue_.front().pending) {
-    answer.text += fmt::format(", waiting for the answer to the syncQuestion {}", message.text);
-    failLate(withdraw(queue_.front().pending->id), std::move(answer));
+  const Question question = giveUpOnAsked();
+  if (!askedIsSync_) {
+    failLate(question, std::move(answer));
+  } else if (firstIsAwaited()) {
+    answer.text += fmt::format(", waiting for the answer to the syncQuestion {}", question.text);
+    failLate(*takeBack(*queue_.front().question), std::move(answer));
   }
   pump();
 }
 
 // The wait for a real instrument took no virtual time, but the script expects its timeout to pass.
-void Link::failLate(std::unique_ptr<Pending> pending, Answer answer) {
+void Link::failLate(const Question& question, Answer answer) {
   if (traits_.simulated || !loop_.clock().isVirtual()) {
-    pending->question.onAnswer(answer);
+    question.onAnswer(answer);
     return;
   }
   const auto timer = lateFailures_.emplace(lateFailures_.end(), loop_.timers());
-  timer->after(pending->question.timeout,
-               [this, timer, onAnswer = pending->question.onAnswer, answer = std::move(answer)] {
+  timer->after(question.timeout,
+               [this, timer, onAnswer = question.onAnswer, answer = std::move(answer)] {
                  lateFailures_.erase(timer);
                  onAnswer(answer);
                });
@@ -308,10 +280,11 @@ void Link::disconnected() {
   dropWithdrawn();
   const bool cut = !framer_.partial().empty();
   framer_.clear();
-  const Message message = asked_.pending ? giveUpOnAsked() : Message();
+  const Question cutOff = asked_ != nullptr ? giveUpOnAsked() : Question();
   if (connection_.isDown()) alignment_.overdue().lineWasCut();
-  if (message.pending && !message.isSync) {
-    message.pending->question.onAnswer(
+  // Nobody is told of a sync question, which has no asker.
+  if (cutOff.onAnswer) {
+    cutOff.onAnswer(
         {Answer::Kind::Missing,
          cut ? "the connection was lost in the middle of the reply" : "the connection was lost"});
   }
@@ -341,9 +314,9 @@ void Link::endConnection() {
 
 std::vector<std::string> Link::undelivered() const {
   std::vector<std::string> commands = connection_.undelivered();
-  for (const Message& message : queue_) {
-    if (!message.pending) commands.push_back(message.text);
-  }
+  if (!queue_.empty() && queue_.front().isQuestion() && !firstIsAwaited())
+    commands.push_back(queue_.front().text);
+  for (std::string& text : queue_.commandTexts()) commands.push_back(std::move(text));
   return commands;
 }
 

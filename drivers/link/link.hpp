@@ -2,7 +2,6 @@
 // and a reply only ever reaches the question that it answers.
 #pragma once
 
-#include <deque>
 #include <functional>
 #include <list>
 #include <memory>
@@ -11,6 +10,8 @@
 #include <vector>
 
 #include "drivers/channel/endpoint.hpp"
+#include "drivers/channel/open_questions.hpp"
+#include "drivers/channel/send_queue.hpp"
 #include "drivers/link/alignment.hpp"
 #include "drivers/link/connection.hpp"
 #include "drivers/link/echo_filter.hpp"
@@ -37,8 +38,8 @@ class Link final : public Endpoint, private Connection::User {
 
   void submit(QueuedCommand command) override;
   std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
-  void ask(std::uint64_t id, Question question) override;
-  void abandon(std::uint64_t id) override;
+  void ask(QuestionId id, Question question) override;
+  void abandon(QuestionId id) override;
   [[nodiscard]] std::string whyFull() const override;
   [[nodiscard]] bool isCongested() const override;
 
@@ -49,22 +50,9 @@ class Link final : public Endpoint, private Connection::User {
   [[nodiscard]] std::vector<std::string> failed() const override { return connection_.lost(); }
 
  private:
-  struct Pending {
-    Pending(std::uint64_t key, Question asked, Timers& timers)
-        : id(key), question(std::move(asked)), timer(timers) {}
-
-    std::uint64_t id;
-    Question question;
-    Timer timer;
-    bool hasReconnected = false;  // for its sake
-  };
-  struct Message {
-    std::string text;
-    std::unique_ptr<Pending> pending;  // null for a command
-    bool isSync = false;
-    bool isQuestion = pending != nullptr;  // also once it has been withdrawn
-    Envelope envelope;
-    bool isWithdrawn = false;  // while it was half written
+  struct Message : QueuedMessage {
+    bool isSync = false;          // It is the node's syncQuestion, which the link asks by itself.
+    bool hasReconnected = false;  // The connection has been replaced for this question's sake.
   };
   // A line that is the answer unless another follows it.
   struct Candidate {
@@ -77,18 +65,19 @@ class Link final : public Endpoint, private Connection::User {
   void disconnected() override;
   void mayProceed() override { pump(); }
 
-  void enqueue(Message message);
   void pump();
   void pumpSoon();
   void dropWithdrawn();
   bool step();
   bool mayAsk();
   void written();
-  void awaitTurn(Pending& pending, Nanoseconds patience);
-  std::unique_ptr<Pending> withdraw(std::uint64_t id);
-  Message giveUpOnAsked();
+  [[nodiscard]] bool isAwaited(const Message& message) const;
+  [[nodiscard]] bool firstIsAwaited() const { return !queue_.empty() && isAwaited(queue_.front()); }
+  std::optional<Question> takeBack(QuestionId id);
+  Question giveUpOnAsked();
+  Question closeAsked();
   void timeOut(std::string hint = {});
-  void failLate(std::unique_ptr<Pending> pending, Answer answer);
+  void failLate(const Question& question, Answer answer);
   void awaitProgress();
   void endConnection();
 
@@ -116,10 +105,11 @@ class Link final : public Endpoint, private Connection::User {
   Synchroniser sync_;
   EchoFilter echoes_;
 
-  std::deque<Message> queue_;
-  std::size_t queuedBytes_ = 0;
-  std::string outgoing_;  // what is left to write of the first message
-  Message asked_;         // the question that is out, if it has a `pending`
+  SendQueue<Message> queue_;
+  OpenQuestions questions_;
+  std::string outgoing_;           // what is left to write of the first message
+  OpenQuestion* asked_ = nullptr;  // the question that is out
+  bool askedIsSync_ = false;
   Nanoseconds askedAt_ = 0;
   bool askedInDoubt_ = false;  // while an earlier reply was overdue
   std::optional<Candidate> candidate_;

@@ -27,7 +27,7 @@ void Link::received(std::string_view bytes) {
   // All that came together is dealt with before the next question can go out.
   const bool nested = std::exchange(pumping_, true);
   framer_.feed(bytes);
-  while (auto frame = framer_.next(asked_.pending && asked_.pending->question.wantsBlock))
+  while (auto frame = framer_.next(asked_ != nullptr && asked_->question.wantsBlock))
     onFrame(std::move(*frame));
   pumping_ = nested;
   pump();
@@ -50,65 +50,64 @@ void Link::onFrame(ReplyFramer::Frame frame) {
   if (frame.kind == ReplyFramer::Frame::Kind::Remainder) return discardRest(frame);
   const Verdict verdict =
       frame.kind == ReplyFramer::Frame::Kind::Line
-          ? echoes_.judge(frame.content, asked_.pending ? &asked_.text : nullptr)
+          ? echoes_.judge(frame.content, asked_ != nullptr ? &asked_->question.text : nullptr)
           : Verdict::Reply;
   if (verdict == Verdict::Prompt) return log_.log(Traffic::Discarded, frame.content);
   passOverCandidate();
   if (echoes_.echoesQuestions()) noteEcho();
   if (verdict == Verdict::Echo) return discardEcho(frame);
-  if (!asked_.pending || !sync_.couldAnswer(asked_.text, frame.content)) return discard(frame);
+  if (asked_ == nullptr || !sync_.couldAnswer(asked_->question.text, frame.content))
+    return discard(frame);
   if (verdict == Verdict::Reply && !askedInDoubt_) return answerWith(std::move(frame), verdict);
   candidate_ = {std::move(frame), verdict};
   awaitSilence();
 }
 
 void Link::awaitAnswer() {
-  const Nanoseconds deadline = later(askedAt_, asked_.pending->question.timeout);
-  asked_.pending->timer.at(deadline, [this, serial = ++waits_] {
+  const Nanoseconds deadline = later(askedAt_, asked_->question.timeout);
+  asked_->timer.at(deadline, [this, serial = ++waits_] {
     // A reply that is already here counts, however busy the VM was.
     connection_.drain();
-    if (asked_.pending && waits_ == serial) timeOut();
+    if (asked_ != nullptr && waits_ == serial) timeOut();
   });
 }
 
 void Link::awaitSilence() {
-  const Nanoseconds timeout = asked_.pending->question.timeout;
+  const Nanoseconds timeout = asked_->question.timeout;
   const Nanoseconds now = timers_.now();
   if (now - askedAt_ > later(timeout, longestDoubt))
     return timeOut("the instrument keeps sending, so no line can be taken for the answer");
   Nanoseconds silence = candidate_->verdict == Verdict::MaybeAnswerToItself ? timeout : 0;
   if (candidate_->verdict == Verdict::MaybeReply) silence = std::min(timeout, echoPatience);
   if (askedInDoubt_) silence = std::max(silence, alignment_.overdue().silenceNeeded(timeout, now));
-  asked_.pending->timer.after(silence,
-                              [this, serial = ++waits_, unended = framer_.partial().size()] {
-                                connection_.drain();
-                                if (!asked_.pending || waits_ != serial) return;
-                                if (!candidate_) return awaitAnswer();
-                                if (askedInDoubt_ && framer_.partial().size() > unended)
-                                  return awaitSilence();
-                                acceptCandidate();
-                              });
+  asked_->timer.after(silence, [this, serial = ++waits_, unended = framer_.partial().size()] {
+    connection_.drain();
+    if (asked_ == nullptr || waits_ != serial) return;
+    if (!candidate_) return awaitAnswer();
+    if (askedInDoubt_ && framer_.partial().size() > unended) return awaitSilence();
+    acceptCandidate();
+  });
 }
 
 void Link::acceptCandidate() {
   const OverdueReplies& overdue = alignment_.overdue();
   const std::string line = excerpt(candidate_->frame.content);
-  if (overdue.explains(asked_.text, candidate_->frame.content))
+  if (overdue.explains(asked_->question.text, candidate_->frame.content))
     return timeOut(
         fmt::format("{} came, but that is the late answer to {}", line, excerpt(overdue.cause())));
   if (overdue.count() > 0 && !overdue.isConfirming()) {
     log_.say(Severity::Warning,
              fmt::format("{} is taken to have no answer, and {} to be the answer to {}",
-                         excerpt(overdue.cause()), line, excerpt(asked_.text)),
+                         excerpt(overdue.cause()), line, excerpt(asked_->question.text)),
              std::string(syncHint));
   }
   if (candidate_->verdict == Verdict::MaybeAnswerToItself) {
     log_.say(
         Severity::Warning,
         fmt::format("{} is taken as the answer, though it may be an echo of the question", line));
-    alignment_.questionAbandoned(asked_.text, askedAt_, timers_.now());
+    alignment_.questionAbandoned(asked_->question.text, askedAt_, timers_.now());
   }
-  if (askedInDoubt_) alignment_.assumeAnswered(asked_.text);
+  if (askedInDoubt_) alignment_.assumeAnswered(asked_->question.text);
   Candidate accepted = *std::exchange(candidate_, std::nullopt);
   const bool nested = std::exchange(pumping_, true);
   answerWith(std::move(accepted.frame), accepted.verdict);
@@ -128,19 +127,18 @@ void Link::passOverCandidate() {
 }
 
 void Link::answerWith(ReplyFramer::Frame frame, Verdict verdict) {
-  const Message message = std::exchange(asked_, {});
+  const Question question = closeAsked();
   log_.log(Traffic::Answer, frame.content);
   connection_.replyArrived();
   echoes_.answered(verdict);
-  if (message.isSync) {
+  if (askedIsSync_) {
     sync_.roundAnswered();
     return;
   }
   sync_.questionAnswered();
 
-  const Question& question = message.pending->question;
   const bool isBlock = frame.kind == ReplyFramer::Frame::Kind::Block;
-  alignment_.questionAnswered(message.text, isBlock ? frame.preamble : frame.content,
+  alignment_.questionAnswered(question.text, isBlock ? frame.preamble : frame.content,
                               timers_.now());
   if (const std::string wrong = alignment_.overdue().takeMisanswered(); !wrong.empty()) {
     question.onAnswer(

@@ -64,7 +64,7 @@ Later ask(const Call& call, Nodes& nodes, Question question, OnReply onReply, On
   if (writes && !mayWrite(call, routed)) return {};
   question.text = routed.message;
   question.author = authorOf(call.task());
-  const TaskId id = call.task().id;
+  const QuestionId id = newQuestionId();
   // The question stays alive in the waiting task's registers.
   question.onAnswer = [done =
                            call.suspend([&channel = routed.channel, id] { channel.abandon(id); }),

@@ -11,12 +11,6 @@
 #include "vm/values/reply_value.hpp"
 
 namespace tactus {
-namespace {
-
-// A task's question goes by the task's id.
-constexpr std::uint64_t firstId = std::uint64_t{1} << 62;
-
-}  // namespace
 
 Polls::Polls(Runtime& runtime, Nodes& nodes, Points& points,
              const std::vector<PollSettings>& settings)
@@ -24,8 +18,7 @@ Polls::Polls(Runtime& runtime, Nodes& nodes, Points& points,
   std::map<std::pair<std::string, Nanoseconds>, Poll*> shared;
   for (const PollSettings& one : settings) {
     Poll*& poll = shared[{one.question, one.period}];
-    if (poll == nullptr)
-      poll = &polls_.emplace_back(firstId + polls_.size(), runtime.loop().timers());
+    if (poll == nullptr) poll = &polls_.emplace_back(runtime.loop().timers());
     poll->targets.push_back(one);
   }
   runtime.add(*this);
@@ -39,7 +32,7 @@ void Polls::start() {
 void Polls::stop() {
   for (Poll& poll : polls_) {
     poll.timer.cancel();
-    if (poll.asked != nullptr) poll.asked->abandon(poll.id);
+    if (poll.asked != nullptr) poll.asked->abandon(*poll.question);
   }
 }
 
@@ -50,7 +43,8 @@ void Polls::ask(Poll& poll) try {
   Nanoseconds timeout = 0;
   for (const PollSettings& target : poll.targets) timeout = std::max(timeout, target.timeout);
   poll.asked = &routed.channel;
-  routed.channel.ask(poll.id,
+  poll.question = newQuestionId();
+  routed.channel.ask(*poll.question,
                      {.text = std::string(routed.message),
                       .timeout = timeout,
                       .onAnswer = [this, &poll](const Answer& answer) { answered(poll, answer); }});

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <list>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "base/diagnostics/diagnostic.hpp"
+#include "drivers/channel/question_id.hpp"
 #include "vm/events/timers.hpp"
 #include "vm/tasks/service.hpp"
 
@@ -46,13 +48,13 @@ class Polls final : public Service {
 
  private:
   struct Poll {
-    Poll(std::uint64_t number, Timers& timers) : id(number), timer(timers) {}
+    explicit Poll(Timers& timers) : timer(timers) {}
 
-    std::uint64_t id;
     std::vector<PollSettings> targets;
     Timer timer;
     Nanoseconds due = 0;
-    Channel* asked = nullptr;
+    Channel* asked = nullptr;  // It is null unless `question` is open there.
+    std::optional<QuestionId> question;
     bool hasBeenAsked = false;
     bool failing = false;
   };

@@ -10,22 +10,20 @@ void StandIn::submit(QueuedCommand command) {
   command.envelope.end({});
 }
 
-void StandIn::ask(std::uint64_t id, Question question) {
+void StandIn::ask(QuestionId id, Question question) {
   log_.log(Traffic::Sent, question.text);
   Response response = respond(question);
   if (response.delay > question.timeout)
     response = {{Answer::Kind::Missing, "timeout"}, question.timeout};
-  const auto deliver = [this, id, answer = std::move(response.answer),
-                        onAnswer = std::move(question.onAnswer)] {
+  OpenQuestion& open = questions_.add(id, std::move(question));
+  const auto deliver = [this, id, answer = std::move(response.answer)] {
     log_.log(answer.kind == Answer::Kind::Reply ? Traffic::Answer : Traffic::Event, answer.text);
-    pending_.erase(id);
-    onAnswer(answer);
+    questions_.close(id)->onAnswer(answer);
   };
-  response.delay == 0
-      ? deliver()
-      : pending_.try_emplace(id, timers_).first->second.after(response.delay, deliver);
+  if (response.delay == 0) return deliver();
+  open.timer.after(response.delay, deliver);
 }
 
-void StandIn::abandon(std::uint64_t id) { pending_.erase(id); }
+void StandIn::abandon(QuestionId id) { questions_.close(id); }
 
 }  // namespace tactus

@@ -1,23 +1,22 @@
 // Nodes that have no instrument behind them: an echo, and a recording.
 #pragma once
 
-#include <map>
 #include <memory>
 
 #include "drivers/channel/endpoint.hpp"
+#include "drivers/channel/open_questions.hpp"
 #include "drivers/link/link_log.hpp"
 #include "drivers/nodes/address.hpp"
-#include "vm/events/timers.hpp"
 
 namespace tactus {
 
 class StandIn : public Endpoint {
  public:
-  StandIn(LinkLog log, Timers& timers) : log_(std::move(log)), timers_(timers) {}
+  StandIn(LinkLog log, Timers& timers) : log_(std::move(log)), questions_(timers) {}
 
   void submit(QueuedCommand command) final;
-  void ask(std::uint64_t id, Question question) final;
-  void abandon(std::uint64_t id) final;
+  void ask(QuestionId id, Question question) final;
+  void abandon(QuestionId id) final;
   [[nodiscard]] std::string whyFull() const final { return {}; }
   [[nodiscard]] bool isCongested() const final { return false; }
   [[nodiscard]] State state() const final { return State::Up; }
@@ -40,8 +39,7 @@ class StandIn : public Endpoint {
 
  private:
   LinkLog log_;
-  Timers& timers_;
-  std::map<std::uint64_t, Timer> pending_;
+  OpenQuestions questions_;
 };
 
 std::unique_ptr<Endpoint> makeEcho(LinkLog log, Timers& timers);

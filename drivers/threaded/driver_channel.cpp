@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "base/text/numbers.hpp"
+#include <algorithm>
+#include <utility>
+
 #include "base/text/strings.hpp"
 #include "drivers/threaded/translation.hpp"
 
@@ -33,7 +35,7 @@ DriverChannel::DriverChannel(std::shared_ptr<DriverThread> thread, Nanoseconds g
     : thread_(std::move(thread)),
       gap_(gap),
       log_(std::move(log)),
-      loop_(loop),
+      questions_(loop.realTimers()),
       pauseTimer_(loop.realTimers()),
       pumpTimer_(loop.realTimers()),
       newsTimer_(loop.realTimers()),
@@ -45,103 +47,96 @@ void DriverChannel::connect() {
 }
 
 void DriverChannel::submit(QueuedCommand command) {
-  queue_.emplace_back(std::move(command.text), loop_.realTimers()).envelope =
-      std::move(command.envelope);
+  queue_.addCommand(std::move(command));
   connect();
   pump();
 }
 
 std::vector<QueuedCommand> DriverChannel::withdraw(const Withdrawal& order) {
-  std::vector<QueuedCommand> taken;
-  for (auto next = queue_.begin(); next != queue_.end();) {
-    const auto message = next++;
-    if (message->isQuestion || !order.takes(message->envelope.author)) continue;
-    if (message == queue_.begin() && firstIsOut_) {
-      message->isWithdrawn = message->isWithdrawn || !order.isForNow;
-      continue;
-    }
-    taken.push_back({std::move(message->text), std::move(message->envelope)});
-    queue_.erase(message);
-  }
+  std::vector<QueuedCommand> taken = queue_.withdraw(order, firstIsOut_);
   pumpTimer_.after(0, [this] { pump(); });
   return taken;
 }
 
-void DriverChannel::ask(std::uint64_t id, Question question) {
-  const auto message = queue_.emplace(queue_.end(), question.text, loop_.realTimers());
-  message->isQuestion = true;
-  message->id = id;
-  message->question = std::move(question);
-  awaitTurn(message, message->question.timeout);
+void DriverChannel::ask(QuestionId id, Question question) {
+  queue_.addQuestion(id, question.text);
+  awaitTurn(questions_.add(id, std::move(question)));
   connect();
   pump();
 }
 
-// A question's time counts from when it is sent. Before that, it fails only if the link is in
-// trouble.
-void DriverChannel::awaitTurn(Position message, Nanoseconds patience) {
-  message->timer.after(patience, [this, message] {
-    if (up_ && problem_.empty()) return awaitTurn(message, 100 * millisecond);
-    answer(message, {Answer::Kind::Missing, problem()});
-    pump();
-  });
+void DriverChannel::awaitTurn(OpenQuestion& open) {
+  open.awaitTurn([this] { return up_ && problem_.empty(); },
+                 [this, id = open.id] {
+                   answer(id, {Answer::Kind::Missing, problem()});
+                   pump();
+                 });
 }
 
-// What is out stays in the queue until the driver has done with it, and then its result is dropped.
-void DriverChannel::answer(Position message, const Answer& answer) {
-  const auto onAnswer = std::exchange(message->question.onAnswer, {});
-  message->timer.cancel();
-  message->patience.request_stop();
-  if (message->ticket != driver::InnerHost::Ticket::None) {
-    deferred_.erase(message);
-  } else if (message != queue_.begin() || !firstIsOut_) {
-    queue_.erase(message);
+// A question that is out stays in the queue until the driver is done with it. Its result is then
+// dropped, since the question isn't open.
+std::optional<Question> DriverChannel::close(QuestionId id) {
+  const auto deferred = std::find_if(deferred_.begin(), deferred_.end(),
+                                     [id](const Deferred& one) { return one.question == id; });
+  if (deferred != deferred_.end()) {
+    deferred->patience.request_stop();
+    deferred_.erase(deferred);
+  } else if (const auto queued = queue_.find(id); queued != queue_.end()) {
+    queued->patience.request_stop();
+    if (queued != queue_.begin() || !firstIsOut_) queue_.take(queued);
   }
-  if (!onAnswer) return;
+  return questions_.close(id);
+}
+
+void DriverChannel::answer(QuestionId id, const Answer& answer) {
+  const std::optional<Question> question = close(id);
+  if (!question) return;
   log_.log(answer.kind == Answer::Kind::Reply ? Traffic::Answer : Traffic::Event, answer.text);
-  onAnswer(answer);
+  question->onAnswer(answer);
 }
 
-void DriverChannel::abandon(std::uint64_t id) {
-  for (std::list<Message>* messages : {&queue_, &deferred_}) {
-    const auto found = std::find_if(messages->begin(), messages->end(), [id](const Message& one) {
-      return one.question.onAnswer && one.id == id;
-    });
-    if (found == messages->end()) continue;
-    found->question.onAnswer = nullptr;
-    answer(found, {});
-    return pump();
+void DriverChannel::answerFromDriver(QuestionId id, const DriverNews& news) {
+  if (const OpenQuestion* open = questions_.find(id)) {
+    answer(id, answerTo(open->question, news));
+  } else {
+    close(id);
   }
+}
+
+void DriverChannel::abandon(QuestionId id) {
+  if (close(id)) pump();
 }
 
 void DriverChannel::pump() {
-  if (up_ && !firstIsOut_ && !queue_.empty() && !finished_ && pauseTimer_.deadline() == never) {
-    Message& message = queue_.front();
-    const Nanoseconds timeout = message.isQuestion ? message.question.timeout : commandTimeout;
-    driver::Command command = parseCommand(message.text);
-    command.wantsReply = message.isQuestion;
-    command.timeout = driver::Duration(timeout);
-    firstIsOut_ = true;
-    log_.log(Traffic::Sent, message.text);
-    if (message.isQuestion) {
-      message.patience = std::stop_source();
-      // The driver gets a moment more, to say what the matter is.
-      message.timer.after(later(timeout, retryDelay), [this, timeout, out = queue_.begin()] {
-        answer(out, {Answer::Kind::Missing,
-                     fmt::format("timeout after {} s", formatNumber(toSeconds(timeout)))});
-        pump();
-      });
-    } else {
-      tell(Delivery::Beginning);
-    }
-    thread_->execute(std::move(command), message.patience.get_token());
-  }
+  if (up_ && !firstIsOut_ && !queue_.empty() && !finished_ && pauseTimer_.deadline() == never)
+    sendFirst();
   if (finishing_ && queue_.empty()) thread_->stop();
-  const bool someoneWaits = std::any_of(
-      queue_.rbegin(), queue_.rend(),
-      [this](const Message& message) { return message.isQuestion || problem_.empty(); });
+  const bool someoneWaits =
+      queue_.any([this](const Message& one) { return one.isQuestion() || problem_.empty(); });
   hold_.set(!finished_ && (someoneWaits || !deferred_.empty() || finishing_));
   offerRoom();
+}
+
+void DriverChannel::sendFirst() {
+  Message& message = queue_.front();
+  OpenQuestion* open = message.isQuestion() ? questions_.find(*message.question) : nullptr;
+  const Nanoseconds timeout = open != nullptr ? open->question.timeout : commandTimeout;
+  driver::Command command = parseCommand(message.text);
+  command.wantsReply = open != nullptr;
+  command.timeout = driver::Duration(timeout);
+  firstIsOut_ = true;
+  log_.log(Traffic::Sent, message.text);
+  if (open != nullptr) {
+    message.patience = std::stop_source();
+    // The driver gets a moment more, to say what the matter is.
+    open->timer.after(later(timeout, retryDelay), [this, open] {
+      answer(open->id, timeoutAnswer(open->question));
+      pump();
+    });
+  } else {
+    tell(Delivery::Beginning);
+  }
+  thread_->execute(std::move(command), message.patience.get_token());
 }
 
 // Enough turns for a full queue, and yet an end to a driver that never stops.
@@ -187,16 +182,16 @@ void DriverChannel::ended(const DriverNews& news) {
   if (isUnsent || gap_ > 0)
     pauseTimer_.after(std::max(gap_, isUnsent ? retryDelay : 0), [this] { pump(); });
   if (failed && news.failure == FailureKind::Later) {
-    if (problem_.empty() && !message->isQuestion)
+    if (problem_.empty() && !message->isQuestion())
       log_.say(Severity::Warning, news.text, "commands wait until it is back");
     problem_ = news.text;
   } else if (up_) {
     problem_.clear();
   }
-  if (message->isQuestion) {
-    if (isUnsent && news.failure != FailureKind::Later && message->question.onAnswer)
-      return awaitTurn(message, message->question.timeout);
-    return answer(message, answerTo(message->question, news));
+  if (message->isQuestion()) {
+    OpenQuestion* open = questions_.find(*message->question);
+    if (isUnsent && news.failure != FailureKind::Later && open != nullptr) return awaitTurn(*open);
+    return answerFromDriver(*message->question, news);
   }
   if (isUnsent && !message->isWithdrawn) return;
   tell(Delivery::Written);
@@ -204,7 +199,7 @@ void DriverChannel::ended(const DriverNews& news) {
   if (failed && !isUnsent) commandFailed(message->text, news);
   message->envelope.end(
       failed ? fmt::format("{}: {}", log_.node, isUnsent ? "it was withdrawn" : news.text) : "");
-  queue_.pop_front();
+  queue_.takeFirst();
   if (finishing_) awaitProgress();
 }
 
@@ -212,16 +207,16 @@ void DriverChannel::defer(driver::InnerHost::Ticket ticket) {
   firstIsOut_ = false;
   if (up_) problem_.clear();
   if (gap_ > 0) pauseTimer_.after(gap_, [this] { pump(); });
-  if (!queue_.front().question.onAnswer) return queue_.pop_front();
-  queue_.front().ticket = ticket;
-  deferred_.splice(deferred_.end(), queue_, queue_.begin());
+  Message message = queue_.takeFirst();
+  if (message.isQuestion() && questions_.contains(*message.question))
+    deferred_.push_back({*message.question, ticket, std::move(message.patience)});
 }
 
 void DriverChannel::endedLater(const DriverNews& news) {
-  const auto message =
+  const auto deferred =
       std::find_if(deferred_.begin(), deferred_.end(),
-                   [&news](const Message& one) { return one.ticket == news.ticket; });
-  if (message != deferred_.end()) answer(message, answerTo(message->question, news));
+                   [&news](const Deferred& one) { return one.ticket == news.ticket; });
+  if (deferred != deferred_.end()) answerFromDriver(deferred->question, news);
 }
 
 void DriverChannel::commandFailed(const std::string& command, const DriverNews& news) {
@@ -260,12 +255,6 @@ void DriverChannel::awaitProgress() {
   });
 }
 
-std::vector<std::string> DriverChannel::undelivered() const {
-  std::vector<std::string> commands;
-  for (const Message& message : queue_) {
-    if (!message.isQuestion) commands.push_back(message.text);
-  }
-  return commands;
-}
+std::vector<std::string> DriverChannel::undelivered() const { return queue_.commandTexts(); }
 
 }  // namespace tactus

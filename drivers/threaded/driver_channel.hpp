@@ -5,6 +5,8 @@
 #include <list>
 
 #include "drivers/channel/endpoint.hpp"
+#include "drivers/channel/open_questions.hpp"
+#include "drivers/channel/send_queue.hpp"
 #include "drivers/link/link_log.hpp"
 #include "drivers/threaded/driver_thread.hpp"
 
@@ -39,8 +41,8 @@ class DriverChannel final : public Endpoint {
 
   void submit(QueuedCommand command) override;
   std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
-  void ask(std::uint64_t id, Question question) override;
-  void abandon(std::uint64_t id) override;
+  void ask(QuestionId id, Question question) override;
+  void abandon(QuestionId id) override;
   [[nodiscard]] std::string whyFull() const override;
   [[nodiscard]] bool isCongested() const override {
     return queue_.size() >= congestion && problem_.empty();
@@ -53,24 +55,23 @@ class DriverChannel final : public Endpoint {
   [[nodiscard]] std::vector<std::string> failed() const override { return failed_; }
 
  private:
-  struct Message {
-    Message(std::string sent, Timers& timers) : text(std::move(sent)), timer(timers) {}
-
-    std::string text;
-    bool isQuestion = false;
-    std::uint64_t id = 0;
-    Question question;  // without `onAnswer` once nobody waits
-    Timer timer;
-    Envelope envelope;
-    bool isWithdrawn = false;                     // while it was out
-    std::stop_source patience{std::nostopstate};  // of a question that is out
-    driver::InnerHost::Ticket ticket{};           // once it is deferred
+  struct Message : QueuedMessage {
+    // For a question that is out: it tells the driver when nobody waits for the reply any more.
+    std::stop_source patience{std::nostopstate};
   };
-  using Position = std::list<Message>::iterator;
+  // A question that the driver answers later, while other messages go out.
+  struct Deferred {
+    QuestionId question;
+    driver::InnerHost::Ticket ticket;
+    std::stop_source patience;
+  };
 
   void pump();
-  void awaitTurn(Position message, Nanoseconds patience);
-  void answer(Position message, const Answer& answer);
+  void sendFirst();
+  void awaitTurn(OpenQuestion& open);
+  std::optional<Question> close(QuestionId id);
+  void answer(QuestionId id, const Answer& answer);
+  void answerFromDriver(QuestionId id, const DriverNews& news);
   void readNews();
   void linkChanged(const DriverNews& news);
   void ended(const DriverNews& news);
@@ -82,10 +83,10 @@ class DriverChannel final : public Endpoint {
   std::shared_ptr<DriverThread> thread_;
   Nanoseconds gap_;
   LinkLog log_;
-  EventLoop& loop_;
   Consumer* consumer_ = nullptr;
-  std::list<Message> queue_;
-  std::list<Message> deferred_;  // questions that the driver answers while others go
+  SendQueue<Message> queue_;
+  OpenQuestions questions_;
+  std::list<Deferred> deferred_;
   std::vector<std::string> failed_;
   std::string problem_;
   bool started_ = false;

@@ -161,12 +161,11 @@ void Executor::toInstrument(const std::string& sender, const Fields& request, Re
       outcome = {Kind::Refused, "the reply is " + why};
     conclude(sender, number, std::move(outcome));
   };
-  // Tasks use their own numbers, which never get this high.
-  static std::uint64_t id = std::uint64_t{1} << 62;
-  routed.channel.ask(++id, {.text = std::string(routed.message),
-                            .timeout = std::max<Nanoseconds>(wholeAt(request, timeoutField), 0),
-                            .wantsBlock = !request.at(blockField).empty(),
-                            .onAnswer = onAnswer});
+  routed.channel.ask(newQuestionId(),
+                     {.text = std::string(routed.message),
+                      .timeout = std::max<Nanoseconds>(wholeAt(request, timeoutField), 0),
+                      .wantsBlock = !request.at(blockField).empty(),
+                      .onAnswer = onAnswer});
 }
 
 Fields Executor::replyOf(std::int64_t number, const Result& result) {

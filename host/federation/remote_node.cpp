@@ -83,24 +83,22 @@ std::vector<std::string> RemoteNode::undelivered() const {
   return commands;
 }
 
-void RemoteNode::ask(std::uint64_t id, Question question) {
+void RemoteNode::ask(QuestionId id, Question question) {
   log_.log(Traffic::Sent, question.text);
-  const std::uint64_t serial = questions_[id] = ++serial_;
+  const Question& asked = questions_.add(id, std::move(question)).question;
   hold_.set(true);
   owner_().request(
-      {"ask", fmt::format(":{}:{}", log_.node, question.text), std::to_string(question.timeout),
-       question.wantsBlock ? "block" : ""},
-      [this, id, serial, onAnswer = std::move(question.onAnswer),
-       owner = &owner_()](const Outcome& outcome) {
-        const bool isWanted = questions_.contains(id) && questions_[id] == serial;
-        if (isWanted) questions_.erase(id);
+      {"ask", fmt::format(":{}:{}", log_.node, asked.text), std::to_string(asked.timeout),
+       asked.wantsBlock ? "block" : ""},
+      [this, id, owner = &owner_()](const Outcome& outcome) {
+        const std::optional<Question> awaited = questions_.close(id);
         hold_.set(!questions_.empty());
         log_.log(outcome.kind == Kind::Done ? Traffic::Answer : Traffic::Event, outcome.text);
         const bool isUnusable =
             outcome.kind == Kind::Refused && owner->life() == Follower::Life::Alive;
         Answer answer{isUnusable ? Answer::Kind::Unusable : Answer::Kind::Missing, outcome.text};
         if (outcome.kind == Kind::Done) answer.kind = Answer::Kind::Reply;
-        if (isWanted) onAnswer(answer);
+        if (awaited) awaited->onAnswer(answer);
       });
 }
 

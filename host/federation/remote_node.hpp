@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "drivers/channel/endpoint.hpp"
+#include "drivers/channel/open_questions.hpp"
 #include "drivers/link/link_log.hpp"
 #include "host/federation/follower.hpp"
 
@@ -17,13 +18,14 @@ class RemoteNode final : public Endpoint {
       : log_(std::move(log)),
         hold_(loop),
         finishTimer_(loop.realTimers()),
-        owner_(std::move(owner)) {}
+        owner_(std::move(owner)),
+        questions_(loop.realTimers()) {}
 
   void submit(QueuedCommand command) override;
   // The other host is asked to. Each is named when it has answered.
   std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
-  void ask(std::uint64_t id, Question question) override;
-  void abandon(std::uint64_t id) override { questions_.erase(id); }
+  void ask(QuestionId id, Question question) override;
+  void abandon(QuestionId id) override { questions_.close(id); }
   [[nodiscard]] std::string whyFull() const override;
   [[nodiscard]] bool isCongested() const override { return open_.size() >= congestion; }
   [[nodiscard]] State state() const override;
@@ -50,7 +52,7 @@ class RemoteNode final : public Endpoint {
   std::function<Follower&()> owner_;
   std::map<std::uint64_t, Open> open_;  // commands, by their serials
   std::uint64_t serial_ = 0;
-  std::map<std::uint64_t, std::uint64_t> questions_;  // the serial of each task's
+  OpenQuestions questions_;  // The other host times them, so their timers stay unset.
   std::vector<std::string> failed_;
   bool isFinishing_ = false;
   bool hasSaidItWaits_ = false;

@@ -113,15 +113,16 @@ class ComHandler {
   }
 
   void ask(std::string_view question, std::function<void(const std::string&)> onReply) {
-    link_.ask(++questions_, {.text = std::string(question),
-                             .timeout = config_.responseTimeout,
-                             .onAnswer = [this, asked = excerpt(question),
-                                          onReply = std::move(onReply)](const Answer& answer) {
-                               if (answer.kind == Answer::Kind::Reply) return onReply(answer.text);
-                               log_.say(Severity::Warning,
-                                        fmt::format("no answer to {}: {}", asked, answer.text),
-                                        answer.hint);
-                             }});
+    link_.ask(newQuestionId(), {.text = std::string(question),
+                                .timeout = config_.responseTimeout,
+                                .onAnswer = [this, asked = excerpt(question),
+                                             onReply = std::move(onReply)](const Answer& answer) {
+                                  if (answer.kind == Answer::Kind::Reply)
+                                    return onReply(answer.text);
+                                  log_.say(Severity::Warning,
+                                           fmt::format("no answer to {}: {}", asked, answer.text),
+                                           answer.hint);
+                                }});
   }
 
   HandlerConfig config_;
@@ -135,7 +136,6 @@ class ComHandler {
   FifoWriter upstream_;
   FifoWriter registrar_;
   std::optional<DataRecorder> recorder_;
-  std::uint64_t questions_ = 0;
 };
 
 }  // namespace

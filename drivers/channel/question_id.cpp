@@ -1,0 +1,12 @@
+#include "drivers/channel/question_id.hpp"
+
+#include <atomic>
+
+namespace tactus {
+
+QuestionId newQuestionId() {
+  static std::atomic<std::uint64_t> last = 0;
+  return QuestionId(++last);
+}
+
+}  // namespace tactus
