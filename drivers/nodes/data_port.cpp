@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "base/binary/bytes.hpp"
 #include "data/path/data_path.hpp"
 #include "vm/runtime/runtime.hpp"
 
@@ -33,17 +32,13 @@ DataPort::DataPort(DataPortSettings settings, Runtime& runtime, DataPath& data,
 
 void DataPort::received(std::string_view bytes) {
   if (stopped_) return;
-  const std::size_t rowBytes = (1 + settings_.fields.size()) * sizeof(std::uint64_t);
-  partial_ += bytes;
-  std::string_view rest = partial_;
-  for (; rest.size() >= rowBytes; rest.remove_prefix(rowBytes)) record(rest);
-  partial_.erase(0, partial_.size() - rest.size());
+  decoder_.feed(bytes, std::bind_front(&DataPort::record, this));
   if (!stopping_) pace();
 }
 
-void DataPort::record(std::string_view bytes) try {
+void DataPort::record(Nanoseconds time, std::span<const Item> items) try {
   Heap& heap = runtime_.heap();
-  Row row{heap.mapFor(settings_.fields.size()), takeRaw<Nanoseconds>(bytes)};
+  Row row{heap.mapFor(items.size()), time};
   if ((row.time < earliestLikely || row.time > latestLikely) &&
       !std::exchange(doubtedTime_, true)) {
     log_.say(Severity::Warning,
@@ -51,12 +46,11 @@ void DataPort::record(std::string_view bytes) try {
                          static_cast<std::uint64_t>(row.time)),
              "do the configured fields match what the node sends?");
   }
-  for (const Field& field : settings_.fields) {
-    const Item item{field.name, field.type, takeRaw<std::uint64_t>(bytes)};
+  for (const Item& item : items) {
     const Value value(item.number());
-    heap.add(row.fields.map(), heap.text(field.name), value);
-    if (field.type != Field::Type::Float || value.bits() != item.bits)
-      row.exact.push_back({field.name, field.type, item.bits});
+    heap.add(row.fields.map(), heap.text(item.name), value);
+    if (item.type != Field::Type::Float || value.bits() != item.bits)
+      row.exact.push_back({std::string(item.name), item.type, item.bits});
   }
   data_.streams.record(data_.streams.obtain(settings_.stream), std::move(row), false);
 } catch (const ScriptError& error) {
@@ -73,11 +67,7 @@ void DataPort::pace() {
 }
 
 void DataPort::disconnected() {
-  if (partial_.empty() || stopped_) return;
-  log_.say(Severity::Warning,
-           fmt::format("the connection ended in a row, whose first {} are dropped",
-                       counted(partial_.size(), "byte")));
-  partial_.clear();
+  if (!stopped_) decoder_.dropPartialRow(log_);
 }
 
 // Rows that were held back have been measured like any other.

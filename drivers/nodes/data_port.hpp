@@ -4,6 +4,7 @@
 #include "data/files/stream_format.hpp"
 #include "drivers/link/connection.hpp"
 #include "drivers/nodes/address.hpp"
+#include "drivers/nodes/data_port_decoder.hpp"
 #include "vm/tasks/service.hpp"
 
 namespace tactus {
@@ -32,7 +33,7 @@ class DataPort final : public Service, private Connection::User {
   void disconnected() override;
   void mayProceed() override {}
 
-  void record(std::string_view bytes);
+  void record(Nanoseconds time, std::span<const Item> items);
   void pace();
 
   DataPortSettings settings_;
@@ -42,7 +43,7 @@ class DataPort final : public Service, private Connection::User {
   LinkLog log_;
   Connection connection_;
   Timer paceTimer_;
-  std::string partial_;
+  DataPortDecoder decoder_{settings_.fields};
   bool stopping_ = false;
   bool stopped_ = false;
   bool doubtedTime_ = false;

@@ -5,7 +5,6 @@
 
 #include <filesystem>
 
-#include "base/binary/bytes.hpp"
 #include "base/text/strings.hpp"
 
 namespace tactus {
@@ -22,16 +21,13 @@ DataRecorder::DataRecorder(const HandlerConfig& config, const std::string& folde
     log_.say(trouble == Store::Trouble::None ? Severity::Note : Severity::Warning,
              why.empty() ? "the disk keeps up again" : why);
   });
-  for (const Field& field : config.fields) {
-    writer_.setUnit(field.name, field.unit);
-    items_.push_back({field.name, field.type});
-  }
-  if (!items_.empty()) store_.open();
+  for (const Field& field : config.fields) writer_.setUnit(field.name, field.unit);
+  if (!config_.fields.empty()) store_.open();
   connection_.want();
 }
 
 void DataRecorder::enter(RunNumber run, std::int64_t cycle) {
-  if (items_.empty() || (run == store_.run() && cycle == store_.cycle())) return;
+  if (config_.fields.empty() || (run == store_.run() && cycle == store_.cycle())) return;
   if (connection_.isOpen()) connection_.drain();
   writer_.complete(true);
   store_.enter(run, cycle);
@@ -64,20 +60,13 @@ void DataRecorder::writeHeaderFile() {
 }
 
 void DataRecorder::received(std::string_view bytes) {
-  if (items_.empty()) {
+  if (config_.fields.empty()) {
     if (!std::exchange(hasWarned_, true))
       log_.say(Severity::Error, "data is coming, and isn't stored",
                "list the node's fields in the configuration");
     return;
   }
-  partial_ += bytes;
-  std::string_view rest = partial_;
-  while (rest.size() >= (1 + items_.size()) * sizeof(std::uint64_t)) {
-    const auto time = takeRaw<Nanoseconds>(rest);
-    for (Item& item : items_) item.bits = takeRaw<std::uint64_t>(rest);
-    writer_.write(time, items_);
-  }
-  partial_.erase(0, partial_.size() - rest.size());
+  decoder_.feed(bytes, std::bind_front(&StreamWriter::write, &writer_));
   if (!store_.isCongested() || std::exchange(isHeld_, true)) return;
   connection_.pauseReading(true);
   store_.whenUncongested([this] {
@@ -86,13 +75,7 @@ void DataRecorder::received(std::string_view bytes) {
   });
 }
 
-void DataRecorder::disconnected() {
-  if (partial_.empty()) return;
-  log_.say(Severity::Warning,
-           fmt::format("the connection ended in a row, whose first {} are dropped",
-                       counted(partial_.size(), "byte")));
-  partial_.clear();
-}
+void DataRecorder::disconnected() { decoder_.dropPartialRow(log_); }
 
 bool DataRecorder::finish() {
   connection_.drainHeldBack();

@@ -4,6 +4,7 @@
 #include "data/store/store.hpp"
 #include "data/store/stream_writer.hpp"
 #include "drivers/link/connection.hpp"
+#include "drivers/nodes/data_port_decoder.hpp"
 #include "tools/bus/handler_config.hpp"
 
 namespace tactus {
@@ -32,8 +33,7 @@ class DataRecorder final : private Connection::User {
   Store store_;
   StreamWriter writer_;
   Connection connection_;
-  std::string partial_;
-  std::vector<Item> items_;
+  DataPortDecoder decoder_{config_.fields};
   bool isHeld_ = false;
   bool hasWarned_ = false;
 };
