@@ -8,6 +8,7 @@
 #include "base/limits.hpp"
 #include "base/scpi/node_command.hpp"
 #include "base/text/strings.hpp"
+#include "drivers/bridge/reply_to.hpp"
 #include "vm/bytecode/archive.hpp"
 
 namespace tactus {
@@ -57,8 +58,8 @@ void Bridge::ask(QuestionId id, Question question) {
   const std::uint64_t number = ++lastNumber_;
   auto [node, command] = *splitNodeCommand(question.text);
   if (command.starts_with(':')) command.remove_prefix(1);
-  std::string line = fmt::format("{}:REPLYTO(\"{}:RESULT {}, %{}\"):{}", node, moduleName_, number,
-                                 question.field, command);
+  const std::string pattern = fmt::format("{}:RESULT {}, %{}", moduleName_, number, question.field);
+  std::string line = fmt::format("{}:{}", node, ReplyTo{pattern, command}.text());
   byNumber_.emplace(number, id);
   OpenQuestion& open = questions_.add(id, std::move(question));
   open.timer.after(open.question.timeout, [this, number] {

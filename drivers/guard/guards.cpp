@@ -5,6 +5,7 @@
 
 #include "base/scpi/node_command.hpp"
 #include "base/text/strings.hpp"
+#include "drivers/bridge/reply_to.hpp"
 #include "drivers/nodes/node_options.hpp"
 
 namespace tactus {
@@ -69,13 +70,11 @@ void Guards::checkDevice(std::string_view name, std::string_view command) const 
 }
 
 void Guards::checkReplyTo(std::string_view command) const {
-  constexpr std::string_view opening = "REPLYTO(\"";
   command = trim(command);
   if (command.starts_with(':')) command.remove_prefix(1);
-  if (!equalIgnoringCase(command.substr(0, opening.size()), opening)) return;
-  command.remove_prefix(opening.size());
-  if (const auto parts = splitNodeCommand(command.substr(0, command.find("\")"))))
-    checkNode(parts->node, parts->command);
+  const auto request = ReplyTo::parse(command);
+  if (!request) return;
+  if (const auto parts = splitNodeCommand(request->pattern)) checkNode(parts->node, parts->command);
 }
 
 }  // namespace tactus

@@ -2,8 +2,10 @@
 #include <fmt/core.h>
 
 #include "base/scpi/commands.hpp"
+#include "base/scpi/replies.hpp"
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
+#include "drivers/bridge/reply_to.hpp"
 #include "drivers/io/asio_reactor.hpp"
 #include "drivers/link/link.hpp"
 #include "host/output/terminal.hpp"
@@ -11,31 +13,9 @@
 #include "tools/bus/fifo.hpp"
 #include "tools/launch/commands.hpp"
 #include "tools/launch/signals.hpp"
-#include "vm/values/reply_value.hpp"
 
 namespace tactus {
 namespace {
-
-// Replaces each %n of a REPLYTO's template.
-std::string filledIn(std::string_view pattern, std::string_view reply) {
-  const std::vector<std::string_view> fields = splitFields(reply);
-  std::string text;
-  for (std::size_t at = 0; at < pattern.size(); ++at) {
-    const std::size_t end =
-        std::min(pattern.find_first_not_of("0123456789", at + 1), pattern.size());
-    const auto field =
-        pattern[at] == '%' ? parseWhole(pattern.substr(at + 1, end - at - 1), 10) : std::nullopt;
-    if (!field) {
-      text += pattern[at];
-      continue;
-    }
-    if (*field == 0) text += reply;
-    if (*field > 0 && *field <= static_cast<double>(fields.size()))
-      text += fields[static_cast<std::size_t>(*field) - 1];
-    at = end - 1;
-  }
-  return text;
-}
 
 class ComHandler {
  public:
@@ -98,17 +78,14 @@ class ComHandler {
   }
 
   void replyTo(std::string_view line) {
-    constexpr std::string_view opening = "REPLYTO(\"";
-    const std::size_t end = line.find("\")");
-    if (!toUpper(line).starts_with(opening) || end == std::string_view::npos ||
-        end < opening.size() || line.size() <= end + 3) {
+    const std::optional<ReplyTo> request = ReplyTo::parse(line);
+    if (!request || request->question.empty()) {
       return log_.say(Severity::Error, fmt::format("{} is dropped", excerpt(line)),
                       "the form is REPLYTO(\"NODE:RESULT 17, %2\"):QUESTION?");
     }
-    ask(line.substr(end + (line[end + 2] == ':' ? 3 : 2)),
-        [this, pattern = std::string(line.substr(opening.size(), end - opening.size()))](
-            const std::string& reply) {
-          upstream_.write((pattern.starts_with(':') ? "" : ":") + filledIn(pattern, reply));
+    ask(request->question,
+        [this, pattern = std::string(request->pattern)](const std::string& reply) {
+          upstream_.write((pattern.starts_with(':') ? "" : ":") + fillReplyPattern(pattern, reply));
         });
   }
 
