@@ -49,11 +49,15 @@ std::vector<double> readingsOf(std::string_view argument, const SettingWrite& wr
   return readings;
 }
 
+// Gives the 5 of `5 (@1)`.
+std::string_view withoutChannelList(std::string_view argument) {
+  const std::size_t list = argument.find("(@");
+  return list > 0 && argument.ends_with(')') ? trim(argument.substr(0, list)) : argument;
+}
+
 void checkArgument(std::string_view node, const SettingWrite& write, std::string_view argument) {
   if (!write.isSure && isPlainlyNoValue(argument)) return;
-  // As in `VOLT 5 (@1)`.
-  if (const std::size_t list = argument.find("(@"); list > 0 && argument.ends_with(')'))
-    argument = trim(argument.substr(0, list));
+  argument = withoutChannelList(argument);
   const std::vector<double> readings = readingsOf(argument, write);
   if (argument.empty()) {
     refuse(node, write, "a value is missing, so it can't be checked against",
@@ -84,14 +88,26 @@ void checkCommas(std::string_view node, const SettingWrite& write) {
   if (!write.isSure || write.takesHex ||
       toUpper(limit.setting.written()).find("LIST") != std::string::npos)
     return;
-  for (const std::string& number : numbersWithCommas(write.arguments, limit.setting.subject())) {
-    for (const double value : readingsOf(number, write)) {
+  const std::string_view subject = limit.setting.subject();
+  const bool isForOne = limit.argument > 0;
+  for (const std::string& number :
+       isForOne ? groupedNumbersAt(write.arguments, limit.argument - 1, subject)
+                : numbersWithCommas(write.arguments, subject)) {
+    const std::vector<double> readings = readingsOf(withoutChannelList(number), write);
+    // A limit on all arguments goes on to check each, and so refuses what can't be read.
+    if (isForOne && readings.empty() && !isPlainlyNoValue(number))
+      checkArgument(node, write, number);
+    for (const double value : readings) {
       if (value >= limit.min && value <= limit.max) continue;
-      refuse(node, write,
-             fmt::format("{} could mean {}, and that is outside",
-                         excerpt(join(write.arguments, ",")), formatNumber(value)),
-             "send a number without commas; if these are several arguments, give the limit an "
-             "argument");
+      refuse(
+          node, write,
+          fmt::format("{} could mean {}, and that is outside", excerpt(join(write.arguments, ",")),
+                      formatNumber(value)),
+          isForOne
+              ? "send a number without commas; if these are several arguments, write each "
+                "with a decimal point"
+              : "send a number without commas; if these are several arguments, give the limit an "
+                "argument");
     }
   }
 }
@@ -104,6 +120,7 @@ void checkWrite(std::string_view node, const SettingWrite& write) {
   if (wanted > 0 || arguments.empty()) {
     const bool isThere = wanted > 0 && wanted <= arguments.size();
     checkArgument(node, write, isThere ? std::string_view(arguments[wanted - 1]) : "");
+    checkCommas(node, write);
     return;
   }
   checkCommas(node, write);

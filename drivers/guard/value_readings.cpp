@@ -68,6 +68,42 @@ std::vector<double> unitReadings(std::string_view text, double bare, std::string
   return {*byScpi};
 }
 
+std::string_view withoutSign(std::string_view number) {
+  return number.substr(number.starts_with('-') || number.starts_with('+') ? 1 : 0);
+}
+
+bool isAllDigits(std::string_view text) {
+  return !text.empty() && leadingDigits(text) == text.size();
+}
+
+struct GroupedNumber {
+  std::string text;
+  std::size_t end;  // the index of the argument behind it
+};
+
+// The numbers with thousands commas that may begin at that argument, from the shortest on.
+std::vector<GroupedNumber> groupedNumbersFrom(const std::vector<std::string>& arguments,
+                                              std::size_t start, const Subject* subject) {
+  const std::string_view first = withoutSign(arguments[start]);
+  if (!isAllDigits(first) || first.size() > 3 || first.starts_with('0')) return {};
+  std::vector<GroupedNumber> numbers;
+  std::string text = arguments[start];
+  bool isLikely = false;
+  for (std::size_t at = start + 1; at < arguments.size() && leadingDigits(arguments[at]) == 3;
+       ++at) {
+    const std::string& group = arguments[at];
+    const bool endsNumber = group.size() > 3;  // with a fraction or a unit
+    text += group;
+    // Nobody writes an argument as the 000 of 5,000. Frequencies and resistances are large, so
+    // there 2,450,100 and 1,200 MHz are likely to be one number too.
+    isLikely = isLikely || group.starts_with('0') ||
+               (subject != nullptr && subject->hasMega && (at > start + 1 || endsNumber));
+    if (isLikely) numbers.push_back({text, at + 1});
+    if (endsNumber) break;
+  }
+  return numbers;
+}
+
 }  // namespace
 
 std::size_t leadingDigits(std::string_view text) {
@@ -102,11 +138,8 @@ std::vector<double> valueReadings(std::string_view text, std::string_view subjec
 std::vector<std::string> numbersWithCommas(const std::vector<std::string>& arguments,
                                            std::string_view subject) {
   if (arguments.size() < 2) return {};
-  const std::string_view first =
-      std::string_view(arguments[0])
-          .substr(arguments[0].starts_with('-') || arguments[0].starts_with('+') ? 1 : 0);
-  if (first.empty() || leadingDigits(first) < first.size() || leadingDigits(arguments[1]) == 0)
-    return {};
+  const std::string_view first = withoutSign(arguments[0]);
+  if (!isAllDigits(first) || leadingDigits(arguments[1]) == 0) return {};
   const Subject* known = findSubject(subject);
   std::vector<std::string> numbers;
   if (known != nullptr && arguments.size() == 2) numbers.push_back(join(arguments, "."));
@@ -118,6 +151,29 @@ std::vector<std::string> numbersWithCommas(const std::vector<std::string>& argum
   const bool isLikely = arguments[1].starts_with('0') ||
                         (known != nullptr && (arguments.size() > 2 || known->hasMega));
   if (isGrouped && isLikely) numbers.push_back(join(arguments, ""));
+  return numbers;
+}
+
+std::vector<std::string> groupedNumbersAt(const std::vector<std::string>& arguments,
+                                          std::size_t index, std::string_view subject) {
+  const Subject* known = findSubject(subject);
+  std::vector<std::string> numbers;
+  const auto addFrom = [&](std::size_t start) {
+    for (GroupedNumber& number : groupedNumbersFrom(arguments, start, known))
+      numbers.push_back(std::move(number.text));
+  };
+  if (index >= arguments.size()) return numbers;
+  addFrom(index);
+  // Commas in an earlier number move the argument: in `1,000,50` the second may be 50.
+  std::size_t moved = 0;
+  for (std::size_t count = 0; count < index && moved < arguments.size(); ++count) {
+    const std::vector<GroupedNumber> earlier = groupedNumbersFrom(arguments, moved, known);
+    moved = earlier.empty() ? moved + 1 : earlier.back().end;
+  }
+  if (moved > index && moved < arguments.size()) {
+    numbers.push_back(arguments[moved]);
+    addFrom(moved);
+  }
   return numbers;
 }
 

@@ -17,6 +17,11 @@ std::vector<double> valueReadings(std::string_view text, std::string_view subjec
 std::vector<std::string> numbersWithCommas(const std::vector<std::string>& arguments,
                                            std::string_view subject);
 
+// The same for a limit on the one argument at `index`, from 0. Such a command is known to have
+// several arguments, so only what is plainly written with thousands commas counts as one number.
+std::vector<std::string> groupedNumbersAt(const std::vector<std::string>& arguments,
+                                          std::size_t index, std::string_view subject);
+
 inline bool isQuantity(std::string_view text) { return !valueReadings(text, "").empty(); }
 
 // The number in front, if what follows is another command and can't scale it: the 50 of V50X.
