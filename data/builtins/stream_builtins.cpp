@@ -36,7 +36,8 @@ void record(const Call& call, DataPath& data, string_view name, std::optional<Va
     return;
   }
   stream.rows.back().onDone = [&store = data.store, proceed = call.awaitRoom()] {
-    store.isCongested() ? store.whenUncongested(proceed) : proceed();
+    if (store.isCongested()) return store.whenUncongested(proceed);
+    proceed();
   };
 }
 

@@ -47,8 +47,11 @@ std::string describeEnd(std::string_view event) {
 int spawn(std::vector<std::string> words, int line, int talk, pid_t& id) {
   posix_spawn_file_actions_t files;
   posix_spawn_file_actions_init(&files);
-  talk >= 0 ? posix_spawn_file_actions_adddup2(&files, talk, STDIN_FILENO)
-            : posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  if (talk >= 0) {
+    posix_spawn_file_actions_adddup2(&files, talk, STDIN_FILENO);
+  } else {
+    posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  }
   posix_spawn_file_actions_adddup2(&files, talk >= 0 ? talk : STDERR_FILENO, STDOUT_FILENO);
   posix_spawn_file_actions_adddup2(&files, line, 3);
   posix_spawn_file_actions_addclosefrom_np(&files, 4);

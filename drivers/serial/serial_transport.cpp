@@ -42,8 +42,10 @@ class SerialTransport final : public DescriptorTransport {
   }
 
   void finishWriting() override {
-    timer_.after(millisecond,
-                 [this] { unacknowledged() > 0 ? finishWriting() : owner_->closed("closed", 0); });
+    timer_.after(millisecond, [this] {
+      if (unacknowledged() > 0) return finishWriting();
+      owner_->closed("closed", 0);
+    });
   }
 
   [[nodiscard]] std::size_t unacknowledged() const override {

@@ -54,12 +54,16 @@ class Client {
   }
 
   void read() {
-    socket_.async_read_some(
-        asio::buffer(input_), [this](const std::error_code& error, std::size_t size) {
-          if (error == asio::error::operation_aborted) return;
-          error ? conversation_.endOfInput() : conversation_.receive({input_.data(), size});
-          proceed();
-        });
+    socket_.async_read_some(asio::buffer(input_),
+                            [this](const std::error_code& error, std::size_t size) {
+                              if (error == asio::error::operation_aborted) return;
+                              if (error) {
+                                conversation_.endOfInput();
+                              } else {
+                                conversation_.receive({input_.data(), size});
+                              }
+                              proceed();
+                            });
   }
 
   tcp::socket socket_;

@@ -106,7 +106,8 @@ class TcpTransport final : public Transport {
     template <typename... Results>
     void operator()(const std::error_code& error, const Results&... results) const {
       if (connection.expired()) return;
-      error ? transport->fail(error.message()) : handler(results...);
+      if (error) return transport->fail(error.message());
+      handler(results...);
     }
 
     TcpTransport* transport;

@@ -48,9 +48,12 @@ Messenger::Messenger(const Settings& settings, EventLoop& events, Reporter& mess
 
 void Messenger::linkChanged(bool isUp, const std::string& where) {
   if (std::exchange(isUp_, isUp).value_or(true) == isUp) return;
-  isUp ? reporter.report({.severity = Severity::Note, .message = "NATS: connected to " + where})
-       : reporter.warn("NATS: no server is reached: " + where,
-                       "trying again; this host goes on by itself meanwhile");
+  if (isUp) {
+    reporter.report({.severity = Severity::Note, .message = "NATS: connected to " + where});
+  } else {
+    reporter.warn("NATS: no server is reached: " + where,
+                  "trying again; this host goes on by itself meanwhile");
+  }
 }
 
 std::string Messenger::subjectOf(std::string_view topic, std::string_view name) const {
