@@ -1,3 +1,4 @@
+// Reads a builtin's argument that is a point in time.
 #pragma once
 
 #include "base/time/dates.hpp"

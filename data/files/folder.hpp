@@ -25,7 +25,7 @@ class DataFolder {
   [[nodiscard]] std::string lockPath() const { return path_ + "/tactus.lock"; }
   [[nodiscard]] std::string runPath(RunNumber run) const;
   [[nodiscard]] std::string summaryPath(RunNumber run) const;
-  // Those that have a folder, in order.
+  // The runs that have a folder, in order.
   [[nodiscard]] std::vector<RunNumber> runs() const;
   // When a run's folder was last added to.
   [[nodiscard]] Nanoseconds madeAt(RunNumber run) const;

@@ -31,7 +31,7 @@ struct Event {
   std::string_view text;
 };
 
-// What can be written. After each, the cells that it takes.
+// The kinds of entry that can be written. The comments list the cells that each takes.
 enum class Entry : std::uint8_t {
   Point,        // its number in this process, name, unit
   Sample,       // that number, time, run, value, quality

@@ -22,7 +22,8 @@ struct Inventory {
     std::uint64_t rows = 0;
     std::uint64_t completedAt = 0;  // its end in the spool, or 0 while it grows
   };
-  // Of a table in the history. The time tells it from an entry that a later process has added.
+  // The last entry of a table in the history. The time tells it from an entry that a later process
+  // has added.
   struct LastEntry {
     std::int64_t number = 0;  // among this process's entries, from 1
     Nanoseconds time = 0;

@@ -30,7 +30,8 @@ class Spool {
   Spool(const Spool&) = delete;
   Spool& operator=(const Spool&) = delete;
 
-  // Until then, records are only kept. `onProgress` follows each attempt, on the writing thread.
+  // Starts the writing thread. Until then, records are only kept. `onProgress` follows each
+  // attempt, on the writing thread.
   void start(Write write, std::function<void()> onProgress);
   // Gives up on what hasn't been written.
   void stop();

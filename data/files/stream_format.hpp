@@ -27,7 +27,7 @@ struct Field {
 
 // What one row holds in one field.
 struct Item {
-  // Of a number; NaN for anything else.
+  // The item's value if it is a number, and otherwise NaN.
   [[nodiscard]] double number() const;
 
   std::string_view name;
@@ -37,7 +37,8 @@ struct Item {
 };
 
 struct StreamHeader {
-  // Of the words that follow each row, with a bit for each field that it has.
+  // How many words follow each row of a sparse file. They have a bit for each field that the row
+  // has.
   [[nodiscard]] std::size_t presenceWords() const { return sparse ? (fields.size() + 63) / 64 : 0; }
 
   std::string stream;
@@ -54,7 +55,7 @@ std::string encodeHeader(const StreamHeader& header);
 // From a file's first two lines. Throws StorageError.
 StreamHeader decodeHeader(const std::string& path, std::string_view format,
                           std::string_view description);
-// Without its folder, and as it is once complete.
+// The name that the file has once it is complete, without its folder.
 std::string fileNameOf(const StreamHeader& header);
 
 }  // namespace tactus

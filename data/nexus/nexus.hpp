@@ -8,10 +8,11 @@ namespace tactus {
 
 class NexusGroup;
 
-// For a run that has ended, and whose files are complete. Throws StorageError.
+// Writes the file of a run that has ended, and whose files are complete. Throws StorageError.
 void writeSummary(const DataFolder& folder, RunNumber run);
 
-// Its part on streams. Gives the path of the one to plot, from `entry`, if there is any.
+// Writes the file's part on streams. Gives the path of the one to plot, from `entry`, if there is
+// any.
 std::string addStreams(NexusGroup& entry, const DataFolder& folder, RunNumber run);
 
 }  // namespace tactus

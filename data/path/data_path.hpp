@@ -1,4 +1,4 @@
-// Points, streams and runs, and the store behind them.
+// The service that holds an experiment's points, streams and runs, and the store behind them.
 #pragma once
 
 #include <memory>
@@ -19,11 +19,11 @@ class DataPath final : public Service {
   void openStore();
   // For a builtin that has stored something: its task waits while the disk is behind.
   void holdIfCongested(const Call& call);
-  // When a journal has been read to its end: what it says was stored, and isn't there.
+  // Once a journal has been read, lists what it says was stored but isn't in the folder.
   std::vector<std::string> findLosses();
-  // After that. Throws InputError.
+  // Goes on from that journal, after findLosses(). Throws InputError.
   void resume();
-  // When nothing runs any more. The store then writes what is left.
+  // Call it when nothing runs any more. The store then writes what is left.
   void finish();
 
   void start() override;

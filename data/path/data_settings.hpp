@@ -1,3 +1,4 @@
+// What the configuration says about storage, points and heartbeats.
 #pragma once
 
 #include "data/points/point.hpp"

@@ -16,7 +16,7 @@ class Heartbeats {
   Heartbeats(Runtime& runtime, Points& points, Streams& streams)
       : runtime_(runtime), points_(points), streams_(streams) {}
 
-  // Replaces the one of that stream; without points, only ends it. Throws ScriptError.
+  // Replaces that stream's heartbeat, or ends it if there are no points. Throws ScriptError.
   void define(HeartbeatSettings settings);
   void stop();
   void archive(Archive& archive);

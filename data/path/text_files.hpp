@@ -24,14 +24,14 @@ class TextFiles {
   TextFiles(Runtime& runtime, Store& store) : runtime_(runtime), store_(store) {}
 
   void gateWith(Gate gate) { gate_ = std::move(gate); }
-  // The builtins. It suspends the task, whose result is the file's path.
+  // Does the work of both builtins. It suspends the task, whose result is the file's path.
   void change(const Call& call, TextChange change);
   [[nodiscard]] bool isIdle() const { return queue_.empty(); }
 
   void archive(Archive& archive);
   // These three are for a journal that has been read. The last throws InputError.
   [[nodiscard]] std::uint32_t changesPlanned() const { return changesPlanned_; }
-  // In words, the files that have less than was appended to them.
+  // Describes the files that have less than was appended to them.
   [[nodiscard]] std::vector<std::string> findShortened() const;
   void resume();
 
@@ -57,12 +57,14 @@ class TextFiles {
   Gate gate_;
   std::deque<SharedJob> queue_;
   std::uint32_t changesPlanned_ = 0;
-  // The first of the queue, from when its file has been looked at; or that of a journal.
+  // The change that is under way: the first of the queue once its file has been looked at, or the
+  // one that a journal holds.
   SharedJob planned_;
   TextBefore before_;
-  // Made before a kill. Their tasks will run the builtin again, and then need only its result.
+  // Changes that were made before a kill. Their tasks will run the builtin again, and then need
+  // only its result.
   std::vector<SharedJob> made_;
-  // Of the files that were last appended to.
+  // The sizes of the files that were last appended to.
   std::deque<std::pair<std::string, std::uint64_t>> sizes_;
 };
 

@@ -37,7 +37,7 @@ struct AlarmRule {
   [[nodiscard]] Value toMap(Heap& heap) const;
   [[nodiscard]] bool isEmpty() const;
 
-  // Whether it is of the kind that the rule tests, and isn't NaN.
+  // Whether the value is of the kind that the rule tests, and isn't NaN.
   [[nodiscard]] bool canJudge(Value value) const;
   [[nodiscard]] Verdict judge(Value value, Verdict before) const;
   // "is above 5", for a verdict that isn't OK.

@@ -24,7 +24,8 @@ class Alarms {
   bool acknowledge(Point& point);
   bool mask(Point& point, bool masked);
 
-  // When the objects are new: first this, and then connect() for each alarm.
+  // When the state machines' objects have been replaced, call this and then connect() for each
+  // alarm.
   void forgetOwners() { counts_.clear(); }
   void connect(Point& point);
 

@@ -32,8 +32,8 @@ class Derivations {
   // Works off what is due. Says whether that is all done.
   bool run(bool atOnce);
   [[nodiscard]] bool isWorking(const Task& task) const { return pass_ == task.id; }
-  // For that task: the point is an input, and if it `usesValue`, the result is no better in
-  // quality.
+  // Notes that the running formula has read the point, which makes it an input. If the formula
+  // `usesValue`, its result is no better in quality than the point.
   void noteRead(Point& point, bool usesValue);
   [[nodiscard]] bool isIdle() const { return pass_ == 0; }
 
@@ -63,7 +63,7 @@ class Derivations {
   bool running_ = false;
   bool stopped_ = false;
 
-  // Of the formula that is being worked out.
+  // These are about the formula that is being worked out.
   Derivation* current_ = nullptr;
   TaskId pass_ = 0;
   std::vector<Point*> read_;

@@ -19,7 +19,7 @@ struct Object;
 
 struct Derivation;
 
-// What is absent stays as it is.
+// A change of a point's settings. A setting that is absent stays as it is.
 struct PointSettings {
   // From the map that POINT takes. Throws ScriptError.
   static PointSettings from(const Map& settings);

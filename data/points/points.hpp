@@ -27,24 +27,25 @@ class Points {
   // A pattern also holds for the points that come later.
   void configure(std::string_view pattern, const PointSettings& settings);
   std::vector<Point*> matching(std::string_view pattern);
-  // Those whose alarm is on or unacknowledged, the worst first.
+  // The points whose alarm is on or unacknowledged, the worst first.
   std::vector<Point*> alarming(std::string_view pattern);
   std::deque<Point>& all() { return all_; }
 
-  // An unset value leaves the last one. `time` is since 1970, or 0 for now. Needs propagate().
+  // An unset value leaves the last one. `time` is since 1970, or 0 for now. The caller must then
+  // call propagate().
   void set(Point& point, Value value, Quality quality, Nanoseconds time = 0);
   // Sets off derived points and hooks. `atOnce` is only for a builtin that holds no values of its
   // own. Says whether they have had their turn.
   bool propagate(bool atOnce);
 
-  // It is told of each value that is stored, and of each change of quality.
+  // The observer is told of each value that is stored, and of each change of quality.
   void observe(std::function<void(const Point&)> observer) { observer_ = std::move(observer); }
 
   void stop();
   void reconnectAlarms();
   void markRoots() const;
   void archive(Archive& archive);
-  // When a journal has been read to its end.
+  // Call it when a journal has been read to its end.
   void resume();
 
   Alarms alarms;

@@ -26,7 +26,7 @@ class RunRecord {
   RunRecord(Runtime& runtime, Store& store, Points& points)
       : runtime_(runtime), store_(store), points_(points) {}
 
-  // Gives the files as they are at that moment.
+  // `source` gives the files as they are when it is called.
   void setTextSource(std::function<std::vector<RunText>()> source) {
     textSource_ = std::move(source);
   }
@@ -34,7 +34,7 @@ class RunRecord {
   // `given` overrules the script's PARAMs.
   void begin(const Map& given);
   void beginCycle();
-  // Those that have changed.
+  // Stores the scripts and configuration files that have changed.
   void addTexts();
   void end(std::string_view outcome);
 

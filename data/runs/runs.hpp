@@ -29,9 +29,9 @@ class Runs {
   [[nodiscard]] bool isChanging() const { return stage_ != Stage::Idle && stage_ != Stage::Open; }
   void markRoots() const;
   void archive(Archive& archive);
-  // The one that was open in a journal that has been read, or 0.
+  // The run that was open in a journal that has been read, or 0.
   [[nodiscard]] RunNumber interrupted() const { return journalled_.first; }
-  // When a journal has been read to its end. Throws InputError.
+  // Call it when a journal has been read to its end. Throws InputError.
   void resume();
 
   RunRecord record;

@@ -21,7 +21,8 @@ class Repeats {
   // These two say whether an equal one is stored already, and use that up. Times aren't compared.
   bool takeRow(const std::string& stream, std::span<const Item> items);
   bool takeSample(std::string_view point, const Cell& value, Quality quality);
-  // For a row that had no equal. True, once, if that stream has rows that still wait for theirs.
+  // Notes a row that had no equal in the folder. True, once, if that stream still has stored rows
+  // that were expected to be repeated.
   bool noteMismatch(const std::string& stream) { return rowsLeft_.erase(stream) > 0; }
 
   friend void archiveItem(Archive& archive, Repeats& repeats);

@@ -1,3 +1,4 @@
+// Where the store writes, how often it syncs, and how much it may hold in memory.
 #pragma once
 
 #include <string>
@@ -9,7 +10,8 @@ namespace tactus {
 
 struct StorageSettings {
   std::string folder = "tactus-data";
-  // Otherwise messages, states and operators' actions alone don't make the folder.
+  // Whether the user named the folder. If not, messages, states and operators' actions alone don't
+  // cause it to be made.
   bool wasNamed = false;
   bool discards = false;  // in a dry run
   Nanoseconds syncPeriod = second;

@@ -39,14 +39,14 @@ class Store {
     onTrouble_ = std::move(observer);
   }
 
-  // What follows belongs to these.
+  // Sets the run and cycle that all later data belongs to.
   void enter(RunNumber run, std::int64_t cycle);
   [[nodiscard]] RunNumber run() const { return run_; }
   [[nodiscard]] std::int64_t cycle() const { return cycle_; }
 
   // Until the folder is open, the first events are kept for it.
   void log(const Event& event);
-  // Otherwise it isn't worth making one.
+  // False if an event would only be dropped, so that the caller needn't make it.
   [[nodiscard]] bool takesEvents() const { return isOpen_ || dropped_ == 0; }
   void add(Entry entry, std::initializer_list<Cell> cells);
   // Gives the number that its samples go by.
@@ -63,20 +63,21 @@ class Store {
   // A row or value never got here. Its producer has said why; confirm() will fail.
   void noteLoss() { ++lost_; }
 
-  // The result is for any thread, one call at a time. It throws StorageError.
+  // Gives a function that reserves the next run's number. Any thread may call it, one call at a
+  // time. It throws StorageError.
   std::function<RunNumber()> runReserver();
-  // For a run whose end and files have been handed over.
+  // Has the NeXus file written for a run whose end and files have been handed over.
   void summarise(RunNumber run);
 
-  // Those that can wait should.
+  // Whether the disk is so far behind that producers which can wait should do so.
   [[nodiscard]] bool isCongested();
   void whenUncongested(std::function<void()> callback) { waiting_.push_back(std::move(callback)); }
-  // The result is for another thread. It waits, for a second at most, until all that has been
+  // Gives a function for another thread. That waits, for a second at most, until all that has been
   // handed over so far would outlast a kill, and says whether it would.
   std::function<bool()> barrier();
-  // Data waits in memory for a disk that is slow or full.
+  // Whether data waits in memory for a disk that is slow or full.
   [[nodiscard]] bool isStuck() const;
-  // The same, and readings are among it.
+  // Whether it is stuck, and readings from outside are among what waits.
   [[nodiscard]] bool holdsBackReadings() const;
   // A number that grows with all that is handed over.
   [[nodiscard]] std::uint64_t growth() const;
@@ -89,7 +90,7 @@ class Store {
   void acceptGap() { hasGap_ = true; }
   // Once the interrupted `run` has been continued: looks for what the script will record again.
   void expectRepeats(RunNumber run);
-  // Null unless there are any.
+  // Gives null unless a resumed script is expected to repeat rows or values.
   Repeats* repeats() { return repeats_.isEmpty() ? nullptr : &repeats_; }
 
   // Begins to write all that is left, and to close.

@@ -27,7 +27,7 @@ class Writers {
   [[nodiscard]] const Found& found() const { return found_; }
   RunNumber reserveRun();
   void summarise(RunNumber run);
-  // False if the last one is still under way.
+  // Begins to sync the files. False if the last sync is still under way.
   bool beginSync();
   [[nodiscard]] bool isSyncing() const { return syncing_; }
   void close();

@@ -10,7 +10,7 @@ namespace tactus {
 // Throws ScriptError unless it can be stored as it is.
 void checkRow(const Map& fields);
 
-// With its own lists.
+// Copies the map and the lists in it, so that later changes to them don't reach the row.
 Value copyRow(Heap& heap, const Map& fields);
 
 struct RowProblem {
@@ -18,7 +18,8 @@ struct RowProblem {
   bool losesField = false;
 };
 
-// What a hook has made unfit is stored as text, which `texts` then holds.
+// Converts a row for the store. A value that a hook has made unfit for storing becomes text, which
+// `texts` then holds.
 RowProblem toItems(const Row& row, std::vector<Item>& items, std::forward_list<std::string>& texts);
 
 }  // namespace tactus

@@ -24,13 +24,13 @@ struct Row {
   Nanoseconds time = 0;
   std::vector<ExactField> exact;  // stored in place of a field that no hook has changed
 
-  // The hooks that it comes from. It passes them by, so no hook can feed itself.
+  // The hooks that recorded this row. It skips them, so no hook can feed itself.
   std::vector<EventHooks::Id> madeBy;
   EventHooks::Id hook = 0;  // the last that it has entered
   Value event;
   bool dropped = false;
   std::function<void()> onDone;
-  // A resumed script would store it again. Not so a reading that came from outside.
+  // Whether a resumed script would store the row again. A reading from outside comes only once.
   bool mayRecur = false;
 };
 
@@ -65,7 +65,7 @@ class Streams {
   void noteLoss();
   // The row whose hook the task is running, or null.
   Row* rowOf(const Task& task);
-  // It is told of each row that is stored.
+  // The observer is told of each row that is stored.
   void observe(Observer observer) { observer_ = std::move(observer); }
 
   // Unless it `keepsFields`, each stream's next file starts with the fields of its first row.

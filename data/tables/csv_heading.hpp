@@ -11,10 +11,10 @@ namespace tactus::csv {
 // The row that names the columns, or null if the table starts with data.
 const Row* findHeader(std::span<const Row> rows);
 
-// Whether it holds units, and nothing else.
+// Whether the row holds units, and nothing else.
 bool looksLikeUnits(const Row& row);
 
-// Such as `---- ----`.
+// Whether the row is a ruled line, such as `---- ----`.
 bool isRuledLine(const Row& row);
 
 // Of the rows below the header, those behind any units and ruled lines.

@@ -23,11 +23,11 @@ class Bus {
   [[nodiscard]] virtual const driver::Wire& wire() const = 0;
   // Frames that come meanwhile are kept for receive(), and the wire doesn't signal them.
   virtual void send(const Frame& frame) = 0;
-  // Adds those that have come, without waiting.
+  // Appends the frames that have come, without waiting.
   virtual void receive(std::deque<Frame>& frames) = 0;
 };
 
-// The adapter's command for each is S and its index.
+// An slcan adapter is set to a bit rate by the command S and that rate's index.
 inline constexpr std::array<std::size_t, 9> slcanBitrates = {
     10'000, 20'000, 50'000, 100'000, 125'000, 250'000, 500'000, 800'000, 1'000'000};
 

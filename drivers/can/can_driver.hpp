@@ -1,3 +1,4 @@
+// The driver for can:// addresses, which speaks CANopen.
 #pragma once
 
 #include "drivers/driver.hpp"

@@ -26,7 +26,7 @@ struct Message {
 Message classify(const Frame& frame);
 // Throws driver::Failure for an unknown order. Node 0 means all.
 Frame nmtFrame(const std::string& order, unsigned node);
-// From the byte of a heartbeat.
+// Names the state that a heartbeat's byte stands for.
 std::string stateName(char state);
 
 // "code 0x8130, error register 0x11"
@@ -34,7 +34,7 @@ std::string describeEmergency(const Frame& frame);
 
 // What a node has sent of an object.
 struct Upload {
-  // As the word of that type. Throws driver::Failure if that would change the value.
+  // Gives the data as a word of that type. Throws driver::Failure if that would change the value.
   [[nodiscard]] std::uint64_t as(const BinaryType& type, const std::string& typeName) const;
   [[nodiscard]] std::uint64_t asUnsigned() const;
 
@@ -53,7 +53,7 @@ struct Sdo {
   [[nodiscard]] Frame request() const;
   [[nodiscard]] Frame abortion(std::uint32_t code) const;
   [[nodiscard]] bool isAnsweredBy(const Frame& frame) const;
-  // Such an answer begins a longer transfer, which must be aborted.
+  // Whether the answer begins a longer transfer, which must be aborted.
   [[nodiscard]] bool isSegmented(const Frame& answer) const;
   // Throws driver::Failure if the node has refused.
   [[nodiscard]] Upload result(const Frame& answer) const;

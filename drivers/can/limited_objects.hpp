@@ -19,7 +19,7 @@ class LimitedObjects {
   void checkFrame(const Frame& frame, const Reader& read) const;
 
  private:
-  // The name of one on that node, or null.
+  // The name of any limited object on that node, or null.
   [[nodiscard]] const std::string* anyOn(unsigned node) const;
 
   std::vector<std::pair<std::string, Sdo>> objects_;

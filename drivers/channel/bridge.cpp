@@ -29,9 +29,9 @@ void Bridge::warnIfNoHandler(const std::string& text) {
 void Bridge::pump() {
   while (handler_ != nullptr && !queue_.empty() && handler_->canTakeLine()) {
     const QueuedMessage message = queue_.takeFirst();
-    if (!message.isQuestion()) tell(Delivery::Beginning);
+    if (!message.isQuestion()) reportDelivery(Delivery::Beginning);
     handler_->takeLine(':' + message.text);
-    if (!message.isQuestion()) tell(Delivery::Written);
+    if (!message.isQuestion()) reportDelivery(Delivery::Written);
     message.envelope.end({});
   }
   offerRoom();

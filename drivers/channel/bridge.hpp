@@ -31,11 +31,11 @@ class Bridge final : public Channel {
         questions_(loop.realTimers()),
         hold_(loop) {}
 
-  // Null while there is none.
+  // Takes null while no COM handler is connected.
   void setHandler(Handler* handler);
-  // The handler may have room again.
+  // Sends what is waiting. Call it when the handler may have room again.
   void pump();
-  // False if no question has that number.
+  // Answers the question of that number. False if there is none.
   bool result(std::uint64_t number, const std::string& value);
   [[nodiscard]] std::vector<std::string> undelivered() const;
 

@@ -1,4 +1,5 @@
-// What commands and questions go to: a link to an instrument, or a DEVICE of the script.
+// The interface that commands and questions are given to. Behind it is a link to an instrument, a
+// driver, a DEVICE of the script, the COM handler or another host.
 #pragma once
 
 #include <cstdint>
@@ -25,7 +26,7 @@ struct Answer {
   Kind kind;
   std::string text;  // the reply, or what went wrong
   std::string hint;
-  bool isField = false;  // the one that was asked for, and not the whole reply
+  bool isField = false;  // `text` is only the field that was asked for.
   Quality quality{};     // good, unless a driver says otherwise
 };
 
@@ -38,7 +39,7 @@ struct Question {
   Author author;
 };
 
-// What goes with a command while it waits.
+// Who gave a command, and whom to tell when it has gone out or failed.
 struct Envelope {
   // `failure` is empty if the command has gone out, or, where that can be told, was carried out.
   void end(const std::string& failure) const {
@@ -72,21 +73,21 @@ class Channel {
   // The asker has stopped waiting. This does nothing to a question that has been answered.
   virtual void abandon(QuestionId id) = 0;
 
-  // Why it can take no more. Empty if it can.
+  // Says why the channel can take no more messages. Empty if it can.
   [[nodiscard]] virtual std::string whyFull() const = 0;
-  // The other end is there, but slower than the script, which should wait for it.
+  // Whether the other end is there, but slower than the script, which should wait for it.
   [[nodiscard]] virtual bool isCongested() const = 0;
   virtual void whenUncongested(std::function<void()> callback) {
     waitingForRoom_.push_back(std::move(callback));
   }
 
-  // Of each command. One that is cut off by a lost connection begins again, or, if it has been
-  // withdrawn meanwhile, counts as written.
+  // The steps of sending a command, which the journal counts. A command that is cut off by a lost
+  // connection begins again, or, if it has been withdrawn meanwhile, counts as written.
   enum class Delivery : std::uint8_t { Beginning, Written };
   void observeDelivery(std::function<void(Delivery)> observer) { observer_ = std::move(observer); }
 
  protected:
-  void tell(Delivery step) const {
+  void reportDelivery(Delivery step) const {
     if (observer_) observer_(step);
   }
 

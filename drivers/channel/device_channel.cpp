@@ -15,7 +15,7 @@
 namespace tactus {
 namespace {
 
-// As an instrument would send it.
+// Writes a value as an instrument would send it.
 std::string replyField(Value value, bool inList) {
   if (value.isText() && inList) return "\"" + replaceAll(value.text().view(), "\"", "\"\"") + "\"";
   return value.isNumber() ? formatScpiNumber(value.number()) : display(value);

@@ -1,4 +1,4 @@
-// The channel of a node that has an address.
+// The channel of a node that has an address. It also has a connection's state, and an orderly end.
 #pragma once
 
 #include <vector>
@@ -15,7 +15,7 @@ class Endpoint : public Channel {
   [[nodiscard]] virtual State state() const = 0;
   [[nodiscard]] virtual const std::string& address() const = 0;
 
-  // What no command may hold, besides a line break.
+  // The bytes that end a command on the wire, and that no command may therefore hold.
   [[nodiscard]] virtual std::string_view terminator() const { return "\n"; }
   [[nodiscard]] virtual bool isSimulated() const { return false; }
 
@@ -23,7 +23,7 @@ class Endpoint : public Channel {
   virtual void finish() = 0;
   [[nodiscard]] virtual bool isFinished() const = 0;
   [[nodiscard]] virtual std::vector<std::string> undelivered() const = 0;
-  // Why those weren't delivered.
+  // Says why the undelivered commands didn't go out.
   [[nodiscard]] virtual std::string problem() const = 0;
   // Commands that were sent, but failed or were lost on their way. Each has been reported.
   [[nodiscard]] virtual std::vector<std::string> failed() const { return {}; }

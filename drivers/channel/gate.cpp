@@ -25,7 +25,8 @@ void Gate::countWritten() {
   --released_;
 }
 
-// The ledger must never count a command that no record holds, so these too wait for the gate.
+// The ledger must never count a command that no record holds, so a withdrawn command too is counted
+// only once it has been let through.
 void Gate::passWithdrawn() {
   while (released_ > 0 && unwritten_.front().empty()) countWritten();
 }

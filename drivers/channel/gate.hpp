@@ -11,7 +11,8 @@
 
 namespace tactus {
 
-// Commands of one channel, counted from the start of the run. It lives where a crash leaves it.
+// Counts the commands of one channel from the start of the run. It is kept in the journal's ledger,
+// which outlasts a crash.
 struct DeliveryCount {
   std::uint64_t begun = 0;
   std::uint64_t written = 0;
@@ -28,7 +29,8 @@ class Gate final : public Channel {
   [[nodiscard]] const std::deque<std::string>& unwritten() const { return unwritten_; }
   [[nodiscard]] const std::deque<Author>& authors() const { return authors_; }
   [[nodiscard]] bool isWaiting() const { return !waiting_.empty() || hasWithdrawn_; }
-  // All that has come so far is in the record that is about to be written, and goes on open().
+  // Marks all messages so far as held by the journal record that is about to be written. The next
+  // open() lets them through.
   void seal() {
     sealed_ = waiting_.size();
     hasWithdrawn_ = false;
@@ -60,7 +62,7 @@ class Gate final : public Channel {
   std::deque<Message> waiting_;
   std::size_t sealed_ = 0;
   std::deque<std::string> unwritten_;
-  std::deque<Author> authors_;  // of those
+  std::deque<Author> authors_;  // of the unwritten commands
   std::size_t released_ = 0;    // how many of them have been let through
   bool hasWithdrawn_ = false;
 };

@@ -1,3 +1,4 @@
+// The kinds of entry in a traffic log, and the observer that is told of each.
 #pragma once
 
 #include <functional>

@@ -32,7 +32,7 @@ class Monitor {
   bool longFormIsLive_ = false;
   bool longFormIsMissing_ = false;
 
-  // Last, because their callbacks use all the rest.
+  // These are the last members, because their callbacks use all the rest.
   std::optional<Pv> longForm_;
   Pv pv_;
 };

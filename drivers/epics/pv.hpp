@@ -54,7 +54,7 @@ class Pv {
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] Clock::time_point soughtSince() const { return soughtSince_; }
   [[nodiscard]] bool wasFound();
-  // Nothing if it isn't connected by then.
+  // Waits for the connection. Gives nothing if there is none by the deadline.
   std::optional<Shape> awaitShape(Clock::time_point deadline, const std::stop_token& patience);
   // Nothing if no answer has come by then.
   std::optional<Sample> read(long type, Clock::time_point deadline,
@@ -66,7 +66,7 @@ class Pv {
   int put(const Payload& payload);
   int put(const Payload& payload, OnSample onProcessed);
 
-  // Only for callbacks. A subscription outlasts a lost connection.
+  // Call these only from libca's callbacks. A subscription outlasts a lost connection.
   int subscribe(long type, long mask, OnSample onSample);
   void unsubscribe();
 

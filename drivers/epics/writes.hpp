@@ -33,7 +33,8 @@ class PlainWrites {
   std::condition_variable changed_;
   std::uint64_t count_ = 0;
   std::map<std::uint64_t, Write> unconfirmed_;
-  // For each PV. A gateway may pass a rejection on after it has answered the read.
+  // The last command is kept for each PV, because a gateway may pass a rejection on after it has
+  // answered the read.
   std::map<std::string, std::string> lastCommand_;
 };
 

@@ -1,5 +1,5 @@
 // What the drivers of field buses share: named numbers with a type and a scale. It is all inline,
-// for modules.
+// because modules can't link the layer's code.
 #pragma once
 
 #include <algorithm>

@@ -1,5 +1,5 @@
-// The guard checks the number in a command against the limits on its name. This is the rest, which
-// needs a driver's table: what that number is rounded to, and which names have a limit.
+// The part of a node's limits that needs a field bus driver's table: which names have a limit, and
+// that rounding keeps a value within it. The guard has already checked the number in the command.
 #pragma once
 
 #include "drivers/fieldbus/fieldbus.hpp"
@@ -21,7 +21,7 @@ class NamedLimits {
                                      double value) const;
 
  private:
-  // What all the limits that the guard applies to that name leave.
+  // The range that is common to all the limits on that name.
   [[nodiscard]] std::optional<Range> rangeOf(const std::string& name) const;
 
   std::vector<std::pair<SettingName, Range>> limits_;

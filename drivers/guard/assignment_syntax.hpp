@@ -1,4 +1,5 @@
-// For instruments that run each line as a program: `smua.source.levelv = 5`.
+// Finds the writes to a limited setting for instruments that run each line as a program:
+// `smua.source.levelv = 5`.
 #pragma once
 
 #include "drivers/guard/command_syntax.hpp"

@@ -26,7 +26,7 @@ struct SettingWrite {
   const CommandLimit* limit;
   std::string command;
   std::vector<std::string> arguments;
-  // If it isn't, it may be another command, so arguments that are plainly no values are let be.
+  // False if it may be another command. Arguments that are plainly no values then pass.
   bool isSure = true;
   bool takesHex = false;  // as 0x1F
   std::string doubt;      // why the arguments don't tell what would be set
@@ -36,7 +36,8 @@ class CommandSyntax {
  public:
   virtual ~CommandSyntax() = default;
 
-  // It must miss none. Where a line can be read in several ways, it gives the writes of each.
+  // Finds the writes to limited settings, and must miss none. Where a line can be read in several
+  // ways, it gives the writes of each.
   [[nodiscard]] virtual std::vector<SettingWrite> writesIn(
       std::string_view line, std::span<const CommandLimit> limits) const = 0;
 

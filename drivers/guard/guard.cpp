@@ -33,7 +33,7 @@ std::string rangeOf(const CommandLimit& limit) {
                     std::move(hint));
 }
 
-// Such as ON, a name in quotes, or nothing at all.
+// Whether no instrument would make a number of it, as of ON, a name in quotes, or nothing at all.
 bool isPlainlyNoValue(std::string_view argument) {
   const std::size_t start = std::min(argument.find_first_not_of("\"'({[+-.#$ "), argument.size());
   const std::string_view word = argument.substr(start, wordLength(argument.substr(start)));
@@ -135,7 +135,7 @@ void checkWrite(std::string_view node, const SettingWrite& write) {
 void Guard::check(std::string_view node, std::string_view line) const {
   if (limits_.empty()) return;
   std::vector<SettingWrite> writes = syntax_->writesIn(line, limits_);
-  // What is certainly wrong makes the better message.
+  // Certain writes are checked first, because their refusals make the better messages.
   std::stable_partition(writes.begin(), writes.end(),
                         [](const SettingWrite& write) { return write.isSure; });
   for (const SettingWrite& write : writes) checkWrite(node, write);

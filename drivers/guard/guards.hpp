@@ -18,7 +18,7 @@ SyntaxPointer syntaxOfNode(const Address& address, const Setting& group, Reporte
 // The checks throw ScriptError.
 class Guards {
  public:
-  // For each node of the configuration, also one without limits.
+  // Call it for each node of the configuration, also for one without limits.
   void addNode(std::string name, Guard guard) {
     nodes_.push_back({std::move(name), std::move(guard)});
   }

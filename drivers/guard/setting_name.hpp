@@ -14,10 +14,11 @@ class SettingName {
   // A header that stands at the start of a text.
   struct Match {
     std::size_t end = 0;  // digits behind it are left, for they are a channel or a value
-    // If not, only some instruments would take it for this setting, as with FREQ:START.
+    // False if only some instruments would take it for this setting, as with FREQ:START.
     bool isSure = true;
     std::string_view channel;  // that the name's last word is limited to
-    // That an earlier word is limited to, where the header has no number. It is never 1.
+    // The channel that an earlier word of the name is limited to, if the header has no number
+    // there. It is never 1.
     std::string_view missingChannel;
     std::string_view otherChannel;  // that a word beside the name gives, as in CH2:VOLT
   };
@@ -28,7 +29,8 @@ class SettingName {
   [[nodiscard]] const std::string& written() const { return written_; }
   // The word that tells what is set, such as VOLTAGE.
   [[nodiscard]] std::string_view subject() const;
-  // It is a few letters, behind which instruments take a value and even the next command: SV50.
+  // Whether the name is a few letters, behind which instruments take a value and even the next
+  // command: SV50.
   [[nodiscard]] bool isTerse() const;
 
   // Every way in which `text` begins with this setting's header.
@@ -61,7 +63,7 @@ std::string_view withoutFiller(std::string_view text);
 
 // Whether SCPI has the word for a subsystem or a setting of its own, as with SENSe and PROTection.
 bool isKnownWord(std::string_view word);
-// MAXimum, UP and the like.
+// Whether the word stands for a value, as MAXimum and UP do.
 bool standsForValue(std::string_view word);
 
 }  // namespace tactus

@@ -10,7 +10,8 @@ namespace tactus {
 // How many digits the text begins with.
 std::size_t leadingDigits(std::string_view text);
 
-// Empty if it can't be told. `subject` is what is being set, such as VOLTAGE, and may be empty.
+// Gives each number that the text could mean, or none if that can't be told. `subject` is what is
+// being set, such as VOLTAGE, and may be empty.
 std::vector<double> valueReadings(std::string_view text, std::string_view subject);
 
 // Arguments may be one number with commas in it: 2,400,000 or 20,5. Gives it without them.

@@ -1,4 +1,4 @@
-// The event loop's window on the operating system.
+// The Reactor through which the event loop waits for sockets, signals and background work.
 #pragma once
 
 #include <functional>

@@ -10,7 +10,7 @@ namespace tactus {
 
 class AsioReactor;
 
-// Owns it, and makes it non-blocking. No callback comes once this is destroyed.
+// Owns the descriptor, and makes it non-blocking. No callback comes once this is destroyed.
 class Descriptor {
  public:
   // `error` is 0 if the operation only has to wait.

@@ -23,17 +23,17 @@ class Alignment {
   void connected(Nanoseconds now);
   void commandSent(std::string_view command, Nanoseconds now);
   void questionAnswered(std::string_view question, std::string_view reply, Nanoseconds now);
-  // What followed a block in its reply.
+  // Notes the rest of a reply, which followed its block.
   void restArrived(std::string_view rest);
   void questionAbandoned(std::string_view question, Nanoseconds sentAt, Nanoseconds now);
   // A line came that no waiting question asked for.
   void strayArrived(Nanoseconds now);
   // There is no telling what will come next on this connection.
   void lose() { lost_ = true; }
-  // The same, because the instrument is still sending.
+  // As lose(), for a reply that the instrument is still sending.
   void replyWasCut();
 
-  // Until when a question should hold back for lines that may still come.
+  // The time until which a question should wait for lines that may still come.
   [[nodiscard]] Nanoseconds listenUntil() const;
   // Ends the listening. False if only a new connection can make the next question safe.
   bool settle();

@@ -38,23 +38,25 @@ class Connection final : private Transport::Listener {
   [[nodiscard]] std::string problem() const;
 
   void drain() { transport_->drain(); }
-  // Also what has piled up while reading was paused, which can take several rounds.
+  // As drain(), but also hands over all that has piled up while reading was paused.
   void drainHeldBack();
   void pauseReading(bool paused) { transport_->pauseReading(paused); }
   std::size_t write(std::string_view bytes);
   // Commands are remembered until a reply shows that the instrument has read them.
   void commandWritten(const std::string& command, std::size_t bytes, const Author& author);
-  // Drops the connection if commands are stuck in it, as behind a pulled cable, and all are to go.
+  // Drops the connection if commands are stuck in it, as behind a pulled cable, and the order takes
+  // all of them.
   void recall(const Withdrawal& order);
   void replyArrived() { unconfirmed_.clear(); }
   [[nodiscard]] bool hasUnconfirmed() const { return !unconfirmed_.empty(); }
 
-  // Both let the peer work off what it has got, for up to `patience`, before closing.
+  // replace() and end() let the peer work off what it has got, for up to `patience`, before
+  // closing.
   void replace(Nanoseconds patience);
   void end(Nanoseconds patience);
   // Commands that were written, but had not arrived when the connection was ended.
   [[nodiscard]] const std::vector<std::string>& undelivered() const { return undelivered_; }
-  // Those that had not arrived when it was lost before that.
+  // Commands that had not arrived when an earlier connection was lost.
   [[nodiscard]] const std::vector<std::string>& lost() const { return lost_; }
 
  private:
@@ -83,7 +85,7 @@ class Connection final : private Transport::Listener {
   User& user_;
   Timer timer_;
   State state_ = State::Closed;
-  Nanoseconds since_ = 0;  // the last attempt began
+  Nanoseconds since_ = 0;  // when the last attempt to connect began
   Nanoseconds retryDelay_ = 0;
   std::string problem_;
   std::size_t receivedBytes_ = 0;

@@ -12,7 +12,8 @@
 
 namespace tactus {
 
-// Such as `SCPI>`, which an instrument sends when it is ready for the next line.
+// Whether the text is a prompt such as `SCPI>`, which an instrument sends when it is ready for the
+// next line.
 bool isPrompt(std::string_view text);
 
 class EchoFilter {

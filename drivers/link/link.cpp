@@ -72,7 +72,7 @@ void Link::pumpSoon() {
 void Link::dropWithdrawn() {
   if (queue_.empty() || !queue_.front().isWithdrawn) return;
   const Message message = queue_.takeFirst();
-  tell(Delivery::Written);
+  reportDelivery(Delivery::Written);
   log_.sayNotRepeated(message.text);
   message.envelope.end("it was withdrawn");
 }
@@ -170,7 +170,7 @@ bool Link::step() {
     }
     if (isQuestion && !mayAsk()) return false;
     outgoing_ = queue_.front().text + settings_.terminator;
-    if (!isQuestion) tell(Delivery::Beginning);
+    if (!isQuestion) reportDelivery(Delivery::Beginning);
   }
   outgoing_.erase(0, connection_.write(outgoing_));
   if (!outgoing_.empty()) return false;
@@ -204,7 +204,7 @@ bool Link::mayAsk() {
 }
 
 void Link::written() {
-  if (!queue_.front().isQuestion()) tell(Delivery::Written);
+  if (!queue_.front().isQuestion()) reportDelivery(Delivery::Written);
   const Message message = queue_.takeFirst();
   log_.log(Traffic::Sent, message.text);
   message.envelope.end({});

@@ -54,7 +54,7 @@ class Link final : public Endpoint, private Connection::User {
     bool isSync = false;          // It is the node's syncQuestion, which the link asks by itself.
     bool hasReconnected = false;  // The connection has been replaced for this question's sake.
   };
-  // A line that is the answer unless another follows it.
+  // A line that will be taken for the answer unless another follows it.
   struct Candidate {
     ReplyFramer::Frame frame;
     EchoFilter::Verdict verdict;
@@ -117,7 +117,7 @@ class Link final : public Endpoint, private Connection::User {
   bool blocksEndBare_ = false;
   bool echoWasNoted_ = false;
   std::size_t emptyLinesBefore_ = 0;
-  std::uint64_t waits_ = 0;  // tells a timer whether another has taken its place
+  std::uint64_t waits_ = 0;  // counts the waits, so that a timer can tell if it was replaced
   bool lastWasCommand_ = false;
   Nanoseconds nextWrite_ = 0;
   Timer pauseTimer_;

@@ -1,4 +1,4 @@
-// What every part of a link needs to tell the user about it.
+// Writes one node's entries in the traffic log, and messages to the user that name the node.
 #pragma once
 
 #include <string>

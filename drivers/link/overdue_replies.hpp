@@ -30,7 +30,7 @@ class OverdueReplies {
   // A line that no other followed has been taken as the answer to `question`. That may be wrong, so
   // the count stands until it has happened twice in a row.
   void assumeAnswered(std::string_view question);
-  // The question that has turned out to have got another's answer, once. Otherwise empty.
+  // If a question has turned out to have got another's answer, this gives it, once.
   std::string takeMisanswered() { return std::exchange(misanswered_, {}); }
 
   [[nodiscard]] bool any() const { return count_ > 0 || isCountLost_; }
@@ -39,7 +39,7 @@ class OverdueReplies {
   [[nodiscard]] const std::string& cause() const { return cause_; }
   // How long nothing more must come, for a line that has come now to be the answer.
   [[nodiscard]] Nanoseconds silenceNeeded(Nanoseconds timeout, Nanoseconds now) const;
-  // The line is just what the overdue question would be answered with.
+  // Whether the line is just what the overdue question would be answered with.
   [[nodiscard]] bool explains(std::string_view question, std::string_view line) const;
 
  private:

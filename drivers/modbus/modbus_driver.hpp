@@ -1,3 +1,4 @@
+// The driver for modbus:// addresses, over TCP or a serial line.
 #pragma once
 
 #include "drivers/driver.hpp"

@@ -31,13 +31,13 @@ Nodes::Routed route(const Call& call, Nodes& nodes) {
   return routed;
 }
 
-// `VOLT 5;*OPC?` writes too.
+// Whether the line holds nothing but questions. `VOLT 5;*OPC?` also writes.
 bool onlyAsks(std::string_view line) {
   if (line.find(';') == std::string_view::npos) return line.find('?') != std::string_view::npos;
   return possibleQuestionsIn(line) >= splitCommands(line).size();
 }
 
-// False if the task is stopped instead.
+// Notes that the task writes to a node. False if it is being aborted, and is stopped instead.
 bool mayWrite(const Call& call, const Nodes::Routed& routed) {
   Task& task = call.task();
   Core& core = call.core();

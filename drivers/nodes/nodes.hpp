@@ -52,7 +52,8 @@ class Nodes final : public Withdrawals::Links {
     std::string stream;
   };
 
-  // In a dry run, a command that breaks a limit still goes out.
+  // The observers of a dry run, in which a command that breaks a limit is reported and still goes
+  // out.
   struct Rehearsal {
     std::function<void(std::string_view node, std::string_view command)> sent;
     std::function<void(const ScriptError&)> broke;
@@ -64,9 +65,9 @@ class Nodes final : public Withdrawals::Links {
   // Throws InputError.
   void add(const NodeSettings& settings, Plugins& plugins);
   [[nodiscard]] const std::vector<Source>& sources() const { return sources_; }
-  // For the devices whose names match.
+  // Sets limits for the devices whose names match the pattern.
   void limitDevices(std::string pattern, std::vector<CommandLimit> limits);
-  // From now on, nodes without an address are reached through it.
+  // Makes the bridge, through which nodes without an address are then reached.
   Bridge& openBridge(const std::string& moduleName);
   // `reach` makes the nodes whose address is nats:, and is offered each name that is unknown.
   using Reach = std::function<std::unique_ptr<Endpoint>(LinkLog)>;
@@ -76,7 +77,7 @@ class Nodes final : public Withdrawals::Links {
   // Lets `wrap` put something in front of each link, and of the bridge.
   void intercept(const std::function<Channel&(const std::string& name, Channel&)>& wrap);
   void observeTraffic(TrafficObserver observer) { traffic_ = std::move(observer); }
-  // From now on, any name that is unknown gets an echo.
+  // Begins a dry run, in which an echo stands in for any node that is unknown.
   void rehearse(Rehearsal observers) { rehearsal_ = std::move(observers); }
   [[nodiscard]] std::vector<std::string> names() const;
   [[nodiscard]] const Endpoint& endpoint(const std::string& name) const {

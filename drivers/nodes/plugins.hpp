@@ -17,7 +17,7 @@ class Plugins final : private driver::Plugin {
   explicit Plugins(Builtins& builtins) : builtins_(builtins) {}
 
   void load(const std::string& path, const Place& namedAt);
-  // Null if there is no such kind.
+  // Makes a driver of that kind, or gives null if there is no such kind.
   std::unique_ptr<driver::Driver> make(const std::string& kind, const Place& namedAt);
 
  private:

@@ -32,12 +32,12 @@ struct PollSettings {
   double offset = 0;
 };
 
-// Gives the point its field of the reply. Needs Points::propagate.
+// Gives the point its field of the reply. The caller must then call Points::propagate().
 void setFromReply(Runtime& runtime, Points& points, const PollSettings& target,
                   const std::string& reply, Quality quality, Nanoseconds time);
 
-// Points with the same question and period share one asking. The main sequence starts when each has
-// been asked once.
+// Points with the same question and period share one poll. The main sequence starts when each poll
+// has had its first answer or failure.
 class Polls final : public Service {
  public:
   Polls(Runtime& runtime, Nodes& nodes, Points& points, const std::vector<PollSettings>& settings);

@@ -1,3 +1,4 @@
+// The transport for pipe: addresses, which talks to a child process's standard input and output.
 #pragma once
 
 #include "drivers/process/process.hpp"

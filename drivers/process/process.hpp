@@ -17,14 +17,15 @@ struct ProcessSettings {
   Nanoseconds grace = second;        // between SIGINT and SIGKILL
 };
 
-// Words, of which those in quotes may hold spaces. Nothing else is special, as it is to a shell.
+// Splits a line into words, of which those in quotes may hold spaces. Nothing else is special, as
+// it is to a shell.
 std::vector<std::string> splitWords(std::string_view line);
 
 class Process {
  public:
   struct Events {
     std::function<void()> started;
-    // Also if it couldn't start. It may destroy the Process.
+    // This is also called if the program couldn't start. It may destroy the Process.
     std::function<void(const std::string& how)> ended;
   };
 

@@ -29,7 +29,7 @@ struct SerialPort {
   Flow flow;
 };
 
-// Of a descriptor of such a port.
+// These take the descriptor of an open serial port.
 void discardInput(int descriptor);
 std::size_t unsentBytes(int descriptor);
 

@@ -1,3 +1,4 @@
+// The transport for serial:// addresses.
 #pragma once
 
 #include "drivers/serial/port.hpp"

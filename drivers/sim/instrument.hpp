@@ -22,7 +22,7 @@ class Instrument {
   explicit Instrument(Definition definition);
 
   [[nodiscard]] const Definition& definition() const { return definition_; }
-  // For one message, without terminator or delimiter.
+  // Takes one message, without its terminator or delimiter.
   Reaction react(const std::string& message, Nanoseconds now);
 
  private:

@@ -28,7 +28,7 @@ class YamlFile {
   // An absent or empty node has no entries or items.
   [[nodiscard]] std::vector<Entry> entries(const YAML::Node& map) const;
   [[nodiscard]] std::vector<YAML::Node> items(const YAML::Node& list) const;
-  // Warns of the others.
+  // Warns of each key that isn't among the known ones.
   void expectKeys(const YAML::Node& map, std::initializer_list<std::string_view> known) const;
   [[nodiscard]] YAML::Node required(const YAML::Node& map, const char* key) const;
 

@@ -3,10 +3,10 @@
 namespace tactus {
 
 void StandIn::submit(QueuedCommand command) {
-  tell(Delivery::Beginning);
+  reportDelivery(Delivery::Beginning);
   log_.log(Traffic::Sent, command.text);
   obey(command.text);
-  tell(Delivery::Written);
+  reportDelivery(Delivery::Written);
   command.envelope.end({});
 }
 

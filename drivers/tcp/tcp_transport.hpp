@@ -1,3 +1,4 @@
+// The transport for tcp:// addresses.
 #pragma once
 
 #include <cstdint>

@@ -134,12 +134,13 @@ void DriverChannel::sendFirst() {
       pump();
     });
   } else {
-    tell(Delivery::Beginning);
+    reportDelivery(Delivery::Beginning);
   }
   thread_->execute(std::move(command), message.patience.get_token());
 }
 
-// Enough turns for a full queue, and yet an end to a driver that never stops.
+// The turns are enough to empty a full queue of news. They are limited because a driver may never
+// stop publishing.
 void DriverChannel::catchUp() {
   constexpr int turns = 21;
   for (int turn = 0; started_ && turn < turns; ++turn) readNews();
@@ -194,7 +195,7 @@ void DriverChannel::ended(const DriverNews& news) {
     return answerFromDriver(*message->question, news);
   }
   if (isUnsent && !message->isWithdrawn) return;
-  tell(Delivery::Written);
+  reportDelivery(Delivery::Written);
   if (isUnsent) log_.sayNotRepeated(message->text);
   if (failed && !isUnsent) commandFailed(message->text, news);
   message->envelope.end(

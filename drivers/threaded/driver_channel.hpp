@@ -17,7 +17,7 @@ class DriverChannel final : public Endpoint {
   class Consumer {
    public:
     virtual ~Consumer() = default;
-    // Readings, rows, and that the link is down.
+    // Gets all of the driver's news, among them readings, rows, and that the link is down.
     virtual void take(const DriverNews& news) = 0;
     [[nodiscard]] virtual bool isBehind() const = 0;
   };
@@ -33,7 +33,7 @@ class DriverChannel final : public Endpoint {
     if (!problem_.empty()) return State::Down;
     return up_ ? State::Up : State::Idle;
   }
-  // Null ends the feeding.
+  // Sets the consumer of the driver's news, or with null removes it.
   void feed(Consumer* consumer) { consumer_ = consumer; }
   // Hands over what the driver has published so far, unless the consumer is behind.
   void catchUp();

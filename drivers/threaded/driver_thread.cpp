@@ -34,10 +34,10 @@ DriverThread::DriverThread(std::unique_ptr<driver::Driver> driver, std::string t
     : target_(std::move(target)),
       feeds_(std::move(feeds)),
       loop_(loop),
-      bell_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)),
+      wakeDescriptor_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)),
       driver_(std::move(driver)) {}
 
-DriverThread::~DriverThread() { close(bell_); }
+DriverThread::~DriverThread() { close(wakeDescriptor_); }
 
 void DriverThread::load(driver::Settings& settings) {
   period_ = settings.duration("period").value_or(driver::Duration(period_)).count();
@@ -139,16 +139,16 @@ void DriverThread::failCommand(const std::string& command, const Failure& failur
 }
 
 bool DriverThread::pause(Nanoseconds time) {
-  std::vector<pollfd> all(1 + watched_.size(), {bell_, POLLIN, 0});
+  std::vector<pollfd> all(1 + watched_.size(), {wakeDescriptor_, POLLIN, 0});
   for (std::size_t index = 0; index < watched_.size(); ++index) all[index + 1].fd = watched_[index];
   const timespec limit{time / second, time % second};
   const int ready = ppoll(all.data(), all.size(), &limit, nullptr);
   eventfd_t rings = 0;
-  if (all[0].revents != 0) eventfd_read(bell_, &rings);
+  if (all[0].revents != 0) eventfd_read(wakeDescriptor_, &rings);
   return ready > (all[0].revents != 0 ? 1 : 0);
 }
 
-void DriverThread::wake() const { eventfd_write(bell_, 1); }
+void DriverThread::wake() const { eventfd_write(wakeDescriptor_, 1); }
 
 bool DriverThread::mayBeAnswered(const std::string& command) const {
   return possibleQuestionsIn(command) > 0;

@@ -41,7 +41,7 @@ struct DriverNews {
 };
 
 enum class Quality : std::uint8_t;
-// As a point has it.
+// Converts the driver's quality to that of a point.
 Quality qualityOf(const DriverNews& news);
 
 class DriverThread final : public driver::InnerHost,
@@ -64,12 +64,13 @@ class DriverThread final : public driver::InnerHost,
   void load(driver::Settings& settings);
   [[nodiscard]] const Feeds& feeds() const { return feeds_; }
   void start(std::function<void()> onNews);
-  // While it is up, and has no other. Done, Failed or Deferred follows.
+  // Call it only while the driver is up and has no other command. The news Done, Failed or Deferred
+  // follows.
   void execute(driver::Command command, std::stop_token patience = {});
   std::optional<DriverNews> takeNews();
-  // Closed follows.
+  // Begins to close the driver. The news Closed follows.
   void stop();
-  // No more news comes. A thread that is stuck in its driver is left behind.
+  // Ends the news for good. A thread that is stuck in its driver is left behind.
   void leave();
 
   [[nodiscard]] const std::string& target() const override { return target_; }
@@ -113,7 +114,7 @@ class DriverThread final : public driver::InnerHost,
   EventLoop& loop_;
   const Clock clock_{Clock::Kind::Monotonic};
   Nanoseconds period_ = second;
-  int bell_;
+  int wakeDescriptor_;
   std::vector<int> watched_;
   Job current_;
   std::uint64_t tickets_ = 0;
@@ -126,7 +127,8 @@ class DriverThread final : public driver::InnerHost,
   bool stopping_ = false;
   bool ended_ = false;
   std::thread thread_;
-  // Last, because its own threads may use all the rest until it is destroyed.
+  // The driver is the last member, because its own threads may use all the rest until it is
+  // destroyed.
   std::unique_ptr<driver::Driver> driver_;
 };
 

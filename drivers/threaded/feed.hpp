@@ -1,4 +1,4 @@
-// Takes what a driver publishes and records to points and a stream.
+// Passes the readings that a driver publishes on to points, and its rows to a stream.
 #pragma once
 
 #include <map>
@@ -38,7 +38,7 @@ class Feed final : public Service, private DriverChannel::Consumer {
   bool stopping_ = false;
   // A device's init() may use the node, whose monitors then send their first values at once.
   std::vector<DriverNews> beforeStart_;
-  // Until the sequence has had its first turn, in which it arms its hooks.
+  // Rows wait here until the sequence has had its first turn, in which it arms its hooks.
   std::vector<DriverNews> earlyRows_;
   Timer startTimer_;
   Timer earlyTimer_;

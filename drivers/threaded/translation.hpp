@@ -1,4 +1,4 @@
-// Between the script's text and values, and those of the driver API.
+// Converts between a script's commands and values and those of the driver API.
 #pragma once
 
 #include "drivers/channel/channel.hpp"
@@ -12,9 +12,9 @@ class Heap;
 driver::Command parseCommand(std::string_view text);
 Answer answerFrom(const driver::Datum& reply, bool wantsBlock);
 
-// Nothing is an unset value. Throws ScriptError.
+// An empty datum gives an unset value. Throws ScriptError.
 Value valueOf(Heap& heap, const driver::Datum& datum);
-// Nothing for a map, or a list with more than numbers.
+// Gives an empty datum for a map, and for a list that holds more than numbers.
 driver::Datum datumOf(Value value);
 
 }  // namespace tactus

@@ -9,17 +9,18 @@ namespace tactus::driver {
 
 using Clock = std::chrono::steady_clock;
 
-// Any descriptor's number will do: select() would overrun its set beyond 1,023.
+// It doesn't wait with select(), which would overrun its set for a descriptor above 1,023.
 class Wire {
  public:
-  // Owns it. It must be non-blocking. -1 throws NotSent, with errno's reason.
+  // Takes over the descriptor, which must be non-blocking. For -1 it throws NotSent, with errno's
+  // reason.
   explicit Wire(int descriptor);
   ~Wire();
   Wire(const Wire&) = delete;
   Wire& operator=(const Wire&) = delete;
 
   [[nodiscard]] int descriptor() const { return descriptor_; }
-  // Both also end, with true, at an error or a hang-up.
+  // Both waits also end, with true, at an error or a hang-up.
   [[nodiscard]] bool awaitInput(Clock::time_point deadline) const;
   [[nodiscard]] bool awaitRoom(Clock::time_point deadline) const;
   // What has come, if anything. Throws NotSent if the other end has gone.
@@ -31,7 +32,8 @@ class Wire {
   int descriptor_;
 };
 
-// For what follows the sending of a command: if the link fails then, it must not be sent again.
+// Runs a step that follows the sending of a command. A failure in it becomes Lost, so that the
+// command isn't sent again.
 template <typename Step>
 auto afterSending(Step step) try {
   return step();

@@ -14,7 +14,8 @@ class DescriptorTransport : public Transport {
  protected:
   // Tells the listener that it is open.
   void attach(std::unique_ptr<Descriptor> descriptor, Listener& listener);
-  // Reading has met the end, or that errno. The descriptor is gone.
+  // Is called when reading has met the end of the input, or the errno `error`. The descriptor is
+  // gone.
   virtual void onEnd(int error) = 0;
 
   [[nodiscard]] Descriptor* descriptor() const { return descriptor_.get(); }

@@ -17,7 +17,7 @@ class Transport {
     virtual ~Listener() = default;
     virtual void opened() = 0;
     virtual void received(std::string_view bytes) = 0;
-    // After a write that didn't take everything.
+    // There is room again, after a write that didn't take everything.
     virtual void writable() = 0;
     // Opening failed, or the connection has ended. `unacknowledged` is how many written bytes are
     // known not to have arrived.
@@ -55,7 +55,7 @@ class Transport {
   virtual void finishWriting() = 0;
   // Written bytes that the peer hasn't confirmed.
   [[nodiscard]] virtual std::size_t unacknowledged() const = 0;
-  // Without calling the listener.
+  // Closes at once, without calling the listener.
   virtual void close() = 0;
 };
 

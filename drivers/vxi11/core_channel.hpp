@@ -44,7 +44,7 @@ class CoreChannel {
   void clear();
 
   [[nodiscard]] bool isBroken() const { return client_.isBroken(); }
-  // For any thread.
+  // Ends a call that is under way. Any thread may call it.
   void hangUp() const { client_.hangUp(); }
 
  private:

@@ -29,7 +29,7 @@ class RpcClient {
   // `results` has the shape that is expected. After a call without results, the client is broken.
   std::optional<RpcValues> call(std::uint32_t procedure, RpcValues arguments, RpcValues results,
                                 Milliseconds patience);
-  // Also if the other end has hung up.
+  // It is also broken if the other end has hung up.
   [[nodiscard]] bool isBroken() const;
   // For any thread. It ends a call that is under way.
   void hangUp() const;

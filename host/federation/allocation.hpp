@@ -37,7 +37,7 @@ class Allocation {
   std::unordered_map<const fsm::Object*, Unit*> unitOf_;
 };
 
-// What its owner calls it.
+// The name that the object has on the host that owns its unit.
 std::string_view ownName(const fsm::Object& object, const Unit& unit);
 
 }  // namespace tactus::nats

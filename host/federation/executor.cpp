@@ -48,7 +48,7 @@ void Executor::receive(const Message& message) {
   const Fields& head = message.head;
   if (head.at(0) == "hello") return publisher_.sendHeartbeat();
   if (head.at(0) == "whole") return publisher_.wantWhole();
-  // One for an earlier owner may have been carried out by that.
+  // Requests for an earlier owner are ignored, since that owner may have carried them out.
   if (!publisher_.isActive() || head.at(2) != messenger_.process) return;
   Sender& sender = senders_[head[1]];
   sender.heardAt = messenger_.now();
@@ -204,7 +204,7 @@ void Executor::answer(const std::function<bool(Nanoseconds)>& hasSettled) {
   }
 }
 
-// By then, all that it could repeat has expired.
+// A sender can be forgotten once all the requests that it could repeat have expired.
 void Executor::forgetIdleSenders() {
   std::erase_if(senders_, [this](const auto& entry) {
     return messenger_.now() - entry.second.heardAt > forgetAfter;

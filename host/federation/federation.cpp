@@ -21,9 +21,9 @@ constexpr Nanoseconds tickPeriod = 100 * millisecond;
 // Looking at every object for a change of status may take one part in this many of the time.
 constexpr int reviewShare = 20;
 
-class Member final : public Federation, private fsm::Remote {
+class NatsFederation final : public Federation, private fsm::Remote {
  public:
-  Member(Settings settings, Nodes& nodes, EventLoop& loop, Reporter& reporter)
+  NatsFederation(Settings settings, Nodes& nodes, EventLoop& loop, Reporter& reporter)
       : settings_(std::move(settings)),
         nodes_(nodes),
         loop_(loop),
@@ -49,7 +49,7 @@ class Member final : public Federation, private fsm::Remote {
     registry_
         .emplace(messenger, own,
                  Registry::Events{
-                     [this](const std::string& unit, std::int64_t term, const Parts& left) {
+                     [this](const std::string& unit, std::int64_t term, const SnapshotParts& left) {
                        messenger_->guarded([&] { owned_.at(unit).publisher.begin(term, left); });
                      },
                      [this](const std::string& why) { lose(why); }})
@@ -279,7 +279,7 @@ class Member final : public Federation, private fsm::Remote {
 
 std::unique_ptr<Federation> Federation::make(Settings settings, Nodes& nodes, EventLoop& loop,
                                              Reporter& reporter) {
-  return std::make_unique<Member>(std::move(settings), nodes, loop, reporter);
+  return std::make_unique<NatsFederation>(std::move(settings), nodes, loop, reporter);
 }
 
 }  // namespace tactus::nats

@@ -1,5 +1,5 @@
-// Joins a machine to those of other hosts. docs/reference/hosts.md says what holds under each
-// failure.
+// Joins this process's state machines, nodes and points to those of other hosts.
+// docs/reference/hosts.md says what holds under each failure.
 #pragma once
 
 #include <memory>
@@ -18,16 +18,16 @@ namespace tactus::nats {
 
 class Federation : public Service {
  public:
-  // Before the nodes are added. It connects to nothing yet.
+  // Call it before the nodes are added. It connects to nothing yet.
   static std::unique_ptr<Federation> make(Settings settings, Nodes& nodes, EventLoop& loop,
                                           Reporter& reporter);
 
-  // Before anything runs. `onLoss` comes if another process has taken a unit over. Throws
-  // InputError.
+  // Connects, before anything runs. `onLoss` is called if another process has taken a unit over.
+  // Throws InputError.
   virtual void join(Runtime& runtime, Points& points, std::function<void()> onLoss) = 0;
-  // Between slices of work.
+  // Sends what has changed, and answers requests. Call it between slices of work.
   virtual void exchange() = 0;
-  // When nothing more will be sent.
+  // Says farewell to the other hosts. Call it when nothing more will be sent.
   virtual void leave() = 0;
 };
 

@@ -86,7 +86,7 @@ void Follower::catchUp() {
   const auto askOwner = [this] { messenger_.publish("to", name_, headOf({"whole"})); };
   // Every other time, in case the store is slow.
   if (std::exchange(triedStore_, !triedStore_)) return askOwner();
-  registry_.fetch(name_, [this, askOwner](const Parts& parts) {
+  registry_.fetch(name_, [this, askOwner](const SnapshotParts& parts) {
     messenger_.guarded([&] {
       for (const std::string& part : parts) {
         const Message news = Message::parse(part);

@@ -16,12 +16,14 @@ class Follower {
 
   Follower(Messenger& messenger, Registry& registry, std::string name);
 
-  // Also after the engine has been replaced. `unit` is null for a node.
+  // Binds to the engine's objects, at first and again whenever the engine is replaced. `unit` is
+  // null for a node.
   void attach(fsm::Engine& engine, const Unit* unit);
   [[nodiscard]] Life life() const { return life_; }
   [[nodiscard]] const std::string& causeOfDeath() const { return causeOfDeath_; }
 
-  // May call back before it returns. Gives a number for withdraw().
+  // Sends a request to the unit's owner, and may call back before it returns. Gives a number for
+  // withdraw().
   std::int64_t request(Fields request, Outbox::Callback callback);
   void withdraw(std::int64_t number) { outbox_.withdraw(number); }
   void takeReplies(const Message& replies);

@@ -15,7 +15,7 @@ namespace tactus::nats {
 using Fields = std::vector<std::string>;
 
 void appendLine(std::string& out, std::span<const std::string> fields);
-// It begins with the protocol's version.
+// Makes a message's first line, which begins with the protocol's version.
 std::string headOf(Fields fields);
 
 struct Message {
@@ -41,7 +41,7 @@ std::string fieldOf(const fsm::Datum& datum);
 std::shared_ptr<const fsm::Arguments> argumentsIn(const Fields& fields, std::size_t first,
                                                   const fsm::Symbols& symbols);
 
-// As one part of a subject or a key.
+// Encodes a name so that it can be one part of a subject or a key.
 std::string tokenOf(std::string_view name);
 
 }  // namespace tactus::nats

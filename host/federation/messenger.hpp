@@ -10,7 +10,8 @@
 
 namespace tactus::nats {
 
-// Of one line of a message. A server takes messages of 1 MiB, unless it is told otherwise.
+// The longest that one line of a message may be. A server takes messages of 1 MiB, unless it is
+// told otherwise.
 inline constexpr std::size_t mostItemBytes = std::size_t{768} << 10;
 
 class Messenger {
@@ -26,7 +27,7 @@ class Messenger {
   void publish(std::string_view topic, std::string_view name, std::string bytes);
   // Runs the callback on the VM thread, unless this is gone by then. Any thread may call it.
   void onVmThread(std::function<void()> callback);
-  // A message that makes no sense is reported, and does no harm.
+  // Runs `read`, and turns an exception into a warning, so that a malformed message does no harm.
   void guarded(const std::function<void()>& read);
 
   // Reports what the server has refused since the last call. False if there was anything.
@@ -38,7 +39,8 @@ class Messenger {
   [[nodiscard]] bool isFull(const std::string& items, const std::string& line) const {
     return !items.empty() && items.size() + line.size() > batchBytes();
   }
-  // Empty if that line fits into a message. Otherwise it goes on from "it is".
+  // Empty if that line fits into a message. Otherwise it is the end of a sentence that begins with
+  // "it is".
   [[nodiscard]] std::string whyTooLong(const std::string& line) const;
 
   NatsClient& client() { return *client_; }

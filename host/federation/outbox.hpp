@@ -26,10 +26,11 @@ class Outbox {
 
   Outbox(Messenger& messenger, std::string unit) : messenger_(messenger), unit_(std::move(unit)) {}
 
-  // Its verb, and what that needs. Gives its number. The callback hears of a pending request only
-  // if the owner has something to say of it.
+  // Queues a request, which is a verb and its arguments, and gives its number. The callback hears
+  // of a pending request only if the owner has something to say of it.
   std::int64_t add(Fields request, Callback callback);
-  // Sends it again with another verb, so an owner that hasn't got it yet never carries it out.
+  // Sends the request again with another verb, so an owner that hasn't got it yet never carries it
+  // out.
   void withdraw(std::int64_t number);
   // Sends what is new. `latest` is the owner's last word.
   void flush(const NewsHead& latest);

@@ -17,13 +17,13 @@ void Publisher::attach(fsm::Engine& engine, const Allocation& allocation, const 
   engine_ = &engine;
   allocation_ = &allocation;
   unit_ = unit;
-  told_.clear();
+  published_.clear();
   places_.clear();
   for (const fsm::Object* object : unit != nullptr ? unit->objects : std::vector<fsm::Object*>()) {
-    places_.emplace(object, told_.size());
-    told_.emplace_back(object, Told());
+    places_.emplace(object, published_.size());
+    published_.emplace_back(object, Published());
     for (const fsm::Object* child : object->peek().children) {
-      if (!owns(*child)) told_.emplace_back(child, Told());
+      if (!owns(*child)) published_.emplace_back(child, Published());
     }
   }
 }
@@ -36,7 +36,7 @@ fsm::Object* Publisher::find(const std::string& name) const {
   return unit_ == nullptr ? nullptr : engine_->population().findObject(unit_->domain, name);
 }
 
-void Publisher::begin(std::int64_t term, const Parts& left) {
+void Publisher::begin(std::int64_t term, const SnapshotParts& left) {
   for (const std::string& part : left) {
     for (const Fields& item : Message::parse(part).items) {
       fsm::Object* object = find(item.at(Name));
@@ -86,7 +86,7 @@ void Publisher::describe(const fsm::Object& object, std::string& out) const {
   appendLine(out, item);
 }
 
-void Publisher::review(const fsm::Object& object, Told& told) {
+void Publisher::review(const fsm::Object& object, Published& told) {
   const fsm::State* state = object.announced && object.exists ? object.state : nullptr;
   const bool busy = isOccupied(object);
   const bool isSame = told.state == state && told.busy == busy && told.status == object.status &&
@@ -100,13 +100,13 @@ void Publisher::review(const fsm::Object& object, Told& told) {
 }
 
 void Publisher::review(const fsm::Object& object) {
-  const auto [place, isNew] = places_.try_emplace(&object, told_.size());
-  if (isNew) told_.emplace_back(&object, Told());
-  review(object, told_[place->second].second);
+  const auto [place, isNew] = places_.try_emplace(&object, published_.size());
+  if (isNew) published_.emplace_back(&object, Published());
+  review(object, published_[place->second].second);
 }
 
 void Publisher::reviewAll() {
-  for (auto& [object, told] : told_) review(*object, told);
+  for (auto& [object, told] : published_) review(*object, told);
 }
 
 void Publisher::send(std::string_view items) {
@@ -129,11 +129,11 @@ void Publisher::flush() {
   wholeAt_ = messenger_.now();
 }
 
-Parts Publisher::whole() {
+SnapshotParts Publisher::whole() {
   reviewAll();
   if (!changes_.empty()) flush();
-  Parts parts(1);
-  for (const auto& [object, told] : told_) {
+  SnapshotParts parts(1);
+  for (const auto& [object, told] : published_) {
     if (parts.back().size() > messenger_.batchBytes()) parts.emplace_back();
     describe(*object, parts.back());
   }

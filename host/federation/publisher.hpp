@@ -13,12 +13,13 @@ class Publisher {
   Publisher(Messenger& messenger, std::string name)
       : messenger_(messenger), name_(std::move(name)) {}
 
-  // Also after the engine has been replaced. `unit` is null for a node.
+  // Binds to the engine's objects, at first and again whenever the engine is replaced. `unit` is
+  // null for a node.
   void attach(fsm::Engine& engine, const Allocation& allocation, const Unit* unit);
   // `left` is what an owner that died had stored. Its modes and reservations are taken over.
-  void begin(std::int64_t term, const Parts& left);
+  void begin(std::int64_t term, const SnapshotParts& left);
   void end();
-  // Without a word, because the unit is another's now.
+  // Stops publishing without a farewell, because another process has taken the unit over.
   void retire();
   [[nodiscard]] bool isActive() const { return head_.term > 0; }
   [[nodiscard]] std::int64_t number() const { return head_.number; }
@@ -34,7 +35,7 @@ class Publisher {
   void tick(Registry& registry);
 
  private:
-  struct Told {
+  struct Published {
     const fsm::State* state = nullptr;
     bool busy = false;
     fsm::Status status{};
@@ -43,10 +44,10 @@ class Publisher {
     std::vector<fsm::Datum> parameters;
   };
 
-  void review(const fsm::Object& object, Told& told);
+  void review(const fsm::Object& object, Published& told);
   [[nodiscard]] bool owns(const fsm::Object& object) const;
   void describe(const fsm::Object& object, std::string& out) const;
-  Parts whole();
+  SnapshotParts whole();
   void send(std::string_view items);
 
   Messenger& messenger_;
@@ -56,7 +57,7 @@ class Publisher {
   const Unit* unit_ = nullptr;
   NewsHead head_;
   // Its objects, and their children in other units.
-  std::vector<std::pair<const fsm::Object*, Told>> told_;
+  std::vector<std::pair<const fsm::Object*, Published>> published_;
   std::unordered_map<const fsm::Object*, std::size_t> places_;
   std::string changes_;
   Nanoseconds sentAt_ = 0;

@@ -64,12 +64,12 @@ void Registry::claim() {
   if (!refusal_.empty()) throw InputError({}, refusal_, "stop that process first");
 }
 
-void Registry::store(const std::string& unit, Parts parts) {
+void Registry::store(const std::string& unit, SnapshotParts parts) {
   const std::lock_guard lock(mutex_);
   unstored_[unit] = std::move(parts);
 }
 
-void Registry::fetch(const std::string& unit, std::function<void(const Parts&)> callback) {
+void Registry::fetch(const std::string& unit, std::function<void(const SnapshotParts&)> callback) {
   const std::lock_guard lock(mutex_);
   fetches_.emplace_back(unit, std::move(callback));
   changed_.notify_all();
@@ -86,7 +86,7 @@ void Registry::run() {
     auto states =
         unstored_.empty() ? decltype(unstored_)::node_type() : unstored_.extract(unstored_.begin());
     lock.unlock();
-    Parts parts;
+    SnapshotParts parts;
     std::string trouble;
     try {
       if (clock_.now() >= renewAt_) renewAll();
@@ -143,7 +143,7 @@ bool Registry::renew(Lease& lease) {
     }
   }
   if (isAnother && clock_.now() - lease.seenAt < leaseTime) return false;
-  const Parts left = isAnother ? read(lease.unit) : Parts();
+  const SnapshotParts left = isAnother ? read(lease.unit) : SnapshotParts();
   lease.revision = messenger_.client().put(ownerKey(lease.unit), signature_, entry.revision);
   // A store that was lost starts its revisions anew.
   if (!std::exchange(lease.isOurs, true) || entry.revision == 0)
@@ -153,8 +153,8 @@ bool Registry::renew(Lease& lease) {
   return true;
 }
 
-Parts Registry::read(const std::string& unit) {
-  Parts parts = {messenger_.client().get(stateKey(unit, 0)).value};
+SnapshotParts Registry::read(const std::string& unit) {
+  SnapshotParts parts = {messenger_.client().get(stateKey(unit, 0)).value};
   if (parts[0].empty()) return {};
   const std::string head = parts[0].substr(0, parts[0].find('\n') + 1);
   for (const std::int64_t count = wholeAt(Message::parse(head).head, partsField);
@@ -165,7 +165,7 @@ Parts Registry::read(const std::string& unit) {
   return parts;
 }
 
-void Registry::write(const std::string& unit, const Parts& parts) {
+void Registry::write(const std::string& unit, const SnapshotParts& parts) {
   for (std::size_t part = 0; part < parts.size(); ++part)
     messenger_.client().put(stateKey(unit, part), parts[part], std::nullopt);
 }

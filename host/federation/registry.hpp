@@ -12,14 +12,16 @@
 
 namespace tactus::nats {
 
-using Parts = std::vector<std::string>;
+// All of a unit's states, cut into messages that the server accepts.
+using SnapshotParts = std::vector<std::string>;
 
 class Registry {
  public:
-  // Both come on the VM thread. `term` grows with each new owner. `left` is what the last one had
-  // stored, if it didn't end in order.
+  // Both are called on the VM thread. `term` grows with each new owner. `left` is what the last one
+  // had stored, if it didn't end in order.
   struct Events {
-    std::function<void(const std::string& unit, std::int64_t term, const Parts& left)> owned;
+    std::function<void(const std::string& unit, std::int64_t term, const SnapshotParts& left)>
+        owned;
     std::function<void(const std::string& why)> lost;
   };
 
@@ -31,9 +33,9 @@ class Registry {
   // Before anything runs: waits until all units are ours, unless no server is reached. Throws
   // InputError.
   void claim();
-  void store(const std::string& unit, Parts parts);
+  void store(const std::string& unit, SnapshotParts parts);
   // Calls back on the VM thread; with nothing, if the store doesn't answer.
-  void fetch(const std::string& unit, std::function<void(const Parts&)> callback);
+  void fetch(const std::string& unit, std::function<void(const SnapshotParts&)> callback);
 
  private:
   struct Lease {
@@ -46,8 +48,8 @@ class Registry {
   void run();
   void renewAll();
   bool renew(Lease& lease);
-  Parts read(const std::string& unit);
-  void write(const std::string& unit, const Parts& parts);
+  SnapshotParts read(const std::string& unit);
+  void write(const std::string& unit, const SnapshotParts& parts);
   void release();
 
   Messenger& messenger_;
@@ -59,8 +61,8 @@ class Registry {
 
   std::mutex mutex_;
   std::condition_variable changed_;
-  std::map<std::string, Parts> unstored_;
-  std::deque<std::pair<std::string, std::function<void(const Parts&)>>> fetches_;
+  std::map<std::string, SnapshotParts> unstored_;
+  std::deque<std::pair<std::string, std::function<void(const SnapshotParts&)>>> fetches_;
   std::string trouble_;  // of the last try
   std::string refusal_;
   bool ownsAll_ = false;

@@ -17,9 +17,9 @@ std::string explain(const Outcome& outcome) {
 }
 
 void RemoteNode::submit(QueuedCommand command) {
-  tell(Delivery::Beginning);
+  reportDelivery(Delivery::Beginning);
   log_.log(Traffic::Sent, command.text);
-  tell(Delivery::Written);
+  reportDelivery(Delivery::Written);
   const std::uint64_t serial = ++serial_;
   Fields fields = {"send", fmt::format(":{}:{}", log_.node, command.text)};
   open_[serial] = {std::move(command)};
@@ -38,7 +38,7 @@ void RemoteNode::hear(std::uint64_t serial, const Outcome& outcome) {
                "Ctrl-C twice stops at once");
     return awaitProgress();
   }
-  const Open open = std::move(open_.extract(serial).mapped());
+  const OpenCommand open = std::move(open_.extract(serial).mapped());
   const std::string& text = open.command.text;
   if (outcome.kind != Kind::Done && outcome.kind != Kind::Lost && open.withdrawal) {
     reportWithdrawn(log_.reporter, *open.withdrawal, log_.node,
@@ -68,7 +68,8 @@ void RemoteNode::finish() {
   awaitProgress();
 }
 
-// What is left would otherwise go out on the other host, with nobody there to see it.
+// Without progress, the open commands are withdrawn. They would otherwise go out on the other host
+// after this run has ended, with nobody watching.
 void RemoteNode::awaitProgress() {
   finishTimer_.after(deliveryPatience, [this] {
     withdraw({[](const Author&) { return true; }, "the run has ended", Severity::Error});

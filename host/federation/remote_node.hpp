@@ -1,4 +1,4 @@
-// An instrument or a device of another host.
+// The channel to an instrument or a device of another host.
 #pragma once
 
 #include <map>
@@ -22,7 +22,8 @@ class RemoteNode final : public Endpoint {
         questions_(loop.realTimers()) {}
 
   void submit(QueuedCommand command) override;
-  // The other host is asked to. Each is named when it has answered.
+  // Asks the other host to withdraw the commands, and so gives none. Each is reported once that
+  // host has answered.
   std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
   void ask(QuestionId id, Question question) override;
   void abandon(QuestionId id) override { questions_.close(id); }
@@ -37,7 +38,7 @@ class RemoteNode final : public Endpoint {
   [[nodiscard]] std::string problem() const override;
 
  private:
-  struct Open {
+  struct OpenCommand {
     QueuedCommand command;
     std::int64_t request = 0;
     std::optional<Withdrawal> withdrawal;
@@ -50,7 +51,7 @@ class RemoteNode final : public Endpoint {
   EventLoop::TimeHold hold_;
   Timer finishTimer_;
   std::function<Follower&()> owner_;
-  std::map<std::uint64_t, Open> open_;  // commands, by their serials
+  std::map<std::uint64_t, OpenCommand> open_;  // commands, by their serials
   std::uint64_t serial_ = 0;
   OpenQuestions questions_;  // The other host times them, so their timers stay unset.
   std::vector<std::string> failed_;

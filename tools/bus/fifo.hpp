@@ -25,7 +25,7 @@ struct BusFolder {
   std::string path;
 };
 
-// Makes it and its folder, unless it is there. Throws InputError.
+// Makes the FIFO and its folder, unless they are there. Throws InputError.
 void makeFifo(const std::string& path);
 
 class FifoReader {
@@ -57,7 +57,7 @@ class FifoWriter {
   }
 
   void write(std::string_view line);
-  // To the same or another FIFO, which may have been made anew.
+  // Writes from here on to the same or another FIFO, which may have been made anew.
   void reopen(std::string path);
   // Reports the lines that are still waiting. False if there are any.
   [[nodiscard]] bool confirmDelivery() const;
