@@ -7,7 +7,6 @@
 #include "data/path/data_path.hpp"
 #include "vm/builtins/builtins.hpp"
 #include "vm/fsm/hierarchy.hpp"
-#include "vm/runtime/ending.hpp"
 #include "vm/values/display.hpp"
 
 namespace tactus {

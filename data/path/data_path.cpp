@@ -4,8 +4,9 @@
 
 #include "vm/bytecode/archive.hpp"
 #include "vm/fsm/engine.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/fsm/machines.hpp"
 #include "vm/sequence/sequencer.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 
 namespace tactus {
@@ -15,22 +16,22 @@ constexpr Nanoseconds repeatsPatience = 10 * second;
 
 }  // namespace
 
-DataPath::DataPath(Runtime& runtime, DataSettings settings, Reporter& announcer)
-    : store(std::move(settings.storage), runtime.loop(), runtime.reporter()),
-      points(runtime, store, announcer),
-      streams(runtime, store),
-      runs(runtime, store, points, streams),
-      heartbeats(runtime, points, streams),
-      texts(runtime, store),
-      runtime_(runtime),
+DataPath::DataPath(Core& core, DataSettings settings, Reporter& announcer)
+    : store(std::move(settings.storage), core.loop(), core.reporter()),
+      points(core, store, announcer),
+      streams(core, store),
+      runs(core, store, points, streams),
+      heartbeats(core, points, streams),
+      texts(core, store),
+      core_(core),
       unstarted_(std::move(settings.heartbeats)),
-      repeatsTimer_(runtime.loop().realTimers()) {
-  runtime.add(*this);
+      repeatsTimer_(core.loop().realTimers()) {
+  core.add(*this);
   store.observeTrouble(
       [this](Store::Trouble trouble, const std::string& why) { raiseAlarm(trouble, why); });
-  runtime.machines().observeStates([this](const fsm::Object& object) {
+  core.part<fsm::Machines>().observeStates([this](const fsm::Object& object) {
     if (object.peek().original != nullptr || object.type->builtIn || !store.takesEvents()) return;
-    const fsm::Population& population = runtime_.engine().population();
+    const fsm::Population& population = fsm::engineOf(core_).population();
     store.log({.kind = Event::Kind::State,
                .subject = population.nameOf(object),
                .text = population.model().symbols[object.state->name]});
@@ -53,7 +54,7 @@ void DataPath::raiseAlarm(Store::Trouble trouble, const std::string& why) {
       "data waits in memory, and writing is tried again; make room on that disk",
       "the buffer is full, so RECORD and PUT wait; make room on that disk"};
   const bool isOver = trouble == Store::Trouble::None;
-  runtime_.reporter().report(
+  core_.reporter().report(
       {isOver ? Severity::Note
               : (trouble == Store::Trouble::Slow ? Severity::Warning : Severity::Error),
        {},
@@ -67,7 +68,7 @@ void DataPath::raiseAlarm(Store::Trouble trouble, const std::string& why) {
     points.set(points.obtain(name), Value(static_cast<double>(trouble)), Quality::Good);
     points.propagate(false);
   } catch (const ScriptError& error) {
-    runtime_.reporter().warn(error.what());
+    core_.reporter().warn(error.what());
   }
 }
 
@@ -114,7 +115,7 @@ void DataPath::archive(Archive& archive) {
 
 std::vector<std::string> DataPath::findLosses() {
   if (journalHadData_ && !journalHadInventory_) {
-    runtime_.reporter().warn(
+    core_.reporter().warn(
         "this journal is of format 1, which doesn't say how much data had been stored",
         "look at the last rows and lines from before the crash: some may be missing, or come "
         "twice");
@@ -137,7 +138,7 @@ void DataPath::resume() {
 void DataPath::awaitRepeats() {
   if (store.repeats() == nullptr) return;
   repeatsTimer_.after(repeatsPatience, [this, left = store.repeats()->count(),
-                                        wasPaused = runtime_.sequencer().isPaused()] {
+                                        wasPaused = core_.part<Sequencer>().isPaused()] {
     Repeats* repeats = store.repeats();
     if (repeats != nullptr && repeats->count() == left && !wasPaused) *repeats = {};
     awaitRepeats();

@@ -13,7 +13,7 @@ namespace tactus {
 class DataPath final : public Service {
  public:
   // `announcer` shows a message, and doesn't store it. Throws InputError.
-  DataPath(Runtime& runtime, DataSettings settings, Reporter& announcer);
+  DataPath(Core& core, DataSettings settings, Reporter& announcer);
 
   // Throws ScriptError.
   void openStore();
@@ -51,7 +51,7 @@ class DataPath final : public Service {
   void raiseAlarm(Store::Trouble trouble, const std::string& why);
   void awaitRepeats();
 
-  Runtime& runtime_;
+  Core& core_;
   std::vector<HeartbeatSettings> unstarted_;
   bool journalHadData_ = false;
   bool journalHadInventory_ = false;

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "vm/bytecode/archive.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus {
 
@@ -22,20 +22,20 @@ void Heartbeats::define(HeartbeatSettings settings) {
   beats_.remove_if(
       [&stream](const Beat& beat) { return equalIgnoringCase(beat.settings.stream, stream.name); });
   if (settings.points.empty() || stopped_) return;
-  Beat& beat = beats_.emplace_back(std::move(settings), runtime_.loop().timers());
-  schedule(beat, multipleAfter(runtime_.loop().clock().calendarNow(), beat.settings.period));
+  Beat& beat = beats_.emplace_back(std::move(settings), core_.loop().timers());
+  schedule(beat, multipleAfter(core_.loop().clock().calendarNow(), beat.settings.period));
 }
 
 // Each wait is worked out anew, so the beats follow the computer's clock as that is corrected.
 void Heartbeats::schedule(Beat& beat, Nanoseconds due) {
-  const Clock& clock = runtime_.loop().clock();
+  const Clock& clock = core_.loop().clock();
   beat.timer.after(std::max<Nanoseconds>(due - clock.calendarNow(), 0), [this, &beat, &clock, due] {
     const Nanoseconds period = beat.settings.period;
     const Nanoseconds now = clock.calendarNow();
     const Nanoseconds time = now > due - period && now < due ? due : now - (now % period);
     if (time > due) {
-      runtime_.reporter().warn(fmt::format("the heartbeat {} missed {}", beat.settings.stream,
-                                           counted((time - due) / period, "beat")));
+      core_.reporter().warn(fmt::format("the heartbeat {} missed {}", beat.settings.stream,
+                                        counted((time - due) / period, "beat")));
     }
     schedule(beat, time + period);
     sample(beat, time);
@@ -57,7 +57,7 @@ void Heartbeats::sample(Beat& beat, Nanoseconds time) try {
   }
   if (beat.sampled.empty()) return;
   Stream& stream = streams_.obtain(beat.settings.stream);
-  Heap& heap = runtime_.heap();
+  Heap& heap = core_.heap();
   const Value fields = heap.mapFor(beat.sampled.size());
   for (const Point* point : beat.sampled) {
     if (!point->unit.empty()) stream.writer.setUnit(point->name, point->unit);
@@ -67,8 +67,8 @@ void Heartbeats::sample(Beat& beat, Nanoseconds time) try {
   streams_.record(stream, {fields, time}, false);
 } catch (const ScriptError& error) {
   streams_.noteLoss();
-  runtime_.reporter().report({.message = fmt::format("the heartbeat {} lost a row: {}",
-                                                     beat.settings.stream, error.what())});
+  core_.reporter().report({.message = fmt::format("the heartbeat {} lost a row: {}",
+                                                  beat.settings.stream, error.what())});
 }
 
 void Heartbeats::stop() {

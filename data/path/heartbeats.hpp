@@ -9,12 +9,11 @@
 
 namespace tactus {
 
-class Runtime;
-
+class Core;
 class Heartbeats {
  public:
-  Heartbeats(Runtime& runtime, Points& points, Streams& streams)
-      : runtime_(runtime), points_(points), streams_(streams) {}
+  Heartbeats(Core& core, Points& points, Streams& streams)
+      : core_(core), points_(points), streams_(streams) {}
 
   // Replaces that stream's heartbeat, or ends it if there are no points. Throws ScriptError.
   void define(HeartbeatSettings settings);
@@ -34,7 +33,7 @@ class Heartbeats {
   void schedule(Beat& beat, Nanoseconds due);
   void sample(Beat& beat, Nanoseconds time);
 
-  Runtime& runtime_;
+  Core& core_;
   Points& points_;
   Streams& streams_;
   std::list<Beat> beats_;

@@ -8,7 +8,7 @@
 #include "base/text/strings.hpp"
 #include "data/store/store.hpp"
 #include "vm/bytecode/archive.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus {
 namespace {
@@ -28,11 +28,11 @@ void TextFiles::change(const Call& call, TextChange change) {
   };
   if (store_.discards() || std::any_of(made_.begin(), made_.end(), isIt)) {
     // It stays listed until the task has its result, or a state would know of neither.
-    runtime_.loop().inBackground([] {},
-                                 [this, job, isIt] {
-                                   std::erase_if(made_, isIt);
-                                   answer(*job, "");
-                                 });
+    core_.loop().inBackground([] {},
+                              [this, job, isIt] {
+                                std::erase_if(made_, isIt);
+                                answer(*job, "");
+                              });
     return;
   }
   queue_.push_back(job);
@@ -47,7 +47,7 @@ void TextFiles::onDisk(Work work, Next next) {
     std::string problem;
   };
   const auto outcome = std::make_shared<Outcome>();
-  runtime_.loop().inBackground(
+  core_.loop().inBackground(
       [outcome, work, job = queue_.front(), path = pathOf(queue_.front()->change.name)] {
         try {
           outcome->result = work(path, job->change);
@@ -89,7 +89,7 @@ void TextFiles::answer(const Job& job, const std::string& problem) {
   if (!job.done) return;
   (*job.done)([&] {
     if (!problem.empty()) throw ScriptError(problem);
-    return runtime_.heap().text(pathOf(job.change.name));
+    return core_.heap().text(pathOf(job.change.name));
   });
 }
 
@@ -145,15 +145,14 @@ void TextFiles::resume() try {
     if (recovery.isMade) made_.push_back(job);
     if (!job->change.appends) noteSize(job->change, 0);
     if (!recovery.keptAs.empty()) {
-      runtime_.reporter().warn(
+      core_.reporter().warn(
           fmt::format("{} was changed after the crash, and the script is about to replace it",
                       path),
           "its present text is kept in " + recovery.keptAs);
     }
   }
-  std::erase_if(made_, [this](const SharedJob& job) {
-    return runtime_.scheduler().find(job->task) == nullptr;
-  });
+  std::erase_if(
+      made_, [this](const SharedJob& job) { return core_.scheduler().find(job->task) == nullptr; });
 } catch (const StorageError& error) {
   throw InputError({}, error.what(), "mend that, and resume again");
 }

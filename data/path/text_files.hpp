@@ -12,8 +12,7 @@
 
 namespace tactus {
 
-class Runtime;
-
+class Core;
 class Store;
 
 class TextFiles {
@@ -21,7 +20,7 @@ class TextFiles {
   // Calls back once a journal holds the present state. Changes are numbered from 1.
   using Gate = std::function<void(std::uint32_t number, std::function<void()> proceed)>;
 
-  TextFiles(Runtime& runtime, Store& store) : runtime_(runtime), store_(store) {}
+  TextFiles(Core& core, Store& store) : core_(core), store_(store) {}
 
   void gateWith(Gate gate) { gate_ = std::move(gate); }
   // Does the work of both builtins. It suspends the task, whose result is the file's path.
@@ -52,7 +51,7 @@ class TextFiles {
   void answer(const Job& job, const std::string& problem);
   void noteSize(const TextChange& change, std::uint64_t size);
 
-  Runtime& runtime_;
+  Core& core_;
   Store& store_;
   Gate gate_;
   std::deque<SharedJob> queue_;

@@ -5,7 +5,8 @@
 #include "data/store/store.hpp"
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/hierarchy.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/fsm/machines.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/values/display.hpp"
 
 namespace tactus {
@@ -32,8 +33,8 @@ std::string explainAlarm(const Point& point) {
 
 bool Alarms::setRule(Point& point, const AlarmRule& rule) {
   if (rule.isEmpty() && !point.alarm) return false;
-  const std::string ranges = display(rule.toMap(runtime_.heap()));
-  if (point.alarm && ranges == display(point.alarm->rule.toMap(runtime_.heap()))) return false;
+  const std::string ranges = display(rule.toMap(core_.heap()));
+  if (point.alarm && ranges == display(point.alarm->rule.toMap(core_.heap()))) return false;
   if (point.alarm)
     note(point, rule.isEmpty() ? "the alarm was removed" : "the limits are now " + ranges);
   if (rule.isEmpty()) {
@@ -44,9 +45,8 @@ bool Alarms::setRule(Point& point, const AlarmRule& rule) {
     point.alarm = std::make_unique<Alarm>();
     connect(point);
     if (point.alarm->owner == nullptr && point.node().find('/') != std::string_view::npos &&
-        !runtime_.program().machines().domains.empty() &&
-        !runtime_.program().machines().createsObjects) {
-      runtime_.reporter().warn(fmt::format(
+        !core_.program().machines().domains.empty() && !core_.program().machines().createsObjects) {
+      core_.reporter().warn(fmt::format(
           "the alarm of {} sets no status, because there is no node {}", point.name, point.node()));
     }
   }
@@ -70,9 +70,9 @@ bool Alarms::review(Point& point) {
   }
   const Status before = std::exchange(alarm.status, status);
   if (before == status) return false;
-  alarm.since = runtime_.loop().clock().calendarNow();
+  alarm.since = core_.loop().clock().calendarNow();
   if (status > before && !alarm.masked) alarm.unseen = std::max(alarm.unseen, status);
-  if (alarm.owner == nullptr && runtime_.program().machines().createsObjects) connect(point);
+  if (alarm.owner == nullptr && core_.program().machines().createsObjects) connect(point);
   count(alarm, contribution(alarm));
   if (std::max(before, status) > Status::Ok) announce(point);
   return true;
@@ -116,7 +116,8 @@ bool Alarms::mask(Point& point, bool masked) {
 
 void Alarms::connect(Point& point) {
   Alarm& alarm = *point.alarm;
-  alarm.owner = point.node().empty() ? nullptr : runtime_.engine().population().find(point.node());
+  alarm.owner =
+      point.node().empty() ? nullptr : fsm::engineOf(core_).population().find(point.node());
   alarm.counted = Status::Uninitialized;
   count(alarm, contribution(alarm));
 }

@@ -7,15 +7,14 @@
 
 namespace tactus {
 
-class Runtime;
-
+class Core;
 class Store;
 
 class Alarms {
  public:
   // `announcer` shows an alarm, and doesn't store it.
-  Alarms(Runtime& runtime, Store& store, Reporter& announcer)
-      : runtime_(runtime), store_(store), announcer_(announcer) {}
+  Alarms(Core& core, Store& store, Reporter& announcer)
+      : core_(core), store_(store), announcer_(announcer) {}
 
   // These two say whether the point's status has changed.
   bool setRule(Point& point, const AlarmRule& rule);
@@ -34,7 +33,7 @@ class Alarms {
   void announce(const Point& point);
   void note(const Point& point, std::string_view text);
 
-  Runtime& runtime_;
+  Core& core_;
   Store& store_;
   Reporter& announcer_;
   std::unordered_map<fsm::Object*, std::array<std::size_t, 5>> counts_;

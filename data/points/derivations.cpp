@@ -6,7 +6,7 @@
 
 #include "data/points/points.hpp"
 #include "vm/bytecode/archive.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 #include "vm/values/display.hpp"
 
@@ -47,7 +47,7 @@ bool Derivations::run(bool atOnce) {
   if (std::exchange(running_, true)) return true;
   while (pass_ == 0 && !due_.empty() && !stopped_) {
     begin(*due_.extract(due_.begin()).value());
-    if (atOnce) runtime_.scheduler().runAtOnce(pass_);
+    if (atOnce) core_.scheduler().runAtOnce(pass_);
   }
   running_ = false;
   return pass_ == 0;
@@ -55,11 +55,11 @@ bool Derivations::run(bool atOnce) {
 
 void Derivations::begin(Derivation& derivation) {
   const Hook& formula = derivation.formula;
-  const Function& function = runtime_.program().functions[formula.body];
+  const Function& function = core_.program().functions[formula.body];
   current_ = &derivation;
   worst_ = Quality::Good;
   lacks_.clear();
-  Scheduler& scheduler = runtime_.scheduler();
+  Scheduler& scheduler = core_.scheduler();
   Task& task =
       scheduler.start(function, Task::Role::Reaction, [this](const Task& over) { ended(over); });
   pass_ = task.id;
@@ -99,16 +99,16 @@ void Derivations::ended(const Task& task) {
     problem = fmt::format("a point holds a number or text, but {} would be {}", target.name,
                           describe(task.result));
 
-  const Program& program = runtime_.program();
+  const Program& program = core_.program();
   const bool inputsAreSound = worst_ <= Quality::Uncertain;
   if (!problem.empty()) {
-    runtime_.reporter().report(
+    core_.reporter().report(
         {Severity::Error,
          program.sources.place(program.functions[derivation->formula.body].declaredAt), problem});
   } else if (task.failed() && inputsAreSound) {
     Diagnostic error = toDiagnostic(*task.fault, program.sources);
     error.notes.push_back({{}, target.name + " is invalid until its formula works"});
-    runtime_.reporter().report(std::move(error));
+    core_.reporter().report(std::move(error));
   }
   derivation->lacks = lacks_;
   if (problem.empty() && !task.failed() && lacks_.empty()) {
@@ -145,13 +145,13 @@ void Derivations::raiseRank(Derivation& derivation, std::size_t rank) {
 
 void Derivations::stop() {
   stopped_ = true;
-  runtime_.scheduler().cancel(pass_);
+  core_.scheduler().cancel(pass_);
 }
 
 void Derivations::remove(Derivation& derivation) {
   if (current_ == &derivation) {
     current_ = nullptr;
-    runtime_.scheduler().cancel(pass_);
+    core_.scheduler().cancel(pass_);
   }
   setInputs(derivation, {});
   due_.erase(&derivation);
@@ -162,8 +162,7 @@ void Derivations::remove(Derivation& derivation) {
 
 void Derivations::disarmIf(const HookFilter& unwanted) {
   all_.remove_if([&](Derivation& derivation) {
-    if (!unwanted(runtime_.program().functions[derivation.formula.body],
-                  derivation.formula.armedBy))
+    if (!unwanted(core_.program().functions[derivation.formula.body], derivation.formula.armedBy))
       return false;
     remove(derivation);
     return true;

@@ -8,8 +8,7 @@
 
 namespace tactus {
 
-class Runtime;
-
+class Core;
 class Points;
 
 // Its inputs are the points that it read the last time.
@@ -25,7 +24,7 @@ struct Derivation {
 // One formula is worked out at a time.
 class Derivations {
  public:
-  Derivations(Runtime& runtime, Points& points) : runtime_(runtime), points_(points) {}
+  Derivations(Core& core, Points& points) : core_(core), points_(points) {}
 
   void define(Point& target, Hook formula);
   void inputChanged(const Point& point);
@@ -55,7 +54,7 @@ class Derivations {
   void raiseRank(Derivation& derivation, std::size_t rank);
   void remove(Derivation& derivation);
 
-  Runtime& runtime_;
+  Core& core_;
   Points& points_;
   std::list<Derivation> all_;
   std::set<Derivation*, ByRank> due_;

@@ -8,7 +8,8 @@
 #include "data/store/store.hpp"
 #include "vm/bytecode/archive.hpp"
 #include "vm/fsm/hierarchy.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/hooks/event_hooks.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus {
 namespace {
@@ -32,7 +33,7 @@ Point& Points::obtain(std::string_view name) {
   if (all_.size() >= limits::points)
     throw ScriptError(fmt::format("there are more points than the limit of {}", limits::points));
   Point& point =
-      all_.emplace_back(Point{.name = std::string(name), .heardAt = runtime_.loop().clock().now()});
+      all_.emplace_back(Point{.name = std::string(name), .heardAt = core_.loop().clock().now()});
   byName_.emplace(point.name, &point);
   PointSettings settings;
   for (const auto& [pattern, more] : patterns_) {
@@ -94,11 +95,11 @@ void Points::apply(Point& point, const PointSettings& settings) {
     watchAge(point);
   }
   if (settings.alarm && alarms.setRule(point, *settings.alarm) && point.time != 0)
-    announce(point, runtime_.loop().clock().calendarNow());
+    announce(point, core_.loop().clock().calendarNow());
 }
 
 void Points::set(Point& point, Value value, Quality quality, Nanoseconds time) {
-  const Clock& clock = runtime_.loop().clock();
+  const Clock& clock = core_.loop().clock();
   const bool repeatsFailure = value.isUnset() && point.time != 0 && point.quality == quality;
   point.heardAt = clock.now();
   watchAge(point);
@@ -117,7 +118,7 @@ void Points::set(Point& point, Value value, Quality quality, Nanoseconds time) {
 void Points::store(Point& point, Value value, Nanoseconds time) {
   if (observer_) observer_(point);
   if (!store_.isOpen()) return;
-  const Task* task = runtime_.scheduler().running();
+  const Task* task = core_.scheduler().running();
   const bool mayRecur =
       point.derivation != nullptr || (task != nullptr && task->role != Task::Role::Operator);
   Repeats* repeats = mayRecur ? store_.repeats() : nullptr;
@@ -130,17 +131,17 @@ void Points::store(Point& point, Value value, Nanoseconds time) {
 // The timer isn't moved with each value, but looks again when it fires.
 void Points::watchAge(Point& point) {
   if (point.staleTimer || point.staleAfter == 0 || stopped_) return;
-  point.staleTimer = std::make_unique<Timer>(runtime_.loop().timers());
+  point.staleTimer = std::make_unique<Timer>(core_.loop().timers());
   point.staleTimer->at(later(point.heardAt, point.staleAfter + 1), [this, &point] {
     const std::unique_ptr<Timer> fired = std::move(point.staleTimer);
-    if (runtime_.loop().clock().now() - point.heardAt > point.staleAfter) return turnStale(point);
+    if (core_.loop().clock().now() - point.heardAt > point.staleAfter) return turnStale(point);
     watchAge(point);
   });
 }
 
 void Points::turnStale(Point& point) {
   if (point.time != 0 && !point.isUsable()) return;
-  const Nanoseconds now = runtime_.loop().clock().calendarNow();
+  const Nanoseconds now = core_.loop().clock().calendarNow();
   if (point.time == 0) point.time = now;
   point.quality = Quality::Stale;
   alarms.review(point);
@@ -154,13 +155,13 @@ void Points::announce(Point& point, Nanoseconds time) {
   const Value previous = std::exchange(point.announced, point.value);
   point.announcedQuality = point.quality;
   for (const EventHooks::Id hook :
-       runtime_.eventHooks().find(point.listeners, Topic::Change, point.name))
+       core_.part<EventHooks>().find(point.listeners, Topic::Change, point.name))
     notices_.emplace_back(
         hook, Notice{&point, point.reading(), previous, point.quality, point.status(), time});
 }
 
 Value Points::eventFor(const Notice& notice) const {
-  Heap& heap = runtime_.heap();
+  Heap& heap = core_.heap();
   return heap.map({{"name", heap.text(notice.point->name)},
                    {"value", notice.value},
                    {"previous", notice.previous.isUnset() ? Value(double{NAN}) : notice.previous},
@@ -171,14 +172,14 @@ Value Points::eventFor(const Notice& notice) const {
 }
 
 bool Points::propagate(bool atOnce) {
-  Scheduler& scheduler = runtime_.scheduler();
+  Scheduler& scheduler = core_.scheduler();
   if (scheduler.running() == nullptr) scheduler.wakeWatchers();
   bool done = derivations.run(atOnce);
   while (!notices_.empty()) {
     const auto [hook, notice] = notices_.front();
     notices_.pop_front();
     const TaskId pass =
-        runtime_.eventHooks().post(hook, [this, &notice = notice] { return eventFor(notice); });
+        core_.part<EventHooks>().post(hook, [this, &notice = notice] { return eventFor(notice); });
     if (!atOnce || pass == 0 || scheduler.runAtOnce(pass)) continue;
     done = done && scheduler.find(pass)->wait.kind != Wait::Kind::None;
   }
@@ -225,7 +226,7 @@ void Points::archive(Archive& archive) {
 
 // The script's clock stood still meanwhile, but the values have aged.
 void Points::resume() {
-  const Clock& clock = runtime_.loop().clock();
+  const Clock& clock = core_.loop().clock();
   for (Point& point : all_) {
     point.staleTimer.reset();
     point.heardAt =

@@ -13,11 +13,8 @@ inline constexpr std::string_view storageTroublePoint = "STORAGE.Trouble";
 
 class Points {
  public:
-  Points(Runtime& runtime, Store& store, Reporter& announcer)
-      : alarms(runtime, store, announcer),
-        derivations(runtime, *this),
-        runtime_(runtime),
-        store_(store) {}
+  Points(Core& core, Store& store, Reporter& announcer)
+      : alarms(core, store, announcer), derivations(core, *this), core_(core), store_(store) {}
 
   // Null if there is none.
   [[nodiscard]] Point* find(std::string_view name) const;
@@ -68,7 +65,7 @@ class Points {
   void announce(Point& point, Nanoseconds time);
   [[nodiscard]] Value eventFor(const Notice& notice) const;
 
-  Runtime& runtime_;
+  Core& core_;
   Store& store_;
   std::deque<Point> all_;
   NameIndex<Point> byName_;

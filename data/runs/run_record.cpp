@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include "data/points/points.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/values/display.hpp"
 
 namespace tactus {
 
-Nanoseconds RunRecord::now() const { return runtime_.loop().clock().calendarNow(); }
+Nanoseconds RunRecord::now() const { return core_.loop().clock().calendarNow(); }
 
 void RunRecord::addParameter(std::string_view name, Value value) {
   if (value.isUnset()) return;
@@ -27,10 +27,10 @@ void RunRecord::begin(const Map& given) {
   store_.add(Entry::RunBegan, {run, now()});
   store_.log({.kind = Event::Kind::Run, .text = fmt::format("run {} began", run)});
   beginCycle();
-  const Program& program = runtime_.program();
+  const Program& program = core_.program();
   for (const Slot slot : program.parameters) {
     const std::string& name = program.statics[indexOf(slot)].text;
-    if (given.get(name).isUnset()) addParameter(name, runtime_.statics()[indexOf(slot)]);
+    if (given.get(name).isUnset()) addParameter(name, core_.statics()[indexOf(slot)]);
   }
   given.forEach([this](Value key, Value value) { addParameter(display(key), value); });
   for (const Point& point : points_.all()) {

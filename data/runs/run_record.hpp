@@ -11,7 +11,7 @@
 
 namespace tactus {
 
-class Runtime;
+class Core;
 class Points;
 
 struct RunText {
@@ -23,8 +23,8 @@ struct RunText {
 // It writes about the store's current run.
 class RunRecord {
  public:
-  RunRecord(Runtime& runtime, Store& store, Points& points)
-      : runtime_(runtime), store_(store), points_(points) {}
+  RunRecord(Core& core, Store& store, Points& points)
+      : core_(core), store_(store), points_(points) {}
 
   // `source` gives the files as they are when it is called.
   void setTextSource(std::function<std::vector<RunText>()> source) {
@@ -42,7 +42,7 @@ class RunRecord {
   void addParameter(std::string_view name, Value value);
   [[nodiscard]] Nanoseconds now() const;
 
-  Runtime& runtime_;
+  Core& core_;
   Store& store_;
   Points& points_;
   std::function<std::vector<RunText>()> textSource_;

@@ -4,7 +4,8 @@
 
 #include "data/streams/streams.hpp"
 #include "vm/bytecode/archive.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/hooks/event_hooks.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 
 namespace tactus {
@@ -15,7 +16,7 @@ Completion Runs::wait(const Call& call) {
     if (next_ && next_->caller == caller) next_.reset();
     if (current_.caller != caller) return;
     current_.done.reset();
-    if (stage_ == Stage::Beginning) runtime_.scheduler().cancel(pass_);
+    if (stage_ == Stage::Beginning) core_.scheduler().cancel(pass_);
   });
 }
 
@@ -44,7 +45,7 @@ void Runs::begin(const Call& call, Value parameters) {
 void Runs::number() {
   stage_ = Stage::Numbering;
   const auto result = std::make_shared<std::pair<RunNumber, std::string>>();
-  runtime_.loop().inBackground(
+  core_.loop().inBackground(
       [result, reserve = store_.runReserver()] {
         try {
           result->first = reserve();
@@ -107,7 +108,7 @@ std::int64_t Runs::nextCycle() {
 }
 
 void Runs::callHooks(Topic topic) {
-  const EventHooks& armed = runtime_.eventHooks();
+  const EventHooks& armed = core_.part<EventHooks>();
   for (const EventHooks::Id id : armed.matching(topic, "")) hooks_.push_back(*armed.hook(id));
   nextHook();
 }
@@ -120,8 +121,8 @@ void Runs::nextHook() {
     return;
   }
   pass_ = hooks_.front()
-              .start(runtime_,
-                     [this, &heap = runtime_.heap()] {
+              .start(core_,
+                     [this, &heap = core_.heap()] {
                        const bool ends = stage_ == Stage::Ending;
                        return heap.map({{"name", heap.text(ends ? "END" : "BEGIN")},
                                         {"value", Value(static_cast<double>(store_.run()))},
@@ -133,19 +134,19 @@ void Runs::nextHook() {
 }
 
 void Runs::followPass() {
-  runtime_.scheduler().whenEnded(pass_, [this](const Task& ended) {
+  core_.scheduler().whenEnded(pass_, [this](const Task& ended) {
     pass_ = 0;
     const std::uint32_t body = hooks_.front().body;
     hooks_.pop_front();
     if (stage_ == Stage::Beginning && ended.failed()) {
-      const Place place = runtime_.program().sources.place(ended.fault->trace.front().at);
+      const Place place = core_.program().sources.place(ended.fault->trace.front().at);
       veto(ScriptError(fmt::format("run {} was vetoed at {}:{}: {}", store_.run(), place.file,
                                    place.line, ended.fault->message),
                        ended.fault->hint));
     } else if (stage_ == Stage::Beginning && (ended.fault || ended.cancelRequested)) {
       veto(ScriptError("the run was given up while it was beginning"));
     } else {
-      reportFailedPass(runtime_, body, ended);
+      reportFailedPass(core_, body, ended);
       nextHook();
     }
   });
@@ -177,13 +178,13 @@ void Runs::close() {
 void Runs::answer(const std::function<Value()>& produce) {
   current_.caller = 0;
   if (const auto done = std::exchange(current_.done, std::nullopt)) (*done)(produce);
-  runtime_.scheduler().wakeWatchers();
+  core_.scheduler().wakeWatchers();
 }
 
 void Runs::sequenceEnded(bool completed, bool last) {
   closed_ = last;
   if (!last && !current_.bySequence) return;
-  if (stage_ == Stage::Beginning) runtime_.scheduler().cancel(pass_);
+  if (stage_ == Stage::Beginning) core_.scheduler().cancel(pass_);
   if (stage_ == Stage::Open) beginEnding(completed ? "completed" : "aborted");
 }
 
@@ -205,16 +206,16 @@ void Runs::archive(Archive& archive) {
 void Runs::resume() try {
   if (stage_ == Stage::Numbering) stage_ = Stage::Idle;
   if (stage_ == Stage::Idle) return;
-  runtime_.scheduler().promote(current_.caller);
+  core_.scheduler().promote(current_.caller);
   if (pass_ != 0) followPass();
   if (pass_ == 0 && stage_ == Stage::Beginning) gate_([this] { callBeginHooks(); });
   const auto [earlier, cycle] = journalled_;
   store_.open();
   store_.enter(store_.runReserver()(), cycle);
-  Heap& heap = runtime_.heap();
+  Heap& heap = core_.heap();
   heap.set(current_.parameters.map(), heap.text("continues"), Value(static_cast<double>(earlier)));
   record.begin(current_.parameters.map());
-  runtime_.reporter().warn(
+  core_.reporter().warn(
       store_.run() > earlier
           ? fmt::format("run {} was interrupted, and goes on as run {}", earlier, store_.run())
           : fmt::format(

@@ -6,6 +6,7 @@
 
 #include "data/runs/run_record.hpp"
 #include "vm/builtins/call.hpp"
+#include "vm/hooks/event_hooks.hpp"
 
 namespace tactus {
 
@@ -13,8 +14,8 @@ class Streams;
 
 class Runs {
  public:
-  Runs(Runtime& runtime, Store& store, Points& points, Streams& streams)
-      : record(runtime, store, points), runtime_(runtime), store_(store), streams_(streams) {}
+  Runs(Core& core, Store& store, Points& points, Streams& streams)
+      : record(core, store, points), core_(core), store_(store), streams_(streams) {}
 
   // `gate` calls back once a journal holds the present state.
   void gateWith(std::function<void(std::function<void()>)> gate) { gate_ = std::move(gate); }
@@ -57,7 +58,7 @@ class Runs {
   void close();
   void answer(const std::function<Value()>& produce);
 
-  Runtime& runtime_;
+  Core& core_;
   Store& store_;
   Streams& streams_;
   std::function<void(std::function<void()>)> gate_;

@@ -7,7 +7,8 @@
 #include "data/store/store.hpp"
 #include "data/streams/row_items.hpp"
 #include "vm/bytecode/archive.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/hooks/event_hooks.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/values/display.hpp"
 
 namespace tactus {
@@ -27,12 +28,11 @@ void archiveItem(Archive& archive, Row& row) {
   row.mayRecur = row.mayRecur || archive.isReading();
 }
 
-Streams::Streams(Runtime& runtime, Store& store)
-    : runtime_(runtime),
+Streams::Streams(Core& core, Store& store)
+    : core_(core),
       store_(store),
       blankEvent_(
-          runtime.heap().map({{"name", Value(0.0)}, {"value", Value(0.0)}, {"time", Value(0.0)}})) {
-}
+          core.heap().map({{"name", Value(0.0)}, {"value", Value(0.0)}, {"time", Value(0.0)}})) {}
 
 Stream& Streams::obtain(std::string_view name) {
   if (const auto found = byName_.find(name); found != byName_.end()) return *found->second;
@@ -41,7 +41,7 @@ Stream& Streams::obtain(std::string_view name) {
     throw ScriptError(fmt::format("there are more streams than the limit of {}", limits::streams),
                       "put what varies into a field of one stream");
   }
-  const Value text = runtime_.heap().text(name);
+  const Value text = core_.heap().text(name);
   Stream& stream = all_.emplace_back(store_, name);
   stream.nameAsValue = text;
   byName_.emplace(stream.name, &stream);
@@ -52,15 +52,15 @@ Stream& Streams::obtain(std::string_view name) {
 // next looks.
 bool Streams::record(Stream& stream, Row row, bool atOnce) {
   const bool isThrough = admit(stream, std::move(row), atOnce);
-  if (!atOnce && runtime_.heap().wantsCollection() && runtime_.scheduler().running() == nullptr)
-    runtime_.collectGarbage();
+  if (!atOnce && core_.heap().wantsCollection() && core_.scheduler().running() == nullptr)
+    core_.collectGarbage();
   return isThrough;
 }
 
 bool Streams::admit(Stream& stream, Row row, bool atOnce) {
   checkRow(row.fields.map());
   if (stream.rows.empty() &&
-      runtime_.eventHooks().find(stream.listeners, Topic::Data, stream.name).empty()) {
+      core_.part<EventHooks>().find(stream.listeners, Topic::Data, stream.name).empty()) {
     store(stream, row);
     return true;
   }
@@ -71,7 +71,7 @@ bool Streams::admit(Stream& stream, Row row, bool atOnce) {
                                   limits::queuedRows, stream.name));
   }
   // The hooks may change it, and so may its maker.
-  row.fields = copyRow(runtime_.heap(), row.fields.map());
+  row.fields = copyRow(core_.heap(), row.fields.map());
   const std::uint64_t number = stream.rowsDone + stream.rows.size();
   stream.rows.push_back(std::move(row));
   advance(stream, atOnce);
@@ -82,7 +82,7 @@ void Streams::noteLoss() { store_.noteLoss(); }
 
 const Hook* Streams::nextHook(Stream& stream, Row& row) {
   if (row.dropped) return nullptr;
-  const EventHooks& hooks = runtime_.eventHooks();
+  const EventHooks& hooks = core_.part<EventHooks>();
   for (const EventHooks::Id id : hooks.find(stream.listeners, Topic::Data, stream.name)) {
     if (id <= row.hook || std::find(row.madeBy.begin(), row.madeBy.end(), id) != row.madeBy.end())
       continue;
@@ -93,7 +93,7 @@ const Hook* Streams::nextHook(Stream& stream, Row& row) {
 }
 
 Value Streams::eventFor(const Stream& stream, Row& row) {
-  row.event = runtime_.heap().copy(blankEvent_.map());
+  row.event = core_.heap().copy(blankEvent_.map());
   const std::span<Map::Entry> entries = row.event.map().entries();
   entries[EventName].value = stream.nameAsValue;
   entries[EventValue].value = row.fields;
@@ -112,19 +112,19 @@ void Streams::advance(Stream& stream, bool atOnce) {
     }
     const auto makeEvent = [&] { return eventFor(stream, row); };
     stream.passBody = hook->body;
-    stream.pass = hook->start(runtime_, std::cref(makeEvent)).id;
+    stream.pass = hook->start(core_, std::cref(makeEvent)).id;
     followPass(stream);
-    if (atOnce) runtime_.scheduler().runAtOnce(stream.pass);
+    if (atOnce) core_.scheduler().runAtOnce(stream.pass);
   }
   stream.advancing = false;
 }
 
 void Streams::followPass(Stream& stream) {
   busy_.push_back(&stream);
-  runtime_.scheduler().whenEnded(stream.pass, [this, &stream](const Task& ended) {
+  core_.scheduler().whenEnded(stream.pass, [this, &stream](const Task& ended) {
     stream.pass = 0;
     std::erase(busy_, &stream);
-    reportFailedPass(runtime_, stream.passBody, ended);
+    reportFailedPass(core_, stream.passBody, ended);
     Row& row = stream.rows.front();
     const Value event = std::exchange(row.event, Value());
     const Value fields =
@@ -132,7 +132,7 @@ void Streams::followPass(Stream& stream) {
     if (fields.isMap()) {
       row.fields = fields;
     } else {
-      runtime_.reporter().warn(fmt::format(
+      core_.reporter().warn(fmt::format(
           "a hook left no map in $event.value, so the row of {} goes on as it was", stream.name));
     }
     advance(stream, false);
@@ -152,7 +152,7 @@ bool Streams::isRepeat(const Stream& stream) {
   if (repeats == nullptr) return false;
   if (repeats->takeRow(stream.name, items_)) return true;
   if (repeats->noteMismatch(stream.name)) {
-    runtime_.reporter().warn(
+    core_.reporter().warn(
         fmt::format("the stream {} may have its last rows from before the crash twice",
                     stream.name),
         "the script records them with other values this time, so both are kept");
@@ -168,13 +168,13 @@ void Streams::store(Stream& stream, const Row& row) {
   if (observer_) observer_(stream, row.time, items_);
   if (problem.losesField) store_.noteLoss();
   if (!problem.message.empty())
-    runtime_.reporter().warn(fmt::format("in the stream {}, {}", stream.name, problem.message));
+    core_.reporter().warn(fmt::format("in the stream {}, {}", stream.name, problem.message));
 }
 
 Row* Streams::rowOf(const Task& task) {
   if (busy_.empty()) return nullptr;
   const Task* root = &task;
-  while (root->parent != 0) root = runtime_.scheduler().find(root->parent);
+  while (root->parent != 0) root = core_.scheduler().find(root->parent);
   const auto found = std::find_if(busy_.rbegin(), busy_.rend(),
                                   [root](const Stream* one) { return one->pass == root->id; });
   return found == busy_.rend() ? nullptr : &(*found)->rows.front();
@@ -186,11 +186,11 @@ void Streams::completeFiles(bool keepsFields) {
 
 void Streams::abandonHooks() {
   for (Stream* stream : busy_) {
-    runtime_.reporter().warn(fmt::format(
+    core_.reporter().warn(fmt::format(
         "a hook of the stream {} hasn't ended, so {} stored without it", stream->name,
         counted(stream->rows.size(), "row") + (stream->rows.size() == 1 ? " is" : " are")));
     for (Row& row : stream->rows) row.hook = UINT64_MAX;
-    runtime_.scheduler().cancel(stream->pass);
+    core_.scheduler().cancel(stream->pass);
   }
 }
 

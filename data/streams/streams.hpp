@@ -10,7 +10,7 @@
 
 namespace tactus {
 
-class Runtime;
+class Core;
 
 // A field as it came from outside, in case a double can't hold it.
 struct ExactField {
@@ -53,7 +53,7 @@ class Streams {
  public:
   using Observer = std::function<void(const Stream&, Nanoseconds time, std::span<const Item>)>;
 
-  Streams(Runtime& runtime, Store& store);
+  Streams(Core& core, Store& store);
 
   // These two throw ScriptError. The first makes the stream if need be.
   Stream& obtain(std::string_view name);
@@ -89,7 +89,7 @@ class Streams {
   void store(Stream& stream, const Row& row);
   bool isRepeat(const Stream& stream);
 
-  Runtime& runtime_;
+  Core& core_;
   Store& store_;
   std::deque<Stream> all_;
   NameIndex<Stream> byName_;

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "data/path/data_path.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus {
 namespace {
@@ -16,18 +16,17 @@ constexpr Nanoseconds latestLikely = 4'102'444'800 * second;
 
 }  // namespace
 
-DataPort::DataPort(DataPortSettings settings, Runtime& runtime, DataPath& data,
-                   AsioReactor& reactor)
+DataPort::DataPort(DataPortSettings settings, Core& core, DataPath& data, AsioReactor& reactor)
     : settings_(std::move(settings)),
-      runtime_(runtime),
+      core_(core),
       data_(data),
-      log_{settings_.stream, settings_.address.text, runtime.reporter(), noTraffic_},
-      connection_(makePortTransport(settings_.address, reactor), runtime.loop().realTimers(), log_,
+      log_{settings_.stream, settings_.address.text, core.reporter(), noTraffic_},
+      connection_(makePortTransport(settings_.address, reactor), core.loop().realTimers(), log_,
                   *this),
-      paceTimer_(runtime.loop().realTimers()) {
+      paceTimer_(core.loop().realTimers()) {
   for (const Field& field : settings_.fields)
     data.streams.obtain(settings_.stream).writer.setUnit(field.name, field.unit);
-  runtime.add(*this);
+  core.add(*this);
 }
 
 void DataPort::received(std::string_view bytes) {
@@ -37,7 +36,7 @@ void DataPort::received(std::string_view bytes) {
 }
 
 void DataPort::record(Nanoseconds time, std::span<const Item> items) try {
-  Heap& heap = runtime_.heap();
+  Heap& heap = core_.heap();
   Row row{heap.mapFor(items.size()), time};
   if ((row.time < earliestLikely || row.time > latestLikely) &&
       !std::exchange(doubtedTime_, true)) {

@@ -9,8 +9,7 @@
 
 namespace tactus {
 
-class Runtime;
-
+class Core;
 class DataPath;
 
 struct DataPortSettings {
@@ -22,7 +21,7 @@ struct DataPortSettings {
 class DataPort final : public Service, private Connection::User {
  public:
   // Throws InputError.
-  DataPort(DataPortSettings settings, Runtime& runtime, DataPath& data, AsioReactor& reactor);
+  DataPort(DataPortSettings settings, Core& core, DataPath& data, AsioReactor& reactor);
 
   void start() override { connection_.want(); }
   void stop() override;
@@ -37,7 +36,7 @@ class DataPort final : public Service, private Connection::User {
   void pace();
 
   DataPortSettings settings_;
-  Runtime& runtime_;
+  Core& core_;
   DataPath& data_;
   TrafficObserver noTraffic_;
   LinkLog log_;

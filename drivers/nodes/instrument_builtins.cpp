@@ -5,8 +5,8 @@
 #include "drivers/nodes/nodes.hpp"
 #include "vm/builtins/binary_arguments.hpp"
 #include "vm/builtins/builtins.hpp"
-#include "vm/runtime/ending.hpp"
 #include "vm/tasks/unwind.hpp"
+#include "vm/tasks/withdrawals.hpp"
 #include "vm/values/display.hpp"
 #include "vm/values/reply_value.hpp"
 

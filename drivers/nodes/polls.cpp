@@ -7,21 +7,20 @@
 
 #include "data/points/points.hpp"
 #include "drivers/nodes/nodes.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/values/reply_value.hpp"
 
 namespace tactus {
 
-Polls::Polls(Runtime& runtime, Nodes& nodes, Points& points,
-             const std::vector<PollSettings>& settings)
-    : runtime_(runtime), nodes_(nodes), points_(points) {
+Polls::Polls(Core& core, Nodes& nodes, Points& points, const std::vector<PollSettings>& settings)
+    : core_(core), nodes_(nodes), points_(points) {
   std::map<std::pair<std::string, Nanoseconds>, Poll*> shared;
   for (const PollSettings& one : settings) {
     Poll*& poll = shared[{one.question, one.period}];
-    if (poll == nullptr) poll = &polls_.emplace_back(runtime.loop().timers());
+    if (poll == nullptr) poll = &polls_.emplace_back(core.loop().timers());
     poll->targets.push_back(one);
   }
-  runtime.add(*this);
+  core.add(*this);
 }
 
 void Polls::start() {
@@ -37,8 +36,8 @@ void Polls::stop() {
 }
 
 void Polls::ask(Poll& poll) try {
-  poll.due = runtime_.loop().clock().now();
-  const Nodes::Routed routed = nodes_.route(poll.targets.front().question, runtime_.devices());
+  poll.due = core_.loop().clock().now();
+  const Nodes::Routed routed = nodes_.route(poll.targets.front().question, core_.part<Devices>());
   if (const std::string why = routed.channel.whyFull(); !why.empty()) throw ScriptError(why);
   Nanoseconds timeout = 0;
   for (const PollSettings& target : poll.targets) timeout = std::max(timeout, target.timeout);
@@ -53,7 +52,7 @@ void Polls::ask(Poll& poll) try {
 }
 
 void Polls::answered(Poll& poll, const Answer& answer) {
-  const Clock& clock = runtime_.loop().clock();
+  const Clock& clock = core_.loop().clock();
   const PollSettings& first = poll.targets.front();
   poll.asked = nullptr;
   if (!std::exchange(poll.hasBeenAsked, true)) --unasked_;
@@ -63,7 +62,7 @@ void Polls::answered(Poll& poll, const Answer& answer) {
 
   const bool failed = answer.kind != Answer::Kind::Reply;
   if (std::exchange(poll.failing, failed) != failed) {
-    runtime_.reporter().report(
+    core_.reporter().report(
         failed ? Diagnostic{Severity::Warning, first.place,
                             fmt::format("{} is invalid, because it can't be read: {}", first.point,
                                         answer.text),
@@ -76,20 +75,20 @@ void Polls::answered(Poll& poll, const Answer& answer) {
     if (failed) {
       points_.set(points_.obtain(target.point), Value(), Quality::Invalid, time);
     } else {
-      setFromReply(runtime_, points_, target, answer.text, answer.quality, time);
+      setFromReply(core_, points_, target, answer.text, answer.quality, time);
     }
   }
   points_.propagate(false);
 }
 
-void setFromReply(Runtime& runtime, Points& points, const PollSettings& target,
-                  const std::string& reply, Quality quality, Nanoseconds time) {
+void setFromReply(Core& core, Points& points, const PollSettings& target, const std::string& reply,
+                  Quality quality, Nanoseconds time) {
   Point& point = points.obtain(target.point);
   try {
     const auto fields = splitFields(reply);
     if (target.field > fields.size())
       throw ScriptError(fmt::format("{} has no field {}", excerpt(reply), target.field));
-    Value value = replyValue(runtime.heap(), target.field == 0 ? reply : fields[target.field - 1]);
+    Value value = replyValue(core.heap(), target.field == 0 ? reply : fields[target.field - 1]);
     const bool isScaled = target.scale != 1 || target.offset != 0;
     // A point with a unit or a scale is meant to be a number.
     if (value.isText() && (isScaled || !point.unit.empty()))
@@ -99,8 +98,8 @@ void setFromReply(Runtime& runtime, Points& points, const PollSettings& target,
   } catch (const ScriptError& error) {
     if (quality == Quality::Invalid) return points.set(point, Value(), quality, time);
     if (point.quality != Quality::Bad)
-      runtime.reporter().report({Severity::Warning, target.place,
-                                 fmt::format("{} is bad: {}", point.name, error.what())});
+      core.reporter().report({Severity::Warning, target.place,
+                              fmt::format("{} is bad: {}", point.name, error.what())});
     points.set(point, Value(), Quality::Bad, time);
   }
 }

@@ -13,8 +13,7 @@
 
 namespace tactus {
 
-class Runtime;
-
+class Core;
 class Channel;
 class Nodes;
 class Points;
@@ -33,14 +32,14 @@ struct PollSettings {
 };
 
 // Gives the point its field of the reply. The caller must then call Points::propagate().
-void setFromReply(Runtime& runtime, Points& points, const PollSettings& target,
-                  const std::string& reply, Quality quality, Nanoseconds time);
+void setFromReply(Core& core, Points& points, const PollSettings& target, const std::string& reply,
+                  Quality quality, Nanoseconds time);
 
 // Points with the same question and period share one poll. The main sequence starts when each poll
 // has had its first answer or failure.
 class Polls final : public Service {
  public:
-  Polls(Runtime& runtime, Nodes& nodes, Points& points, const std::vector<PollSettings>& settings);
+  Polls(Core& core, Nodes& nodes, Points& points, const std::vector<PollSettings>& settings);
 
   void start() override;
   [[nodiscard]] bool isStarting() const override { return unasked_ > 0; }
@@ -62,7 +61,7 @@ class Polls final : public Service {
   void ask(Poll& poll);
   void answered(Poll& poll, const Answer& answer);
 
-  Runtime& runtime_;
+  Core& core_;
   Nodes& nodes_;
   Points& points_;
   std::list<Poll> polls_;

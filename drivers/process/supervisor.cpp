@@ -5,7 +5,8 @@
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
 #include "vm/fsm/engine.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/fsm/machines.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus {
 
@@ -13,13 +14,13 @@ void Supervisor::add(const std::string& name, ProcessSettings settings) {
   entries_[toUpper(name)] = {name, std::move(settings)};
 }
 
-void Supervisor::attach(Runtime& runtime) {
-  runtime_ = &runtime;
-  runtime.add(*this);
+void Supervisor::attach(Core& core) {
+  core_ = &core;
+  core.add(*this);
 }
 
 void Supervisor::start() {
-  if (runtime_->resumedAt() == 0) return;
+  if (core_->resumedAt() == 0) return;
   for (auto& [key, entry] : entries_) {
     if (entry.process) continue;
     entry.lastEnd = "it ended when Tactus did";
@@ -64,16 +65,16 @@ void Supervisor::ended(Entry& entry, const std::string& how) {
     return;
   }
   const std::string message = fmt::format("the process {} isn't running: {}", entry.name, how);
-  if (!wasStopped && entry.starting.empty()) runtime_->reporter().warn(message);
+  if (!wasStopped && entry.starting.empty()) core_->reporter().warn(message);
   for (const Completion& done : std::exchange(entry.starting, {}))
     done([&message]() -> Value { throw ScriptError(message); });
   holdTime();
 }
 
 void Supervisor::markDead(const Entry& entry) {
-  fsm::Object* object = runtime_->engine().population().find(entry.name);
+  fsm::Object* object = fsm::engineOf(*core_).population().find(entry.name);
   if (object != nullptr && object->type->associated)
-    runtime_->engine().kill(*object, "its process isn't running: " + entry.lastEnd);
+    fsm::engineOf(*core_).kill(*object, "its process isn't running: " + entry.lastEnd);
 }
 
 void Supervisor::holdTime() {

@@ -9,8 +9,7 @@
 
 namespace tactus {
 
-class Runtime;
-
+class Core;
 class Supervisor final : public Service {
  public:
   Supervisor(AsioReactor& reactor, EventLoop& loop) : reactor_(reactor), hold_(loop) {}
@@ -18,7 +17,7 @@ class Supervisor final : public Service {
   void add(const std::string& name, ProcessSettings settings);
   // For a dry run: nothing is started, and scripts are told that it was.
   void pretend() { pretends_ = true; }
-  void attach(Runtime& runtime);
+  void attach(Core& core);
   void addBuiltins(Builtins& builtins);
 
   void start() override;
@@ -45,7 +44,7 @@ class Supervisor final : public Service {
   void holdTime();
 
   AsioReactor& reactor_;
-  Runtime* runtime_ = nullptr;
+  Core* core_ = nullptr;
   std::map<std::string, Entry> entries_;  // by their names in upper case
   EventLoop::TimeHold hold_;
   bool pretends_ = false;

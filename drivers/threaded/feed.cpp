@@ -5,7 +5,7 @@
 #include "base/scpi/node_command.hpp"
 #include "data/path/data_path.hpp"
 #include "drivers/threaded/translation.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 #include "vm/values/reply_value.hpp"
 
 namespace tactus {
@@ -16,17 +16,17 @@ constexpr std::size_t mostWaitingRows = 1000;
 }  // namespace
 
 Feed::Feed(DriverChannel& channel, std::string stream, const std::vector<PollSettings>& monitors,
-           Runtime& runtime, DataPath& data)
+           Core& core, DataPath& data)
     : channel_(channel),
       stream_(std::move(stream)),
-      runtime_(runtime),
+      core_(core),
       data_(data),
-      startTimer_(runtime.loop().realTimers()),
-      earlyTimer_(runtime.loop().realTimers()),
-      hold_(runtime.loop()) {
+      startTimer_(core.loop().realTimers()),
+      earlyTimer_(core.loop().realTimers()),
+      hold_(core.loop()) {
   for (const PollSettings& monitor : monitors)
     monitors_.emplace(splitNodeCommand(monitor.question)->command, monitor);
-  runtime.add(*this);
+  core.add(*this);
   channel_.feed(this);
 }
 
@@ -46,7 +46,7 @@ void Feed::start() {
 void Feed::stopWaiting() {
   for (const auto& [name, monitor] : monitors_) {
     if (!unheard_.contains(name)) continue;
-    runtime_.reporter().report(
+    core_.reporter().report(
         {Severity::Warning, monitor.place,
          fmt::format("{} is invalid, because no value has come yet", monitor.point)});
     data_.points.set(data_.points.obtain(monitor.point), Value(), Quality::Invalid);
@@ -82,8 +82,7 @@ void Feed::take(const DriverNews& news) try {
   data_.points.propagate(false);
 } catch (const ScriptError& error) {
   data_.store.noteLoss();
-  runtime_.reporter().report(
-      {.message = fmt::format("a row or reading is lost: {}", error.what())});
+  core_.reporter().report({.message = fmt::format("a row or reading is lost: {}", error.what())});
 }
 
 void Feed::takeReading(const DriverNews& news) {
@@ -91,7 +90,7 @@ void Feed::takeReading(const DriverNews& news) {
   const Quality quality = qualityOf(news);
   for (auto [one, end] = monitors_.equal_range(news.text); one != end; ++one) {
     if (reading.kind == Answer::Kind::Reply) {
-      setFromReply(runtime_, data_.points, one->second, reading.text, quality, news.time);
+      setFromReply(core_, data_.points, one->second, reading.text, quality, news.time);
     } else {
       data_.points.set(data_.points.obtain(one->second.point), Value(), quality, news.time);
     }
@@ -102,7 +101,7 @@ void Feed::takeReading(const DriverNews& news) {
 }
 
 void Feed::takeRow(const DriverNews& news) {
-  if (runtime_.isStarting() || !earlyRows_.empty()) {
+  if (core_.isStarting() || !earlyRows_.empty()) {
     earlyRows_.push_back(news);
     if (earlyTimer_.deadline() != never) return;
     earlyTimer_.after(5 * millisecond, [this] {
@@ -110,7 +109,7 @@ void Feed::takeRow(const DriverNews& news) {
     });
     return;
   }
-  Heap& heap = runtime_.heap();
+  Heap& heap = core_.heap();
   Row row{heap.mapFor(news.row.size()), news.time};
   for (const auto& [name, datum] : news.row) {
     if (datum.index() != 0) heap.set(row.fields.map(), heap.text(name), valueOf(heap, datum));

@@ -15,7 +15,7 @@ class DataPath;
 class Feed final : public Service, private DriverChannel::Consumer {
  public:
   Feed(DriverChannel& channel, std::string stream, const std::vector<PollSettings>& monitors,
-       Runtime& runtime, DataPath& data);
+       Core& core, DataPath& data);
 
   void start() override;
   [[nodiscard]] bool isStarting() const override { return !unheard_.empty(); }
@@ -30,7 +30,7 @@ class Feed final : public Service, private DriverChannel::Consumer {
 
   DriverChannel& channel_;
   std::string stream_;
-  Runtime& runtime_;
+  Core& core_;
   DataPath& data_;
   std::multimap<std::string, PollSettings> monitors_;
   std::set<std::string> unheard_;

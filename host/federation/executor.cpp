@@ -8,7 +8,9 @@
 #include "drivers/nodes/nodes.hpp"
 #include "vm/devices/devices.hpp"
 #include "vm/fsm/hierarchy.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/fsm/machines.hpp"
+#include "vm/tasks/core.hpp"
+#include "vm/tasks/withdrawals.hpp"
 
 namespace tactus::nats {
 namespace {
@@ -34,10 +36,10 @@ constexpr Nanoseconds forgetAfter = 60 * second;
 
 }  // namespace
 
-Executor::Executor(Messenger& messenger, Runtime& runtime, Nodes& nodes, Publisher& publisher,
+Executor::Executor(Messenger& messenger, Core& core, Nodes& nodes, Publisher& publisher,
                    std::string unit)
     : messenger_(messenger),
-      runtime_(runtime),
+      core_(core),
       nodes_(nodes),
       publisher_(publisher),
       unit_(std::move(unit)) {
@@ -80,8 +82,8 @@ void Executor::withdrawMarked(const Message& message, Sender& sender) {
     if (request.at(Verb) != "withdraw" || known == sender.results.end()) continue;
     const std::uint32_t author = std::exchange(known->second.author, 0);
     if (author != 0 && known->second.outcome.kind == Kind::Pending)
-      runtime_.withdrawals().aborted({author, Author::Kind::OtherHost},
-                                     "the host that sent it asks for that");
+      core_.withdrawals().aborted({author, Author::Kind::OtherHost},
+                                  "the host that sent it asks for that");
   }
 }
 
@@ -99,7 +101,7 @@ void Executor::carryOut(const std::string& sender, const Fields& request, Result
   const std::string& verb = request.at(Verb);
   if (verb == "withdraw") throw ScriptError("it was withdrawn");
   if (verb == "send" || verb == "ask") return toInstrument(sender, request, result);
-  fsm::Engine& engine = runtime_.engine();
+  fsm::Engine& engine = fsm::engineOf(core_);
   fsm::Object* object = publisher_.find(request.at(Target));
   const fsm::Object* owned = object != nullptr && verb == "mode" ? object->parent : object;
   if (owned == nullptr || owned->isRemote)
@@ -116,7 +118,7 @@ void Executor::carryOut(const std::string& sender, const Fields& request, Result
 }
 
 Outcome Executor::command(fsm::Object& object, const Fields& request) {
-  fsm::Engine& engine = runtime_.engine();
+  fsm::Engine& engine = fsm::engineOf(core_);
   const fsm::Symbols& symbols = engine.model().symbols;
   const fsm::Symbol action = symbols.find(request.at(Detail));
   const fsm::Symbol client =
@@ -138,13 +140,13 @@ Outcome Executor::command(fsm::Object& object, const Fields& request) {
 }
 
 void Executor::toInstrument(const std::string& sender, const Fields& request, Result& result) {
-  const Nodes::Routed routed = nodes_.route(request.at(Target), runtime_.devices());
+  const Nodes::Routed routed = nodes_.route(request.at(Target), core_.part<Devices>());
   if (const std::string why = routed.channel.whyFull(); !why.empty()) throw ScriptError(why);
   const std::int64_t number = wholeAt(request, Number);
   if (request[Verb] == "send") {
     static std::uint32_t lastAuthor = 0;
     result.author = ++lastAuthor;
-    if (runtime_.devices().find(routed.node) != nullptr) result.outcome.text = "a device has it";
+    if (core_.part<Devices>().find(routed.node) != nullptr) result.outcome.text = "a device has it";
     const auto onEnd = [this, sender, number](const std::string& failure) {
       conclude(sender, number, {failure.empty() ? Kind::Done : Kind::Refused, failure});
     };

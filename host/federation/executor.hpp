@@ -15,8 +15,7 @@ namespace tactus::nats {
 
 class Executor {
  public:
-  Executor(Messenger& messenger, Runtime& runtime, Nodes& nodes, Publisher& publisher,
-           std::string unit);
+  Executor(Messenger& messenger, Core& core, Nodes& nodes, Publisher& publisher, std::string unit);
 
   // Answers what has been carried out. A command to an object is answered once what it has set off
   // has come to rest, which `hasSettled` tells from when it came.
@@ -47,7 +46,7 @@ class Executor {
   [[nodiscard]] Fields replyOf(std::int64_t number, const Result& result);
 
   Messenger& messenger_;
-  Runtime& runtime_;
+  Core& core_;
   Nodes& nodes_;
   Publisher& publisher_;
   std::string unit_;

@@ -12,7 +12,8 @@
 #include "host/federation/point_exchange.hpp"
 #include "host/federation/remote_node.hpp"
 #include "vm/fsm/hierarchy.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/fsm/machines.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus::nats {
 namespace {
@@ -34,10 +35,10 @@ class NatsFederation final : public Federation, private fsm::Remote {
     nodes.reachOtherHosts([this](LinkLog log) { return reach(std::move(log)); });
   }
 
-  void join(Runtime& runtime, Points& points, std::function<void()> onLoss) override {
-    runtime_ = &runtime;
+  void join(Core& core, Points& points, std::function<void()> onLoss) override {
+    core_ = &core;
     onLoss_ = std::move(onLoss);
-    allocation_ = Allocation(settings_, runtime.engine().population(), true);
+    allocation_ = Allocation(settings_, currentEngine().population(), true);
     Messenger& messenger = messenger_.emplace(settings_, loop_, reporter_);
     std::vector<std::string> own;
     own.reserve(settings_.nodes.size());
@@ -54,19 +55,19 @@ class NatsFederation final : public Federation, private fsm::Remote {
                      },
                      [this](const std::string& why) { lose(why); }})
         .claim();
-    for (const std::string& name : own) owned_.try_emplace(name, messenger, runtime, nodes_, name);
+    for (const std::string& name : own) owned_.try_emplace(name, messenger, core, nodes_, name);
     messenger.subscribe("replies", messenger.process, [this](const Message& replies) {
       followed_.at(replies.head.at(0)).takeReplies(replies);
     });
-    runtime.add(*this);
-    runtime.machines().observeStates([this](const fsm::Object& object) {
+    core.add(*this);
+    core.part<fsm::Machines>().observeStates([this](const fsm::Object& object) {
       if (object.isRemote) return;
       const auto unit = owned_.find(allocation_.unitOf(object).name);
       if (unit != owned_.end()) unit->second.publisher.review(object);
     });
     attach();
     for (const std::string& node : remoteNodes_) follow(':' + node);
-    points_.emplace(messenger, runtime, points, settings_.points);
+    points_.emplace(messenger, core, points, settings_.points);
     tick_.after(0, [this] { tick(); });
     hold_.set(true);
   }
@@ -74,7 +75,7 @@ class NatsFederation final : public Federation, private fsm::Remote {
   void exchange() override {
     reviewAll();
     const auto hasSettled = [this](Nanoseconds since) {
-      return runtime_->engine().idle() && !runtime_->scheduler().hasReadyReaction() &&
+      return currentEngine().idle() && !core_->scheduler().hasReadyReaction() &&
              open_.lower_bound(since) == open_.end();
     };
     for (auto& [name, unit] : owned_) {
@@ -98,7 +99,7 @@ class NatsFederation final : public Federation, private fsm::Remote {
   }
 
   void start() override {
-    if (runtime_->resumedAt() != 0) attach();
+    if (core_->resumedAt() != 0) attach();
   }
   [[nodiscard]] bool isStarting() const override {
     return std::any_of(followed_.begin(), followed_.end(), [](const auto& entry) {
@@ -110,7 +111,7 @@ class NatsFederation final : public Federation, private fsm::Remote {
 
   void engineReplaced() override {
     ++generation_;
-    allocation_ = Allocation(settings_, runtime_->engine().population(), false);
+    allocation_ = Allocation(settings_, currentEngine().population(), false);
     attach();
     for (const auto& [name, unit] : allocation_.units()) {
       if (unit.isOwn && !owned_.contains(name))
@@ -122,12 +123,14 @@ class NatsFederation final : public Federation, private fsm::Remote {
 
  private:
   struct Owned {
-    Owned(Messenger& messenger, Runtime& runtime, Nodes& nodes, const std::string& name)
-        : publisher(messenger, name), executor(messenger, runtime, nodes, publisher, name) {}
+    Owned(Messenger& messenger, Core& core, Nodes& nodes, const std::string& name)
+        : publisher(messenger, name), executor(messenger, core, nodes, publisher, name) {}
 
     Publisher publisher;
     Executor executor;
   };
+
+  [[nodiscard]] fsm::Engine& currentEngine() const { return fsm::engineOf(*core_); }
 
   [[nodiscard]] const Unit* unitNamed(const std::string& name) const {
     const auto found = allocation_.units().find(name);
@@ -136,12 +139,12 @@ class NatsFederation final : public Federation, private fsm::Remote {
 
   Follower& follow(const std::string& name) {
     const auto [entry, isNew] = followed_.try_emplace(name, *messenger_, *registry_, name);
-    if (isNew) entry->second.attach(runtime_->engine(), unitNamed(name));
+    if (isNew) entry->second.attach(currentEngine(), unitNamed(name));
     return entry->second;
   }
 
   void attach() {
-    fsm::Engine& engine = runtime_->engine();
+    fsm::Engine& engine = currentEngine();
     engine.setRemote(*this);
     for (auto& [name, unit] : owned_) unit.publisher.attach(engine, allocation_, unitNamed(name));
     for (auto& [name, follower] : followed_) follower.attach(engine, unitNamed(name));
@@ -158,9 +161,9 @@ class NatsFederation final : public Federation, private fsm::Remote {
 
   std::unique_ptr<Endpoint> reach(LinkLog log) {
     std::string unit = ':' + log.node;
-    if (runtime_ == nullptr) {
+    if (core_ == nullptr) {
       remoteNodes_.push_back(log.node);
-    } else if (const fsm::Object* device = runtime_->engine().population().find(log.node);
+    } else if (const fsm::Object* device = currentEngine().population().find(log.node);
                device != nullptr && device->isRemote) {
       unit = allocation_.unitOf(*device).name;
     } else {
@@ -172,18 +175,18 @@ class NatsFederation final : public Federation, private fsm::Remote {
 
   void lose(const std::string& why) {
     reporter_.report({.message = why + ", so this host stops"});
-    runtime_->noteFailure();
+    core_->noteFailure();
     for (auto& [name, unit] : owned_) unit.publisher.retire();
     onLoss_();
   }
 
   void reportRefusals() {
-    if (!messenger_->reportRefusals()) runtime_->noteFailure();
+    if (!messenger_->reportRefusals()) core_->noteFailure();
   }
 
   // A status, a mode or a parameter can change without any announcement.
   void reviewAll() {
-    const std::uint64_t slices = runtime_->engine().slices() + runtime_->scheduler().slices();
+    const std::uint64_t slices = currentEngine().slices() + core_->scheduler().slices();
     if (slices == reviewedSlices_ || reviewTimer_.deadline() != never) return;
     reviewedSlices_ = slices;
     for (auto& [name, unit] : owned_) unit.publisher.flush();
@@ -214,19 +217,19 @@ class NatsFederation final : public Federation, private fsm::Remote {
                                      generation = generation_](const Outcome& outcome) {
           open_.erase(entry);
           if (commanded != nullptr && generation == generation_)
-            runtime_->engine().follow(*commanded, {.busy = outcome.busy, .answers = true}, nullptr);
-          runtime_->scheduler().wakeWatchers();
+            currentEngine().follow(*commanded, {.busy = outcome.busy, .answers = true}, nullptr);
+          core_->scheduler().wakeWatchers();
           if (outcome.kind == Outcome::Kind::Done) return;
           const bool isLoss = outcome.kind != Outcome::Kind::Dropped;
-          if (isLoss) runtime_->noteFailure();
+          if (isLoss) core_->noteFailure();
           reporter_.report({isLoss ? Severity::Error : Severity::Warning,
-                            runtime_->program().sources.place(at), what + ' ' + explain(outcome)});
+                            core_->program().sources.place(at), what + ' ' + explain(outcome)});
         });
   }
 
   void command(fsm::Object& object, const fsm::Cause& cause,
                const fsm::Arguments& arguments) override {
-    fsm::Engine& engine = runtime_->engine();
+    fsm::Engine& engine = currentEngine();
     const fsm::Model& model = engine.model();
     const fsm::Object* mirror =
         cause.by != nullptr && cause.by->peek().original == &object ? cause.by : &object;
@@ -247,7 +250,7 @@ class NatsFederation final : public Federation, private fsm::Remote {
     const fsm::Object& owned = verb == "mode" ? *node.parent : node;
     request(owned,
             {std::string(verb), std::string(ownName(node, allocation_.unitOf(owned))),
-             runtime_->engine().clients()[client],
+             currentEngine().clients()[client],
              std::string(fsm::modeNames[static_cast<std::size_t>(mode)])},
             fmt::format("the request to {} {}", verb == "mode" ? "change the mode of" : verb,
                         node.name),
@@ -258,7 +261,7 @@ class NatsFederation final : public Federation, private fsm::Remote {
   Nodes& nodes_;
   EventLoop& loop_;
   Reporter& reporter_;
-  Runtime* runtime_ = nullptr;
+  Core* core_ = nullptr;
   std::function<void()> onLoss_;
   std::vector<std::string> remoteNodes_;
   Allocation allocation_;

@@ -9,7 +9,7 @@
 
 namespace tactus {
 class EventLoop;
-class Runtime;
+class Core;
 class Nodes;
 class Points;
 }  // namespace tactus
@@ -24,7 +24,7 @@ class Federation : public Service {
 
   // Connects, before anything runs. `onLoss` is called if another process has taken a unit over.
   // Throws InputError.
-  virtual void join(Runtime& runtime, Points& points, std::function<void()> onLoss) = 0;
+  virtual void join(Core& core, Points& points, std::function<void()> onLoss) = 0;
   // Sends what has changed, and answers requests. Call it between slices of work.
   virtual void exchange() = 0;
   // Says farewell to the other hosts. Call it when nothing more will be sent.

@@ -1,14 +1,15 @@
 // Messages between hosts: a head and items, each a line of fields with tabs between them.
 #pragma once
 
+#include <algorithm>
 #include <initializer_list>
+#include <memory>
 #include <span>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
-#include <algorithm>
-#include "vm/fsm/object.hpp"
+#include "vm/bytecode/datum.hpp"
 
 namespace tactus::nats {
 

@@ -1,6 +1,7 @@
 // What the owner of a unit publishes: each change once, in order, and on request all of it.
 #pragma once
 
+#include "base/time/nanoseconds.hpp"
 #include "host/federation/message.hpp"
 
 namespace tactus::nats {

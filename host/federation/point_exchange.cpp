@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "vm/fsm/values.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus::nats {
 namespace {
@@ -15,9 +15,9 @@ enum PointField : std::uint8_t { PointName, Time, QualityName, UnitName, Content
 
 }  // namespace
 
-PointExchange::PointExchange(Messenger& messenger, Runtime& runtime, Points& points,
+PointExchange::PointExchange(Messenger& messenger, Core& core, Points& points,
                              std::vector<std::string> patterns)
-    : messenger_(messenger), runtime_(runtime), points_(points), patterns_(std::move(patterns)) {
+    : messenger_(messenger), core_(core), points_(points), patterns_(std::move(patterns)) {
   messenger.subscribe("wishes", "all", [this](const Message& message) { hearWish(message); });
   messenger.subscribe("points", messenger.process,
                       [this](const Message& message) { hearValues(message); });
@@ -78,7 +78,7 @@ std::string PointExchange::lineOf(const Point& point) {
   if (tooLong_.insert(point.name).second) {
     messenger_.reporter.report({.message = fmt::format("the value of {} is {}", point.name, why),
                                 .hint = "its subscribers have it as invalid"});
-    runtime_.noteFailure();
+    core_.noteFailure();
   }
   return lineWith(Quality::Invalid, Value());
 }
@@ -108,8 +108,7 @@ void PointExchange::hearValues(const Message& values) {
     const auto quality = choiceAt<Quality>(item, QualityName, qualityNames);
     if (point.time == wholeAt(item, Time) && point.quality == quality && number == 1) continue;
     points_.set(
-        point,
-        item.size() > Content ? fsm::toValue(runtime_.heap(), datumAt(item, Content)) : Value(),
+        point, item.size() > Content ? fsm::toValue(core_.heap(), datumAt(item, Content)) : Value(),
         quality, wholeAt(item, Time));
     points_.propagate(false);
   }

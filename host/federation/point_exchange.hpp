@@ -13,7 +13,7 @@ namespace tactus::nats {
 
 class PointExchange {
  public:
-  PointExchange(Messenger& messenger, Runtime& runtime, Points& points,
+  PointExchange(Messenger& messenger, Core& core, Points& points,
                 std::vector<std::string> patterns);
 
   void flush();
@@ -44,7 +44,7 @@ class PointExchange {
   void invalidate(const std::string& source);
 
   Messenger& messenger_;
-  Runtime& runtime_;
+  Core& core_;
   Points& points_;
   std::vector<std::string> patterns_;
   std::map<std::string, Subscriber> subscribers_;  // both by process
