@@ -4,8 +4,8 @@
 #include <list>
 
 #include "compiler/input/options.hpp"
-#include "data/path/data_path.hpp"
-#include "drivers/threaded/feed.hpp"
+#include "data/service/data_path.hpp"
+#include "drivers/acquisition/feed.hpp"
 #include "host/config/site_config.hpp"
 
 namespace tactus {

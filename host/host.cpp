@@ -5,7 +5,7 @@
 #include "data/builtins/data_builtins.hpp"
 #include "drivers/io/asio_reactor.hpp"
 #include "drivers/nodes/nodes.hpp"
-#include "drivers/nodes/plugins.hpp"
+#include "drivers/plugins/plugins.hpp"
 #include "drivers/process/supervisor.hpp"
 #include "host/config/site_config.hpp"
 #include "host/data_setup.hpp"

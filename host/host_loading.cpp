@@ -5,7 +5,7 @@
 
 #include "compiler/compile.hpp"
 #include "drivers/nodes/nodes.hpp"
-#include "drivers/nodes/plugins.hpp"
+#include "drivers/plugins/plugins.hpp"
 #include "drivers/process/supervisor.hpp"
 #include "host/config/hosts_config.hpp"
 #include "host/config/site_config.hpp"

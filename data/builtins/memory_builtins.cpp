@@ -4,7 +4,7 @@
 #include <filesystem>
 
 #include "data/builtins/data_builtins.hpp"
-#include "data/path/data_path.hpp"
+#include "data/service/data_path.hpp"
 #include "vm/builtins/background.hpp"
 
 namespace tactus {

@@ -2,7 +2,7 @@
 
 #include "data/builtins/data_builtins.hpp"
 #include "data/builtins/time_argument.hpp"
-#include "data/path/data_path.hpp"
+#include "data/service/data_path.hpp"
 #include "vm/builtins/builtins.hpp"
 #include "vm/tasks/unwind.hpp"
 #include "vm/values/display.hpp"

@@ -5,8 +5,8 @@
 
 #include "base/scpi/node_command.hpp"
 #include "base/text/strings.hpp"
+#include "drivers/address/node_options.hpp"
 #include "drivers/bridge/reply_to.hpp"
-#include "drivers/nodes/node_options.hpp"
 
 namespace tactus {
 namespace {

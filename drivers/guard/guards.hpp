@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "drivers/address/address.hpp"
 #include "drivers/guard/guard.hpp"
-#include "drivers/nodes/address.hpp"
 
 namespace tactus {
 

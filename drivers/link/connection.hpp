@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/diagnostics/diagnostic.hpp"
-#include "drivers/link/link_log.hpp"
+#include "drivers/channel/link_log.hpp"
 #include "drivers/transport/transport.hpp"
 #include "vm/events/timers.hpp"
 #include "vm/tasks/withdrawal.hpp"

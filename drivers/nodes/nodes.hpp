@@ -7,11 +7,11 @@
 #include <vector>
 
 #include "base/config/config_file.hpp"
-#include "drivers/channel/bridge.hpp"
+#include "drivers/address/address.hpp"
+#include "drivers/bridge/bridge.hpp"
 #include "drivers/channel/endpoint.hpp"
+#include "drivers/channel/link_log.hpp"
 #include "drivers/guard/guards.hpp"
-#include "drivers/link/link_log.hpp"
-#include "drivers/nodes/address.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
 namespace tactus {

@@ -3,10 +3,10 @@
 
 #include <memory>
 
+#include "drivers/address/address.hpp"
 #include "drivers/channel/endpoint.hpp"
+#include "drivers/channel/link_log.hpp"
 #include "drivers/channel/open_questions.hpp"
-#include "drivers/link/link_log.hpp"
-#include "drivers/nodes/address.hpp"
 
 namespace tactus {
 

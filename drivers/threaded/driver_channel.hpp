@@ -5,9 +5,9 @@
 #include <list>
 
 #include "drivers/channel/endpoint.hpp"
+#include "drivers/channel/link_log.hpp"
 #include "drivers/channel/open_questions.hpp"
 #include "drivers/channel/send_queue.hpp"
-#include "drivers/link/link_log.hpp"
 #include "drivers/threaded/driver_thread.hpp"
 
 namespace tactus {

@@ -1,9 +1,9 @@
 // The configuration of points, streams and storage.
 #pragma once
 
-#include "data/path/data_settings.hpp"
-#include "drivers/nodes/data_port.hpp"
-#include "drivers/nodes/polls.hpp"
+#include "data/service/data_settings.hpp"
+#include "drivers/acquisition/data_port.hpp"
+#include "drivers/acquisition/polls.hpp"
 
 namespace tactus {
 

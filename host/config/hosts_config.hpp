@@ -1,7 +1,7 @@
 // The configuration of a system of several hosts.
 #pragma once
 
-#include "host/federation/settings.hpp"
+#include "host/federation/messaging/settings.hpp"
 
 namespace tactus {
 

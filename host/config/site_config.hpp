@@ -10,7 +10,7 @@
 #include "drivers/process/process.hpp"
 #include "host/config/data_config.hpp"
 #include "host/config/server_settings.hpp"
-#include "host/federation/settings.hpp"
+#include "host/federation/messaging/settings.hpp"
 #include "vm/devices/device_settings.hpp"
 
 namespace tactus {

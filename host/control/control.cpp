@@ -8,7 +8,7 @@
 #include "base/scpi/node_command.hpp"
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
-#include "data/path/data_path.hpp"
+#include "data/service/data_path.hpp"
 #include "host/config/site_config.hpp"
 #include "host/control/output_router.hpp"
 #include "host/control/position.hpp"

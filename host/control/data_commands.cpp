@@ -1,7 +1,7 @@
 // Points, alarms and runs, for operators.
 #include <fmt/core.h>
 
-#include "data/path/data_path.hpp"
+#include "data/service/data_path.hpp"
 #include "host/control/control.hpp"
 #include "host/host.hpp"
 #include "vm/fsm/hierarchy.hpp"

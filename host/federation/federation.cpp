@@ -8,9 +8,9 @@
 #include <set>
 
 #include "drivers/nodes/nodes.hpp"
-#include "host/federation/executor.hpp"
 #include "host/federation/point_exchange.hpp"
 #include "host/federation/remote_node.hpp"
+#include "host/federation/units/executor.hpp"
 #include "vm/fsm/hierarchy.hpp"
 #include "vm/fsm/machines.hpp"
 #include "vm/tasks/core.hpp"

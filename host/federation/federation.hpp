@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "host/federation/settings.hpp"
+#include "host/federation/messaging/settings.hpp"
 #include "vm/tasks/service.hpp"
 
 namespace tactus {

@@ -10,7 +10,7 @@
 #include <thread>
 #include <utility>
 
-#include "host/federation/nats_client.hpp"
+#include "host/federation/nats/nats_client.hpp"
 
 namespace tactus::nats {
 namespace {

@@ -7,7 +7,7 @@
 #include <unordered_map>
 
 #include "data/points/points.hpp"
-#include "host/federation/messenger.hpp"
+#include "host/federation/messaging/messenger.hpp"
 
 namespace tactus::nats {
 

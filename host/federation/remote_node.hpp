@@ -5,9 +5,9 @@
 #include <optional>
 
 #include "drivers/channel/endpoint.hpp"
+#include "drivers/channel/link_log.hpp"
 #include "drivers/channel/open_questions.hpp"
-#include "drivers/link/link_log.hpp"
-#include "host/federation/follower.hpp"
+#include "host/federation/units/follower.hpp"
 
 namespace tactus::nats {
 

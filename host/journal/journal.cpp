@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "data/path/data_path.hpp"
+#include "data/service/data_path.hpp"
 #include "drivers/nodes/nodes.hpp"
 #include "host/editing/workspace.hpp"
 #include "vm/bytecode/archive.hpp"

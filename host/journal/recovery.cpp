@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include "base/text/strings.hpp"
-#include "data/path/data_path.hpp"
+#include "data/service/data_path.hpp"
 #include "drivers/nodes/nodes.hpp"
 #include "host/editing/workspace.hpp"
 #include "host/journal/journal.hpp"

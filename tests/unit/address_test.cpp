@@ -1,4 +1,4 @@
-#include "drivers/nodes/address.hpp"
+#include "drivers/address/address.hpp"
 
 #include "tests/unit/parser_cases.hpp"
 

@@ -1,12 +1,12 @@
 // Cutting the bytes from a data port into rows.
-#include "drivers/nodes/data_port_decoder.hpp"
+#include "drivers/acquisition/data_port_decoder.hpp"
 
 #include <gtest/gtest.h>
 
 #include <tuple>
 
 #include "base/binary/bytes.hpp"
-#include "drivers/link/link_log.hpp"
+#include "drivers/channel/link_log.hpp"
 #include "tests/unit/script_run.hpp"
 
 namespace tactus {

@@ -3,8 +3,8 @@
 
 #include "data/store/store.hpp"
 #include "data/store/stream_writer.hpp"
+#include "drivers/acquisition/data_port_decoder.hpp"
 #include "drivers/link/connection.hpp"
-#include "drivers/nodes/data_port_decoder.hpp"
 #include "tools/bus/handler_config.hpp"
 
 namespace tactus {

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/scpi/node_command.hpp"
-#include "drivers/nodes/node_options.hpp"
+#include "drivers/address/node_options.hpp"
 #include "host/config/data_config.hpp"
 
 namespace tactus {

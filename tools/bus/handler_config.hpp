@@ -2,8 +2,8 @@
 #pragma once
 
 #include "data/files/stream_format.hpp"
+#include "drivers/address/address.hpp"
 #include "drivers/link/settings.hpp"
-#include "drivers/nodes/address.hpp"
 
 namespace tactus {
 

@@ -5,7 +5,7 @@
 #include <atomic>
 
 #include "base/system/installation.hpp"
-#include "data/path/data_path.hpp"
+#include "data/service/data_path.hpp"
 #include "drivers/io/asio_reactor.hpp"
 #include "drivers/nodes/nodes.hpp"
 #include "host/config/server_settings.hpp"

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "base/text/json.hpp"
-#include "data/path/data_path.hpp"
+#include "data/service/data_path.hpp"
 #include "drivers/nodes/nodes.hpp"
 #include "host/editing/globals.hpp"
 #include "tools/console/json.hpp"

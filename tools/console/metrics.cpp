@@ -7,7 +7,7 @@
 
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
-#include "data/path/data_path.hpp"
+#include "data/service/data_path.hpp"
 #include "drivers/nodes/nodes.hpp"
 #include "host/host.hpp"
 #include "tools/console/views.hpp"

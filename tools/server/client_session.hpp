@@ -5,7 +5,7 @@
 #include <functional>
 #include <memory>
 
-#include "drivers/channel/bridge.hpp"
+#include "drivers/bridge/bridge.hpp"
 #include "host/control/client.hpp"
 #include "host/control/error_queue.hpp"
 #include "tools/server/peer.hpp"

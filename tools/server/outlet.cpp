@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "base/binary/bytes.hpp"
-#include "data/path/data_path.hpp"
+#include "data/service/data_path.hpp"
 
 namespace tactus {
 namespace {
