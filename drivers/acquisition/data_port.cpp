@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "data/service/data_path.hpp"
+#include "drivers/tcp/tcp_address.hpp"
 #include "vm/tasks/core.hpp"
 
 namespace tactus {

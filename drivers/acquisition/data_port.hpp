@@ -9,6 +9,7 @@
 
 namespace tactus {
 
+class AsioReactor;
 class Core;
 class DataPath;
 

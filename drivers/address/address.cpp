@@ -5,33 +5,11 @@
 #include <algorithm>
 #include <array>
 
-#include "base/system/text_file.hpp"
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
-#include "drivers/pipe/pipe_transport.hpp"
-#include "drivers/serial/serial_transport.hpp"
-#include "drivers/sim/definition.hpp"
-#include "drivers/sim/sim_transport.hpp"
-#include "drivers/tcp/tcp_transport.hpp"
-#include "vm/events/event_loop.hpp"
 
 namespace tactus {
 namespace {
-
-std::unique_ptr<Transport> simulation(const Address& address, std::string_view fileAndDevice,
-                                      EventLoop& loop, Reporter& reporter) {
-  const std::size_t hash = std::min(fileAndDevice.rfind('#'), fileAndDevice.size());
-  const std::string path =
-      pathBeside(address.writtenAt.file, std::string(fileAndDevice.substr(0, hash)));
-  const std::string device(fileAndDevice.substr(std::min(hash + 1, fileAndDevice.size())));
-  if (hash == 0) refuseAddress(address, "names no file");
-  try {
-    return sim::makeSimTransport(sim::loadDefinition(path, device, reporter), loop.timers());
-  } catch (InputError& error) {
-    if (error.diagnostic.place.file.empty()) error.diagnostic.place = address.writtenAt;
-    throw;
-  }
-}
 
 bool isNumber(std::string_view text) { return parseWhole(text, 10).has_value(); }
 
@@ -111,43 +89,6 @@ AddressParts parseAddress(const Address& address) {
   if (const auto visa = parseVisa(address, text)) return {visa->kind, visa->target, query};
   refuseAddress(address, isVisaName(text) ? "is of a kind that this version has no driver for"
                                           : "doesn't say what kind of link it is");
-}
-
-std::unique_ptr<Transport> makePortTransport(const Address& address, AsioReactor& reactor) {
-  const AddressParts parts = parseAddress(address);
-  if (parts.kind != "tcp") refuseAddress(address, "is no TCP port");
-  std::string_view target = parts.target;
-  if (target.ends_with('/')) target.remove_suffix(1);
-  const std::size_t cut = target.rfind(':');
-  if (cut == std::string_view::npos || target.ends_with(']')) refuseAddress(address, "has no port");
-  std::string_view host = target.substr(0, cut);
-  const bool bracketed = host.starts_with('[') && host.ends_with(']');
-  if (bracketed) host = host.substr(1, host.size() - 2);
-  if (host.empty() || wordLength(host, bracketed ? ":.%" : ".-") != host.size())
-    refuseAddress(address, "has no valid host");
-  const double port = parseWhole(target.substr(cut + 1), 10).value_or(0);
-  if (port < 1 || port > UINT16_MAX) refuseAddress(address, "needs a port from 1 to 65535");
-  return makeTcpTransport(reactor, std::string(host), static_cast<std::uint16_t>(port));
-}
-
-std::unique_ptr<Transport> makeTransport(const Address& address, const std::string& owner,
-                                         driver::Settings& settings, AsioReactor& reactor,
-                                         EventLoop& loop, Reporter& reporter) {
-  const auto [kind, target, query] = parseAddress(address);
-  const std::string& file = address.writtenAt.file;
-  if (kind == "tcp") return makePortTransport(address, reactor);
-  if (kind == "sim") return simulation(address, target, loop, reporter);
-  if (kind != "serial" && kind != "pipe") return nullptr;
-  if (trim(target).empty())
-    refuseAddress(address, kind == "pipe" ? "names no program" : "names no port");
-  if (kind == "serial")
-    return makeSerialTransport(SerialPort::from(pathBeside(file, target), settings, 9600), reactor,
-                               loop.realTimers());
-  const std::string folder = fileIdentity(pathBeside(file, "."));
-  return makePipeTransport(
-      {splitWords(target), folder, fmt::format("{} node {} {}", folder, owner, target),
-       settings.duration("grace").value_or(driver::Duration(second)).count()},
-      reactor);
 }
 
 }  // namespace tactus

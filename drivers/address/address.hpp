@@ -1,19 +1,12 @@
-// What an address says, and the transport for one that is a stream of bytes.
+// A node's address as it was written, and taken apart.
 #pragma once
 
-#include <memory>
 #include <string>
+#include <string_view>
 
 #include "base/diagnostics/diagnostic.hpp"
-#include "drivers/transport/transport.hpp"
 
 namespace tactus {
-
-class AsioReactor;
-class EventLoop;
-namespace driver {
-class Settings;
-}
 
 struct Address {
   std::string text;
@@ -27,15 +20,8 @@ struct AddressParts {
   std::string query;
 };
 
-// All three throw InputError.
+// Both throw InputError.
 AddressParts parseAddress(const Address& address);
 [[noreturn]] void refuseAddress(const Address& address, std::string_view problem);
-// Opens nothing yet. Null if the kind isn't a stream of bytes. `owner` names the node.
-std::unique_ptr<Transport> makeTransport(const Address& address, const std::string& owner,
-                                         driver::Settings& settings, AsioReactor& reactor,
-                                         EventLoop& loop, Reporter& reporter);
-
-// The same for an address that must be a TCP port.
-std::unique_ptr<Transport> makePortTransport(const Address& address, AsioReactor& reactor);
 
 }  // namespace tactus

@@ -11,6 +11,7 @@
 #include "drivers/address/node_options.hpp"
 #include "drivers/device/device_channel.hpp"
 #include "drivers/link/link.hpp"
+#include "drivers/nodes/transports.hpp"
 #include "drivers/plugins/plugins.hpp"
 #include "drivers/stand_in/stand_in.hpp"
 #include "drivers/threaded/driver_channel.hpp"

@@ -16,6 +16,7 @@
 
 namespace tactus {
 
+class AsioReactor;
 class Builtins;
 class Device;
 class Devices;

@@ -8,6 +8,7 @@
 #include "drivers/bridge/reply_to.hpp"
 #include "drivers/io/asio_reactor.hpp"
 #include "drivers/link/link.hpp"
+#include "drivers/tcp/tcp_address.hpp"
 #include "host/output/terminal.hpp"
 #include "tools/bus/data_recorder.hpp"
 #include "tools/bus/fifo.hpp"

@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "base/text/strings.hpp"
+#include "drivers/tcp/tcp_address.hpp"
 
 namespace tactus {
 

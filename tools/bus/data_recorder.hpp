@@ -9,6 +9,8 @@
 
 namespace tactus {
 
+class AsioReactor;
+
 class DataRecorder final : private Connection::User {
  public:
   // Throws InputError.
