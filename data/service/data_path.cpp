@@ -43,6 +43,11 @@ void DataPath::openStore() try { store.open(); } catch (const InputError& error)
   throw ScriptError(error.what(), error.diagnostic.hint);
 }
 
+bool DataPath::isBehind(std::string_view stream) {
+  constexpr std::size_t mostWaitingRows = 1000;
+  return store.isCongested() || streams.obtain(stream).rows.size() > mostWaitingRows;
+}
+
 // A full disk must not keep a FINALLY block from its next command.
 void DataPath::holdIfCongested(const Call& call) {
   if (store.isCongested() && !isCleaningUp(call.task())) store.whenUncongested(call.awaitRoom());

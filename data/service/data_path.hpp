@@ -19,6 +19,8 @@ class DataPath final : public Service {
   void openStore();
   // For a builtin that has stored something: its task waits while the disk is behind.
   void holdIfCongested(const Call& call);
+  // Whether a source should hold that stream's rows back, because the disk or its hooks lag.
+  bool isBehind(std::string_view stream);
   // Once a journal has been read, lists what it says was stored but isn't in the folder.
   std::vector<std::string> findLosses();
   // Goes on from that journal, after findLosses(). Throws InputError.

@@ -9,7 +9,6 @@
 namespace tactus {
 namespace {
 
-constexpr std::size_t mostWaitingRows = 1000;
 constexpr Nanoseconds pacePeriod = 2 * millisecond;
 // The years 2000 and 2100.
 constexpr Nanoseconds earliestLikely = 946'684'800 * second;
@@ -60,8 +59,7 @@ void DataPort::record(Nanoseconds time, std::span<const Item> items) try {
 
 // What isn't read waits in the node, which TCP holds back.
 void DataPort::pace() {
-  const bool mustWait = data_.store.isCongested() ||
-                        data_.streams.obtain(settings_.stream).rows.size() > mostWaitingRows;
+  const bool mustWait = data_.isBehind(settings_.stream);
   connection_.pauseReading(mustWait);
   if (mustWait) paceTimer_.after(pacePeriod, [this] { pace(); });
 }

@@ -9,11 +9,6 @@
 #include "vm/values/reply_value.hpp"
 
 namespace tactus {
-namespace {
-
-constexpr std::size_t mostWaitingRows = 1000;
-
-}  // namespace
 
 Feed::Feed(DriverChannel& channel, std::string stream, const std::vector<PollSettings>& monitors,
            Core& core, DataPath& data)
@@ -67,8 +62,7 @@ void Feed::stop() {
 }
 
 bool Feed::isBehind() const {
-  return started_ && !stopping_ && !stream_.empty() &&
-         (data_.store.isCongested() || data_.streams.obtain(stream_).rows.size() > mostWaitingRows);
+  return started_ && !stopping_ && !stream_.empty() && data_.isBehind(stream_);
 }
 
 void Feed::take(const DriverNews& news) try {
