@@ -27,14 +27,10 @@ constexpr std::array subjects = {
     Subject{"TEMP KELV", "K C F CEL"},     Subject{"FIEL FLD", "T G OE"},
     Subject{"PRES", "PA BAR TORR PSI"}};
 
-struct Multiplier {
-  std::string_view name;
-  int exponent;
-};
-
-constexpr std::array multipliers = {Multiplier{"T", 12}, Multiplier{"G", 9},  Multiplier{"MA", 6},
-                                    Multiplier{"K", 3},  Multiplier{"M", -3}, Multiplier{"U", -6},
-                                    Multiplier{"N", -9}, Multiplier{"P", -12}};
+// Standing alone, A and F are amperes and farads, and never SCPI's atto and femto.
+std::optional<int> bareMultiplier(std::string_view suffix) {
+  return suffix == "A" || suffix == "F" ? std::nullopt : scpiMultiplier(suffix);
+}
 
 const Subject* findSubject(std::string_view word) {
   const auto* found = std::find_if(subjects.begin(), subjects.end(), [word](const Subject& one) {
@@ -124,12 +120,10 @@ std::vector<double> valueReadings(std::string_view text, std::string_view subjec
 
   std::vector<double> readings;
   if (known == nullptr) readings = unitReadings(text, *bare, suffix, known);
-  const auto* multiplier =
-      std::find_if(multipliers.begin(), multipliers.end(),
-                   [&upper](const Multiplier& one) { return one.name == upper; });
+  const std::optional<int> exponent = bareMultiplier(upper);
   // Unless something else is being set, MA is a milliampere.
-  if (multiplier == multipliers.end() || (known == nullptr && upper == "MA")) return readings;
-  readings.push_back(*parseDecimal(digits, multiplier->exponent));
+  if (!exponent || (known == nullptr && upper == "MA")) return readings;
+  readings.push_back(*parseDecimal(digits, *exponent));
   if (suffix == "M" || (upper == "M" && known != nullptr && known->hasMega))
     readings.push_back(*parseDecimal(digits, 6));
   return readings;
