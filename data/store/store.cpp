@@ -66,7 +66,7 @@ void Store::open() {
   if (std::exchange(dropped_, 0) > 0)
     log({.level = Event::Level::Warning,
          .text = "not all events from before the first data were kept; --out keeps all"});
-  // The clock is set once more, before the machine starts.
+  // The clock is set once more, before the program starts.
   watchTimer_.at(0, [this] { watch(); });
 }
 

@@ -48,7 +48,7 @@ Stream& Streams::obtain(std::string_view name) {
   return stream;
 }
 
-// One burst from a source can make more garbage than the memory limit allows, before the machine
+// One burst from a source can make more garbage than the memory limit allows, before the runtime
 // next looks.
 bool Streams::record(Stream& stream, Row row, bool atOnce) {
   const bool isThrough = admit(stream, std::move(row), atOnce);
