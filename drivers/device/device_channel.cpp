@@ -63,13 +63,13 @@ void DeviceChannel::request(const std::string& line, Envelope envelope,
          }
          offerRoom();
        },
-       author, line, id ? *id : 0, id.has_value()});
+       author, line, id ? id->number() : 0, id.has_value()});
 }
 
 void DeviceChannel::ask(QuestionId id, Question question) {
   OpenQuestion& open = questions_.add(id, std::move(question));
   open.timer.after(open.question.timeout, [this, &open] {
-    device_.forsake(open.id, false);
+    device_.forsake(open.id.number(), false);
     answer(open.id, timeoutAnswer(open.question));
   });
   // The text is copied, because the device may answer, and so close the question, at once.
@@ -85,7 +85,7 @@ void DeviceChannel::answer(QuestionId id, const Answer& answer) {
 
 void DeviceChannel::abandon(QuestionId id) {
   if (!questions_.contains(id)) return;
-  device_.forsake(id, true);
+  device_.forsake(id.number(), true);
   questions_.close(id);
 }
 

@@ -80,10 +80,10 @@ class LinkTest : public testing::Test {
 
   Answer ask(const std::string& text, Nanoseconds timeout = second, bool wantsBlock = false) {
     std::optional<Answer> result;
-    link->ask(1, {.text = text,
-                  .timeout = timeout,
-                  .wantsBlock = wantsBlock,
-                  .onAnswer = [&result](const Answer& answer) { result = answer; }});
+    link->ask(newQuestionId(), {.text = text,
+                                .timeout = timeout,
+                                .wantsBlock = wantsBlock,
+                                .onAnswer = [&result](const Answer& answer) { result = answer; }});
     while (!result) loop.advance();
     return *result;
   }

@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include <set>
+#include <type_traits>
 
 #include "drivers/channel/open_questions.hpp"
 #include "drivers/io/asio_reactor.hpp"
@@ -145,6 +146,10 @@ TEST_F(OpenQuestionsTest, ATimeoutNamesItsLength) {
   EXPECT_EQ(answer.kind, Answer::Kind::Missing);
   EXPECT_EQ(answer.text, "timeout after 0.25 s");
 }
+
+// No asker can make up an id of its own.
+static_assert(!std::is_constructible_v<QuestionId, std::uint64_t>);
+static_assert(!std::is_default_constructible_v<QuestionId>);
 
 TEST(QuestionIds, NeverRepeat) {
   std::set<QuestionId> ids;
