@@ -5,6 +5,6 @@ set_source_files_properties(control/server_commands.cpp PROPERTIES
 
 find_library(NATS_LIBRARY nats)
 if(NATS_LIBRARY)
-  tactus_module(nats SOURCES federation/nats_module.cpp federation/tls_guard.cpp
+  tactus_module(nats SOURCES federation/nats/nats_module.cpp federation/nats/tls_guard.cpp
     LINKS ${NATS_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS})
 endif()
