@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "vm/fsm/instructions.hpp"
 #include "vm/interpreter/accelerator.hpp"
+#include "vm/interpreter/machine_operations.hpp"
 #include "vm/interpreter/operations.hpp"
 #include "vm/interpreter/task_operations.hpp"
 #include "vm/interpreter/work.hpp"

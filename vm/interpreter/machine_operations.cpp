@@ -1,4 +1,4 @@
-#include "vm/fsm/instructions.hpp"
+#include "vm/interpreter/machine_operations.hpp"
 
 #include <fmt/core.h>
 
