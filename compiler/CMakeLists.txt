@@ -1,4 +1,4 @@
-tactus_layer(compiler USES vm PRIVATE tactus_grammar EXCEPT z3_module)
+tactus_layer(compiler BUSY_IN_TESTS USES vm PRIVATE tactus_grammar EXCEPT z3_module)
 
 tactus_module(z3 SOURCES verify/z3_module.cpp LINKS ${Z3})
 

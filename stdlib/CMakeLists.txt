@@ -1,4 +1,4 @@
-tactus_layer(stdlib USES vm)
+tactus_layer(stdlib BUSY_IN_TESTS USES vm)
 
 foreach(file IN ITEMS run_control.seq run_control.sml)
   configure_file(library/${file} ${TACTUS_LIBRARY}/stdlib/${file} COPYONLY)

@@ -4,12 +4,7 @@ find_library(RAPIDCHECK rapidcheck REQUIRED)
 find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
 include(GoogleTest)
 
-add_library(fuzz_targets OBJECT fuzz/main.cpp fuzz/targets.cpp)
-target_link_libraries(fuzz_targets PRIVATE tactus_tools tactus_warnings)
-if(TACTUS_SANITIZE STREQUAL "fuzzer")
-  add_executable(fuzzer)
-  target_link_libraries(fuzzer PRIVATE fuzz_targets tactus_tools -fsanitize=fuzzer)
-endif()
+add_subdirectory(fuzz)
 
 file(GLOB unit_test_sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(unit_tests ${unit_test_sources})
@@ -18,6 +13,7 @@ target_link_libraries(unit_tests PRIVATE fuzz_targets tactus_tools tactus_warnin
 # The tests' own code needs no optimising, and builds in a third of the time without.
 target_compile_options(unit_tests PRIVATE -O0)
 target_precompile_headers(unit_tests PRIVATE <gtest/gtest.h> <filesystem> <functional> <map> <variant> <fmt/core.h>)
+compile_by_folder(unit_tests)
 
 include(schedule.cmake)
 

@@ -4,8 +4,7 @@ tactus_layer(tools USES host PRIVATE ${LIBEDIT} Threads::Threads
 add_executable(tactus cli/main.cpp)
 target_link_libraries(tactus PRIVATE tactus_tools tactus_warnings CLI11::CLI11)
 add_dependencies(tactus tactus_modules)
-set_source_files_properties(cli/main.cpp PROPERTIES
-  COMPILE_DEFINITIONS TACTUS_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(tactus PRIVATE TACTUS_VERSION="${PROJECT_VERSION}")
 set_target_properties(tactus PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 file(GLOB page_files CONFIGURE_DEPENDS console/page/*)

@@ -1,8 +1,10 @@
-tactus_layer(vm USES base EXCEPT jit/llvm/)
+tactus_layer(vm BUSY_IN_TESTS USES base EXCEPT jit/llvm/)
 # GCC would otherwise merge the jumps of the dispatch loop into one.
-if(NOT TACTUS_LINT)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   set_source_files_properties(interpreter/interpreter.cpp PROPERTIES
-    COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fno-crossjumping;-fno-gcse>" SKIP_PRECOMPILE_HEADERS ON)
+    COMPILE_OPTIONS "-fno-crossjumping;-fno-gcse" SKIP_PRECOMPILE_HEADERS ON)
 endif()
 
-add_subdirectory(jit/llvm)
+if(TACTUS_MODULES)
+  add_subdirectory(jit/llvm)
+endif()

@@ -38,4 +38,8 @@ tactus_module(jit LINKS ${libraries} SOURCES
   plan.cpp
   values.cpp)
 target_include_directories(module_jit SYSTEM PRIVATE ${headers})
-target_link_options(module_jit PRIVATE LINKER:--gc-sections,--exclude-libs,ALL,--as-needed,-z,pack-relative-relocs)
+target_link_options(module_jit PRIVATE LINKER:--gc-sections,--exclude-libs,ALL,--as-needed)
+# Packed relocations make the module quicker to load. The C library refuses those that mold 1.10 writes.
+if(NOT TACTUS_SANITIZE)
+  target_link_options(module_jit PRIVATE -fuse-ld=bfd LINKER:-z,pack-relative-relocs)
+endif()
