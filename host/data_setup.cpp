@@ -7,7 +7,7 @@
 #include "base/scpi/node_command.hpp"
 #include "vm/builtins/builtins.hpp"
 #include "vm/bytecode/names.hpp"
-#include "vm/runtime/runtime.hpp"
+#include "vm/tasks/core.hpp"
 
 namespace tactus {
 namespace {
@@ -75,17 +75,16 @@ std::vector<InputFile> textsOf(const Program& program) {
   return files;
 }
 
-DataSources::DataSources(const DataConfig& config, Runtime& runtime, DataPath& data, Nodes& nodes,
+DataSources::DataSources(const DataConfig& config, Core& core, DataPath& data, Nodes& nodes,
                          AsioReactor& reactor)
-    : polls_(runtime, nodes, data.points, config.polls) {
-  for (const DataPortSettings& port : config.ports)
-    ports_.emplace_back(port, runtime, data, reactor);
+    : polls_(core, nodes, data.points, config.polls) {
+  for (const DataPortSettings& port : config.ports) ports_.emplace_back(port, core, data, reactor);
   for (const Nodes::Source& source : nodes.sources()) {
     std::vector<PollSettings> monitors = config.monitors;
     std::erase_if(monitors, [&source](const PollSettings& one) {
       return splitNodeCommand(one.question)->node != source.node;
     });
-    feeds_.emplace_back(source.channel, source.stream, monitors, runtime, data);
+    feeds_.emplace_back(source.channel, source.stream, monitors, core, data);
   }
   if (hasSources(config) || !feeds_.empty()) data.store.open();
 }

@@ -11,7 +11,7 @@
 namespace tactus {
 
 class Builtins;
-class Runtime;
+class Core;
 
 // Passes messages on, and once there is a store, keeps them there too.
 class MessageTap final : public Reporter {
@@ -37,7 +37,7 @@ std::vector<InputFile> textsOf(const Program& program);
 class DataSources {
  public:
   // Throws InputError.
-  DataSources(const DataConfig& config, Runtime& runtime, DataPath& data, Nodes& nodes,
+  DataSources(const DataConfig& config, Core& core, DataPath& data, Nodes& nodes,
               AsioReactor& reactor);
 
  private:

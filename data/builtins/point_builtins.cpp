@@ -6,7 +6,7 @@
 #include "data/builtins/time_argument.hpp"
 #include "data/service/data_path.hpp"
 #include "vm/builtins/builtins.hpp"
-#include "vm/fsm/hierarchy.hpp"
+#include "vm/fsm/status.hpp"
 #include "vm/values/display.hpp"
 
 namespace tactus {

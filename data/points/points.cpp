@@ -7,7 +7,7 @@
 #include "base/text/suggest.hpp"
 #include "data/store/store.hpp"
 #include "vm/bytecode/archive.hpp"
-#include "vm/fsm/hierarchy.hpp"
+#include "vm/fsm/status.hpp"
 #include "vm/hooks/event_hooks.hpp"
 #include "vm/tasks/core.hpp"
 

@@ -4,7 +4,7 @@
 #include "data/service/data_path.hpp"
 #include "host/control/control.hpp"
 #include "host/host.hpp"
-#include "vm/fsm/hierarchy.hpp"
+#include "vm/fsm/status.hpp"
 
 namespace tactus {
 namespace {

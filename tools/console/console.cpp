@@ -18,7 +18,7 @@
 #include "tools/console/json.hpp"
 #include "tools/console/operator_control.hpp"
 #include "tools/console/views.hpp"
-#include "vm/fsm/hierarchy.hpp"
+#include "vm/fsm/status.hpp"
 
 namespace tactus {
 namespace {

@@ -10,7 +10,7 @@
 #include "host/editing/globals.hpp"
 #include "tools/console/json.hpp"
 #include "tools/console/views.hpp"
-#include "vm/fsm/hierarchy.hpp"
+#include "vm/fsm/status.hpp"
 
 namespace tactus {
 namespace {

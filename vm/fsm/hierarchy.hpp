@@ -11,10 +11,6 @@ namespace tactus::fsm {
 
 class Engine;
 
-inline constexpr std::array<std::string_view, 4> modeNames = {"included", "excluded", "manual",
-                                                              "ignored"};
-inline constexpr std::array<std::string_view, 5> statusNames = {"UNINITIALIZED", "OK", "WARNING",
-                                                                "ERROR", "FATAL"};
 inline constexpr std::array<std::string_view, 4> unitNames = {"", "control", "logical", "device"};
 
 constexpr bool counts(Mode mode) { return mode == Mode::Included || mode == Mode::Manual; }
