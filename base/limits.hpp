@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-namespace tactus::limits {
+namespace tactus::inline base::limits {
 
 inline constexpr std::size_t mebibyte = std::size_t{1} << 20;
 
@@ -38,4 +38,4 @@ inline constexpr long actionFuel = 10'000'000;
 // Times are 64-bit nanoseconds, which span 292 years.
 inline constexpr double durationSeconds = 100 * 365.25 * 86400;
 
-}  // namespace tactus::limits
+}  // namespace tactus::inline base::limits

@@ -1,6 +1,6 @@
 # embed_files(OUTPUT files...)
 #
-# Writes a source file whose tactus::http::pageFile(name) gives the bytes of each of those.
+# Writes a source file whose tactus::tools::http::pageFile(name) gives the bytes of each of those.
 function(embed_files output)
   set(text "#include <string_view>\n")
   set(cases "")
@@ -11,7 +11,7 @@ function(embed_files output)
       "extern \"C\" [[gnu::visibility(\"hidden\")]] const char ${symbol}[];\n")
     string(APPEND cases "  if (name == \"${name}\") return ${symbol};\n")
   endforeach()
-  string(APPEND text "namespace tactus::http {\nstd::string_view pageFile(std::string_view name) {\n${cases}  return {};\n}\n}\n")
+  string(APPEND text "namespace tactus::tools::http {\nstd::string_view pageFile(std::string_view name) {\n${cases}  return {};\n}\n}\n")
   # ccache doesn't look into .incbin, so it doesn't keep this file.
   file(CONFIGURE OUTPUT ${output} CONTENT "// ccache:disable\n${text}" @ONLY)
   set_source_files_properties(${output} PROPERTIES OBJECT_DEPENDS "${ARGN}")

@@ -4,14 +4,14 @@
 #include "compiler/seq/syntax/line_parser.hpp"
 #include "compiler/sml/load.hpp"
 
-namespace tactus {
+namespace tactus::compiler {
 namespace {
 
 // Compiles files into an empty program.
 class WholeProgram final : public Pipeline {
  public:
-  WholeProgram(const std::vector<InputFile>& files, Program& program, StaticSlots& statics,
-               const Builtins& builtins, const CompileOptions& options)
+  WholeProgram(const std::vector<InputFile>& files, vm::Program& program, StaticSlots& statics,
+               const vm::Builtins& builtins, const CompileOptions& options)
       : Pipeline(program, statics, builtins, options), files_(files) {
     script_.marksLines = options.marksLines;
   }
@@ -19,7 +19,7 @@ class WholeProgram final : public Pipeline {
   bool run() {
     const bool isSound = check();
     if (options_.inspect) options_.inspect(script_, machines_, program_);
-    if (isSound) install(generateScript(), program_);
+    if (isSound) seq::install(generateScript(), program_);
     return isSound;
   }
 
@@ -35,7 +35,7 @@ class WholeProgram final : public Pipeline {
 
   bool provideMachines() override {
     // The script's functions are numbered before those of the state machines.
-    script_.numbers = {Functions::main};
+    script_.numbers = {vm::Functions::main};
     while (script_.numbers.size() < script_.routines.size())
       script_.numbers.push_back(program_.functions.add({}));
     if (!canCompile(machines_)) return false;
@@ -50,9 +50,9 @@ class WholeProgram final : public Pipeline {
 
 }  // namespace
 
-Compilation compile(const std::vector<InputFile>& files, const Builtins& builtins,
+Compilation compile(const std::vector<InputFile>& files, const vm::Builtins& builtins,
                     const CompileOptions& options) {
-  auto program = std::make_unique<Program>();
+  auto program = std::make_unique<vm::Program>();
   StaticSlots statics(*program);
   WholeProgram pipeline(files, *program, statics, builtins, options);
   const bool isSound = pipeline.run();
@@ -60,4 +60,4 @@ Compilation compile(const std::vector<InputFile>& files, const Builtins& builtin
   return {isSound ? std::move(program) : nullptr, std::move(diagnostics)};
 }
 
-}  // namespace tactus
+}  // namespace tactus::compiler

@@ -6,9 +6,9 @@
 #include "compiler/sml/domain.hpp"
 #include "compiler/sml/load.hpp"
 
-namespace tactus {
+namespace tactus::compiler {
 
-Pipeline::Pipeline(Program& program, StaticSlots& statics, const Builtins& builtins,
+Pipeline::Pipeline(vm::Program& program, StaticSlots& statics, const vm::Builtins& builtins,
                    CompileOptions options)
     : program_(program),
       options_(std::move(options)),
@@ -47,4 +47,4 @@ seq::Generated Pipeline::generateScript() {
   return seq::generate(script_, builtins_, program_.sources, statics_);
 }
 
-}  // namespace tactus
+}  // namespace tactus::compiler

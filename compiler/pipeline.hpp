@@ -16,7 +16,7 @@
 #include "compiler/seq/generate/generate.hpp"
 #include "compiler/seq/load.hpp"
 
-namespace tactus {
+namespace tactus::compiler {
 
 class Pipeline {
  public:
@@ -29,7 +29,7 @@ class Pipeline {
   Diagnostics& diagnostics() { return out_; }
 
  protected:
-  Pipeline(Program& program, StaticSlots& statics, const Builtins& builtins,
+  Pipeline(vm::Program& program, StaticSlots& statics, const vm::Builtins& builtins,
            CompileOptions options);
 
   // Fills in `script_`, as a rule through loadScript().
@@ -48,7 +48,7 @@ class Pipeline {
   // Needs a check() without errors, and a number for each routine in Script::numbers.
   seq::Generated generateScript();
 
-  Program& program_;
+  vm::Program& program_;
   CompileOptions options_;
   Diagnostics out_;
   seq::Script script_;
@@ -56,7 +56,7 @@ class Pipeline {
 
  private:
   StaticSlots& statics_;
-  const Builtins& builtins_;
+  const vm::Builtins& builtins_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::compiler

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-namespace tactus {
+namespace tactus::host {
 
 enum ExitStatus : std::uint8_t {
   Success = 0,
@@ -12,4 +12,4 @@ enum ExitStatus : std::uint8_t {
   SignalBase = 128
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -19,30 +19,31 @@
 #include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
-Host::Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& reporter)
+Host::Host(HostOptions options, drivers::AsioReactor& reactor, stdlib::Output& output,
+           Reporter& reporter)
     : options_(std::move(options)),
-      loop_(options_.virtualTime ? Clock::Kind::Virtual : Clock::Kind::Monotonic, reactor),
+      loop_(options_.virtualTime ? vm::Clock::Kind::Virtual : vm::Clock::Kind::Monotonic, reactor),
       filter_(reporter, loop_.clock()),
       textMessages_(std::make_unique<MessageTap>(
           options_.textReporter != nullptr ? *options_.textReporter : reporter, data_)),
       messages_(std::make_unique<MessageTap>(filter_, data_)),
-      nodes_(std::make_unique<Nodes>(reactor, loop_, *messages_)),
-      builtins_(std::make_unique<Builtins>()),
-      plugins_(std::make_unique<Plugins>(*builtins_)),
-      processes_(std::make_unique<Supervisor>(reactor, loop_)),
+      nodes_(std::make_unique<drivers::Nodes>(reactor, loop_, *messages_)),
+      builtins_(std::make_unique<vm::Builtins>()),
+      plugins_(std::make_unique<drivers::Plugins>(*builtins_)),
+      processes_(std::make_unique<drivers::Supervisor>(reactor, loop_)),
       config_(std::make_unique<SiteConfig>()),
       editTimer_(loop_.realTimers()),
       pauseHold_(loop_) {
-  addInstrumentBuiltins(*builtins_, *nodes_);
-  addPointBuiltins(*builtins_, data_);
-  addStreamBuiltins(*builtins_, data_);
-  addStandardLibrary(*builtins_, output);
-  addFileBuiltins(*builtins_);
-  builtins_->beginTopic(Builtins::statements);
-  builtins_->add("PAUSE()", "", [this](Call& call) { pause(call); });
-  addMemoryBuiltins(*builtins_, data_);
+  drivers::addInstrumentBuiltins(*builtins_, *nodes_);
+  data::addPointBuiltins(*builtins_, data_);
+  data::addStreamBuiltins(*builtins_, data_);
+  stdlib::addStandardLibrary(*builtins_, output);
+  data::addFileBuiltins(*builtins_);
+  builtins_->beginTopic(vm::Builtins::statements);
+  builtins_->add("PAUSE()", "", [this](vm::Call& call) { pause(call); });
+  data::addMemoryBuiltins(*builtins_, data_);
   processes_->addBuiltins(*builtins_);
   builtins_->add("HOST()",
                  "This host's name among several, or empty text if one process runs everything.",
@@ -55,11 +56,11 @@ Host::~Host() = default;
 
 const Sources& Host::sources() const { return program_->sources; }
 const ServerSettings& Host::serverSettings() const { return config_->server; }
-fsm::Engine& Host::engine() { return runtime_->engine(); }
-Sequencer& Host::sequencer() { return runtime_->sequencer(); }
-Devices& Host::devices() { return runtime_->devices(); }
-Core& Host::core() { return *runtime_; }
-Heap& Host::heap() { return runtime_->heap(); }
+vm::fsm::Engine& Host::engine() { return runtime_->engine(); }
+vm::Sequencer& Host::sequencer() { return runtime_->sequencer(); }
+vm::Devices& Host::devices() { return runtime_->devices(); }
+vm::Core& Host::core() { return *runtime_; }
+vm::Heap& Host::heap() { return runtime_->heap(); }
 std::vector<Global> Host::globals() { return globalsOf(*runtime_); }
 
 void Host::betweenRounds(bool idle) {
@@ -121,13 +122,13 @@ void Host::deliver() {
 // Data waits for a full disk for as long as it takes, unless someone wants the process to end.
 bool Host::finishStoring() {
   constexpr Nanoseconds patience = 5 * second;
-  Store& store = data_->store;
+  data::Store& store = data_->store;
   data_->finish();
   bool announced = false;
   Nanoseconds giveUpAt = never;
   while (!halted_ && !store.isFinished() && loop_.realTimers().now() < giveUpAt) {
     loop_.advance();
-    const bool isStuck = store.trouble() >= Store::Trouble::Failing;
+    const bool isStuck = store.trouble() >= data::Store::Trouble::Failing;
     giveUpAt =
         isStuck && aborted_ ? std::min(giveUpAt, loop_.realTimers().now() + patience) : never;
     if (isStuck && !aborted_ && !std::exchange(announced, true))
@@ -164,7 +165,7 @@ void Host::halt() {
   if (runtime_) runtime_->halt();
 }
 
-void Host::pause(const Call& call) {
+void Host::pause(const vm::Call& call) {
   if (dryRun_ && !isLive()) {
     messages_->report({Severity::Note, call.place(), "a real run would wait here"});
     return;
@@ -180,13 +181,14 @@ void Host::pause(const Call& call) {
 }
 
 void Host::disarmOperatorsHooks() {
-  runtime_->disarmHooksIf(
-      [](const Function&, Task::Role armedBy) { return armedBy == Task::Role::Operator; });
+  runtime_->disarmHooksIf([](const vm::Function&, vm::Task::Role armedBy) {
+    return armedBy == vm::Task::Role::Operator;
+  });
 }
 
 void Host::resume() {
   pauseHold_.set(false);
-  for (const Completion& done : std::exchange(paused_, {})) done([] { return Value(); });
+  for (const vm::Completion& done : std::exchange(paused_, {})) done([] { return vm::Value(); });
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

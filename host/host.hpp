@@ -15,37 +15,46 @@
 #include "vm/events/event_loop.hpp"
 #include "vm/jit/options.hpp"
 
-namespace tactus {
-
+namespace tactus::inline base {
+class Sources;
+}
+namespace tactus::data {
+class DataPath;
+}
+namespace tactus::drivers {
 class AsioReactor;
+class Nodes;
+class Plugins;
+class Supervisor;
+}  // namespace tactus::drivers
+namespace tactus::vm {
 class Builtins;
 class Call;
 class Completion;
 class Core;
-class DataPath;
-class DataSources;
 class Devices;
-class DryRun;
 class Heap;
-class Journal;
-class Nodes;
-class Plugins;
 class Runtime;
 class Sequencer;
-class Sources;
-class Supervisor;
+}  // namespace tactus::vm
+namespace tactus::vm::fsm {
+class Engine;
+}
+namespace tactus::vm::jit {
+class Jit;
+}
+
+namespace tactus::host {
+
+class DataSources;
+class DryRun;
+class Journal;
 class Workspace;
 struct Global;
 struct ServerSettings;
 struct SiteConfig;
-namespace fsm {
-class Engine;
-}
 namespace nats {
 class Federation;
-}
-namespace jit {
-class Jit;
 }
 
 struct HostOptions {
@@ -57,7 +66,7 @@ struct HostOptions {
   };
 
   Mode mode = Mode::Run;
-  std::vector<InputFile> files;
+  std::vector<compiler::InputFile> files;
   std::string config;
   std::vector<std::string> nodes;        // NAME=ADDRESS
   std::vector<std::string> definitions;  // name=value
@@ -72,7 +81,7 @@ struct HostOptions {
   bool earlyUnlock = false;
   bool traceStates = false;
   JournalOptions journal;
-  JitOptions jit;
+  vm::JitOptions jit;
   // Gets the lines of --trace-states, --jit-report and --dry-run.
   std::function<void(std::string_view)> trace;
   // Called when the script reaches PAUSE, and when a live one stops for any other reason of its
@@ -84,7 +93,8 @@ struct HostOptions {
 
 class Host {
  public:
-  Host(HostOptions options, AsioReactor& reactor, Output& output, Reporter& reporter);
+  Host(HostOptions options, drivers::AsioReactor& reactor, stdlib::Output& output,
+       Reporter& reporter);
   ~Host();
   Host(const Host&) = delete;
   Host& operator=(const Host&) = delete;
@@ -92,7 +102,7 @@ class Host {
   // Reads and compiles everything, and touches no instrument. False if anything was refused.
   bool load();
   // What `check` would say of these files, without touching the program.
-  [[nodiscard]] std::vector<Diagnostic> check(const std::vector<InputFile>& files) const;
+  [[nodiscard]] std::vector<Diagnostic> check(const std::vector<compiler::InputFile>& files) const;
   // Runs the sequence and delivers its commands. False if it failed, or was aborted.
   bool run();
 
@@ -113,74 +123,74 @@ class Host {
 
   [[nodiscard]] bool isLive() const { return options_.mode >= HostOptions::Mode::Prompt; }
   [[nodiscard]] bool isStopping() const { return stopping_; }
-  [[nodiscard]] const Program& program() const { return *program_; }
-  [[nodiscard]] const Builtins& builtins() const { return *builtins_; }
-  [[nodiscard]] const CompileOptions& compileOptions() const { return compileOptions_; }
+  [[nodiscard]] const vm::Program& program() const { return *program_; }
+  [[nodiscard]] const vm::Builtins& builtins() const { return *builtins_; }
+  [[nodiscard]] const compiler::CompileOptions& compileOptions() const { return compileOptions_; }
   [[nodiscard]] const SiteConfig& config() const { return *config_; }
-  Program& program() { return *program_; }
-  EventLoop& loop() { return loop_; }
-  Nodes& nodes() { return *nodes_; }
+  vm::Program& program() { return *program_; }
+  vm::EventLoop& loop() { return loop_; }
+  drivers::Nodes& nodes() { return *nodes_; }
   [[nodiscard]] const Sources& sources() const;
   [[nodiscard]] const ServerSettings& serverSettings() const;
 
   // The rest exists once a host that is to run has loaded; the workspace only if it is live.
-  DataPath& data() { return *data_; }
+  data::DataPath& data() { return *data_; }
   Workspace& workspace() { return *workspace_; }
   // It is replaced when the state machines are reloaded, so don't keep it.
-  fsm::Engine& engine();
-  Sequencer& sequencer();
-  Devices& devices();
-  Heap& heap();
+  vm::fsm::Engine& engine();
+  vm::Sequencer& sequencer();
+  vm::Devices& devices();
+  vm::Heap& heap();
   std::vector<Global> globals();
   // Takes messages about the running program.
   Reporter& reporter() { return *messages_; }
   // The program, its memory and its tasks.
-  Core& core();
+  vm::Core& core();
 
  private:
   bool loadNodes();
   void chooseSurroundings();
   bool compileFiles(bool checkNodes);
   void makeRuntime();
-  void pause(const Call& call);
+  void pause(const vm::Call& call);
   void makeDataPath();
-  [[nodiscard]] std::vector<InputFile> configurationTexts() const;
+  [[nodiscard]] std::vector<compiler::InputFile> configurationTexts() const;
   void betweenRounds(bool idle);
   void deliver();
   bool finishStoring();
 
   HostOptions options_;
-  EventLoop loop_;
+  vm::EventLoop loop_;
   RepeatFilter filter_;
   // The first takes messages about files and edits, the second those about the running program.
   // Both keep them in the store too.
   std::unique_ptr<Reporter> textMessages_;
   std::unique_ptr<Reporter> messages_;
-  std::unique_ptr<Nodes> nodes_;
-  std::unique_ptr<Builtins> builtins_;
-  std::unique_ptr<Plugins> plugins_;
-  std::unique_ptr<Supervisor> processes_;
+  std::unique_ptr<drivers::Nodes> nodes_;
+  std::unique_ptr<vm::Builtins> builtins_;
+  std::unique_ptr<drivers::Plugins> plugins_;
+  std::unique_ptr<drivers::Supervisor> processes_;
   std::unique_ptr<SiteConfig> config_;
-  CompileOptions compileOptions_;
+  compiler::CompileOptions compileOptions_;
   std::unique_ptr<Workspace> workspace_;
-  std::unique_ptr<Program> fixedProgram_;
-  Program* program_ = nullptr;
+  std::unique_ptr<vm::Program> fixedProgram_;
+  vm::Program* program_ = nullptr;
   std::unique_ptr<Journal> journal_;
-  std::unique_ptr<Runtime> runtime_;
-  std::unique_ptr<jit::Jit> jit_;
-  std::unique_ptr<DataPath> data_;
+  std::unique_ptr<vm::Runtime> runtime_;
+  std::unique_ptr<vm::jit::Jit> jit_;
+  std::unique_ptr<data::DataPath> data_;
   std::unique_ptr<DataSources> sources_;
   std::unique_ptr<DryRun> dryRun_;
   std::unique_ptr<nats::Federation> federation_;
   std::uint64_t revisionSeen_ = 0;
-  Timer editTimer_;
+  vm::Timer editTimer_;
   std::function<void()> roundObserver_;
-  std::vector<Completion> paused_;
-  EventLoop::TimeHold pauseHold_;
+  std::vector<vm::Completion> paused_;
+  vm::EventLoop::TimeHold pauseHold_;
   bool stopping_ = false;
   bool aborted_ = false;
   bool halted_ = false;
   bool wasOusted_ = false;  // by another process that has taken over
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -22,7 +22,7 @@
 #include "vm/sequence/sequencer.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 using Mode = HostOptions::Mode;
 
@@ -60,7 +60,8 @@ bool Host::loadNodes() {
   attempt([this] { chooseSurroundings(); });
   for (const std::string& path : config_->plugins)
     attempt([&] { plugins_->load(path, config_->pluginsPlace); });
-  for (const NodeSettings& node : config_->nodes) attempt([&] { nodes_->add(node, *plugins_); });
+  for (const drivers::NodeSettings& node : config_->nodes)
+    attempt([&] { nodes_->add(node, *plugins_); });
   for (const auto& [name, process] : config_->processes) processes_->add(name, process);
   if (options_.mode == Mode::Serve) nodes_->openBridge(config_->server.moduleName);
   return loaded;
@@ -75,7 +76,7 @@ void Host::chooseSurroundings() {
     if (config_->nats.isOn())
       federation_ = nats::Federation::make(config_->nats, *nodes_, loop_, *messages_);
   } else {
-    for (NodeSettings& node : config_->nodes) {
+    for (drivers::NodeSettings& node : config_->nodes) {
       if (node.address.text == "nats:") node.address.text = "echo:";
     }
   }
@@ -86,13 +87,13 @@ bool Host::compileFiles(bool checkNodes) {
   compileOptions_ = {.canPause = options_.onPause || !willRun || options_.dryRun,
                      .hasAllFiles = willRun,
                      .marksLines = options_.dryRun};
-  for (const DeviceSettings& device : config_->devices) {
+  for (const vm::DeviceSettings& device : config_->devices) {
     if (!device.className.empty())
       compileOptions_.devices.push_back({device.name, device.className});
   }
   if (checkNodes) {
     compileOptions_.nodes = nodes_->names();
-    for (const DeviceSettings& device : config_->devices)
+    for (const vm::DeviceSettings& device : config_->devices)
       compileOptions_.nodes->push_back(device.name);
   }
   for (const std::string& definition : options_.definitions) {
@@ -114,7 +115,8 @@ bool Host::compileFiles(bool checkNodes) {
     workspace_ = std::make_unique<Workspace>(*builtins_, compileOptions_, isLive(), *textMessages_);
     if (workspace_->load(options_.files)) program_ = &workspace_->program();
   } else {
-    Compilation compilation = compile(options_.files, *builtins_, compileOptions_);
+    compiler::Compilation compilation =
+        compiler::compile(options_.files, *builtins_, compileOptions_);
     for (Diagnostic& diagnostic : compilation.diagnostics)
       textMessages_->report(std::move(diagnostic));
     fixedProgram_ = std::move(compilation.program);
@@ -124,24 +126,24 @@ bool Host::compileFiles(bool checkNodes) {
          (!checkNodes || checkPolls(*program_, *config_, *textMessages_));
 }
 
-std::vector<Diagnostic> Host::check(const std::vector<InputFile>& files) const {
-  return compile(files, *builtins_, compileOptions_).diagnostics;
+std::vector<Diagnostic> Host::check(const std::vector<compiler::InputFile>& files) const {
+  return compiler::compile(files, *builtins_, compileOptions_).diagnostics;
 }
 
 void Host::makeRuntime() {
   if (journal_) {
     std::vector<std::string> invocation = {isLive() ? "serve or repl" : "run"};
-    for (const InputFile& file : options_.files) invocation.push_back(file.path);
+    for (const compiler::InputFile& file : options_.files) invocation.push_back(file.path);
     for (const std::string& definition : options_.definitions)
       invocation.push_back("-D " + definition);
     if (options_.virtualTime) invocation.emplace_back("--virtual-time");
     journal_->restoreProgram(std::move(invocation), *workspace_);
   }
   runtime_ =
-      std::make_unique<Runtime>(*program_, *builtins_, loop_, *messages_, config_->memoryLimit);
+      std::make_unique<vm::Runtime>(*program_, *builtins_, loop_, *messages_, config_->memoryLimit);
   runtime_->withdrawals().reach(*nodes_);
-  if (options_.jit.mode != JitOptions::Mode::Off)
-    jit_ = std::make_unique<jit::Jit>(*runtime_, options_.jit);
+  if (options_.jit.mode != vm::JitOptions::Mode::Off)
+    jit_ = std::make_unique<vm::jit::Jit>(*runtime_, options_.jit);
   const auto setUp = [this] {
     applySetup(*program_, devices(), engine(), *config_, options_.earlyUnlock);
   };
@@ -165,15 +167,15 @@ void Host::makeRuntime() {
 }
 
 void Host::makeDataPath() {
-  DataSettings settings = config_->data.settings;
+  data::DataSettings settings = config_->data.settings;
   settings.storage.wasNamed = !options_.out.empty() || options_.keepsEvents;
   if (!options_.out.empty()) settings.storage.folder = options_.out;
-  data_ = std::make_unique<DataPath>(*runtime_, std::move(settings), filter_);
+  data_ = std::make_unique<data::DataPath>(*runtime_, std::move(settings), filter_);
   data_->runs.record.setTextSource([this] {
-    std::vector<RunText> texts;
-    for (InputFile& file : configurationTexts())
+    std::vector<data::RunText> texts;
+    for (compiler::InputFile& file : configurationTexts())
       texts.push_back({"configuration", file.path, std::move(*file.text)});
-    for (InputFile& file : workspace_ ? workspace_->texts() : textsOf(*program_)) {
+    for (compiler::InputFile& file : workspace_ ? workspace_->texts() : textsOf(*program_)) {
       if (!file.path.starts_with('<'))
         texts.push_back({"script", file.path, std::move(*file.text)});
     }
@@ -184,14 +186,14 @@ void Host::makeDataPath() {
       std::make_unique<DataSources>(config_->data, *runtime_, *data_, *nodes_, nodes_->reactor());
 }
 
-std::vector<InputFile> Host::configurationTexts() const {
+std::vector<compiler::InputFile> Host::configurationTexts() const {
   std::string options = options_.virtualTime ? "--virtual-time\n" : "";
   for (const std::string& node : options_.nodes) options += fmt::format("--node {}\n", node);
   for (const std::string& definition : options_.definitions)
     options += fmt::format("-D {}\n", definition);
-  std::vector<InputFile> texts = {{"options", options}};
+  std::vector<compiler::InputFile> texts = {{"options", options}};
   for (const auto& [path, text] : config_->files) texts.push_back({path, text});
   return texts;
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -11,22 +11,22 @@
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/machines.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
-bool namesAssociatedObject(const fsm::Model& model, const std::string& pattern) {
+bool namesAssociatedObject(const vm::fsm::Model& model, const std::string& pattern) {
   return std::any_of(
-      model.objects.begin(), model.objects.end(), [&](const fsm::ObjectDeclaration& object) {
+      model.objects.begin(), model.objects.end(), [&](const vm::fsm::ObjectDeclaration& object) {
         return model.classes[object.type].associated && matchesPattern(object.name, pattern);
       });
 }
 
-bool isUsed(const Program& program, const DeviceClass& type, const SiteConfig& config) {
-  const fsm::Model& model = program.machines();
-  const auto configures = [&type](const DeviceSettings& entry) {
+bool isUsed(const vm::Program& program, const vm::DeviceClass& type, const SiteConfig& config) {
+  const vm::fsm::Model& model = program.machines();
+  const auto configures = [&type](const vm::DeviceSettings& entry) {
     return matchesPattern(entry.className, type.name);
   };
-  const auto isNamesake = [&](const fsm::Class& one) {
+  const auto isNamesake = [&](const vm::fsm::Class& one) {
     return one.associated && matchesPattern(model.symbols[one.name], type.name);
   };
   return std::any_of(config.devices.begin(), config.devices.end(), configures) ||
@@ -35,11 +35,11 @@ bool isUsed(const Program& program, const DeviceClass& type, const SiteConfig& c
 
 // One configuration may serve many scripts. So a class that this one lacks is a mistake only if one
 // of its objects needs that class, or if it has a like one that nothing uses.
-bool checkMissingClass(const Program& program, const DeviceSettings& entry,
+bool checkMissingClass(const vm::Program& program, const vm::DeviceSettings& entry,
                        const SiteConfig& config, Reporter& reporter) {
   const bool isNeeded = namesAssociatedObject(program.machines(), entry.name);
   Suggester suggester(entry.className);
-  for (const DeviceClass& type : program.deviceClasses) {
+  for (const vm::DeviceClass& type : program.deviceClasses) {
     if (isNeeded || !isUsed(program, type, config)) suggester.consider(type.name);
   }
   if (!isNeeded && suggester.best().empty()) return true;
@@ -49,11 +49,11 @@ bool checkMissingClass(const Program& program, const DeviceSettings& entry,
   return false;
 }
 
-void warnOfUnusedClass(const Program& program, const DeviceClass& type, const SiteConfig& config,
-                       Reporter& reporter) {
+void warnOfUnusedClass(const vm::Program& program, const vm::DeviceClass& type,
+                       const SiteConfig& config, Reporter& reporter) {
   if (isUsed(program, type, config)) return;
   Suggester suggester(type.name);
-  for (const fsm::Class& candidate : program.machines().classes) {
+  for (const vm::fsm::Class& candidate : program.machines().classes) {
     if (candidate.associated) suggester.consider(program.machines().symbols[candidate.name]);
   }
   // A library may define more devices than one experiment has, so only a near miss is worth a word.
@@ -64,15 +64,15 @@ void warnOfUnusedClass(const Program& program, const DeviceClass& type, const Si
 
 }  // namespace
 
-bool checkSetup(const Program& program, const SiteConfig& config, Reporter& reporter) {
+bool checkSetup(const vm::Program& program, const SiteConfig& config, Reporter& reporter) {
   bool sound = true;
-  for (const DeviceSettings& entry : config.devices) {
-    if (!entry.className.empty() && findDeviceClass(program, entry.className) == nullptr) {
+  for (const vm::DeviceSettings& entry : config.devices) {
+    if (!entry.className.empty() && vm::findDeviceClass(program, entry.className) == nullptr) {
       sound = checkMissingClass(program, entry, config, reporter) && sound;
     } else if (entry.className.empty() && !program.machines().createsObjects &&
                !namesAssociatedObject(program.machines(), entry.name) &&
                std::none_of(config.devices.begin(), config.devices.end(),
-                            [&entry](const DeviceSettings& other) {
+                            [&entry](const vm::DeviceSettings& other) {
                               return !other.className.empty() &&
                                      matchesPattern(other.name, entry.name);
                             })) {
@@ -82,7 +82,7 @@ bool checkSetup(const Program& program, const SiteConfig& config, Reporter& repo
            "an entry needs a class, to make a device of its own"});
     }
   }
-  for (const DeviceClass& type : program.deviceClasses)
+  for (const vm::DeviceClass& type : program.deviceClasses)
     warnOfUnusedClass(program, type, config, reporter);
   for (const DomainSettings& entry : config.domains) {
     const auto& domains = program.machines().domains;
@@ -97,13 +97,13 @@ bool checkSetup(const Program& program, const SiteConfig& config, Reporter& repo
   return sound;
 }
 
-void traceStates(fsm::Machines& machines, bool everywhere,
+void traceStates(vm::fsm::Machines& machines, bool everywhere,
                  std::function<void(std::string_view)> write) {
   machines.observeStates(
-      [&machines, everywhere, write = std::move(write)](const fsm::Object& object) {
-        fsm::Population& population = machines.engine().population();
+      [&machines, everywhere, write = std::move(write)](const vm::fsm::Object& object) {
+        vm::fsm::Population& population = machines.engine().population();
         const auto level = [&] {
-          const fsm::Object* domain =
+          const vm::fsm::Object* domain =
               &population.object(population.model().domains[object.type->domain].settings);
           return std::get<double>(domain->peek().parameters[0]);
         };
@@ -115,9 +115,10 @@ void traceStates(fsm::Machines& machines, bool everywhere,
       });
 }
 
-std::vector<bool> unlocksEarly(const Program& program, const SiteConfig& config, bool everywhere) {
+std::vector<bool> unlocksEarly(const vm::Program& program, const SiteConfig& config,
+                               bool everywhere) {
   std::vector<bool> domains;
-  for (const fsm::Domain& domain : program.machines().domains) {
+  for (const vm::fsm::Domain& domain : program.machines().domains) {
     const auto asksForIt = [&domain](const DomainSettings& entry) {
       return entry.earlyUnlock && equalIgnoringCase(entry.name, domain.name);
     };
@@ -127,7 +128,7 @@ std::vector<bool> unlocksEarly(const Program& program, const SiteConfig& config,
   return domains;
 }
 
-void applySetup(const Program& program, Devices& devices, fsm::Engine& engine,
+void applySetup(const vm::Program& program, vm::Devices& devices, vm::fsm::Engine& engine,
                 const SiteConfig& config, bool unlockEarly) {
   devices.configure(config.devices);
   const std::vector<bool> early = unlocksEarly(program, config, unlockEarly);
@@ -135,4 +136,4 @@ void applySetup(const Program& program, Devices& devices, fsm::Engine& engine,
     engine.domain(index).unlocksEarly = early[index];
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

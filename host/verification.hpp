@@ -5,13 +5,16 @@
 
 #include "compiler/verify/facts/finding.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 struct Program;
+}
+
+namespace tactus::host {
+
 struct SiteConfig;
 
 // `unlockEarly` is the option --early-unlock.
-std::vector<verify::Finding> verifyMachines(Program& program, const SiteConfig& config,
-                                            bool unlockEarly);
+std::vector<compiler::verify::Finding> verifyMachines(vm::Program& program,
+                                                      const SiteConfig& config, bool unlockEarly);
 
-}  // namespace tactus
+}  // namespace tactus::host

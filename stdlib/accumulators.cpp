@@ -6,12 +6,12 @@
 
 #include "stdlib/topics.hpp"
 
-namespace tactus {
+namespace tactus::stdlib {
 namespace {
 
 struct Histogram {
-  explicit Histogram(const Call& call) : map(detail::fromArgument<Map>(call, 0)) {
-    const Value bins = map.get("counts");
+  explicit Histogram(const vm::Call& call) : map(vm::detail::fromArgument<vm::Map>(call, 0)) {
+    const vm::Value bins = map.get("counts");
     low = map.get("low").number();
     high = map.get("high").number();
     if (!bins.isList() || bins.list().size() == 0 || !(low < high))
@@ -32,26 +32,26 @@ struct Histogram {
     return x >= edge(guess + 1) ? guess + 1 : guess;
   }
 
-  void fill(Heap& heap, double x, double weight) const {
+  void fill(vm::Heap& heap, double x, double weight) const {
     if (x >= low && x < high) {
-      Value& count = counts[binOf(x)];
-      count = Value(count.number() + weight);
+      vm::Value& count = counts[binOf(x)];
+      count = vm::Value(count.number() + weight);
       return;
     }
     const std::string_view key = std::isnan(x) ? "nan" : (x < low ? "under" : "over");
-    heap.set(map, heap.text(key), Value(map.get(key).number() + weight));
+    heap.set(map, heap.text(key), vm::Value(map.get(key).number() + weight));
   }
 
-  Map& map;
-  std::span<Value> counts;
+  vm::Map& map;
+  std::span<vm::Value> counts;
   double low = 0;
   double high = 0;
 };
 
 struct Ring {
-  explicit Ring(const Call& call) {
-    const Map& map = detail::fromArgument<Map>(call, 0);
-    const Value list = map.get("items");
+  explicit Ring(const vm::Call& call) {
+    const vm::Map& map = vm::detail::fromArgument<vm::Map>(call, 0);
+    const vm::Value list = map.get("items");
     size = map.get("size").number();
     pushed = map.get("pushed").number();
     if (!list.isList() || !isWhole(size) || size < 1 || !isWhole(pushed) || pushed < 0 ||
@@ -65,20 +65,20 @@ struct Ring {
     return pushed < size ? 0 : static_cast<std::size_t>(std::fmod(pushed, size));
   }
 
-  List* items = nullptr;
+  vm::List* items = nullptr;
   double size = 0;
   double pushed = NAN;
 };
 
 }  // namespace
 
-void addAccumulators(Builtins& builtins) {
+void addAccumulators(vm::Builtins& builtins) {
   builtins.beginPlainTopic("Histograms and ring buffers");
   builtins.add("HISTOGRAM(bins, low, high)",
                "An empty histogram: a map of `low`, `high`, the list `counts`, and `under`, `over` "
                "and `nan`. A bin "
                "holds its lower edge, and not its upper.",
-               [](Call& call, std::size_t bins, double low, double high) {
+               [](vm::Call& call, std::size_t bins, double low, double high) {
                  if (bins == 0) call.refuseArgument(0, "1 or more");
                  if (!std::isfinite(low)) call.refuseArgument(1, "a finite number");
                  if (!(high > low) || !std::isfinite((high - low) * static_cast<double>(bins)))
@@ -86,9 +86,9 @@ void addAccumulators(Builtins& builtins) {
                  if (low + ((high - low) / static_cast<double>(4 * bins)) == low ||
                      high - ((high - low) / static_cast<double>(4 * bins)) == high)
                    call.refuseArgument(0, "few enough for their edges to differ");
-                 const Value zero(0.0);
-                 return call.heap().map({{"low", Value(low)},
-                                         {"high", Value(high)},
+                 const vm::Value zero(0.0);
+                 return call.heap().map({{"low", vm::Value(low)},
+                                         {"high", vm::Value(high)},
                                          {"counts", call.heap().repeated(bins, zero)},
                                          {"under", zero},
                                          {"over", zero},
@@ -96,7 +96,7 @@ void addAccumulators(Builtins& builtins) {
                });
   builtins.add("FILL(histogram, x [, weight])",
                "Adds the weight, by default 1, for a number or for each of a list.",
-               [](Call& call, const Map&, Value x, std::optional<double> weight) {
+               [](vm::Call& call, const vm::Map&, vm::Value x, std::optional<double> weight) {
                  const Histogram histogram(call);
                  if (weight && !std::isfinite(*weight)) call.refuseArgument(2, "a finite number");
                  if (x.isNumber())
@@ -106,9 +106,9 @@ void addAccumulators(Builtins& builtins) {
                    histogram.fill(call.heap(), one, weight.value_or(1));
                });
   builtins.add("EDGES(histogram)", "The edges of its bins; one more than there are bins.",
-               [](Call& call, const Map&) {
+               [](vm::Call& call, const vm::Map&) {
                  const Histogram histogram(call);
-                 Numbers edges(histogram.counts.size() + 1);
+                 vm::Numbers edges(histogram.counts.size() + 1);
                  for (std::size_t index = 0; index < edges.size(); ++index)
                    edges[index] = histogram.edge(index);
                  return edges;
@@ -116,31 +116,31 @@ void addAccumulators(Builtins& builtins) {
   builtins.add(
       "RING(size)",
       "An empty ring buffer, which keeps the last `size` values. Its `pushed` counts all of them.",
-      [](Call& call, std::size_t size) {
+      [](vm::Call& call, std::size_t size) {
         if (size == 0) call.refuseArgument(0, "1 or more");
-        Heap::checkItems(static_cast<double>(size));
-        return call.heap().map({{"size", Value(static_cast<double>(size))},
-                                {"pushed", Value(0.0)},
+        vm::Heap::checkItems(static_cast<double>(size));
+        return call.heap().map({{"size", vm::Value(static_cast<double>(size))},
+                                {"pushed", vm::Value(0.0)},
                                 {"items", call.heap().list()}});
       });
   builtins
       .add("PUSH(ring, value)", "Adds the value, in place of the oldest once the ring is full.",
-           [](Call& call, Map& map, Value value) {
+           [](vm::Call& call, vm::Map& map, vm::Value value) {
              const Ring ring(call);
              if (ring.pushed < ring.size) {
                call.heap().append(*ring.items, value);
              } else {
                (*ring.items)[ring.oldest()] = value;
              }
-             call.heap().set(map, call.heap().text("pushed"), Value(ring.pushed + 1));
+             call.heap().set(map, call.heap().text("pushed"), vm::Value(ring.pushed + 1));
            })
       .quick();
   builtins.add("LATEST(ring [, n])", "A list of its values, or of the last n; the oldest first.",
-               [](Call& call, const Map&, std::optional<std::size_t> wanted) {
+               [](vm::Call& call, const vm::Map&, std::optional<std::size_t> wanted) {
                  const Ring ring(call);
                  const std::size_t held = ring.items->size();
                  const std::size_t count = std::min(held, wanted.value_or(held));
-                 const Value list = call.heap().listFor(count);
+                 const vm::Value list = call.heap().listFor(count);
                  const std::size_t oldest = ring.oldest();
                  for (std::size_t index = held - count; index < held; ++index)
                    call.heap().append(list.list(), (*ring.items)[(oldest + index) % held]);
@@ -148,4 +148,4 @@ void addAccumulators(Builtins& builtins) {
                });
 }
 
-}  // namespace tactus
+}  // namespace tactus::stdlib

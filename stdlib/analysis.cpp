@@ -8,20 +8,20 @@
 #include "stdlib/topics.hpp"
 #include "vm/builtins/background.hpp"
 
-namespace tactus {
+namespace tactus::stdlib {
 namespace {
 
 // A transform needs about 200 bytes for each sample.
 constexpr std::size_t longestTransform = std::size_t{1} << 22;
 
-void requireSameLength(const Call& call, std::size_t argument, const Numbers& values,
-                       const Numbers& like) {
+void requireSameLength(const vm::Call& call, std::size_t argument, const vm::Numbers& values,
+                       const vm::Numbers& like) {
   if (values.size() != like.size())
     call.refuseArgument(argument, fmt::format("{} numbers", like.size()));
 }
 
-Value fitLine(Call& call, const Numbers& x, const Numbers& y,
-              const std::optional<Numbers>& errors) {
+vm::Value fitLine(vm::Call& call, const vm::Numbers& x, const vm::Numbers& y,
+                  const std::optional<vm::Numbers>& errors) {
   if (std::adjacent_find(x.begin(), x.end(), std::not_equal_to()) == x.end()) {
     call.refuseArgument(0, "at least 2 different numbers");
   }
@@ -51,16 +51,17 @@ Value fitLine(Call& call, const Numbers& x, const Numbers& y,
   const double scatter = freedom > 0 ? chi2 / freedom : NAN;
   const double scale = errors ? 1 : scatter;
   return call.heap().map(
-      {{"slope", Value(slope)},
-       {"intercept", Value(meanY - (slope * meanX))},
-       {"slope_error", Value(std::sqrt(scale / spreadX))},
-       {"intercept_error", Value(std::sqrt(scale * ((1 / weight) + (meanX * meanX / spreadX))))},
-       {"chi2", Value(chi2)},
-       {"ndf", Value(freedom)},
-       {"r2", Value(1 - (chi2 / spreadY))}});
+      {{"slope", vm::Value(slope)},
+       {"intercept", vm::Value(meanY - (slope * meanX))},
+       {"slope_error", vm::Value(std::sqrt(scale / spreadX))},
+       {"intercept_error",
+        vm::Value(std::sqrt(scale * ((1 / weight) + (meanX * meanX / spreadX))))},
+       {"chi2", vm::Value(chi2)},
+       {"ndf", vm::Value(freedom)},
+       {"r2", vm::Value(1 - (chi2 / spreadY))}});
 }
 
-double interpolate(const Call& call, double x, Numbers xs, Numbers ys) {
+double interpolate(const vm::Call& call, double x, vm::Numbers xs, vm::Numbers ys) {
   if (xs.size() < 2) call.refuseArgument(1, "at least 2 numbers");
   requireSameLength(call, 2, ys, xs);
   if (xs.front() > xs.back()) {
@@ -82,12 +83,12 @@ double interpolate(const Call& call, double x, Numbers xs, Numbers ys) {
 }
 
 template <typename Finish>
-Later transform(const Call& call, Numbers real, Numbers imaginary, Finish finish) {
+vm::Later transform(const vm::Call& call, vm::Numbers real, vm::Numbers imaginary, Finish finish) {
   if (real.empty() || real.size() > longestTransform) {
     call.refuseArgument(0, fmt::format("from 1 to {} numbers", longestTransform));
   }
   imaginary.resize(real.size());
-  return inBackground(
+  return vm::inBackground(
       call,
       [real = std::move(real), imaginary = std::move(imaginary)] {
         Signal signal(real.size());
@@ -98,13 +99,13 @@ Later transform(const Call& call, Numbers real, Numbers imaginary, Finish finish
 }
 
 template <typename Part>
-Value listOf(Heap& heap, std::size_t size, Part part) {
-  std::vector<Value> items(size);
-  for (std::size_t k = 0; k < size; ++k) items[k] = Value(part(k) + 0.0);
+vm::Value listOf(vm::Heap& heap, std::size_t size, Part part) {
+  std::vector<vm::Value> items(size);
+  for (std::size_t k = 0; k < size; ++k) items[k] = vm::Value(part(k) + 0.0);
   return heap.list(items);
 }
 
-Value spectrum(Heap& heap, const Signal& bins, double rate) {
+vm::Value spectrum(vm::Heap& heap, const Signal& bins, double rate) {
   const auto n = static_cast<double>(bins.size());
   const std::size_t size = (bins.size() / 2) + 1;
   // The other bins share their sine wave with a negative frequency.
@@ -117,13 +118,13 @@ Value spectrum(Heap& heap, const Signal& bins, double rate) {
        {"phase", listOf(heap, size, [&](std::size_t k) { return std::arg(bins[k]); })}});
 }
 
-double allanDeviation(const Call& call, const Numbers& values, std::size_t span) {
+double allanDeviation(const vm::Call& call, const vm::Numbers& values, std::size_t span) {
   if (span == 0) call.refuseArgument(1, "at least 1");
   if (values.size() / 2 < span)
     call.refuseArgument(0, fmt::format("at least {} numbers", 2 * span));
   // The mean doesn't change the result, but it would swamp the running sum.
   const double mean = meanOf(values);
-  Numbers phase = {0};
+  vm::Numbers phase = {0};
   Sum running;
   for (const double value : values) {
     running.add(value - mean);
@@ -138,29 +139,30 @@ double allanDeviation(const Call& call, const Numbers& values, std::size_t span)
 
 }  // namespace
 
-void addAnalysis(Builtins& builtins) {
+void addAnalysis(vm::Builtins& builtins) {
   builtins.beginPlainTopic("Fits and spectra");
-  builtins.add("FIT_LINE(x, y [, errors])",
-               "The least-squares line, as a map of `slope`, `intercept`, `slope_error`, "
-               "`intercept_error`, `chi2`, `ndf` "
-               "and `r2`. Without the errors of y, those of the result come from the scatter.",
-               [](Call& call, const Numbers& x, const Numbers& y,
-                  const std::optional<Numbers>& errors) { return fitLine(call, x, y, errors); });
+  builtins.add(
+      "FIT_LINE(x, y [, errors])",
+      "The least-squares line, as a map of `slope`, `intercept`, `slope_error`, "
+      "`intercept_error`, `chi2`, `ndf` "
+      "and `r2`. Without the errors of y, those of the result come from the scatter.",
+      [](vm::Call& call, const vm::Numbers& x, const vm::Numbers& y,
+         const std::optional<vm::Numbers>& errors) { return fitLine(call, x, y, errors); });
   builtins.add(
       "INTERPOLATE(x, xs, ys)",
       "Looks x up in a table, linearly between its points. Outside the table it is an error.",
-      [](Call& call, double x, Numbers xs, Numbers ys) {
+      [](vm::Call& call, double x, vm::Numbers xs, vm::Numbers ys) {
         return interpolate(call, x, std::move(xs), std::move(ys));
       });
   builtins.add(
       "FFT(re [, im])",
       "The discrete Fourier transform of any length, unscaled as in NumPy, as a map of `re` and "
       "`im`.",
-      [](Call& call, Numbers real, std::optional<Numbers> imaginary) {
+      [](vm::Call& call, vm::Numbers real, std::optional<vm::Numbers> imaginary) {
         if (imaginary) requireSameLength(call, 1, *imaginary, real);
         return transform(
-            call, std::move(real), std::move(imaginary).value_or(Numbers()),
-            [](Heap& heap, const Signal& bins) {
+            call, std::move(real), std::move(imaginary).value_or(vm::Numbers()),
+            [](vm::Heap& heap, const Signal& bins) {
               return heap.map(
                   {{"re", listOf(heap, bins.size(), [&](std::size_t k) { return bins[k].real(); })},
                    {"im",
@@ -170,18 +172,19 @@ void addAnalysis(Builtins& builtins) {
   builtins.add("SPECTRUM(samples, rate)",
                "The one-sided spectrum without a window, as a map of `frequency`, `amplitude` "
                "(peak) and `phase` (of a cosine).",
-               [](Call& call, Numbers samples, double rate) {
+               [](vm::Call& call, vm::Numbers samples, double rate) {
                  if (!(rate > 0)) call.refuseArgument(1, "a number above 0");
-                 return transform(
-                     call, std::move(samples), {},
-                     [rate](Heap& heap, const Signal& bins) { return spectrum(heap, bins, rate); });
+                 return transform(call, std::move(samples), {},
+                                  [rate](vm::Heap& heap, const Signal& bins) {
+                                    return spectrum(heap, bins, rate);
+                                  });
                });
   builtins.add("ALLAN(values [, m])",
                "The overlapping Allan deviation of evenly spaced readings (frequency data), "
                "averaged over m of them, by default 1.",
-               [](Call& call, const Numbers& values, std::optional<std::size_t> span) {
+               [](vm::Call& call, const vm::Numbers& values, std::optional<std::size_t> span) {
                  return allanDeviation(call, values, span.value_or(1));
                });
 }
 
-}  // namespace tactus
+}  // namespace tactus::stdlib

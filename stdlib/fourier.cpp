@@ -5,7 +5,7 @@
 #include <bit>
 #include <numbers>
 
-namespace tactus {
+namespace tactus::stdlib {
 namespace {
 
 // exp(-2πi k/n), exact at the quarter turns.
@@ -71,4 +71,4 @@ Signal fourierTransform(Signal signal) {
   return signal;
 }
 
-}  // namespace tactus
+}  // namespace tactus::stdlib

@@ -8,7 +8,7 @@
 #include "stdlib/topics.hpp"
 #include "vm/bytecode/arithmetic.hpp"
 
-namespace tactus {
+namespace tactus::stdlib {
 namespace {
 
 // Adding zero turns -0 into 0, which is what a person expects of a rounded number.
@@ -24,12 +24,12 @@ double roundToDigits(double x, std::int64_t digits) {
 }
 
 // NaN wins, so that a failed reading can't hide behind the good ones.
-double extreme(const Call& call, double (*better)(double, double)) {
+double extreme(const vm::Call& call, double (*better)(double, double)) {
   double best = 0;
   bool first = true;
   const auto consider = [&](double x) { best = std::exchange(first, false) ? x : better(best, x); };
   for (std::size_t index = 0; index < call.arguments().size(); ++index) {
-    const Value argument = call.arguments()[index];
+    const vm::Value argument = call.arguments()[index];
     if (argument.isNumber()) {
       consider(argument.number());
     } else if (argument.isList()) {
@@ -42,16 +42,16 @@ double extreme(const Call& call, double (*better)(double, double)) {
   return best;
 }
 
-void addFunction(Builtins& builtins, std::string_view signature, std::string_view help,
-                 double (*function)(double), Shortcut shortcut = Shortcut::Function) {
+void addFunction(vm::Builtins& builtins, std::string_view signature, std::string_view help,
+                 double (*function)(double), vm::Shortcut shortcut = vm::Shortcut::Function) {
   builtins.add(signature, help, [function](double x) { return function(x); })
       .is(shortcut, function);
 }
 
-void addOfTwo(Builtins& builtins, std::string_view signature, std::string_view help,
+void addOfTwo(vm::Builtins& builtins, std::string_view signature, std::string_view help,
               double (*function)(double, double)) {
   builtins.add(signature, help, [function](double x, double y) { return function(x, y); })
-      .is(Shortcut::Function, function);
+      .is(vm::Shortcut::Function, function);
 }
 
 double rounded(double x) { return unsignedZero(std::round(x)); }
@@ -61,7 +61,7 @@ double hypotenuse(double x, double y) { return std::hypot(x, y); }
 
 }  // namespace
 
-void addMaths(Builtins& builtins) {
+void addMaths(vm::Builtins& builtins) {
   using std::numbers::pi;
   builtins.addConstant({"PI", pi, "The ratio of a circle's circumference to its diameter."});
   builtins.addConstant({"TRUE", 1, "What a comparison gives when it holds."});
@@ -70,53 +70,53 @@ void addMaths(Builtins& builtins) {
   builtins.addConstant({"NAN", NAN, "Not a number. Test for it with `ISNAN`."});
 
   builtins.beginPlainTopic("Maths");
-  addFunction(builtins, "ABS(x)", "The size of x, without its sign.", std::fabs, Shortcut::Abs);
+  addFunction(builtins, "ABS(x)", "The size of x, without its sign.", std::fabs, vm::Shortcut::Abs);
   addFunction(builtins, "SIGN(x)", "-1, 0 or 1.", [](double x) {
     return x == 0 || std::isnan(x) ? unsignedZero(x) : std::copysign(1.0, x);
   });
   addFunction(
       builtins, "FLOOR(x)", "Rounds down.", [](double x) { return unsignedZero(std::floor(x)); },
-      Shortcut::Floor);
+      vm::Shortcut::Floor);
   addFunction(
       builtins, "CEIL(x)", "Rounds up.", [](double x) { return unsignedZero(std::ceil(x)); },
-      Shortcut::Ceil);
+      vm::Shortcut::Ceil);
   addFunction(
       builtins, "TRUNC(x)", "Rounds towards zero.",
-      [](double x) { return unsignedZero(std::trunc(x)); }, Shortcut::Trunc);
+      [](double x) { return unsignedZero(std::trunc(x)); }, vm::Shortcut::Trunc);
   builtins
       .add("ROUND(x [, digits])",
            "Rounds to that many decimals, by default none. Halves go away from zero.",
            [](double x, std::optional<std::int64_t> digits) {
              return digits ? roundToDigits(x, *digits) : rounded(x);
            })
-      .is(Shortcut::Function, rounded);
+      .is(vm::Shortcut::Function, rounded);
   builtins
       .add("MIN(x, more...)",
            "The smallest of the numbers and lists of numbers. NaN if any is NaN.",
-           [](Call& call, Value, Rest) { return extreme(call, smaller); })
-      .is(Shortcut::Min, smaller);
+           [](vm::Call& call, vm::Value, vm::Rest) { return extreme(call, smaller); })
+      .is(vm::Shortcut::Min, smaller);
   builtins
       .add("MAX(x, more...)", "The largest of the numbers and lists of numbers. NaN if any is NaN.",
-           [](Call& call, Value, Rest) { return extreme(call, larger); })
-      .is(Shortcut::Max, larger);
+           [](vm::Call& call, vm::Value, vm::Rest) { return extreme(call, larger); })
+      .is(vm::Shortcut::Max, larger);
   builtins
       .add("CLAMP(x, low, high)", "x, kept between low and high. NaN stays NaN.",
-           [](Call& call, double x, double low, double high) {
+           [](vm::Call& call, double x, double low, double high) {
              if (std::isnan(low)) call.refuseArgument(1, "a number");
              if (!(low <= high))
                call.refuseArgument(2, fmt::format("at least {}", formatNumber(low)));
              return std::clamp(x, low, high);
            })
-      .is(Shortcut::Clamp);
-  addFunction(builtins, "SQRT(x)", "Square root.", std::sqrt, Shortcut::Sqrt);
+      .is(vm::Shortcut::Clamp);
+  addFunction(builtins, "SQRT(x)", "Square root.", std::sqrt, vm::Shortcut::Sqrt);
   addFunction(builtins, "CBRT(x)", "Cube root.", std::cbrt);
-  addOfTwo(builtins, "POW(x, y)", "The same as `x ^ y`.", raised);
+  addOfTwo(builtins, "POW(x, y)", "The same as `x ^ y`.", vm::raised);
   builtins
       .add("HYPOT(x, y [, z])", "The length of a vector.",
            [](double x, double y, std::optional<double> z) {
              return z ? std::hypot(std::hypot(x, y), *z) : std::hypot(x, y);
            })
-      .is(Shortcut::Function, hypotenuse);
+      .is(vm::Shortcut::Function, hypotenuse);
   addFunction(builtins, "EXP(x)", "e to the power of x.", std::exp);
   addFunction(builtins, "LN(x)", "Natural logarithm.", std::log);
   addFunction(builtins, "LOG(x)", "Natural logarithm, as in C and Python.", std::log);
@@ -139,11 +139,11 @@ void addMaths(Builtins& builtins) {
               [](double x) { return x / 180 * pi; });
   addFunction(
       builtins, "ISNAN(x)", "Whether x is NaN.", [](double x) { return std::isnan(x) ? 1.0 : 0.0; },
-      Shortcut::IsNan);
+      vm::Shortcut::IsNan);
   addFunction(builtins, "ISINF(x)", "Whether x is infinite.",
               [](double x) { return std::isinf(x) ? 1.0 : 0.0; });
   addFunction(builtins, "ISFINITE(x)", "Whether x is neither NaN nor infinite.",
               [](double x) { return std::isfinite(x) ? 1.0 : 0.0; });
 }
 
-}  // namespace tactus
+}  // namespace tactus::stdlib

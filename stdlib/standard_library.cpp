@@ -1,8 +1,8 @@
 #include "stdlib/topics.hpp"
 
-namespace tactus {
+namespace tactus::stdlib {
 
-void addStandardLibrary(Builtins& builtins, Output& output) {
+void addStandardLibrary(vm::Builtins& builtins, Output& output) {
   addStatements(builtins, output);
   addMachines(builtins);
   addMaths(builtins);
@@ -17,4 +17,4 @@ void addStandardLibrary(Builtins& builtins, Output& output) {
   addBinary(builtins);
 }
 
-}  // namespace tactus
+}  // namespace tactus::stdlib

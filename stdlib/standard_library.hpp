@@ -4,9 +4,11 @@
 #include <functional>
 #include <string_view>
 
-namespace tactus {
-
+namespace tactus::vm {
 class Builtins;
+}
+
+namespace tactus::stdlib {
 
 // Where PRINT writes.
 class Output {
@@ -18,6 +20,6 @@ class Output {
   virtual void whenDrained(const std::function<void()>& callback) { callback(); }
 };
 
-void addStandardLibrary(Builtins& builtins, Output& output);
+void addStandardLibrary(vm::Builtins& builtins, Output& output);
 
-}  // namespace tactus
+}  // namespace tactus::stdlib

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <span>
 
-namespace tactus {
+namespace tactus::stdlib {
 
 // Neumaier's compensated summation.
 class Sum {
@@ -31,4 +31,4 @@ inline double meanOf(std::span<const double> terms) {
   return sumOf(terms) / static_cast<double>(terms.size());
 }
 
-}  // namespace tactus
+}  // namespace tactus::stdlib

@@ -5,10 +5,10 @@
 
 #include "stdlib/topics.hpp"
 
-namespace tactus {
+namespace tactus::stdlib {
 namespace {
 
-void requireFinite(const Call& call, std::size_t arguments) {
+void requireFinite(const vm::Call& call, std::size_t arguments) {
   for (std::size_t index = 0; index < arguments; ++index) {
     if (!std::isfinite(call.arguments()[index].number()))
       call.refuseArgument(index, "a finite number");
@@ -56,25 +56,25 @@ class DecimalSteps {
 };
 
 // The points from `from` on that lie before `to`. One that misses `to` only by rounding is `to`.
-Numbers pointsBefore(double from, double to, double step) {
+vm::Numbers pointsBefore(double from, double to, double step) {
   const double steps = (to - from) / step;
   const double slack = 1e-9 + (4e-16 * std::max(std::abs(from), std::abs(to)) / std::abs(step));
   const double count = steps > 0 ? std::max(1.0, std::ceil(steps - std::min(slack, 0.25))) : 0;
-  Heap::checkItems(count);
+  vm::Heap::checkItems(count);
   const DecimalSteps points(from, step, to);
-  Numbers result(static_cast<std::size_t>(count));
+  vm::Numbers result(static_cast<std::size_t>(count));
   for (std::size_t index = 0; index < result.size(); ++index) result[index] = points[index];
   return result;
 }
 
 // To 15 digits of the larger end, which removes what rounding added.
-Numbers evenlySpaced(const Call& call, double from, double to, std::size_t count) {
+vm::Numbers evenlySpaced(const vm::Call& call, double from, double to, std::size_t count) {
   requireFinite(call, 2);
   if (count < 2) call.refuseArgument(2, "at least 2");
-  Heap::checkItems(static_cast<double>(count));
+  vm::Heap::checkItems(static_cast<double>(count));
   const double size = std::max({std::abs(from), std::abs(to), 1e-300});
   const int decimals = 14 - static_cast<int>(std::floor(std::log10(size)));
-  Numbers points(count);
+  vm::Numbers points(count);
   for (std::size_t index = 0; index < count; ++index) {
     const double exact =
         std::lerp(from, to, static_cast<double>(index) / static_cast<double>(count - 1));
@@ -88,38 +88,39 @@ Numbers evenlySpaced(const Call& call, double from, double to, std::size_t count
 
 }  // namespace
 
-void addSweeps(Builtins& builtins) {
+void addSweeps(vm::Builtins& builtins) {
   builtins.beginPlainTopic("Sweeps");
   builtins.add(
       "SWEEP(from, to, step)",
       "The points from one end to the other, both included, as the decimals a person means. The "
       "step's sign doesn't matter. If it doesn't divide the range, the last step is shorter.",
-      [](Call& call, double from, double to, double step) {
+      [](vm::Call& call, double from, double to, double step) {
         requireFinite(call, 3);
         if (step == 0) call.refuseArgument(2, "a number other than 0");
-        Numbers points = pointsBefore(from, to, std::copysign(step, to - from));
+        vm::Numbers points = pointsBefore(from, to, std::copysign(step, to - from));
         points.push_back(to);
         return points;
       });
-  builtins.add("RANGE(from [, to [, step]])",
-               "The points up to, but without, the end; the step is 1 unless given. `RANGE(n)` is "
-               "0 to n - 1.",
-               [](Call& call, double first, std::optional<double> to, std::optional<double> step) {
-                 requireFinite(call, call.arguments().size());
-                 if (step == 0.0) call.refuseArgument(2, "a number other than 0");
-                 return pointsBefore(to ? first : 0, to.value_or(first), step.value_or(1));
-               });
+  builtins.add(
+      "RANGE(from [, to [, step]])",
+      "The points up to, but without, the end; the step is 1 unless given. `RANGE(n)` is "
+      "0 to n - 1.",
+      [](vm::Call& call, double first, std::optional<double> to, std::optional<double> step) {
+        requireFinite(call, call.arguments().size());
+        if (step == 0.0) call.refuseArgument(2, "a number other than 0");
+        return pointsBefore(to ? first : 0, to.value_or(first), step.value_or(1));
+      });
   builtins.add("LINSPACE(from, to, n)", "n evenly spaced points, both ends included.",
-               [](Call& call, double from, double to, std::size_t count) {
+               [](vm::Call& call, double from, double to, std::size_t count) {
                  return evenlySpaced(call, from, to, count);
                });
   builtins.add(
       "LOGSPACE(from, to, n)",
       "n points in a constant ratio, both ends included. The ends are values, not exponents.",
-      [](Call& call, double from, double to, std::size_t count) {
+      [](vm::Call& call, double from, double to, std::size_t count) {
         if (!(from < 0 || from > 0)) call.refuseArgument(0, "a number other than 0");
         if (!(to * std::copysign(1, from) > 0)) call.refuseArgument(1, "a number of the same sign");
-        Numbers points =
+        vm::Numbers points =
             evenlySpaced(call, std::log10(std::abs(from)), std::log10(std::abs(to)), count);
         for (double& point : points) {
           const double exact = std::copysign(std::pow(10.0, point), from);
@@ -131,4 +132,4 @@ void addSweeps(Builtins& builtins) {
       });
 }
 
-}  // namespace tactus
+}  // namespace tactus::stdlib

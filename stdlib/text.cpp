@@ -12,12 +12,12 @@
 #include "vm/values/display.hpp"
 #include "vm/values/reply_value.hpp"
 
-namespace tactus {
+namespace tactus::stdlib {
 namespace {
 
 using std::string_view;
 
-double toNumber(const Call& call, Value value) {
+double toNumber(const vm::Call& call, vm::Value value) {
   if (value.isNumber()) return value.number();
   const string_view text = value.isText() ? value.text().view() : "";
   if (const auto number = parseQuantity(text)) return *number;
@@ -35,14 +35,14 @@ std::size_t occurrences(string_view text, string_view part) {
   return count;
 }
 
-Value splitText(Call& call, string_view text, std::optional<string_view> separator) {
+vm::Value splitText(vm::Call& call, string_view text, std::optional<string_view> separator) {
   if (separator && separator->empty()) call.refuseArgument(1, "text that isn't empty");
-  Heap& heap = call.heap();
+  vm::Heap& heap = call.heap();
   const bool nonFinite = call.arguments()[0].text().holdsNonFinite();
-  std::vector<Value> parts;
+  std::vector<vm::Value> parts;
   if (separator) {
     const std::size_t count = occurrences(text, *separator) + 1;
-    Heap::checkItems(static_cast<double>(count));
+    vm::Heap::checkItems(static_cast<double>(count));
     parts.reserve(count);
     for (const string_view part : split(text, *separator))
       parts.push_back(heap.text(part, nonFinite));
@@ -56,7 +56,7 @@ Value splitText(Call& call, string_view text, std::optional<string_view> separat
   return heap.list(parts);
 }
 
-Value format(Call& call, string_view written, Rest values) try {
+vm::Value format(vm::Call& call, string_view written, vm::Rest values) try {
   const FormatPattern pattern(written);
   if (pattern.fields.size() != values.size()) {
     throw ScriptError(
@@ -72,13 +72,13 @@ Value format(Call& call, string_view written, Rest values) try {
     const auto& [name, spec] = pattern.fields[index];
     if (!name.empty())
       throw std::invalid_argument(fmt::format("a field is {{}} or {{:format}}, not {{{}}}", name));
-    Display plain;
+    vm::Display plain;
     plain.append(values[index]);
     nonFinite = nonFinite || plain.holdsNonFinite;
     text += values[index].isNumber() ? formatField(spec, values[index].number())
                                      : formatField(spec, plain.text);
     text += pattern.literals[index + 1];
-    Heap::checkTextBytes(text.size());
+    vm::Heap::checkTextBytes(text.size());
   }
   return call.heap().text(text, nonFinite);
 } catch (const std::invalid_argument& error) {
@@ -100,40 +100,43 @@ std::string withPrefix(double value, string_view unit, int digits) {
                      std::max(0, digits - 1 - (exponent - shift)), prefixes[step], unit);
 }
 
-void addConversions(Builtins& builtins) {
-  builtins.add("TEXT(value)", "The value as `PRINT` shows it.", [](Call& call, Value value) {
-    Display shown;
-    shown.append(value);
-    return call.heap().text(shown.text, shown.holdsNonFinite);
-  });
+void addConversions(vm::Builtins& builtins) {
+  builtins.add("TEXT(value)", "The value as `PRINT` shows it.",
+               [](vm::Call& call, vm::Value value) {
+                 vm::Display shown;
+                 shown.append(value);
+                 return call.heap().text(shown.text, shown.holdsNonFinite);
+               });
   builtins.add("NUMBER(text)",
                "The number in a text such as `+1.2E+00`, `#H1F` or `500mA`, without its SI prefix "
                "(`M` is mega). Anything else is an error.",
-               [](Call& call, Value value) { return toNumber(call, value); });
-  builtins.add("ISNUMBER(value)", "Whether `NUMBER` would accept it.", [](Value value) {
+               [](vm::Call& call, vm::Value value) { return toNumber(call, value); });
+  builtins.add("ISNUMBER(value)", "Whether `NUMBER` would accept it.", [](vm::Value value) {
     return value.isNumber() || (value.isText() && parseQuantity(value.text().view()).has_value());
   });
   builtins.add(
       "FORMAT(pattern, values...)",
       "Fills the values into fields such as `{}`, `{:.3f}`, `{:+.2e}`, `{:>8}` and `{:04X}`, which "
       "are Python's.",
-      [](Call& call, string_view pattern, Rest values) { return format(call, pattern, values); });
+      [](vm::Call& call, string_view pattern, vm::Rest values) {
+        return format(call, pattern, values);
+      });
   builtins.add("FORMAT_SI(x, unit [, digits])",
                "x with an SI prefix and that many digits, by default 4: `1.500 kV`.",
-               [](Call& call, double x, string_view unit, std::optional<std::size_t> wanted) {
+               [](vm::Call& call, double x, string_view unit, std::optional<std::size_t> wanted) {
                  const std::size_t digits = wanted.value_or(4);
                  if (digits < 1 || digits > 17) call.refuseArgument(2, "1 to 17");
                  return call.heap().text(trim(withPrefix(x, unit, static_cast<int>(digits))),
                                          !std::isfinite(x));
                });
   builtins.add("CHAR(code)", "The character with this Unicode number.",
-               [](Call& call, std::size_t code) {
+               [](vm::Call& call, std::size_t code) {
                  if (code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF))
                    call.refuseArgument(0, "the number of a character");
                  return utf8::encode(static_cast<char32_t>(code));
                });
   builtins.add("CODE(character)", "The Unicode number of a character.",
-               [](Call& call, string_view text) {
+               [](vm::Call& call, string_view text) {
                  if (utf8::length(text) != 1) call.refuseArgument(0, "one character");
                  return static_cast<std::uint32_t>(utf8::decode(text));
                });
@@ -141,27 +144,27 @@ void addConversions(Builtins& builtins) {
 
 }  // namespace
 
-void addText(Builtins& builtins) {
+void addText(vm::Builtins& builtins) {
   builtins.beginPlainTopic("Text");
   addConversions(builtins);
   builtins.add("SPLIT(text [, separator])",
                "The texts between the separators; without one, the words.",
-               [](Call& call, string_view text, std::optional<string_view> separator) {
+               [](vm::Call& call, string_view text, std::optional<string_view> separator) {
                  return splitText(call, text, separator);
                });
-  builtins.add(
-      "FIELDS(reply)", "All fields of a reply, each as `REQUEST` would give it.",
-      [](Call& call, Value reply) {
-        if (reply.isNumber()) return std::vector{reply};
-        std::vector<Value> values;
-        for (const string_view field : splitFields(detail::fromArgument<string_view>(call, 0))) {
-          values.push_back(replyValue(call.heap(), field));
-        }
-        return values;
-      });
+  builtins.add("FIELDS(reply)", "All fields of a reply, each as `REQUEST` would give it.",
+               [](vm::Call& call, vm::Value reply) {
+                 if (reply.isNumber()) return std::vector{reply};
+                 std::vector<vm::Value> values;
+                 for (const string_view field :
+                      splitFields(vm::detail::fromArgument<string_view>(call, 0))) {
+                   values.push_back(vm::replyValue(call.heap(), field));
+                 }
+                 return values;
+               });
   builtins.add("JOIN(list, separator)", "The items as one text.",
-               [](Call& call, const List& list, string_view separator) {
-                 Display joined;
+               [](vm::Call& call, const vm::List& list, string_view separator) {
+                 vm::Display joined;
                  for (std::size_t index = 0; index < list.size(); ++index) {
                    if (index > 0) joined.text += separator;
                    joined.append(list[index]);
@@ -169,9 +172,9 @@ void addText(Builtins& builtins) {
                  return call.heap().text(joined.text, joined.holdsNonFinite);
                });
   builtins.add("REPLACE(text, old, new)", "Replaces every occurrence.",
-               [](Call& call, string_view text, string_view from, string_view to) {
+               [](vm::Call& call, string_view text, string_view from, string_view to) {
                  if (from.empty()) call.refuseArgument(1, "text that isn't empty");
-                 Heap::checkTextBytes(occurrences(text, from) * to.size());
+                 vm::Heap::checkTextBytes(occurrences(text, from) * to.size());
                  return replaceAll(text, from, to);
                });
   builtins.add("TRIM(text)", "Without white space at either end.",
@@ -186,4 +189,4 @@ void addText(Builtins& builtins) {
                [](string_view text, string_view end) { return text.ends_with(end); });
 }
 
-}  // namespace tactus
+}  // namespace tactus::stdlib

@@ -1,14 +1,14 @@
 #include "base/time/dates.hpp"
 #include "stdlib/topics.hpp"
 
-namespace tactus {
+namespace tactus::stdlib {
 namespace {
 
 using Pattern = std::optional<std::string_view>;
 
-const Clock& clockOf(const Call& call) { return call.loop().clock(); }
+const vm::Clock& clockOf(const vm::Call& call) { return call.loop().clock(); }
 
-std::string date(const Call& call, std::optional<double> time, std::string_view pattern,
+std::string date(const vm::Call& call, std::optional<double> time, std::string_view pattern,
                  Zone zone) {
   constexpr double year10000 = 253402300800;
   if (time && !(std::abs(*time) < year10000)) call.refuseArgument(0, "seconds since 1970");
@@ -18,28 +18,28 @@ std::string date(const Call& call, std::optional<double> time, std::string_view 
 
 }  // namespace
 
-void addTime(Builtins& builtins) {
+void addTime(vm::Builtins& builtins) {
   builtins.beginPlainTopic("Time");
   builtins
       .add("ELAPSED()",
            "Seconds since the script started. Setting the computer's clock doesn't change it.",
-           [](Call& call) { return toSeconds(clockOf(call).now()); })
+           [](vm::Call& call) { return toSeconds(clockOf(call).now()); })
       .changing();
   builtins
       .add("NOW()", "Seconds since 1970, by the computer's clock.",
-           [](Call& call) { return toSeconds(clockOf(call).calendarNow()); })
+           [](vm::Call& call) { return toSeconds(clockOf(call).calendarNow()); })
       .changing();
   builtins
       .add("DATE([time [, pattern]])",
            "A time, by default now, as local date and time. The pattern is strftime's, with `%f` "
            "for microseconds.",
-           [](Call& call, std::optional<double> time, Pattern pattern) {
+           [](vm::Call& call, std::optional<double> time, Pattern pattern) {
              return date(call, time, pattern.value_or("%Y-%m-%d %H:%M:%S"), Zone::Local);
            })
       .changing();
   builtins
       .add("UTC_DATE([time [, pattern]])", "The same in UTC, by default as `2030-01-31T23:59:00Z`.",
-           [](Call& call, std::optional<double> time, Pattern pattern) {
+           [](vm::Call& call, std::optional<double> time, Pattern pattern) {
              return date(call, time, pattern.value_or("%Y-%m-%dT%H:%M:%SZ"), Zone::Utc);
            })
       .changing();
@@ -47,11 +47,11 @@ void addTime(Builtins& builtins) {
                "An ISO 8601 date, with or without a time, as seconds since 1970. It is local "
                "unless it names a zone, as `Z` or `+01:00` does. A local time that is repeated or "
                "skipped when the clocks change is an error.",
-               [](Call& call, std::string_view text) {
+               [](vm::Call& call, std::string_view text) {
                  const auto time = parseDate(text);
                  if (!time) call.refuseArgument(0, "a date such as 2030-01-31 23:59:00");
                  return *time;
                });
 }
 
-}  // namespace tactus
+}  // namespace tactus::stdlib

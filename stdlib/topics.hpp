@@ -4,19 +4,19 @@
 #include "stdlib/standard_library.hpp"
 #include "vm/builtins/builtins.hpp"
 
-namespace tactus {
+namespace tactus::stdlib {
 
-void addStatements(Builtins& builtins, Output& output);
-void addMaths(Builtins& builtins);
-void addCollections(Builtins& builtins);
-void addSweeps(Builtins& builtins);
-void addStatistics(Builtins& builtins);
-void addAnalysis(Builtins& builtins);
-void addAccumulators(Builtins& builtins);
-void addText(Builtins& builtins);
-void addTime(Builtins& builtins);
-void addRandom(Builtins& builtins);
-void addBinary(Builtins& builtins);
-void addMachines(Builtins& builtins);
+void addStatements(vm::Builtins& builtins, Output& output);
+void addMaths(vm::Builtins& builtins);
+void addCollections(vm::Builtins& builtins);
+void addSweeps(vm::Builtins& builtins);
+void addStatistics(vm::Builtins& builtins);
+void addAnalysis(vm::Builtins& builtins);
+void addAccumulators(vm::Builtins& builtins);
+void addText(vm::Builtins& builtins);
+void addTime(vm::Builtins& builtins);
+void addRandom(vm::Builtins& builtins);
+void addBinary(vm::Builtins& builtins);
+void addMachines(vm::Builtins& builtins);
 
-}  // namespace tactus
+}  // namespace tactus::stdlib

@@ -11,7 +11,7 @@
 
 #include "base/text/numbers.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 struct BinaryType {
   enum class Kind : std::uint8_t { Unsigned, Signed, Float };
@@ -77,4 +77,4 @@ struct BinaryType {
   bool littleEndian = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-namespace tactus {
+namespace tactus::inline base {
 
 static_assert(std::endian::native == std::endian::little, "stored data is little-endian");
 
@@ -46,4 +46,4 @@ inline std::uint64_t digestOf(std::string_view bytes) {
   return digest ^ (digest >> 29);
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -5,7 +5,7 @@
 #include "base/config/config_text.hpp"
 #include "base/text/encoding.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 namespace {
 
 Setting convert(const libconfig::Setting& from, const ConfigText& source) {
@@ -54,4 +54,4 @@ Setting readConfigFiles(const std::string& path,
   return convert(config.getRoot(), source);
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

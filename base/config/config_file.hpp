@@ -7,7 +7,7 @@
 
 #include "base/diagnostics/diagnostic.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 struct Setting {
   enum class Kind : std::uint8_t { Number, Boolean, Text, List, Group };
@@ -25,4 +25,4 @@ Setting readConfigFile(const std::string& path);
 Setting readConfigFiles(const std::string& path,
                         std::vector<std::pair<std::string, std::string>>& files);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

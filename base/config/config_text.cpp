@@ -13,7 +13,7 @@
 #include "base/text/utf8.hpp"
 #include "base/time/durations.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 namespace {
 
 constexpr std::size_t mostFiles = 1000;
@@ -190,4 +190,4 @@ std::size_t ConfigText::addPunctuation(const SourceFile& file, std::string_view 
   return 1;
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -9,7 +9,7 @@
 
 #include "base/diagnostics/source.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 class ConfigText {
  public:
@@ -37,4 +37,4 @@ class ConfigText {
   std::size_t lastComma_ = std::string::npos;  // if nothing but space has followed it
 };
 
-}  // namespace tactus
+}  // namespace tactus::inline base

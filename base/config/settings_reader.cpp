@@ -9,7 +9,7 @@
 #include "base/text/suggest.hpp"
 #include "base/time/durations.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 using Kind = Setting::Kind;
 
@@ -140,4 +140,4 @@ void SettingsReader::warnOfNearMisses() {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -9,7 +9,7 @@
 #include "base/config/config_file.hpp"
 #include "base/time/nanoseconds.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 // A setting that is absent or wrong gives nothing; a wrong one is also reported.
 class SettingsReader {
@@ -51,4 +51,4 @@ class SettingsReader {
   std::vector<std::string> known_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::inline base

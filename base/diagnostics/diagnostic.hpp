@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-namespace tactus {
+namespace tactus::inline base {
 
 // A spot in a file, with all that is needed to show it. Lines and columns count from 1, and 0
 // stands for unknown.
@@ -61,4 +61,4 @@ class Reporter {
   }
 };
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -4,7 +4,7 @@
 
 #include "base/limits.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 Diagnostics::Builder& Diagnostics::Builder::hint(std::string text) {
   diagnostic_.hint = std::move(text);
@@ -60,4 +60,4 @@ std::vector<Diagnostic> Diagnostics::take() {
   return sorted;
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

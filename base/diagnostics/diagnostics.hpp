@@ -8,7 +8,7 @@
 
 #include "base/diagnostics/source.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 class Diagnostics {
  public:
@@ -60,4 +60,4 @@ class Diagnostics {
 // `file:line:col: error: …`, the line, a caret, the hint and the notes.
 std::string render(const Diagnostic& diagnostic, bool colour = false);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

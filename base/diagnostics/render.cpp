@@ -4,7 +4,7 @@
 #include "base/text/strings.hpp"
 #include "base/text/utf8.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 namespace {
 
 constexpr std::size_t shownColumns = 160;
@@ -66,4 +66,4 @@ std::string render(const Diagnostic& diagnostic, bool colour) {
   return out;
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <string>
 
-namespace tactus {
+namespace tactus::inline base {
 
 // An error in a running script. The VM adds the place and the call trace, and CATCH can catch it.
 class ScriptError : public std::runtime_error {
@@ -15,4 +15,4 @@ class ScriptError : public std::runtime_error {
   std::string hint;
 };
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -6,7 +6,7 @@
 
 #include "base/text/utf8.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 SourceFile::SourceFile(std::string path, std::string text, std::uint32_t start)
     : path_(std::move(path)), text_(std::move(text)), start_(start), lineStarts_{0} {
@@ -91,4 +91,4 @@ Place Sources::place(Span span) const {
   return file == nullptr ? Place{} : file->place(span);
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -10,7 +10,7 @@
 
 #include "base/diagnostics/diagnostic.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 // A range of bytes. All files of a program share one range of offsets, which starts at 1.
 struct Span {
@@ -84,7 +84,7 @@ class Sources {
   void skipTo(std::uint32_t offset) { nextOffset_ = std::max(nextOffset_, offset); }
   void clear() { files_.clear(); }
   void restore(std::string path, std::string text, std::uint32_t start) {
-    files_.try_emplace(start, std::move(path), std::move(text), start);
+    files_.emplace(start, SourceFile(std::move(path), std::move(text), start));
   }
 
  private:
@@ -92,4 +92,4 @@ class Sources {
   std::uint32_t nextOffset_ = 1;
 };
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -7,7 +7,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 namespace {
 
 constexpr std::size_t longestNumber = 40;
@@ -87,4 +87,4 @@ NamedCommand splitNamedCommand(std::string_view text) {
   return command;
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -6,7 +6,7 @@
 
 #include "base/scpi/mnemonics.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 struct ScpiCommand {
   std::string_view text;
@@ -33,4 +33,4 @@ struct NamedCommand {
 
 NamedCommand splitNamedCommand(std::string_view text);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -5,7 +5,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 namespace {
 
 bool endsItem(std::string_view text, std::size_t at) {
@@ -84,4 +84,4 @@ std::vector<std::string_view> splitOutsideData(std::string_view text, char separ
   return parts;
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace tactus {
+namespace tactus::inline base {
 
 // `#`, a digit that counts the digits of the length, and the length. `#0` has no length.
 struct BlockHeader {
@@ -29,4 +29,4 @@ enum class Direction : bool { Command, Reply };
 std::vector<std::string_view> splitOutsideData(std::string_view text, char separator,
                                                Direction direction);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -4,7 +4,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 std::string_view briefForm(std::string_view word) {
   if (word.size() <= 4) return word;
@@ -46,4 +46,4 @@ std::string canonicalHeader(const Mnemonics& words) {
   return join(kept, ":");
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-namespace tactus {
+namespace tactus::inline base {
 
 using Mnemonics = std::vector<std::string>;
 
@@ -22,4 +22,4 @@ bool isDefaultNode(std::string_view word, bool first);
 // Gives one and the same text for every way of writing a header.
 std::string canonicalHeader(const Mnemonics& words);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

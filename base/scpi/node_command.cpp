@@ -5,7 +5,7 @@
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 bool isNodeName(std::string_view name) {
   return !name.empty() && isWordCharacter(name.front()) && wordLength(name, "-./") == name.size();
@@ -26,4 +26,4 @@ std::string unknownNodeHint(std::string_view name, const std::vector<std::string
                      name, others);
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

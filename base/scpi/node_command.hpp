@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace tactus {
+namespace tactus::inline base {
 
 struct NodeCommand {
   std::string_view node;
@@ -20,4 +20,4 @@ std::optional<NodeCommand> splitNodeCommand(std::string_view text);
 
 std::string unknownNodeHint(std::string_view name, const std::vector<std::string>& known);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

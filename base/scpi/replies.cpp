@@ -3,7 +3,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 namespace {
 
 // Instruments that compute in single precision send 9.90999953E37.
@@ -101,4 +101,4 @@ std::optional<std::string> insideQuotes(std::string_view text) {
   return unescaped(text, Backslash::IsOrdinary);
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

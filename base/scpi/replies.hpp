@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace tactus {
+namespace tactus::inline base {
 
 // A decimal, or #H, #Q or #B and digits. SCPI's 9.91E37 is NaN, and its ±9.9E37 infinite.
 std::optional<double> parseScpiNumber(std::string_view text);
@@ -28,4 +28,4 @@ std::vector<std::string_view> splitFields(std::string_view reply);
 // What stands inside, if all of the text is one string in double quotes.
 std::optional<std::string> insideQuotes(std::string_view text);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -9,7 +9,7 @@
 #include <filesystem>
 #include <system_error>
 
-namespace tactus {
+namespace tactus::inline base {
 
 int writeAll(int descriptor, std::string_view bytes) {
   while (!bytes.empty()) {
@@ -73,4 +73,4 @@ void markComplete(const std::string& unfinishedPath) {
   File(path.parent_path(), O_RDONLY).sync();
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

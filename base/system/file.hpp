@@ -7,7 +7,7 @@
 #include <string_view>
 #include <utility>
 
-namespace tactus {
+namespace tactus::inline base {
 
 // Stored data can't be written or read.
 class StorageError : public std::runtime_error {
@@ -47,4 +47,4 @@ inline constexpr std::string_view unfinishedEnding = ".part";
 // Syncs the file, and gives it its name without that ending. Throws StorageError.
 void markComplete(const std::string& unfinishedPath);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

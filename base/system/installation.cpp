@@ -6,7 +6,7 @@
 #include <filesystem>
 #include <stdexcept>
 
-namespace tactus {
+namespace tactus::inline base {
 
 std::string installedFile(std::string_view name) {
   namespace fs = std::filesystem;
@@ -34,4 +34,4 @@ void* moduleFunction(std::string_view module, const char* name) {
   return function;
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace tactus {
+namespace tactus::inline base {
 
 // The path of a file in lib/tactus, beside the program or its folder. Empty if it isn't there.
 std::string installedFile(std::string_view name);
@@ -15,4 +15,4 @@ bool isLibraryFile(const std::string& path);
 // call this. Throws std::runtime_error.
 void* moduleFunction(std::string_view module, const char* name);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

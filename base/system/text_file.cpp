@@ -15,7 +15,7 @@
 #include "base/text/encoding.hpp"
 #include "base/text/suggest.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 namespace {
 
 namespace fs = std::filesystem;
@@ -86,4 +86,4 @@ std::string fileIdentity(const std::string& path) {
   return error ? path : canonical.string();
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -3,7 +3,7 @@
 
 #include <string>
 
-namespace tactus {
+namespace tactus::inline base {
 
 // The file as UTF-8 with LF line ends. Throws InputError.
 std::string readTextFile(const std::string& path);
@@ -17,4 +17,4 @@ std::string includedPath(const std::string& writtenIn, const std::string& path);
 // Gives one and the same text for all paths that lead to one file.
 std::string fileIdentity(const std::string& path);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace tactus {
+namespace tactus::inline base {
 namespace {
 
 bool anyIsAbandoned = false;
@@ -70,4 +70,4 @@ void Worker::run() {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

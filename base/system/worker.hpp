@@ -9,7 +9,7 @@
 #include <thread>
 #include <vector>
 
-namespace tactus {
+namespace tactus::inline base {
 
 // A process doesn't wait for a thread that is stuck, or whose work is no longer wanted. It must
 // then end without running static destructors, whose objects that thread may be using.
@@ -46,4 +46,4 @@ class Worker {
   std::thread thread_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::inline base

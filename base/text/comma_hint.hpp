@@ -7,7 +7,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 // Whether its first comma could mark thousands, as in 1,000 but not in 0,125 or 1,25.
 inline bool mayMarkThousands(std::string_view written) {
@@ -31,4 +31,4 @@ inline std::string commaHint(std::string_view written) {
   return hint + " if the comma marks thousands, or " + withPoint + " if it is a decimal comma";
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -11,7 +11,7 @@
 #include "base/text/strings.hpp"
 #include "base/text/utf8.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 namespace {
 
 using namespace std::string_view_literals;
@@ -155,4 +155,4 @@ std::string decodeDocument(std::string_view bytes) {
   return text;
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace tactus {
+namespace tactus::inline base {
 
 // Whatever isn't UTF-8 is read as Windows-1252.
 std::string decodeLegacy(std::string_view bytes);
@@ -15,4 +15,4 @@ std::string decodeDocument(std::string_view bytes);
 // The first line that, outside a comment, is plainly in none of those encodings; or 0.
 std::size_t lineInUnknownEncoding(std::string_view bytes);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -9,7 +9,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 namespace {
 
 template <typename T>
@@ -66,4 +66,4 @@ std::string formatField(std::string_view spec, std::string_view text) {
   return spec.empty() ? std::string(text) : applySpec(spec, text, "the text " + excerpt(text));
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

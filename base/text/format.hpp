@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace tactus {
+namespace tactus::inline base {
 
 struct FormatPattern {
   struct Field {
@@ -23,4 +23,4 @@ struct FormatPattern {
 std::string formatField(std::string_view spec, double number);
 std::string formatField(std::string_view spec, std::string_view text);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

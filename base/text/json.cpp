@@ -8,7 +8,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/utf8.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 void JsonWriter::separate() {
   if (std::exchange(needsComma_, true)) text_ += ',';
@@ -89,4 +89,4 @@ void JsonWriter::clear() {
   text_.clear();
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

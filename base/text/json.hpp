@@ -11,7 +11,7 @@
 #include <string_view>
 #include <utility>
 
-namespace tactus {
+namespace tactus::inline base {
 
 // The caller pairs each begin with its end, and gives each member of an object a key.
 class JsonWriter {
@@ -70,4 +70,4 @@ class JsonWriter {
   bool needsComma_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -8,7 +8,7 @@
 
 #include "base/text/utf8.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 std::optional<Lookalike> explainLookalike(char32_t character) {
   struct Family {
@@ -35,4 +35,4 @@ std::optional<Lookalike> explainLookalike(char32_t character) {
   return std::nullopt;
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-namespace tactus {
+namespace tactus::inline base {
 
 struct Lookalike {
   std::string message;
@@ -13,4 +13,4 @@ struct Lookalike {
 
 std::optional<Lookalike> explainLookalike(char32_t character);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

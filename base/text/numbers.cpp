@@ -10,7 +10,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 namespace {
 
 std::size_t skipDigits(std::string_view text, std::size_t at) {
@@ -98,4 +98,4 @@ bool isDecimalComma(std::string_view text, std::size_t position) {
          text[position] == ',' && isDigit(text[position - 1]) && isDigit(text[position + 1]);
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

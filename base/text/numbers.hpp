@@ -9,7 +9,7 @@
 #include <string>
 #include <string_view>
 
-namespace tactus {
+namespace tactus::inline base {
 
 // Up to here, a double holds every whole number.
 inline constexpr double largestExactInteger = 9007199254740992.0;
@@ -36,4 +36,4 @@ std::optional<double> parseWhole(std::string_view digits, int base);
 // Whether the comma at `position` stands directly between digits, as in 2,5.
 bool isDecimalComma(std::string_view text, std::size_t position);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -6,7 +6,7 @@
 
 #include "base/text/utf8.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 std::string toUpper(std::string_view text) {
   std::string result(text);
@@ -118,4 +118,4 @@ std::string counted(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

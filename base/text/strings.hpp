@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace tactus {
+namespace tactus::inline base {
 
 constexpr bool isDigit(char c) { return c >= '0' && c <= '9'; }
 constexpr bool isLower(char c) { return c >= 'a' && c <= 'z'; }
@@ -38,4 +38,4 @@ std::string excerpt(std::string_view text);
 // "1 item", "2 items".
 std::string counted(std::size_t count, std::string_view noun);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -8,7 +8,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 namespace {
 
 constexpr std::size_t longestName = 63;
@@ -51,4 +51,4 @@ std::string Suggester::hint(std::string_view prefix) const {
   return best_.empty() ? "" : fmt::format("did you mean {}{}?", prefix, best_);
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace tactus {
+namespace tactus::inline base {
 
 // Finds the candidate nearest to a misspelt name, if any is near enough to be what was meant.
 class Suggester {
@@ -31,4 +31,4 @@ std::string didYouMean(std::string_view misspelt, const Names& candidates) {
   return suggester.hint();
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

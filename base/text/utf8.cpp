@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-namespace tactus::utf8 {
+namespace tactus::inline base::utf8 {
 namespace {
 
 bool continues(char byte) { return (static_cast<unsigned char>(byte) & 0xC0) == 0x80; }
@@ -69,4 +69,4 @@ std::string encode(char32_t character) {
   return bytes;
 }
 
-}  // namespace tactus::utf8
+}  // namespace tactus::inline base::utf8

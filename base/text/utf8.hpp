@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace tactus::utf8 {
+namespace tactus::inline base::utf8 {
 
 // The size of the character that `text` starts with, or 0 if it is malformed.
 std::size_t validSequenceSize(std::string_view text);
@@ -17,4 +17,4 @@ std::size_t offsetOf(std::string_view text, std::size_t index);
 char32_t decode(std::string_view text);
 std::string encode(char32_t character);
 
-}  // namespace tactus::utf8
+}  // namespace tactus::inline base::utf8

@@ -9,7 +9,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 namespace {
 
 // Takes the part that fits the pattern off the front of `text`.
@@ -170,4 +170,4 @@ std::optional<std::int64_t> exactTimeOf(double seconds) {
                        parseDecimal(decimal.substr(point)).value_or(0));
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace tactus {
+namespace tactus::inline base {
 
 enum class Zone : std::uint8_t { Local, Utc };
 
@@ -24,4 +24,4 @@ std::optional<std::int64_t> parseEndTime(std::string_view text);
 // Converts seconds to nanoseconds through their printed decimal, so that 0.1 comes out exact.
 std::optional<std::int64_t> exactTimeOf(double seconds);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

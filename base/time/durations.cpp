@@ -6,7 +6,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 std::optional<TimeUnit> timeUnit(std::string_view name) {
   static constexpr std::array<std::pair<std::string_view, TimeUnit>, 9> units = {{
@@ -40,4 +40,4 @@ std::optional<double> parseDuration(std::string_view text) {
   return number ? std::optional(*number * unit->factor) : std::nullopt;
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

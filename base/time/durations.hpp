@@ -4,7 +4,7 @@
 #include <optional>
 #include <string_view>
 
-namespace tactus {
+namespace tactus::inline base {
 
 // One unit is factor × 10^shift seconds.
 struct TimeUnit {
@@ -17,4 +17,4 @@ std::optional<TimeUnit> timeUnit(std::string_view name);
 // A decimal number with an optional unit of time, in seconds.
 std::optional<double> parseDuration(std::string_view text);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

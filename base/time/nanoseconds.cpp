@@ -4,10 +4,10 @@
 
 #include "base/limits.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 
 bool isDuration(double seconds) { return seconds >= 0 && seconds <= limits::durationSeconds; }
 
 Nanoseconds fromSeconds(double seconds) { return std::llround(seconds * second); }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <limits>
 
-namespace tactus {
+namespace tactus::inline base {
 
 using Nanoseconds = std::int64_t;
 
@@ -32,4 +32,4 @@ constexpr Nanoseconds nextDeadline(Nanoseconds last, Nanoseconds now, Nanosecond
   return multipleAfter(now > last ? now - 1 : last, period);
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -10,7 +10,7 @@
 #include "base/text/strings.hpp"
 #include "base/time/durations.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
 namespace {
 
 using Prefix = std::pair<std::string_view, int>;
@@ -99,4 +99,4 @@ std::optional<int> scpiMultiplier(std::string_view name) {
   return std::nullopt;
 }
 
-}  // namespace tactus
+}  // namespace tactus::inline base

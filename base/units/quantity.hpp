@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-namespace tactus {
+namespace tactus::inline base {
 
 enum class Prefixes : std::uint8_t {
   Si,    // case matters: M is mega
@@ -18,4 +18,4 @@ std::optional<double> parseQuantity(std::string_view text, Prefixes prefixes = P
 // The power of ten of a SCPI multiplier in upper case, such as 3 for K and 6 for MA.
 std::optional<int> scpiMultiplier(std::string_view name);
 
-}  // namespace tactus
+}  // namespace tactus::inline base

@@ -7,7 +7,7 @@
 
 #include "compiler/emit/static_slots.hpp"
 
-namespace tactus {
+namespace tactus::compiler {
 
 class Emitter {
  public:
@@ -27,16 +27,17 @@ class Emitter {
   };
 
   // The function's locals must already be listed.
-  Emitter(Function& function, StaticSlots& statics);
+  Emitter(vm::Function& function, StaticSlots& statics);
 
   // The first of `count` consecutive registers.
-  Slot temporary(std::size_t count = 1);
+  vm::Slot temporary(std::size_t count = 1);
   StaticSlots& statics() { return statics_; }
-  Function& function() { return function_; }
+  vm::Function& function() { return function_; }
 
-  void emit(Span span, Op op, std::uint32_t a = 0, std::uint32_t b = 0, std::uint32_t c = 0);
-  void call(Span span, Op op, Slot result, Slot first, std::uint32_t callee, std::size_t count);
-  void jump(Span span, Op op, Label target, Slot b = 0, Slot c = 0);
+  void emit(Span span, vm::Op op, std::uint32_t a = 0, std::uint32_t b = 0, std::uint32_t c = 0);
+  void call(Span span, vm::Op op, vm::Slot result, vm::Slot first, std::uint32_t callee,
+            std::size_t count);
+  void jump(Span span, vm::Op op, Label target, vm::Slot b = 0, vm::Slot c = 0);
 
   Label newLabel();
   void place(Label label);
@@ -48,10 +49,10 @@ class Emitter {
   void finish(Span span);
 
  private:
-  Function& function_;
+  vm::Function& function_;
   StaticSlots& statics_;
   std::vector<std::uint32_t> labels_;
   std::uint32_t nextRegister_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::compiler

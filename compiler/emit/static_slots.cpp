@@ -3,23 +3,24 @@
 #include <bit>
 #include <utility>
 
-namespace tactus {
+namespace tactus::compiler {
 
-StaticSlots::StaticSlots(Program& program) : statics_(program.statics) {
+StaticSlots::StaticSlots(vm::Program& program) : statics_(program.statics) {
   for (std::uint32_t which = 0; which < statics_.size(); ++which) index(which);
 }
 
 void StaticSlots::index(std::uint32_t which) {
-  const Static& entry = statics_[which];
-  if (entry.kind == Static::Kind::Number) {
-    numbers_.emplace(std::bit_cast<std::uint64_t>(entry.number), staticSlot(which));
+  const vm::Static& entry = statics_[which];
+  if (entry.kind == vm::Static::Kind::Number) {
+    numbers_.emplace(std::bit_cast<std::uint64_t>(entry.number), vm::staticSlot(which));
   } else {
-    (entry.kind == Static::Kind::Global ? globals_ : texts_).emplace(entry.text, staticSlot(which));
+    (entry.kind == vm::Static::Kind::Global ? globals_ : texts_)
+        .emplace(entry.text, vm::staticSlot(which));
   }
 }
 
-Slot StaticSlots::add(Static entry) {
-  const bool lends = lending_ && entry.kind != Static::Kind::Global;
+vm::Slot StaticSlots::add(vm::Static entry) {
+  const bool lends = lending_ && entry.kind != vm::Static::Kind::Global;
   auto which = static_cast<std::uint32_t>(statics_.size());
   if (lends && !free_.empty()) {
     which = free_.back();
@@ -33,24 +34,25 @@ Slot StaticSlots::add(Static entry) {
   } else {
     index(which);
   }
-  return staticSlot(which);
+  return vm::staticSlot(which);
 }
 
-Slot StaticSlots::global(std::string_view name) {
+vm::Slot StaticSlots::global(std::string_view name) {
   const auto found = globals_.find(name);
-  return found != globals_.end() ? found->second
-                                 : add({.kind = Static::Kind::Global, .text = std::string(name)});
+  return found != globals_.end()
+             ? found->second
+             : add({.kind = vm::Static::Kind::Global, .text = std::string(name)});
 }
 
-Slot StaticSlots::number(double value) {
+vm::Slot StaticSlots::number(double value) {
   const auto found = numbers_.find(std::bit_cast<std::uint64_t>(value));
-  return found != numbers_.end() ? found->second : add({Static::Kind::Number, value});
+  return found != numbers_.end() ? found->second : add({vm::Static::Kind::Number, value});
 }
 
-Slot StaticSlots::text(std::string_view value) {
+vm::Slot StaticSlots::text(std::string_view value) {
   const auto found = texts_.find(value);
   return found != texts_.end() ? found->second
-                               : add({.kind = Static::Kind::Text, .text = std::string(value)});
+                               : add({.kind = vm::Static::Kind::Text, .text = std::string(value)});
 }
 
 std::vector<std::uint32_t> StaticSlots::endLending() {
@@ -65,4 +67,4 @@ void StaticSlots::takeBack(const std::vector<std::uint32_t>& lent) {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::compiler

@@ -8,16 +8,16 @@
 
 #include "vm/bytecode/bytecode.hpp"
 
-namespace tactus {
+namespace tactus::compiler {
 
 class StaticSlots {
  public:
   // The statics that the program already has keep their slots.
-  explicit StaticSlots(Program& program);
+  explicit StaticSlots(vm::Program& program);
 
-  Slot global(std::string_view name);
-  Slot number(double value);
-  Slot text(std::string_view value);
+  vm::Slot global(std::string_view name);
+  vm::Slot number(double value);
+  vm::Slot text(std::string_view value);
 
   // Constants that are added between these two calls can be taken back, so that a long series of
   // operators' statements doesn't use ever more memory. endLending() gives their indices.
@@ -32,18 +32,18 @@ class StaticSlots {
       return std::hash<std::string_view>()(key);
     }
   };
-  using ByText = std::unordered_map<std::string, Slot, Hash, std::equal_to<>>;
+  using ByText = std::unordered_map<std::string, vm::Slot, Hash, std::equal_to<>>;
 
-  Slot add(Static entry);
+  vm::Slot add(vm::Static entry);
   void index(std::uint32_t which);
 
-  std::vector<Static>& statics_;
+  std::vector<vm::Static>& statics_;
   ByText globals_;
   ByText texts_;
-  std::unordered_map<std::uint64_t, Slot> numbers_;
+  std::unordered_map<std::uint64_t, vm::Slot> numbers_;
   bool lending_ = false;
   std::vector<std::uint32_t> lent_;
   std::vector<std::uint32_t> free_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::compiler

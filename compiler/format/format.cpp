@@ -5,7 +5,7 @@
 #include "base/text/utf8.hpp"
 #include "compiler/input/machine_files.hpp"
 
-namespace tactus {
+namespace tactus::compiler {
 
 std::string withComment(std::string code, std::string_view line, std::string_view comment) {
   if (comment.empty()) return code;
@@ -24,4 +24,4 @@ std::optional<std::string> formatted(const SourceFile& file, Diagnostics& out) {
   return text;
 }
 
-}  // namespace tactus
+}  // namespace tactus::compiler

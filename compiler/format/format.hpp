@@ -5,7 +5,7 @@
 
 #include "base/diagnostics/diagnostics.hpp"
 
-namespace tactus {
+namespace tactus::compiler {
 
 // Nothing if the file has a syntax error, which is reported.
 std::optional<std::string> formatted(const SourceFile& file, Diagnostics& out);
@@ -17,4 +17,4 @@ std::vector<std::string> formatMachines(const SourceFile& file, Diagnostics& out
 // Comments that stood in one column stay there, where there is room.
 std::string withComment(std::string code, std::string_view line, std::string_view comment);
 
-}  // namespace tactus
+}  // namespace tactus::compiler

@@ -6,7 +6,7 @@
 #include "compiler/sml/parser.hpp"
 #include "compiler/sml/tokens.hpp"
 
-namespace tactus {
+namespace tactus::compiler {
 namespace {
 
 class Depths {
@@ -101,4 +101,4 @@ std::vector<std::string> formatMachines(const SourceFile& file, Diagnostics& out
   return lines;
 }
 
-}  // namespace tactus
+}  // namespace tactus::compiler

@@ -9,7 +9,7 @@
 #include "compiler/seq/syntax/line_parser.hpp"
 #include "compiler/seq/syntax/tokens.hpp"
 
-namespace tactus {
+namespace tactus::compiler {
 namespace {
 
 using seq::Lexer;
@@ -168,4 +168,4 @@ std::vector<std::string> formatScript(const SourceFile& file, Diagnostics& out) 
   return lines;
 }
 
-}  // namespace tactus
+}  // namespace tactus::compiler

@@ -1,11 +1,12 @@
 #include "compiler/index/index.hpp"
 
-namespace tactus::index {
+namespace tactus::compiler::index {
 
-Index build(const std::vector<InputFile>& files, const Builtins& builtins, CompileOptions options) {
+Index build(const std::vector<InputFile>& files, const vm::Builtins& builtins,
+            CompileOptions options) {
   Index index;
   options.inspect = [&index](const seq::Script& script, const sml::Loaded& machines,
-                             const Program& program) {
+                             const vm::Program& program) {
     addMachines(machines, index);
     addScript(script, program, index);
     index.sources = program.sources;
@@ -14,4 +15,4 @@ Index build(const std::vector<InputFile>& files, const Builtins& builtins, Compi
   return index;
 }
 
-}  // namespace tactus::index
+}  // namespace tactus::compiler::index

@@ -3,7 +3,7 @@
 
 #include "compiler/compile.hpp"
 
-namespace tactus::index {
+namespace tactus::compiler::index {
 
 enum class Kind : std::uint8_t {
   Variable,
@@ -50,10 +50,11 @@ struct Index {
 };
 
 // It goes as far as it can in files that have errors.
-Index build(const std::vector<InputFile>& files, const Builtins& builtins, CompileOptions options);
+Index build(const std::vector<InputFile>& files, const vm::Builtins& builtins,
+            CompileOptions options);
 
 // The two steps of build(), in their order.
 void addMachines(const sml::Loaded& loaded, Index& index);
-void addScript(const seq::Script& script, const Program& program, Index& index);
+void addScript(const seq::Script& script, const vm::Program& program, Index& index);
 
-}  // namespace tactus::index
+}  // namespace tactus::compiler::index

@@ -6,7 +6,7 @@
 #include "compiler/index/index.hpp"
 #include "compiler/sml/load.hpp"
 
-namespace tactus::index {
+namespace tactus::compiler::index {
 namespace {
 
 using Line = sml::Statement::Kind;
@@ -107,4 +107,4 @@ void addMachines(const sml::Loaded& loaded, Index& index) {
     MachineWalker(index).walk(file.declarations, index.outline);
 }
 
-}  // namespace tactus::index
+}  // namespace tactus::compiler::index

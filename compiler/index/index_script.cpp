@@ -9,7 +9,7 @@
 #include "compiler/seq/syntax/syntax.hpp"
 #include "vm/bytecode/names.hpp"
 
-namespace tactus::index {
+namespace tactus::compiler::index {
 namespace {
 
 using seq::Expression;
@@ -19,7 +19,7 @@ constexpr std::uint32_t mainScope = 1;
 
 class ScriptWalker {
  public:
-  ScriptWalker(const seq::Script& script, const Program& program, Index& index)
+  ScriptWalker(const seq::Script& script, const vm::Program& program, Index& index)
       : script_(script), program_(program), index_(index) {
     for (const Mention& mention : index.mentions) {
       if (mention.defines && (mention.kind == Kind::State || mention.kind == Kind::Action))
@@ -106,10 +106,10 @@ class ScriptWalker {
 
   void text(const Expression& part) {
     const std::string name = toUpper(part.text);
-    for (const std::uint32_t object : fsm::findDeclared(program_.machines(), name)) {
-      const fsm::ObjectDeclaration& declared = program_.machines().objects[object];
+    for (const std::uint32_t object : vm::fsm::findDeclared(program_.machines(), name)) {
+      const vm::fsm::ObjectDeclaration& declared = program_.machines().objects[object];
       add(Kind::Object, declared.name, part.span, 0, false);
-      if (declared.parent != fsm::none && nodes_.insert(object).second)
+      if (declared.parent != vm::fsm::none && nodes_.insert(object).second)
         add(Kind::Object, declared.name, declared.span, 0, true);
     }
     for (const Kind kind : {Kind::State, Kind::Action}) {
@@ -118,7 +118,7 @@ class ScriptWalker {
   }
 
   const seq::Script& script_;
-  const Program& program_;
+  const vm::Program& program_;
   Index& index_;
   std::set<std::pair<std::string, Kind>> machineWords_;
   std::set<std::pair<std::string_view, std::uint32_t>> set_;
@@ -127,8 +127,8 @@ class ScriptWalker {
 
 }  // namespace
 
-void addScript(const seq::Script& script, const Program& program, Index& index) {
+void addScript(const seq::Script& script, const vm::Program& program, Index& index) {
   ScriptWalker(script, program, index).walk(script.main, mainScope, index.outline);
 }
 
-}  // namespace tactus::index
+}  // namespace tactus::compiler::index

@@ -2,7 +2,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 
 bool isTypeFile(std::string_view path) { return toLower(path).ends_with(".fsm"); }
 
@@ -11,4 +11,4 @@ bool isStateMachineFile(std::string_view path) {
   return name.ends_with(".sml") || name.ends_with(".smi") || isTypeFile(name);
 }
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

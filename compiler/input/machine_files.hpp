@@ -6,7 +6,7 @@
 #include "base/diagnostics/source.hpp"
 #include "compiler/input/options.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 
 // A file of state machines that is to be loaded.
 struct Request {
@@ -18,4 +18,4 @@ struct Request {
 bool isStateMachineFile(std::string_view path);
 bool isTypeFile(std::string_view path);
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

@@ -6,9 +6,13 @@
 #include <string>
 #include <vector>
 
-namespace tactus {
-
+namespace tactus::vm {
+class Archive;
 struct Program;
+}  // namespace tactus::vm
+
+namespace tactus::compiler {
+
 namespace seq {
 struct Script;
 }
@@ -20,6 +24,8 @@ struct InputFile {
   std::string path;
   std::optional<std::string> text;  // read from the path if absent
 };
+
+void archiveItem(vm::Archive& archive, InputFile& file);
 
 // -D name=value
 struct Definition {
@@ -48,7 +54,7 @@ struct CompileOptions {
   bool marksLines = false;    // so that each can be observed, as in a live script
   FileReader read = readInput;
   // Sees the checked syntax trees, also if they have errors.
-  std::function<void(const seq::Script&, const sml::Loaded&, const Program&)> inspect;
+  std::function<void(const seq::Script&, const sml::Loaded&, const vm::Program&)> inspect;
 };
 
-}  // namespace tactus
+}  // namespace tactus::compiler

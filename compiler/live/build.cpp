@@ -6,14 +6,14 @@
 
 #include "compiler/sml/load.hpp"
 
-namespace tactus::live {
+namespace tactus::compiler::live {
 namespace {
 
-using Origin = Function::Origin;
+using Origin = vm::Function::Origin;
 
-std::vector<std::uint32_t> machineFunctions(const Program& program) {
+std::vector<std::uint32_t> machineFunctions(const vm::Program& program) {
   std::vector<std::uint32_t> numbers;
-  program.functions.forEach([&numbers](const Function& function) {
+  program.functions.forEach([&numbers](const vm::Function& function) {
     if (function.origin == Origin::Machines && !function.identity.empty())
       numbers.push_back(function.number);
   });
@@ -33,7 +33,7 @@ Build::Build(EditableProgram& target, Texts& texts, Reporter& reporter, Settings
 }
 
 Build::~Build() {
-  forEachStatement(script_.main, [this](seq::Statement& used) {
+  seq::forEachStatement(script_.main, [this](seq::Statement& used) {
     if (used.line != 0) lenders_[used.line]->giveBack(used);
   });
   for (const std::uint32_t number : newNumbers_) program_.functions.remove(number);
@@ -68,22 +68,22 @@ bool Build::provideMachines() {
 }
 
 void Build::generate() {
-  const std::vector<std::string> identities = identitiesOf(script_);
+  const std::vector<std::string> identities = seq::identitiesOf(script_);
   newNumbers_ = assignNumbers(script_, identities, program_);
   generated_ = generateScript();
   for (std::size_t index = 0; index < identities.size(); ++index)
     generated_.functions[index].identity = identities[index];
 }
 
-std::optional<fsm::Model> Build::commit() {
+std::optional<vm::fsm::Model> Build::commit() {
   markRemoved();
-  install(std::move(generated_), program_);
+  seq::install(std::move(generated_), program_);
   program_.lineBefore = std::move(lineBefore_);
   newNumbers_.clear();
   return commitMachines();
 }
 
-std::optional<fsm::Model> Build::commitMachines() {
+std::optional<vm::fsm::Model> Build::commitMachines() {
   target_.machineFiles = machinePaths();
   for (const std::uint32_t number : oldMachineFunctions_) program_.functions.remove(number);
   return std::exchange(oldModel_, std::nullopt);
@@ -104,7 +104,7 @@ std::vector<std::string> Build::machinePaths() const {
 }
 
 bool Build::refuseLines() {
-  std::map<std::uint32_t, std::pair<std::uint32_t, LineId>> lines;
+  std::map<std::uint32_t, std::pair<std::uint32_t, vm::LineId>> lines;
   for (const auto& [path, document] : texts_.documents) {
     for (const Document::Line& line : document.lines()) {
       if (line.parsed)
@@ -219,11 +219,12 @@ const std::string& Build::lastScript() const {
 // A hook or interlock whose first line merely has an error stays as it was.
 void Build::markRemoved() {
   std::set<std::string> troubled;
-  for (const Function& function : generated_.functions) {
-    for (const LineId line : function.troubledLines) troubled.insert("@" + std::to_string(line));
+  for (const vm::Function& function : generated_.functions) {
+    for (const vm::LineId line : function.troubledLines)
+      troubled.insert("@" + std::to_string(line));
   }
   std::vector<std::uint32_t> removed;
-  program_.functions.forEach([&](const Function& function) {
+  program_.functions.forEach([&](const vm::Function& function) {
     if (function.origin == Origin::Script &&
         !troubled.contains(function.identity.substr(0, function.identity.find(' ')))) {
       removed.push_back(function.number);
@@ -232,4 +233,4 @@ void Build::markRemoved() {
   for (const std::uint32_t number : removed) program_.functions[number].origin = Origin::Removed;
 }
 
-}  // namespace tactus::live
+}  // namespace tactus::compiler::live

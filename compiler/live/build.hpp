@@ -13,7 +13,7 @@
 #include "compiler/pipeline.hpp"
 #include "vm/bytecode/model.hpp"
 
-namespace tactus::live {
+namespace tactus::compiler::live {
 
 class Build final : public Pipeline {
  public:
@@ -37,7 +37,7 @@ class Build final : public Pipeline {
   void generate();
   // Installs them. Gives the model of the state machines that have been replaced, if any, because
   // a running engine still points into it.
-  std::optional<fsm::Model> commit();
+  std::optional<vm::fsm::Model> commit();
   // In place of those three steps: compiles and installs only the state machines, from the files
   // that they were last made from. False on an error.
   bool rebuildMachines();
@@ -48,9 +48,11 @@ class Build final : public Pipeline {
   // Removes the files that nothing includes any more from the texts.
   void dropUnread();
 
-  [[nodiscard]] const std::vector<Function>& newFunctions() const { return generated_.functions; }
+  [[nodiscard]] const std::vector<vm::Function>& newFunctions() const {
+    return generated_.functions;
+  }
   // What Program::lineBefore will be.
-  [[nodiscard]] const std::vector<LineId>& lineBefore() const { return lineBefore_; }
+  [[nodiscard]] const std::vector<vm::LineId>& lineBefore() const { return lineBefore_; }
   [[nodiscard]] bool replacesMachines() const { return oldModel_.has_value(); }
 
  private:
@@ -66,20 +68,20 @@ class Build final : public Pipeline {
   Document& documentOf(const InputFile& file);
   void feed(const InputFile& file, const seq::TakeStatement& take);
   void markRemoved();
-  std::optional<fsm::Model> commitMachines();
+  std::optional<vm::fsm::Model> commitMachines();
 
   EditableProgram& target_;
   Texts& texts_;
   Reporter& reporter_;
   Settings settings_;
   seq::Generated generated_;
-  std::vector<LineId> lineBefore_;
+  std::vector<vm::LineId> lineBefore_;
   std::vector<const Parsed*> lenders_;  // for each line, where its statement is to be given back
-  LineId lastLine_ = 0;
+  vm::LineId lastLine_ = 0;
   std::set<std::string> pathsRead_;
   std::vector<std::uint32_t> newNumbers_;
-  std::optional<fsm::Model> oldModel_;
+  std::optional<vm::fsm::Model> oldModel_;
   std::vector<std::uint32_t> oldMachineFunctions_;
 };
 
-}  // namespace tactus::live
+}  // namespace tactus::compiler::live

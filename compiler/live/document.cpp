@@ -8,7 +8,7 @@
 #include "compiler/live/line_diff.hpp"
 #include "vm/bytecode/archive.hpp"
 
-namespace tactus::live {
+namespace tactus::compiler::live {
 namespace {
 
 // How far from an edit the other end of a broken list is looked for.
@@ -177,14 +177,14 @@ void Document::renumber() const {
     lines_[index].file->show(lines_[index].number, index + 1);
 }
 
-void Document::archive(Archive& archive) {
+void Document::archive(vm::Archive& archive) {
   archive(path_);
   lines_.resize(archive.count(lines_.size()));
   for (Line& line : lines_) {
     const std::uint32_t start = archive.pass(archive.isReading() ? 0 : line.file->start());
     archive(line.id, line.number, line.continues);
     line.file = parsing_->sources.find({start, start});
-    if (line.file == nullptr) throw ArchiveError("it lacks the text of a line");
+    if (line.file == nullptr) throw vm::ArchiveError("it lacks the text of a line");
   }
   if (!archive.isReading()) return;
   renumber();
@@ -194,4 +194,4 @@ void Document::archive(Archive& archive) {
   }
 }
 
-}  // namespace tactus::live
+}  // namespace tactus::compiler::live

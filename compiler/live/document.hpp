@@ -10,7 +10,7 @@
 #include "compiler/live/parsed.hpp"
 #include "compiler/seq/syntax/line_parser.hpp"
 
-namespace tactus::live {
+namespace tactus::compiler::live {
 
 // The parser and the counter of line ids, which all documents of a program share.
 class ParseContext {
@@ -20,7 +20,7 @@ class ParseContext {
 
   Sources& sources;
   seq::TextPool texts;  // of what has just been parsed
-  LineId lastId = 0;
+  vm::LineId lastId = 0;
 
  private:
   std::optional<seq::LineParser> parser_;
@@ -32,7 +32,7 @@ class Document {
     [[nodiscard]] std::string_view text() const { return file->line(number); }
     [[nodiscard]] bool isBroken() const { return parsed && parsed->statement.broken; }
 
-    LineId id = 0;
+    vm::LineId id = 0;
     const SourceFile* file = nullptr;
     std::uint32_t number = 0;              // in that file
     bool continues = false;                // it is part of the statement of the line above
@@ -52,14 +52,16 @@ class Document {
   void setText(const std::string& text);
 
   // Lines that have gone, each with the one that was before it.
-  [[nodiscard]] const std::vector<std::pair<LineId, LineId>>& deleted() const { return deleted_; }
+  [[nodiscard]] const std::vector<std::pair<vm::LineId, vm::LineId>>& deleted() const {
+    return deleted_;
+  }
   void forgetDeleted() { deleted_.clear(); }
   // Makes messages give the numbers that the lines have after the edits.
   void renumber() const;
-  void archive(Archive& archive);
+  void archive(vm::Archive& archive);
 
  private:
-  using Draft = std::pair<LineId, std::string_view>;
+  using Draft = std::pair<vm::LineId, std::string_view>;
 
   std::vector<Diagnostic> splice(std::size_t index, std::size_t removed,
                                  std::optional<Draft> added);
@@ -75,7 +77,7 @@ class Document {
   ParseContext* parsing_;
   std::string path_;
   std::vector<Line> lines_;
-  std::vector<std::pair<LineId, LineId>> deleted_;
+  std::vector<std::pair<vm::LineId, vm::LineId>> deleted_;
 };
 
-}  // namespace tactus::live
+}  // namespace tactus::compiler::live

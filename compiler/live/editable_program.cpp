@@ -3,7 +3,7 @@
 #include <set>
 #include <unordered_map>
 
-namespace tactus::live {
+namespace tactus::compiler::live {
 
 void EditableProgram::forgetOldTexts() {
   Sources& sources = program.sources;
@@ -11,12 +11,12 @@ void EditableProgram::forgetOldTexts() {
   for (const auto& [path, document] : texts.documents) {
     for (const Document::Line& line : document.lines()) used.insert(line.file);
   }
-  const auto use = [&](const Function& function) {
+  const auto use = [&](const vm::Function& function) {
     used.insert(sources.find(function.declaredAt));
     for (const Span span : function.spans) used.insert(sources.find(span));
   };
-  program.functions.forEach([&](const Function& function) {
-    if (function.origin != Function::Origin::Machines) use(function);
+  program.functions.forEach([&](const vm::Function& function) {
+    if (function.origin != vm::Function::Origin::Machines) use(function);
   });
   for (const auto& function : program.functions.superseded()) use(*function);
   sources.removeIf([&](const SourceFile& file) {
@@ -26,12 +26,12 @@ void EditableProgram::forgetOldTexts() {
   });
 }
 
-std::vector<seq::OutsideFunction> callableFunctions(const Program& program,
-                                                    Function::Origin origin) {
+std::vector<seq::OutsideFunction> callableFunctions(const vm::Program& program,
+                                                    vm::Function::Origin origin) {
   std::vector<seq::OutsideFunction> found;
-  program.functions.forEach([&](const Function& function) {
+  program.functions.forEach([&](const vm::Function& function) {
     // A device's functions have its name in front.
-    if (function.origin == origin && function.kind == Function::Kind::Named &&
+    if (function.origin == origin && function.kind == vm::Function::Kind::Named &&
         function.identity.starts_with(function.name + "/")) {
       found.push_back({function.name, function.number, function.parameterCount});
     }
@@ -41,9 +41,9 @@ std::vector<seq::OutsideFunction> callableFunctions(const Program& program,
 
 std::vector<std::uint32_t> assignNumbers(seq::Script& script,
                                          const std::vector<std::string>& identities,
-                                         Program& program) {
-  std::unordered_map<std::string_view, std::uint32_t> known = {{"main", Functions::main}};
-  program.functions.forEach([&known](const Function& function) {
+                                         vm::Program& program) {
+  std::unordered_map<std::string_view, std::uint32_t> known = {{"main", vm::Functions::main}};
+  program.functions.forEach([&known](const vm::Function& function) {
     if (!function.identity.empty()) known.emplace(function.identity, function.number);
   });
   std::vector<std::uint32_t> added;
@@ -57,4 +57,4 @@ std::vector<std::uint32_t> assignNumbers(seq::Script& script,
   return added;
 }
 
-}  // namespace tactus::live
+}  // namespace tactus::compiler::live

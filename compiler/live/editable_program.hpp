@@ -10,11 +10,11 @@
 #include "compiler/input/options.hpp"
 #include "compiler/live/document.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 class Builtins;
 }
 
-namespace tactus::live {
+namespace tactus::compiler::live {
 
 // The text of a program. The maps' keys are the files' paths.
 struct Texts {
@@ -24,16 +24,16 @@ struct Texts {
 };
 
 struct EditableProgram {
-  EditableProgram(const Builtins& known, CompileOptions given, bool live)
+  EditableProgram(const vm::Builtins& known, CompileOptions given, bool live)
       : builtins(known), options(std::move(given)), isLive(live) {}
 
   // Frees the texts of replaced lines that no code points into. It takes a walk over all code.
   void forgetOldTexts();
 
-  const Builtins& builtins;
+  const vm::Builtins& builtins;
   CompileOptions options;
   bool isLive;  // otherwise the code ends with its last line, and waits for no more
-  Program program;
+  vm::Program program;
   std::optional<StaticSlots> statics{program};
   ParseContext parsing{program.sources};
   Texts texts;
@@ -41,12 +41,12 @@ struct EditableProgram {
 };
 
 // The functions of one origin that others can call by name.
-std::vector<seq::OutsideFunction> callableFunctions(const Program& program,
-                                                    Function::Origin origin);
+std::vector<seq::OutsideFunction> callableFunctions(const vm::Program& program,
+                                                    vm::Function::Origin origin);
 // Fills in Script::numbers. A routine whose identity the program knows keeps its number, so that
 // running code can still call it. Gives the numbers that are new.
 std::vector<std::uint32_t> assignNumbers(seq::Script& script,
                                          const std::vector<std::string>& identities,
-                                         Program& program);
+                                         vm::Program& program);
 
-}  // namespace tactus::live
+}  // namespace tactus::compiler::live

@@ -7,7 +7,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus::live {
+namespace tactus::compiler::live {
 namespace {
 
 struct Range {
@@ -102,4 +102,4 @@ std::vector<std::size_t> originsOf(const std::vector<std::string_view>& before,
   return Matcher(before, after).run();
 }
 
-}  // namespace tactus::live
+}  // namespace tactus::compiler::live

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace tactus::live {
+namespace tactus::compiler::live {
 
 inline constexpr std::size_t noOrigin = SIZE_MAX;
 
@@ -14,4 +14,4 @@ inline constexpr std::size_t noOrigin = SIZE_MAX;
 std::vector<std::size_t> originsOf(const std::vector<std::string_view>& before,
                                    const std::vector<std::string_view>& after);
 
-}  // namespace tactus::live
+}  // namespace tactus::compiler::live

@@ -7,10 +7,9 @@
 #include "compiler/seq/syntax/blocks.hpp"
 #include "compiler/seq/syntax/keywords.hpp"
 
-namespace tactus::live {
+namespace tactus::compiler::live {
 namespace {
 
-using seq::closerOf;
 using seq::Statement;
 using Kind = Statement::Kind;
 
@@ -22,7 +21,7 @@ class Mender {
 
   void run(bool openEnded) {
     for (const Statement& line : lines_) {
-      if (seq::opensBlock(line.kind)) ++surplus_[closerOf(line.kind)];
+      if (seq::opensBlock(line.kind)) ++surplus_[seq::closerOf(line.kind)];
       if (line.kind >= Kind::Done && !line.broken) --surplus_[line.kind];
     }
     for (std::size_t index = 0; index < lines_.size(); ++index) add(index);
@@ -64,9 +63,9 @@ class Mender {
 
   void add(std::size_t index) {
     Statement& line = lines_[index];
-    const Kind closer = closerOf(line.kind);
+    const Kind closer = seq::closerOf(line.kind);
     const auto owner = std::find_if(open_.rbegin(), open_.rend(), [&](const Open& open) {
-      return closerOf(lines_[open.head].kind) == closer;
+      return seq::closerOf(lines_[open.head].kind) == closer;
     });
     const std::size_t depth = open_.rend() - owner;
     if (seq::opensBlock(line.kind) && !(line.broken && surplus_[closer] > 0)) {
@@ -98,7 +97,7 @@ class Mender {
   // Going on past an ELSE without its IF would run both alternatives.
   void stray(Statement& line) {
     std::string reason = fmt::format("this {} has no {} before it", seq::keywordOf(line.kind),
-                                     seq::openerName(closerOf(line.kind)));
+                                     seq::openerName(seq::closerOf(line.kind)));
     troubles_.strays.push_back({.place = sources_.place(line.span), .message = reason});
     turn(line, seq::isClause(line.kind) ? Kind::Unready : Kind::Skip, std::move(reason));
   }
@@ -116,8 +115,8 @@ class Mender {
   // Its lines stay, in case a task is already among them.
   void leaveUnready(const Open& open, std::size_t end) {
     const Kind kind = lines_[open.head].kind;
-    const std::string reason =
-        fmt::format("this {} has no {} yet", seq::keywordOf(kind), seq::keywordOf(closerOf(kind)));
+    const std::string reason = fmt::format("this {} has no {} yet", seq::keywordOf(kind),
+                                           seq::keywordOf(seq::closerOf(kind)));
     for (const std::size_t clause : open.clauses) turn(lines_[clause], Kind::Unready, reason);
     turn(lines_[open.head], Kind::Unready, reason);
     shade(open.head, end);
@@ -168,4 +167,4 @@ void mend(std::vector<Statement>& lines, bool openEnded, Troubles& troubles, con
   Mender(lines, troubles, sources, texts).run(openEnded);
 }
 
-}  // namespace tactus::live
+}  // namespace tactus::compiler::live

@@ -11,16 +11,16 @@
 
 #include "compiler/seq/syntax/syntax.hpp"
 
-namespace tactus::live {
+namespace tactus::compiler::live {
 
 struct Troubles {
-  std::map<LineId, Diagnostic> refused;  // lines in which a check has found an error
-  std::vector<Diagnostic> strays;        // lines that belong to no block
-  std::set<LineId> unreachable;          // lines whose errors only follow from others
+  std::map<vm::LineId, Diagnostic> refused;  // lines in which a check has found an error
+  std::vector<Diagnostic> strays;            // lines that belong to no block
+  std::set<vm::LineId> unreachable;          // lines whose errors only follow from others
 };
 
 // `lines` have no bodies yet. Only the last file of the sequence can be `openEnded`.
 void mend(std::vector<seq::Statement>& lines, bool openEnded, Troubles& troubles,
           const Sources& sources, seq::TextPool& texts);
 
-}  // namespace tactus::live
+}  // namespace tactus::compiler::live

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace tactus::live {
+namespace tactus::compiler::live {
 
 seq::Statement Parsed::lend() const {
   if (spare.empty()) return statement;
@@ -14,7 +14,7 @@ void Parsed::giveBack(seq::Statement& used) const {
   using Kind = seq::Expression::Kind;
   if (used.kind != statement.kind || used.kind == seq::Statement::Kind::Param || statement.broken)
     return;
-  forEachExpression(used.operands, [](seq::Expression& part) {
+  seq::forEachExpression(used.operands, [](seq::Expression& part) {
     part.binding = seq::Expression::global;
     if (part.kind == Kind::Number && !part.text.empty()) part.kind = Kind::Variable;
     if (part.kind != Kind::BuiltinCall) return;
@@ -25,4 +25,4 @@ void Parsed::giveBack(seq::Statement& used) const {
   spare = std::move(used.operands);
 }
 
-}  // namespace tactus::live
+}  // namespace tactus::compiler::live

@@ -6,7 +6,7 @@
 
 #include "compiler/seq/syntax/syntax.hpp"
 
-namespace tactus::live {
+namespace tactus::compiler::live {
 
 struct Parsed {
   // A copy for the passes to work on. Copying and freeing all expressions would be half of an
@@ -20,4 +20,4 @@ struct Parsed {
   mutable std::vector<seq::Expression> spare;
 };
 
-}  // namespace tactus::live
+}  // namespace tactus::compiler::live

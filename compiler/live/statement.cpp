@@ -8,7 +8,7 @@
 #include "compiler/pipeline.hpp"
 #include "compiler/seq/syntax/blocks.hpp"
 
-namespace tactus::live {
+namespace tactus::compiler::live {
 namespace {
 
 class StatementPipeline final : public Pipeline {
@@ -31,7 +31,7 @@ class StatementPipeline final : public Pipeline {
     if (script_.complete) checkDefinitions();
     if (out_.hasErrors()) return std::nullopt;
 
-    std::vector<std::string> identities = identitiesOf(script_);
+    std::vector<std::string> identities = seq::identitiesOf(script_);
     // Only a named function is the same one when it is typed again.
     for (std::size_t index = 0; index < identities.size(); ++index) {
       if (index == 0 || identities[index].starts_with('@')) identities[index].clear();
@@ -50,7 +50,7 @@ class StatementPipeline final : public Pipeline {
 
  private:
   using Kind = seq::Statement::Kind;
-  using Origin = Function::Origin;
+  using Origin = vm::Function::Origin;
 
   void readText() override {
     if (!readExpression()) readStatements();
@@ -120,16 +120,16 @@ class StatementPipeline final : public Pipeline {
 
   // A function that is defined again replaces the last one of its name, also for its callers.
   void installFunctions(seq::Generated& generated, const std::vector<std::string>& identities) {
-    Functions& functions = program_.functions;
+    vm::Functions& functions = program_.functions;
     const auto earlier = callableFunctions(program_, Origin::Prompt);
     for (std::size_t index = 0; index < identities.size(); ++index) {
-      Function& function = generated.functions[index];
+      vm::Function& function = generated.functions[index];
       for (const seq::OutsideFunction& other : earlier) {
         if (!identities[index].empty() && other.name == function.name)
           functions[other.number].origin = Origin::Removed;
       }
       function.origin = index == 0 ? Origin::Statement : Origin::Prompt;
-      if (index == 0) function.kind = Function::Kind::Statement;
+      if (index == 0) function.kind = vm::Function::Kind::Statement;
       function.identity = identities[index];
       functions.replace(script_.numbers[index], std::move(function));
     }
@@ -178,4 +178,4 @@ bool isUnfinished(const std::string& text) {
   return open > 0 || parser.endsInBrackets(file);
 }
 
-}  // namespace tactus::live
+}  // namespace tactus::compiler::live

@@ -8,7 +8,7 @@
 
 #include "base/diagnostics/source.hpp"
 
-namespace tactus::live {
+namespace tactus::compiler::live {
 
 struct EditableProgram;
 
@@ -38,4 +38,4 @@ void discardStatement(EditableProgram& target, const CompiledStatement& statemen
 // Whether the text ends inside a block or a list, so that a prompt should ask for more.
 bool isUnfinished(const std::string& text);
 
-}  // namespace tactus::live
+}  // namespace tactus::compiler::live

@@ -10,7 +10,7 @@
 #include "base/text/strings.hpp"
 #include "base/text/utf8.hpp"
 
-namespace tactus {
+namespace tactus::compiler {
 
 class LineStream final : public antlr4::CharStream {
  public:
@@ -55,4 +55,4 @@ void forEachToken(antlr4::Lexer& lexer, LineStream& stream, std::string_view lin
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::compiler

@@ -7,7 +7,7 @@
 
 #include <typeinfo>
 
-namespace tactus {
+namespace tactus::compiler {
 
 template <typename Context>
 Context* as(antlr4::tree::ParseTree* tree) {
@@ -18,4 +18,4 @@ inline bool isTerminal(antlr4::tree::ParseTree* tree) {
   return &typeid(*tree) == &typeid(antlr4::tree::TerminalNodeImpl);
 }
 
-}  // namespace tactus
+}  // namespace tactus::compiler

@@ -12,7 +12,7 @@
 #include <deque>
 #include <memory>
 
-namespace tactus {
+namespace tactus::compiler {
 
 template <typename Parser>
 class TokenFeed final : private antlr4::TokenStream {
@@ -84,4 +84,4 @@ class TokenFeed final : private antlr4::TokenStream {
   Parser parser_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::compiler

@@ -6,7 +6,7 @@
 #include "base/system/text_file.hpp"
 #include "compiler/seq/syntax/blocks.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 class Loader {
@@ -77,4 +77,4 @@ void load(const std::vector<InputFile>& files, const StatementReader& read, Scri
   for (const InputFile& file : files) loader.load(file, {}, 0);
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

@@ -9,7 +9,7 @@
 #include "compiler/seq/syntax/syntax.hpp"
 #include "vm/bytecode/bytecode.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 // Hands over a file's statements, without bodies, until `take` says no. Throws InputError.
 using TakeStatement = std::function<bool(Statement&&)>;
@@ -19,4 +19,4 @@ using StatementReader = std::function<void(const InputFile&, const TakeStatement
 void load(const std::vector<InputFile>& files, const StatementReader& read, Script& script,
           std::vector<sml::Request>& machineFiles, Diagnostics& out);
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

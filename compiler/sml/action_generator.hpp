@@ -7,13 +7,13 @@
 
 #include "compiler/sml/condition_generator.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 
-using Functions = std::map<std::string, fsm::Action>;
+using Functions = std::map<std::string, vm::fsm::Action>;
 
 // Fills `function`, and adds the states that the code can move to to `action`.
 void generateAction(const ClassScope& scope, const Functions& functions,
-                    std::span<const Statement> body, fsm::Action& action, Function& function,
-                    StaticSlots& statics);
+                    std::span<const Statement> body, vm::fsm::Action& action,
+                    vm::Function& function, StaticSlots& statics);
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

@@ -7,38 +7,38 @@
 #include "base/text/numbers.hpp"
 #include "base/text/suggest.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 namespace {
 
-using fsm::none;
-using fsm::Reference;
-using fsm::Type;
+using vm::fsm::none;
+using vm::fsm::Reference;
+using vm::fsm::Type;
 
 bool isMajority(const Target& target) {
   return target.name.text == "FWDEVMAJORITY" || target.name.text == "MAJORITY";
 }
 
-std::optional<fsm::Property> propertyNamed(std::string_view name) {
-  if (name == "_DOMAIN_") return fsm::Property::Domain;
-  if (name == "_OBJECT_") return fsm::Property::Object;
-  if (name == "_STATE_") return fsm::Property::State;
-  return name == "_ACTION_" ? std::optional(fsm::Property::Action) : std::nullopt;
+std::optional<vm::fsm::Property> propertyNamed(std::string_view name) {
+  if (name == "_DOMAIN_") return vm::fsm::Property::Domain;
+  if (name == "_OBJECT_") return vm::fsm::Property::Object;
+  if (name == "_STATE_") return vm::fsm::Property::State;
+  return name == "_ACTION_" ? std::optional(vm::fsm::Property::Action) : std::nullopt;
 }
 
 }  // namespace
 
-std::uint32_t ConditionGenerator::addTest(fsm::StateTest test) {
+std::uint32_t ConditionGenerator::addTest(vm::fsm::StateTest test) {
   scope_.model.tests.push_back(std::move(test));
   return static_cast<std::uint32_t>(scope_.model.tests.size() - 1);
 }
 
-std::uint32_t ConditionGenerator::addOperation(fsm::Operation operation) {
+std::uint32_t ConditionGenerator::addOperation(vm::fsm::Operation operation) {
   scope_.model.operations.push_back(std::move(operation));
   return static_cast<std::uint32_t>(scope_.model.operations.size() - 1);
 }
 
 Reference ConditionGenerator::indirect(const Name& name, bool isSet) {
-  std::uint32_t index = indexOf(scope_.model.symbols.find(name.text), parameters_);
+  std::uint32_t index = vm::fsm::indexOf(scope_.model.symbols.find(name.text), parameters_);
   const bool ofAction = index != none;
   if (!ofAction) index = findOwnParameter(name);
   if (index == none) return {.isSet = isSet};
@@ -61,8 +61,8 @@ Reference ConditionGenerator::reference(const Target& target, bool commanded) {
   const bool anyType = target.name.text == "FWCHILDREN";
   // A JCOP type is shared between projects, and names types that this one may not have.
   if (!anyType && !isJcopType_) std::ignore = scope_.findClass(target.name);
-  const fsm::ChildSet wanted{anyType ? none : scope_.model.symbols.intern(target.name.text),
-                             commanded};
+  const vm::fsm::ChildSet wanted{anyType ? none : scope_.model.symbols.intern(target.name.text),
+                                 commanded};
   auto& known = type_.childSets;
   const auto index =
       static_cast<std::uint32_t>(std::find(known.begin(), known.end(), wanted) - known.begin());
@@ -70,7 +70,7 @@ Reference ConditionGenerator::reference(const Target& target, bool commanded) {
   return {Reference::Kind::Children, true, index};
 }
 
-void ConditionGenerator::condition(const Condition& written, Slot result, bool underLock,
+void ConditionGenerator::condition(const Condition& written, vm::Slot result, bool underLock,
                                    std::vector<std::uint32_t>& tests, bool underNot) {
   const Emitter::Temporaries temporaries(code_);
   switch (written.kind) {
@@ -83,22 +83,23 @@ void ConditionGenerator::condition(const Condition& written, Slot result, bool u
     case Condition::Kind::Not:
       condition(written.parts[0], result, underLock, tests, !underNot);
       // A ghost is NaN, and so stays one.
-      code_.emit(written.span, Op::Subtract, result, code_.statics().number(1), result);
+      code_.emit(written.span, vm::Op::Subtract, result, code_.statics().number(1), result);
       break;
     default: {
       condition(written.parts[0], result, underLock, tests, underNot);
-      const Slot other = code_.temporary();
+      const vm::Slot other = code_.temporary();
       condition(written.parts[1], other, underLock, tests, underNot);
-      code_.emit(written.span, written.kind == Condition::Kind::And ? Op::Both : Op::Either, result,
-                 result, other);
+      code_.emit(written.span, written.kind == Condition::Kind::And ? vm::Op::Both : vm::Op::Either,
+                 result, result, other);
     }
   }
 }
 
-void ConditionGenerator::test(const Condition& written, Slot result, bool underLock,
+void ConditionGenerator::test(const Condition& written, vm::Slot result, bool underLock,
                               std::vector<std::uint32_t>& tests, bool underNot) {
-  fsm::StateTest made{
-      .subject = reference(written.target, written.quantifier == fsm::StateTest::Quantifier::Empty),
+  vm::fsm::StateTest made{
+      .subject =
+          reference(written.target, written.quantifier == vm::fsm::StateTest::Quantifier::Empty),
       .quantifier = written.quantifier,
       .inverted = written.inverted,
       .underNot = underNot,
@@ -107,7 +108,7 @@ void ConditionGenerator::test(const Condition& written, Slot result, bool underL
   for (const Name& state : written.states)
     made.states.push_back(scope_.model.symbols.intern(state.text));
   tests.push_back(addTest(std::move(made)));
-  code_.call(written.span, Op::Test, result, 0, tests.back(), underLock ? 1 : 0);
+  code_.call(written.span, vm::Op::Test, result, 0, tests.back(), underLock ? 1 : 0);
 }
 
 // SMI++ only compares names, so a state that nothing has is one that nothing is in, and no error.
@@ -147,7 +148,7 @@ void ConditionGenerator::checkStates(const Condition& written, Reference subject
 void ConditionGenerator::checkStateOfAny(const Name& state) const {
   if (state.text == "DEAD" || scope_.states.contains(scope_.model.symbols.find(state.text))) return;
   Suggester suggester(state.text);
-  for (const fsm::Symbol known : scope_.states) suggester.consider(scope_.model.symbols[known]);
+  for (const vm::fsm::Symbol known : scope_.states) suggester.consider(scope_.model.symbols[known]);
   scope_.out.warning(state.span, "nothing in this domain has a state {}", state.text)
       .hint(suggester.best().empty() ? neverInThatState : suggester.hint());
 }
@@ -161,23 +162,23 @@ std::optional<Type> ConditionGenerator::commonType(Typed left, Typed right, Span
   return std::nullopt;
 }
 
-Slot ConditionGenerator::converted(Typed value, Type type, Span span) {
+vm::Slot ConditionGenerator::converted(Typed value, Type type, Span span) {
   if (value.type == type || (value.type == Type::Int && type == Type::Float)) return value.slot;
-  const Slot result = code_.temporary();
-  code_.call(span, Op::Convert, result, value.slot, 0, static_cast<std::size_t>(type));
+  const vm::Slot result = code_.temporary();
+  code_.call(span, vm::Op::Convert, result, value.slot, 0, static_cast<std::size_t>(type));
   return result;
 }
 
-void ConditionGenerator::comparison(const Condition& written, Slot result) {
+void ConditionGenerator::comparison(const Condition& written, vm::Slot result) {
   const Typed left = operand(written.operands[0]);
   const Typed right = operand(written.operands[1]);
   const std::optional<Type> type = commonType(left, right, written.span);
   if (!type) return;
-  if (type == Type::String && written.comparison > fsm::Comparison::Unequal) {
+  if (type == Type::String && written.comparison > vm::fsm::Comparison::Unequal) {
     scope_.out.error(written.span, "strings can only be compared with == and <>");
   }
-  const Slot first = converted(left, *type, written.span);
-  code_.call(written.span, Op::Compare, result, first, converted(right, *type, written.span),
+  const vm::Slot first = converted(left, *type, written.span);
+  code_.call(written.span, vm::Op::Compare, result, first, converted(right, *type, written.span),
              static_cast<std::size_t>(written.comparison));
 }
 
@@ -201,20 +202,21 @@ ConditionGenerator::Typed ConditionGenerator::calculation(const Statement& assig
                 .parameter = {name.substr(minus + 1), first.span}};
   if (const auto number = parseWhole(right.parameter.text, 10)) right.constant = *number;
   const Typed minuend = operand(left);
-  return calculate(minuend, operand(right), fsm::Calculation::Subtract, assignment.span);
+  return calculate(minuend, operand(right), vm::fsm::Calculation::Subtract, assignment.span);
 }
 
 ConditionGenerator::Typed ConditionGenerator::calculate(Typed left, Typed right,
-                                                        fsm::Calculation calculation, Span span) {
+                                                        vm::fsm::Calculation calculation,
+                                                        Span span) {
   const std::optional<Type> type = commonType(left, right, span);
   if (!type) return {left.slot};
-  if ((type == Type::String && calculation != fsm::Calculation::Add) ||
-      (type == Type::Float && calculation == fsm::Calculation::Remainder)) {
-    scope_.out.error(span, "this operator doesn't work on {}s", nameOf(*type));
+  if ((type == Type::String && calculation != vm::fsm::Calculation::Add) ||
+      (type == Type::Float && calculation == vm::fsm::Calculation::Remainder)) {
+    scope_.out.error(span, "this operator doesn't work on {}s", vm::fsm::nameOf(*type));
   }
-  const Slot result = code_.temporary();
-  const Slot first = converted(left, *type, span);
-  code_.call(span, Op::Calculate, result, first, converted(right, *type, span),
+  const vm::Slot result = code_.temporary();
+  const vm::Slot first = converted(left, *type, span);
+  code_.call(span, vm::Op::Calculate, result, first, converted(right, *type, span),
              static_cast<std::size_t>(calculation));
   // Whole numbers divide without a fraction.
   return {type == Type::Int ? converted({result, Type::Float}, Type::Int, span) : result, type};
@@ -235,20 +237,21 @@ ConditionGenerator::Typed ConditionGenerator::operand(const Operand& written) {
 }
 
 bool ConditionGenerator::knows(const std::string& parameter) const {
-  const fsm::Symbol name = scope_.model.symbols.find(parameter);
-  return indexOf(name, parameters_) != none || indexOf(name, type_.parameters) != none;
+  const vm::fsm::Symbol name = scope_.model.symbols.find(parameter);
+  return vm::fsm::indexOf(name, parameters_) != none ||
+         vm::fsm::indexOf(name, type_.parameters) != none;
 }
 
 // The action's parameters are only offered as what may have been meant.
 std::uint32_t ConditionGenerator::findOwnParameter(const Name& name) const {
-  std::vector<fsm::Parameter> all = type_.parameters;
+  std::vector<vm::fsm::Parameter> all = type_.parameters;
   all.insert(all.end(), parameters_.begin(), parameters_.end());
   return scope_.findParameter(name, all);
 }
 
 ConditionGenerator::Typed ConditionGenerator::parameter(const Operand& written) {
-  fsm::Operation operation;
-  const fsm::Class* owner = &type_;
+  vm::fsm::Operation operation;
+  const vm::fsm::Class* owner = &type_;
   if (!written.owner.text.empty()) {
     operation.subject = reference({Target::Kind::Object, written.owner}, false);
     if (operation.subject.kind == Reference::Kind::Nothing) return {0};
@@ -256,9 +259,9 @@ ConditionGenerator::Typed ConditionGenerator::parameter(const Operand& written) 
     const std::uint32_t type = fixed ? scope_.model.objects[operation.subject.index].type : none;
     owner = type == none ? nullptr : &scope_.model.classes[type];
   } else if (const std::uint32_t index =
-                 indexOf(scope_.model.symbols.find(written.parameter.text), parameters_);
+                 vm::fsm::indexOf(scope_.model.symbols.find(written.parameter.text), parameters_);
              index != none) {
-    return {registerSlot(index), parameters_[index].type};
+    return {vm::registerSlot(index), parameters_[index].type};
   }
   if (const auto which = propertyNamed(written.parameter.text))
     return property(*which, operation, Type::String, written.span);
@@ -272,17 +275,17 @@ ConditionGenerator::Typed ConditionGenerator::parameter(const Operand& written) 
                         ? findOwnParameter(written.parameter)
                         : scope_.findParameter(written.parameter, owner->parameters);
   if (operation.index == none) return {0};
-  return property(fsm::Property::Parameter, operation, owner->parameters[operation.index].type,
+  return property(vm::fsm::Property::Parameter, operation, owner->parameters[operation.index].type,
                   written.span);
 }
 
-ConditionGenerator::Typed ConditionGenerator::property(fsm::Property which,
-                                                       fsm::Operation operation, Type type,
+ConditionGenerator::Typed ConditionGenerator::property(vm::fsm::Property which,
+                                                       vm::fsm::Operation operation, Type type,
                                                        Span span) {
-  const Slot result = code_.temporary();
-  code_.call(span, Op::GetProperty, result, 0, addOperation(std::move(operation)),
+  const vm::Slot result = code_.temporary();
+  code_.call(span, vm::Op::GetProperty, result, 0, addOperation(std::move(operation)),
              static_cast<std::size_t>(which));
   return {result, type};
 }
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

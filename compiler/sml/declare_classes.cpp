@@ -5,10 +5,10 @@
 #include "base/text/suggest.hpp"
 #include "compiler/sml/domain.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 namespace {
 
-using fsm::none;
+using vm::fsm::none;
 using Kind = Statement::Kind;
 
 // The text after `!color:` and its like.
@@ -22,7 +22,7 @@ std::string_view annotation(const Statement& statement, std::string_view key) {
 
 class ClassDeclarer {
  public:
-  ClassDeclarer(DomainScope& scope, fsm::Class& type)
+  ClassDeclarer(DomainScope& scope, vm::fsm::Class& type)
       : scope_(scope), out_(scope.out), symbols_(scope.model.symbols), type_(type) {}
 
   void run(const Statement& declaration) {
@@ -46,23 +46,23 @@ class ClassDeclarer {
     if (type_.states.empty())
       out_.error(declaration.name.span, "{} has no state", declaration.name.text);
     if (type_.associated || type_.states.empty()) addImplicitStates();
-    for (const fsm::State& state : type_.states) scope_.states.insert(state.name);
+    for (const vm::fsm::State& state : type_.states) scope_.states.insert(state.name);
   }
 
  private:
   void addState(const Statement& written) {
-    fsm::State state{.name = symbols_.intern(written.name.text),
-                     .span = written.name.span,
-                     .color = std::string(annotation(written, "color:"))};
-    if (const fsm::State* first = type_.state(state.name)) {
+    vm::fsm::State state{.name = symbols_.intern(written.name.text),
+                         .span = written.name.span,
+                         .color = std::string(annotation(written, "color:"))};
+    if (const vm::fsm::State* first = type_.state(state.name)) {
       out_.error(state.span, "the state {} is declared twice", written.name.text)
           .note(first->span, "the first one is here");
     }
     for (const Attribute& attribute : written.attributes) mark(attribute);
     for (const Statement& action : written.body) {
       if (action.kind != Kind::Action) continue;
-      const fsm::Symbol name = symbols_.intern(action.name.text);
-      if (const fsm::Action* first = state.action(name)) {
+      const vm::fsm::Symbol name = symbols_.intern(action.name.text);
+      if (const vm::fsm::Action* first = state.action(name)) {
         out_.error(action.name.span, "the action {} is declared twice in this state",
                    action.name.text)
             .note(first->span, "the first one is here");
@@ -96,7 +96,7 @@ class ClassDeclarer {
       type_.states.push_back({.name = symbols_.intern(name)});
       return static_cast<std::uint32_t>(type_.states.size() - 1);
     };
-    if (const fsm::State* dead = type_.state(symbols_.find("DEAD"));
+    if (const vm::fsm::State* dead = type_.state(symbols_.find("DEAD"));
         dead != nullptr && type_.deadState == none) {
       out_.error(dead->span,
                  "an associated object without a /dead_state has a state DEAD of its own")
@@ -109,8 +109,8 @@ class ClassDeclarer {
 
   DomainScope& scope_;
   Diagnostics& out_;
-  fsm::Symbols& symbols_;
-  fsm::Class& type_;
+  vm::fsm::Symbols& symbols_;
+  vm::fsm::Class& type_;
   std::uint32_t initialState_ = none;
 };
 
@@ -129,21 +129,22 @@ bool isAmong(const Attribute& attribute, std::initializer_list<std::string_view>
   return false;
 }
 
-fsm::Datum constantAs(const Operand& constant, fsm::Type type, Diagnostics& out) {
-  const auto value = constant.constant ? convert(*constant.constant, type) : std::nullopt;
-  const bool losesFraction = type == fsm::Type::Int && constant.constantType == fsm::Type::Float &&
+vm::fsm::Datum constantAs(const Operand& constant, vm::fsm::Type type, Diagnostics& out) {
+  const auto value = constant.constant ? vm::fsm::convert(*constant.constant, type) : std::nullopt;
+  const bool losesFraction = type == vm::fsm::Type::Int &&
+                             constant.constantType == vm::fsm::Type::Float &&
                              value != constant.constant;
   if (!value || losesFraction)
-    out.error(constant.span, "this needs a constant of type {}", nameOf(type));
+    out.error(constant.span, "this needs a constant of type {}", vm::fsm::nameOf(type));
   return value.value_or(0.0);
 }
 
-std::vector<fsm::Parameter> declareParameters(DomainScope& scope,
-                                              const std::vector<ParameterSyntax>& written) {
-  std::vector<fsm::Parameter> parameters;
+std::vector<vm::fsm::Parameter> declareParameters(DomainScope& scope,
+                                                  const std::vector<ParameterSyntax>& written) {
+  std::vector<vm::fsm::Parameter> parameters;
   for (const ParameterSyntax& one : written) {
-    const fsm::Symbol name = scope.model.symbols.intern(one.name.text);
-    if (indexOf(name, parameters) != none)
+    const vm::fsm::Symbol name = scope.model.symbols.intern(one.name.text);
+    if (vm::fsm::indexOf(name, parameters) != none)
       scope.out.error(one.name.span, "the parameter {} is declared twice", one.name.text);
     parameters.push_back({name, one.type,
                           one.initial ? std::optional(constantAs(*one.initial, one.type, scope.out))
@@ -159,4 +160,4 @@ std::uint32_t declareClass(DomainScope& scope, const Statement& declaration) {
   return index;
 }
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

@@ -1,8 +1,8 @@
 #include "compiler/sml/domain.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 
-using fsm::none;
+using vm::fsm::none;
 using Kind = Statement::Kind;
 
 void declareObjects(DomainScope& scope) {
@@ -32,14 +32,14 @@ void declareObjects(DomainScope& scope) {
 }
 
 void declareSets(DomainScope& scope) {
-  fsm::Model& model = scope.model;
-  std::vector<std::pair<fsm::SetDeclaration*, const Statement*>> declared;
+  vm::fsm::Model& model = scope.model;
+  std::vector<std::pair<vm::fsm::SetDeclaration*, const Statement*>> declared;
   for (const Statement* declaration : scope.source.declarations) {
     if (declaration->kind != Kind::Set && declaration->kind != Kind::Union) continue;
     const Name& name = declaration->name;
     const auto index = static_cast<std::uint32_t>(model.sets.size());
-    fsm::SetDeclaration& set = model.sets.emplace_back(
-        fsm::SetDeclaration{.name = name.text, .isUnion = declaration->kind == Kind::Union});
+    vm::fsm::SetDeclaration& set = model.sets.emplace_back(
+        vm::fsm::SetDeclaration{.name = name.text, .isUnion = declaration->kind == Kind::Union});
     declared.emplace_back(&set, declaration);
     if (const auto [first, isNew] = scope.domain().sets.try_emplace(set.name, index); !isNew) {
       scope.out.error(name.span, "the set {} is declared twice", name.text)
@@ -64,4 +64,4 @@ void declareSets(DomainScope& scope) {
   }
 }
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

@@ -6,11 +6,11 @@
 #include "base/text/suggest.hpp"
 #include "compiler/sml/domain.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 namespace {
 
-using fsm::none;
-using fsm::Unit;
+using vm::fsm::none;
+using vm::fsm::Unit;
 using Kind = Statement::Kind;
 using Names = std::vector<std::string>;
 
@@ -106,7 +106,7 @@ class TreeDeclarer {
     pattern.size = static_cast<double>(pattern.names.size()) * (1 + below);
     if (pattern.type == none) return pattern;
     pattern.unit = unitOf(pattern, isRoot);
-    fsm::NodeDetails details{parametersOf(line, model_.classes[pattern.type])};
+    vm::fsm::NodeDetails details{parametersOf(line, model_.classes[pattern.type])};
     for (const Statement& child : line.body) {
       if (child.kind == Kind::Majority) details.majorities.push_back(majorityOf(child, pattern));
     }
@@ -142,9 +142,9 @@ class TreeDeclarer {
     return unit;
   }
 
-  std::vector<std::pair<std::uint32_t, fsm::Datum>> parametersOf(const Statement& line,
-                                                                 const fsm::Class& type) {
-    std::vector<std::pair<std::uint32_t, fsm::Datum>> values;
+  std::vector<std::pair<std::uint32_t, vm::fsm::Datum>> parametersOf(const Statement& line,
+                                                                     const vm::fsm::Class& type) {
+    std::vector<std::pair<std::uint32_t, vm::fsm::Datum>> values;
     for (std::size_t given = 0; given < line.names.size(); ++given) {
       const std::uint32_t index = scope_.findParameter(line.names[given], type.parameters);
       if (index != none)
@@ -154,9 +154,9 @@ class TreeDeclarer {
     return values;
   }
 
-  fsm::Majority majorityOf(const Statement& line, const Pattern& parent) {
-    fsm::Majority majority{line.name.text == "FWCHILDREN" ? none
-                                                          : model_.symbols.intern(line.name.text)};
+  vm::fsm::Majority majorityOf(const Statement& line, const Pattern& parent) {
+    vm::fsm::Majority majority{
+        line.name.text == "FWCHILDREN" ? none : model_.symbols.intern(line.name.text)};
     const auto counted =
         std::find_if(parent.children.begin(), parent.children.end(), [&](const Pattern& child) {
           return child.type == none || majority.type == none ||
@@ -203,7 +203,7 @@ class TreeDeclarer {
   }
 
   DomainScope& scope_;
-  fsm::Model& model_;
+  vm::fsm::Model& model_;
   Diagnostics& out_;
 };
 
@@ -215,4 +215,4 @@ void declareTrees(DomainScope& scope) {
   }
 }
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

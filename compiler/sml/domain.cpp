@@ -2,10 +2,10 @@
 
 #include "base/text/suggest.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 namespace {
 
-using fsm::none;
+using vm::fsm::none;
 
 template <typename Table>
 std::uint32_t lookUp(const Table& table, const Name& name, const char* what,
@@ -19,11 +19,11 @@ std::uint32_t lookUp(const Table& table, const Name& name, const char* what,
   return none;
 }
 
-void linkMirrors(fsm::Model& model, Diagnostics& out) {
-  for (fsm::ObjectDeclaration& mirror : model.objects) {
+void linkMirrors(vm::fsm::Model& model, Diagnostics& out) {
+  for (vm::fsm::ObjectDeclaration& mirror : model.objects) {
     if (!mirror.isMirror) continue;
     const std::size_t cut = mirror.name.find("::");
-    for (const fsm::Domain& domain : model.domains) {
+    for (const vm::fsm::Domain& domain : model.domains) {
       if (mirror.name.compare(0, cut, domain.name) != 0) continue;
       const std::string_view name = std::string_view(mirror.name).substr(cut + 2);
       if (const auto original = domain.objects.find(name); original != domain.objects.end()) {
@@ -62,21 +62,23 @@ std::uint32_t DomainScope::findSet(const Name& name) const {
 }
 
 std::uint32_t DomainScope::findParameter(const Name& name,
-                                         const std::vector<fsm::Parameter>& parameters) const {
+                                         const std::vector<vm::fsm::Parameter>& parameters) const {
   std::map<std::string, std::uint32_t> known;
-  for (const fsm::Parameter& parameter : parameters)
+  for (const vm::fsm::Parameter& parameter : parameters)
     known.emplace(model.symbols[parameter.name], &parameter - parameters.data());
   return lookUp(known, name, "parameter", nullptr, out);
 }
 
-void DomainScope::checkState(const Name& name, const fsm::Class& type, Severity severity) const {
+void DomainScope::checkState(const Name& name, const vm::fsm::Class& type,
+                             Severity severity) const {
   if (name.text != "DEAD" && type.state(model.symbols.find(name.text)) == nullptr)
     reportState(name, type, severity);
 }
 
-void DomainScope::reportState(const Name& name, const fsm::Class& type, Severity severity) const {
+void DomainScope::reportState(const Name& name, const vm::fsm::Class& type,
+                              Severity severity) const {
   Suggester suggester(name.text);
-  for (const fsm::State& state : type.states) suggester.consider(model.symbols[state.name]);
+  for (const vm::fsm::State& state : type.states) suggester.consider(model.symbols[state.name]);
   const bool explains = severity == Severity::Warning && suggester.best().empty();
   out.add(severity, name.span,
           fmt::format("{} has no state {}", model.symbols[type.name], name.text))
@@ -84,7 +86,7 @@ void DomainScope::reportState(const Name& name, const fsm::Class& type, Severity
       .note(type.span, "it is declared here");
 }
 
-std::uint32_t DomainScope::addObject(fsm::ObjectDeclaration object) {
+std::uint32_t DomainScope::addObject(vm::fsm::ObjectDeclaration object) {
   if (const auto first = domain().objects.find(object.name); first != domain().objects.end()) {
     out.error(object.span, "the object {} is declared twice", object.name)
         .note(model.objects[first->second].span, "the first one is here");
@@ -96,9 +98,9 @@ std::uint32_t DomainScope::addObject(fsm::ObjectDeclaration object) {
   return position;
 }
 
-void compileDomains(const Loaded& loaded, Program& program, StaticSlots& statics,
+void compileDomains(const Loaded& loaded, vm::Program& program, StaticSlots& statics,
                     Diagnostics& out) {
-  fsm::Model& model = program.machines();
+  vm::fsm::Model& model = program.machines();
   for (const DomainSource& source : loaded.domains) {
     DomainScope scope{model, out, static_cast<std::uint32_t>(model.domains.size()), source};
     model.domains.push_back({source.name});
@@ -113,4 +115,4 @@ void compileDomains(const Loaded& loaded, Program& program, StaticSlots& statics
   model.symbols.intern("DEAD");
 }
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

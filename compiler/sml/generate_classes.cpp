@@ -1,14 +1,14 @@
 #include "base/text/suggest.hpp"
 #include "compiler/sml/action_generator.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 namespace {
 
 using Kind = Statement::Kind;
 
 class ClassGenerator {
  public:
-  ClassGenerator(const ClassScope& scope, Program& program, StaticSlots& statics)
+  ClassGenerator(const ClassScope& scope, vm::Program& program, StaticSlots& statics)
       : scope_(scope),
         type_(scope.type),
         symbols_(scope.domain.model.symbols),
@@ -17,12 +17,12 @@ class ClassGenerator {
         statics_(statics) {}
 
   void run(const Statement& declaration) {
-    std::vector<std::pair<fsm::Action*, const Statement*>> bodies;
+    std::vector<std::pair<vm::fsm::Action*, const Statement*>> bodies;
     for (const Statement& member : declaration.body) {
       if (member.kind != Kind::Function) continue;
       const auto [entry, isNew] = functions_.try_emplace(
-          member.name.text, fsm::Action{symbols_.intern(member.name.text), member.name.span,
-                                        declareParameters(scope_.domain, member.parameters)});
+          member.name.text, vm::fsm::Action{symbols_.intern(member.name.text), member.name.span,
+                                            declareParameters(scope_.domain, member.parameters)});
       if (isNew) {
         entry->second.function = newFunction(member.name.text);
         bodies.emplace_back(&entry->second, &member);
@@ -45,11 +45,11 @@ class ClassGenerator {
         {.name = full, .identity = program_.machines().domains[type_.domain].name + "::" + full});
   }
 
-  void fill(fsm::Action& action, std::span<const Statement> body) {
+  void fill(vm::fsm::Action& action, std::span<const Statement> body) {
     generateAction(scope_, functions_, body, action, program_.functions[action.function], statics_);
   }
 
-  void generateState(fsm::State& state, const Statement& written) {
+  void generateState(vm::fsm::State& state, const Statement& written) {
     auto action = state.actions.begin();
     for (const Statement& member : written.body) {
       if (member.kind != Kind::Action) continue;
@@ -60,9 +60,9 @@ class ClassGenerator {
       if (member.kind == Kind::Action || member.broken) continue;
       const std::string name =
           fmt::format("{}.rule@{}", written.name.text, out_.sources().lineOf(member.span));
-      fsm::Rule rule{.span = member.span,
-                     .delay = fromSeconds(member.seconds),
-                     .response = response(state, member, name)};
+      vm::fsm::Rule rule{.span = member.span,
+                         .delay = fromSeconds(member.seconds),
+                         .response = response(state, member, name)};
       if (member.kind == Kind::When) addCondition(rule, member.condition[0], name);
       if (member.kind == Kind::After && rule.delay == 0)
         out_.error(member.span, "after needs a duration above 0");
@@ -70,8 +70,8 @@ class ClassGenerator {
     }
   }
 
-  void addCondition(fsm::Rule& rule, const Condition& condition, const std::string& name) {
-    static const std::vector<fsm::Parameter> noParameters;
+  void addCondition(vm::fsm::Rule& rule, const Condition& condition, const std::string& name) {
+    static const std::vector<vm::fsm::Parameter> noParameters;
     rule.condition = newFunction(name);
     rule.conditionSpan = condition.span;
     Emitter code(program_.functions[rule.condition], statics_);
@@ -82,19 +82,19 @@ class ClassGenerator {
     type_.watchedTests.insert(type_.watchedTests.end(), rule.tests.begin(), rule.tests.end());
   }
 
-  std::optional<fsm::Action> response(const fsm::State& state, const Statement& rule,
-                                      const std::string& name) {
+  std::optional<vm::fsm::Action> response(const vm::fsm::State& state, const Statement& rule,
+                                          const std::string& name) {
     const Statement& written = rule.body[0];
     if (written.kind == Kind::MoveTo) {
-      fsm::Action hidden{.span = written.span, .function = newFunction(name + ".move_to")};
+      vm::fsm::Action hidden{.span = written.span, .function = newFunction(name + ".move_to")};
       fill(hidden, rule.body);
       return hidden;
     }
     if (written.kind == Kind::Do) {
-      if (const fsm::Action* action = state.action(symbols_.find(written.name.text)))
+      if (const vm::fsm::Action* action = state.action(symbols_.find(written.name.text)))
         return *action;
       Suggester suggester(written.name.text);
-      for (const fsm::Action& action : state.actions) suggester.consider(symbols_[action.name]);
+      for (const vm::fsm::Action& action : state.actions) suggester.consider(symbols_[action.name]);
       out_.error(written.name.span, "the state {} has no action {}", symbols_[state.name],
                  written.name.text)
           .hint(suggester.hint());
@@ -108,23 +108,23 @@ class ClassGenerator {
   }
 
   const ClassScope& scope_;
-  fsm::Class& type_;
-  fsm::Symbols& symbols_;
+  vm::fsm::Class& type_;
+  vm::fsm::Symbols& symbols_;
   Diagnostics& out_;
-  Program& program_;
+  vm::Program& program_;
   StaticSlots& statics_;
   Functions functions_;
 };
 
 }  // namespace
 
-void generateCode(DomainScope& scope, Program& program, StaticSlots& statics) {
+void generateCode(DomainScope& scope, vm::Program& program, StaticSlots& statics) {
   for (const auto& [index, declaration] : scope.bodies) {
-    fsm::Class& type = scope.model.classes[index];
+    vm::fsm::Class& type = scope.model.classes[index];
     // Rules and bodies in an associated class are accepted, but never run.
     if (!type.associated)
       ClassGenerator({scope, type, declaration->isJcopType}, program, statics).run(*declaration);
   }
 }
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

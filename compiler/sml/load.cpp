@@ -10,7 +10,7 @@
 #include "base/text/strings.hpp"
 #include "compiler/sml/parser.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 namespace {
 
 // hierarchy.cpp gives &ALLOC its effect, and the host reads the level of &DOMAIN.
@@ -120,4 +120,4 @@ Loaded load(const std::vector<Request>& requests, const FileReader& read, Source
   return loaded;
 }
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

@@ -11,7 +11,7 @@
 #include "compiler/sml/syntax.hpp"
 #include "vm/bytecode/bytecode.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 
 struct DomainSource {
   std::string name;
@@ -28,4 +28,4 @@ struct Loaded {
 Loaded load(const std::vector<Request>& requests, const FileReader& read, Sources& sources,
             Diagnostics& out);
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

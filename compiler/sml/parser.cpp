@@ -5,7 +5,7 @@
 #include "compiler/sml/syntax_errors.hpp"
 #include "compiler/sml/tree_builder.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 
 struct FileParser::Antlr {
   // A misspelt keyword makes its line continue the statement before, which then fails there. So if
@@ -52,4 +52,4 @@ File FileParser::parse(const SourceFile& source, Diagnostics& out) {
   return structure.finish();
 }
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

@@ -6,7 +6,7 @@
 #include "base/diagnostics/diagnostics.hpp"
 #include "compiler/sml/syntax.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 
 class FileParser {
  public:
@@ -23,4 +23,4 @@ class FileParser {
   std::unique_ptr<Antlr> antlr_;
 };
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

@@ -5,7 +5,7 @@
 
 #include "base/limits.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 
 void Structure::open(Statement statement) {
   // An `if` takes two levels, and sits in an action of a state of a class.
@@ -162,4 +162,4 @@ File Structure::finish() {
   return std::move(file_);
 }
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

@@ -6,7 +6,7 @@
 #include "base/diagnostics/diagnostics.hpp"
 #include "compiler/sml/syntax.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 
 class Structure {
  public:
@@ -37,4 +37,4 @@ class Structure {
   bool lost_ = false;  // after a misplaced statement, those that belong to it aren't reported too
 };
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

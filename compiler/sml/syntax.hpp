@@ -7,7 +7,7 @@
 
 #include "vm/bytecode/model.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 
 struct Name {
   std::string text;  // in upper case
@@ -26,9 +26,9 @@ struct Target {
 
 struct Operand {
   Span span;
-  std::optional<fsm::Type> cast;
-  std::optional<fsm::Datum> constant;
-  fsm::Type constantType = fsm::Type::String;
+  std::optional<vm::fsm::Type> cast;
+  std::optional<vm::fsm::Datum> constant;
+  vm::fsm::Type constantType = vm::fsm::Type::String;
   Name owner;  // empty for a bare parameter
   Name parameter;
 };
@@ -41,23 +41,23 @@ struct Condition {
   std::vector<Condition> parts;
 
   Target target;
-  fsm::StateTest::Quantifier quantifier = fsm::StateTest::Quantifier::Any;
+  vm::fsm::StateTest::Quantifier quantifier = vm::fsm::StateTest::Quantifier::Any;
   bool inverted = false;
-  fsm::Threshold threshold;
+  vm::fsm::Threshold threshold;
   std::vector<Name> states;
 
-  fsm::Comparison comparison = fsm::Comparison::Equal;
+  vm::fsm::Comparison comparison = vm::fsm::Comparison::Equal;
   std::vector<Operand> operands;
 };
 
 struct Attribute {
   Name name;
-  std::optional<fsm::Threshold> amount;
+  std::optional<vm::fsm::Threshold> amount;
 };
 
 struct ParameterSyntax {
   Name name;
-  fsm::Type type = fsm::Type::String;
+  vm::fsm::Type type = vm::fsm::Type::String;
   std::optional<Operand> initial;
 };
 
@@ -106,7 +106,7 @@ struct Statement {
   bool broken = false;      // it didn't parse, and stands here only to keep the structure
   bool opensBlock = false;  // of a node
   bool isJcopType = false;  // of a class
-  fsm::Calculation calculation = fsm::Calculation::Add;
+  vm::fsm::Calculation calculation = vm::fsm::Calculation::Add;
   Span span;
   double seconds = 0;
   Name name;
@@ -126,4 +126,4 @@ struct File {
   bool complete = true;  // no declaration was lost to a syntax error
 };
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

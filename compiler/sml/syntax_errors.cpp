@@ -9,7 +9,7 @@
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 namespace {
 
 using Kind = Statement::Kind;
@@ -186,4 +186,4 @@ Statement salvage(std::span<const Token> tokens) {
   return statement;
 }
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

@@ -7,7 +7,7 @@
 #include "compiler/sml/syntax.hpp"
 #include "compiler/sml/tokens.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 
 // Refuses a condition that is nested too deeply to be parsed safely.
 bool checkDepth(std::span<const Token> tokens, Diagnostics& out);
@@ -19,4 +19,4 @@ void explainSyntaxError(std::span<const Token> tokens, std::span<const std::stri
 // What a statement that didn't parse was meant to be.
 Statement salvage(std::span<const Token> tokens);
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

@@ -8,7 +8,7 @@
 #include "base/limits.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 namespace {
 
 // The size of `state:` and its like at the start of a line, or 0.
@@ -111,4 +111,4 @@ std::optional<RawStatement> StatementReader::next() {
   return statement.tokens.empty() ? std::nullopt : std::optional(std::move(statement));
 }
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

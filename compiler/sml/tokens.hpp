@@ -10,7 +10,7 @@
 #include "base/diagnostics/source.hpp"
 #include "compiler/parsing/line_stream.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 
 using Lexer = grammar::SmlLexer;
 
@@ -54,4 +54,4 @@ class StatementReader {
   bool inList_ = false;
 };
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

@@ -8,21 +8,23 @@
 #include "base/time/durations.hpp"
 #include "compiler/parsing/parse_tree.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 namespace {
 
 using Kind = Statement::Kind;
 using Context = antlr4::ParserRuleContext;
-using Quantifier = fsm::StateTest::Quantifier;
+using Quantifier = vm::fsm::StateTest::Quantifier;
 
 template <typename Part>
 Part* partOf(antlr4::tree::ParseTree* tree) {
   return static_cast<Part*>(tree);
 }
 
-std::optional<fsm::Type> typeNamed(std::string_view name) {
-  for (const fsm::Type type : {fsm::Type::Int, fsm::Type::Float, fsm::Type::String}) {
-    if (equalIgnoringCase(name, nameOf(type)) || equalIgnoringCase(name, nameOf(type).substr(0, 1)))
+std::optional<vm::fsm::Type> typeNamed(std::string_view name) {
+  for (const vm::fsm::Type type :
+       {vm::fsm::Type::Int, vm::fsm::Type::Float, vm::fsm::Type::String}) {
+    if (equalIgnoringCase(name, vm::fsm::nameOf(type)) ||
+        equalIgnoringCase(name, vm::fsm::nameOf(type).substr(0, 1)))
       return type;
   }
   return std::nullopt;
@@ -54,7 +56,8 @@ class Builder {
     if (result.kind == Kind::Node) result.opensBlock = tokens_.back().type == Lexer::OPEN_BRACE;
     if (auto* assignment = as<Parser::AssignLineContext>(line);
         assignment != nullptr && assignment->op != nullptr) {
-      result.calculation = static_cast<fsm::Calculation>(assignment->op->getType() - Lexer::PLUS);
+      result.calculation =
+          static_cast<vm::fsm::Calculation>(assignment->op->getType() - Lexer::PLUS);
     }
     if (tokens_[0].type == Lexer::TERMINATE_ACTION &&
         !equalIgnoringCase(tokens_[2].text, "state")) {
@@ -232,9 +235,9 @@ class Builder {
     return 0;
   }
 
-  [[nodiscard]] fsm::Threshold amount(const Context* context) const {
-    const fsm::Threshold result{number(token(context->start)),
-                                token(context->stop).type == Lexer::PERCENT};
+  [[nodiscard]] vm::fsm::Threshold amount(const Context* context) const {
+    const vm::fsm::Threshold result{number(token(context->start)),
+                                    token(context->stop).type == Lexer::PERCENT};
     if (result.isPercent && result.amount > 100)
       out_.error(spanOf(context), "a share can't be more than 100%");
     return result;
@@ -254,8 +257,8 @@ class Builder {
     }
     result.constant = token(context->start).type == Lexer::MINUS ? 0 - number(last) : number(last);
     result.constantType = last.text.find_first_of(".eE") == std::string_view::npos
-                              ? fsm::Type::Int
-                              : fsm::Type::Float;
+                              ? vm::fsm::Type::Int
+                              : vm::fsm::Type::Float;
     return result;
   }
 
@@ -294,7 +297,7 @@ class Builder {
     } else if (auto* comparison = as<Parser::ComparisonContext>(context)) {
       constexpr std::array<std::string_view, 6> signs = {"==", "<>", "<", "<=", ">", ">="};
       result.kind = Condition::Kind::Comparison;
-      result.comparison = static_cast<fsm::Comparison>(
+      result.comparison = static_cast<vm::fsm::Comparison>(
           std::find(signs.begin(), signs.end(), token(comparison->op).text) - signs.begin());
       result.operands = {operand(comparison->operand(0)), operand(comparison->operand(1))};
     } else {
@@ -341,4 +344,4 @@ Statement buildStatement(Parser::StatementContext* line, std::span<const Token> 
   return Builder(tokens, out).build(line);
 }
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

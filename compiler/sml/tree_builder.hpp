@@ -9,11 +9,11 @@
 #include "compiler/sml/syntax.hpp"
 #include "compiler/sml/tokens.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 
 using Parser = grammar::SmlParser;
 
 Statement buildStatement(Parser::StatementContext* line, std::span<const Token> tokens,
                          Diagnostics& out);
 
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

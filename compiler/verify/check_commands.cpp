@@ -7,7 +7,7 @@
 
 #include "base/text/suggest.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 void checkCommands(const Layout& layout, const Twins& twins, Findings& out) {
   struct Use {
@@ -15,8 +15,8 @@ void checkCommands(const Layout& layout, const Twins& twins, Findings& out) {
     bool isOpen = false;
     std::set<Index> recipients;
   };
-  const fsm::Model& model = layout.model;
-  std::map<const fsm::Operation*, Use> uses;
+  const vm::fsm::Model& model = layout.model;
+  std::map<const vm::fsm::Operation*, Use> uses;
   for (Index object = 0; object < layout.size(); ++object) {
     if (twins.leaderOf(object) != object) continue;
     for (const auto& [name, effects] : layout.factsOf(object).actions) {
@@ -47,4 +47,4 @@ void checkCommands(const Layout& layout, const Twins& twins, Findings& out) {
   }
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

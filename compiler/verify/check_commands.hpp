@@ -4,8 +4,8 @@
 #include "compiler/verify/facts/findings.hpp"
 #include "compiler/verify/facts/twins.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 void checkCommands(const Layout& layout, const Twins& twins, Findings& out);
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

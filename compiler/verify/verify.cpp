@@ -4,9 +4,9 @@
 #include "compiler/verify/exploration/explore.hpp"
 #include "compiler/verify/symbolic/checks.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
-std::vector<Finding> verify(Program& program, const std::vector<bool>& unlocksEarly) {
+std::vector<Finding> verify(vm::Program& program, const std::vector<bool>& unlocksEarly) {
   const Layout layout(program);
   const Twins twins(layout);
   Findings out(program);
@@ -16,4 +16,4 @@ std::vector<Finding> verify(Program& program, const std::vector<bool>& unlocksEa
   return out.take();
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

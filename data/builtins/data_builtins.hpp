@@ -3,15 +3,18 @@
 
 #include <memory>
 
-namespace tactus {
-
+namespace tactus::vm {
 class Builtins;
+}
+
+namespace tactus::data {
+
 class DataPath;
 
 // `data` must be there by the time that a script runs.
-void addPointBuiltins(Builtins& builtins, const std::unique_ptr<DataPath>& data);
-void addMemoryBuiltins(Builtins& builtins, const std::unique_ptr<DataPath>& data);
-void addStreamBuiltins(Builtins& builtins, const std::unique_ptr<DataPath>& data);
-void addFileBuiltins(Builtins& builtins);
+void addPointBuiltins(vm::Builtins& builtins, const std::unique_ptr<DataPath>& data);
+void addMemoryBuiltins(vm::Builtins& builtins, const std::unique_ptr<DataPath>& data);
+void addStreamBuiltins(vm::Builtins& builtins, const std::unique_ptr<DataPath>& data);
+void addFileBuiltins(vm::Builtins& builtins);
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -7,14 +7,14 @@
 #include "vm/builtins/background.hpp"
 #include "vm/values/setting_value.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 // Reads off the VM thread, from beside the script that names the file.
 template <typename Read, typename Finish>
-Later readFile(const Call& call, std::string_view name, Read read, Finish finish) {
+vm::Later readFile(const vm::Call& call, std::string_view name, Read read, Finish finish) {
   const std::string path = pathBeside(call.place().file, std::string(name));
-  return inBackground(
+  return vm::inBackground(
       call,
       [path, read = std::move(read)] {
         try {
@@ -32,34 +32,34 @@ Later readFile(const Call& call, std::string_view name, Read read, Finish finish
 
 }  // namespace
 
-void addFileBuiltins(Builtins& builtins) {
+void addFileBuiltins(vm::Builtins& builtins) {
   builtins.beginTopic("Files");
   builtins.add("READ_TEXT(path)", "A file as text. Relative paths start at the script's folder.",
-               [](Call& call, std::string_view path) {
-                 return readFile(call, path, readTextFile, [](Heap& heap, const std::string& text) {
-                   return heap.text(text);
-                 });
+               [](vm::Call& call, std::string_view path) {
+                 return readFile(
+                     call, path, readTextFile,
+                     [](vm::Heap& heap, const std::string& text) { return heap.text(text); });
                });
   builtins.add("READ_CSV(path [, options])",
                "A [table](tables.md) as a list of rows: maps if it has a header, else lists. Its "
                "layout and its columns of numbers are detected, or given as in `{separator: \";\", "
                "decimal: \",\", text: [\"id\"]}`.",
-               [](Call& call, std::string_view path, std::optional<Value> given) {
+               [](vm::Call& call, std::string_view path, std::optional<vm::Value> given) {
                  const CsvOptions options = given ? csvOptions(call, *given) : CsvOptions();
                  return readFile(
                      call, path,
                      [options](const std::string& file) {
                        return parseCsv(file, readTextFile(file), options);
                      },
-                     [&reporter = call.reporter()](Heap& heap, const CsvTable& table) {
+                     [&reporter = call.reporter()](vm::Heap& heap, const CsvTable& table) {
                        for (const std::string& warning : table.warnings) reporter.warn(warning);
                        return tableValue(heap, table);
                      });
                });
   builtins.add("READ_CONFIG(path)", "A libconfig file as a map.",
-               [](Call& call, std::string_view path) {
-                 return readFile(call, path, readConfigFile, settingValue);
+               [](vm::Call& call, std::string_view path) {
+                 return readFile(call, path, readConfigFile, vm::settingValue);
                });
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

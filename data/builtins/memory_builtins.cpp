@@ -7,7 +7,7 @@
 #include "data/service/data_path.hpp"
 #include "vm/builtins/background.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 namespace fs = std::filesystem;
@@ -15,7 +15,7 @@ using std::string_view;
 using Data = std::unique_ptr<DataPath>;
 
 // Scripts can be sent over the network, so they write nowhere else.
-Later writeText(const Call& call, DataPath& data, bool appends) {
+vm::Later writeText(const vm::Call& call, DataPath& data, bool appends) {
   const fs::path name = fs::path(call.arguments()[0].text().view()).lexically_normal();
   if (name.is_absolute() || !name.has_filename() || name == "." || *name.begin() == "..")
     call.refuseArgument(0, "a name inside the data folder's files/");
@@ -53,35 +53,39 @@ Stored lastStored(const std::string& folder, const std::string& point) try {
 
 }  // namespace
 
-void addMemoryBuiltins(Builtins& builtins, const Data& data) {
+void addMemoryBuiltins(vm::Builtins& builtins, const Data& data) {
   builtins.beginTopic("Keeping things");
   builtins
       .add("WRITE_TEXT(name, text)",
            "Replaces a file in the data folder's `files/`, all at once, and gives its path.",
-           [&data](Call& call, string_view, string_view) { return writeText(call, *data, false); })
+           [&data](vm::Call& call, string_view, string_view) {
+             return writeText(call, *data, false);
+           })
       .storing();
   builtins
       .add("APPEND_TEXT(name, text)",
            "Adds to such a file. That outlasts a kill, but isn't synced to the disk.",
-           [&data](Call& call, string_view, string_view) { return writeText(call, *data, true); })
+           [&data](vm::Call& call, string_view, string_view) {
+             return writeText(call, *data, true);
+           })
       .storing();
   builtins
       .add("RECALL(point, default)",
            "The last good or uncertain value that is stored for a point, also by an earlier "
            "process, or else the default.",
-           [&data](Call& call, string_view point, Value otherwise) {
+           [&data](vm::Call& call, string_view point, vm::Value otherwise) {
              data->openStore();
              const auto work = [written = data->store.barrier(), folder = data->store.path(),
                                 name = std::string(point), discards = data->store.discards()] {
                written();
                return discards ? Stored() : lastStored(folder, name);
              };
-             return inBackground(call, work, [otherwise](Heap& heap, const Stored& found) {
+             return vm::inBackground(call, work, [otherwise](vm::Heap& heap, const Stored& found) {
                if (const auto* text = std::get_if<std::string>(&found)) return heap.text(*text);
-               return found.index() == 0 ? otherwise : Value(std::get<double>(found));
+               return found.index() == 0 ? otherwise : vm::Value(std::get<double>(found));
              });
            })
       .storing();
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

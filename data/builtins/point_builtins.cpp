@@ -9,27 +9,27 @@
 #include "vm/fsm/status.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 using std::string_view;
 using Data = std::unique_ptr<DataPath>;
 
-Quality qualityArgument(const Call& call, std::size_t index, std::optional<string_view> given) {
+Quality qualityArgument(const vm::Call& call, std::size_t index, std::optional<string_view> given) {
   if (!given) return Quality::Good;
   return static_cast<Quality>(call.choice(index, qualityNames));
 }
 
 string_view nameOf(Quality quality) { return qualityNames[static_cast<std::size_t>(quality)]; }
-string_view nameOf(fsm::Status status) {
-  return fsm::statusNames[static_cast<std::size_t>(status)];
+string_view nameOf(vm::fsm::Status status) {
+  return vm::fsm::statusNames[static_cast<std::size_t>(status)];
 }
 
-Point& settable(DataPath& data, string_view name, Value value) {
+Point& settable(DataPath& data, string_view name, vm::Value value) {
   if (!value.isNumber() && !value.isText()) {
-    throw ScriptError(
-        fmt::format("a point holds a number or text, but {} would be {}", name, describe(value)),
-        "RECORD takes lists");
+    throw ScriptError(fmt::format("a point holds a number or text, but {} would be {}", name,
+                                  vm::describe(value)),
+                      "RECORD takes lists");
   }
   data.openStore();
   Point& point = data.points.obtain(name);
@@ -39,23 +39,24 @@ Point& settable(DataPath& data, string_view name, Value value) {
 }
 
 // Hooks and derived points get their turn before the task goes on.
-void follow(const Call& call, DataPath& data) {
+void follow(const vm::Call& call, DataPath& data) {
   const bool done = data.points.propagate(true);
   data.holdIfCongested(call);
-  if (!done && call.task().wait.kind == Wait::Kind::None &&
+  if (!done && call.task().wait.kind == vm::Wait::Kind::None &&
       !data.points.derivations.isWorking(call.task()))
     call.scheduler().giveWay(call.task());
 }
 
 // A formula may name a point that comes later.
-Point* lookUp(const Call& call, Points& points, string_view name, bool usesValue) {
+Point* lookUp(const vm::Call& call, Points& points, string_view name, bool usesValue) {
   if (!points.derivations.isWorking(call.task())) return points.find(name);
   Point& point = points.obtain(name);
   points.derivations.noteRead(point, usesValue);
   return &point;
 }
 
-Value get(const Call& call, Points& points, string_view name, std::optional<Value> fallback) {
+vm::Value get(const vm::Call& call, Points& points, string_view name,
+              std::optional<vm::Value> fallback) {
   const Point* found = lookUp(call, points, name, false);
   if (fallback && (found == nullptr || !found->isUsable())) return *fallback;
   lookUp(call, points, name, true);
@@ -71,28 +72,30 @@ Value get(const Call& call, Points& points, string_view name, std::optional<Valu
     throw ScriptError(fmt::format("the point {} is {}", point.name, nameOf(point.quality)));
   // A device's last command may be waiting for a ramp that shows only here.
   if (call.core().isWatchingWork())
-    call.core().noteExchange(call.task(), point.name + ' ' + display(point.reading()));
+    call.core().noteExchange(call.task(), point.name + ' ' + vm::display(point.reading()));
   return point.reading();
 }
 
-Value inspect(Heap& heap, const Point& point) {
+vm::Value inspect(vm::Heap& heap, const Point& point) {
   const Alarm none;
   const Alarm& alarm = point.alarm ? *point.alarm : none;
   return heap.map({{"name", heap.text(point.name)},
-                   {"value", point.value.isUnset() ? Value(double{NAN}) : point.value},
+                   {"value", point.value.isUnset() ? vm::Value(double{NAN}) : point.value},
                    {"unit", heap.text(point.unit)},
                    {"quality", heap.text(nameOf(point.quality))},
-                   {"time", Value(point.time == 0 ? NAN : toSeconds(point.time))},
+                   {"time", vm::Value(point.time == 0 ? NAN : toSeconds(point.time))},
                    {"status", heap.text(nameOf(alarm.status))},
-                   {"acknowledged", Value::truth(alarm.unseen <= fsm::Status::Ok)},
-                   {"masked", Value::truth(alarm.masked)},
+                   {"acknowledged", vm::Value::truth(alarm.unseen <= vm::fsm::Status::Ok)},
+                   {"masked", vm::Value::truth(alarm.masked)},
                    {"alarm", alarm.rule.toMap(heap)}});
 }
 
-void derive(const Call& call, DataPath& data, string_view name, std::uint32_t body, Rest values) {
+void derive(const vm::Call& call, DataPath& data, string_view name, std::uint32_t body,
+            vm::Rest values) {
   data.openStore();
-  Hook formula{.body = body, .cells = {values.begin(), values.end()}, .armedBy = call.task().role};
-  const Function& function = call.program().functions[body];
+  vm::Hook formula{
+      .body = body, .cells = {values.begin(), values.end()}, .armedBy = call.task().role};
+  const vm::Function& function = call.program().functions[body];
   for (std::size_t index = 0; index < std::min<std::size_t>(values.size(), function.parameterCount);
        ++index)
     formula.names.push_back(function.locals[index].name);
@@ -110,15 +113,15 @@ std::size_t changeAlarms(Points& points, string_view pattern, Change change) {
                        [&change](Point* point) { return change(*point); });
 }
 
-void addValues(Builtins& builtins, const Data& data) {
+void addValues(vm::Builtins& builtins, const Data& data) {
   using QualityName = std::optional<string_view>;
   builtins
       .add("PUT(point, value [, quality [, time]])",
            "Gives a point a number or text, and stores it. The quality is `good`, `uncertain`, "
            "`bad` or "
            "`invalid`. The time is as for `RECORD`.",
-           [&data](Call& call, string_view name, Value value, QualityName quality,
-                   std::optional<Value> time) {
+           [&data](vm::Call& call, string_view name, vm::Value value, QualityName quality,
+                   std::optional<vm::Value> time) {
              const auto chosen = qualityArgument(call, 2, quality);
              const Nanoseconds when = time ? timeArgument(call, 3) : 0;
              data->points.set(settable(*data, name, value), value, chosen, when);
@@ -129,11 +132,11 @@ void addValues(Builtins& builtins, const Data& data) {
       .add("PUT_ALL(values [, quality])",
            "The same for a map of points and values. Hooks and derived points see them change "
            "together.",
-           [&data](Call& call, const Map& values, QualityName quality) {
+           [&data](vm::Call& call, const vm::Map& values, QualityName quality) {
              const auto chosen = qualityArgument(call, 1, quality);
-             std::vector<std::pair<Point*, Value>> all;
-             values.forEach([&](Value key, Value value) {
-               all.emplace_back(&settable(*data, display(key), value), value);
+             std::vector<std::pair<Point*, vm::Value>> all;
+             values.forEach([&](vm::Value key, vm::Value value) {
+               all.emplace_back(&settable(*data, vm::display(key), value), value);
              });
              const Nanoseconds now = call.loop().clock().calendarNow();
              for (const auto& [point, value] : all) data->points.set(*point, value, chosen, now);
@@ -143,15 +146,15 @@ void addValues(Builtins& builtins, const Data& data) {
   builtins
       .add("SETQUALITY(points, quality)",
            "Changes only the quality, of the points that match and aren't derived.",
-           [&data](Call& call, string_view pattern, string_view quality) {
+           [&data](vm::Call& call, string_view pattern, string_view quality) {
              const auto chosen = qualityArgument(call, 1, quality);
-             if (!isPattern(pattern)) settable(*data, pattern, Value(0.0));
+             if (!isPattern(pattern)) settable(*data, pattern, vm::Value(0.0));
              data->openStore();
              for (Point* point : data->points.matching(pattern)) {
                if (point->derivation != nullptr ||
                    (point->value.isUnset() && chosen <= Quality::Uncertain))
                  continue;
-               data->points.set(*point, chosen <= Quality::Uncertain ? point->value : Value(),
+               data->points.set(*point, chosen <= Quality::Uncertain ? point->value : vm::Value(),
                                 chosen);
              }
              follow(call, *data);
@@ -162,14 +165,14 @@ void addValues(Builtins& builtins, const Data& data) {
            "Its value. A number that is stale, bad or invalid reads as NaN, and such text is an "
            "error, "
            "as is a point without a value. A default takes the place of all these.",
-           [&data](Call& call, string_view name, std::optional<Value> fallback) {
+           [&data](vm::Call& call, string_view name, std::optional<vm::Value> fallback) {
              return get(call, data->points, name, fallback);
            })
       .quick()
       .plain();
   builtins.add("QUALITY(point)",
                "`good`, `uncertain`, `stale`, `bad` or, also before its first value, `invalid`.",
-               [&data](Call& call, string_view name) {
+               [&data](vm::Call& call, string_view name) {
                  const Point* point = lookUp(call, data->points, name, false);
                  return nameOf((point != nullptr ? *point : data->points.named(name)).quality);
                });
@@ -177,13 +180,13 @@ void addValues(Builtins& builtins, const Data& data) {
                "A map of its `name`, last `value`, `unit`, `quality` and `time`, and of its "
                "alarm's `status`, "
                "`acknowledged`, `masked` and ranges, as `alarm`.",
-               [&data](Call& call, string_view name) {
+               [&data](vm::Call& call, string_view name) {
                  const Point* point = lookUp(call, data->points, name, false);
                  return inspect(call.heap(), point != nullptr ? *point : data->points.named(name));
                });
   builtins.add("POINTS(pattern)", "The names of the points that match.",
-               [&data](Call& call, string_view pattern) {
-                 const Value names = call.heap().list();
+               [&data](vm::Call& call, string_view pattern) {
+                 const vm::Value names = call.heap().list();
                  for (const Point* point : data->points.matching(pattern))
                    call.heap().append(names.list(), call.heap().text(point->name));
                  return names;
@@ -191,25 +194,25 @@ void addValues(Builtins& builtins, const Data& data) {
   builtins.add("CONFIGURE_POINTS(points, settings)",
                "Sets the `unit`, `deadband`, `stale` age or `alarm` of a point, or of all that "
                "match, now or later.",
-               [&data](Call& call, string_view pattern, const Map& settings) {
+               [&data](vm::Call& call, string_view pattern, const vm::Map& settings) {
                  data->points.configure(pattern, PointSettings::from(settings));
                  follow(call, *data);
                });
 }
 
-void addAlarms(Builtins& builtins, const Data& data) {
+void addAlarms(vm::Builtins& builtins, const Data& data) {
   builtins.add(
       "ALARM(points, ranges)",
       "Replaces the alarm of a point, or of all that match, now or later: "
       "`{warning: [1, 5], errorAbove: 8, hysteresis: 0.1}`, `{fatalWhen: TRUE}`, or `{}` for none.",
-      [&data](Call& call, string_view pattern, const Map& ranges) {
+      [&data](vm::Call& call, string_view pattern, const vm::Map& ranges) {
         data->points.configure(pattern, {.alarm = AlarmRule::from(ranges)});
         follow(call, *data);
       });
   builtins.add("ALARMS([pattern])",
                "What `POINT` gives for each alarm that is on or unacknowledged, the worst first.",
-               [&data](Call& call, std::optional<string_view> pattern) {
-                 const Value list = call.heap().list();
+               [&data](vm::Call& call, std::optional<string_view> pattern) {
+                 const vm::Value list = call.heap().list();
                  for (const Point* point : data->points.alarming(pattern.value_or("*")))
                    call.heap().append(list.list(), inspect(call.heap(), *point));
                  return list;
@@ -236,11 +239,11 @@ void addAlarms(Builtins& builtins, const Data& data) {
 
 }  // namespace
 
-void addPointBuiltins(Builtins& builtins, const Data& data) {
-  builtins.beginTopic(Builtins::statements);
+void addPointBuiltins(vm::Builtins& builtins, const Data& data) {
+  builtins.beginTopic(vm::Builtins::statements);
   builtins
       .add("DERIVE(point, formula, values...)", "",
-           [&data](Call& call, string_view name, std::size_t formula, Rest values) {
+           [&data](vm::Call& call, string_view name, std::size_t formula, vm::Rest values) {
              derive(call, *data, name, static_cast<std::uint32_t>(formula), values);
            })
       .storing();
@@ -249,4 +252,4 @@ void addPointBuiltins(Builtins& builtins, const Data& data) {
   addAlarms(builtins, data);
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

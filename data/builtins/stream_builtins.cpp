@@ -7,7 +7,7 @@
 #include "vm/tasks/unwind.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 using std::string_view;
@@ -15,10 +15,11 @@ using Data = std::unique_ptr<DataPath>;
 
 // A task waits for its row, so that what it has recorded outlasts a kill. A hook doesn't, because
 // two that feed each other would wait for ever.
-void record(const Call& call, DataPath& data, string_view name, std::optional<Value> time) {
+void record(const vm::Call& call, DataPath& data, string_view name, std::optional<vm::Value> time) {
   Row row{call.arguments()[1]};
   const Row* source = data.streams.rowOf(call.task());
-  row.mayRecur = source != nullptr ? source->mayRecur : call.task().role != Task::Role::Operator;
+  row.mayRecur =
+      source != nullptr ? source->mayRecur : call.task().role != vm::Task::Role::Operator;
   if (source != nullptr) {
     row.madeBy = source->madeBy;
     row.madeBy.push_back(source->hook);
@@ -31,7 +32,7 @@ void record(const Call& call, DataPath& data, string_view name, std::optional<Va
   Stream& stream = data.streams.obtain(name);
   data.openStore();
   if (data.streams.record(stream, std::move(row), true) || source != nullptr ||
-      isCleaningUp(call.task())) {
+      vm::isCleaningUp(call.task())) {
     data.holdIfCongested(call);
     return;
   }
@@ -41,10 +42,10 @@ void record(const Call& call, DataPath& data, string_view name, std::optional<Va
   };
 }
 
-HeartbeatSettings heartbeatOf(const Call& call, string_view stream, Value points,
-                              std::optional<Duration> period) {
+HeartbeatSettings heartbeatOf(const vm::Call& call, string_view stream, vm::Value points,
+                              std::optional<vm::Duration> period) {
   HeartbeatSettings settings{std::string(stream)};
-  for (const Value pattern : points.isList() ? points.list().items() : std::span(&points, 1)) {
+  for (const vm::Value pattern : points.isList() ? points.list().items() : std::span(&points, 1)) {
     if (!pattern.isText()) call.refuseArgument(1, "a pattern, or a list of them");
     settings.points.emplace_back(pattern.text().view());
   }
@@ -53,7 +54,7 @@ HeartbeatSettings heartbeatOf(const Call& call, string_view stream, Value points
   return settings;
 }
 
-void addStreams(Builtins& builtins, const Data& data) {
+void addStreams(vm::Builtins& builtins, const Data& data) {
   builtins
       .add("RECORD(stream, row [, time])",
            "Stores a map of numbers, texts and lists of numbers, after the stream's hooks. The "
@@ -61,13 +62,12 @@ void addStreams(Builtins& builtins, const Data& data) {
            "since 1970, or exactly, as text of nanoseconds or an ISO date. By default it is now, "
            "or in an "
            "`ON DATA` hook that of its row.",
-           [&data](Call& call, string_view name, const Map&, std::optional<Value> time) {
-             record(call, *data, name, time);
-           })
+           [&data](vm::Call& call, string_view name, const vm::Map&,
+                   std::optional<vm::Value> time) { record(call, *data, name, time); })
       .storing();
   builtins.add("DROP()",
                "In an `ON DATA` hook: the row is not stored, and later hooks don't get it.",
-               [&data](Call& call) {
+               [&data](vm::Call& call) {
                  Row* row = data->streams.rowOf(call.task());
                  if (row == nullptr) throw ScriptError("DROP works only in an ON DATA hook");
                  row->dropped = true;
@@ -76,16 +76,16 @@ void addStreams(Builtins& builtins, const Data& data) {
       .add("TIME_NS()",
            "Nanoseconds since 1970, as text, because no number holds them: now, or in an `ON DATA` "
            "hook its row's.",
-           [&data](Call& call) {
+           [&data](vm::Call& call) {
              const Row* row = data->streams.rowOf(call.task());
              return std::to_string(row != nullptr ? row->time : call.loop().clock().calendarNow());
            })
       .changing();
   builtins.add("SETUNITS(stream, units)", "Gives the units of its fields, as a map, for the files.",
-               [&data](Call& call, string_view name, const Map& units) {
-                 units.forEach([&](Value field, Value unit) {
+               [&data](vm::Call& call, string_view name, const vm::Map& units) {
+                 units.forEach([&](vm::Value field, vm::Value unit) {
                    if (!unit.isText()) call.refuseArgument(1, "a map of texts");
-                   data->streams.obtain(name).writer.setUnit(display(field), display(unit));
+                   data->streams.obtain(name).writer.setUnit(vm::display(field), vm::display(unit));
                  });
                });
   builtins
@@ -93,7 +93,8 @@ void addStreams(Builtins& builtins, const Data& data) {
            "Records the points that match a pattern, or a list of them, on each absolute tenth of "
            "a second, or "
            "multiple of the period. `[]` stops it.",
-           [&data](Call& call, string_view stream, Value points, std::optional<Duration> period) {
+           [&data](vm::Call& call, string_view stream, vm::Value points,
+                   std::optional<vm::Duration> period) {
              HeartbeatSettings settings = heartbeatOf(call, stream, points, period);
              data->openStore();
              data->heartbeats.define(std::move(settings));
@@ -101,18 +102,18 @@ void addStreams(Builtins& builtins, const Data& data) {
       .storing();
 }
 
-void addRuns(Builtins& builtins, const Data& data) {
+void addRuns(vm::Builtins& builtins, const Data& data) {
   builtins
       .add("BEGIN_RUN([parameters])",
            "Begins a run, in its cycle 1, and gives its number. The map is stored with it, beside "
            "the script's "
            "`PARAM`s. It is an error if an `ON RUN BEGIN` hook fails.",
-           [&data](Call& call, std::optional<Value> parameters) {
+           [&data](vm::Call& call, std::optional<vm::Value> parameters) {
              if (parameters && !parameters->isMap()) call.refuseArgument(0, "a map");
              data->openStore();
              data->runs.begin(call,
                               parameters ? call.heap().copy(parameters->map()) : call.heap().map());
-             return Later();
+             return vm::Later();
            })
       .storing();
   builtins.add("NEXT_CYCLE()", "Completes the cycle's files, and gives the number of the next.",
@@ -121,7 +122,7 @@ void addRuns(Builtins& builtins, const Data& data) {
                "Runs the `ON RUN END` hooks, ends the run, and gives its number. The outcome is "
                "`completed`, or "
                "in a `FINALLY` after an error or a signal `aborted`.",
-               [&data](Call& call, std::optional<string_view> outcome) {
+               [&data](vm::Call& call, std::optional<string_view> outcome) {
                  if (outcome == "open" || outcome == "vetoed" || outcome == "")
                    call.refuseArgument(0, "another word");
                  data->runs.end(call, outcome);
@@ -135,10 +136,10 @@ void addRuns(Builtins& builtins, const Data& data) {
 
 }  // namespace
 
-void addStreamBuiltins(Builtins& builtins, const Data& data) {
+void addStreamBuiltins(vm::Builtins& builtins, const Data& data) {
   builtins.beginTopic("Streams and runs");
   addStreams(builtins, data);
   addRuns(builtins, data);
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

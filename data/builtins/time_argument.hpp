@@ -4,11 +4,11 @@
 #include "base/time/dates.hpp"
 #include "vm/builtins/call.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 // Seconds since 1970 as a number, or an exact time as text.
-inline Nanoseconds timeArgument(const Call& call, std::size_t index) {
-  const Value given = call.arguments()[index];
+inline Nanoseconds timeArgument(const vm::Call& call, std::size_t index) {
+  const vm::Value given = call.arguments()[index];
   std::optional<Nanoseconds> time;
   if (given.isText()) time = parseExactTime(given.text().view());
   if (given.isNumber()) time = exactTimeOf(given.number());
@@ -18,4 +18,4 @@ inline Nanoseconds timeArgument(const Call& call, std::size_t index) {
   return *time;
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -7,7 +7,7 @@
 #include "base/binary/bytes.hpp"
 #include "base/system/file.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 void beginFileRecord(std::string& record, FileStep step, std::uint32_t file) {
   record.assign(1, static_cast<char>(step));
@@ -90,4 +90,4 @@ void FileWriter::syncChanges() {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

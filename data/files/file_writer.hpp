@@ -6,7 +6,7 @@
 
 #include "base/system/worker.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 // What a FileWriter takes: one of these, the file's number, and counted bytes.
 enum class FileStep : std::uint8_t {
@@ -53,4 +53,4 @@ class FileWriter {
   std::set<std::string> changed_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -13,7 +13,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 namespace fs = std::filesystem;
@@ -143,4 +143,4 @@ RunNumber DataFolder::reserveRun(RunNumber last) const {
   return run;
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

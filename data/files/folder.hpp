@@ -9,7 +9,7 @@
 #include "base/system/file.hpp"
 #include "base/time/nanoseconds.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 // 0 stands for the time between runs.
 using RunNumber = std::int64_t;
@@ -51,4 +51,4 @@ class DataFolder {
   std::optional<File> lock_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -6,7 +6,7 @@
 
 #include "base/binary/bytes.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 constexpr std::int64_t version = 1;
@@ -157,4 +157,4 @@ std::string inRuns(std::string_view table, RunNumber first, RunNumber last) {
       exact, table, first, last);
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -11,7 +11,7 @@
 #include "data/files/folder.hpp"
 #include "data/files/sqlite.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 enum class Quality : std::uint8_t { Good, Uncertain, Stale, Bad, Invalid };
 inline constexpr std::array<std::string_view, 5> qualityNames = {"good", "uncertain", "stale",
@@ -74,4 +74,4 @@ std::optional<Database> openHistory(const DataFolder& folder);
 // An SQL condition for the rows of `table`, samples or events, that belong to a range of runs.
 std::string inRuns(std::string_view table, RunNumber first, RunNumber last);
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -9,7 +9,7 @@
 #include "data/files/stream_reader.hpp"
 #include "vm/bytecode/archive.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 constexpr std::size_t mostCompletedFiles = 256;
@@ -70,7 +70,7 @@ void Inventory::forgetSafeFiles(RunNumber current, std::uint64_t written, std::u
   });
 }
 
-void archiveItem(Archive& archive, Inventory& inventory) {
+void archiveItem(vm::Archive& archive, Inventory& inventory) {
   archive(inventory.folder, inventory.writer, inventory.lastFile, inventory.samplesBefore,
           inventory.eventsBefore);
   for (auto* entry : {&inventory.lastSample, &inventory.lastEvent, &inventory.lastRunEvent})
@@ -113,4 +113,4 @@ Shortfall findShortfall(const Inventory& inventory, const DataFolder& folder) {
   return result;
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -10,9 +10,11 @@
 
 #include "data/files/folder.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Archive;
+}
+
+namespace tactus::data {
 
 struct Inventory {
   struct File {
@@ -44,7 +46,7 @@ struct Inventory {
   LastEntry lastRunEvent;
 };
 
-void archiveItem(Archive& archive, Inventory& inventory);
+void archiveItem(vm::Archive& archive, Inventory& inventory);
 
 struct Shortfall {
   std::vector<std::string> losses;  // of rows, values and the records of runs, in words
@@ -57,4 +59,4 @@ Shortfall findShortfall(const Inventory& inventory, const DataFolder& folder);
 std::map<std::int64_t, std::string> findFilesOf(const Inventory& inventory,
                                                 const DataFolder& folder, RunNumber run);
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -7,7 +7,7 @@
 
 #include "data/files/stream_reader.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 std::vector<Leftover> findLeftovers(const DataFolder& folder) {
   std::vector<RunNumber> runs = folder.runs();
@@ -46,4 +46,4 @@ Salvaged salvageFile(const std::string& path) {
   return result;
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -4,7 +4,7 @@
 #include "base/time/nanoseconds.hpp"
 #include "data/files/folder.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 struct Leftover {
   RunNumber run = 0;
@@ -22,4 +22,4 @@ struct Salvaged {
 // Cuts the file behind its last whole row, and marks it complete. Throws StorageError.
 Salvaged salvageFile(const std::string& path);
 
-}  // namespace tactus
+}  // namespace tactus::data

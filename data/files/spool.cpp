@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 constexpr std::size_t batchBytes = std::size_t{384} << 10;
@@ -90,4 +90,4 @@ void Spool::run(const Write& write, const std::function<void()>& onProgress) {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -11,7 +11,7 @@
 
 #include "vm/events/clock.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 // Any thread may call any method.
 class Spool {
@@ -56,7 +56,7 @@ class Spool {
 
   void run(const Write& write, const std::function<void()>& onProgress);
 
-  Clock clock_{Clock::Kind::Monotonic};
+  vm::Clock clock_{vm::Clock::Kind::Monotonic};
   mutable std::mutex mutex_;
   std::condition_variable hasWork_;
   std::condition_variable hasWritten_;
@@ -71,4 +71,4 @@ class Spool {
   std::thread thread_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

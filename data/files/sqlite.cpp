@@ -9,7 +9,7 @@
 #include "base/system/file.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 Database::Database(std::string path, Access access)
     : path_(std::filesystem::absolute(std::move(path))),
@@ -113,4 +113,4 @@ Cell Query::cell(int column) const {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

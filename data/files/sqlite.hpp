@@ -10,7 +10,7 @@
 struct sqlite3;       // NOLINT(readability-identifier-naming): SQLite's own
 struct sqlite3_stmt;  // NOLINT(readability-identifier-naming)
 
-namespace tactus {
+namespace tactus::data {
 
 // SQLite has no NaN: it goes in as NULL, and NULL comes out as NaN.
 using Cell = std::variant<std::int64_t, double, std::string_view>;
@@ -55,4 +55,4 @@ class Query {
   std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> statement_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

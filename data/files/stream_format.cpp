@@ -11,7 +11,7 @@
 #include "base/text/strings.hpp"
 #include "base/time/dates.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 using Json = nlohmann::ordered_json;
@@ -99,4 +99,4 @@ std::string fileNameOf(const StreamHeader& header) {
                      header.serial);
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

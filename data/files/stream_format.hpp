@@ -11,7 +11,7 @@
 #include "base/time/nanoseconds.hpp"
 #include "data/files/folder.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 inline constexpr std::string_view timeField = "time_ns";
 
@@ -58,4 +58,4 @@ StreamHeader decodeHeader(const std::string& path, std::string_view format,
 // The name that the file has once it is complete, without its folder.
 std::string fileNameOf(const StreamHeader& header);
 
-}  // namespace tactus
+}  // namespace tactus::data

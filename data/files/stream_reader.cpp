@@ -10,7 +10,7 @@
 #include "base/binary/bytes.hpp"
 #include "base/limits.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 constexpr std::size_t word = sizeof(std::uint64_t);
@@ -131,4 +131,4 @@ std::vector<StreamFile> findStreamFiles(const DataFolder& folder,
   return files;
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -6,7 +6,7 @@
 
 #include "data/files/stream_format.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 class StreamReader {
  public:
@@ -59,4 +59,4 @@ std::vector<StreamFile> findStreamFiles(const DataFolder& folder,
                                         const std::vector<RunNumber>& runs,
                                         const std::function<void(const std::string&)>& onDamage);
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -10,7 +10,7 @@
 #include "base/binary/bytes.hpp"
 #include "base/system/file.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 namespace fs = std::filesystem;
@@ -114,4 +114,4 @@ TextRecovery recoverChange(const std::string& path, const TextChange& change,
   return recoverReplacement(path, change.text, before);
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <string>
 
-namespace tactus {
+namespace tactus::data {
 
 struct TextChange {
   bool operator==(const TextChange&) const = default;
@@ -36,4 +36,4 @@ struct TextRecovery {
 TextRecovery recoverChange(const std::string& path, const TextChange& change,
                            const TextBefore& before);
 
-}  // namespace tactus
+}  // namespace tactus::data

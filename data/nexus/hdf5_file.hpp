@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace tactus {
+namespace tactus::data {
 
 // Paths start at the root. Failures throw std::runtime_error. For one thread at a time.
 class Hdf5File {
@@ -35,4 +35,4 @@ class Hdf5File {
 // The module's one function. The caller owns the result.
 extern "C" [[gnu::visibility("default")]] Hdf5File* tactusCreateHdf5File(const char* path);
 
-}  // namespace tactus
+}  // namespace tactus::data

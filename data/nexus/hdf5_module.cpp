@@ -9,7 +9,7 @@
 
 #include "data/nexus/hdf5_file.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 static_assert(sizeof(Hdf5File::Ragged) == sizeof(hvl_t) &&
@@ -137,4 +137,4 @@ Hdf5File* tactusCreateHdf5File(const char* path) {
   return new RealFile(path);
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -12,7 +12,7 @@
 #include "data/files/history.hpp"
 #include "data/nexus/nexus_group.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 using Type = Hdf5File::Type;
@@ -189,4 +189,4 @@ void writeSummary(const DataFolder& folder, RunNumber run) {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

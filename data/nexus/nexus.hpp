@@ -4,7 +4,7 @@
 
 #include "data/files/folder.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 class NexusGroup;
 
@@ -15,4 +15,4 @@ void writeSummary(const DataFolder& folder, RunNumber run);
 // any.
 std::string addStreams(NexusGroup& entry, const DataFolder& folder, RunNumber run);
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -8,7 +8,7 @@
 #include "base/binary/bytes.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 using Type = Hdf5File::Type;
@@ -135,4 +135,4 @@ NexusColumn NexusGroup::column(std::string_view name, Type type, std::size_t row
   return made;
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

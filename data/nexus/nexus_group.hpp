@@ -8,7 +8,7 @@
 #include "data/files/sqlite.hpp"
 #include "data/nexus/hdf5_file.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 // A dataset of known length, filled row by row.
 class NexusColumn {
@@ -66,4 +66,4 @@ class NexusGroup {
   std::set<std::string> names_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -8,7 +8,7 @@
 #include "data/nexus/nexus.hpp"
 #include "data/nexus/nexus_group.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 using Type = Hdf5File::Type;
@@ -179,4 +179,4 @@ std::string addStreams(NexusGroup& entry, const DataFolder& folder, RunNumber ru
   return hasPlot ? streams.name() : "";
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

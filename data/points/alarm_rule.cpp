@@ -13,10 +13,10 @@
 #include "vm/values/display.hpp"
 #include "vm/values/heap.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
-using fsm::Status;
+using vm::fsm::Status;
 using Level = AlarmRule::Level;
 
 constexpr std::array<std::string_view, 3> levelNames = {"warning", "error", "fatal"};
@@ -26,23 +26,23 @@ Status statusOf(std::size_t level) {
   return static_cast<Status>(static_cast<std::size_t>(Status::Warning) + level);
 }
 
-[[noreturn]] void refuse(std::string_view key, std::string_view wanted, Value given) {
+[[noreturn]] void refuse(std::string_view key, std::string_view wanted, vm::Value given) {
   throw ScriptError(
-      fmt::format("an alarm needs {} for {}, but got {}", wanted, key, describe(given)));
+      fmt::format("an alarm needs {} for {}, but got {}", wanted, key, vm::describe(given)));
 }
 
-double limitOf(std::string_view key, Value given) {
+double limitOf(std::string_view key, vm::Value given) {
   if (std::isnan(given.number())) refuse(key, "a number", given);
   return given.number();
 }
 
-fsm::Datum conditionOf(std::string_view key, Value given) {
+vm::fsm::Datum conditionOf(std::string_view key, vm::Value given) {
   if (!given.isText() && given.number() != 0 && given.number() != 1)
     refuse(key, "TRUE, FALSE or text", given);
-  return fsm::toDatum(given);
+  return vm::fsm::toDatum(given);
 }
 
-void readPart(Level& level, std::string_view ending, std::string_view key, Value given) {
+void readPart(Level& level, std::string_view ending, std::string_view key, vm::Value given) {
   if (ending.empty()) {
     if (!given.isList() || given.list().size() != 2) refuse(key, "[low, high]", given);
     level.low = limitOf(key, given.list()[0]);
@@ -54,7 +54,7 @@ void readPart(Level& level, std::string_view ending, std::string_view key, Value
   }
 }
 
-void readEntry(AlarmRule& rule, const std::string& key, Value given) {
+void readEntry(AlarmRule& rule, const std::string& key, vm::Value given) {
   if (equalIgnoringCase(key, "hysteresis")) {
     if (!(given.number() >= 0 && given.number() < HUGE_VAL)) refuse(key, "0 or more", given);
     rule.hysteresis = given.number();
@@ -95,13 +95,13 @@ void checkOrder(const AlarmRule& rule) {
         "the hysteresis of this alarm is wider than its range, so it could never end");
 }
 
-bool meets(Value value, const fsm::Datum& condition) {
+bool meets(vm::Value value, const vm::fsm::Datum& condition) {
   if (const auto* text = std::get_if<std::string>(&condition))
     return equalIgnoringCase(value.text().view(), *text);
   return (value.number() != 0) == (std::get<double>(condition) != 0);
 }
 
-bool tripsFlag(const Level& level, Value value) {
+bool tripsFlag(const Level& level, vm::Value value) {
   return (level.when && meets(value, *level.when)) ||
          (level.unless && !meets(value, *level.unless));
 }
@@ -117,9 +117,10 @@ bool testsKind(const AlarmRule& rule, bool text) {
 
 }  // namespace
 
-AlarmRule AlarmRule::from(const Map& ranges) {
+AlarmRule AlarmRule::from(const vm::Map& ranges) {
   AlarmRule rule;
-  ranges.forEach([&rule](Value key, Value given) { readEntry(rule, display(key), given); });
+  ranges.forEach(
+      [&rule](vm::Value key, vm::Value given) { readEntry(rule, vm::display(key), given); });
   checkOrder(rule);
   if (testsKind(rule, true) && testsKind(rule, false))
     throw ScriptError("an alarm tests either numbers or text, but this one tests both");
@@ -128,29 +129,29 @@ AlarmRule AlarmRule::from(const Map& ranges) {
   return rule;
 }
 
-Value AlarmRule::toMap(Heap& heap) const {
-  const Value map = heap.map();
+vm::Value AlarmRule::toMap(vm::Heap& heap) const {
+  const vm::Value map = heap.map();
   for (std::size_t index = 0; index < levels.size(); ++index) {
-    const auto add = [&](std::string_view ending, Value value) {
+    const auto add = [&](std::string_view ending, vm::Value value) {
       heap.add(map.map(), heap.text(fmt::format("{}{}", levelNames[index], ending)), value);
     };
     const Level& level = levels[index];
-    if (level.low > -HUGE_VAL) add("Below", Value(level.low));
-    if (level.high < HUGE_VAL) add("Above", Value(level.high));
-    if (level.when) add("When", fsm::toValue(heap, *level.when));
-    if (level.unless) add("Unless", fsm::toValue(heap, *level.unless));
+    if (level.low > -HUGE_VAL) add("Below", vm::Value(level.low));
+    if (level.high < HUGE_VAL) add("Above", vm::Value(level.high));
+    if (level.when) add("When", vm::fsm::toValue(heap, *level.when));
+    if (level.unless) add("Unless", vm::fsm::toValue(heap, *level.unless));
   }
-  if (hysteresis > 0) heap.add(map.map(), heap.text("hysteresis"), Value(hysteresis));
+  if (hysteresis > 0) heap.add(map.map(), heap.text("hysteresis"), vm::Value(hysteresis));
   return map;
 }
 
 bool AlarmRule::isEmpty() const { return !testsKind(*this, true) && !testsKind(*this, false); }
 
-bool AlarmRule::canJudge(Value value) const {
+bool AlarmRule::canJudge(vm::Value value) const {
   return testsKind(*this, true) ? value.isText() : std::isfinite(value.number());
 }
 
-AlarmRule::Verdict AlarmRule::judge(Value value, Verdict before) const {
+AlarmRule::Verdict AlarmRule::judge(vm::Value value, Verdict before) const {
   for (std::size_t index = levels.size(); index-- > 0;) {
     const Level& level = levels[index];
     const double margin = before.status >= statusOf(index) ? hysteresis : 0;
@@ -161,7 +162,7 @@ AlarmRule::Verdict AlarmRule::judge(Value value, Verdict before) const {
   return {};
 }
 
-std::string AlarmRule::explain(Value value, Verdict verdict) const {
+std::string AlarmRule::explain(vm::Value value, Verdict verdict) const {
   const Level& level =
       levels[static_cast<std::size_t>(verdict.status) - static_cast<std::size_t>(Status::Warning)];
   if (tripsFlag(level, value)) return {};
@@ -171,9 +172,9 @@ std::string AlarmRule::explain(Value value, Verdict verdict) const {
                      formatNumber(limit));
 }
 
-void archiveItem(Archive& archive, AlarmRule& rule) {
+void archiveItem(vm::Archive& archive, AlarmRule& rule) {
   for (Level& level : rule.levels) archive(level.low, level.high, level.when, level.unless);
   archive(rule.hysteresis);
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -12,10 +12,12 @@
 #include "vm/fsm/status.hpp"
 #include "vm/values/value.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Archive;
 class Heap;
+}  // namespace tactus::vm
+
+namespace tactus::data {
 
 struct AlarmRule {
   struct Level {
@@ -24,29 +26,29 @@ struct AlarmRule {
     double low = -HUGE_VAL;
     double high = HUGE_VAL;
     // A number stands for true or false, and text for itself.
-    std::optional<fsm::Datum> when;
-    std::optional<fsm::Datum> unless;
+    std::optional<vm::fsm::Datum> when;
+    std::optional<vm::fsm::Datum> unless;
   };
   struct Verdict {
-    fsm::Status status = fsm::Status::Ok;
+    vm::fsm::Status status = vm::fsm::Status::Ok;
     bool isAbove = false;
   };
 
   // From the map that ALARM takes. Throws ScriptError.
-  static AlarmRule from(const Map& ranges);
-  [[nodiscard]] Value toMap(Heap& heap) const;
+  static AlarmRule from(const vm::Map& ranges);
+  [[nodiscard]] vm::Value toMap(vm::Heap& heap) const;
   [[nodiscard]] bool isEmpty() const;
 
   // Whether the value is of the kind that the rule tests, and isn't NaN.
-  [[nodiscard]] bool canJudge(Value value) const;
-  [[nodiscard]] Verdict judge(Value value, Verdict before) const;
+  [[nodiscard]] bool canJudge(vm::Value value) const;
+  [[nodiscard]] Verdict judge(vm::Value value, Verdict before) const;
   // "is above 5", for a verdict that isn't OK.
-  [[nodiscard]] std::string explain(Value value, Verdict verdict) const;
+  [[nodiscard]] std::string explain(vm::Value value, Verdict verdict) const;
 
   std::array<Level, 3> levels;  // warning, error, fatal
   double hysteresis = 0;
 };
 
-void archiveItem(Archive& archive, AlarmRule& rule);
+void archiveItem(vm::Archive& archive, AlarmRule& rule);
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -9,10 +9,10 @@
 #include "vm/tasks/core.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
-using fsm::Status;
+using vm::fsm::Status;
 
 std::size_t rank(Status status) { return static_cast<std::size_t>(status); }
 Status contribution(const Alarm& alarm) { return alarm.masked ? Status::Ok : alarm.status; }
@@ -33,8 +33,8 @@ std::string explainAlarm(const Point& point) {
 
 bool Alarms::setRule(Point& point, const AlarmRule& rule) {
   if (rule.isEmpty() && !point.alarm) return false;
-  const std::string ranges = display(rule.toMap(core_.heap()));
-  if (point.alarm && ranges == display(point.alarm->rule.toMap(core_.heap()))) return false;
+  const std::string ranges = vm::display(rule.toMap(core_.heap()));
+  if (point.alarm && ranges == vm::display(point.alarm->rule.toMap(core_.heap()))) return false;
   if (point.alarm)
     note(point, rule.isEmpty() ? "the alarm was removed" : "the limits are now " + ranges);
   if (rule.isEmpty()) {
@@ -62,8 +62,8 @@ bool Alarms::review(Point& point) {
   Status status = Status::Uninitialized;
   if (point.time != 0) {
     const bool judged = point.isUsable() && alarm.rule.canJudge(point.value);
-    if (judged ||
-        (point.isUsable() && std::isinf(point.value.number()) && alarm.rule.canJudge(Value(0.0))))
+    if (judged || (point.isUsable() && std::isinf(point.value.number()) &&
+                   alarm.rule.canJudge(vm::Value(0.0))))
       alarm.verdict = alarm.rule.judge(point.value, alarm.verdict);
     const Status least = point.quality == Quality::Good ? Status::Ok : Status::Warning;
     status = std::max(alarm.verdict.status, judged ? least : Status::Error);
@@ -82,7 +82,7 @@ void Alarms::announce(const Point& point) {
   const Alarm& alarm = *point.alarm;
   const std::string text =
       fmt::format("{}: alarm {}{}", explainAlarm(point),
-                  alarm.status == Status::Ok ? "over" : fsm::statusNames[rank(alarm.status)],
+                  alarm.status == Status::Ok ? "over" : vm::fsm::statusNames[rank(alarm.status)],
                   alarm.masked ? " (masked)" : "");
   const std::size_t level = rank(alarm.status) - rank(Status::Ok);
   store_.log({Event::Kind::Alarm, static_cast<Event::Level>(level), point.name, text});
@@ -117,7 +117,7 @@ bool Alarms::mask(Point& point, bool masked) {
 void Alarms::connect(Point& point) {
   Alarm& alarm = *point.alarm;
   alarm.owner =
-      point.node().empty() ? nullptr : fsm::engineOf(core_).population().find(point.node());
+      point.node().empty() ? nullptr : vm::fsm::engineOf(core_).population().find(point.node());
   alarm.counted = Status::Uninitialized;
   count(alarm, contribution(alarm));
 }
@@ -130,7 +130,7 @@ void Alarms::count(Alarm& alarm, Status status) {
   alarm.counted = status;
   std::size_t worst = counts.size() - 1;
   while (worst > 0 && counts[worst] == 0) --worst;
-  setAlarmStatus(*alarm.owner, static_cast<Status>(worst));
+  vm::fsm::setAlarmStatus(*alarm.owner, static_cast<Status>(worst));
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

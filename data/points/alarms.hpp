@@ -5,15 +5,18 @@
 
 #include "data/points/point.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Core;
+}
+
+namespace tactus::data {
+
 class Store;
 
 class Alarms {
  public:
   // `announcer` shows an alarm, and doesn't store it.
-  Alarms(Core& core, Store& store, Reporter& announcer)
+  Alarms(vm::Core& core, Store& store, Reporter& announcer)
       : core_(core), store_(store), announcer_(announcer) {}
 
   // These two say whether the point's status has changed.
@@ -29,17 +32,17 @@ class Alarms {
   void connect(Point& point);
 
  private:
-  void count(Alarm& alarm, fsm::Status status);
+  void count(Alarm& alarm, vm::fsm::Status status);
   void announce(const Point& point);
   void note(const Point& point, std::string_view text);
 
-  Core& core_;
+  vm::Core& core_;
   Store& store_;
   Reporter& announcer_;
-  std::unordered_map<fsm::Object*, std::array<std::size_t, 5>> counts_;
+  std::unordered_map<vm::fsm::Object*, std::array<std::size_t, 5>> counts_;
 };
 
 // Why the point's alarm has its status: "HV.I is 7 uA, above 5".
 std::string explainAlarm(const Point& point);
 
-}  // namespace tactus
+}  // namespace tactus::data

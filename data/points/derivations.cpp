@@ -10,7 +10,7 @@
 #include "vm/tasks/unwind.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 // Whether any of the inputs follows from the target.
@@ -29,7 +29,7 @@ bool closesCircle(Point* target, const std::vector<Point*>& inputs) {
 
 }  // namespace
 
-void Derivations::define(Point& target, Hook formula) {
+void Derivations::define(Point& target, vm::Hook formula) {
   if (target.derivation == nullptr)
     target.derivation = &all_.emplace_back(Derivation{.target = &target, .serial = ++serials_});
   target.derivation->formula = std::move(formula);
@@ -54,14 +54,14 @@ bool Derivations::run(bool atOnce) {
 }
 
 void Derivations::begin(Derivation& derivation) {
-  const Hook& formula = derivation.formula;
-  const Function& function = core_.program().functions[formula.body];
+  const vm::Hook& formula = derivation.formula;
+  const vm::Function& function = core_.program().functions[formula.body];
   current_ = &derivation;
   worst_ = Quality::Good;
   lacks_.clear();
-  Scheduler& scheduler = core_.scheduler();
-  Task& task =
-      scheduler.start(function, Task::Role::Reaction, [this](const Task& over) { ended(over); });
+  vm::Scheduler& scheduler = core_.scheduler();
+  vm::Task& task = scheduler.start(function, vm::Task::Role::Reaction,
+                                   [this](const vm::Task& over) { ended(over); });
   pass_ = task.id;
   // By name, because the formula may have been edited.
   for (std::size_t index = 0; index < function.parameterCount; ++index) {
@@ -78,7 +78,7 @@ void Derivations::noteRead(Point& point, bool usesValue) {
   if (usesValue && point.time == 0) lacks_ = point.name;
 }
 
-void Derivations::ended(const Task& task) {
+void Derivations::ended(const vm::Task& task) {
   Derivation* derivation = std::exchange(current_, nullptr);
   std::vector<Point*> inputs = std::exchange(read_, {});
   pass_ = 0;
@@ -97,24 +97,24 @@ void Derivations::ended(const Task& task) {
   }
   if (problem.empty() && !task.failed() && !task.result.isNumber() && !task.result.isText())
     problem = fmt::format("a point holds a number or text, but {} would be {}", target.name,
-                          describe(task.result));
+                          vm::describe(task.result));
 
-  const Program& program = core_.program();
+  const vm::Program& program = core_.program();
   const bool inputsAreSound = worst_ <= Quality::Uncertain;
   if (!problem.empty()) {
     core_.reporter().report(
         {Severity::Error,
          program.sources.place(program.functions[derivation->formula.body].declaredAt), problem});
   } else if (task.failed() && inputsAreSound) {
-    Diagnostic error = toDiagnostic(*task.fault, program.sources);
+    Diagnostic error = vm::toDiagnostic(*task.fault, program.sources);
     error.notes.push_back({{}, target.name + " is invalid until its formula works"});
     core_.reporter().report(std::move(error));
   }
   derivation->lacks = lacks_;
   if (problem.empty() && !task.failed() && lacks_.empty()) {
-    points_.set(target, inputsAreSound ? task.result : Value(), worst_);
+    points_.set(target, inputsAreSound ? task.result : vm::Value(), worst_);
   } else if (lacks_.empty() || target.time != 0) {
-    points_.set(target, Value(), Quality::Invalid);
+    points_.set(target, vm::Value(), Quality::Invalid);
   }
   if (!running_) points_.propagate(false);
 }
@@ -157,10 +157,10 @@ void Derivations::remove(Derivation& derivation) {
   due_.erase(&derivation);
   derivation.target->derivation = nullptr;
   // Nothing keeps it up to date any more.
-  if (derivation.target->time != 0) points_.set(*derivation.target, Value(), Quality::Invalid);
+  if (derivation.target->time != 0) points_.set(*derivation.target, vm::Value(), Quality::Invalid);
 }
 
-void Derivations::disarmIf(const HookFilter& unwanted) {
+void Derivations::disarmIf(const vm::HookFilter& unwanted) {
   all_.remove_if([&](Derivation& derivation) {
     if (!unwanted(core_.program().functions[derivation.formula.body], derivation.formula.armedBy))
       return false;
@@ -171,18 +171,18 @@ void Derivations::disarmIf(const HookFilter& unwanted) {
 }
 
 void Derivations::markRoots() const {
-  for (const Derivation& derivation : all_) Heap::mark(derivation.formula.cells);
+  for (const Derivation& derivation : all_) vm::Heap::mark(derivation.formula.cells);
 }
 
 // After reading, all are worked out anew, which finds their inputs.
-void Derivations::archive(Archive& archive) {
+void Derivations::archive(vm::Archive& archive) {
   archive(stopped_);
   const std::size_t count = archive.count(all_.size());
   for (Derivation& derivation : all_) archive(derivation.target->name, derivation.formula);
   for (std::size_t index = 0; archive.isReading() && index < count; ++index) {
     Point& target = points_.obtain(archive.pass(std::string()));
-    define(target, archive.pass(Hook()));
+    define(target, archive.pass(vm::Hook()));
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

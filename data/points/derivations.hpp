@@ -6,15 +6,18 @@
 
 #include "data/points/point.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Core;
+}
+
+namespace tactus::data {
+
 class Points;
 
 // Its inputs are the points that it read the last time.
 struct Derivation {
   Point* target = nullptr;
-  Hook formula;  // its cells are plain values
+  vm::Hook formula;  // its cells are plain values
   std::vector<Point*> inputs;
   std::string lacks;     // an input that has no value yet
   std::size_t rank = 0;  // above that of each input, so that none is seen half updated
@@ -24,22 +27,22 @@ struct Derivation {
 // One formula is worked out at a time.
 class Derivations {
  public:
-  Derivations(Core& core, Points& points) : core_(core), points_(points) {}
+  Derivations(vm::Core& core, Points& points) : core_(core), points_(points) {}
 
-  void define(Point& target, Hook formula);
+  void define(Point& target, vm::Hook formula);
   void inputChanged(const Point& point);
   // Works off what is due. Says whether that is all done.
   bool run(bool atOnce);
-  [[nodiscard]] bool isWorking(const Task& task) const { return pass_ == task.id; }
+  [[nodiscard]] bool isWorking(const vm::Task& task) const { return pass_ == task.id; }
   // Notes that the running formula has read the point, which makes it an input. If the formula
   // `usesValue`, its result is no better in quality than the point.
   void noteRead(Point& point, bool usesValue);
   [[nodiscard]] bool isIdle() const { return pass_ == 0; }
 
   void stop();
-  void disarmIf(const HookFilter& unwanted);
+  void disarmIf(const vm::HookFilter& unwanted);
   void markRoots() const;
-  void archive(Archive& archive);
+  void archive(vm::Archive& archive);
 
  private:
   struct ByRank {
@@ -49,12 +52,12 @@ class Derivations {
   };
 
   void begin(Derivation& derivation);
-  void ended(const Task& task);
+  void ended(const vm::Task& task);
   void setInputs(Derivation& derivation, std::vector<Point*> inputs);
   void raiseRank(Derivation& derivation, std::size_t rank);
   void remove(Derivation& derivation);
 
-  Core& core_;
+  vm::Core& core_;
   Points& points_;
   std::list<Derivation> all_;
   std::set<Derivation*, ByRank> due_;
@@ -64,10 +67,10 @@ class Derivations {
 
   // These are about the formula that is being worked out.
   Derivation* current_ = nullptr;
-  TaskId pass_ = 0;
+  vm::TaskId pass_ = 0;
   std::vector<Point*> read_;
   Quality worst_ = Quality::Good;
   std::string lacks_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

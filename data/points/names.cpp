@@ -8,7 +8,7 @@
 #include "base/limits.hpp"
 #include "base/text/utf8.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 void checkName(std::string_view name, std::string_view what) {
   const auto isControl = [](char c) { return static_cast<unsigned char>(c) < ' '; };
@@ -21,4 +21,4 @@ void checkName(std::string_view name, std::string_view what) {
                   limits::nameBytes));
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

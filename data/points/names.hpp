@@ -7,7 +7,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 struct CaselessName {
   std::size_t operator()(std::string_view name) const {
@@ -29,4 +29,4 @@ inline bool isPattern(std::string_view name) { return name.find('*') != std::str
 // Throws ScriptError. `what` is "point" or "stream".
 void checkName(std::string_view name, std::string_view what);
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -9,16 +9,16 @@
 #include "vm/values/display.hpp"
 #include "vm/values/objects.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
-PointSettings PointSettings::from(const Map& settings) {
+PointSettings PointSettings::from(const vm::Map& settings) {
   PointSettings read;
-  settings.forEach([&read](Value written, Value given) {
-    const std::string key = display(written);
+  settings.forEach([&read](vm::Value written, vm::Value given) {
+    const std::string key = vm::display(written);
     const auto need = [&](bool fits, std::string_view wanted) {
       if (!fits)
         throw ScriptError(
-            fmt::format("a point needs {} for {}, but got {}", wanted, key, describe(given)));
+            fmt::format("a point needs {} for {}, but got {}", wanted, key, vm::describe(given)));
     };
     if (key == "unit") {
       need(given.isText(), "text");
@@ -48,18 +48,18 @@ void PointSettings::overlay(const PointSettings& later) {
   if (later.alarm) alarm = later.alarm;
 }
 
-void archiveItem(Archive& archive, PointSettings& settings) {
+void archiveItem(vm::Archive& archive, PointSettings& settings) {
   archive(settings.unit, settings.deadband, settings.staleAfter, settings.alarm);
 }
 
 std::string withUnit(const Point& point) {
   if (point.value.isText()) return excerpt(point.value.text().view());
-  return display(point.value) + (point.unit.empty() ? "" : " " + point.unit);
+  return vm::display(point.value) + (point.unit.empty() ? "" : " " + point.unit);
 }
 
-Cell toCell(Value numberOrText) {
+Cell toCell(vm::Value numberOrText) {
   if (numberOrText.isText()) return numberOrText.text().view();
-  return Value(numberOrText.number()).number();
+  return vm::Value(numberOrText.number()).number();
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

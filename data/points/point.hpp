@@ -11,18 +11,18 @@
 #include "vm/events/timers.hpp"
 #include "vm/hooks/event_hooks.hpp"
 
-namespace tactus {
-
-namespace fsm {
+namespace tactus::vm::fsm {
 struct Object;
-}  // namespace fsm
+}
+
+namespace tactus::data {
 
 struct Derivation;
 
 // A change of a point's settings. A setting that is absent stays as it is.
 struct PointSettings {
   // From the map that POINT takes. Throws ScriptError.
-  static PointSettings from(const Map& settings);
+  static PointSettings from(const vm::Map& settings);
   void overlay(const PointSettings& later);
 
   std::optional<std::string> unit;
@@ -31,41 +31,42 @@ struct PointSettings {
   std::optional<AlarmRule> alarm;  // an empty one removes it
 };
 
-void archiveItem(Archive& archive, PointSettings& settings);
+void archiveItem(vm::Archive& archive, PointSettings& settings);
 
 struct Alarm {
   [[nodiscard]] bool needsAttention() const {
-    return status > fsm::Status::Ok || unseen > fsm::Status::Ok;
+    return status > vm::fsm::Status::Ok || unseen > vm::fsm::Status::Ok;
   }
 
   AlarmRule rule;
   AlarmRule::Verdict verdict;  // on the last value that could be judged
-  fsm::Status status = fsm::Status::Uninitialized;
-  fsm::Status unseen = fsm::Status::Uninitialized;  // the worst since it was last acknowledged
+  vm::fsm::Status status = vm::fsm::Status::Uninitialized;
+  vm::fsm::Status unseen =
+      vm::fsm::Status::Uninitialized;  // the worst since it was last acknowledged
   Nanoseconds since = 0;
   bool masked = false;
-  fsm::Object* owner = nullptr;
-  fsm::Status counted = fsm::Status::Uninitialized;  // for that owner
+  vm::fsm::Object* owner = nullptr;
+  vm::fsm::Status counted = vm::fsm::Status::Uninitialized;  // for that owner
 };
 
 struct Point {
   [[nodiscard]] bool isUsable() const { return quality <= Quality::Uncertain; }
   // A number that can't be trusted reads as NaN, which never ends a wait or reaches an instrument.
-  [[nodiscard]] Value reading() const {
-    return isUsable() || value.isText() ? value : Value(double{NAN});
+  [[nodiscard]] vm::Value reading() const {
+    return isUsable() || value.isText() ? value : vm::Value(double{NAN});
   }
   // The part of its name before the first dot.
   [[nodiscard]] std::string_view node() const {
     return name.find('.') == std::string::npos ? ""
                                                : std::string_view(name).substr(0, name.find('.'));
   }
-  [[nodiscard]] fsm::Status status() const {
-    return alarm ? alarm->status : fsm::Status::Uninitialized;
+  [[nodiscard]] vm::fsm::Status status() const {
+    return alarm ? alarm->status : vm::fsm::Status::Uninitialized;
   }
 
   std::string name;
   std::string unit;
-  Value value;  // unset until it has had one
+  vm::Value value;  // unset until it has had one
   Quality quality = Quality::Invalid;
   Nanoseconds time = 0;     // since 1970
   Nanoseconds heardAt = 0;  // on the script's clock
@@ -74,18 +75,18 @@ struct Point {
   std::unique_ptr<Alarm> alarm;
 
   // What hooks were last told.
-  Value announced;
+  vm::Value announced;
   std::optional<Quality> announcedQuality;
-  EventHooks::Listeners listeners;
+  vm::EventHooks::Listeners listeners;
 
   Derivation* derivation = nullptr;
   std::vector<Derivation*> dependents;
   std::optional<std::int64_t> storedAs;
-  std::unique_ptr<Timer> staleTimer;  // while it is pending
+  std::unique_ptr<vm::Timer> staleTimer;  // while it is pending
 };
 
 // "1500 V"
 std::string withUnit(const Point& point);
-Cell toCell(Value numberOrText);
+Cell toCell(vm::Value numberOrText);
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -11,10 +11,10 @@
 #include "vm/hooks/event_hooks.hpp"
 #include "vm/tasks/core.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
-bool differs(Value a, Value b, double deadband) {
+bool differs(vm::Value a, vm::Value b, double deadband) {
   if (!a.sameKindAs(b)) return true;
   if (a.isText()) return a.text().view() != b.text().view();
   return a.bits() != b.bits() && !(std::abs(a.number() - b.number()) <= deadband);
@@ -98,8 +98,8 @@ void Points::apply(Point& point, const PointSettings& settings) {
     announce(point, core_.loop().clock().calendarNow());
 }
 
-void Points::set(Point& point, Value value, Quality quality, Nanoseconds time) {
-  const Clock& clock = core_.loop().clock();
+void Points::set(Point& point, vm::Value value, Quality quality, Nanoseconds time) {
+  const vm::Clock& clock = core_.loop().clock();
   const bool repeatsFailure = value.isUnset() && point.time != 0 && point.quality == quality;
   point.heardAt = clock.now();
   watchAge(point);
@@ -115,12 +115,12 @@ void Points::set(Point& point, Value value, Quality quality, Nanoseconds time) {
   derivations.inputChanged(point);
 }
 
-void Points::store(Point& point, Value value, Nanoseconds time) {
+void Points::store(Point& point, vm::Value value, Nanoseconds time) {
   if (observer_) observer_(point);
   if (!store_.isOpen()) return;
-  const Task* task = core_.scheduler().running();
+  const vm::Task* task = core_.scheduler().running();
   const bool mayRecur =
-      point.derivation != nullptr || (task != nullptr && task->role != Task::Role::Operator);
+      point.derivation != nullptr || (task != nullptr && task->role != vm::Task::Role::Operator);
   Repeats* repeats = mayRecur ? store_.repeats() : nullptr;
   if (repeats != nullptr && repeats->takeSample(point.name, toCell(value), point.quality)) return;
   if (!point.storedAs) point.storedAs = store_.declarePoint(point.name, point.unit);
@@ -131,9 +131,9 @@ void Points::store(Point& point, Value value, Nanoseconds time) {
 // The timer isn't moved with each value, but looks again when it fires.
 void Points::watchAge(Point& point) {
   if (point.staleTimer || point.staleAfter == 0 || stopped_) return;
-  point.staleTimer = std::make_unique<Timer>(core_.loop().timers());
+  point.staleTimer = std::make_unique<vm::Timer>(core_.loop().timers());
   point.staleTimer->at(later(point.heardAt, point.staleAfter + 1), [this, &point] {
-    const std::unique_ptr<Timer> fired = std::move(point.staleTimer);
+    const std::unique_ptr<vm::Timer> fired = std::move(point.staleTimer);
     if (core_.loop().clock().now() - point.heardAt > point.staleAfter) return turnStale(point);
     watchAge(point);
   });
@@ -145,43 +145,44 @@ void Points::turnStale(Point& point) {
   if (point.time == 0) point.time = now;
   point.quality = Quality::Stale;
   alarms.review(point);
-  store(point, Value(), now);
+  store(point, vm::Value(), now);
   announce(point, now);
   derivations.inputChanged(point);
   propagate(false);
 }
 
 void Points::announce(Point& point, Nanoseconds time) {
-  const Value previous = std::exchange(point.announced, point.value);
+  const vm::Value previous = std::exchange(point.announced, point.value);
   point.announcedQuality = point.quality;
-  for (const EventHooks::Id hook :
-       core_.part<EventHooks>().find(point.listeners, Topic::Change, point.name))
+  for (const vm::EventHooks::Id hook :
+       core_.part<vm::EventHooks>().find(point.listeners, vm::Topic::Change, point.name))
     notices_.emplace_back(
         hook, Notice{&point, point.reading(), previous, point.quality, point.status(), time});
 }
 
-Value Points::eventFor(const Notice& notice) const {
-  Heap& heap = core_.heap();
-  return heap.map({{"name", heap.text(notice.point->name)},
-                   {"value", notice.value},
-                   {"previous", notice.previous.isUnset() ? Value(double{NAN}) : notice.previous},
-                   {"quality", heap.text(qualityNames[static_cast<std::size_t>(notice.quality)])},
-                   {"status", heap.text(fsm::statusNames[static_cast<std::size_t>(notice.status)])},
-                   {"node", heap.text(notice.point->node())},
-                   {"time", Value(toSeconds(notice.time))}});
+vm::Value Points::eventFor(const Notice& notice) const {
+  vm::Heap& heap = core_.heap();
+  return heap.map(
+      {{"name", heap.text(notice.point->name)},
+       {"value", notice.value},
+       {"previous", notice.previous.isUnset() ? vm::Value(double{NAN}) : notice.previous},
+       {"quality", heap.text(qualityNames[static_cast<std::size_t>(notice.quality)])},
+       {"status", heap.text(vm::fsm::statusNames[static_cast<std::size_t>(notice.status)])},
+       {"node", heap.text(notice.point->node())},
+       {"time", vm::Value(toSeconds(notice.time))}});
 }
 
 bool Points::propagate(bool atOnce) {
-  Scheduler& scheduler = core_.scheduler();
+  vm::Scheduler& scheduler = core_.scheduler();
   if (scheduler.running() == nullptr) scheduler.wakeWatchers();
   bool done = derivations.run(atOnce);
   while (!notices_.empty()) {
     const auto [hook, notice] = notices_.front();
     notices_.pop_front();
-    const TaskId pass =
-        core_.part<EventHooks>().post(hook, [this, &notice = notice] { return eventFor(notice); });
+    const vm::TaskId pass = core_.part<vm::EventHooks>().post(
+        hook, [this, &notice = notice] { return eventFor(notice); });
     if (!atOnce || pass == 0 || scheduler.runAtOnce(pass)) continue;
-    done = done && scheduler.find(pass)->wait.kind != Wait::Kind::None;
+    done = done && scheduler.find(pass)->wait.kind != vm::Wait::Kind::None;
   }
   return done;
 }
@@ -199,12 +200,13 @@ void Points::reconnectAlarms() {
 }
 
 void Points::markRoots() const {
-  for (const Point& point : all_) Heap::mark(std::array{point.value, point.announced});
-  for (const auto& [hook, notice] : notices_) Heap::mark(std::array{notice.value, notice.previous});
+  for (const Point& point : all_) vm::Heap::mark(std::array{point.value, point.announced});
+  for (const auto& [hook, notice] : notices_)
+    vm::Heap::mark(std::array{notice.value, notice.previous});
   derivations.markRoots();
 }
 
-void Points::archive(Archive& archive) {
+void Points::archive(vm::Archive& archive) {
   archive(patterns_, stopped_);
   const std::size_t count = archive.count(all_.size());
   for (std::size_t index = 0; index < count; ++index) {
@@ -226,7 +228,7 @@ void Points::archive(Archive& archive) {
 
 // The script's clock stood still meanwhile, but the values have aged.
 void Points::resume() {
-  const Clock& clock = core_.loop().clock();
+  const vm::Clock& clock = core_.loop().clock();
   for (Point& point : all_) {
     point.staleTimer.reset();
     point.heardAt =
@@ -242,4 +244,4 @@ void Points::resume() {
   propagate(false);
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -7,13 +7,13 @@
 #include "data/points/derivations.hpp"
 #include "data/points/names.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 inline constexpr std::string_view storageTroublePoint = "STORAGE.Trouble";
 
 class Points {
  public:
-  Points(Core& core, Store& store, Reporter& announcer)
+  Points(vm::Core& core, Store& store, Reporter& announcer)
       : alarms(core, store, announcer), derivations(core, *this), core_(core), store_(store) {}
 
   // Null if there is none.
@@ -30,7 +30,7 @@ class Points {
 
   // An unset value leaves the last one. `time` is since 1970, or 0 for now. The caller must then
   // call propagate().
-  void set(Point& point, Value value, Quality quality, Nanoseconds time = 0);
+  void set(Point& point, vm::Value value, Quality quality, Nanoseconds time = 0);
   // Sets off derived points and hooks. `atOnce` is only for a builtin that holds no values of its
   // own. Says whether they have had their turn.
   bool propagate(bool atOnce);
@@ -41,7 +41,7 @@ class Points {
   void stop();
   void reconnectAlarms();
   void markRoots() const;
-  void archive(Archive& archive);
+  void archive(vm::Archive& archive);
   // Call it when a journal has been read to its end.
   void resume();
 
@@ -51,28 +51,28 @@ class Points {
  private:
   struct Notice {
     Point* point;
-    Value value;
-    Value previous;
+    vm::Value value;
+    vm::Value previous;
     Quality quality;
-    fsm::Status status;
+    vm::fsm::Status status;
     Nanoseconds time;
   };
 
   void apply(Point& point, const PointSettings& settings);
   void watchAge(Point& point);
   void turnStale(Point& point);
-  void store(Point& point, Value value, Nanoseconds time);
+  void store(Point& point, vm::Value value, Nanoseconds time);
   void announce(Point& point, Nanoseconds time);
-  [[nodiscard]] Value eventFor(const Notice& notice) const;
+  [[nodiscard]] vm::Value eventFor(const Notice& notice) const;
 
-  Core& core_;
+  vm::Core& core_;
   Store& store_;
   std::deque<Point> all_;
   NameIndex<Point> byName_;
   std::vector<std::pair<std::string, PointSettings>> patterns_;
-  std::deque<std::pair<EventHooks::Id, Notice>> notices_;
+  std::deque<std::pair<vm::EventHooks::Id, Notice>> notices_;
   std::function<void(const Point&)> observer_;
   bool stopped_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -6,15 +6,15 @@
 #include "vm/tasks/core.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 Nanoseconds RunRecord::now() const { return core_.loop().clock().calendarNow(); }
 
-void RunRecord::addParameter(std::string_view name, Value value) {
+void RunRecord::addParameter(std::string_view name, vm::Value value) {
   if (value.isUnset()) return;
   std::string shown;
   try {
-    if (!value.isNumber()) shown = display(value);
+    if (!value.isNumber()) shown = vm::display(value);
   } catch (const ScriptError& error) {
     shown = error.what();
   }
@@ -22,21 +22,22 @@ void RunRecord::addParameter(std::string_view name, Value value) {
                                value.isNumber() ? Cell(value.number()) : Cell(shown), ""});
 }
 
-void RunRecord::begin(const Map& given) {
+void RunRecord::begin(const vm::Map& given) {
   const RunNumber run = store_.run();
   store_.add(Entry::RunBegan, {run, now()});
   store_.log({.kind = Event::Kind::Run, .text = fmt::format("run {} began", run)});
   beginCycle();
-  const Program& program = core_.program();
-  for (const Slot slot : program.parameters) {
-    const std::string& name = program.statics[indexOf(slot)].text;
-    if (given.get(name).isUnset()) addParameter(name, core_.statics()[indexOf(slot)]);
+  const vm::Program& program = core_.program();
+  for (const vm::Slot slot : program.parameters) {
+    const std::string& name = program.statics[vm::indexOf(slot)].text;
+    if (given.get(name).isUnset()) addParameter(name, core_.statics()[vm::indexOf(slot)]);
   }
-  given.forEach([this](Value key, Value value) { addParameter(display(key), value); });
+  given.forEach([this](vm::Value key, vm::Value value) { addParameter(vm::display(key), value); });
   for (const Point& point : points_.all()) {
     if (point.time != 0)
-      store_.add(Entry::RunValue, {run, "point", point.name,
-                                   toCell(point.isUsable() ? point.value : Value()), point.unit});
+      store_.add(Entry::RunValue,
+                 {run, "point", point.name, toCell(point.isUsable() ? point.value : vm::Value()),
+                  point.unit});
   }
   digests_.clear();
   addTexts();
@@ -63,4 +64,4 @@ void RunRecord::end(std::string_view outcome) {
   store_.add(Entry::RunEnded, {store_.run(), now(), outcome});
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

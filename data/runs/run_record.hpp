@@ -9,9 +9,12 @@
 #include "data/store/store.hpp"
 #include "vm/values/value.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Core;
+}
+
+namespace tactus::data {
+
 class Points;
 
 struct RunText {
@@ -23,7 +26,7 @@ struct RunText {
 // It writes about the store's current run.
 class RunRecord {
  public:
-  RunRecord(Core& core, Store& store, Points& points)
+  RunRecord(vm::Core& core, Store& store, Points& points)
       : core_(core), store_(store), points_(points) {}
 
   // `source` gives the files as they are when it is called.
@@ -32,17 +35,17 @@ class RunRecord {
   }
 
   // `given` overrules the script's PARAMs.
-  void begin(const Map& given);
+  void begin(const vm::Map& given);
   void beginCycle();
   // Stores the scripts and configuration files that have changed.
   void addTexts();
   void end(std::string_view outcome);
 
  private:
-  void addParameter(std::string_view name, Value value);
+  void addParameter(std::string_view name, vm::Value value);
   [[nodiscard]] Nanoseconds now() const;
 
-  Core& core_;
+  vm::Core& core_;
   Store& store_;
   Points& points_;
   std::function<std::vector<RunText>()> textSource_;
@@ -50,4 +53,4 @@ class RunRecord {
   std::map<std::string, std::string> stored_;   // the same, in this process
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -8,10 +8,10 @@
 #include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 // A caller that is cancelled gives up a beginning, but not an end.
-Completion Runs::wait(const Call& call) {
+vm::Completion Runs::wait(const vm::Call& call) {
   return call.suspend([this, caller = call.task().id] {
     if (next_ && next_->caller == caller) next_.reset();
     if (current_.caller != caller) return;
@@ -20,20 +20,20 @@ Completion Runs::wait(const Call& call) {
   });
 }
 
-void Runs::begin(const Call& call, Value parameters) {
-  const Task& task = call.task();
+void Runs::begin(const vm::Call& call, vm::Value parameters) {
+  const vm::Task& task = call.task();
   if (stage_ == Stage::Beginning && current_.caller == task.id) {
     current_.done = wait(call);
     return;
   }
   if (closed_) throw ScriptError("no run can begin once the sequence has ended");
-  const bool mayQueue = stage_ == Stage::Ending && !next_ && task.role != Task::Role::Reaction;
+  const bool mayQueue = stage_ == Stage::Ending && !next_ && task.role != vm::Task::Role::Reaction;
   if (stage_ != Stage::Idle && !mayQueue) {
     throw ScriptError(stage_ == Stage::Numbering ? "another run is just beginning"
                                                  : fmt::format("run {} hasn't ended", store_.run()),
                       stage_ == Stage::Open ? "call END_RUN() first" : "");
   }
-  Request request{task.id, wait(call), parameters, task.role == Task::Role::Sequence};
+  Request request{task.id, wait(call), parameters, task.role == vm::Task::Role::Sequence};
   if (mayQueue) {
     next_ = request;
     return;
@@ -56,7 +56,7 @@ void Runs::number() {
       [this, result] {
         if (result->first != 0) return numbered(result->first);
         stage_ = Stage::Idle;
-        answer([&]() -> Value { throw ScriptError("the run can't begin: " + result->second); });
+        answer([&]() -> vm::Value { throw ScriptError("the run can't begin: " + result->second); });
       });
 }
 
@@ -74,15 +74,15 @@ void Runs::numbered(RunNumber run) {
 void Runs::callBeginHooks() {
   if (!current_.done || closed_)
     return veto(ScriptError("the sequence ended while the run was beginning"));
-  callHooks(Topic::RunBegin);
+  callHooks(vm::Topic::RunBegin);
 }
 
-void Runs::end(const Call& call, std::optional<std::string_view> outcome) {
-  const Task& task = call.task();
+void Runs::end(const vm::Call& call, std::optional<std::string_view> outcome) {
+  const vm::Task& task = call.task();
   const bool resumes = stage_ == Stage::Ending && current_.caller == task.id;
   if (stage_ != Stage::Open && !resumes) {
     // Its BEGIN_RUN may be what has failed, and that error must not be hidden.
-    if (isCleaningUp(task)) return;
+    if (vm::isCleaningUp(task)) return;
     throw ScriptError(stage_ == Stage::Idle ? "there is no run to end"
                                             : "the run is still beginning, or already ending");
   }
@@ -95,7 +95,7 @@ void Runs::end(const Call& call, std::optional<std::string_view> outcome) {
 void Runs::beginEnding(std::string outcome) {
   stage_ = Stage::Ending;
   outcome_ = std::move(outcome);
-  callHooks(Topic::RunEnd);
+  callHooks(vm::Topic::RunEnd);
 }
 
 std::int64_t Runs::nextCycle() {
@@ -107,9 +107,9 @@ std::int64_t Runs::nextCycle() {
   return store_.cycle();
 }
 
-void Runs::callHooks(Topic topic) {
-  const EventHooks& armed = core_.part<EventHooks>();
-  for (const EventHooks::Id id : armed.matching(topic, "")) hooks_.push_back(*armed.hook(id));
+void Runs::callHooks(vm::Topic topic) {
+  const vm::EventHooks& armed = core_.part<vm::EventHooks>();
+  for (const vm::EventHooks::Id id : armed.matching(topic, "")) hooks_.push_back(*armed.hook(id));
   nextHook();
 }
 
@@ -117,7 +117,7 @@ void Runs::nextHook() {
   if (hooks_.empty()) {
     if (stage_ == Stage::Ending) return close();
     stage_ = Stage::Open;
-    answer([this] { return Value(static_cast<double>(store_.run())); });
+    answer([this] { return vm::Value(static_cast<double>(store_.run())); });
     return;
   }
   pass_ = hooks_.front()
@@ -125,7 +125,7 @@ void Runs::nextHook() {
                      [this, &heap = core_.heap()] {
                        const bool ends = stage_ == Stage::Ending;
                        return heap.map({{"name", heap.text(ends ? "END" : "BEGIN")},
-                                        {"value", Value(static_cast<double>(store_.run()))},
+                                        {"value", vm::Value(static_cast<double>(store_.run()))},
                                         {"parameters", current_.parameters},
                                         {"outcome", heap.text(ends ? outcome_ : "open")}});
                      })
@@ -134,7 +134,7 @@ void Runs::nextHook() {
 }
 
 void Runs::followPass() {
-  core_.scheduler().whenEnded(pass_, [this](const Task& ended) {
+  core_.scheduler().whenEnded(pass_, [this](const vm::Task& ended) {
     pass_ = 0;
     const std::uint32_t body = hooks_.front().body;
     hooks_.pop_front();
@@ -146,7 +146,7 @@ void Runs::followPass() {
     } else if (stage_ == Stage::Beginning && (ended.fault || ended.cancelRequested)) {
       veto(ScriptError("the run was given up while it was beginning"));
     } else {
-      reportFailedPass(core_, body, ended);
+      vm::reportFailedPass(core_, body, ended);
       nextHook();
     }
   });
@@ -156,7 +156,7 @@ void Runs::veto(const ScriptError& error) {
   hooks_.clear();
   outcome_ = "vetoed";
   store_.log({.kind = Event::Kind::Run, .level = Event::Level::Warning, .text = error.what()});
-  answer([&error]() -> Value { throw error; });
+  answer([&error]() -> vm::Value { throw error; });
   close();
 }
 
@@ -169,13 +169,13 @@ void Runs::close() {
   }
   store_.enter(0, 0);
   stage_ = Stage::Idle;
-  answer([run] { return Value(static_cast<double>(run)); });
+  answer([run] { return vm::Value(static_cast<double>(run)); });
   if (!next_) return;
   current_ = *std::exchange(next_, std::nullopt);
   number();
 }
 
-void Runs::answer(const std::function<Value()>& produce) {
+void Runs::answer(const std::function<vm::Value()>& produce) {
   current_.caller = 0;
   if (const auto done = std::exchange(current_.done, std::nullopt)) (*done)(produce);
   core_.scheduler().wakeWatchers();
@@ -189,13 +189,13 @@ void Runs::sequenceEnded(bool completed, bool last) {
 }
 
 void Runs::markRoots() const {
-  Heap::mark(current_.parameters);
-  if (next_) Heap::mark(next_->parameters);
-  for (const Hook& hook : hooks_) Heap::mark(hook.cells);
+  vm::Heap::mark(current_.parameters);
+  if (next_) vm::Heap::mark(next_->parameters);
+  for (const vm::Hook& hook : hooks_) vm::Heap::mark(hook.cells);
 }
 
 // A caller that waits runs its builtin again, and is then known by its task.
-void Runs::archive(Archive& archive) {
+void Runs::archive(vm::Archive& archive) {
   journalled_ = {store_.run(), store_.cycle()};
   archive(stage_, journalled_, current_.caller, current_.parameters, current_.bySequence, outcome_,
           hooks_, pass_, closed_);
@@ -212,8 +212,9 @@ void Runs::resume() try {
   const auto [earlier, cycle] = journalled_;
   store_.open();
   store_.enter(store_.runReserver()(), cycle);
-  Heap& heap = core_.heap();
-  heap.set(current_.parameters.map(), heap.text("continues"), Value(static_cast<double>(earlier)));
+  vm::Heap& heap = core_.heap();
+  heap.set(current_.parameters.map(), heap.text("continues"),
+           vm::Value(static_cast<double>(earlier)));
   record.begin(current_.parameters.map());
   core_.reporter().warn(
       store_.run() > earlier
@@ -226,4 +227,4 @@ void Runs::resume() try {
   throw InputError({}, error.what());
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -9,14 +9,14 @@
 #include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 constexpr Nanoseconds repeatsPatience = 10 * second;
 
 }  // namespace
 
-DataPath::DataPath(Core& core, DataSettings settings, Reporter& announcer)
+DataPath::DataPath(vm::Core& core, DataSettings settings, Reporter& announcer)
     : store(std::move(settings.storage), core.loop(), core.reporter()),
       points(core, store, announcer),
       streams(core, store),
@@ -29,9 +29,9 @@ DataPath::DataPath(Core& core, DataSettings settings, Reporter& announcer)
   core.add(*this);
   store.observeTrouble(
       [this](Store::Trouble trouble, const std::string& why) { raiseAlarm(trouble, why); });
-  core.part<fsm::Machines>().observeStates([this](const fsm::Object& object) {
+  core.part<vm::fsm::Machines>().observeStates([this](const vm::fsm::Object& object) {
     if (object.peek().original != nullptr || object.type->builtIn || !store.takesEvents()) return;
-    const fsm::Population& population = fsm::engineOf(core_).population();
+    const vm::fsm::Population& population = vm::fsm::engineOf(core_).population();
     store.log({.kind = Event::Kind::State,
                .subject = population.nameOf(object),
                .text = population.model().symbols[object.state->name]});
@@ -49,8 +49,9 @@ bool DataPath::isBehind(std::string_view stream) {
 }
 
 // A full disk must not keep a FINALLY block from its next command.
-void DataPath::holdIfCongested(const Call& call) {
-  if (store.isCongested() && !isCleaningUp(call.task())) store.whenUncongested(call.awaitRoom());
+void DataPath::holdIfCongested(const vm::Call& call) {
+  if (store.isCongested() && !vm::isCleaningUp(call.task()))
+    store.whenUncongested(call.awaitRoom());
 }
 
 void DataPath::raiseAlarm(Store::Trouble trouble, const std::string& why) {
@@ -70,7 +71,7 @@ void DataPath::raiseAlarm(Store::Trouble trouble, const std::string& why) {
     constexpr std::string_view name = storageTroublePoint;
     if (points.find(name) == nullptr || !points.find(name)->alarm)
       points.configure(name, {.alarm = AlarmRule{{{{.high = 0}, {.high = 1}, {.high = 2}}}}});
-    points.set(points.obtain(name), Value(static_cast<double>(trouble)), Quality::Good);
+    points.set(points.obtain(name), vm::Value(static_cast<double>(trouble)), Quality::Good);
     points.propagate(false);
   } catch (const ScriptError& error) {
     core_.reporter().warn(error.what());
@@ -104,7 +105,7 @@ void DataPath::markRoots() const {
   runs.markRoots();
 }
 
-void DataPath::archive(Archive& archive) {
+void DataPath::archive(vm::Archive& archive) {
   archive.section("data", 1, [&] {
     journalHadData_ = archive.pass(store.isOpen());
     if (archive.pass(unstarted_.empty())) unstarted_.clear();
@@ -143,11 +144,11 @@ void DataPath::resume() {
 void DataPath::awaitRepeats() {
   if (store.repeats() == nullptr) return;
   repeatsTimer_.after(repeatsPatience, [this, left = store.repeats()->count(),
-                                        wasPaused = core_.part<Sequencer>().isPaused()] {
+                                        wasPaused = core_.part<vm::Sequencer>().isPaused()] {
     Repeats* repeats = store.repeats();
     if (repeats != nullptr && repeats->count() == left && !wasPaused) *repeats = {};
     awaitRepeats();
   });
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

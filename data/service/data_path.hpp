@@ -8,17 +8,17 @@
 #include "data/service/text_files.hpp"
 #include "vm/tasks/service.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
-class DataPath final : public Service {
+class DataPath final : public vm::Service {
  public:
   // `announcer` shows a message, and doesn't store it. Throws InputError.
-  DataPath(Core& core, DataSettings settings, Reporter& announcer);
+  DataPath(vm::Core& core, DataSettings settings, Reporter& announcer);
 
   // Throws ScriptError.
   void openStore();
   // For a builtin that has stored something: its task waits while the disk is behind.
-  void holdIfCongested(const Call& call);
+  void holdIfCongested(const vm::Call& call);
   // Whether a source should hold that stream's rows back, because the disk or its hooks lag.
   bool isBehind(std::string_view stream);
   // Once a journal has been read, lists what it says was stored but isn't in the folder.
@@ -37,10 +37,10 @@ class DataPath final : public Service {
     return !streams.isIdle() || !points.derivations.isIdle() || !texts.isIdle();
   }
   void abandonWork() override;
-  void disarmIf(const HookFilter& unwanted) override { points.derivations.disarmIf(unwanted); }
+  void disarmIf(const vm::HookFilter& unwanted) override { points.derivations.disarmIf(unwanted); }
   void engineReplaced() override { points.reconnectAlarms(); }
   void markRoots() const override;
-  void archive(Archive& archive) override;
+  void archive(vm::Archive& archive) override;
 
   Store store;
   Points points;
@@ -53,11 +53,11 @@ class DataPath final : public Service {
   void raiseAlarm(Store::Trouble trouble, const std::string& why);
   void awaitRepeats();
 
-  Core& core_;
+  vm::Core& core_;
   std::vector<HeartbeatSettings> unstarted_;
   bool journalHadData_ = false;
   bool journalHadInventory_ = false;
-  Timer repeatsTimer_;
+  vm::Timer repeatsTimer_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -4,7 +4,7 @@
 #include "data/points/point.hpp"
 #include "data/store/settings.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 struct HeartbeatSettings {
   static constexpr Nanoseconds shortestPeriod = millisecond;
@@ -20,4 +20,4 @@ struct DataSettings {
   std::vector<HeartbeatSettings> heartbeats;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -7,9 +7,9 @@
 #include "vm/bytecode/archive.hpp"
 #include "vm/tasks/core.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
-void archiveItem(Archive& archive, HeartbeatSettings& settings) {
+void archiveItem(vm::Archive& archive, HeartbeatSettings& settings) {
   archive(settings.stream, settings.points, settings.period);
 }
 
@@ -28,7 +28,7 @@ void Heartbeats::define(HeartbeatSettings settings) {
 
 // Each wait is worked out anew, so the beats follow the computer's clock as that is corrected.
 void Heartbeats::schedule(Beat& beat, Nanoseconds due) {
-  const Clock& clock = core_.loop().clock();
+  const vm::Clock& clock = core_.loop().clock();
   beat.timer.after(std::max<Nanoseconds>(due - clock.calendarNow(), 0), [this, &beat, &clock, due] {
     const Nanoseconds period = beat.settings.period;
     const Nanoseconds now = clock.calendarNow();
@@ -57,8 +57,8 @@ void Heartbeats::sample(Beat& beat, Nanoseconds time) try {
   }
   if (beat.sampled.empty()) return;
   Stream& stream = streams_.obtain(beat.settings.stream);
-  Heap& heap = core_.heap();
-  const Value fields = heap.mapFor(beat.sampled.size());
+  vm::Heap& heap = core_.heap();
+  const vm::Value fields = heap.mapFor(beat.sampled.size());
   for (const Point* point : beat.sampled) {
     if (!point->unit.empty()) stream.writer.setUnit(point->name, point->unit);
     heap.add(fields.map(), heap.text(point->name),
@@ -76,7 +76,7 @@ void Heartbeats::stop() {
   beats_.clear();
 }
 
-void Heartbeats::archive(Archive& archive) {
+void Heartbeats::archive(vm::Archive& archive) {
   std::vector<HeartbeatSettings> all;
   all.reserve(beats_.size());
   for (const Beat& beat : beats_) all.push_back(beat.settings);
@@ -85,4 +85,4 @@ void Heartbeats::archive(Archive& archive) {
   for (HeartbeatSettings& settings : all) define(std::move(settings));
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

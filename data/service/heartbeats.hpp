@@ -7,25 +7,28 @@
 #include "data/service/data_settings.hpp"
 #include "data/streams/streams.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Core;
+}
+
+namespace tactus::data {
+
 class Heartbeats {
  public:
-  Heartbeats(Core& core, Points& points, Streams& streams)
+  Heartbeats(vm::Core& core, Points& points, Streams& streams)
       : core_(core), points_(points), streams_(streams) {}
 
   // Replaces that stream's heartbeat, or ends it if there are no points. Throws ScriptError.
   void define(HeartbeatSettings settings);
   void stop();
-  void archive(Archive& archive);
+  void archive(vm::Archive& archive);
 
  private:
   struct Beat {
-    Beat(HeartbeatSettings given, Timers& timers) : settings(std::move(given)), timer(timers) {}
+    Beat(HeartbeatSettings given, vm::Timers& timers) : settings(std::move(given)), timer(timers) {}
 
     HeartbeatSettings settings;
-    Timer timer;
+    vm::Timer timer;
     std::vector<const Point*> sampled;
     std::size_t pointsSeen = 0;
   };
@@ -33,11 +36,11 @@ class Heartbeats {
   void schedule(Beat& beat, Nanoseconds due);
   void sample(Beat& beat, Nanoseconds time);
 
-  Core& core_;
+  vm::Core& core_;
   Points& points_;
   Streams& streams_;
   std::list<Beat> beats_;
   bool stopped_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -10,7 +10,7 @@
 #include "vm/bytecode/archive.hpp"
 #include "vm/tasks/core.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 constexpr std::size_t mostSizes = 256;
@@ -21,7 +21,7 @@ std::string TextFiles::pathOf(const std::string& name) const {
   return std::filesystem::path(store_.path()) / "files" / name;
 }
 
-void TextFiles::change(const Call& call, TextChange change) {
+void TextFiles::change(const vm::Call& call, TextChange change) {
   const auto job = std::make_shared<Job>(Job{call.task().id, std::move(change), call.suspend()});
   const auto isIt = [job](const SharedJob& made) {
     return made->task == job->task && made->change == job->change;
@@ -100,7 +100,7 @@ void TextFiles::noteSize(const TextChange& change, std::uint64_t size) {
 }
 
 // The rest of the queue hasn't touched any file, and its tasks will run their builtins again.
-void TextFiles::archive(Archive& archive) {
+void TextFiles::archive(vm::Archive& archive) {
   const auto describe = [&archive](SharedJob& job) {
     if (archive.isReading()) job = std::make_shared<Job>();
     archive(job->task, job->change.name, job->change.text);
@@ -157,4 +157,4 @@ void TextFiles::resume() try {
   throw InputError({}, error.what(), "mend that, and resume again");
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

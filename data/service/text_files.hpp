@@ -10,9 +10,12 @@
 #include "data/files/text_change.hpp"
 #include "vm/builtins/call.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Core;
+}
+
+namespace tactus::data {
+
 class Store;
 
 class TextFiles {
@@ -20,14 +23,14 @@ class TextFiles {
   // Calls back once a journal holds the present state. Changes are numbered from 1.
   using Gate = std::function<void(std::uint32_t number, std::function<void()> proceed)>;
 
-  TextFiles(Core& core, Store& store) : core_(core), store_(store) {}
+  TextFiles(vm::Core& core, Store& store) : core_(core), store_(store) {}
 
   void gateWith(Gate gate) { gate_ = std::move(gate); }
   // Does the work of both builtins. It suspends the task, whose result is the file's path.
-  void change(const Call& call, TextChange change);
+  void change(const vm::Call& call, TextChange change);
   [[nodiscard]] bool isIdle() const { return queue_.empty(); }
 
-  void archive(Archive& archive);
+  void archive(vm::Archive& archive);
   // These three are for a journal that has been read. The last throws InputError.
   [[nodiscard]] std::uint32_t changesPlanned() const { return changesPlanned_; }
   // Describes the files that have less than was appended to them.
@@ -36,9 +39,9 @@ class TextFiles {
 
  private:
   struct Job {
-    TaskId task = 0;
+    vm::TaskId task = 0;
     TextChange change;
-    std::optional<Completion> done;
+    std::optional<vm::Completion> done;
   };
   using SharedJob = std::shared_ptr<Job>;
 
@@ -51,7 +54,7 @@ class TextFiles {
   void answer(const Job& job, const std::string& problem);
   void noteSize(const TextChange& change, std::uint64_t size);
 
-  Core& core_;
+  vm::Core& core_;
   Store& store_;
   Gate gate_;
   std::deque<SharedJob> queue_;
@@ -67,4 +70,4 @@ class TextFiles {
   std::deque<std::pair<std::string, std::uint64_t>> sizes_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

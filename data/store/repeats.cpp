@@ -7,7 +7,7 @@
 #include "data/files/stream_reader.hpp"
 #include "vm/bytecode/archive.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 // Many times what is stored between two states, unless the journal's disk has failed.
@@ -101,7 +101,7 @@ bool Repeats::takeSample(std::string_view point, const Cell& value, Quality qual
   return take(sampleDigest(point, value, quality));
 }
 
-void archiveItem(Archive& archive, Repeats& repeats) {
+void archiveItem(vm::Archive& archive, Repeats& repeats) {
   std::vector<std::pair<std::uint64_t, std::size_t>> copies(repeats.copies_.begin(),
                                                             repeats.copies_.end());
   std::vector<std::pair<std::string, std::size_t>> rowsLeft(repeats.rowsLeft_.begin(),
@@ -112,4 +112,4 @@ void archiveItem(Archive& archive, Repeats& repeats) {
   repeats.rowsLeft_.insert(rowsLeft.begin(), rowsLeft.end());
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

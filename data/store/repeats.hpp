@@ -9,7 +9,7 @@
 #include "data/files/inventory.hpp"
 #include "data/files/stream_format.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 class Repeats {
  public:
@@ -25,7 +25,7 @@ class Repeats {
   // that were expected to be repeated.
   bool noteMismatch(const std::string& stream) { return rowsLeft_.erase(stream) > 0; }
 
-  friend void archiveItem(Archive& archive, Repeats& repeats);
+  friend void archiveItem(vm::Archive& archive, Repeats& repeats);
 
  private:
   void addRows(const std::string& path, std::uint64_t from);
@@ -38,4 +38,4 @@ class Repeats {
   std::size_t count_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

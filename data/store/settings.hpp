@@ -6,7 +6,7 @@
 #include "base/limits.hpp"
 #include "base/time/nanoseconds.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 struct StorageSettings {
   std::string folder = "tactus-data";
@@ -18,4 +18,4 @@ struct StorageSettings {
   std::size_t bufferBytes = 256 * limits::mebibyte;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -9,7 +9,7 @@
 #include "data/store/writers.hpp"
 #include "vm/bytecode/archive.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 constexpr Nanoseconds watchPeriod = 50 * millisecond;
@@ -23,7 +23,7 @@ constexpr std::size_t keptBeforeOpening = 4 * limits::mebibyte;
 
 }  // namespace
 
-Store::Store(StorageSettings settings, EventLoop& loop, Reporter& reporter)
+Store::Store(StorageSettings settings, vm::EventLoop& loop, Reporter& reporter)
     : settings_(std::move(settings)),
       loop_(loop),
       reporter_(reporter),
@@ -32,7 +32,7 @@ Store::Store(StorageSettings settings, EventLoop& loop, Reporter& reporter)
       hold_(loop) {
   std::error_code ignored;
   inventory_.folder = std::filesystem::absolute(settings_.folder, ignored).lexically_normal();
-  inventory_.writer = Clock(Clock::Kind::Monotonic).calendarNow();
+  inventory_.writer = vm::Clock(vm::Clock::Kind::Monotonic).calendarNow();
 }
 
 Store::~Store() { writers_->giveUp(); }
@@ -200,7 +200,7 @@ bool Store::holdsBackReadings() const {
 
 std::uint64_t Store::growth() const { return writers_->rows.mark() + writers_->history.mark(); }
 
-void Store::archive(Archive& archive) {
+void Store::archive(vm::Archive& archive) {
   archive.section("inventory", 1, [&] {
     archive(archive.isReading() ? earlier_.emplace() : inventory_, lost_, hasGap_);
     // Before the folder is open, only events are dropped, and that is no failure.
@@ -306,4 +306,4 @@ bool Store::confirm() {
   return closed && isWhole && !writers_->hasFailed();
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

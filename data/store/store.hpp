@@ -13,16 +13,19 @@
 #include "data/store/settings.hpp"
 #include "vm/events/event_loop.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Archive;
+}
+
+namespace tactus::data {
+
 class Writers;
 
 class Store {
  public:
   enum class Trouble : std::uint8_t { None, Slow, Failing, Full };
 
-  Store(StorageSettings settings, EventLoop& loop, Reporter& reporter);
+  Store(StorageSettings settings, vm::EventLoop& loop, Reporter& reporter);
   ~Store();
   Store(const Store&) = delete;
   Store& operator=(const Store&) = delete;
@@ -82,7 +85,7 @@ class Store {
   // A number that grows with all that is handed over.
   [[nodiscard]] std::uint64_t growth() const;
 
-  void archive(Archive& archive);
+  void archive(vm::Archive& archive);
   // After a journal has been read: what it says was stored, and isn't in the folder.
   std::vector<std::string> findLosses();
   // Where that journal's process stored, or nothing if this one stores there too.
@@ -112,7 +115,7 @@ class Store {
   bool reportLosses();
 
   StorageSettings settings_;
-  EventLoop& loop_;
+  vm::EventLoop& loop_;
   Reporter& reporter_;
   std::shared_ptr<Writers> writers_;
   std::function<void(Trouble, const std::string&)> onTrouble_;
@@ -141,8 +144,8 @@ class Store {
   std::size_t largestRow_ = 0;
   Nanoseconds lastSync_ = 0;
   std::vector<std::function<void()>> waiting_;
-  Timer watchTimer_;
-  EventLoop::TimeHold hold_;
+  vm::Timer watchTimer_;
+  vm::EventLoop::TimeHold hold_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

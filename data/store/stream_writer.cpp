@@ -8,7 +8,7 @@
 #include "data/files/file_writer.hpp"
 #include "data/store/store.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 constexpr std::size_t largestFile = 1024 * limits::mebibyte;
@@ -97,4 +97,4 @@ void StreamWriter::setUnit(const std::string& field, const std::string& unit) {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -5,7 +5,7 @@
 
 #include "data/files/stream_format.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 class Store;
 
@@ -35,4 +35,4 @@ class StreamWriter {
   std::string record_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

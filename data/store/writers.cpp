@@ -8,7 +8,7 @@
 #include "data/files/stream_reader.hpp"
 #include "data/nexus/nexus.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 // The history still knows runs whose folders have been moved away, and the other way round.
 Writers::Found Writers::lookAround() const try {
@@ -164,4 +164,4 @@ std::vector<Diagnostic> Writers::takeMessages() {
   return std::exchange(messages_, {});
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -8,7 +8,7 @@
 #include "data/files/salvage.hpp"
 #include "data/files/spool.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 class Writers {
  public:
@@ -67,4 +67,4 @@ class Writers {
   Worker summariser_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -9,26 +9,26 @@
 #include "vm/values/display.hpp"
 #include "vm/values/heap.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
-bool isFieldName(Value key) {
+bool isFieldName(vm::Value key) {
   if (!key.isText()) return false;
   const std::string_view name = key.text().view();
   return !name.empty() && name.size() <= limits::nameBytes && name != timeField;
 }
 
-bool isStorable(Value value) {
+bool isStorable(vm::Value value) {
   if (!value.isList()) return !value.isMap();
-  const std::span<const Value> items = value.list().items();
-  return std::all_of(items.begin(), items.end(), [](Value item) { return item.isNumber(); });
+  const std::span<const vm::Value> items = value.list().items();
+  return std::all_of(items.begin(), items.end(), [](vm::Value item) { return item.isNumber(); });
 }
 
 // A number in a list is its own bits, so the list can be written as it lies.
-std::string_view bytesOf(Value value) {
+std::string_view bytesOf(vm::Value value) {
   if (value.isText()) return value.text().view();
   return {reinterpret_cast<const char*>(value.list().items().data()),
-          value.list().size() * sizeof(Value)};
+          value.list().size() * sizeof(vm::Value)};
 }
 
 void restoreExact(Item& item, const std::vector<ExactField>& exact, std::size_t likelyPlace) {
@@ -38,21 +38,21 @@ void restoreExact(Item& item, const std::vector<ExactField>& exact, std::size_t 
                          : std::find_if(exact.begin(), exact.end(), isIt);
   if (found == exact.end()) return;
   const Item original{item.name, found->type, found->bits};
-  if (Value(original.number()).bits() == item.bits) item = original;
+  if (vm::Value(original.number()).bits() == item.bits) item = original;
 }
 
 }  // namespace
 
-void checkRow(const Map& fields) {
+void checkRow(const vm::Map& fields) {
   if (fields.size() > limits::fields)
     throw ScriptError(fmt::format("a row has more fields than the limit of {}", limits::fields),
                       "put the numbers into a list");
   std::size_t bytes = 0;
-  fields.forEach([&bytes](Value key, Value value) {
+  fields.forEach([&bytes](vm::Value key, vm::Value value) {
     if (!isFieldName(key)) {
       throw ScriptError(
-          fmt::format("{} can't name a field", describe(key)),
-          display(key) == timeField
+          fmt::format("{} can't name a field", vm::describe(key)),
+          vm::display(key) == timeField
               ? "every row has its time_ns; to set that, give RECORD a third argument"
               : fmt::format("a field's name is text, of 1 to {} bytes", limits::nameBytes));
     }
@@ -60,7 +60,7 @@ void checkRow(const Map& fields) {
     if (!isStorable(value)) {
       throw ScriptError(
           fmt::format("a field holds a number, text or a list of numbers, but {} is {}",
-                      key.text().view(), describe(value)));
+                      key.text().view(), vm::describe(value)));
     }
     bytes += bytesOf(value).size();
   });
@@ -69,9 +69,9 @@ void checkRow(const Map& fields) {
                                   limits::rowBytes / limits::mebibyte));
 }
 
-Value copyRow(Heap& heap, const Map& fields) {
-  const Value copy = heap.copy(fields);
-  for (Map::Entry& entry : copy.map().entries()) {
+vm::Value copyRow(vm::Heap& heap, const vm::Map& fields) {
+  const vm::Value copy = heap.copy(fields);
+  for (vm::Map::Entry& entry : copy.map().entries()) {
     if (entry.value.isList()) entry.value = heap.list(entry.value.list().items());
   }
   return copy;
@@ -81,14 +81,14 @@ RowProblem toItems(const Row& row, std::vector<Item>& items,
                    std::forward_list<std::string>& texts) {
   RowProblem problem;
   items.clear();
-  row.fields.map().forEach([&](Value key, Value value) {
+  row.fields.map().forEach([&](vm::Value key, vm::Value value) {
     Item& item = items.emplace_back();
     if (isFieldName(key)) {
       item.name = key.text().view();
     } else {
-      item.name = texts.emplace_front(fmt::format("[{}]", abbreviate(display(key))));
+      item.name = texts.emplace_front(fmt::format("[{}]", abbreviate(vm::display(key))));
       problem.message =
-          fmt::format("{} can't name a field, so it is stored as {}", describe(key), item.name);
+          fmt::format("{} can't name a field, so it is stored as {}", vm::describe(key), item.name);
     }
     if (value.isNumber()) {
       item.bits = value.bits();
@@ -99,9 +99,9 @@ RowProblem toItems(const Row& row, std::vector<Item>& items,
     } else {
       item.type = Field::Type::Text;
       try {
-        item.bytes = texts.emplace_front(display(value));
-        problem.message =
-            fmt::format("the field {} is {}, so it is stored as text", item.name, describe(value));
+        item.bytes = texts.emplace_front(vm::display(value));
+        problem.message = fmt::format("the field {} is {}, so it is stored as text", item.name,
+                                      vm::describe(value));
       } catch (const ScriptError& error) {
         problem.message = fmt::format("the field {} can't be stored: {}", item.name, error.what());
         problem.losesField = true;
@@ -111,4 +111,4 @@ RowProblem toItems(const Row& row, std::vector<Item>& items,
   return problem;
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -5,13 +5,13 @@
 
 #include "data/streams/streams.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
 // Throws ScriptError unless it can be stored as it is.
-void checkRow(const Map& fields);
+void checkRow(const vm::Map& fields);
 
 // Copies the map and the lists in it, so that later changes to them don't reach the row.
-Value copyRow(Heap& heap, const Map& fields);
+vm::Value copyRow(vm::Heap& heap, const vm::Map& fields);
 
 struct RowProblem {
   std::string message;  // empty if there is none
@@ -22,4 +22,4 @@ struct RowProblem {
 // `texts` then holds.
 RowProblem toItems(const Row& row, std::vector<Item>& items, std::forward_list<std::string>& texts);
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -11,28 +11,28 @@
 #include "vm/tasks/core.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 enum EventEntry : std::uint8_t { EventName, EventValue, EventTime };
 
 }  // namespace
 
-void archiveItem(Archive& archive, ExactField& field) {
+void archiveItem(vm::Archive& archive, ExactField& field) {
   archive(field.name, field.type, field.bits);
 }
 
-void archiveItem(Archive& archive, Row& row) {
+void archiveItem(vm::Archive& archive, Row& row) {
   archive(row.fields, row.time, row.exact, row.madeBy, row.hook, row.event, row.dropped);
   // The journal's process may have gone on to store it.
   row.mayRecur = row.mayRecur || archive.isReading();
 }
 
-Streams::Streams(Core& core, Store& store)
+Streams::Streams(vm::Core& core, Store& store)
     : core_(core),
       store_(store),
-      blankEvent_(
-          core.heap().map({{"name", Value(0.0)}, {"value", Value(0.0)}, {"time", Value(0.0)}})) {}
+      blankEvent_(core.heap().map(
+          {{"name", vm::Value(0.0)}, {"value", vm::Value(0.0)}, {"time", vm::Value(0.0)}})) {}
 
 Stream& Streams::obtain(std::string_view name) {
   if (const auto found = byName_.find(name); found != byName_.end()) return *found->second;
@@ -41,7 +41,7 @@ Stream& Streams::obtain(std::string_view name) {
     throw ScriptError(fmt::format("there are more streams than the limit of {}", limits::streams),
                       "put what varies into a field of one stream");
   }
-  const Value text = core_.heap().text(name);
+  const vm::Value text = core_.heap().text(name);
   Stream& stream = all_.emplace_back(store_, name);
   stream.nameAsValue = text;
   byName_.emplace(stream.name, &stream);
@@ -60,7 +60,7 @@ bool Streams::record(Stream& stream, Row row, bool atOnce) {
 bool Streams::admit(Stream& stream, Row row, bool atOnce) {
   checkRow(row.fields.map());
   if (stream.rows.empty() &&
-      core_.part<EventHooks>().find(stream.listeners, Topic::Data, stream.name).empty()) {
+      core_.part<vm::EventHooks>().find(stream.listeners, vm::Topic::Data, stream.name).empty()) {
     store(stream, row);
     return true;
   }
@@ -80,10 +80,10 @@ bool Streams::admit(Stream& stream, Row row, bool atOnce) {
 
 void Streams::noteLoss() { store_.noteLoss(); }
 
-const Hook* Streams::nextHook(Stream& stream, Row& row) {
+const vm::Hook* Streams::nextHook(Stream& stream, Row& row) {
   if (row.dropped) return nullptr;
-  const EventHooks& hooks = core_.part<EventHooks>();
-  for (const EventHooks::Id id : hooks.find(stream.listeners, Topic::Data, stream.name)) {
+  const vm::EventHooks& hooks = core_.part<vm::EventHooks>();
+  for (const vm::EventHooks::Id id : hooks.find(stream.listeners, vm::Topic::Data, stream.name)) {
     if (id <= row.hook || std::find(row.madeBy.begin(), row.madeBy.end(), id) != row.madeBy.end())
       continue;
     row.hook = id;
@@ -92,12 +92,12 @@ const Hook* Streams::nextHook(Stream& stream, Row& row) {
   return nullptr;
 }
 
-Value Streams::eventFor(const Stream& stream, Row& row) {
+vm::Value Streams::eventFor(const Stream& stream, Row& row) {
   row.event = core_.heap().copy(blankEvent_.map());
-  const std::span<Map::Entry> entries = row.event.map().entries();
+  const std::span<vm::Map::Entry> entries = row.event.map().entries();
   entries[EventName].value = stream.nameAsValue;
   entries[EventValue].value = row.fields;
-  entries[EventTime].value = Value(toSeconds(row.time));
+  entries[EventTime].value = vm::Value(toSeconds(row.time));
   return row.event;
 }
 
@@ -105,7 +105,7 @@ void Streams::advance(Stream& stream, bool atOnce) {
   if (std::exchange(stream.advancing, true)) return;
   while (stream.pass == 0 && !stream.rows.empty()) {
     Row& row = stream.rows.front();
-    const Hook* hook = nextHook(stream, row);
+    const vm::Hook* hook = nextHook(stream, row);
     if (hook == nullptr) {
       finish(stream, row);
       continue;
@@ -121,13 +121,13 @@ void Streams::advance(Stream& stream, bool atOnce) {
 
 void Streams::followPass(Stream& stream) {
   busy_.push_back(&stream);
-  core_.scheduler().whenEnded(stream.pass, [this, &stream](const Task& ended) {
+  core_.scheduler().whenEnded(stream.pass, [this, &stream](const vm::Task& ended) {
     stream.pass = 0;
     std::erase(busy_, &stream);
-    reportFailedPass(core_, stream.passBody, ended);
+    vm::reportFailedPass(core_, stream.passBody, ended);
     Row& row = stream.rows.front();
-    const Value event = std::exchange(row.event, Value());
-    const Value fields =
+    const vm::Value event = std::exchange(row.event, vm::Value());
+    const vm::Value fields =
         event.isMap() ? event.map().get(blankEvent_.map().entries()[EventValue].key) : row.fields;
     if (fields.isMap()) {
       row.fields = fields;
@@ -171,9 +171,9 @@ void Streams::store(Stream& stream, const Row& row) {
     core_.reporter().warn(fmt::format("in the stream {}, {}", stream.name, problem.message));
 }
 
-Row* Streams::rowOf(const Task& task) {
+Row* Streams::rowOf(const vm::Task& task) {
   if (busy_.empty()) return nullptr;
-  const Task* root = &task;
+  const vm::Task* root = &task;
   while (root->parent != 0) root = core_.scheduler().find(root->parent);
   const auto found = std::find_if(busy_.rbegin(), busy_.rend(),
                                   [root](const Stream* one) { return one->pass == root->id; });
@@ -195,14 +195,14 @@ void Streams::abandonHooks() {
 }
 
 void Streams::markRoots() const {
-  Heap::mark(blankEvent_);
+  vm::Heap::mark(blankEvent_);
   for (const Stream& stream : all_) {
-    Heap::mark(stream.nameAsValue);
-    for (const Row& row : stream.rows) Heap::mark(std::array{row.fields, row.event});
+    vm::Heap::mark(stream.nameAsValue);
+    for (const Row& row : stream.rows) vm::Heap::mark(std::array{row.fields, row.event});
   }
 }
 
-void Streams::archive(Archive& archive) {
+void Streams::archive(vm::Archive& archive) {
   const std::size_t count = archive.count(all_.size());
   for (std::size_t index = 0; index < count; ++index) {
     const std::string name = archive.pass(archive.isReading() ? std::string() : all_[index].name);
@@ -216,4 +216,4 @@ void Streams::archive(Archive& archive) {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

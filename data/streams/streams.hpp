@@ -8,9 +8,11 @@
 #include "data/store/stream_writer.hpp"
 #include "vm/hooks/event_hooks.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Core;
+}
+
+namespace tactus::data {
 
 // A field as it came from outside, in case a double can't hold it.
 struct ExactField {
@@ -20,14 +22,14 @@ struct ExactField {
 };
 
 struct Row {
-  Value fields;  // a map
+  vm::Value fields;  // a map
   Nanoseconds time = 0;
   std::vector<ExactField> exact;  // stored in place of a field that no hook has changed
 
   // The hooks that recorded this row. It skips them, so no hook can feed itself.
-  std::vector<EventHooks::Id> madeBy;
-  EventHooks::Id hook = 0;  // the last that it has entered
-  Value event;
+  std::vector<vm::EventHooks::Id> madeBy;
+  vm::EventHooks::Id hook = 0;  // the last that it has entered
+  vm::Value event;
   bool dropped = false;
   std::function<void()> onDone;
   // Whether a resumed script would store the row again. A reading from outside comes only once.
@@ -40,10 +42,10 @@ struct Stream {
 
   std::string name;
   StreamWriter writer;
-  Value nameAsValue;
-  EventHooks::Listeners listeners;
+  vm::Value nameAsValue;
+  vm::EventHooks::Listeners listeners;
   std::deque<Row> rows;
-  TaskId pass = 0;
+  vm::TaskId pass = 0;
   std::uint32_t passBody = 0;
   std::uint64_t rowsDone = 0;
   bool advancing = false;
@@ -53,7 +55,7 @@ class Streams {
  public:
   using Observer = std::function<void(const Stream&, Nanoseconds time, std::span<const Item>)>;
 
-  Streams(Core& core, Store& store);
+  Streams(vm::Core& core, Store& store);
 
   // These two throw ScriptError. The first makes the stream if need be.
   Stream& obtain(std::string_view name);
@@ -64,7 +66,7 @@ class Streams {
   // For a source whose row was refused, and that has reported why.
   void noteLoss();
   // The row whose hook the task is running, or null.
-  Row* rowOf(const Task& task);
+  Row* rowOf(const vm::Task& task);
   // The observer is told of each row that is stored.
   void observe(Observer observer) { observer_ = std::move(observer); }
 
@@ -77,27 +79,27 @@ class Streams {
   void abandonHooks();
 
   void markRoots() const;
-  void archive(Archive& archive);
+  void archive(vm::Archive& archive);
 
  private:
   bool admit(Stream& stream, Row row, bool atOnce);
   void advance(Stream& stream, bool atOnce);
-  const Hook* nextHook(Stream& stream, Row& row);
+  const vm::Hook* nextHook(Stream& stream, Row& row);
   void followPass(Stream& stream);
-  Value eventFor(const Stream& stream, Row& row);
+  vm::Value eventFor(const Stream& stream, Row& row);
   void finish(Stream& stream, Row& row);
   void store(Stream& stream, const Row& row);
   bool isRepeat(const Stream& stream);
 
-  Core& core_;
+  vm::Core& core_;
   Store& store_;
   std::deque<Stream> all_;
   NameIndex<Stream> byName_;
   std::vector<Stream*> busy_;  // with a pass
-  Value blankEvent_;
+  vm::Value blankEvent_;
   Observer observer_;
   std::vector<Item> items_;
   bool takesLastRows_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::data

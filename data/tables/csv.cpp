@@ -14,7 +14,7 @@
 #include "data/tables/csv_columns.hpp"
 #include "data/tables/csv_heading.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 using csv::Cell;
@@ -397,4 +397,4 @@ CsvTable parseCsv(const std::string& path, std::string_view text, const CsvOptio
       .read();
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -7,7 +7,7 @@
 #include <variant>
 #include <vector>
 
-namespace tactus {
+namespace tactus::data {
 
 struct CsvOptions {
   // A name from the header, or an index from 0.
@@ -34,4 +34,4 @@ struct CsvTable {
 // Throws InputError for what is malformed or could be read in two ways.
 CsvTable parseCsv(const std::string& path, std::string_view text, const CsvOptions& options = {});
 
-}  // namespace tactus
+}  // namespace tactus::data

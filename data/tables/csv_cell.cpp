@@ -8,7 +8,7 @@
 #include "base/text/strings.hpp"
 #include "base/units/quantity.hpp"
 
-namespace tactus::csv {
+namespace tactus::data::csv {
 namespace {
 
 bool isOneOf(std::string_view text, std::initializer_list<std::string_view> words) {
@@ -111,4 +111,4 @@ bool startsWithSpreadsheetError(std::string_view text) {
                      [text](const char* error) { return text.starts_with(error); });
 }
 
-}  // namespace tactus::csv
+}  // namespace tactus::data::csv

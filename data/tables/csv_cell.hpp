@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace tactus::csv {
+namespace tactus::data::csv {
 
 // A stretch of a line, in characters from 0, as an editor shows it.
 struct Extent {
@@ -41,4 +41,4 @@ struct Cell {
 // Whether the text starts as #N/A or #DIV/0! does, and so is no comment.
 bool startsWithSpreadsheetError(std::string_view text);
 
-}  // namespace tactus::csv
+}  // namespace tactus::data::csv

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <functional>
 
-namespace tactus::csv {
+namespace tactus::data::csv {
 namespace {
 
 class Columns {
@@ -85,4 +85,4 @@ std::optional<Hole> findHole(const Row* header, std::span<const Row> rows, std::
   return std::nullopt;
 }
 
-}  // namespace tactus::csv
+}  // namespace tactus::data::csv

@@ -6,7 +6,7 @@
 
 #include "data/tables/csv_rows.hpp"
 
-namespace tactus::csv {
+namespace tactus::data::csv {
 
 struct Hole {
   const Row* row;
@@ -17,4 +17,4 @@ struct Hole {
 // column were counted apart. The header may be null, and every row has at least `width` cells.
 std::optional<Hole> findHole(const Row* header, std::span<const Row> rows, std::size_t width);
 
-}  // namespace tactus::csv
+}  // namespace tactus::data::csv

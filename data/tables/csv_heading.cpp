@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace tactus::csv {
+namespace tactus::data::csv {
 namespace {
 
 constexpr std::size_t longestHeading = 100;
@@ -129,4 +129,4 @@ const Row* findStrayHeading(std::span<const Row> data,
   return nullptr;
 }
 
-}  // namespace tactus::csv
+}  // namespace tactus::data::csv

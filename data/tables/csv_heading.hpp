@@ -6,7 +6,7 @@
 
 #include "data/tables/csv_rows.hpp"
 
-namespace tactus::csv {
+namespace tactus::data::csv {
 
 // The row that names the columns, or null if the table starts with data.
 const Row* findHeader(std::span<const Row> rows);
@@ -25,4 +25,4 @@ std::span<const Row> withoutUnits(std::span<const Row> rows);
 const Row* findStrayHeading(std::span<const Row> data,
                             const std::function<bool(std::size_t)>& counts);
 
-}  // namespace tactus::csv
+}  // namespace tactus::data::csv

@@ -9,7 +9,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus::csv {
+namespace tactus::data::csv {
 namespace {
 
 // In place of a separator: any run of spaces and tabs.
@@ -324,4 +324,4 @@ Grid cutIntoCells(const std::string& path, std::string_view text, char separator
   return {std::move(rows), separator};
 }
 
-}  // namespace tactus::csv
+}  // namespace tactus::data::csv

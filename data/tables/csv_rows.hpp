@@ -8,7 +8,7 @@
 
 #include "data/tables/csv_cell.hpp"
 
-namespace tactus::csv {
+namespace tactus::data::csv {
 
 struct Row {
   [[nodiscard]] std::size_t filled() const;
@@ -32,4 +32,4 @@ Grid cutIntoCells(const std::string& path, std::string_view text, char separator
 // How many cells most rows have.
 std::size_t usualWidth(std::span<const Row> rows);
 
-}  // namespace tactus::csv
+}  // namespace tactus::data::csv

@@ -8,20 +8,20 @@
 #include "base/text/suggest.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::data {
 namespace {
 
 struct Option {
   [[noreturn]] void refuse(std::string_view expected) const {
     throw ScriptError(fmt::format("READ_CSV's option {} needs {}, but it is {}", name, expected,
-                                  describe(value)));
+                                  vm::describe(value)));
   }
 
   [[nodiscard]] char mark() const {
     return value.isText() && value.text().view().size() == 1 ? value.text().view()[0] : '\0';
   }
 
-  [[nodiscard]] std::size_t count(Value given, std::string_view expected) const {
+  [[nodiscard]] std::size_t count(vm::Value given, std::string_view expected) const {
     if (!given.isNumber() || !isWhole(given.number()) || given.number() < 0 ||
         given.number() > largestExactInteger)
       refuse(expected);
@@ -30,7 +30,7 @@ struct Option {
 
   [[nodiscard]] CsvOptions::Columns columns() const {
     CsvOptions::Columns result;
-    const auto add = [&](Value column) {
+    const auto add = [&](vm::Value column) {
       if (column.isText()) {
         result.emplace_back(std::string(column.text().view()));
       } else {
@@ -38,7 +38,7 @@ struct Option {
       }
     };
     if (value.isList()) {
-      for (const Value column : value.list().items()) add(column);
+      for (const vm::Value column : value.list().items()) add(column);
     } else {
       add(value);
     }
@@ -70,32 +70,33 @@ struct Option {
   }
 
   std::string name;
-  Value value;
+  vm::Value value;
 };
 
 }  // namespace
 
-CsvOptions csvOptions(const Call& call, Value options) {
+CsvOptions csvOptions(const vm::Call& call, vm::Value options) {
   if (!options.isMap()) call.refuseArgument(1, "a map");
   CsvOptions result;
   options.map().forEach(
-      [&](Value key, Value value) { Option{display(key), value}.applyTo(result); });
+      [&](vm::Value key, vm::Value value) { Option{vm::display(key), value}.applyTo(result); });
   if (result.dataLine && *result.dataLine <= result.headerLine.value_or(0))
     throw ScriptError("READ_CSV's option dataLine must be 1 or more, and greater than headerLine");
   return result;
 }
 
-Value tableValue(Heap& heap, const CsvTable& table) {
-  std::vector<Value> names;
+vm::Value tableValue(vm::Heap& heap, const CsvTable& table) {
+  std::vector<vm::Value> names;
   names.reserve(table.header.size());
   for (const std::string& name : table.header) names.push_back(heap.text(name));
-  std::vector<Value> rows;
+  std::vector<vm::Value> rows;
   for (std::size_t index = 0; index < table.rows; ++index) {
-    const Value row = rows.emplace_back(names.empty() ? heap.list() : heap.map());
+    const vm::Value row = rows.emplace_back(names.empty() ? heap.list() : heap.map());
     for (std::size_t column = 0; column < table.columns.size(); ++column) {
       const auto* numbers = std::get_if<0>(&table.columns[column]);
-      const Value cell = numbers != nullptr ? Value((*numbers)[index])
-                                            : heap.text(std::get<1>(table.columns[column])[index]);
+      const vm::Value cell = numbers != nullptr
+                                 ? vm::Value((*numbers)[index])
+                                 : heap.text(std::get<1>(table.columns[column])[index]);
       if (names.empty()) {
         heap.append(row.list(), cell);
       } else {
@@ -106,4 +107,4 @@ Value tableValue(Heap& heap, const CsvTable& table) {
   return heap.list(rows);
 }
 
-}  // namespace tactus
+}  // namespace tactus::data

@@ -4,9 +4,9 @@
 #include "data/tables/csv.hpp"
 #include "vm/builtins/call.hpp"
 
-namespace tactus {
+namespace tactus::data {
 
-CsvOptions csvOptions(const Call& call, Value options);
-Value tableValue(Heap& heap, const CsvTable& table);
+CsvOptions csvOptions(const vm::Call& call, vm::Value options);
+vm::Value tableValue(vm::Heap& heap, const CsvTable& table);
 
-}  // namespace tactus
+}  // namespace tactus::data

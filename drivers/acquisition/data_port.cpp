@@ -6,7 +6,7 @@
 #include "drivers/tcp/tcp_address.hpp"
 #include "vm/tasks/core.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 constexpr Nanoseconds pacePeriod = 2 * millisecond;
@@ -16,7 +16,8 @@ constexpr Nanoseconds latestLikely = 4'102'444'800 * second;
 
 }  // namespace
 
-DataPort::DataPort(DataPortSettings settings, Core& core, DataPath& data, AsioReactor& reactor)
+DataPort::DataPort(DataPortSettings settings, vm::Core& core, data::DataPath& data,
+                   AsioReactor& reactor)
     : settings_(std::move(settings)),
       core_(core),
       data_(data),
@@ -24,7 +25,7 @@ DataPort::DataPort(DataPortSettings settings, Core& core, DataPath& data, AsioRe
       connection_(makePortTransport(settings_.address, reactor), core.loop().realTimers(), log_,
                   *this),
       paceTimer_(core.loop().realTimers()) {
-  for (const Field& field : settings_.fields)
+  for (const data::Field& field : settings_.fields)
     data.streams.obtain(settings_.stream).writer.setUnit(field.name, field.unit);
   core.add(*this);
 }
@@ -35,9 +36,9 @@ void DataPort::received(std::string_view bytes) {
   if (!stopping_) pace();
 }
 
-void DataPort::record(Nanoseconds time, std::span<const Item> items) try {
-  Heap& heap = core_.heap();
-  Row row{heap.mapFor(items.size()), time};
+void DataPort::record(Nanoseconds time, std::span<const data::Item> items) try {
+  vm::Heap& heap = core_.heap();
+  data::Row row{heap.mapFor(items.size()), time};
   if ((row.time < earliestLikely || row.time > latestLikely) &&
       !std::exchange(doubtedTime_, true)) {
     log_.say(Severity::Warning,
@@ -45,10 +46,10 @@ void DataPort::record(Nanoseconds time, std::span<const Item> items) try {
                          static_cast<std::uint64_t>(row.time)),
              "do the configured fields match what the node sends?");
   }
-  for (const Item& item : items) {
-    const Value value(item.number());
+  for (const data::Item& item : items) {
+    const vm::Value value(item.number());
     heap.add(row.fields.map(), heap.text(item.name), value);
-    if (item.type != Field::Type::Float || value.bits() != item.bits)
+    if (item.type != data::Field::Type::Float || value.bits() != item.bits)
       row.exact.push_back({std::string(item.name), item.type, item.bits});
   }
   data_.streams.record(data_.streams.obtain(settings_.stream), std::move(row), false);
@@ -77,4 +78,4 @@ void DataPort::stop() {
   connection_.end(0);
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -7,22 +7,27 @@
 #include "drivers/link/connection.hpp"
 #include "vm/tasks/service.hpp"
 
-namespace tactus {
+namespace tactus::data {
+class DataPath;
+}
+namespace tactus::vm {
+class Core;
+}
+
+namespace tactus::drivers {
 
 class AsioReactor;
-class Core;
-class DataPath;
 
 struct DataPortSettings {
   std::string stream;
   Address address;
-  std::vector<Field> fields;  // behind the time
+  std::vector<data::Field> fields;  // behind the time
 };
 
-class DataPort final : public Service, private Connection::User {
+class DataPort final : public vm::Service, private Connection::User {
  public:
   // Throws InputError.
-  DataPort(DataPortSettings settings, Core& core, DataPath& data, AsioReactor& reactor);
+  DataPort(DataPortSettings settings, vm::Core& core, data::DataPath& data, AsioReactor& reactor);
 
   void start() override { connection_.want(); }
   void stop() override;
@@ -33,20 +38,20 @@ class DataPort final : public Service, private Connection::User {
   void disconnected() override;
   void mayProceed() override {}
 
-  void record(Nanoseconds time, std::span<const Item> items);
+  void record(Nanoseconds time, std::span<const data::Item> items);
   void pace();
 
   DataPortSettings settings_;
-  Core& core_;
-  DataPath& data_;
+  vm::Core& core_;
+  data::DataPath& data_;
   TrafficObserver noTraffic_;
   LinkLog log_;
   Connection connection_;
-  Timer paceTimer_;
+  vm::Timer paceTimer_;
   DataPortDecoder decoder_{settings_.fields};
   bool stopping_ = false;
   bool stopped_ = false;
   bool doubtedTime_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -6,10 +6,10 @@
 #include "base/text/strings.hpp"
 #include "drivers/channel/link_log.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
-DataPortDecoder::DataPortDecoder(std::span<const Field> fields) {
-  for (const Field& field : fields) items_.push_back({field.name, field.type});
+DataPortDecoder::DataPortDecoder(std::span<const data::Field> fields) {
+  for (const data::Field& field : fields) items_.push_back({field.name, field.type});
 }
 
 void DataPortDecoder::feed(std::string_view bytes, const OnRow& onRow) {
@@ -18,7 +18,7 @@ void DataPortDecoder::feed(std::string_view bytes, const OnRow& onRow) {
   std::string_view rest = partial_;
   while (rest.size() >= rowBytes) {
     const auto time = takeRaw<Nanoseconds>(rest);
-    for (Item& item : items_) item.bits = takeRaw<std::uint64_t>(rest);
+    for (data::Item& item : items_) item.bits = takeRaw<std::uint64_t>(rest);
     onRow(time, items_);
   }
   partial_.erase(0, partial_.size() - rest.size());
@@ -32,4 +32,4 @@ void DataPortDecoder::dropPartialRow(const LinkLog& log) {
   partial_.clear();
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -10,16 +10,16 @@
 
 #include "data/files/stream_format.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 struct LinkLog;
 
 class DataPortDecoder {
  public:
-  using OnRow = std::function<void(Nanoseconds time, std::span<const Item> items)>;
+  using OnRow = std::function<void(Nanoseconds time, std::span<const data::Item> items)>;
 
   // The items refer to the names of `fields`, which must outlive the decoder.
-  explicit DataPortDecoder(std::span<const Field> fields);
+  explicit DataPortDecoder(std::span<const data::Field> fields);
 
   // Calls back for each row that these bytes complete.
   void feed(std::string_view bytes, const OnRow& onRow);
@@ -28,8 +28,8 @@ class DataPortDecoder {
   void dropPartialRow(const LinkLog& log);
 
  private:
-  std::vector<Item> items_;
+  std::vector<data::Item> items_;
   std::string partial_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

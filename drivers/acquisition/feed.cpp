@@ -8,10 +8,10 @@
 #include "vm/tasks/core.hpp"
 #include "vm/values/reply_value.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 Feed::Feed(DriverChannel& channel, std::string stream, const std::vector<PollSettings>& monitors,
-           Core& core, DataPath& data)
+           vm::Core& core, data::DataPath& data)
     : channel_(channel),
       stream_(std::move(stream)),
       core_(core),
@@ -44,7 +44,7 @@ void Feed::stopWaiting() {
     core_.reporter().report(
         {Severity::Warning, monitor.place,
          fmt::format("{} is invalid, because no value has come yet", monitor.point)});
-    data_.points.set(data_.points.obtain(monitor.point), Value(), Quality::Invalid);
+    data_.points.set(data_.points.obtain(monitor.point), vm::Value(), data::Quality::Invalid);
   }
   data_.points.propagate(false);
   unheard_.clear();
@@ -72,7 +72,7 @@ void Feed::take(const DriverNews& news) try {
   if (news.kind == DriverNews::Kind::Loss) throw ScriptError("its driver couldn't read it");
   if (news.kind != DriverNews::Kind::Down) return;
   for (const auto& [name, monitor] : monitors_)
-    data_.points.set(data_.points.obtain(monitor.point), Value(), Quality::Invalid);
+    data_.points.set(data_.points.obtain(monitor.point), vm::Value(), data::Quality::Invalid);
   data_.points.propagate(false);
 } catch (const ScriptError& error) {
   data_.store.noteLoss();
@@ -81,12 +81,12 @@ void Feed::take(const DriverNews& news) try {
 
 void Feed::takeReading(const DriverNews& news) {
   const Answer reading = answerFrom(news.value, false);
-  const Quality quality = qualityOf(news);
+  const data::Quality quality = qualityOf(news);
   for (auto [one, end] = monitors_.equal_range(news.text); one != end; ++one) {
     if (reading.kind == Answer::Kind::Reply) {
       setFromReply(core_, data_.points, one->second, reading.text, quality, news.time);
     } else {
-      data_.points.set(data_.points.obtain(one->second.point), Value(), quality, news.time);
+      data_.points.set(data_.points.obtain(one->second.point), vm::Value(), quality, news.time);
     }
   }
   data_.points.propagate(false);
@@ -103,12 +103,12 @@ void Feed::takeRow(const DriverNews& news) {
     });
     return;
   }
-  Heap& heap = core_.heap();
-  Row row{heap.mapFor(news.row.size()), news.time};
+  vm::Heap& heap = core_.heap();
+  data::Row row{heap.mapFor(news.row.size()), news.time};
   for (const auto& [name, datum] : news.row) {
     if (datum.index() != 0) heap.set(row.fields.map(), heap.text(name), valueOf(heap, datum));
   }
   data_.streams.record(data_.streams.obtain(stream_), std::move(row), false);
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

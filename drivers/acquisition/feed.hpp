@@ -7,15 +7,17 @@
 #include "drivers/acquisition/polls.hpp"
 #include "drivers/threaded/driver_channel.hpp"
 
-namespace tactus {
-
+namespace tactus::data {
 class DataPath;
+}
+
+namespace tactus::drivers {
 
 // The main sequence starts when each monitor has a value, or has had its timeout.
-class Feed final : public Service, private DriverChannel::Consumer {
+class Feed final : public vm::Service, private DriverChannel::Consumer {
  public:
   Feed(DriverChannel& channel, std::string stream, const std::vector<PollSettings>& monitors,
-       Core& core, DataPath& data);
+       vm::Core& core, data::DataPath& data);
 
   void start() override;
   [[nodiscard]] bool isStarting() const override { return !unheard_.empty(); }
@@ -30,8 +32,8 @@ class Feed final : public Service, private DriverChannel::Consumer {
 
   DriverChannel& channel_;
   std::string stream_;
-  Core& core_;
-  DataPath& data_;
+  vm::Core& core_;
+  data::DataPath& data_;
   std::multimap<std::string, PollSettings> monitors_;
   std::set<std::string> unheard_;
   bool started_ = false;
@@ -40,9 +42,9 @@ class Feed final : public Service, private DriverChannel::Consumer {
   std::vector<DriverNews> beforeStart_;
   // Rows wait here until the sequence has had its first turn, in which it arms its hooks.
   std::vector<DriverNews> earlyRows_;
-  Timer startTimer_;
-  Timer earlyTimer_;
-  EventLoop::TimeHold hold_;
+  vm::Timer startTimer_;
+  vm::Timer earlyTimer_;
+  vm::EventLoop::TimeHold hold_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -10,9 +10,10 @@
 #include "vm/tasks/core.hpp"
 #include "vm/values/reply_value.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
-Polls::Polls(Core& core, Nodes& nodes, Points& points, const std::vector<PollSettings>& settings)
+Polls::Polls(vm::Core& core, Nodes& nodes, data::Points& points,
+             const std::vector<PollSettings>& settings)
     : core_(core), nodes_(nodes), points_(points) {
   std::map<std::pair<std::string, Nanoseconds>, Poll*> shared;
   for (const PollSettings& one : settings) {
@@ -37,7 +38,8 @@ void Polls::stop() {
 
 void Polls::ask(Poll& poll) try {
   poll.due = core_.loop().clock().now();
-  const Nodes::Routed routed = nodes_.route(poll.targets.front().question, core_.part<Devices>());
+  const Nodes::Routed routed =
+      nodes_.route(poll.targets.front().question, core_.part<vm::Devices>());
   if (const std::string why = routed.channel.whyFull(); !why.empty()) throw ScriptError(why);
   Nanoseconds timeout = 0;
   for (const PollSettings& target : poll.targets) timeout = std::max(timeout, target.timeout);
@@ -52,13 +54,13 @@ void Polls::ask(Poll& poll) try {
 }
 
 void Polls::answered(Poll& poll, const Answer& answer) {
-  const Clock& clock = core_.loop().clock();
+  const vm::Clock& clock = core_.loop().clock();
   const PollSettings& first = poll.targets.front();
   poll.asked = nullptr;
   if (!std::exchange(poll.hasBeenAsked, true)) --unasked_;
   poll.timer.at(
       nextDeadline(poll.due, clock.now(), first.period), [this, &poll] { ask(poll); },
-      Timer::Rank::Urgent);
+      vm::Timer::Rank::Urgent);
 
   const bool failed = answer.kind != Answer::Kind::Reply;
   if (std::exchange(poll.failing, failed) != failed) {
@@ -73,7 +75,7 @@ void Polls::answered(Poll& poll, const Answer& answer) {
   const Nanoseconds time = clock.calendarNow();
   for (const PollSettings& target : poll.targets) {
     if (failed) {
-      points_.set(points_.obtain(target.point), Value(), Quality::Invalid, time);
+      points_.set(points_.obtain(target.point), vm::Value(), data::Quality::Invalid, time);
     } else {
       setFromReply(core_, points_, target, answer.text, answer.quality, time);
     }
@@ -81,27 +83,28 @@ void Polls::answered(Poll& poll, const Answer& answer) {
   points_.propagate(false);
 }
 
-void setFromReply(Core& core, Points& points, const PollSettings& target, const std::string& reply,
-                  Quality quality, Nanoseconds time) {
-  Point& point = points.obtain(target.point);
+void setFromReply(vm::Core& core, data::Points& points, const PollSettings& target,
+                  const std::string& reply, data::Quality quality, Nanoseconds time) {
+  data::Point& point = points.obtain(target.point);
   try {
     const auto fields = splitFields(reply);
     if (target.field > fields.size())
       throw ScriptError(fmt::format("{} has no field {}", excerpt(reply), target.field));
-    Value value = replyValue(core.heap(), target.field == 0 ? reply : fields[target.field - 1]);
+    vm::Value value =
+        vm::replyValue(core.heap(), target.field == 0 ? reply : fields[target.field - 1]);
     const bool isScaled = target.scale != 1 || target.offset != 0;
     // A point with a unit or a scale is meant to be a number.
     if (value.isText() && (isScaled || !point.unit.empty()))
       throw ScriptError(fmt::format("{} is no number", excerpt(value.text().view())));
-    if (isScaled) value = Value((value.number() * target.scale) + target.offset);
+    if (isScaled) value = vm::Value((value.number() * target.scale) + target.offset);
     points.set(point, value, quality, time);
   } catch (const ScriptError& error) {
-    if (quality == Quality::Invalid) return points.set(point, Value(), quality, time);
-    if (point.quality != Quality::Bad)
+    if (quality == data::Quality::Invalid) return points.set(point, vm::Value(), quality, time);
+    if (point.quality != data::Quality::Bad)
       core.reporter().report({Severity::Warning, target.place,
                               fmt::format("{} is bad: {}", point.name, error.what())});
-    points.set(point, Value(), Quality::Bad, time);
+    points.set(point, vm::Value(), data::Quality::Bad, time);
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

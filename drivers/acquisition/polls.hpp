@@ -11,14 +11,19 @@
 #include "vm/events/timers.hpp"
 #include "vm/tasks/service.hpp"
 
-namespace tactus {
-
+namespace tactus::data {
+class Points;
+enum class Quality : std::uint8_t;
+}  // namespace tactus::data
+namespace tactus::vm {
 class Core;
+}
+
+namespace tactus::drivers {
+
 class Channel;
 class Nodes;
-class Points;
 struct Answer;
-enum class Quality : std::uint8_t;
 
 struct PollSettings {
   std::string point;
@@ -32,14 +37,15 @@ struct PollSettings {
 };
 
 // Gives the point its field of the reply. The caller must then call Points::propagate().
-void setFromReply(Core& core, Points& points, const PollSettings& target, const std::string& reply,
-                  Quality quality, Nanoseconds time);
+void setFromReply(vm::Core& core, data::Points& points, const PollSettings& target,
+                  const std::string& reply, data::Quality quality, Nanoseconds time);
 
 // Points with the same question and period share one poll. The main sequence starts when each poll
 // has had its first answer or failure.
-class Polls final : public Service {
+class Polls final : public vm::Service {
  public:
-  Polls(Core& core, Nodes& nodes, Points& points, const std::vector<PollSettings>& settings);
+  Polls(vm::Core& core, Nodes& nodes, data::Points& points,
+        const std::vector<PollSettings>& settings);
 
   void start() override;
   [[nodiscard]] bool isStarting() const override { return unasked_ > 0; }
@@ -47,10 +53,10 @@ class Polls final : public Service {
 
  private:
   struct Poll {
-    explicit Poll(Timers& timers) : timer(timers) {}
+    explicit Poll(vm::Timers& timers) : timer(timers) {}
 
     std::vector<PollSettings> targets;
-    Timer timer;
+    vm::Timer timer;
     Nanoseconds due = 0;
     Channel* asked = nullptr;  // It is null unless `question` is open there.
     std::optional<QuestionId> question;
@@ -61,11 +67,11 @@ class Polls final : public Service {
   void ask(Poll& poll);
   void answered(Poll& poll, const Answer& answer);
 
-  Core& core_;
+  vm::Core& core_;
   Nodes& nodes_;
-  Points& points_;
+  data::Points& points_;
   std::list<Poll> polls_;
   std::size_t unasked_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -8,7 +8,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 bool isNumber(std::string_view text) { return parseWhole(text, 10).has_value(); }
@@ -91,4 +91,4 @@ AddressParts parseAddress(const Address& address) {
                                           : "doesn't say what kind of link it is");
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -6,7 +6,7 @@
 
 #include "base/diagnostics/diagnostic.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 struct Address {
   std::string text;
@@ -24,4 +24,4 @@ struct AddressParts {
 AddressParts parseAddress(const Address& address);
 [[noreturn]] void refuseAddress(const Address& address, std::string_view problem);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

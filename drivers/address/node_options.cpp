@@ -3,7 +3,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 Setting withQuery(Setting group, std::string_view query, const Place& place) {
@@ -50,7 +50,7 @@ std::optional<std::size_t> NodeOptions::choice(const std::string& key,
 
 std::vector<driver::Settings*> NodeOptions::groups(const std::string& key) {
   const std::span<const Setting> listed = reader_.list(key);
-  std::vector<Settings*> all;
+  std::vector<driver::Settings*> all;
   all.reserve(listed.size());
   for (const Setting& group : listed)
     all.push_back(&children_.emplace_back(group, "", Place(), warnings_));
@@ -71,4 +71,4 @@ void NodeOptions::report(Diagnostic diagnostic) {
   warnings_.report(std::move(diagnostic));
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

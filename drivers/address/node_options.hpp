@@ -6,7 +6,7 @@
 #include "base/config/settings_reader.hpp"
 #include "drivers/driver.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 // Errors are thrown as InputError.
 class NodeOptions final : public driver::Settings, private Reporter {
@@ -23,7 +23,7 @@ class NodeOptions final : public driver::Settings, private Reporter {
   std::optional<driver::Duration> duration(const std::string& key) override;
   std::optional<std::size_t> choice(const std::string& key,
                                     const std::vector<std::string>& names) override;
-  std::vector<Settings*> groups(const std::string& key) override;
+  std::vector<driver::Settings*> groups(const std::string& key) override;
   [[noreturn]] void refuse(const std::string& key, const std::string& why) override;
 
   SettingsReader& reader() { return reader_; }
@@ -38,4 +38,4 @@ class NodeOptions final : public driver::Settings, private Reporter {
   std::list<NodeOptions> children_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -11,7 +11,7 @@
 #include "drivers/bridge/reply_to.hpp"
 #include "vm/bytecode/archive.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 void Bridge::setHandler(Handler* handler) {
   handler_ = handler;
@@ -43,7 +43,7 @@ void Bridge::submit(QueuedCommand command) {
   pump();
 }
 
-std::vector<QueuedCommand> Bridge::withdraw(const Withdrawal& order) {
+std::vector<QueuedCommand> Bridge::withdraw(const vm::Withdrawal& order) {
   std::vector<QueuedCommand> taken = queue_.withdraw(order, false);
   offerRoom();
   return taken;
@@ -94,7 +94,7 @@ void Bridge::abandon(QuestionId id) {
 }
 
 // Questions that were waiting to go out got their numbers after the journal had been written.
-void Bridge::archive(Archive& archive) {
+void Bridge::archive(vm::Archive& archive) {
   archive(lastNumber_);
   if (archive.isReading()) lastNumber_ += limits::tasks;
 }
@@ -112,4 +112,4 @@ std::vector<std::string> Bridge::undelivered() const {
   return commands;
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -12,9 +12,11 @@
 #include "drivers/channel/send_queue.hpp"
 #include "vm/events/event_loop.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Archive;
+}
+
+namespace tactus::drivers {
 
 class Bridge final : public Channel {
  public:
@@ -25,7 +27,7 @@ class Bridge final : public Channel {
     virtual void takeLine(std::string_view line) = 0;
   };
 
-  Bridge(std::string moduleName, EventLoop& loop, Reporter& reporter)
+  Bridge(std::string moduleName, vm::EventLoop& loop, Reporter& reporter)
       : moduleName_(std::move(moduleName)),
         reporter_(reporter),
         questions_(loop.realTimers()),
@@ -40,11 +42,11 @@ class Bridge final : public Channel {
   [[nodiscard]] std::vector<std::string> undelivered() const;
 
   // Numbers go on after a crash, so that a late answer can't meet a new question.
-  void archive(Archive& archive);
+  void archive(vm::Archive& archive);
 
   // Messages have the form NODE:COMMAND.
   void submit(QueuedCommand command) override;
-  std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
+  std::vector<QueuedCommand> withdraw(const vm::Withdrawal& order) override;
   void ask(QuestionId id, Question question) override;
   void abandon(QuestionId id) override;
   [[nodiscard]] std::string whyFull() const override;
@@ -62,7 +64,7 @@ class Bridge final : public Channel {
   OpenQuestions questions_;
   std::map<std::uint64_t, QuestionId> byNumber_;  // RESULT names a question by its number.
   std::uint64_t lastNumber_ = 0;
-  EventLoop::TimeHold hold_;
+  vm::EventLoop::TimeHold hold_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -9,7 +9,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 constexpr std::string_view replyToOpening = "REPLYTO(\"";
@@ -55,4 +55,4 @@ std::string fillReplyPattern(std::string_view pattern, std::string_view reply) {
   return text;
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace tactus {
+namespace tactus::drivers {
 
 struct ReplyTo {
   // Gives nothing for another command. One that is cut short has an empty question, and as much of
@@ -21,4 +21,4 @@ struct ReplyTo {
 // Replaces %0 with the whole reply, and any other %n with that field of it.
 std::string fillReplyPattern(std::string_view pattern, std::string_view reply);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

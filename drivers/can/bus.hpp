@@ -7,7 +7,7 @@
 #include "drivers/serial/port.hpp"
 #include "drivers/threaded/wire.hpp"
 
-namespace tactus::can {
+namespace tactus::drivers::can {
 
 struct Frame {
   std::uint32_t id = 0;  // above 0x7FF it is extended
@@ -20,7 +20,7 @@ class Bus {
  public:
   virtual ~Bus() = default;
 
-  [[nodiscard]] virtual const driver::Wire& wire() const = 0;
+  [[nodiscard]] virtual const Wire& wire() const = 0;
   // Frames that come meanwhile are kept for receive(), and the wire doesn't signal them.
   virtual void send(const Frame& frame) = 0;
   // Appends the frames that have come, without waiting.
@@ -35,4 +35,4 @@ std::unique_ptr<Bus> openSocketCan(const std::string& interface);
 std::unique_ptr<Bus> openSlcan(const SerialPort& port, std::size_t bitrateIndex,
                                driver::Host& host);
 
-}  // namespace tactus::can
+}  // namespace tactus::drivers::can

@@ -9,29 +9,26 @@
 #include "drivers/can/sdo_client.hpp"
 #include "drivers/fieldbus/fieldbus_limits.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
-
-using namespace can;
-using namespace driver;
-using driver::Clock;
 
 // In a node's dictionary if it has an index, and otherwise in a PDO.
 struct Object {
   Scalar scalar;
-  Sdo sdo;
+  can::Sdo sdo;
   unsigned pdo = 0;
   std::size_t byte = 0;
 };
 
-Object readObject(Settings& group) {
+Object readObject(driver::Settings& group) {
   const auto whole = [&group](const char* key, std::size_t lowest, std::size_t highest) {
     return static_cast<unsigned>(group.whole(key, lowest, highest).value_or(0));
   };
-  Object object{Scalar::from(group, "uint8"),
-                {whole("node", 1, lastNode), whole("index", 1, 0xFFFF), whole("subindex", 0, 0xFF)},
-                whole("pdo", 1, 4),
-                whole("byte", 0, 7)};
+  Object object{
+      Scalar::from(group, "uint8"),
+      {whole("node", 1, can::lastNode), whole("index", 1, 0xFFFF), whole("subindex", 0, 0xFF)},
+      whole("pdo", 1, 4),
+      whole("byte", 0, 7)};
   object.scalar.type.littleEndian = true;
   if (object.sdo.node == 0 || (object.sdo.index == 0 && object.pdo == 0))
     group.refuse("name", "an object needs a node, and an index or a pdo");
@@ -41,30 +38,30 @@ Object readObject(Settings& group) {
   return object;
 }
 
-std::string wordArgument(const Command& command, std::size_t index) {
+std::string wordArgument(const driver::Command& command, std::size_t index) {
   const auto* word = std::get_if<std::string>(&command.arguments[index]);
   return word != nullptr ? toLower(*word) : "";
 }
 
-std::string bytesFrom(const Command& command, std::size_t first) {
+std::string bytesFrom(const driver::Command& command, std::size_t first) {
   std::string data;
   for (std::size_t index = first; index < command.arguments.size(); ++index)
     data += static_cast<char>(wholeArgument(command, index, "a byte", 0, 255));
   return data;
 }
 
-class CanDriver final : public Driver {
+class CanDriver final : public driver::Driver {
  public:
-  void load(Settings& settings, Host& host) override {
+  void load(driver::Settings& settings, driver::Host& host) override {
     host_ = &host;
     if (host.target().empty())
       settings.refuse("address", "the address needs an interface or a port, as in can://can0");
     if (host.target().find('/') != std::string::npos) {
       port_ = SerialPort::from(host.target(), settings, 115200);
       const std::size_t bitrate = settings.whole("bitrate", 1, 1'000'000).value_or(125'000);
-      bitrate_ =
-          std::find(slcanBitrates.begin(), slcanBitrates.end(), bitrate) - slcanBitrates.begin();
-      if (bitrate_ == slcanBitrates.size())
+      bitrate_ = std::find(can::slcanBitrates.begin(), can::slcanBitrates.end(), bitrate) -
+                 can::slcanBitrates.begin();
+      if (bitrate_ == can::slcanBitrates.size())
         settings.refuse("bitrate",
                         "slcan has no such bitrate; 125000, 250000 and 500000 are usual");
     }
@@ -79,19 +76,19 @@ class CanDriver final : public Driver {
       if (object == nullptr || object->pdo == 0)
         settings.refuse("objects",
                         fmt::format("a point monitors {}, which is no object with a pdo", name));
-      monitors_.emplace(transmitPdoId(object->sdo.node, object->pdo), name);
+      monitors_.emplace(can::transmitPdoId(object->sdo.node, object->pdo), name);
     }
   }
 
   void init() override {
-    bus_ = port_ ? openSlcan(*port_, bitrate_, *host_) : openSocketCan(host_->target());
-    client_.emplace(*bus_, [this](const Frame& frame) { take(frame); });
+    bus_ = port_ ? can::openSlcan(*port_, bitrate_, *host_) : can::openSocketCan(host_->target());
+    client_.emplace(*bus_, [this](const can::Frame& frame) { take(frame); });
     host_->watch(bus_->wire().descriptor());
   }
 
   void control() override { client_->listen(); }
 
-  Datum command(const Command& command) override {
+  driver::Datum command(const driver::Command& command) override {
     control();
     const Clock::time_point deadline = Clock::now() + command.timeout;
     const std::string name = toLower(command.name);
@@ -111,11 +108,13 @@ class CanDriver final : public Driver {
     }
     if (name == "state") {
       expectArguments(command, 1, 1, "STATE? node");
-      return stateName(states_.try_emplace(wholeArgument(command, 0, "the node", 1, lastNode), -2)
-                           .first->second);
+      return can::stateName(
+          states_.try_emplace(wholeArgument(command, 0, "the node", 1, can::lastNode), -2)
+              .first->second);
     }
-    const Frame frame = frameFor(name, command);
-    limited_.checkFrame(frame, [&](const Sdo& sdo) { return client_->transfer(sdo, deadline); });
+    const can::Frame frame = frameFor(name, command);
+    limited_.checkFrame(frame,
+                        [&](const can::Sdo& sdo) { return client_->transfer(sdo, deadline); });
     bus_->send(frame);
     afterSending([this] { control(); });
     return 1.0;
@@ -128,12 +127,12 @@ class CanDriver final : public Driver {
   }
 
  private:
-  static Object objectIn(const Command& command) {
+  static Object objectIn(const driver::Command& command) {
     const bool reads = command.hasQuestionMark;
     expectArguments(
         command, reads ? 3 : 5, reads ? 4 : 5,
         "SDO? node, index, subindex [, type], or SDO node, index, subindex, type, value");
-    Object object{.sdo = {wholeArgument(command, 0, "the node", 1, lastNode),
+    Object object{.sdo = {wholeArgument(command, 0, "the node", 1, can::lastNode),
                           wholeArgument(command, 1, "the index", 1, 0xFFFF),
                           wholeArgument(command, 2, "the subindex", 0, 0xFF)}};
     if (command.arguments.size() == 3) return object;
@@ -143,12 +142,13 @@ class CanDriver final : public Driver {
     return object;
   }
 
-  [[nodiscard]] Frame frameFor(const std::string& name, const Command& command) const {
+  [[nodiscard]] can::Frame frameFor(const std::string& name, const driver::Command& command) const {
     if (name == "nmt") {
       expectArguments(command, 2, 2, "NMT order, node");
-      return nmtFrame(wordArgument(command, 0), wholeArgument(command, 1, "the node", 0, lastNode));
+      return can::nmtFrame(wordArgument(command, 0),
+                           wholeArgument(command, 1, "the node", 0, can::lastNode));
     }
-    if (name == "sync") return {syncId};
+    if (name == "sync") return {can::syncId};
     if (name == "frame") {
       expectArguments(command, 1, 9, "FRAME id, and up to 8 bytes");
       return {wholeArgument(command, 0, "the id", 0, 0x1FFFFFFF), bytesFrom(command, 1)};
@@ -156,40 +156,40 @@ class CanDriver final : public Driver {
     if (name != "pdo" && name != "rtr") objects_.refuseName(command.name);
     expectArguments(command, name == "pdo" ? 2 : 3, name == "pdo" ? 10 : 3,
                     "PDO node, number, and up to 8 bytes; or RTR node, number, length");
-    const unsigned node = wholeArgument(command, 0, "the node", 1, lastNode);
+    const unsigned node = wholeArgument(command, 0, "the node", 1, can::lastNode);
     const unsigned pdo = wholeArgument(command, 1, "the PDO's number", 1, 4);
-    if (name == "pdo") return {receivePdoId(node, pdo), bytesFrom(command, 2)};
-    return {transmitPdoId(node, pdo),
+    if (name == "pdo") return {can::receivePdoId(node, pdo), bytesFrom(command, 2)};
+    return {can::transmitPdoId(node, pdo),
             std::string(wholeArgument(command, 2, "the length", 0, 8), '\0'), true};
   }
 
   // Without a type, a value is unsigned, and as long as the node says.
   double read(const Object& object, Clock::time_point deadline) {
     const Scalar& scalar = object.scalar;
-    const Upload upload = client_->transfer(object.sdo, deadline);
+    const can::Upload upload = client_->transfer(object.sdo, deadline);
     if (scalar.typeName.empty()) return static_cast<double>(upload.asUnsigned());
     return scalar.read(upload.as(scalar.type, scalar.typeName));
   }
 
   double write(const Object& object, std::uint64_t word, Clock::time_point deadline) {
-    Sdo sdo = object.sdo;
-    sdo.written = littleEndian(word, object.scalar.type.bytes);
+    can::Sdo sdo = object.sdo;
+    sdo.written = can::littleEndian(word, object.scalar.type.bytes);
     client_->transfer(sdo, deadline);
     return 1;
   }
 
-  void warnOfErrors(const Message& message, const Frame& frame) {
+  void warnOfErrors(const can::Message& message, const can::Frame& frame) {
     if (message.kind == "emergency") {
       inError_.insert(message.node);
       host_->warn(fmt::format("the node {} has sent an emergency message: {}", message.node,
-                              describeEmergency(frame)));
+                              can::describeEmergency(frame)));
     }
     if (message.kind == "error_reset" && inError_.erase(message.node) > 0)
       host_->warn(fmt::format("the node {} reports that an error has gone", message.node));
   }
 
-  void take(const Frame& frame) {
-    const Message message = classify(frame);
+  void take(const can::Frame& frame) {
+    const can::Message message = can::classify(frame);
     if (message.kind == "sdo") return;
     if (message.kind == "bootup" || message.kind == "heartbeat")
       states_[message.node] = frame.data[0];
@@ -199,11 +199,11 @@ class CanDriver final : public Driver {
       const BinaryType& type = object.scalar.type;
       const bool isThere = object.byte + type.bytes <= frame.data.size() &&
                            type.decode(type.wordOf(frame.data.substr(object.byte)));
-      host_->publish(monitor->second,
-                     isThere
-                         ? Datum(object.scalar.read(type.wordOf(frame.data.substr(object.byte))))
-                         : Datum(),
-                     isThere ? Quality::Good : Quality::Bad, 0);
+      host_->publish(
+          monitor->second,
+          isThere ? driver::Datum(object.scalar.read(type.wordOf(frame.data.substr(object.byte))))
+                  : driver::Datum(),
+          isThere ? driver::Quality::Good : driver::Quality::Bad, 0);
     }
     if (!records_) return;
     std::vector<double> data(frame.data.size());
@@ -217,16 +217,16 @@ class CanDriver final : public Driver {
                   0);
   }
 
-  Host* host_ = nullptr;
+  driver::Host* host_ = nullptr;
   std::optional<SerialPort> port_;
   std::size_t bitrate_ = 0;
   NamedItems<Object> objects_;
   NamedLimits limits_;
-  LimitedObjects limited_;
+  can::LimitedObjects limited_;
   std::multimap<std::uint32_t, std::string> monitors_;  // by the id of their PDO
   bool records_ = false;
-  std::unique_ptr<Bus> bus_;
-  std::optional<SdoClient> client_;
+  std::unique_ptr<can::Bus> bus_;
+  std::optional<can::SdoClient> client_;
   std::map<unsigned, char> states_;
   std::set<unsigned> inError_;  // the nodes whose emergency has been warned of
 };
@@ -235,4 +235,4 @@ class CanDriver final : public Driver {
 
 std::unique_ptr<driver::Driver> makeCanDriver() { return std::make_unique<CanDriver>(); }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

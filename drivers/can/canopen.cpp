@@ -4,7 +4,7 @@
 
 #include "drivers/fieldbus/fieldbus.hpp"
 
-namespace tactus::can {
+namespace tactus::drivers::can {
 namespace {
 
 constexpr std::uint32_t sdoRequestBase = 0x600;
@@ -88,7 +88,7 @@ Frame nmtFrame(const std::string& order, unsigned node) {
                                                   {"reset_communication", 0x82}};
   const auto found = orders.find(toLower(order));
   if (found == orders.end())
-    driver::refuse("NMT knows START, STOP, PREOPERATIONAL, RESET and RESET_COMMUNICATION");
+    refuse("NMT knows START, STOP, PREOPERATIONAL, RESET and RESET_COMMUNICATION");
   return {0, littleEndian(found->second | (node << 8), 2)};
 }
 
@@ -121,9 +121,8 @@ std::uint64_t Upload::as(const BinaryType& type, const std::string& typeName) co
         data.find_first_not_of(isNegative ? '\xFF' : '\0', type.bytes) == std::string::npos)
       return word;
   }
-  driver::refuse(fmt::format("the node sent {}, 0x{:0{}X}, which is no {}",
-                             counted(data.size(), "byte"), asUnsigned(), 2 * data.size(),
-                             typeName));
+  refuse(fmt::format("the node sent {}, 0x{:0{}X}, which is no {}", counted(data.size(), "byte"),
+                     asUnsigned(), 2 * data.size(), typeName));
 }
 
 std::uint64_t Upload::asUnsigned() const {
@@ -163,19 +162,18 @@ bool Sdo::isSegmented(const Frame& answer) const {
 }
 
 Upload Sdo::result(const Frame& answer) const {
-  if (firstByte(answer) >> 5 == aborted) driver::refuse(abortReason(numberAt(answer, 4, 4)));
+  if (firstByte(answer) >> 5 == aborted) refuse(abortReason(numberAt(answer, 4, 4)));
   if (!written.empty()) return {};
   const bool isSized = (firstByte(answer) & sized) != 0;
   if (isSegmented(answer)) {
-    driver::refuse(
-        isSized && numberAt(answer, 4, 4) > 4
-            ? "the object is longer than the 4 bytes of an expedited transfer"
-            : "the node wants a segmented transfer, and only expedited ones can be made");
+    refuse(isSized && numberAt(answer, 4, 4) > 4
+               ? "the object is longer than the 4 bytes of an expedited transfer"
+               : "the node wants a segmented transfer, and only expedited ones can be made");
   }
   const std::size_t size = isSized ? 4 - ((firstByte(answer) >> 2) & 3) : 4;
   const std::string data = answer.data.substr(4, size);
-  if (data.size() < (isSized ? size : 1)) driver::refuse("the node's answer is cut short");
+  if (data.size() < (isSized ? size : 1)) refuse("the node's answer is cut short");
   return {data, isSized};
 }
 
-}  // namespace tactus::can
+}  // namespace tactus::drivers::can

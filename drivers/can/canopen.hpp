@@ -4,7 +4,7 @@
 #include "base/binary/binary_type.hpp"
 #include "drivers/can/bus.hpp"
 
-namespace tactus::can {
+namespace tactus::drivers::can {
 
 inline constexpr unsigned lastNode = 127;
 inline constexpr std::uint32_t syncId = 0x80;
@@ -66,4 +66,4 @@ struct Sdo {
 
 std::string littleEndian(std::uint64_t word, std::size_t bytes);
 
-}  // namespace tactus::can
+}  // namespace tactus::drivers::can

@@ -4,7 +4,7 @@
 
 #include "drivers/fieldbus/fieldbus.hpp"
 
-namespace tactus::can {
+namespace tactus::drivers::can {
 namespace {
 
 using driver::Failure;
@@ -22,9 +22,9 @@ std::vector<Sdo> objectsMappedTo(unsigned node, unsigned pdo, const LimitedObjec
   // The top bits are flags. If the RPDO is disabled or moved, another may have its identifier.
   constexpr unsigned withoutRtrFlag = 0xBFFFFFFF;
   if ((number(rpdoIds, 1) & withoutRtrFlag) != receivePdoId(node, pdo))
-    driver::refuse("it is disabled, or has another identifier");
+    refuse("it is disabled, or has another identifier");
   const unsigned count = number(rpdoMappings, 0) & 0xFF;
-  if (count > mostMapped) driver::refuse("it is multiplexed");
+  if (count > mostMapped) refuse("it is multiplexed");
   std::vector<Sdo> mapped;
   for (unsigned entry = 1; entry <= count; ++entry) {
     const unsigned mapping = number(rpdoMappings, entry);
@@ -47,8 +47,7 @@ void LimitedObjects::refuseOverlap(const Sdo& written) const {
     // A node may ignore the subindex of an object that has only one value.
     if (object.node == written.node && object.index == written.index &&
         (object.subindex == written.subindex || object.subindex == 0))
-      driver::refuse(
-          fmt::format("it would write {0}, which has a limit; send \"{0} VALUE\"", name));
+      refuse(fmt::format("it would write {0}, which has a limit; send \"{0} VALUE\"", name));
   }
 }
 
@@ -59,7 +58,7 @@ void LimitedObjects::checkRawWrite(const Sdo& written) const {
                      (index >= rpdoIds && index < rpdoMappings && written.subindex == 1) ||
                      (index >= rpdoMappings && index < tpdoIds);
   if (const std::string* name = anyOn(written.node); name != nullptr && moves) {
-    driver::refuse(fmt::format(
+    refuse(fmt::format(
         "0x{:04X} decides which frames can write {}, which has a limit; to change it all the "
         "same, list it among the objects",
         index, *name));
@@ -73,7 +72,7 @@ void LimitedObjects::checkFrame(const Frame& frame, const Reader& read) const {
   if (const auto written = Sdo::writtenBy(frame)) {
     // A node may fill the rest in from the frame before.
     if (frame.data.size() < 4)
-      driver::refuse(fmt::format("so short an SDO might write {}, which has a limit", *name));
+      refuse(fmt::format("so short an SDO might write {}, which has a limit", *name));
     checkRawWrite(*written);
   }
   for (unsigned pdo = 1; pdo <= 4; ++pdo) {
@@ -83,7 +82,7 @@ void LimitedObjects::checkFrame(const Frame& frame, const Reader& read) const {
       mapped = objectsMappedTo(node, pdo, read);
     } catch (const Failure& failure) {
       if (failure.kind != Failure::Kind::Refused && failure.kind != Failure::Kind::Timeout) throw;
-      driver::refuse(fmt::format(
+      refuse(fmt::format(
           "it might write {0}, which has a limit, and what RPDO {1} writes can't be told ({2}); "
           "send \"{0} VALUE\"",
           *name, pdo, failure.what()));
@@ -92,4 +91,4 @@ void LimitedObjects::checkFrame(const Frame& frame, const Reader& read) const {
   }
 }
 
-}  // namespace tactus::can
+}  // namespace tactus::drivers::can

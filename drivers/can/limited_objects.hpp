@@ -3,7 +3,7 @@
 
 #include "drivers/can/canopen.hpp"
 
-namespace tactus::can {
+namespace tactus::drivers::can {
 
 // The checks throw driver::Failure.
 class LimitedObjects {
@@ -25,4 +25,4 @@ class LimitedObjects {
   std::vector<std::pair<std::string, Sdo>> objects_;
 };
 
-}  // namespace tactus::can
+}  // namespace tactus::drivers::can

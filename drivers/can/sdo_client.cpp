@@ -2,10 +2,9 @@
 
 #include <fmt/core.h>
 
-namespace tactus::can {
+namespace tactus::drivers::can {
 namespace {
 
-using driver::Clock;
 using driver::Failure;
 
 // Every node has these two.
@@ -35,7 +34,7 @@ Upload SdoClient::transfer(const Sdo& sdo, Clock::time_point deadline) {
 std::optional<Frame> SdoClient::ask(const Sdo& sdo, Clock::time_point deadline) {
   bus_.send(sdo.request());
   overdue_[sdo.node].emplace(sdo.index, sdo.subindex);
-  return driver::afterSending([&]() -> std::optional<Frame> {
+  return afterSending([&]() -> std::optional<Frame> {
     for (bool isLast = false; !isLast; static_cast<void>(bus_.wire().awaitInput(deadline))) {
       isLast = Clock::now() >= deadline;
       if (auto answer = listen(&sdo); answer) {
@@ -49,7 +48,7 @@ std::optional<Frame> SdoClient::ask(const Sdo& sdo, Clock::time_point deadline) 
 }
 
 void SdoClient::abort(const Sdo& sdo, std::uint32_t code) try {
-  driver::afterSending([&] {
+  afterSending([&] {
     bus_.send(sdo.abortion(code));
     listen();
   });
@@ -69,4 +68,4 @@ std::optional<Frame> SdoClient::listen(const Sdo* awaited) {
   return answer;
 }
 
-}  // namespace tactus::can
+}  // namespace tactus::drivers::can

@@ -6,7 +6,7 @@
 
 #include "drivers/can/canopen.hpp"
 
-namespace tactus::can {
+namespace tactus::drivers::can {
 
 class SdoClient {
  public:
@@ -16,11 +16,11 @@ class SdoClient {
   // Passes on what has come.
   void listen() { listen(nullptr); }
   // Throws driver::Failure.
-  Upload transfer(const Sdo& sdo, driver::Clock::time_point deadline);
+  Upload transfer(const Sdo& sdo, Clock::time_point deadline);
 
  private:
   std::optional<Frame> listen(const Sdo* awaited);
-  std::optional<Frame> ask(const Sdo& sdo, driver::Clock::time_point deadline);
+  std::optional<Frame> ask(const Sdo& sdo, Clock::time_point deadline);
   void abort(const Sdo& sdo, std::uint32_t code);
 
   Bus& bus_;
@@ -29,4 +29,4 @@ class SdoClient {
   std::map<unsigned, std::set<std::pair<unsigned, unsigned>>> overdue_;
 };
 
-}  // namespace tactus::can
+}  // namespace tactus::drivers::can

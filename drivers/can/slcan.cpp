@@ -11,10 +11,9 @@
 #include "base/text/numbers.hpp"
 #include "drivers/can/bus.hpp"
 
-namespace tactus::can {
+namespace tactus::drivers::can {
 namespace {
 
-using driver::Clock;
 using driver::Failure;
 using std::chrono::milliseconds;
 
@@ -75,14 +74,14 @@ class Slcan final : public Bus {
     answers_.clear();
   }
 
-  [[nodiscard]] const driver::Wire& wire() const override { return wire_; }
+  [[nodiscard]] const Wire& wire() const override { return wire_; }
 
   void send(const Frame& frame) override {
     readUnasked();
     wire_.write(lineOf(frame));
     const milliseconds patience = patienceForFrame();
     hasSent_ = true;
-    driver::afterSending([&] { awaitAnswers(1, patience); });
+    afterSending([&] { awaitAnswers(1, patience); });
     if (answers_.empty() && confirmsFrames_)
       throw Failure(Failure::Kind::Lost, "the adapter hasn't confirmed the frame");
     if (answers_.empty()) return;
@@ -140,7 +139,7 @@ class Slcan final : public Bus {
     if (answer == Answer::Done) line_.clear();
   }
 
-  driver::Wire wire_;
+  Wire wire_;
   driver::Host& host_;
   std::string line_;
   std::deque<Frame> frames_;
@@ -157,4 +156,4 @@ std::unique_ptr<Bus> openSlcan(const SerialPort& port, std::size_t bitrateIndex,
   return std::make_unique<Slcan>(port, bitrateIndex, host);
 }
 
-}  // namespace tactus::can
+}  // namespace tactus::drivers::can

@@ -9,7 +9,7 @@
 
 #include "drivers/can/bus.hpp"
 
-namespace tactus::can {
+namespace tactus::drivers::can {
 namespace {
 
 using driver::Failure;
@@ -25,7 +25,7 @@ class SocketCan final : public Bus {
       throw Failure(Failure::Kind::NotSent, std::strerror(errno));
   }
 
-  [[nodiscard]] const driver::Wire& wire() const override { return wire_; }
+  [[nodiscard]] const Wire& wire() const override { return wire_; }
 
   void send(const Frame& frame) override {
     can_frame raw{};
@@ -53,7 +53,7 @@ class SocketCan final : public Bus {
   }
 
  private:
-  driver::Wire wire_;
+  Wire wire_;
 };
 
 }  // namespace
@@ -62,4 +62,4 @@ std::unique_ptr<Bus> openSocketCan(const std::string& interface) {
   return std::make_unique<SocketCan>(interface);
 }
 
-}  // namespace tactus::can
+}  // namespace tactus::drivers::can

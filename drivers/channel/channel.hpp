@@ -12,9 +12,11 @@
 #include "drivers/channel/question_id.hpp"
 #include "vm/tasks/withdrawal.hpp"
 
-namespace tactus {
-
+namespace tactus::data {
 enum class Quality : std::uint8_t;
+}
+
+namespace tactus::drivers {
 
 struct Answer {
   enum class Kind : std::uint8_t {
@@ -26,8 +28,8 @@ struct Answer {
   Kind kind;
   std::string text;  // the reply, or what went wrong
   std::string hint;
-  bool isField = false;  // `text` is only the field that was asked for.
-  Quality quality{};     // good, unless a driver says otherwise
+  bool isField = false;     // `text` is only the field that was asked for.
+  data::Quality quality{};  // good, unless a driver says otherwise
 };
 
 struct Question {
@@ -36,7 +38,7 @@ struct Question {
   bool wantsBlock = false;
   std::size_t field = 0;                        // for a channel whose other end picks it out
   std::function<void(const Answer&)> onAnswer;  // may be called before ask() returns
-  Author author;
+  vm::Author author;
 };
 
 // Who gave a command, and whom to tell when it has gone out or failed.
@@ -46,7 +48,7 @@ struct Envelope {
     if (onEnd) onEnd(failure);
   }
 
-  Author author;
+  vm::Author author;
   std::uint64_t task = 0;
   std::function<void(const std::string& failure)> onEnd;
 };
@@ -67,7 +69,7 @@ class Channel {
   virtual void submit(QueuedCommand command) = 0;
   // Takes commands out of the queue, and gives them in order. It calls nobody back, and sends
   // nothing before it returns. One that is already on its way is completed, but never begun again.
-  virtual std::vector<QueuedCommand> withdraw(const Withdrawal& /*order*/) { return {}; }
+  virtual std::vector<QueuedCommand> withdraw(const vm::Withdrawal& /*order*/) { return {}; }
   // `id` comes from newQuestionId(). The caller keeps it for abandon().
   virtual void ask(QuestionId id, Question question) = 0;
   // The asker has stopped waiting. This does nothing to a question that has been answered.
@@ -104,4 +106,4 @@ class Channel {
   std::function<void(Delivery)> observer_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -5,7 +5,7 @@
 
 #include "drivers/channel/channel.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 class Endpoint : public Channel {
  public:
@@ -29,4 +29,4 @@ class Endpoint : public Channel {
   [[nodiscard]] virtual std::vector<std::string> failed() const { return {}; }
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -4,7 +4,7 @@
 #include <atomic>
 #include <utility>
 
-namespace tactus {
+namespace tactus::drivers {
 
 Gate::Gate(Channel& inner, DeliveryCount& count) : inner_(inner), count_(count) {
   inner_.observeDelivery([this](Delivery step) {
@@ -37,7 +37,7 @@ void Gate::submit(QueuedCommand command) {
   waiting_.push_back({std::move(command)});
 }
 
-std::vector<QueuedCommand> Gate::withdraw(const Withdrawal& order) {
+std::vector<QueuedCommand> Gate::withdraw(const vm::Withdrawal& order) {
   std::vector<QueuedCommand> taken = inner_.withdraw(order);
   // The channel has taken all that match, except perhaps the first, which may be on its way.
   for (std::size_t left = taken.size(), index = released_; left > 0 && index-- > 0;) {
@@ -100,4 +100,4 @@ void Gate::whenUncongested(std::function<void()> callback) {
   Channel::whenUncongested(std::move(callback));
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -9,7 +9,7 @@
 
 #include "drivers/channel/channel.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 // Counts the commands of one channel from the start of the run. It is kept in the journal's ledger,
 // which outlasts a crash.
@@ -27,7 +27,7 @@ class Gate final : public Channel {
 
   // The commands from number `written` on. One that was withdrawn keeps its number, and is empty.
   [[nodiscard]] const std::deque<std::string>& unwritten() const { return unwritten_; }
-  [[nodiscard]] const std::deque<Author>& authors() const { return authors_; }
+  [[nodiscard]] const std::deque<vm::Author>& authors() const { return authors_; }
   [[nodiscard]] bool isWaiting() const { return !waiting_.empty() || hasWithdrawn_; }
   // Marks all messages so far as held by the journal record that is about to be written. The next
   // open() lets them through.
@@ -38,7 +38,7 @@ class Gate final : public Channel {
   void open();
 
   void submit(QueuedCommand command) override;
-  std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
+  std::vector<QueuedCommand> withdraw(const vm::Withdrawal& order) override;
   void ask(QuestionId id, Question question) override;
   void abandon(QuestionId id) override;
   [[nodiscard]] std::string whyFull() const override { return inner_.whyFull(); }
@@ -62,9 +62,9 @@ class Gate final : public Channel {
   std::deque<Message> waiting_;
   std::size_t sealed_ = 0;
   std::deque<std::string> unwritten_;
-  std::deque<Author> authors_;  // of the unwritten commands
-  std::size_t released_ = 0;    // how many of them have been let through
+  std::deque<vm::Author> authors_;  // of the unwritten commands
+  std::size_t released_ = 0;        // how many of them have been let through
   bool hasWithdrawn_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

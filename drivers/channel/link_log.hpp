@@ -7,7 +7,7 @@
 #include "base/text/strings.hpp"
 #include "drivers/channel/traffic.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 struct LinkLog {
   void log(Traffic kind, std::string_view text) const {
@@ -37,4 +37,4 @@ struct LinkLog {
   const TrafficObserver& traffic;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -6,7 +6,7 @@
 
 #include "base/text/numbers.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 void OpenQuestion::awaitTurn(std::function<bool()> isLineHealthy, std::function<void()> giveUp) {
   checkLineAfter(question.timeout, std::move(isLineHealthy), std::move(giveUp));
@@ -20,6 +20,7 @@ void OpenQuestion::checkLineAfter(Nanoseconds delay, std::function<bool()> isLin
   });
 }
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): it doesn't see the move through try_emplace
 OpenQuestion& OpenQuestions::add(QuestionId id, Question question) {
   return open_.try_emplace(id, id, std::move(question), timers_).first->second;
 }
@@ -40,4 +41,4 @@ Answer timeoutAnswer(const Question& question) {
           fmt::format("timeout after {} s", formatNumber(toSeconds(question.timeout)))};
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

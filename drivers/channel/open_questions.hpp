@@ -9,11 +9,11 @@
 #include "drivers/channel/channel.hpp"
 #include "vm/events/timers.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 class OpenQuestion {
  public:
-  OpenQuestion(QuestionId askedAs, Question asked, Timers& timers)
+  OpenQuestion(QuestionId askedAs, Question asked, vm::Timers& timers)
       : id(askedAs), question(std::move(asked)), timer(timers) {}
 
   // Watches a question that is still queued. Its timeout counts from when it is sent, so that the
@@ -23,7 +23,7 @@ class OpenQuestion {
 
   const QuestionId id;
   Question question;
-  Timer timer;  // It is cancelled when the question is closed.
+  vm::Timer timer;  // It is cancelled when the question is closed.
 
  private:
   void checkLineAfter(Nanoseconds delay, std::function<bool()> isLineHealthy,
@@ -32,7 +32,7 @@ class OpenQuestion {
 
 class OpenQuestions {
  public:
-  explicit OpenQuestions(Timers& timers) : timers_(timers) {}
+  explicit OpenQuestions(vm::Timers& timers) : timers_(timers) {}
 
   // The result stays where it is until the question is closed. Its timer isn't set yet.
   OpenQuestion& add(QuestionId id, Question question);
@@ -44,11 +44,11 @@ class OpenQuestions {
   std::optional<Question> close(QuestionId id);
 
  private:
-  Timers& timers_;
+  vm::Timers& timers_;
   std::map<QuestionId, OpenQuestion> open_;
 };
 
 // The answer to a question that got no reply within its timeout.
 Answer timeoutAnswer(const Question& question);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

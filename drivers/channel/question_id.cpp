@@ -2,11 +2,11 @@
 
 #include <atomic>
 
-namespace tactus {
+namespace tactus::drivers {
 
 QuestionId newQuestionId() {
   static std::atomic<std::uint64_t> last = 0;
   return QuestionId(++last);
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -5,7 +5,7 @@
 #include <compare>
 #include <cstdint>
 
-namespace tactus {
+namespace tactus::drivers {
 
 class QuestionId {
  public:
@@ -22,4 +22,4 @@ class QuestionId {
 
 QuestionId newQuestionId();
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -10,12 +10,12 @@
 
 #include "drivers/channel/channel.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 struct QueuedMessage {
   [[nodiscard]] bool isQuestion() const { return question.has_value(); }
   // A withdrawal takes only commands. A question leaves the queue when its asker abandons it.
-  [[nodiscard]] bool isTakenBy(const Withdrawal& order) const {
+  [[nodiscard]] bool isTakenBy(const vm::Withdrawal& order) const {
     return !isQuestion() && order.takes(envelope.author);
   }
 
@@ -29,7 +29,7 @@ struct QueuedMessage {
 template <typename Message = QueuedMessage>
 class SendQueue {
  public:
-  using Position = typename std::list<Message>::iterator;
+  using Position = std::list<Message>::iterator;
 
   Message& addCommand(QueuedCommand command) {
     Message& message = insert(messages_.end(), std::move(command.text));
@@ -80,7 +80,7 @@ class SendQueue {
 
   // Takes out the commands that `order` is about, and gives them in order. A first message that is
   // on its way stays, because half a command may be another one, as VOLT 10 is half of VOLT 1000.
-  std::vector<QueuedCommand> withdraw(const Withdrawal& order, bool firstIsOnItsWay) {
+  std::vector<QueuedCommand> withdraw(const vm::Withdrawal& order, bool firstIsOnItsWay) {
     std::vector<QueuedCommand> taken;
     for (auto next = begin(); next != end();) {
       const auto position = next++;
@@ -107,4 +107,4 @@ class SendQueue {
   std::size_t bytes_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

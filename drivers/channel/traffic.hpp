@@ -4,7 +4,7 @@
 #include <functional>
 #include <string_view>
 
-namespace tactus {
+namespace tactus::drivers {
 
 enum class Traffic : char {
   Sent = '>',
@@ -17,4 +17,4 @@ enum class Traffic : char {
 using TrafficObserver =
     std::function<void(std::string_view node, Traffic kind, std::string_view text)>;
 
-}  // namespace tactus
+}  // namespace tactus::drivers

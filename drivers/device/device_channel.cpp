@@ -12,23 +12,23 @@
 #include "vm/values/heap.hpp"
 #include "vm/values/reply_value.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 // Writes a value as an instrument would send it.
-std::string replyField(Value value, bool inList) {
+std::string replyField(vm::Value value, bool inList) {
   if (value.isText() && inList) return "\"" + replaceAll(value.text().view(), "\"", "\"\"") + "\"";
-  return value.isNumber() ? formatScpiNumber(value.number()) : display(value);
+  return value.isNumber() ? formatScpiNumber(value.number()) : vm::display(value);
 }
 
-Answer answerFrom(Value result, bool wantsBlock) {
+Answer answerFrom(vm::Value result, bool wantsBlock) {
   if (result.isUnset()) return {Answer::Kind::Missing, "its command() returned nothing"};
   if (wantsBlock) {
     std::string bytes;
-    for (const Value item : result.isList() ? result.list().items() : std::span(&result, 1)) {
+    for (const vm::Value item : result.isList() ? result.list().items() : std::span(&result, 1)) {
       if (!isWhole(item.number()) || item.number() < 0 || item.number() > 255) {
         return {Answer::Kind::Unusable,
-                fmt::format("it returned {}, and not a list of bytes", describe(result))};
+                fmt::format("it returned {}, and not a list of bytes", vm::describe(result))};
       }
       bytes += static_cast<char>(static_cast<unsigned char>(item.number()));
     }
@@ -36,7 +36,7 @@ Answer answerFrom(Value result, bool wantsBlock) {
   }
   if (!result.isList()) return {Answer::Kind::Reply, replyField(result, false)};
   std::vector<std::string> fields;
-  for (const Value item : result.list().items()) fields.push_back(replyField(item, true));
+  for (const vm::Value item : result.list().items()) fields.push_back(replyField(item, true));
   return {Answer::Kind::Reply, join(fields, ",")};
 }
 
@@ -46,16 +46,17 @@ void DeviceChannel::request(const std::string& line, Envelope envelope,
                             std::optional<QuestionId> id) {
   if (traffic_) traffic_(device_.name(), Traffic::Sent, line);
   const NamedCommand command = splitNamedCommand(line);
-  const Value arguments = device_.heap().list();
+  const vm::Value arguments = device_.heap().list();
   for (const std::string_view field : command.fields) {
     const auto hex = parseHexArgument(field);
-    device_.heap().append(arguments.list(), hex ? Value(*hex) : replyValue(device_.heap(), field));
+    device_.heap().append(arguments.list(),
+                          hex ? vm::Value(*hex) : vm::replyValue(device_.heap(), field));
   }
-  Author author = envelope.author;
-  if (author.via != Author::Via::Action) author.via = Author::Via::Command;
+  vm::Author author = envelope.author;
+  if (author.via != vm::Author::Via::Action) author.via = vm::Author::Via::Command;
   device_.request(
       {toUpper(command.name), arguments,
-       [this, id, envelope = std::move(envelope)](Value result, const std::string& failure) {
+       [this, id, envelope = std::move(envelope)](vm::Value result, const std::string& failure) {
          envelope.end(failure);
          if (const OpenQuestion* asked = id ? questions_.find(*id) : nullptr) {
            answer(*id, failure.empty() ? answerFrom(result, asked->question.wantsBlock)
@@ -99,4 +100,4 @@ bool DeviceChannel::isCongested() const {
   return device_.queued() >= congestion && device_.isReady();
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -7,13 +7,15 @@
 #include "drivers/channel/open_questions.hpp"
 #include "drivers/channel/traffic.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Device;
+}
+
+namespace tactus::drivers {
 
 class DeviceChannel final : public Channel {
  public:
-  DeviceChannel(Device& device, Timers& timers, const TrafficObserver& traffic)
+  DeviceChannel(vm::Device& device, vm::Timers& timers, const TrafficObserver& traffic)
       : device_(device), traffic_(traffic), questions_(timers) {}
 
   void submit(QueuedCommand command) override {
@@ -28,9 +30,9 @@ class DeviceChannel final : public Channel {
   void request(const std::string& line, Envelope envelope, std::optional<QuestionId> id);
   void answer(QuestionId id, const Answer& answer);
 
-  Device& device_;
+  vm::Device& device_;
   const TrafficObserver& traffic_;
   OpenQuestions questions_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -8,10 +8,10 @@
 #include "drivers/epics/writes.hpp"
 #include "drivers/fieldbus/fieldbus.hpp"
 
-namespace tactus::driver::epics {
+namespace tactus::drivers::epics {
 namespace {
 
-using Kind = Failure::Kind;
+using Kind = driver::Failure::Kind;
 
 // A PV that has never been found holds up the commands behind it for no longer.
 constexpr auto searchPatience = std::chrono::seconds(4);
@@ -24,9 +24,9 @@ struct Asked {
   bool wantsQuality = false;
 };
 
-Asked askedBy(const Command& question) {
+Asked askedBy(const driver::Command& question) {
   Asked asked;
-  for (const Datum& argument : question.arguments) {
+  for (const driver::Datum& argument : question.arguments) {
     const auto* word = std::get_if<std::string>(&argument);
     if (word != nullptr && lowered(*word) == "quality") {
       asked.wantsQuality = true;
@@ -39,9 +39,9 @@ Asked askedBy(const Command& question) {
   return asked;
 }
 
-class EpicsDriver final : public Driver {
+class EpicsDriver final : public driver::Driver {
  public:
-  void load(Settings& settings, Host& host) override {
+  void load(driver::Settings& settings, driver::Host& host) override {
     host_ = &dynamic_cast<InnerHost&>(host);
     plainWrites_.emplace(*host_);
     awaitedWrites_.emplace(*host_);
@@ -58,7 +58,7 @@ class EpicsDriver final : public Driver {
 
   void init() override {
     if (const int status = ca::ca_context_create(1); status != ca::normal)
-      throw Failure(Kind::NotSent, ca::ca_message(status));
+      throw driver::Failure(Kind::NotSent, ca::ca_message(status));
     ca::ca_replace_printf_handler([](const char*, va_list) { return 0; });
     ca::ca_add_exception_event(onException, this);
     for (const std::string& followed : followed_) monitors_.emplace_back(*host_, prefix_, followed);
@@ -69,12 +69,12 @@ class EpicsDriver final : public Driver {
     for (Monitor& monitor : monitors_) monitor.stopWaiting();
   }
 
-  Datum command(const Command& command) override {
+  driver::Datum command(const driver::Command& command) override {
     awaitedWrites_->cancelAbandoned();
     if (!command.hasQuestionMark && command.arguments.empty())
       refuse("the form is " + command.name + "?, or " + command.name + " and a value");
     isQuestion_ = command.wantsReply;
-    deadline_ = Clock::now() + std::min<Duration>(command.timeout, std::chrono::years(100));
+    deadline_ = Clock::now() + std::min<driver::Duration>(command.timeout, std::chrono::years(100));
     Pv& pv = obtain(prefix_ + command.name);
     if (!command.hasQuestionMark) {
       write(pv, command);
@@ -82,7 +82,7 @@ class EpicsDriver final : public Driver {
     }
     const Asked asked = askedBy(command);
     const Reading reading{pv.name(), reach(pv), asked.form};
-    return isQuestion_ ? read(pv, reading, asked.wantsQuality) : Datum();
+    return isQuestion_ ? read(pv, reading, asked.wantsQuality) : driver::Datum();
   }
 
   void close() override {
@@ -108,23 +108,23 @@ class EpicsDriver final : public Driver {
 
   // A plain command waits in the node's queue and not here, so that it can be withdrawn.
   Shape reach(Pv& pv) {
-    const auto pause = Clock::now() + (pv.wasFound() ? Duration() : searchPause);
+    const auto pause = Clock::now() + (pv.wasFound() ? driver::Duration() : searchPause);
     if (const auto shape = pv.awaitShape(isQuestion_ ? deadline_ : pause, host_->patience()))
       return *shape;
     const bool wasFound = pv.wasFound();
     const std::string why =
         "the PV " + pv.name() + (wasFound ? " is disconnected" : " isn't found");
-    if (isQuestion_) throw Failure(Kind::Timeout, why);
-    if (wasFound) throw Failure(Kind::Later, why);
-    throw Failure(Clock::now() - pv.soughtSince() < searchPatience ? Kind::Busy : Kind::Refused,
-                  why);
+    if (isQuestion_) throw driver::Failure(Kind::Timeout, why);
+    if (wasFound) throw driver::Failure(Kind::Later, why);
+    throw driver::Failure(
+        Clock::now() - pv.soughtSince() < searchPatience ? Kind::Busy : Kind::Refused, why);
   }
 
   // Null if its server has none.
   Pv* longFormOf(const Pv& pv) {
     Pv& whole = obtain(PvName(pv.name()).longForm());
-    const auto patience =
-        std::clamp<Duration>((deadline_ - Clock::now()) / 2, longFormPatience, searchPatience);
+    const auto patience = std::clamp<driver::Duration>((deadline_ - Clock::now()) / 2,
+                                                       longFormPatience, searchPatience);
     whole.awaitShape(whole.soughtSince() + patience, host_->patience());
     return whole.wasFound() ? &whole : nullptr;
   }
@@ -132,14 +132,15 @@ class EpicsDriver final : public Driver {
   Sample fetch(Pv& pv, long type) {
     std::optional<Sample> sample = pv.read(type, deadline_, host_->patience());
     if (!sample || isLoss(sample->status)) {
-      throw Failure(isQuestion_ ? Kind::Timeout : Kind::Later,
-                    "the PV " + pv.name() + (sample ? " is disconnected" : " doesn't answer"));
+      throw driver::Failure(
+          isQuestion_ ? Kind::Timeout : Kind::Later,
+          "the PV " + pv.name() + (sample ? " is disconnected" : " doesn't answer"));
     }
     if (sample->status != ca::normal) refuse(ca::ca_message(sample->status));
     return std::move(*sample);
   }
 
-  Datum read(Pv& pv, Reading reading, bool wantsQuality) {
+  driver::Datum read(Pv& pv, Reading reading, bool wantsQuality) {
     Sample sample = fetch(pv, reading.type());
     if (reading.mayBeCut(sample)) {
       if (Pv* whole = longFormOf(pv)) {
@@ -152,15 +153,16 @@ class EpicsDriver final : public Driver {
     host_->setReplyQuality(sample.quality);
     if (wantsQuality) return reading.valueAndQuality(sample);
     // Such a value is no more an answer than silence is, so REQUEST gives its default.
-    if (sample.quality == Quality::Invalid && PvName(pv.name()).isSubjectToAlarm()) {
+    if (sample.quality == driver::Quality::Invalid && PvName(pv.name()).isSubjectToAlarm()) {
       const std::string alarm = alarmName(sample.alarm);
-      throw Failure(Kind::Timeout, "its value is INVALID, with the alarm status " + alarm +
-                                       (alarm == "UDF" ? ", so it has never been set" : ""));
+      throw driver::Failure(Kind::Timeout,
+                            "its value is INVALID, with the alarm status " + alarm +
+                                (alarm == "UDF" ? ", so it has never been set" : ""));
     }
     return reading.value(std::move(sample));
   }
 
-  void write(Pv& pv, const Command& command) {
+  void write(Pv& pv, const driver::Command& command) {
     Pv* target = &pv;
     Shape shape = reach(pv);
     // The IOC cuts a text to its field's size, which only the long form tells.
@@ -194,8 +196,8 @@ class EpicsDriver final : public Driver {
 };
 
 }  // namespace
-}  // namespace tactus::driver::epics
+}  // namespace tactus::drivers::epics
 
 void tactusPlugin(tactus::driver::Plugin& plugin) {
-  plugin.addDriver("epics", [] { return std::make_unique<tactus::driver::epics::EpicsDriver>(); });
+  plugin.addDriver("epics", [] { return std::make_unique<tactus::drivers::epics::EpicsDriver>(); });
 }

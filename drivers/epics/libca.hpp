@@ -5,7 +5,7 @@
 #include <cstdarg>
 #include <cstdint>
 
-namespace tactus::ca {
+namespace tactus::drivers::ca {
 
 using Channel = struct OpaqueChannel*;
 
@@ -97,4 +97,4 @@ const char* ca_message(long status);
 }
 // NOLINTEND(readability-identifier-naming)
 
-}  // namespace tactus::ca
+}  // namespace tactus::drivers::ca

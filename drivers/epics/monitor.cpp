@@ -2,7 +2,7 @@
 
 #include "drivers/epics/pv_name.hpp"
 
-namespace tactus::driver::epics {
+namespace tactus::drivers::epics {
 namespace {
 
 Reading readingOf(const std::string& followed) {
@@ -14,7 +14,7 @@ Reading readingOf(const std::string& followed) {
 
 }  // namespace
 
-Monitor::Monitor(Host& host, const std::string& prefix, std::string followed)
+Monitor::Monitor(driver::Host& host, const std::string& prefix, std::string followed)
     : host_(host),
       followed_(std::move(followed)),
       reading_(readingOf(prefix + followed_)),
@@ -57,7 +57,7 @@ void Monitor::take(Sample sample) try {
   if (!longForm_)
     longForm_.emplace(PvName(reading_.name).longForm(),
                       std::bind_front(&Monitor::followLongForm, this));
-} catch (const Failure& failure) {
+} catch (const driver::Failure& failure) {
   host_.warn(failure.what());
 }
 
@@ -84,10 +84,10 @@ void Monitor::stopWaiting() {
 }
 
 void Monitor::publish(const Reading& reading, Sample sample) {
-  if (sample.status != ca::normal) return host_.publish(followed_, {}, Quality::Invalid, 0);
-  const Quality quality = sample.quality;
+  if (sample.status != ca::normal) return host_.publish(followed_, {}, driver::Quality::Invalid, 0);
+  const driver::Quality quality = sample.quality;
   const std::int64_t time = sample.time;
   host_.publish(followed_, reading.value(std::move(sample)), quality, time);
 }
 
-}  // namespace tactus::driver::epics
+}  // namespace tactus::drivers::epics

@@ -3,12 +3,12 @@
 
 #include "drivers/epics/reading.hpp"
 
-namespace tactus::driver::epics {
+namespace tactus::drivers::epics {
 
 class Monitor {
  public:
   // `followed` is as the configuration has it: a name, and perhaps the word for a form.
-  Monitor(Host& host, const std::string& prefix, std::string followed);
+  Monitor(driver::Host& host, const std::string& prefix, std::string followed);
 
   // Publishes a text that has waited in vain for its long form.
   void stopWaiting();
@@ -19,7 +19,7 @@ class Monitor {
   void followLongForm(Pv& pv, std::optional<Shape> shape);
   void publish(const Reading& reading, Sample sample);
 
-  Host& host_;
+  driver::Host& host_;
   std::string followed_;
   std::mutex mutex_;
   Reading reading_;
@@ -37,4 +37,4 @@ class Monitor {
   Pv pv_;
 };
 
-}  // namespace tactus::driver::epics
+}  // namespace tactus::drivers::epics

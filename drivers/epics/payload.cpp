@@ -5,10 +5,10 @@
 #include "drivers/epics/pv_name.hpp"
 #include "drivers/fieldbus/fieldbus.hpp"
 
-namespace tactus::driver::epics {
+namespace tactus::drivers::epics {
 namespace {
 
-bool isText(const Datum& argument) { return std::holds_alternative<std::string>(argument); }
+bool isText(const driver::Datum& argument) { return std::holds_alternative<std::string>(argument); }
 
 std::string_view withoutBlanks(std::string_view text) {
   while (!text.empty() && isSpace(text.front())) text.remove_prefix(1);
@@ -16,7 +16,7 @@ std::string_view withoutBlanks(std::string_view text) {
   return text;
 }
 
-std::string_view valuesAsWritten(const Command& command) {
+std::string_view valuesAsWritten(const driver::Command& command) {
   return withoutBlanks(std::string_view(command.text).substr(command.name.size()));
 }
 
@@ -43,12 +43,12 @@ Payload doubles(const std::vector<double>& numbers) {
 }
 
 // 0012 has been parsed as a number, and must be written as it was spelt.
-std::vector<std::string> itemsOf(const Command& command) {
+std::vector<std::string> itemsOf(const driver::Command& command) {
   std::string_view rest = valuesAsWritten(command);
   const bool everyCommaSeparates =
       std::count(rest.begin(), rest.end(), ',') + 1 == std::ssize(command.arguments);
   std::vector<std::string> items;
-  for (const Datum& argument : command.arguments) {
+  for (const driver::Datum& argument : command.arguments) {
     const std::string_view written = rest.substr(0, rest.find(','));
     rest.remove_prefix(std::min(written.size() + 1, rest.size()));
     if (!isText(argument) && !everyCommaSeparates)
@@ -58,7 +58,7 @@ std::vector<std::string> itemsOf(const Command& command) {
   return items;
 }
 
-Payload numbersFor(const Command& command, ca::Type type) {
+Payload numbersFor(const driver::Command& command, ca::Type type) {
   constexpr std::array<const char*, 7> names = {"",      "int16", "float32", "uint16",
                                                 "uint8", "int32", "float64"};
   const BinaryType binary = *BinaryType::named(names.at(type));
@@ -90,13 +90,13 @@ std::optional<double> numberIn(std::string_view text) {
 
 }  // namespace
 
-std::string textOf(const Command& command) {
+std::string textOf(const driver::Command& command) {
   return command.arguments.size() == 1 && isText(command.arguments[0])
              ? std::get<std::string>(command.arguments[0])
              : std::string(valuesAsWritten(command));
 }
 
-Payload payloadFor(const Command& command, const std::string& name, Shape shape) {
+Payload payloadFor(const driver::Command& command, const std::string& name, Shape shape) {
   if (shape == Shape{ca::String, 1}) return strings({textOf(command)});
   if (shape.type == ca::Char &&
       (PvName(name).isLongForm() || (shape.capacity > 1 && isText(command.arguments[0])))) {
@@ -113,7 +113,7 @@ Payload payloadFor(const Command& command, const std::string& name, Shape shape)
 
 // Reading gives the label, so what was read must write the same choice. Where labels are numbers,
 // a gain of 2 must never choose the third of 1, 10 and 100.
-Payload choiceFor(const Command& command, const std::vector<std::string>& labels) {
+Payload choiceFor(const driver::Command& command, const std::vector<std::string>& labels) {
   const std::string text = textOf(command);
   const auto* parsed = std::get_if<double>(&command.arguments.front());
   const auto number = parsed != nullptr && command.arguments.size() == 1 ? *parsed : numberIn(text);
@@ -139,4 +139,4 @@ Payload choiceFor(const Command& command, const std::vector<std::string>& labels
   return isBeyond ? strings({text}) : doubles({*number});
 }
 
-}  // namespace tactus::driver::epics
+}  // namespace tactus::drivers::epics

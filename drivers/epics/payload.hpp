@@ -4,13 +4,13 @@
 
 #include "drivers/epics/pv.hpp"
 
-namespace tactus::driver::epics {
+namespace tactus::drivers::epics {
 
 // All the values as one text, as they were written.
-std::string textOf(const Command& command);
+std::string textOf(const driver::Command& command);
 
-Payload payloadFor(const Command& command, const std::string& name, Shape shape);
+Payload payloadFor(const driver::Command& command, const std::string& name, Shape shape);
 // For an enumeration.
-Payload choiceFor(const Command& command, const std::vector<std::string>& labels);
+Payload choiceFor(const driver::Command& command, const std::vector<std::string>& labels);
 
-}  // namespace tactus::driver::epics
+}  // namespace tactus::drivers::epics

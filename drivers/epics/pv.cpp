@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstring>
 
-namespace tactus::driver::epics {
+namespace tactus::drivers::epics {
 namespace {
 
 Pv& pvOf(ca::Channel channel) { return *static_cast<Pv*>(ca::ca_puser(channel)); }
@@ -12,8 +12,9 @@ Pv& pvOf(ca::Channel channel) { return *static_cast<Pv*>(ca::ca_puser(channel));
 std::string textAt(const char* bytes, std::size_t room) { return {bytes, strnlen(bytes, room)}; }
 
 // The four severities are in the order of the four qualities.
-Quality qualityOf(int severity) {
-  return severity >= 0 && severity <= 3 ? static_cast<Quality>(severity) : Quality::Invalid;
+driver::Quality qualityOf(int severity) {
+  return severity >= 0 && severity <= 3 ? static_cast<driver::Quality>(severity)
+                                        : driver::Quality::Invalid;
 }
 
 Sample labelledSample(const ca::Labelled& data) {
@@ -54,8 +55,8 @@ Pv::Pv(std::string name, OnConnection onConnection)
     : name_(std::move(name)), onConnection_(std::move(onConnection)) {
   const int status = ca::ca_create_channel(name_.c_str(), onConnectionEvent, this, 0, &channel_);
   if (status != ca::normal)
-    throw Failure(Failure::Kind::Refused,
-                  "\"" + name_ + "\" can't be a PV's name: " + ca::ca_message(status));
+    throw driver::Failure(driver::Failure::Kind::Refused,
+                          "\"" + name_ + "\" can't be a PV's name: " + ca::ca_message(status));
   ca::ca_flush_io();
 }
 
@@ -164,4 +165,4 @@ void Pv::unsubscribe() {
   subscriptions_.clear();
 }
 
-}  // namespace tactus::driver::epics
+}  // namespace tactus::drivers::epics

@@ -8,7 +8,7 @@
 #include "drivers/driver.hpp"
 #include "drivers/epics/libca.hpp"
 
-namespace tactus::driver::epics {
+namespace tactus::drivers::epics {
 
 using Clock = std::chrono::steady_clock;
 
@@ -23,7 +23,7 @@ struct Shape {
 struct Sample {
   int status = ca::normal;
   int alarm = 0;
-  Quality quality = Quality::Invalid;
+  driver::Quality quality = driver::Quality::Invalid;
   std::int64_t time = 0;
   std::vector<double> numbers;
   std::vector<std::string> texts;
@@ -97,4 +97,4 @@ class Pv {
   std::map<std::uintptr_t, OnSample> unanswered_;
 };
 
-}  // namespace tactus::driver::epics
+}  // namespace tactus::drivers::epics

@@ -8,7 +8,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus::driver::epics {
+namespace tactus::drivers::epics {
 
 class PvName {
  public:
@@ -49,4 +49,4 @@ class PvName {
   std::string_view field_ = "VAL";
 };
 
-}  // namespace tactus::driver::epics
+}  // namespace tactus::drivers::epics

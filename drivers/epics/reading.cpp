@@ -5,7 +5,7 @@
 #include "drivers/epics/pv_name.hpp"
 #include "drivers/fieldbus/fieldbus.hpp"
 
-namespace tactus::driver::epics {
+namespace tactus::drivers::epics {
 namespace {
 
 using Numbers = std::vector<double>;
@@ -86,7 +86,7 @@ bool Reading::mayBeCut(const Sample& sample) const {
          sample.texts[0].size() == ca::stringSize - 1;
 }
 
-Datum Reading::value(Sample sample) const {
+driver::Datum Reading::value(Sample sample) const {
   if (!sample.texts.empty()) return shape.capacity == 1 ? sample.texts[0] : asFields(sample.texts);
   if (!sample.labels.empty() && sample.numbers.size() == 1) {
     const auto index = static_cast<std::size_t>(sample.numbers[0]);
@@ -105,7 +105,7 @@ std::string Reading::valueAndQuality(const Sample& sample) const {
   constexpr std::array qualities = {",good", ",uncertain", ",bad", ",invalid"};
   const char* quality = qualities.at(static_cast<std::size_t>(sample.quality));
   if (!sample.texts.empty() && shape.capacity > 1) return asFields(sample.texts) + quality;
-  const Datum datum = value(sample);
+  const driver::Datum datum = value(sample);
   if (const auto* numbers = std::get_if<Numbers>(&datum)) return asFields(*numbers) + quality;
   // A text that is a number stays one, as it does without the quality.
   const auto& text = std::get<std::string>(datum);
@@ -125,4 +125,4 @@ std::string alarmName(int alarm) {
   return alarm >= 0 && alarm < std::ssize(names) ? names.at(alarm) : std::to_string(alarm);
 }
 
-}  // namespace tactus::driver::epics
+}  // namespace tactus::drivers::epics

@@ -3,7 +3,7 @@
 
 #include "drivers/epics/pv.hpp"
 
-namespace tactus::driver::epics {
+namespace tactus::drivers::epics {
 
 // An IOC answers the search for a long form as quickly as any. Other servers have none.
 inline constexpr auto longFormPatience = std::chrono::milliseconds(700);
@@ -23,7 +23,7 @@ struct Reading {
   // Whether the text fills all the room that this type has, so that only the long form can tell
   // whether it goes on.
   [[nodiscard]] bool mayBeCut(const Sample& sample) const;
-  [[nodiscard]] Datum value(Sample sample) const;
+  [[nodiscard]] driver::Datum value(Sample sample) const;
   // The value's fields, and then the name of its quality.
   [[nodiscard]] std::string valueAndQuality(const Sample& sample) const;
 };
@@ -32,4 +32,4 @@ std::string warningOfCut(const std::string& name);
 // Such as "HIHI".
 std::string alarmName(int alarm);
 
-}  // namespace tactus::driver::epics
+}  // namespace tactus::drivers::epics

@@ -3,17 +3,17 @@
 #include "drivers/epics/pv_name.hpp"
 #include "drivers/epics/reading.hpp"
 
-namespace tactus::driver::epics {
+namespace tactus::drivers::epics {
 namespace {
 
-using Kind = Failure::Kind;
+using Kind = driver::Failure::Kind;
 
 // A server that hangs holds up each later command for no longer.
 constexpr auto confirmationPause = std::chrono::milliseconds(250);
 constexpr auto lastConfirmationPatience = std::chrono::seconds(3);
 constexpr const char* connectionLost = "the connection to the PV's server was lost";
 
-Failure rejection(int status) {
+driver::Failure rejection(int status) {
   return {Kind::Refused,
           status == ca::putFailed
               ? "the server rejected the write; the field may be read-only, the record disabled "
@@ -24,7 +24,7 @@ Failure rejection(int status) {
 // The record has taken the value, but couldn't pass it on to its hardware or its link.
 bool showsFailedOutput(const Sample& sample) {
   const std::string alarm = alarmName(sample.alarm);
-  return sample.status == ca::normal && sample.quality == Quality::Invalid &&
+  return sample.status == ca::normal && sample.quality == driver::Quality::Invalid &&
          (alarm == "WRITE" || alarm == "COMM" || alarm == "TIMEOUT" || alarm == "LINK");
 }
 
@@ -38,7 +38,8 @@ void PlainWrites::send(Pv& pv, const Payload& payload, const std::string& comman
   lock.unlock();
   if (const int status = pv.put(payload); status != ca::normal) {
     confirm(number, nullptr);
-    if (isLoss(status)) throw Failure(Kind::Later, "the PV " + pv.name() + " is disconnected");
+    if (isLoss(status))
+      throw driver::Failure(Kind::Later, "the PV " + pv.name() + " is disconnected");
     throw rejection(status);
   }
   const int status = pv.get(ca::timed + payload.type, 1, [this, number](const Sample& sample) {
@@ -87,7 +88,7 @@ void AwaitedWrites::send(Pv& channel, const Payload& payload) {
   while (&entry->second.pv != &channel) ++entry;
   Channel& used = entry->second;
   used.patience = host_.patience();
-  if (used.patience.stop_requested()) throw Failure(Kind::Timeout, "nobody waits for it");
+  if (used.patience.stop_requested()) throw driver::Failure(Kind::Timeout, "nobody waits for it");
   used.ticket = host_.deferReply();
   used.isBusy = true;
   const int status =
@@ -96,20 +97,21 @@ void AwaitedWrites::send(Pv& channel, const Payload& payload) {
 }
 
 void AwaitedWrites::processed(Channel& channel, int status) {
-  if (isLoss(status)) return answer(channel, Failure(Kind::Timeout, connectionLost));
+  if (isLoss(status)) return answer(channel, driver::Failure(Kind::Timeout, connectionLost));
   if (status != ca::normal) return answer(channel, rejection(status));
   const auto onAlarm = [this, &channel](const Sample& sample) {
     if (!showsFailedOutput(sample)) return answer(channel, std::nullopt);
-    answer(channel, Failure(Kind::Refused,
-                            "the record took the value, but is INVALID, with the alarm status " +
-                                alarmName(sample.alarm)));
+    answer(channel,
+           driver::Failure(Kind::Refused,
+                           "the record took the value, but is INVALID, with the alarm status " +
+                               alarmName(sample.alarm)));
   };
   if (!PvName(channel.pv.name()).isMainField() ||
       channel.pv.get(ca::timed + ca::String, 1, onAlarm) != ca::normal)
     answer(channel, std::nullopt);
 }
 
-void AwaitedWrites::answer(Channel& channel, const std::optional<Failure>& failure) {
+void AwaitedWrites::answer(Channel& channel, const std::optional<driver::Failure>& failure) {
   const InnerHost::Ticket ticket = channel.ticket;
   channel.isBusy = false;
   if (failure) return host_.fail(ticket, *failure);
@@ -122,4 +124,4 @@ void AwaitedWrites::cancelAbandoned() {
   });
 }
 
-}  // namespace tactus::driver::epics
+}  // namespace tactus::drivers::epics

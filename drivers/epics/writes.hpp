@@ -6,7 +6,7 @@
 #include "drivers/epics/pv.hpp"
 #include "drivers/threaded/inner_host.hpp"
 
-namespace tactus::driver::epics {
+namespace tactus::drivers::epics {
 
 // The server answers a plain write only to reject it. But it takes requests in order, so the answer
 // to a read right behind the write shows that the write has arrived, and wasn't rejected.
@@ -65,10 +65,10 @@ class AwaitedWrites {
   };
 
   void processed(Channel& channel, int status);
-  void answer(Channel& channel, const std::optional<Failure>& failure);
+  void answer(Channel& channel, const std::optional<driver::Failure>& failure);
 
   InnerHost& host_;
   std::multimap<std::string, Channel> channels_;
 };
 
-}  // namespace tactus::driver::epics
+}  // namespace tactus::drivers::epics

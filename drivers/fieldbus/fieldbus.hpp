@@ -9,10 +9,10 @@
 #include "base/text/strings.hpp"
 #include "drivers/driver.hpp"
 
-namespace tactus::driver {
+namespace tactus::drivers {
 
 [[noreturn]] inline void refuse(const std::string& why) {
-  throw Failure(Failure::Kind::Refused, why);
+  throw driver::Failure(driver::Failure::Kind::Refused, why);
 }
 
 inline std::string lowered(std::string text) {
@@ -20,20 +20,20 @@ inline std::string lowered(std::string text) {
   return text;
 }
 
-inline void expectArguments(const Command& command, std::size_t fewest, std::size_t most,
+inline void expectArguments(const driver::Command& command, std::size_t fewest, std::size_t most,
                             const std::string& form) {
   if (command.arguments.size() < fewest || command.arguments.size() > most)
     refuse("the form is " + form);
 }
 
-inline double numberArgument(const Command& command, std::size_t index) {
+inline double numberArgument(const driver::Command& command, std::size_t index) {
   if (const auto* text = std::get_if<std::string>(&command.arguments.at(index)))
     refuse("\"" + *text + "\" is no number");
   return std::get<double>(command.arguments[index]);
 }
 
-inline unsigned wholeArgument(const Command& command, std::size_t index, const std::string& what,
-                              unsigned lowest, unsigned highest) {
+inline unsigned wholeArgument(const driver::Command& command, std::size_t index,
+                              const std::string& what, unsigned lowest, unsigned highest) {
   const double number = numberArgument(command, index);
   if (!isWhole(number) || number < lowest || number > highest) {
     refuse(what + " must be a whole number from " + std::to_string(lowest) + " to " +
@@ -43,7 +43,7 @@ inline unsigned wholeArgument(const Command& command, std::size_t index, const s
 }
 
 struct Scalar {
-  static Scalar from(Settings& settings, const std::string& usualType) {
+  static Scalar from(driver::Settings& settings, const std::string& usualType) {
     Scalar scalar{.typeName = lowered(settings.text("type").value_or(usualType)),
                   .scale = settings.number("scale").value_or(1),
                   .offset = settings.number("offset").value_or(0)};
@@ -82,9 +82,9 @@ template <typename Item>
 class NamedItems {
  public:
   template <typename Read>
-  void load(Settings& settings, const std::string& key, Read read) {
+  void load(driver::Settings& settings, const std::string& key, Read read) {
     key_ = key;
-    for (Settings* group : settings.groups(key)) {
+    for (driver::Settings* group : settings.groups(key)) {
       const std::string name = group->text("name").value_or("");
       if (name.empty() || !std::all_of(name.begin(), name.end(), isWordCharacter))
         group->refuse("name", "this needs a name, of letters, digits and _");
@@ -115,4 +115,4 @@ class NamedItems {
   std::map<std::string, Item> items_;
 };
 
-}  // namespace tactus::driver
+}  // namespace tactus::drivers

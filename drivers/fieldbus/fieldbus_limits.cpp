@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-namespace tactus::driver {
+namespace tactus::drivers {
 namespace {
 
 // The next number that the type can hold, upwards or downwards.
@@ -14,8 +14,8 @@ double neighbour(const BinaryType& type, double raw, bool upwards) {
 
 }  // namespace
 
-void NamedLimits::load(Settings& node) {
-  for (Settings* limit : node.groups("limits")) {
+void NamedLimits::load(driver::Settings& node) {
+  for (driver::Settings* limit : node.groups("limits")) {
     limits_.emplace_back(
         SettingName(limit->text("command").value_or("")),
         Range{limit->number("min").value_or(-HUGE_VAL), limit->number("max").value_or(HUGE_VAL)});
@@ -58,4 +58,4 @@ std::uint64_t NamedLimits::encode(const std::string& name, const Scalar& scalar,
   return *next;
 }
 
-}  // namespace tactus::driver
+}  // namespace tactus::drivers

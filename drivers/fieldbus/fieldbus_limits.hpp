@@ -5,7 +5,7 @@
 #include "drivers/fieldbus/fieldbus.hpp"
 #include "drivers/guard/setting_name.hpp"
 
-namespace tactus::driver {
+namespace tactus::drivers {
 
 struct Range {
   double min = -HUGE_VAL;
@@ -14,7 +14,7 @@ struct Range {
 
 class NamedLimits {
  public:
-  void load(Settings& node);
+  void load(driver::Settings& node);
   [[nodiscard]] bool has(const std::string& name) const { return rangeOf(name).has_value(); }
   // As Scalar::write, but rounding never takes the value beyond a limit on that name.
   [[nodiscard]] std::uint64_t encode(const std::string& name, const Scalar& scalar,
@@ -27,4 +27,4 @@ class NamedLimits {
   std::vector<std::pair<SettingName, Range>> limits_;
 };
 
-}  // namespace tactus::driver
+}  // namespace tactus::drivers

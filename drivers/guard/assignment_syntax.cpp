@@ -6,7 +6,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 using Path = std::vector<std::string>;
@@ -107,4 +107,4 @@ void findAssignments(std::string_view line, const CommandLimit& limit,
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

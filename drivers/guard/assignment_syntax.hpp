@@ -4,7 +4,7 @@
 
 #include "drivers/guard/command_syntax.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 // Whether the name is a path with dots.
 bool isAssigned(const SettingName& setting);
@@ -12,4 +12,4 @@ bool isAssigned(const SettingName& setting);
 void findAssignments(std::string_view line, const CommandLimit& limit,
                      std::vector<SettingWrite>& writes);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -11,7 +11,7 @@
 #include "base/diagnostics/diagnostic.hpp"
 #include "drivers/guard/setting_name.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 struct CommandLimit {
   SettingName setting;
@@ -61,4 +61,4 @@ SyntaxPointer tableSyntax(std::string kind, std::vector<std::string> names,
 // The name of an EPICS PV, before which the driver puts `prefix`.
 SyntaxPointer pvSyntax(std::string prefix);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

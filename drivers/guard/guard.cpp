@@ -10,7 +10,7 @@
 #include "base/text/strings.hpp"
 #include "drivers/guard/value_readings.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 std::string rangeOf(const CommandLimit& limit) {
@@ -152,4 +152,4 @@ void Guard::warnOfIdleLimits(std::string_view node, Reporter& reporter) const {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -3,7 +3,7 @@
 
 #include "drivers/guard/command_syntax.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 class Guard {
  public:
@@ -19,4 +19,4 @@ class Guard {
   SyntaxPointer syntax_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

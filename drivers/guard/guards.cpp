@@ -8,7 +8,7 @@
 #include "drivers/address/node_options.hpp"
 #include "drivers/bridge/reply_to.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 std::vector<std::string> namesIn(driver::Settings& node, const std::string& key) {
@@ -77,4 +77,4 @@ void Guards::checkReplyTo(std::string_view command) const {
   if (const auto parts = splitNodeCommand(request->pattern)) checkNode(parts->node, parts->command);
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

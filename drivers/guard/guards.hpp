@@ -7,9 +7,11 @@
 #include "drivers/address/address.hpp"
 #include "drivers/guard/guard.hpp"
 
-namespace tactus {
-
+namespace tactus::inline base {
 struct Setting;
+}
+
+namespace tactus::drivers {
 
 // How the driver for an address names its settings. A stand-in keeps the syntax of the address in
 // the node's `group`. Throws InputError.
@@ -42,4 +44,4 @@ class Guards {
   std::vector<Entry> devices_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -6,7 +6,7 @@
 #include "base/text/strings.hpp"
 #include "drivers/guard/setting_name.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 using Match = SettingName::Match;
@@ -174,4 +174,4 @@ bool SettingName::names(std::string_view name) const {
   });
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -12,7 +12,7 @@
 #include "drivers/guard/command_syntax.hpp"
 #include "drivers/guard/value_readings.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 using Match = SettingName::Match;
@@ -355,4 +355,4 @@ class LineSyntax final : public CommandSyntax {
 
 SyntaxPointer lineSyntax() { return std::make_shared<LineSyntax>(); }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -8,7 +8,7 @@
 #include "base/text/suggest.hpp"
 #include "drivers/guard/command_syntax.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 SettingWrite writeOf(std::string_view line, const NamedCommand& command,
@@ -150,4 +150,4 @@ SyntaxPointer tableSyntax(std::string kind, std::vector<std::string> names,
 
 SyntaxPointer pvSyntax(std::string prefix) { return std::make_shared<PvSyntax>(std::move(prefix)); }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -11,7 +11,7 @@
 #include "base/scpi/mnemonics.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 using Word = SettingName::Word;
@@ -181,4 +181,4 @@ bool standsForValue(std::string_view word) {
   return upper == "UP" || upper == "DOWN";
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

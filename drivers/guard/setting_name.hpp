@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-namespace tactus {
+namespace tactus::drivers {
 
 class SettingName {
  public:
@@ -66,4 +66,4 @@ bool isKnownWord(std::string_view word);
 // Whether the word stands for a value, as MAXimum and UP do.
 bool standsForValue(std::string_view word);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

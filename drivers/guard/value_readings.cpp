@@ -11,7 +11,7 @@
 #include "base/text/strings.hpp"
 #include "base/units/quantity.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 // Where the name says what is set, a suffix is one of its units or else a multiplier.
@@ -182,4 +182,4 @@ std::string_view numberBeforeCommand(std::string_view text) {
   return mayScale ? std::string_view() : digits;
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

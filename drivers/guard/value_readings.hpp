@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace tactus {
+namespace tactus::drivers {
 
 // How many digits the text begins with.
 std::size_t leadingDigits(std::string_view text);
@@ -28,4 +28,4 @@ inline bool isQuantity(std::string_view text) { return !valueReadings(text, "").
 // The number in front, if what follows is another command and can't scale it: the 50 of V50X.
 std::string_view numberBeforeCommand(std::string_view text);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -10,7 +10,7 @@
 #include <optional>
 #include <thread>
 
-namespace tactus {
+namespace tactus::drivers {
 
 struct AsioReactor::State {
   void awaitSignal() {
@@ -36,7 +36,7 @@ struct AsioReactor::State {
     if (alarm.cancel() > 0) context.poll();
   }
 
-  const Clock clock{Clock::Kind::Monotonic};
+  const vm::Clock clock{vm::Clock::Kind::Monotonic};
   const bool maySpin = std::thread::hardware_concurrency() > 1;
   bool eventsComeQuickly = false;
   asio::io_context context{1};
@@ -98,4 +98,4 @@ void AsioReactor::whenReadable(int descriptor, std::function<void()> callback) {
       [stream, callback = std::move(callback)](const std::error_code&) { callback(); });
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -11,9 +11,9 @@ namespace asio {
 class io_context;  // NOLINT(readability-identifier-naming): Asio's own
 }
 
-namespace tactus {
+namespace tactus::drivers {
 
-class AsioReactor final : public Reactor {
+class AsioReactor final : public vm::Reactor {
  public:
   AsioReactor();
   ~AsioReactor() override;
@@ -36,4 +36,4 @@ class AsioReactor final : public Reactor {
   std::unique_ptr<State> state_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

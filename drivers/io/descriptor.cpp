@@ -9,7 +9,7 @@
 
 #include "drivers/io/asio_reactor.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 Descriptor::Transfer outcome(ssize_t result) {
@@ -60,4 +60,4 @@ void Descriptor::whenWritable(std::function<void()> callback) {
   state_->await(asio::posix::descriptor_base::wait_write, std::move(callback));
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace tactus {
+namespace tactus::drivers {
 
 class AsioReactor;
 
@@ -38,4 +38,4 @@ class Descriptor {
   std::shared_ptr<State> state_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

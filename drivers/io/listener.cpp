@@ -12,7 +12,7 @@
 #include "base/diagnostics/diagnostic.hpp"
 #include "drivers/io/asio_reactor.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 using asio::ip::tcp;
 
@@ -71,4 +71,4 @@ Listener::~Listener() {
 
 std::uint16_t Listener::port() const { return state_->acceptor.local_endpoint().port(); }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

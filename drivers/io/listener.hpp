@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-namespace tactus {
+namespace tactus::drivers {
 
 class AsioReactor;
 
@@ -30,4 +30,4 @@ class Listener {
   std::shared_ptr<State> state_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

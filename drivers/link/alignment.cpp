@@ -6,7 +6,7 @@
 #include "base/scpi/data.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 constexpr std::size_t mostHeaders = 1000;
@@ -132,4 +132,4 @@ bool Alignment::settle() {
   return true;
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -14,7 +14,7 @@
 #include "drivers/link/settings.hpp"
 #include "drivers/transport/transport.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 class Alignment {
  public:
@@ -70,4 +70,4 @@ class Alignment {
   std::string lastShortOfAnswers_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

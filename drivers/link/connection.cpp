@@ -9,7 +9,7 @@
 #include "base/text/strings.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 constexpr Nanoseconds connectTimeout = 3 * second;
@@ -24,7 +24,7 @@ constexpr std::size_t mostLost = 1000;
 
 }  // namespace
 
-Connection::Connection(std::unique_ptr<Transport> transport, Timers& timers, const LinkLog& log,
+Connection::Connection(std::unique_ptr<Transport> transport, vm::Timers& timers, const LinkLog& log,
                        User& user)
     : transport_(std::move(transport)), timers_(timers), log_(log), user_(user), timer_(timers) {}
 
@@ -90,13 +90,13 @@ void Connection::writable() {
 }
 
 void Connection::commandWritten(const std::string& command, std::size_t bytes,
-                                const Author& author) {
+                                const vm::Author& author) {
   unconfirmed_.push_back(
       {abbreviate(command), bytesWritten_ - bytes, bytesWritten_, timers_.now(), author});
   if (unconfirmed_.size() > rememberedCommands) unconfirmed_.pop_front();
 }
 
-void Connection::recall(const Withdrawal& order) {
+void Connection::recall(const vm::Withdrawal& order) {
   if (unconfirmed_.empty() || !transport_->traits().closingRecalls) return;
   const std::size_t arrived = bytesWritten_ - std::min(transport_->unacknowledged(), bytesWritten_);
   const auto stuck = std::find_if(unconfirmed_.begin(), unconfirmed_.end(),
@@ -113,7 +113,7 @@ void Connection::recall(const Withdrawal& order) {
   for (auto one = stuck; one != unconfirmed_.end(); ++one)
     lines.push_back(fmt::format(":{}:{}", log_.node, one->command));
   unconfirmed_.erase(stuck, unconfirmed_.end());
-  reportWithdrawn(log_.reporter, order, log_.node, lines);
+  vm::reportWithdrawn(log_.reporter, order, log_.node, lines);
   transport_->close();
   // The link is told later, because whoever is withdrawing may not have done yet.
   state_ = State::Closing;
@@ -204,4 +204,4 @@ void Connection::reportUnconfirmed(std::size_t unacknowledged, bool wasOpen) {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

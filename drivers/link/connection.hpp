@@ -12,7 +12,7 @@
 #include "vm/events/timers.hpp"
 #include "vm/tasks/withdrawal.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 class Connection final : private Transport::Listener {
  public:
@@ -25,7 +25,8 @@ class Connection final : private Transport::Listener {
     virtual void mayProceed() = 0;
   };
 
-  Connection(std::unique_ptr<Transport> transport, Timers& timers, const LinkLog& log, User& user);
+  Connection(std::unique_ptr<Transport> transport, vm::Timers& timers, const LinkLog& log,
+             User& user);
 
   // Connects now, unless that is done or under way.
   void want();
@@ -43,10 +44,10 @@ class Connection final : private Transport::Listener {
   void pauseReading(bool paused) { transport_->pauseReading(paused); }
   std::size_t write(std::string_view bytes);
   // Commands are remembered until a reply shows that the instrument has read them.
-  void commandWritten(const std::string& command, std::size_t bytes, const Author& author);
+  void commandWritten(const std::string& command, std::size_t bytes, const vm::Author& author);
   // Drops the connection if commands are stuck in it, as behind a pulled cable, and the order takes
   // all of them.
-  void recall(const Withdrawal& order);
+  void recall(const vm::Withdrawal& order);
   void replyArrived() { unconfirmed_.clear(); }
   [[nodiscard]] bool hasUnconfirmed() const { return !unconfirmed_.empty(); }
 
@@ -66,7 +67,7 @@ class Connection final : private Transport::Listener {
     std::size_t begin;  // these two count all bytes that have been written
     std::size_t end;
     Nanoseconds time;
-    Author author;
+    vm::Author author;
   };
 
   void opened() override;
@@ -80,10 +81,10 @@ class Connection final : private Transport::Listener {
   void reportUnconfirmed(std::size_t unacknowledged, bool wasOpen);
 
   std::unique_ptr<Transport> transport_;
-  Timers& timers_;
+  vm::Timers& timers_;
   const LinkLog& log_;
   User& user_;
-  Timer timer_;
+  vm::Timer timer_;
   State state_ = State::Closed;
   Nanoseconds since_ = 0;  // when the last attempt to connect began
   Nanoseconds retryDelay_ = 0;
@@ -98,4 +99,4 @@ class Connection final : private Transport::Listener {
   std::vector<std::string> undelivered_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -4,7 +4,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 constexpr std::size_t mostRemembered = 256;
@@ -88,4 +88,4 @@ void EchoFilter::answered(Verdict verdict) {
   if (verdict == Verdict::MaybeReply) echoesCommands_ = false;
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

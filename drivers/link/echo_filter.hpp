@@ -10,7 +10,7 @@
 #include <string>
 #include <string_view>
 
-namespace tactus {
+namespace tactus::drivers {
 
 // Whether the text is a prompt such as `SCPI>`, which an instrument sends when it is ready for the
 // next line.
@@ -50,4 +50,4 @@ class EchoFilter {
   bool questionMayBeEchoed_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -7,7 +7,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 constexpr Nanoseconds hangUpPatience = 250 * millisecond;
@@ -25,7 +25,7 @@ LinkSettings completed(LinkSettings settings, const Transport::Traits& traits) {
 }  // namespace
 
 Link::Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkLog log,
-           EventLoop& loop)
+           vm::EventLoop& loop)
     : loop_(loop),
       traits_(transport->traits()),
       timers_(traits_.simulated ? loop.timers() : loop.realTimers()),
@@ -53,7 +53,7 @@ void Link::submit(QueuedCommand command) {
   pump();
 }
 
-std::vector<QueuedCommand> Link::withdraw(const Withdrawal& order) {
+std::vector<QueuedCommand> Link::withdraw(const vm::Withdrawal& order) {
   if (!order.isForNow) connection_.recall(order);
   if (!queue_.any([&order](const Message& message) { return message.isTakenBy(order); })) return {};
   const Message& first = queue_.front();
@@ -320,4 +320,4 @@ std::vector<std::string> Link::undelivered() const {
   return commands;
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

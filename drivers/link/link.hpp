@@ -20,11 +20,12 @@
 #include "drivers/link/synchroniser.hpp"
 #include "vm/events/event_loop.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 class Link final : public Endpoint, private Connection::User {
  public:
-  Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkLog log, EventLoop& loop);
+  Link(std::unique_ptr<Transport> transport, LinkSettings settings, LinkLog log,
+       vm::EventLoop& loop);
 
   [[nodiscard]] std::string_view terminator() const override { return settings_.terminator; }
   [[nodiscard]] bool isSimulated() const override { return traits_.simulated; }
@@ -37,7 +38,7 @@ class Link final : public Endpoint, private Connection::User {
   void forwardMessages(std::function<void(std::string_view)> onMessage);
 
   void submit(QueuedCommand command) override;
-  std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
+  std::vector<QueuedCommand> withdraw(const vm::Withdrawal& order) override;
   void ask(QuestionId id, Question question) override;
   void abandon(QuestionId id) override;
   [[nodiscard]] std::string whyFull() const override;
@@ -94,9 +95,9 @@ class Link final : public Endpoint, private Connection::User {
   void discardEcho(const ReplyFramer::Frame& frame);
   void noteEcho();
 
-  EventLoop& loop_;
+  vm::EventLoop& loop_;
   Transport::Traits traits_;
-  Timers& timers_;
+  vm::Timers& timers_;
   LinkSettings settings_;
   LinkLog log_;
   Connection connection_;
@@ -120,14 +121,14 @@ class Link final : public Endpoint, private Connection::User {
   std::uint64_t waits_ = 0;  // counts the waits, so that a timer can tell if it was replaced
   bool lastWasCommand_ = false;
   Nanoseconds nextWrite_ = 0;
-  Timer pauseTimer_;
-  Timer finishTimer_;
+  vm::Timer pauseTimer_;
+  vm::Timer finishTimer_;
   bool finishing_ = false;
   bool pumping_ = false;
   bool pumpAgain_ = false;
   std::function<void(std::string_view)> onMessage_;
-  std::list<Timer> lateFailures_;
-  EventLoop::TimeHold hold_;
+  std::list<vm::Timer> lateFailures_;
+  vm::EventLoop::TimeHold hold_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -8,7 +8,7 @@
 #include "base/text/strings.hpp"
 #include "drivers/link/link.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 using Verdict = EchoFilter::Verdict;
@@ -197,4 +197,4 @@ void Link::noteEcho() {
            "switch its echo off if it has a setting for that");
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -5,7 +5,7 @@
 #include "base/scpi/replies.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 constexpr Nanoseconds slowestInstrument = 10 * second;
@@ -65,4 +65,4 @@ bool OverdueReplies::explains(std::string_view question, std::string_view line) 
          !awaitsCompletion(question) && parseScpiNumber(trim(line)) == 1;
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -11,7 +11,7 @@
 
 #include "base/time/nanoseconds.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 class OverdueReplies {
  public:
@@ -55,4 +55,4 @@ class OverdueReplies {
   Nanoseconds causedAt_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

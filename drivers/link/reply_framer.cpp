@@ -5,7 +5,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 bool runsPast(std::string_view line, const BlockHeader& header) {
@@ -117,4 +117,4 @@ std::optional<ReplyFramer::Frame> ReplyFramer::next(bool wantBlock) {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

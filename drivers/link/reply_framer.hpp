@@ -8,7 +8,7 @@
 
 #include "base/scpi/data.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 class ReplyFramer {
  public:
@@ -64,4 +64,4 @@ class ReplyFramer {
   std::size_t emptyLinesSkipped_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -4,7 +4,7 @@
 
 #include "base/config/settings_reader.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 LinkSettings readLinkSettings(SettingsReader& settings) {
   LinkSettings link;
@@ -30,4 +30,4 @@ LinkSettings readLinkSettings(SettingsReader& settings) {
   return link;
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -8,7 +8,11 @@
 #include "base/limits.hpp"
 #include "base/time/nanoseconds.hpp"
 
-namespace tactus {
+namespace tactus::inline base {
+class SettingsReader;
+}
+
+namespace tactus::drivers {
 
 struct LinkSettings {
   std::string terminator;  // the transport's own if empty
@@ -23,8 +27,6 @@ struct LinkSettings {
   bool questionsWait = false;  // as commands do, while the link is down
 };
 
-class SettingsReader;
-
 LinkSettings readLinkSettings(SettingsReader& settings);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -8,7 +8,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 class Synchroniser {
  public:
@@ -46,4 +46,4 @@ class Synchroniser {
   int lateRounds_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

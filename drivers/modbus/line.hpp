@@ -9,7 +9,7 @@
 #include "drivers/serial/port.hpp"
 #include "drivers/threaded/wire.hpp"
 
-namespace tactus::modbus {
+namespace tactus::drivers::modbus {
 
 // All of these throw driver::Failure.
 class Line {
@@ -19,10 +19,10 @@ class Line {
   // Takes what has come unasked: a late reply, or the end of the connection.
   virtual void listen() = 0;
   // The reply to this very request, which may be an exception. A broadcast has an empty one.
-  virtual std::string exchange(const Request& request, driver::Clock::time_point deadline) = 0;
+  virtual std::string exchange(const Request& request, Clock::time_point deadline) = 0;
 };
 
 std::unique_ptr<Line> openTcp(const std::string& host, const std::string& port);
 std::unique_ptr<Line> openRtu(const SerialPort& port, driver::Duration lateReply);
 
-}  // namespace tactus::modbus
+}  // namespace tactus::drivers::modbus

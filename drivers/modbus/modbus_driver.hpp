@@ -3,8 +3,8 @@
 
 #include "drivers/driver.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 std::unique_ptr<driver::Driver> makeModbusDriver();
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -7,7 +7,7 @@
 
 #include "drivers/fieldbus/fieldbus.hpp"
 
-namespace tactus::modbus {
+namespace tactus::drivers::modbus {
 namespace {
 
 using driver::Failure;
@@ -18,7 +18,7 @@ constexpr std::size_t confirmationSize = 5;
 
 std::string headOf(unsigned function, const Block& block) {
   if (block.address + block.count - 1 > lastAddress)
-    driver::refuse(fmt::format("it would reach beyond the last address, {}", lastAddress));
+    refuse(fmt::format("it would reach beyond the last address, {}", lastAddress));
   return static_cast<char>(function) + wordBytes(block.address);
 }
 
@@ -91,8 +91,8 @@ void raiseException(std::string_view reply) {
                                                         {7, "Negative acknowledge"},
                                                         {8, "Memory parity error"},
                                                         {10, "Gateway path unavailable"}};
-  driver::refuse(fmt::format("the instrument refused: {} (exception {})",
-                             reasons.contains(code) ? reasons.at(code) : "see its manual", code));
+  refuse(fmt::format("the instrument refused: {} (exception {})",
+                     reasons.contains(code) ? reasons.at(code) : "see its manual", code));
 }
 
 unsigned byteAt(std::string_view bytes, std::size_t index) {
@@ -114,4 +114,4 @@ std::string inHex(std::string_view bytes) {
   return abbreviate(text, 60);
 }
 
-}  // namespace tactus::modbus
+}  // namespace tactus::drivers::modbus

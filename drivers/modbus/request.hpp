@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace tactus::modbus {
+namespace tactus::drivers::modbus {
 
 // A bit takes a word of its own.
 using Words = std::vector<std::uint16_t>;
@@ -62,4 +62,4 @@ std::string wordBytes(std::size_t word);
 // For messages: "07 03 02".
 std::string inHex(std::string_view bytes);
 
-}  // namespace tactus::modbus
+}  // namespace tactus::drivers::modbus

@@ -8,10 +8,9 @@
 
 #include "drivers/modbus/line.hpp"
 
-namespace tactus::modbus {
+namespace tactus::drivers::modbus {
 namespace {
 
-using driver::Clock;
 using driver::Duration;
 using driver::Failure;
 using Kind = Failure::Kind;
@@ -74,7 +73,7 @@ class RtuLine final : public Line {
     std::deque<Request>& owed = owed_[unit];
     if (owed.size() == mostOwed) owed.pop_front();
     owed.push_back(request);
-    return driver::afterSending([&] { return awaitReply(request, frame, deadline); });
+    return afterSending([&] { return awaitReply(request, frame, deadline); });
   }
 
  private:
@@ -174,7 +173,7 @@ class RtuLine final : public Line {
       throw Failure(Kind::Timeout, "the reply may be a late one to an earlier write");
   }
 
-  driver::Wire wire_;
+  Wire wire_;
   Duration character_;
   Duration gap_;
   Duration lateReply_;
@@ -189,8 +188,8 @@ class RtuLine final : public Line {
 
 }  // namespace
 
-std::unique_ptr<Line> openRtu(const SerialPort& port, driver::Duration lateReply) {
+std::unique_ptr<Line> openRtu(const SerialPort& port, Duration lateReply) {
   return std::make_unique<RtuLine>(port, lateReply);
 }
 
-}  // namespace tactus::modbus
+}  // namespace tactus::drivers::modbus

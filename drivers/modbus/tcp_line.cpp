@@ -11,12 +11,10 @@
 
 #include "drivers/modbus/line.hpp"
 
-namespace tactus::modbus {
+namespace tactus::drivers::modbus {
 namespace {
 
-using driver::Clock;
 using driver::Failure;
-using driver::Wire;
 using Kind = Failure::Kind;
 
 constexpr std::size_t lengthAt = 4;
@@ -84,7 +82,7 @@ class TcpLine final : public Line {
     wire_->write(wordBytes(transaction_) + wordBytes(0) + wordBytes(1 + request.bytes.size()) +
                  static_cast<char>(request.block.unit) + request.bytes);
     try {
-      return driver::afterSending([&] { return awaitReply(request, Clock::now() + timeout); });
+      return afterSending([&] { return awaitReply(request, Clock::now() + timeout); });
     } catch (const Failure&) {
       isOutOfStep_ = true;
       throw;
@@ -154,4 +152,4 @@ std::unique_ptr<Line> openTcp(const std::string& host, const std::string& port) 
   return std::make_unique<TcpLine>(host, port);
 }
 
-}  // namespace tactus::modbus
+}  // namespace tactus::drivers::modbus

@@ -18,7 +18,7 @@
 #include "vm/bytecode/archive.hpp"
 #include "vm/devices/devices.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 constexpr const char* bridgeName = "the COM handler";
@@ -89,7 +89,7 @@ std::unique_ptr<Endpoint> Nodes::makeEndpoint(const NodeSettings& settings, Node
       loop_);
   try {
     thread->load(options);
-    if (stream) checkName(*stream, "stream");
+    if (stream) data::checkName(*stream, "stream");
   } catch (const InputError&) {
     throw;
   } catch (const std::exception& error) {
@@ -138,7 +138,7 @@ void Nodes::check(std::string_view node, std::string_view command, bool isDevice
   rehearsal_.broke(error);
 }
 
-Nodes::Routed Nodes::route(std::string_view line, Devices& devices) {
+Nodes::Routed Nodes::route(std::string_view line, vm::Devices& devices) {
   const auto parts = splitNodeCommand(line);
   if (!parts || trim(parts->command).empty()) {
     throw ScriptError(fmt::format("{} needs a node and a command", excerpt(line)),
@@ -158,9 +158,9 @@ Nodes::Routed Nodes::route(std::string_view line, Devices& devices) {
     if (rehearsal_.sent) rehearsal_.sent(found->first, command);
     return {*found->second.entrance, found->first, command, command};
   }
-  if (Device* device = devices.find(parts->node)) return routeToDevice(*device, command);
-  if (const DeviceSettings* entry = devices.withoutClass(parts->node))
-    throw ScriptError(describeMissingClass(entry->name, entry->className));
+  if (vm::Device* device = devices.find(parts->node)) return routeToDevice(*device, command);
+  if (const vm::DeviceSettings* entry = devices.withoutClass(parts->node))
+    throw ScriptError(vm::describeMissingClass(entry->name, entry->className));
   const std::string name(parts->node);
   std::unique_ptr<Endpoint> added;
   if (reach_) added = reach_({name, "nats:", reporter_, traffic_});
@@ -178,7 +178,7 @@ Nodes::Routed Nodes::route(std::string_view line, Devices& devices) {
                     unknownNodeHint(parts->node, names()));
 }
 
-Nodes::Routed Nodes::routeToDevice(Device& device, std::string_view command) {
+Nodes::Routed Nodes::routeToDevice(vm::Device& device, std::string_view command) {
   if (!device.takesCommands())
     throw ScriptError(
         fmt::format("the device {} failed to start, or has no command()", device.name()));
@@ -189,11 +189,12 @@ Nodes::Routed Nodes::routeToDevice(Device& device, std::string_view command) {
   return {*channel, device.name(), command, command};
 }
 
-std::vector<TaskId> Nodes::withdraw(const Withdrawal& order) {
-  std::vector<TaskId> tasks;
+std::vector<vm::TaskId> Nodes::withdraw(const vm::Withdrawal& order) {
+  std::vector<vm::TaskId> tasks;
   const auto withdrawFrom = [&](Channel& channel, const std::string& name,
                                 const std::string& prefix, bool isSimulated) {
-    if (order.reach == (isSimulated ? Withdrawal::Reach::Real : Withdrawal::Reach::Simulated))
+    if (order.reach ==
+        (isSimulated ? vm::Withdrawal::Reach::Real : vm::Withdrawal::Reach::Simulated))
       return;
     std::vector<std::string> lines;
     for (QueuedCommand& command : channel.withdraw(order)) {
@@ -205,7 +206,7 @@ std::vector<TaskId> Nodes::withdraw(const Withdrawal& order) {
         command.envelope.end("it was withdrawn");
       }
     }
-    reportWithdrawn(reporter_, order, name, lines);
+    vm::reportWithdrawn(reporter_, order, name, lines);
   };
   for (auto& [name, node] : nodes_)
     withdrawFrom(*node.entrance, name, ":" + name + ":", node.link->isSimulated());
@@ -228,7 +229,7 @@ void Nodes::endPause(bool sendsThem) {
   }
 }
 
-void Nodes::archiveKeptBack(Archive& archive) {
+void Nodes::archiveKeptBack(vm::Archive& archive) {
   keptBack_.resize(archive.count(keptBack_.size()));
   for (auto& [name, command] : keptBack_) archive(name, command.text, command.envelope.author);
 }
@@ -250,7 +251,7 @@ bool Nodes::confirmDelivery() {
     delivered = false;
     Diagnostic error{.message = std::move(message)};
     for (std::string& command : commands) command.insert(0, prefix);
-    noteUnsent(error, commands, label);
+    vm::noteUnsent(error, commands, label);
     reporter_.report(std::move(error));
   };
   const auto confirmSent = [&](const std::string& name, const std::string& prefix,
@@ -269,4 +270,4 @@ bool Nodes::confirmDelivery() {
   return delivered;
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

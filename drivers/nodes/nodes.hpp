@@ -14,16 +14,21 @@
 #include "drivers/guard/guards.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus {
-
-class AsioReactor;
+namespace tactus::inline base {
+class ScriptError;
+}
+namespace tactus::vm {
 class Builtins;
 class Device;
 class Devices;
+}  // namespace tactus::vm
+
+namespace tactus::drivers {
+
+class AsioReactor;
 class DriverChannel;
 class NodeOptions;
 class Plugins;
-class ScriptError;
 
 struct NodeSettings {
   std::string name;
@@ -36,7 +41,7 @@ struct NodeSettings {
   Address simulation;  // for a dry run
 };
 
-class Nodes final : public Withdrawals::Links {
+class Nodes final : public vm::Withdrawals::Links {
  public:
   // A command that has passed every check, and the channel that it is for.
   struct Routed {
@@ -60,7 +65,7 @@ class Nodes final : public Withdrawals::Links {
     std::function<void(const ScriptError&)> broke;
   };
 
-  Nodes(AsioReactor& reactor, EventLoop& loop, Reporter& reporter)
+  Nodes(AsioReactor& reactor, vm::EventLoop& loop, Reporter& reporter)
       : reactor_(reactor), loop_(loop), reporter_(reporter) {}
 
   // Throws InputError.
@@ -87,11 +92,11 @@ class Nodes final : public Withdrawals::Links {
   [[nodiscard]] bool anyReal() const;
 
   // Every `:NODE:COMMAND` passes through here. Throws ScriptError if it must not be sent.
-  Routed route(std::string_view line, Devices& devices);
+  Routed route(std::string_view line, vm::Devices& devices);
 
-  std::vector<TaskId> withdraw(const Withdrawal& order) override;
+  std::vector<vm::TaskId> withdraw(const vm::Withdrawal& order) override;
   void endPause(bool sendsThem) override;
-  void archiveKeptBack(Archive& archive) override;
+  void archiveKeptBack(vm::Archive& archive) override;
 
   // Begins to deliver what is still queued, and to close.
   void finish();
@@ -109,10 +114,10 @@ class Nodes final : public Withdrawals::Links {
                                          Plugins& plugins);
   void addGuard(const NodeSettings& settings);
   void check(std::string_view node, std::string_view command, bool isDevice) const;
-  Routed routeToDevice(Device& device, std::string_view command);
+  Routed routeToDevice(vm::Device& device, std::string_view command);
 
   AsioReactor& reactor_;
-  EventLoop& loop_;
+  vm::EventLoop& loop_;
   Reporter& reporter_;
   TrafficObserver traffic_;
   Rehearsal rehearsal_;
@@ -122,11 +127,11 @@ class Nodes final : public Withdrawals::Links {
   std::vector<std::pair<std::string, QueuedCommand>> keptBack_;  // each with its node
   std::unique_ptr<Bridge> bridge_;
   Channel* bridgeEntrance_ = nullptr;
-  std::map<const Device*, std::unique_ptr<Channel>> deviceChannels_;
+  std::map<const vm::Device*, std::unique_ptr<Channel>> deviceChannels_;
   Guards guards_;
 };
 
 // Commands, REQUEST, QUERY and QUERY_BLOCK.
-void addInstrumentBuiltins(Builtins& builtins, Nodes& nodes);
+void addInstrumentBuiltins(vm::Builtins& builtins, Nodes& nodes);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

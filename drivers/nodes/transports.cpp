@@ -13,11 +13,11 @@
 #include "drivers/tcp/tcp_address.hpp"
 #include "vm/events/event_loop.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 std::unique_ptr<Transport> simulation(const Address& address, std::string_view fileAndDevice,
-                                      EventLoop& loop, Reporter& reporter) {
+                                      vm::EventLoop& loop, Reporter& reporter) {
   const std::size_t hash = std::min(fileAndDevice.rfind('#'), fileAndDevice.size());
   const std::string path =
       pathBeside(address.writtenAt.file, std::string(fileAndDevice.substr(0, hash)));
@@ -35,7 +35,7 @@ std::unique_ptr<Transport> simulation(const Address& address, std::string_view f
 
 std::unique_ptr<Transport> makeTransport(const Address& address, const std::string& owner,
                                          driver::Settings& settings, AsioReactor& reactor,
-                                         EventLoop& loop, Reporter& reporter) {
+                                         vm::EventLoop& loop, Reporter& reporter) {
   const auto [kind, target, query] = parseAddress(address);
   const std::string& file = address.writtenAt.file;
   if (kind == "tcp") return makePortTransport(address, reactor);
@@ -53,4 +53,4 @@ std::unique_ptr<Transport> makeTransport(const Address& address, const std::stri
       reactor);
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

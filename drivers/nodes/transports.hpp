@@ -8,15 +8,18 @@
 #include "drivers/driver.hpp"
 #include "drivers/transport/transport.hpp"
 
-namespace tactus {
+namespace tactus::vm {
+class EventLoop;
+}
+
+namespace tactus::drivers {
 
 class AsioReactor;
-class EventLoop;
 
 // Opens nothing yet, and gives null for an address of another kind. `owner` names the node. Throws
 // InputError.
 std::unique_ptr<Transport> makeTransport(const Address& address, const std::string& owner,
                                          driver::Settings& settings, AsioReactor& reactor,
-                                         EventLoop& loop, Reporter& reporter);
+                                         vm::EventLoop& loop, Reporter& reporter);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

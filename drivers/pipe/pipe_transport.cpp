@@ -12,7 +12,7 @@
 
 #include "drivers/transport/descriptor_transport.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 // A connection is one life of the process.
@@ -98,4 +98,4 @@ std::unique_ptr<Transport> makePipeTransport(ProcessSettings settings, AsioReact
   return std::make_unique<PipeTransport>(std::move(settings), reactor);
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

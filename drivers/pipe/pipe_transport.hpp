@@ -4,8 +4,8 @@
 #include "drivers/process/process.hpp"
 #include "drivers/transport/transport.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 std::unique_ptr<Transport> makePipeTransport(ProcessSettings settings, AsioReactor& reactor);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

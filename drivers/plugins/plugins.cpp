@@ -12,7 +12,7 @@
 #include "drivers/threaded/translation.hpp"
 #include "vm/builtins/builtins.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 struct Module {
@@ -23,16 +23,17 @@ struct Module {
 constexpr std::array modules = {Module{"epics", "libca-dev"}, Module{"vxi11", "libtirpc-dev"},
                                 Module{"zmq", "cppzmq-dev"}};
 
-Value callPlugin(Call& call,
-                 const std::function<driver::Datum(const std::vector<driver::Datum>&)>& function) {
+vm::Value callPlugin(
+    vm::Call& call,
+    const std::function<driver::Datum(const std::vector<driver::Datum>&)>& function) {
   std::vector<driver::Datum> arguments;
-  for (const Value argument : call.arguments()) {
+  for (const vm::Value argument : call.arguments()) {
     if (arguments.emplace_back(datumOf(argument)).index() == 0)
       call.refuseArgument(arguments.size() - 1, "a number, text or a list of numbers");
   }
   try {
-    const Value result = valueOf(call.heap(), function(arguments));
-    return result.isUnset() ? Value(0.0) : result;
+    const vm::Value result = valueOf(call.heap(), function(arguments));
+    return result.isUnset() ? vm::Value(0.0) : result;
   } catch (const std::bad_variant_access&) {
     throw ScriptError(fmt::format("{} was given the wrong kind of value", call.name()));
   } catch (const std::exception& error) {
@@ -85,9 +86,10 @@ void Plugins::addBuiltin(const std::string& signature, const std::string& help,
     throw std::runtime_error(
         fmt::format("{} is not a signature such as NAME(x [, y])", excerpt(signature)));
   const std::string name = toUpper(signature.substr(0, open));
-  Builtin& builtin = builtins_.add(
-      texts_.emplace_back(name + "(arguments...)"), "",
-      [function = std::move(function)](Call& call, Rest) { return callPlugin(call, function); });
+  vm::Builtin& builtin = builtins_.add(texts_.emplace_back(name + "(arguments...)"), "",
+                                       [function = std::move(function)](vm::Call& call, vm::Rest) {
+                                         return callPlugin(call, function);
+                                       });
   builtin.signature = texts_.emplace_back(name + signature.substr(open));
   builtin.help = texts_.emplace_back(help);
   builtin.parameters.clear();
@@ -105,4 +107,4 @@ void Plugins::addBuiltin(const std::string& signature, const std::string& help,
   builtin.changing();
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -7,14 +7,16 @@
 #include "base/diagnostics/diagnostic.hpp"
 #include "drivers/driver.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Builtins;
+}
+
+namespace tactus::drivers {
 
 // All methods throw InputError.
 class Plugins final : private driver::Plugin {
  public:
-  explicit Plugins(Builtins& builtins) : builtins_(builtins) {}
+  explicit Plugins(vm::Builtins& builtins) : builtins_(builtins) {}
 
   void load(const std::string& path, const Place& namedAt);
   // Makes a driver of that kind, or gives null if there is no such kind.
@@ -27,9 +29,9 @@ class Plugins final : private driver::Plugin {
       const std::string& signature, const std::string& help,
       std::function<driver::Datum(const std::vector<driver::Datum>&)> function) override;
 
-  Builtins& builtins_;
+  vm::Builtins& builtins_;
   std::map<std::string, std::function<std::unique_ptr<driver::Driver>()>> factories_;
   std::deque<std::string> texts_;  // of which builtins hold views
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

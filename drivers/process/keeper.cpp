@@ -105,7 +105,8 @@ void killDescendants() {
     DIR* processes = opendir("/proc");
     if (processes == nullptr) return;
     while (const dirent* entry = readdir(processes)) {
-      const pid_t id = std::atoi(static_cast<const char*>(entry->d_name));
+      const auto id =
+          static_cast<pid_t>(std::strtol(static_cast<const char*>(entry->d_name), nullptr, 10));
       siginfo_t unused{};
       if (id > 0 && waitid(P_PID, id, &unused, WEXITED | WNOHANG | WNOWAIT) == 0) kill(id, SIGKILL);
     }
@@ -117,7 +118,7 @@ void killDescendants() {
 
 int main(int count, char** words) {
   if (count < 5) return 2;
-  const milliseconds grace(std::atoll(words[1]));
+  const milliseconds grace(std::strtoll(words[1], nullptr, 10));
   fcntl(owner, F_SETFD, FD_CLOEXEC);
   prctl(PR_SET_CHILD_SUBREAPER, 1);
   sigset_t handled;

@@ -15,7 +15,7 @@
 #include "base/system/installation.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 namespace fs = std::filesystem;
@@ -129,4 +129,4 @@ void Process::listen() {
   });
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -8,7 +8,7 @@
 #include "base/time/nanoseconds.hpp"
 #include "drivers/io/descriptor.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 struct ProcessSettings {
   std::vector<std::string> command;  // a program without a / is looked for on the PATH
@@ -53,4 +53,4 @@ class Process {
   std::string heard_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

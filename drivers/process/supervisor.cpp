@@ -8,13 +8,13 @@
 #include "vm/fsm/machines.hpp"
 #include "vm/tasks/core.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 void Supervisor::add(const std::string& name, ProcessSettings settings) {
   entries_[toUpper(name)] = {name, std::move(settings)};
 }
 
-void Supervisor::attach(Core& core) {
+void Supervisor::attach(vm::Core& core) {
   core_ = &core;
   core.add(*this);
 }
@@ -49,8 +49,8 @@ void Supervisor::launch(Entry& entry) try {
 
 void Supervisor::started(Entry& entry) {
   if (entry.process->isStopping()) return;
-  for (const Completion& done : std::exchange(entry.starting, {}))
-    done([&entry] { return Value(static_cast<double>(entry.process->id())); });
+  for (const vm::Completion& done : std::exchange(entry.starting, {}))
+    done([&entry] { return vm::Value(static_cast<double>(entry.process->id())); });
   holdTime();
 }
 
@@ -59,22 +59,23 @@ void Supervisor::ended(Entry& entry, const std::string& how) {
   entry.process.reset();
   entry.lastEnd = how;
   markDead(entry);
-  for (const Completion& done : std::exchange(entry.stopping, {})) done([] { return Value(); });
+  for (const vm::Completion& done : std::exchange(entry.stopping, {}))
+    done([] { return vm::Value(); });
   if (wasStopped && !entry.starting.empty()) {
     launch(entry);
     return;
   }
   const std::string message = fmt::format("the process {} isn't running: {}", entry.name, how);
   if (!wasStopped && entry.starting.empty()) core_->reporter().warn(message);
-  for (const Completion& done : std::exchange(entry.starting, {}))
-    done([&message]() -> Value { throw ScriptError(message); });
+  for (const vm::Completion& done : std::exchange(entry.starting, {}))
+    done([&message]() -> vm::Value { throw ScriptError(message); });
   holdTime();
 }
 
 void Supervisor::markDead(const Entry& entry) {
-  fsm::Object* object = fsm::engineOf(*core_).population().find(entry.name);
+  vm::fsm::Object* object = vm::fsm::engineOf(*core_).population().find(entry.name);
   if (object != nullptr && object->type->associated)
-    fsm::engineOf(*core_).kill(*object, "its process isn't running: " + entry.lastEnd);
+    vm::fsm::engineOf(*core_).kill(*object, "its process isn't running: " + entry.lastEnd);
 }
 
 void Supervisor::holdTime() {
@@ -95,26 +96,26 @@ bool Supervisor::isFinished() const {
                       [](const auto& pair) { return pair.second.process != nullptr; });
 }
 
-void Supervisor::addBuiltins(Builtins& builtins) {
+void Supervisor::addBuiltins(vm::Builtins& builtins) {
   builtins.beginTopic("Processes");
   builtins.add("START_PROCESS(name)",
                "Starts a process of the configuration, unless it is running, and gives its id.",
-               [this](Call& call, std::string_view name) {
+               [this](vm::Call& call, std::string_view name) {
                  Entry& entry = named(name);
                  entry.starting.push_back(call.suspend());
                  if (pretends_) {
                    entry.seemsToRun = true;
-                   std::exchange(entry.starting, {})[0]([] { return Value(0.0); });
+                   std::exchange(entry.starting, {})[0]([] { return vm::Value(0.0); });
                  } else if (!entry.process) {
                    launch(entry);
                  } else if (entry.process->id() != 0) {
                    started(entry);
                  }
-                 return Later();
+                 return vm::Later();
                });
   builtins.add("STOP_PROCESS(name)",
                "Sends it SIGINT, and after its grace SIGKILL, and waits until it is gone.",
-               [this](Call& call, std::string_view name) {
+               [this](vm::Call& call, std::string_view name) {
                  Entry& entry = named(name);
                  if (std::exchange(entry.seemsToRun, false)) ended(entry, "it was stopped");
                  if (!entry.process) return;
@@ -124,14 +125,14 @@ void Supervisor::addBuiltins(Builtins& builtins) {
                });
   builtins
       .add("PROCESS(name)", "A map of `running`, its `id` or 0, and as `ended` how it last did.",
-           [this](Call& call, std::string_view name) {
+           [this](vm::Call& call, std::string_view name) {
              const Entry& entry = named(name);
              const int id = entry.process ? entry.process->id() : 0;
-             return call.heap().map({{"running", Value::truth(id != 0 || entry.seemsToRun)},
-                                     {"id", Value(static_cast<double>(id))},
+             return call.heap().map({{"running", vm::Value::truth(id != 0 || entry.seemsToRun)},
+                                     {"id", vm::Value(static_cast<double>(id))},
                                      {"ended", call.heap().text(entry.lastEnd)}});
            })
       .changing();
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -7,18 +7,21 @@
 #include "vm/builtins/builtins.hpp"
 #include "vm/tasks/service.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Core;
-class Supervisor final : public Service {
+}
+
+namespace tactus::drivers {
+
+class Supervisor final : public vm::Service {
  public:
-  Supervisor(AsioReactor& reactor, EventLoop& loop) : reactor_(reactor), hold_(loop) {}
+  Supervisor(AsioReactor& reactor, vm::EventLoop& loop) : reactor_(reactor), hold_(loop) {}
 
   void add(const std::string& name, ProcessSettings settings);
   // For a dry run: nothing is started, and scripts are told that it was.
   void pretend() { pretends_ = true; }
-  void attach(Core& core);
-  void addBuiltins(Builtins& builtins);
+  void attach(vm::Core& core);
+  void addBuiltins(vm::Builtins& builtins);
 
   void start() override;
   // Begins to stop them all.
@@ -32,8 +35,8 @@ class Supervisor final : public Service {
     std::unique_ptr<Process> process;
     bool seemsToRun = false;
     std::string lastEnd;
-    std::vector<Completion> starting;
-    std::vector<Completion> stopping;
+    std::vector<vm::Completion> starting;
+    std::vector<vm::Completion> stopping;
   };
 
   Entry& named(std::string_view name);
@@ -44,10 +47,10 @@ class Supervisor final : public Service {
   void holdTime();
 
   AsioReactor& reactor_;
-  Core* core_ = nullptr;
+  vm::Core* core_ = nullptr;
   std::map<std::string, Entry> entries_;  // by their names in upper case
-  EventLoop::TimeHold hold_;
+  vm::EventLoop::TimeHold hold_;
   bool pretends_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

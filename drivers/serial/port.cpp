@@ -12,7 +12,7 @@
 #include <cstring>
 #include <map>
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 tcflag_t speedFlag(std::size_t baud) {
@@ -77,4 +77,4 @@ std::size_t unsentBytes(int descriptor) {
   return ioctl(descriptor, TIOCOUTQ, &bytes) == 0 ? static_cast<std::size_t>(bytes) : 0;
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

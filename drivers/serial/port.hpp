@@ -3,7 +3,7 @@
 
 #include "drivers/driver.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 struct SerialPort {
   enum class Parity : std::uint8_t { None, Even, Odd };
@@ -33,4 +33,4 @@ struct SerialPort {
 void discardInput(int descriptor);
 std::size_t unsentBytes(int descriptor);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -5,14 +5,14 @@
 #include "drivers/transport/descriptor_transport.hpp"
 #include "vm/events/timers.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 // Closing a port drops DTR, which resets some instruments. So it stays open when the link only
 // wants a fresh start.
 class SerialTransport final : public DescriptorTransport {
  public:
-  SerialTransport(SerialPort port, AsioReactor& reactor, Timers& timers)
+  SerialTransport(SerialPort port, AsioReactor& reactor, vm::Timers& timers)
       : port_(std::move(port)), reactor_(reactor), timer_(timers) {}
 
   [[nodiscard]] Traits traits() const override {
@@ -63,15 +63,15 @@ class SerialTransport final : public DescriptorTransport {
 
   SerialPort port_;
   AsioReactor& reactor_;
-  Timer timer_;
+  vm::Timer timer_;
   Listener* owner_ = nullptr;
 };
 
 }  // namespace
 
 std::unique_ptr<Transport> makeSerialTransport(SerialPort port, AsioReactor& reactor,
-                                               Timers& timers) {
+                                               vm::Timers& timers) {
   return std::make_unique<SerialTransport>(std::move(port), reactor, timers);
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -4,12 +4,15 @@
 #include "drivers/serial/port.hpp"
 #include "drivers/transport/transport.hpp"
 
-namespace tactus {
+namespace tactus::vm {
+class Timers;
+}
+
+namespace tactus::drivers {
 
 class AsioReactor;
-class Timers;
 
 std::unique_ptr<Transport> makeSerialTransport(SerialPort port, AsioReactor& reactor,
-                                               Timers& timers);
+                                               vm::Timers& timers);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

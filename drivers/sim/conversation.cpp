@@ -4,7 +4,7 @@
 #include "base/scpi/data.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus::sim {
+namespace tactus::drivers::sim {
 namespace {
 
 constexpr std::size_t longestMessage = 16 * limits::mebibyte;
@@ -71,4 +71,4 @@ void Conversation::abandon() {
     instrument_.react(messages_.front(), timers_.now());
 }
 
-}  // namespace tactus::sim
+}  // namespace tactus::drivers::sim

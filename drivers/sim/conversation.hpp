@@ -10,12 +10,12 @@
 #include "drivers/sim/instrument.hpp"
 #include "vm/events/timers.hpp"
 
-namespace tactus::sim {
+namespace tactus::drivers::sim {
 
 class Conversation {
  public:
   // `onDelayedOutput` is called when there is news at any time other than during receive().
-  Conversation(Instrument& instrument, Timers& timers, std::function<void()> onDelayedOutput)
+  Conversation(Instrument& instrument, vm::Timers& timers, std::function<void()> onDelayedOutput)
       : instrument_(instrument),
         timers_(timers),
         timer_(timers),
@@ -37,8 +37,8 @@ class Conversation {
   void apply(const Reaction& reaction);
 
   Instrument& instrument_;
-  Timers& timers_;
-  Timer timer_;
+  vm::Timers& timers_;
+  vm::Timer timer_;
   std::function<void()> onDelayedOutput_;
   std::string input_;
   std::deque<std::string> messages_;
@@ -48,4 +48,4 @@ class Conversation {
   bool inputEnded_ = false;
 };
 
-}  // namespace tactus::sim
+}  // namespace tactus::drivers::sim

@@ -14,7 +14,7 @@
 #include "drivers/sim/property_value.hpp"
 #include "drivers/sim/yaml_file.hpp"
 
-namespace tactus::sim {
+namespace tactus::drivers::sim {
 namespace {
 
 using YAML::Node;
@@ -300,4 +300,4 @@ Definition loadDefinition(const std::string& path, const std::string& device, Re
   return readDevice(file, device, Node(), file);
 }
 
-}  // namespace tactus::sim
+}  // namespace tactus::drivers::sim

@@ -11,7 +11,7 @@
 #include "base/text/format.hpp"
 #include "base/time/nanoseconds.hpp"
 
-namespace tactus::sim {
+namespace tactus::drivers::sim {
 
 struct Response {
   std::optional<std::string> text;
@@ -103,4 +103,4 @@ struct Definition {
 // `device` is a device's name or a resource's; the first device if empty. Throws InputError.
 Definition loadDefinition(const std::string& path, const std::string& device, Reporter& reporter);
 
-}  // namespace tactus::sim
+}  // namespace tactus::drivers::sim

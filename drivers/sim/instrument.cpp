@@ -6,7 +6,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus::sim {
+namespace tactus::drivers::sim {
 namespace {
 
 constexpr double mostRandomNumbers = 1e6;
@@ -225,4 +225,4 @@ std::string Instrument::withRandomNumbers(const std::string& reply) {
   return join(replies, ", ");
 }
 
-}  // namespace tactus::sim
+}  // namespace tactus::drivers::sim

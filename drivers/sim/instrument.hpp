@@ -9,7 +9,7 @@
 #include "drivers/sim/definition.hpp"
 #include "drivers/sim/property_value.hpp"
 
-namespace tactus::sim {
+namespace tactus::drivers::sim {
 
 struct Reaction {
   std::string bytes;      // with their terminator
@@ -57,4 +57,4 @@ class Instrument {
   std::mt19937_64 random_;
 };
 
-}  // namespace tactus::sim
+}  // namespace tactus::drivers::sim

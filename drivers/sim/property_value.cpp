@@ -5,7 +5,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus::sim {
+namespace tactus::drivers::sim {
 namespace {
 
 bool isNumericSpec(std::string_view spec) {
@@ -100,4 +100,4 @@ std::string fillReply(std::string_view pattern, const PropertyValue& value,
   return reply;
 }
 
-}  // namespace tactus::sim
+}  // namespace tactus::drivers::sim

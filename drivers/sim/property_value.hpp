@@ -7,7 +7,7 @@
 
 #include "drivers/sim/definition.hpp"
 
-namespace tactus::sim {
+namespace tactus::drivers::sim {
 
 struct PropertyValue {
   // As Python would show it: 100.0 for a float, 100 for an int.
@@ -31,4 +31,4 @@ std::optional<SetterMatch> matchSetter(const FormatPattern& pattern, std::string
 std::string fillReply(std::string_view pattern, const PropertyValue& value,
                       std::string_view channel);
 
-}  // namespace tactus::sim
+}  // namespace tactus::drivers::sim

@@ -11,7 +11,7 @@
 #include "drivers/io/listener.hpp"
 #include "drivers/sim/conversation.hpp"
 
-namespace tactus::sim {
+namespace tactus::drivers::sim {
 namespace {
 
 using asio::ip::tcp;
@@ -20,7 +20,7 @@ using asio::ip::tcp;
 // read its replies stalls only itself.
 class Client {
  public:
-  Client(tcp::socket socket, Instrument& instrument, Timers& timers)
+  Client(tcp::socket socket, Instrument& instrument, vm::Timers& timers)
       : socket_(std::move(socket)), conversation_(instrument, timers, [this] { proceed(); }) {}
 
   // `onEnd` destroys the client.
@@ -77,7 +77,7 @@ class Client {
 }  // namespace
 
 struct SimServer::State {
-  State(Definition definition, std::uint16_t port, AsioReactor& reactor, Timers& timers)
+  State(Definition definition, std::uint16_t port, AsioReactor& reactor, vm::Timers& timers)
       : instrument(std::move(definition)),
         listener("127.0.0.1", port, reactor,
                  [this, &reactor, &timers](int descriptor, const std::string&, std::uint16_t) {
@@ -93,7 +93,7 @@ struct SimServer::State {
 };
 
 SimServer::SimServer(Definition definition, std::uint16_t port, AsioReactor& reactor,
-                     Timers& timers) try
+                     vm::Timers& timers) try
     : state_(std::make_unique<State>(std::move(definition), port, reactor, timers)) {
 } catch (InputError& error) {
   error.diagnostic.hint = "--port 0 picks a free one";
@@ -103,4 +103,4 @@ SimServer::~SimServer() = default;
 
 std::uint16_t SimServer::port() const { return state_->listener.port(); }
 
-}  // namespace tactus::sim
+}  // namespace tactus::drivers::sim

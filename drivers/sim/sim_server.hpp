@@ -7,16 +7,16 @@
 #include "drivers/sim/definition.hpp"
 #include "vm/events/timers.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 class AsioReactor;
-}
+}  // namespace tactus::drivers
 
-namespace tactus::sim {
+namespace tactus::drivers::sim {
 
 class SimServer {
  public:
   // Port 0 picks a free one. Throws InputError.
-  SimServer(Definition definition, std::uint16_t port, AsioReactor& reactor, Timers& timers);
+  SimServer(Definition definition, std::uint16_t port, AsioReactor& reactor, vm::Timers& timers);
   ~SimServer();
   SimServer(const SimServer&) = delete;
   SimServer& operator=(const SimServer&) = delete;
@@ -28,4 +28,4 @@ class SimServer {
   std::unique_ptr<State> state_;
 };
 
-}  // namespace tactus::sim
+}  // namespace tactus::drivers::sim

@@ -4,7 +4,7 @@
 
 #include "drivers/sim/conversation.hpp"
 
-namespace tactus::sim {
+namespace tactus::drivers::sim {
 namespace {
 
 // The longest that a message without a `?` can take to be answered.
@@ -28,7 +28,7 @@ Nanoseconds slowestUnaskedReply(const Definition& definition) {
 
 class SimTransport final : public Transport {
  public:
-  SimTransport(Definition definition, Timers& timers)
+  SimTransport(Definition definition, vm::Timers& timers)
       : instrument_(std::move(definition)), timers_(timers) {}
 
   [[nodiscard]] Traits traits() const override {
@@ -73,15 +73,15 @@ class SimTransport final : public Transport {
 
  private:
   Instrument instrument_;
-  Timers& timers_;
+  vm::Timers& timers_;
   Listener* listener_ = nullptr;
   std::unique_ptr<Conversation> conversation_;
 };
 
 }  // namespace
 
-std::unique_ptr<Transport> makeSimTransport(Definition definition, Timers& timers) {
+std::unique_ptr<Transport> makeSimTransport(Definition definition, vm::Timers& timers) {
   return std::make_unique<SimTransport>(std::move(definition), timers);
 }
 
-}  // namespace tactus::sim
+}  // namespace tactus::drivers::sim

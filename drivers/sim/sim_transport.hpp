@@ -7,8 +7,8 @@
 #include "drivers/transport/transport.hpp"
 #include "vm/events/timers.hpp"
 
-namespace tactus::sim {
+namespace tactus::drivers::sim {
 
-std::unique_ptr<Transport> makeSimTransport(Definition definition, Timers& timers);
+std::unique_ptr<Transport> makeSimTransport(Definition definition, vm::Timers& timers);
 
-}  // namespace tactus::sim
+}  // namespace tactus::drivers::sim

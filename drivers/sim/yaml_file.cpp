@@ -15,7 +15,7 @@
 #include "base/text/utf8.hpp"
 #include "base/time/durations.hpp"
 
-namespace tactus::sim {
+namespace tactus::drivers::sim {
 namespace {
 
 bool isAbsent(const YAML::Node& node) { return !node.IsDefined() || node.IsNull(); }
@@ -237,4 +237,4 @@ Nanoseconds YamlFile::duration(const YAML::Node& scalar) const {
   return fromSeconds(*seconds);
 }
 
-}  // namespace tactus::sim
+}  // namespace tactus::drivers::sim

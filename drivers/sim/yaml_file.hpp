@@ -11,7 +11,7 @@
 #include "base/diagnostics/source.hpp"
 #include "base/time/nanoseconds.hpp"
 
-namespace tactus::sim {
+namespace tactus::drivers::sim {
 
 class YamlFile {
  public:
@@ -50,4 +50,4 @@ class YamlFile {
   YAML::Node root_;
 };
 
-}  // namespace tactus::sim
+}  // namespace tactus::drivers::sim

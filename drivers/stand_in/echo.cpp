@@ -11,7 +11,7 @@
 #include "base/units/quantity.hpp"
 #include "drivers/stand_in/stand_in.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 constexpr std::size_t mostRemembered = 100'000;
@@ -100,8 +100,8 @@ class Echo final : public StandIn {
 
 }  // namespace
 
-std::unique_ptr<Endpoint> makeEcho(LinkLog log, Timers& timers) {
+std::unique_ptr<Endpoint> makeEcho(LinkLog log, vm::Timers& timers) {
   return std::make_unique<Echo>(std::move(log), timers);
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

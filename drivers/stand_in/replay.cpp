@@ -12,7 +12,7 @@
 #include "base/text/strings.hpp"
 #include "drivers/stand_in/stand_in.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 struct Entry {
@@ -96,7 +96,7 @@ class Replay final : public StandIn {
 }  // namespace
 
 std::unique_ptr<Endpoint> makeReplay(const Address& address, std::string_view target, LinkLog log,
-                                     Timers& timers) {
+                                     vm::Timers& timers) {
   const std::size_t hash = target.rfind('#');
   const std::string node(hash == std::string_view::npos ? log.node : target.substr(hash + 1));
   const std::string path = pathBeside(address.writtenAt.file, std::string(target.substr(0, hash)));
@@ -126,4 +126,4 @@ std::unique_ptr<Endpoint> makeReplay(const Address& address, std::string_view ta
                     : "replay:FILE#NODE picks one of " + join({nodes.begin(), nodes.end()}, ", "));
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -1,6 +1,6 @@
 #include "drivers/stand_in/stand_in.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 void StandIn::submit(QueuedCommand command) {
   reportDelivery(Delivery::Beginning);
@@ -26,4 +26,4 @@ void StandIn::ask(QuestionId id, Question question) {
 
 void StandIn::abandon(QuestionId id) { questions_.close(id); }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -8,11 +8,11 @@
 #include "drivers/channel/link_log.hpp"
 #include "drivers/channel/open_questions.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 class StandIn : public Endpoint {
  public:
-  StandIn(LinkLog log, Timers& timers) : log_(std::move(log)), questions_(timers) {}
+  StandIn(LinkLog log, vm::Timers& timers) : log_(std::move(log)), questions_(timers) {}
 
   void submit(QueuedCommand command) final;
   void ask(QuestionId id, Question question) final;
@@ -42,9 +42,9 @@ class StandIn : public Endpoint {
   OpenQuestions questions_;
 };
 
-std::unique_ptr<Endpoint> makeEcho(LinkLog log, Timers& timers);
+std::unique_ptr<Endpoint> makeEcho(LinkLog log, vm::Timers& timers);
 // `target` is FILE or FILE#NODE. Throws InputError.
 std::unique_ptr<Endpoint> makeReplay(const Address& address, std::string_view target, LinkLog log,
-                                     Timers& timers);
+                                     vm::Timers& timers);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -4,7 +4,7 @@
 #include "base/text/strings.hpp"
 #include "drivers/tcp/tcp_transport.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 std::unique_ptr<Transport> makePortTransport(const Address& address, AsioReactor& reactor) {
   const AddressParts parts = parseAddress(address);
@@ -23,4 +23,4 @@ std::unique_ptr<Transport> makePortTransport(const Address& address, AsioReactor
   return makeTcpTransport(reactor, std::string(host), static_cast<std::uint16_t>(port));
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -6,11 +6,11 @@
 #include "drivers/address/address.hpp"
 #include "drivers/transport/transport.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 class AsioReactor;
 
 // Opens nothing yet. Throws InputError.
 std::unique_ptr<Transport> makePortTransport(const Address& address, AsioReactor& reactor);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

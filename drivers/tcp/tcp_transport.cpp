@@ -13,7 +13,7 @@
 #include <utility>
 #include "drivers/io/asio_reactor.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 using asio::ip::tcp;
@@ -184,4 +184,4 @@ std::unique_ptr<Transport> makeTcpTransport(AsioReactor& reactor, std::string ho
   return std::make_unique<TcpTransport>(reactor.context(), std::move(host), port);
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -7,11 +7,11 @@
 
 #include "drivers/transport/transport.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 class AsioReactor;
 
 std::unique_ptr<Transport> makeTcpTransport(AsioReactor& reactor, std::string host,
                                             std::uint16_t port);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -8,7 +8,7 @@
 #include "base/text/strings.hpp"
 #include "drivers/threaded/translation.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 using Kind = DriverNews::Kind;
@@ -31,7 +31,7 @@ Answer answerTo(const Question& question, const DriverNews& news) {
 }  // namespace
 
 DriverChannel::DriverChannel(std::shared_ptr<DriverThread> thread, Nanoseconds gap, LinkLog log,
-                             EventLoop& loop)
+                             vm::EventLoop& loop)
     : thread_(std::move(thread)),
       gap_(gap),
       log_(std::move(log)),
@@ -52,7 +52,7 @@ void DriverChannel::submit(QueuedCommand command) {
   pump();
 }
 
-std::vector<QueuedCommand> DriverChannel::withdraw(const Withdrawal& order) {
+std::vector<QueuedCommand> DriverChannel::withdraw(const vm::Withdrawal& order) {
   std::vector<QueuedCommand> taken = queue_.withdraw(order, firstIsOut_);
   pumpTimer_.after(0, [this] { pump(); });
   return taken;
@@ -204,7 +204,7 @@ void DriverChannel::ended(const DriverNews& news) {
   if (finishing_) awaitProgress();
 }
 
-void DriverChannel::defer(driver::InnerHost::Ticket ticket) {
+void DriverChannel::defer(InnerHost::Ticket ticket) {
   firstIsOut_ = false;
   if (up_) problem_.clear();
   if (gap_ > 0) pauseTimer_.after(gap_, [this] { pump(); });
@@ -258,4 +258,4 @@ void DriverChannel::awaitProgress() {
 
 std::vector<std::string> DriverChannel::undelivered() const { return queue_.commandTexts(); }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -10,7 +10,7 @@
 #include "drivers/channel/send_queue.hpp"
 #include "drivers/threaded/driver_thread.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 class DriverChannel final : public Endpoint {
  public:
@@ -23,7 +23,7 @@ class DriverChannel final : public Endpoint {
   };
 
   DriverChannel(std::shared_ptr<DriverThread> thread, Nanoseconds gap, LinkLog log,
-                EventLoop& loop);
+                vm::EventLoop& loop);
   ~DriverChannel() override { thread_->leave(); }
   DriverChannel(const DriverChannel&) = delete;
   DriverChannel& operator=(const DriverChannel&) = delete;
@@ -40,7 +40,7 @@ class DriverChannel final : public Endpoint {
   void connect();
 
   void submit(QueuedCommand command) override;
-  std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
+  std::vector<QueuedCommand> withdraw(const vm::Withdrawal& order) override;
   void ask(QuestionId id, Question question) override;
   void abandon(QuestionId id) override;
   [[nodiscard]] std::string whyFull() const override;
@@ -62,7 +62,7 @@ class DriverChannel final : public Endpoint {
   // A question that the driver answers later, while other messages go out.
   struct Deferred {
     QuestionId question;
-    driver::InnerHost::Ticket ticket;
+    InnerHost::Ticket ticket;
     std::stop_source patience;
   };
 
@@ -75,7 +75,7 @@ class DriverChannel final : public Endpoint {
   void readNews();
   void linkChanged(const DriverNews& news);
   void ended(const DriverNews& news);
-  void defer(driver::InnerHost::Ticket ticket);
+  void defer(InnerHost::Ticket ticket);
   void endedLater(const DriverNews& news);
   void commandFailed(const std::string& command, const DriverNews& news);
   void awaitProgress();
@@ -94,11 +94,11 @@ class DriverChannel final : public Endpoint {
   bool firstIsOut_ = false;
   bool finishing_ = false;
   bool finished_ = false;
-  Timer pauseTimer_;
-  Timer pumpTimer_;
-  Timer newsTimer_;
-  Timer finishTimer_;
-  EventLoop::TimeHold hold_;
+  vm::Timer pauseTimer_;
+  vm::Timer pumpTimer_;
+  vm::Timer newsTimer_;
+  vm::Timer finishTimer_;
+  vm::EventLoop::TimeHold hold_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -11,7 +11,7 @@
 #include "base/system/worker.hpp"
 #include "data/files/history.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 using driver::Failure;
@@ -23,14 +23,14 @@ constexpr Nanoseconds longestRetry = 250 * millisecond;
 
 }  // namespace
 
-Quality qualityOf(const DriverNews& news) {
-  constexpr std::array qualities = {Quality::Good, Quality::Uncertain, Quality::Bad,
-                                    Quality::Invalid};
+data::Quality qualityOf(const DriverNews& news) {
+  constexpr std::array qualities = {data::Quality::Good, data::Quality::Uncertain,
+                                    data::Quality::Bad, data::Quality::Invalid};
   return qualities.at(static_cast<std::size_t>(news.quality));
 }
 
 DriverThread::DriverThread(std::unique_ptr<driver::Driver> driver, std::string target, Feeds feeds,
-                           EventLoop& loop)
+                           vm::EventLoop& loop)
     : target_(std::move(target)),
       feeds_(std::move(feeds)),
       loop_(loop),
@@ -229,4 +229,4 @@ void DriverThread::leave() {
   noteAbandonedThread();
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -10,7 +10,11 @@
 #include "drivers/threaded/inner_host.hpp"
 #include "vm/events/event_loop.hpp"
 
-namespace tactus {
+namespace tactus::data {
+enum class Quality : std::uint8_t;
+}
+
+namespace tactus::drivers {
 
 // What the VM's thread hears of a driver, in the order in which it happened.
 struct DriverNews {
@@ -37,15 +41,13 @@ struct DriverNews {
   driver::Quality quality = driver::Quality::Good;
   driver::Row row;
   Nanoseconds time = 0;
-  driver::InnerHost::Ticket ticket{};
+  InnerHost::Ticket ticket{};
 };
 
-enum class Quality : std::uint8_t;
 // Converts the driver's quality to that of a point.
-Quality qualityOf(const DriverNews& news);
+data::Quality qualityOf(const DriverNews& news);
 
-class DriverThread final : public driver::InnerHost,
-                           public std::enable_shared_from_this<DriverThread> {
+class DriverThread final : public InnerHost, public std::enable_shared_from_this<DriverThread> {
  public:
   struct Feeds {
     std::vector<std::string> monitors;
@@ -55,7 +57,7 @@ class DriverThread final : public driver::InnerHost,
   };
 
   DriverThread(std::unique_ptr<driver::Driver> driver, std::string target, Feeds feeds,
-               EventLoop& loop);
+               vm::EventLoop& loop);
   ~DriverThread() override;
   DriverThread(const DriverThread&) = delete;
   DriverThread& operator=(const DriverThread&) = delete;
@@ -111,8 +113,8 @@ class DriverThread final : public driver::InnerHost,
 
   std::string target_;
   Feeds feeds_;
-  EventLoop& loop_;
-  const Clock clock_{Clock::Kind::Monotonic};
+  vm::EventLoop& loop_;
+  const vm::Clock clock_{vm::Clock::Kind::Monotonic};
   Nanoseconds period_ = second;
   int wakeDescriptor_;
   std::vector<int> watched_;
@@ -132,4 +134,4 @@ class DriverThread final : public driver::InnerHost,
   std::unique_ptr<driver::Driver> driver_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -10,7 +10,7 @@
 #include "base/text/strings.hpp"
 #include "vm/values/heap.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 namespace {
 
 using Numbers = std::vector<double>;
@@ -59,21 +59,21 @@ Answer answerFrom(const driver::Datum& reply, bool wantsBlock) {
   return {Answer::Kind::Reply, text};
 }
 
-Value valueOf(Heap& heap, const driver::Datum& datum) {
-  if (const auto* number = std::get_if<double>(&datum)) return Value(*number);
+vm::Value valueOf(vm::Heap& heap, const driver::Datum& datum) {
+  if (const auto* number = std::get_if<double>(&datum)) return vm::Value(*number);
   if (const auto* text = std::get_if<std::string>(&datum)) return heap.text(decodeLegacy(*text));
-  return datum.index() == 0 ? Value() : heap.numbers(std::get<Numbers>(datum));
+  return datum.index() == 0 ? vm::Value() : heap.numbers(std::get<Numbers>(datum));
 }
 
-driver::Datum datumOf(Value value) {
+driver::Datum datumOf(vm::Value value) {
   if (value.isNumber()) return value.number();
   if (value.isText()) return std::string(value.text().view());
   if (!value.isList()) return {};
-  const std::span<const Value> items = value.list().items();
-  if (!std::all_of(items.begin(), items.end(), std::mem_fn(&Value::isNumber))) return {};
+  const std::span<const vm::Value> items = value.list().items();
+  if (!std::all_of(items.begin(), items.end(), std::mem_fn(&vm::Value::isNumber))) return {};
   Numbers numbers(items.size());
-  std::transform(items.begin(), items.end(), numbers.begin(), std::mem_fn(&Value::number));
+  std::transform(items.begin(), items.end(), numbers.begin(), std::mem_fn(&vm::Value::number));
   return numbers;
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

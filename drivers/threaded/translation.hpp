@@ -5,16 +5,18 @@
 #include "drivers/driver.hpp"
 #include "vm/values/value.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Heap;
+}
+
+namespace tactus::drivers {
 
 driver::Command parseCommand(std::string_view text);
 Answer answerFrom(const driver::Datum& reply, bool wantsBlock);
 
 // An empty datum gives an unset value. Throws ScriptError.
-Value valueOf(Heap& heap, const driver::Datum& datum);
+vm::Value valueOf(vm::Heap& heap, const driver::Datum& datum);
 // Gives an empty datum for a map, and for a list that holds more than numbers.
-driver::Datum datumOf(Value value);
+driver::Datum datumOf(vm::Value value);
 
-}  // namespace tactus
+}  // namespace tactus::drivers

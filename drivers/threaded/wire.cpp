@@ -8,14 +8,15 @@
 #include <cerrno>
 #include <cstring>
 
-namespace tactus::driver {
+namespace tactus::drivers {
 namespace {
 
-using Kind = Failure::Kind;
+using FailureKind = driver::Failure::Kind;
 
 bool await(pollfd event, Clock::time_point deadline) {
   constexpr std::int64_t second = 1'000'000'000;
-  const std::int64_t left = std::max<std::int64_t>(Duration(deadline - Clock::now()).count(), 0);
+  const std::int64_t left =
+      std::max<std::int64_t>(driver::Duration(deadline - Clock::now()).count(), 0);
   const timespec limit{left / second, left % second};
   return ppoll(&event, 1, &limit, nullptr) > 0;
 }
@@ -28,7 +29,7 @@ bool isSocket(int descriptor) {
 }  // namespace
 
 Wire::Wire(int descriptor) : descriptor_(descriptor) {
-  if (descriptor < 0) throw Failure(Kind::NotSent, std::strerror(errno));
+  if (descriptor < 0) throw driver::Failure(FailureKind::NotSent, std::strerror(errno));
 }
 
 Wire::~Wire() { close(descriptor_); }
@@ -45,10 +46,11 @@ std::string Wire::read(std::size_t most) const {
   std::string bytes(most, '\0');
   const ssize_t got = ::read(descriptor_, bytes.data(), bytes.size());
   if (got < 0 && errno != EAGAIN && errno != EIO)
-    throw Failure(Kind::NotSent, std::strerror(errno));
+    throw driver::Failure(FailureKind::NotSent, std::strerror(errno));
   if (got == 0 || (got < 0 && errno == EIO)) {
-    throw Failure(Kind::NotSent, isSocket(descriptor_) ? "the instrument closed the connection"
-                                                       : "it was unplugged");
+    throw driver::Failure(FailureKind::NotSent, isSocket(descriptor_)
+                                                    ? "the instrument closed the connection"
+                                                    : "it was unplugged");
   }
   bytes.resize(std::max<ssize_t>(got, 0));
   return bytes;
@@ -61,11 +63,12 @@ void Wire::write(std::string_view bytes) const {
     const ssize_t taken = ::write(descriptor_, bytes.data(), bytes.size());
     // A CAN controller's queue fills when no other node acknowledges its frames.
     if (taken < 0 && errno == ENOBUFS && bytes.size() == all)
-      throw Failure(Kind::Later, "the bus takes no more frames");
+      throw driver::Failure(FailureKind::Later, "the bus takes no more frames");
     if (taken < 0)
-      throw Failure(bytes.size() == all ? Kind::NotSent : Kind::Lost, std::strerror(errno));
+      throw driver::Failure(bytes.size() == all ? FailureKind::NotSent : FailureKind::Lost,
+                            std::strerror(errno));
     bytes.remove_prefix(taken);
   }
 }
 
-}  // namespace tactus::driver
+}  // namespace tactus::drivers

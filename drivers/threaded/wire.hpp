@@ -5,7 +5,7 @@
 
 #include "drivers/driver.hpp"
 
-namespace tactus::driver {
+namespace tactus::drivers {
 
 using Clock = std::chrono::steady_clock;
 
@@ -37,10 +37,11 @@ class Wire {
 template <typename Step>
 auto afterSending(Step step) try {
   return step();
-} catch (Failure& failure) {
-  if (failure.kind == Failure::Kind::NotSent || failure.kind == Failure::Kind::Later)
-    failure.kind = Failure::Kind::Lost;
+} catch (driver::Failure& failure) {
+  if (failure.kind == driver::Failure::Kind::NotSent ||
+      failure.kind == driver::Failure::Kind::Later)
+    failure.kind = driver::Failure::Kind::Lost;
   throw;
 }
 
-}  // namespace tactus::driver
+}  // namespace tactus::drivers

@@ -1,6 +1,6 @@
 #include "drivers/transport/descriptor_transport.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 void DescriptorTransport::attach(std::unique_ptr<Descriptor> descriptor, Listener& listener) {
   descriptor_ = std::move(descriptor);
@@ -36,4 +36,4 @@ void DescriptorTransport::drain() {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::drivers

@@ -4,7 +4,7 @@
 #include "drivers/io/descriptor.hpp"
 #include "drivers/transport/transport.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 class DescriptorTransport : public Transport {
  public:
@@ -28,4 +28,4 @@ class DescriptorTransport : public Transport {
   Listener* listener_ = nullptr;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

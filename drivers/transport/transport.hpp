@@ -7,7 +7,7 @@
 
 #include "base/time/nanoseconds.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 
 // No method blocks.
 class Transport {
@@ -59,4 +59,4 @@ class Transport {
   virtual void close() = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::drivers

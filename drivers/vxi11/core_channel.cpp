@@ -8,7 +8,7 @@
 #include "base/text/strings.hpp"
 #include "drivers/driver.hpp"
 
-namespace tactus::driver::vxi11 {
+namespace tactus::drivers::vxi11 {
 namespace {
 
 constexpr std::uint32_t coreProgram = 0x0607AF;
@@ -87,8 +87,8 @@ CoreChannel::CoreChannel(const std::string& host, const std::string& device)
   const auto results = client_.call(CreateLink, {{0, 0, 0}, device}, words(4), grace);
   const Error error = results ? Error{results->words[0]} : Error::NoResults;
   if (error != Error::None) {
-    throw Failure(Failure::Kind::NotSent,
-                  "the instrument doesn't open a link to " + device + ": " + describe(error));
+    throw driver::Failure(driver::Failure::Kind::NotSent, "the instrument doesn't open a link to " +
+                                                              device + ": " + describe(error));
   }
   link_ = results->words[1];
   largestWrite_ = results->words[3] != 0 ? results->words[3] : smallestLargestWrite;
@@ -139,4 +139,4 @@ void CoreChannel::clear() {
   client_.call(DeviceClear, {{link_, 0, 0, timeout}}, words(1), 2 * farewell);
 }
 
-}  // namespace tactus::driver::vxi11
+}  // namespace tactus::drivers::vxi11

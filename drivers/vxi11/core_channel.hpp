@@ -3,7 +3,7 @@
 
 #include "drivers/vxi11/rpc_client.hpp"
 
-namespace tactus::driver::vxi11 {
+namespace tactus::drivers::vxi11 {
 
 using Clock = std::chrono::steady_clock;
 
@@ -53,4 +53,4 @@ class CoreChannel {
   std::size_t largestWrite_ = 0;
 };
 
-}  // namespace tactus::driver::vxi11
+}  // namespace tactus::drivers::vxi11

@@ -10,14 +10,16 @@
 
 #include "drivers/driver.hpp"
 
-namespace tactus::driver::vxi11 {
+namespace tactus::drivers::vxi11 {
 namespace {
 
 constexpr Milliseconds connectPatience(2000);
 // A garbled length must not take all memory.
 constexpr std::uint32_t mostBytes = (1U << 30) + 1;
 
-[[noreturn]] void fail(const std::string& why) { throw Failure(Failure::Kind::NotSent, why); }
+[[noreturn]] void fail(const std::string& why) {
+  throw driver::Failure(driver::Failure::Kind::NotSent, why);
+}
 
 timeval asTimeval(Milliseconds time) { return {time.count() / 1000, time.count() % 1000 * 1000}; }
 
@@ -120,4 +122,4 @@ bool RpcClient::isBroken() const { return connection_->isBroken(); }
 
 void RpcClient::hangUp() const { connection_->hangUp(); }
 
-}  // namespace tactus::driver::vxi11
+}  // namespace tactus::drivers::vxi11

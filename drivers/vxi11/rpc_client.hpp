@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-namespace tactus::driver::vxi11 {
+namespace tactus::drivers::vxi11 {
 
 using Milliseconds = std::chrono::milliseconds;
 
@@ -39,4 +39,4 @@ class RpcClient {
   std::unique_ptr<Connection> connection_;
 };
 
-}  // namespace tactus::driver::vxi11
+}  // namespace tactus::drivers::vxi11

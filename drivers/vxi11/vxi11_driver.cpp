@@ -4,10 +4,10 @@
 #include "drivers/threaded/inner_host.hpp"
 #include "drivers/vxi11/core_channel.hpp"
 
-namespace tactus::driver::vxi11 {
+namespace tactus::drivers::vxi11 {
 namespace {
 
-using Kind = Failure::Kind;
+using Kind = driver::Failure::Kind;
 
 // An instrument that was switched off and on hasn't hung up, and only a lost command would show it.
 constexpr Milliseconds trustedIdleTime(250);
@@ -18,12 +18,12 @@ constexpr Milliseconds patienceBehind(500);
 // At most half of the time that is left.
 Clock::time_point soon(Milliseconds patience, Clock::time_point deadline) {
   const auto now = Clock::now();
-  return now + std::min<Duration>(patience, (deadline - now) / 2);
+  return now + std::min<driver::Duration>(patience, (deadline - now) / 2);
 }
 
-class Vxi11Driver final : public Driver {
+class Vxi11Driver final : public driver::Driver {
  public:
-  void load(Settings& settings, Host& host) override {
+  void load(driver::Settings& settings, driver::Host& host) override {
     host_ = &dynamic_cast<InnerHost&>(host);
     const std::string& target = host.target();
     const std::size_t slash = std::min(target.find('/'), target.size());
@@ -42,15 +42,16 @@ class Vxi11Driver final : public Driver {
     lastUse_ = Clock::now();
   }
 
-  Datum command(const Command& command) override {
-    const Duration timeout = std::min<Duration>(command.timeout, std::chrono::years(100));
+  driver::Datum command(const driver::Command& command) override {
+    const driver::Duration timeout =
+        std::min<driver::Duration>(command.timeout, std::chrono::years(100));
     const auto deadline = Clock::now() + timeout;
     const std::stop_token patience = host_->patience();
     if (command.wantsReply) discardOwedReplies(deadline);
     if (channel_->isBroken() ||
         (command.wantsReply ? owedReplies_ > 0 : Clock::now() - lastUse_ > trustedIdleTime))
       init();
-    if (patience.stop_requested()) throw Failure(Kind::Timeout, "timeout");
+    if (patience.stop_requested()) throw driver::Failure(Kind::Timeout, "timeout");
     write(command.text + terminator_, timeout);
     if (command.wantsReply || host_->mayBeAnswered(command.text)) ++owedReplies_;
     if (!command.wantsReply) return {};
@@ -62,7 +63,7 @@ class Vxi11Driver final : public Driver {
   void close() override { channel_.reset(); }
 
  private:
-  void write(const std::string& message, Duration timeout) {
+  void write(const std::string& message, driver::Duration timeout) {
     auto written = channel_->write(message, Clock::now() + timeout);
     if (written.error == Error::InvalidLink && written.size == 0) {
       init();
@@ -74,17 +75,18 @@ class Vxi11Driver final : public Driver {
     // The instrument may have all of it, and may answer it.
     if (written.error == Error::NoResults || written.size == message.size()) {
       ++owedReplies_;
-      throw Failure(Kind::Lost, why);
+      throw driver::Failure(Kind::Lost, why);
     }
     if (written.size == 0) {
       const bool isFault = written.error == Error::Timeout || written.error == Error::InputOutput;
-      throw Failure(isFault ? Kind::Timeout : Kind::Refused,
-                    "the instrument didn't take it: " + why);
+      throw driver::Failure(isFault ? Kind::Timeout : Kind::Refused,
+                            "the instrument didn't take it: " + why);
     }
     // `VOLT 1` of `VOLT 10` must not become the start of the next message.
     channel_->clear();
-    throw Failure(Kind::Lost, "the instrument took only " + std::to_string(written.size) + " of " +
-                                  std::to_string(message.size()) + " bytes: " + why);
+    throw driver::Failure(Kind::Lost, "the instrument took only " + std::to_string(written.size) +
+                                          " of " + std::to_string(message.size()) +
+                                          " bytes: " + why);
   }
 
   // A device clear would do it too, but would also discard commands that the instrument has taken
@@ -109,8 +111,8 @@ class Vxi11Driver final : public Driver {
     if (reply.error != Error::None) {
       // The link may be dead, so the next command must get a new one.
       lastUse_ = {};
-      throw Failure(reply.error == Error::TooLong ? Kind::Refused : Kind::Timeout,
-                    reply.error == Error::Timeout ? "timeout" : describe(reply.error));
+      throw driver::Failure(reply.error == Error::TooLong ? Kind::Refused : Kind::Timeout,
+                            reply.error == Error::Timeout ? "timeout" : describe(reply.error));
     }
     owedReplies_ = 0;
     lastUse_ = Clock::now();
@@ -128,8 +130,8 @@ class Vxi11Driver final : public Driver {
 };
 
 }  // namespace
-}  // namespace tactus::driver::vxi11
+}  // namespace tactus::drivers::vxi11
 
 void tactusPlugin(tactus::driver::Plugin& plugin) {
-  plugin.addDriver("vxi11", [] { return std::make_unique<tactus::driver::vxi11::Vxi11Driver>(); });
+  plugin.addDriver("vxi11", [] { return std::make_unique<tactus::drivers::vxi11::Vxi11Driver>(); });
 }

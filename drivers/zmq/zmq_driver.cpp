@@ -9,7 +9,7 @@
 
 #include "drivers/threaded/inner_host.hpp"
 
-namespace tactus::driver {
+namespace tactus::drivers {
 namespace {
 
 constexpr std::chrono::milliseconds eventPatience{200};
@@ -19,7 +19,7 @@ bool needsIpv6(const std::string& host) {
   if (host.find(':') != std::string::npos) return true;
   addrinfo* found = nullptr;
   if (const int error = getaddrinfo(host.c_str(), nullptr, nullptr, &found); error != 0)
-    throw Failure(Failure::Kind::NotSent, gai_strerror(error));
+    throw driver::Failure(driver::Failure::Kind::NotSent, gai_strerror(error));
   bool hasIpv4 = false;
   for (const addrinfo* address = found; address != nullptr; address = address->ai_next)
     hasIpv4 = hasIpv4 || address->ai_family == AF_INET;
@@ -33,9 +33,9 @@ bool isPort(const std::string& text) {
   return *end == '\0' && number >= 1 && number <= UINT16_MAX;
 }
 
-class ZmqDriver final : public Driver {
+class ZmqDriver final : public driver::Driver {
  public:
-  void load(Settings& settings, Host& host) override {
+  void load(driver::Settings& settings, driver::Host& host) override {
     host_ = &dynamic_cast<InnerHost&>(host);
     const std::string& target = host.target();
     const std::size_t slash = std::min(target.find('/'), target.size());
@@ -63,10 +63,11 @@ class ZmqDriver final : public Driver {
     if (state_ == State::Trying) takeEvent(eventPatience);
     if (state_ == State::Connected) return;
     learnCause();
-    throw Failure(Failure::Kind::NotSent,
-                  state_ == State::GivenUp
-                      ? "what answers there is no ZeroMQ publisher, or wants a password or a key"
-                      : "no publisher is there");
+    throw driver::Failure(
+        driver::Failure::Kind::NotSent,
+        state_ == State::GivenUp
+            ? "what answers there is no ZeroMQ publisher, or wants a password or a key"
+            : "no publisher is there");
   }
 
   void control() override {
@@ -75,10 +76,10 @@ class ZmqDriver final : public Driver {
     if (state_ == State::Connected) return takeMessages();
     learnCause();
     if (state_ == State::GivenUp) host_->noteLoss();
-    throw Failure(Failure::Kind::NotSent,
-                  state_ == State::GivenUp
-                      ? "a message is lost: it was above 64 MiB, or broke ZeroMQ's protocol"
-                      : "the publisher has gone");
+    throw driver::Failure(driver::Failure::Kind::NotSent,
+                          state_ == State::GivenUp
+                              ? "a message is lost: it was above 64 MiB, or broke ZeroMQ's protocol"
+                              : "the publisher has gone");
   }
 
  private:
@@ -143,16 +144,17 @@ class ZmqDriver final : public Driver {
     for (std::size_t index = parts.size() > 1 ? 1 : 0; index < parts.size(); ++index)
       body += parts[index].to_string_view();
     for (const std::string& monitor : monitors_) {
-      if (monitor == topic) host_->publish(monitor, body, Quality::Good, 0);
+      if (monitor == topic) host_->publish(monitor, body, driver::Quality::Good, 0);
       if (topic.empty() && body.starts_with(monitor + ' '))
-        host_->publish(monitor, body.substr(monitor.size() + 1), Quality::Good, 0);
+        host_->publish(monitor, body.substr(monitor.size() + 1), driver::Quality::Good, 0);
     }
     if (!records_) return;
     std::vector<double> bytes(givesBytes_ ? body.size() : 0);
     for (std::size_t index = 0; index < bytes.size(); ++index)
       bytes[index] = static_cast<unsigned char>(body[index]);
     host_->record({{"topic", topic},
-                   {givesBytes_ ? "bytes" : "text", givesBytes_ ? Datum(bytes) : Datum(body)}},
+                   {givesBytes_ ? "bytes" : "text",
+                    givesBytes_ ? driver::Datum(bytes) : driver::Datum(body)}},
                   0);
   }
 
@@ -170,8 +172,8 @@ class ZmqDriver final : public Driver {
 };
 
 }  // namespace
-}  // namespace tactus::driver
+}  // namespace tactus::drivers
 
 void tactusPlugin(tactus::driver::Plugin& plugin) {
-  plugin.addDriver("zmq", [] { return std::make_unique<tactus::driver::ZmqDriver>(); });
+  plugin.addDriver("zmq", [] { return std::make_unique<tactus::drivers::ZmqDriver>(); });
 }

@@ -12,7 +12,7 @@
 #include "vm/values/heap.hpp"
 #include "vm/values/setting_value.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 // The same checks serve scripts, where they are errors at run time.
@@ -27,7 +27,7 @@ void attempt(SettingsReader& settings, std::string_view key, Check check) {
 
 Nanoseconds periodOf(SettingsReader& settings, std::string_view key, Nanoseconds otherwise) {
   const auto period = settings.duration(key);
-  if (period && *period < HeartbeatSettings::shortestPeriod)
+  if (period && *period < data::HeartbeatSettings::shortestPeriod)
     settings.refuse(key, fmt::format("{} must be at least 1 ms", key));
   return period.value_or(otherwise);
 }
@@ -38,7 +38,7 @@ void readPoll(SettingsReader& settings, const std::string& point, DataConfig& co
   if (isMonitor && (settings.has("query") || settings.has("period")))
     settings.refuse(source, "a point with a monitor has no query or period");
   const auto question = settings.text(source);
-  PollSettings poll{point, question.value_or(""), settings.placeOf(source)};
+  drivers::PollSettings poll{point, question.value_or(""), settings.placeOf(source)};
   poll.field = settings.whole("field", 0, 1'000'000).value_or(0);
   poll.period = periodOf(settings, "period", poll.period);
   poll.timeout = periodOf(settings, "timeout", poll.timeout);
@@ -51,7 +51,8 @@ void readPoll(SettingsReader& settings, const std::string& point, DataConfig& co
     }
     return;
   }
-  if (isPattern(point)) settings.refuse("name", "a point that has a query needs a name without *");
+  if (data::isPattern(point))
+    settings.refuse("name", "a point that has a query needs a name without *");
   if (const auto parts = splitNodeCommand(*question); !parts || trim(parts->command).empty()) {
     settings.refuse(
         source,
@@ -66,29 +67,29 @@ void readPoll(SettingsReader& settings, const std::string& point, DataConfig& co
 void readPoint(const Setting& group, DataConfig& config, Reporter& reporter) {
   SettingsReader settings(group, reporter);
   const auto name = settings.requiredText("name");
-  PointSettings point{settings.text("unit"), settings.number("deadband"),
-                      settings.duration("stale")};
+  data::PointSettings point{settings.text("unit"), settings.number("deadband"),
+                            settings.duration("stale")};
   if (point.deadband < 0 && point.deadband)
     settings.refuse("deadband", "deadband must be 0 or more");
   if (const Setting* alarm = settings.group("alarm")) {
-    Heap heap;
+    vm::Heap heap;
     attempt(settings, "alarm",
-            [&] { point.alarm = AlarmRule::from(settingValue(heap, *alarm).map()); });
+            [&] { point.alarm = data::AlarmRule::from(vm::settingValue(heap, *alarm).map()); });
   }
   readPoll(settings, name.value_or(""), config);
   settings.warnOfUnknownKeys();
   if (!name) return;
-  attempt(settings, "name", [&] { checkName(replaceAll(*name, "*", "x"), "point"); });
+  attempt(settings, "name", [&] { data::checkName(replaceAll(*name, "*", "x"), "point"); });
   config.settings.points.emplace_back(*name, std::move(point));
 }
 
-Field readField(const Setting& written, Reporter& reporter) {
+data::Field readField(const Setting& written, Reporter& reporter) {
   if (written.kind == Setting::Kind::Text) return {written.text};
   SettingsReader settings(written, reporter);
   constexpr std::array<std::string_view, 3> typeNames = {"float64", "int64", "uint64"};
-  Field field{settings.requiredText("name").value_or("?"),
-              static_cast<Field::Type>(settings.choice("type", typeNames).value_or(0)),
-              settings.text("unit").value_or("")};
+  data::Field field{settings.requiredText("name").value_or("?"),
+                    static_cast<data::Field::Type>(settings.choice("type", typeNames).value_or(0)),
+                    settings.text("unit").value_or("")};
   settings.text("description");
   settings.warnOfUnknownKeys();
   return field;
@@ -97,13 +98,13 @@ Field readField(const Setting& written, Reporter& reporter) {
 void readStream(const Setting& group, DataConfig& config, Reporter& reporter) {
   SettingsReader settings(group, reporter);
   const std::string name = settings.requiredText("name").value_or("?");
-  attempt(settings, "name", [&] { checkName(name, "stream"); });
+  attempt(settings, "name", [&] { data::checkName(name, "stream"); });
   const auto address = settings.text("address");
-  const std::vector<Field> fields = readFields(settings, reporter);
-  HeartbeatSettings heartbeat{name, settings.texts("points")};
+  const std::vector<data::Field> fields = readFields(settings, reporter);
+  data::HeartbeatSettings heartbeat{name, settings.texts("points")};
   heartbeat.period = periodOf(settings, "period", heartbeat.period);
   for (const std::string& pattern : heartbeat.points)
-    attempt(settings, "points", [&] { checkName(replaceAll(pattern, "*", "x"), "point"); });
+    attempt(settings, "points", [&] { data::checkName(replaceAll(pattern, "*", "x"), "point"); });
   const bool goesOut = settings.flag("dataPort").value_or(false);
   settings.warnOfUnknownKeys();
 
@@ -121,7 +122,7 @@ void readStream(const Setting& group, DataConfig& config, Reporter& reporter) {
   if (goesOut) config.outlet = {name, fields};
 }
 
-void readStorage(const Setting& group, StorageSettings& storage, Reporter& reporter) {
+void readStorage(const Setting& group, data::StorageSettings& storage, Reporter& reporter) {
   SettingsReader settings(group, reporter);
   storage.syncPeriod = periodOf(settings, "sync", storage.syncPeriod);
   if (const auto mebibytes = settings.whole("bufferMiB", 1, 1 << 20))
@@ -131,15 +132,15 @@ void readStorage(const Setting& group, StorageSettings& storage, Reporter& repor
 
 }  // namespace
 
-std::vector<Field> readFields(SettingsReader& settings, Reporter& reporter) {
-  std::vector<Field> fields;
-  std::set<std::string> names = {std::string(timeField), ""};
+std::vector<data::Field> readFields(SettingsReader& settings, Reporter& reporter) {
+  std::vector<data::Field> fields;
+  std::set<std::string> names = {std::string(data::timeField), ""};
   for (const Setting& written : settings.list("fields")) {
-    const Field& field = fields.emplace_back(readField(written, reporter));
+    const data::Field& field = fields.emplace_back(readField(written, reporter));
     if (names.insert(field.name).second && field.name.size() <= limits::nameBytes) continue;
     reporter.report({Severity::Error, written.place,
                      fmt::format("{} can't name a further field", excerpt(field.name)),
-                     field.name == timeField
+                     field.name == data::timeField
                          ? "the time comes first by itself; list only what follows it"
                          : ""});
   }
@@ -158,11 +159,11 @@ void readDataConfig(SettingsReader& root, DataConfig& config, Reporter& reporter
     root.refuse("streams", "a stream is to go out on the data port, but there is none",
                 "give its number, as in dataPort = 5026;");
   std::set<std::string> polled;
-  for (const PollSettings& poll : config.polls) {
+  for (const drivers::PollSettings& poll : config.polls) {
     if (!polled.insert(toUpper(poll.point)).second)
       reporter.report(
           {Severity::Error, poll.place, fmt::format("the point {} has two queries", poll.point)});
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -5,26 +5,28 @@
 #include "drivers/acquisition/data_port.hpp"
 #include "drivers/acquisition/polls.hpp"
 
-namespace tactus {
-
+namespace tactus::inline base {
 class SettingsReader;
+}
+
+namespace tactus::host {
 
 // The stream that goes out on the server's data port.
 struct OutletSettings {
   std::string stream;
-  std::vector<Field> fields;  // if empty, the numbers of its first row
+  std::vector<data::Field> fields;  // if empty, the numbers of its first row
 };
 
 struct DataConfig {
-  DataSettings settings;
-  std::vector<PollSettings> polls;
-  std::vector<PollSettings> monitors;
-  std::vector<DataPortSettings> ports;
+  data::DataSettings settings;
+  std::vector<drivers::PollSettings> polls;
+  std::vector<drivers::PollSettings> monitors;
+  std::vector<drivers::DataPortSettings> ports;
   std::optional<OutletSettings> outlet;
 };
 
 // Reads the fields of a data port that follow the time.
-std::vector<Field> readFields(SettingsReader& settings, Reporter& reporter);
+std::vector<data::Field> readFields(SettingsReader& settings, Reporter& reporter);
 void readDataConfig(SettingsReader& root, DataConfig& config, Reporter& reporter);
 
-}  // namespace tactus
+}  // namespace tactus::host

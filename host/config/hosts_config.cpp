@@ -13,7 +13,7 @@
 #include "base/text/suggest.hpp"
 #include "host/config/site_config.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 std::vector<std::string> urlsIn(const std::vector<std::string>& texts) {
@@ -69,7 +69,7 @@ void giveAway(const std::string& name, SiteConfig& config) {
   node->address = {"nats:"};
   node->addressWasReplaced = true;
   node->monitors.clear();
-  const auto asksIt = [&name](const PollSettings& poll) {
+  const auto asksIt = [&name](const drivers::PollSettings& poll) {
     return splitNodeCommand(poll.question)->node == name;
   };
   std::erase_if(config.data.polls, asksIt);
@@ -129,4 +129,4 @@ void becomeHost(const std::string& urls, const std::string& host, SiteConfig& co
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

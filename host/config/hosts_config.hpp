@@ -3,9 +3,12 @@
 
 #include "host/federation/messaging/settings.hpp"
 
-namespace tactus {
-
+namespace tactus::inline base {
 class SettingsReader;
+}
+
+namespace tactus::host {
+
 struct SiteConfig;
 
 void readHostsConfig(SettingsReader& root, nats::Settings& settings);
@@ -14,4 +17,4 @@ void readHostsConfig(SettingsReader& root, nats::Settings& settings);
 // polls that are theirs. Throws InputError.
 void becomeHost(const std::string& urls, const std::string& host, SiteConfig& config);
 
-}  // namespace tactus
+}  // namespace tactus::host

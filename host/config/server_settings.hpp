@@ -8,7 +8,7 @@
 
 #include "base/diagnostics/diagnostic.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 struct ServerSettings {
   std::string moduleName = "SEQUENCER";
@@ -24,4 +24,4 @@ struct ServerSettings {
   Place allowedHostsPlace;
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

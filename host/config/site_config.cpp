@@ -13,7 +13,7 @@
 #include "vm/values/heap.hpp"
 #include "vm/values/setting_value.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 constexpr std::string_view nodeNameRule =
@@ -33,13 +33,14 @@ class ErrorWatch final : public Reporter {
   Reporter& next_;
 };
 
-NodeSettings* findNode(SiteConfig& config, std::string_view name) {
+drivers::NodeSettings* findNode(SiteConfig& config, std::string_view name) {
   const auto found = std::find_if(config.nodes.begin(), config.nodes.end(),
                                   [name](const auto& node) { return node.name == name; });
   return found == config.nodes.end() ? nullptr : &*found;
 }
 
-void readLimit(const Setting& group, std::vector<CommandLimit>& limits, Reporter& reporter) {
+void readLimit(const Setting& group, std::vector<drivers::CommandLimit>& limits,
+               Reporter& reporter) {
   SettingsReader settings(group, reporter);
   const auto command = settings.requiredText("command");
   const auto min = settings.number("min");
@@ -50,8 +51,8 @@ void readLimit(const Setting& group, std::vector<CommandLimit>& limits, Reporter
   if (!min && !max) settings.refuse("command", "this limit has neither min nor max");
   if (min && max && *min > *max) settings.refuse("min", "min is above max");
   try {
-    limits.push_back({SettingName(*command), min.value_or(-HUGE_VAL), max.value_or(HUGE_VAL),
-                      argument.value_or(0), settings.placeOf("command")});
+    limits.push_back({drivers::SettingName(*command), min.value_or(-HUGE_VAL),
+                      max.value_or(HUGE_VAL), argument.value_or(0), settings.placeOf("command")});
   } catch (const std::invalid_argument& error) {
     settings.refuse("command", error.what(),
                     "write it as in the manual, without node or value: \"SOURce:VOLTage\"");
@@ -61,10 +62,11 @@ void readLimit(const Setting& group, std::vector<CommandLimit>& limits, Reporter
 void readNode(const Setting& group, SiteConfig& config, Reporter& reporter) {
   SettingsReader settings(group, reporter);
   const auto name = settings.requiredText("name");
-  NodeSettings node{.name = name.value_or(""),
-                    .address = {settings.text("address").value_or(""), settings.placeOf("address")},
-                    .group = group,
-                    .simulation = {settings.text("sim").value_or(""), settings.placeOf("sim")}};
+  drivers::NodeSettings node{
+      .name = name.value_or(""),
+      .address = {settings.text("address").value_or(""), settings.placeOf("address")},
+      .group = group,
+      .simulation = {settings.text("sim").value_or(""), settings.placeOf("sim")}};
   for (const Setting& limit : settings.list("limits")) readLimit(limit, node.limits, reporter);
   if (!name) return;
   if (!isNodeName(*name))
@@ -83,7 +85,7 @@ void readDevice(const Setting& group, SiteConfig& config, Reporter& reporter) {
   for (const char* key : {"period", "deadline"}) {
     if (settings.duration(key) == 0) settings.refuse(key, fmt::format("{} must be above 0", key));
   }
-  std::vector<CommandLimit> limits;
+  std::vector<drivers::CommandLimit> limits;
   for (const Setting& limit : settings.list("limits")) readLimit(limit, limits, reporter);
   settings.warnOfNearMisses();
   if (!name) return;
@@ -92,15 +94,15 @@ void readDevice(const Setting& group, SiteConfig& config, Reporter& reporter) {
   if (!limits.empty()) config.deviceLimits.emplace_back(*name, std::move(limits));
   config.devices.push_back(
       {*name, className, settings.placeOf(className.empty() ? "name" : "class"),
-       [group](Heap& heap, Map& self) {
+       [group](vm::Heap& heap, vm::Map& self) {
          for (const Setting& setting : group.children) {
            if (setting.name == "name" || setting.name == "class" || setting.name == "limits")
              continue;
            const bool isTime = setting.kind == Setting::Kind::Text &&
                                (setting.name == "period" || setting.name == "deadline");
            heap.set(self, heap.text(setting.name),
-                    isTime ? Value(parseDuration(setting.text).value_or(0))
-                           : settingValue(heap, setting));
+                    isTime ? vm::Value(parseDuration(setting.text).value_or(0))
+                           : vm::settingValue(heap, setting));
          }
        }});
 }
@@ -109,13 +111,13 @@ void readProcess(const Setting& group, SiteConfig& config, Reporter& reporter) {
   SettingsReader settings(group, reporter);
   const std::string name = settings.requiredText("name").value_or("");
   const std::string file = settings.placeOf("command").file;
-  ProcessSettings process{settings.texts("command"), fileIdentity(pathBeside(file, ".")),
-                          fmt::format("{} {}", fileIdentity(file), toUpper(name))};
+  drivers::ProcessSettings process{settings.texts("command"), fileIdentity(pathBeside(file, ".")),
+                                   fmt::format("{} {}", fileIdentity(file), toUpper(name))};
   const auto isLine = [](const Setting& one) {
     return one.name == "command" && one.kind == Setting::Kind::Text;
   };
   if (std::any_of(group.children.begin(), group.children.end(), isLine))
-    process.command = splitWords(process.command[0]);
+    process.command = drivers::splitWords(process.command[0]);
   process.grace = settings.duration("grace").value_or(process.grace);
   settings.warnOfUnknownKeys();
   if (process.command.empty()) settings.refuse("command", "a process needs a command");
@@ -124,10 +126,11 @@ void readProcess(const Setting& group, SiteConfig& config, Reporter& reporter) {
 }
 
 void attachMonitors(SiteConfig& config) {
-  for (const PollSettings& monitor : config.data.monitors) {
+  for (const drivers::PollSettings& monitor : config.data.monitors) {
     const auto [name, followed] = *splitNodeCommand(monitor.question);
-    NodeSettings* node = findNode(config, name);
-    if (node == nullptr) node = &config.nodes.emplace_back(NodeSettings{.name = std::string(name)});
+    drivers::NodeSettings* node = findNode(config, name);
+    if (node == nullptr)
+      node = &config.nodes.emplace_back(drivers::NodeSettings{.name = std::string(name)});
     node->monitorPlace = monitor.place;
     if (std::find(node->monitors.begin(), node->monitors.end(), followed) == node->monitors.end())
       node->monitors.emplace_back(followed);
@@ -218,10 +221,10 @@ void applyNodeOption(const std::string& option, SiteConfig& config) {
   if (!isNodeName(name))
     throw InputError({}, fmt::format("--node {}: {} can't name a node", option, quote(name)),
                      std::string(nodeNameRule));
-  NodeSettings* node = findNode(config, name);
-  if (node == nullptr) node = &config.nodes.emplace_back(NodeSettings{.name = name});
+  drivers::NodeSettings* node = findNode(config, name);
+  if (node == nullptr) node = &config.nodes.emplace_back(drivers::NodeSettings{.name = name});
   node->addressWasReplaced = !node->address.text.empty();
   node->address = {option.substr(equals + 1)};
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

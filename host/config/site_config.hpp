@@ -13,7 +13,7 @@
 #include "host/federation/messaging/settings.hpp"
 #include "vm/devices/device_settings.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 struct DomainSettings {
   std::string name;
@@ -23,10 +23,10 @@ struct DomainSettings {
 
 struct SiteConfig {
   ServerSettings server;
-  std::vector<NodeSettings> nodes;
-  std::vector<DeviceSettings> devices;
-  std::vector<std::pair<std::string, std::vector<CommandLimit>>> deviceLimits;
-  std::map<std::string, ProcessSettings> processes;
+  std::vector<drivers::NodeSettings> nodes;
+  std::vector<vm::DeviceSettings> devices;
+  std::vector<std::pair<std::string, std::vector<drivers::CommandLimit>>> deviceLimits;
+  std::map<std::string, drivers::ProcessSettings> processes;
   std::vector<std::string> plugins;
   Place pluginsPlace;
   std::vector<DomainSettings> domains;
@@ -44,4 +44,4 @@ bool readSiteConfig(const std::string& path, SiteConfig& config, Reporter& repor
 // Throws InputError.
 void applyNodeOption(const std::string& option, SiteConfig& config);
 
-}  // namespace tactus
+}  // namespace tactus::host

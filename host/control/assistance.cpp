@@ -16,7 +16,7 @@
 #include "vm/fsm/engine.hpp"
 #include "vm/sequence/sequencer.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 using Completes = OperatorCommand::Completes;
@@ -60,8 +60,8 @@ class Completer {
 
   // One level of a tree at a time.
   void objects() {
-    fsm::Population& population = host_.engine().population();
-    for (const fsm::Object& object : population.objects()) {
+    vm::fsm::Population& population = host_.engine().population();
+    for (const vm::fsm::Object& object : population.objects()) {
       if (!population.matches(object, "*")) continue;
       std::string name = population.nameOf(object);
       if (name.find('/', typed_.size() + 1) == std::string::npos) offer(std::move(name));
@@ -69,8 +69,8 @@ class Completer {
   }
 
   void actionsOf(std::string_view name) try {
-    fsm::Engine& engine = host_.engine();
-    for (const fsm::Action& action : engine.population().named(name).state->actions) {
+    vm::fsm::Engine& engine = host_.engine();
+    for (const vm::fsm::Action& action : engine.population().named(name).state->actions) {
       if (action.visibility > 0) offer(engine.model().symbols[action.name]);
     }
   } catch (const ScriptError&) {
@@ -79,35 +79,38 @@ class Completer {
 
   void nodes() {
     const std::string colon = typed_.starts_with(':') ? ":" : "";
-    for (const NodeSettings& node : host_.config().nodes) offer(colon + node.name + ":");
-    for (const DeviceSettings& device : host_.config().devices) {
+    for (const drivers::NodeSettings& node : host_.config().nodes) offer(colon + node.name + ":");
+    for (const vm::DeviceSettings& device : host_.config().devices) {
       if (device.name.find('*') == std::string::npos) offer(colon + device.name + ":");
     }
   }
 
   void variables() {
     const std::string dollar = typed_.starts_with('$') ? "$" : "";
-    for (const Static& entry : host_.program().statics) {
-      if (entry.kind == Static::Kind::Global) offer(dollar + entry.text);
+    for (const vm::Static& entry : host_.program().statics) {
+      if (entry.kind == vm::Static::Kind::Global) offer(dollar + entry.text);
     }
-    if (const Task* focus = host_.sequencer().debugger().focus()) {
-      for (const Local& local : focus->frames.back().function->locals) offer(dollar + local.name);
+    if (const vm::Task* focus = host_.sequencer().debugger().focus()) {
+      for (const vm::Local& local : focus->frames.back().function->locals)
+        offer(dollar + local.name);
     }
   }
 
   void functions(std::string_view ending) {
-    for (const Builtin& builtin : host_.builtins().all()) {
-      if (builtin.topic != Builtins::statements) offerAnyCase(builtin.name + std::string(ending));
+    for (const vm::Builtin& builtin : host_.builtins().all()) {
+      if (builtin.topic != vm::Builtins::statements)
+        offerAnyCase(builtin.name + std::string(ending));
     }
-    host_.program().functions.forEach([&](const Function& function) {
+    host_.program().functions.forEach([&](const vm::Function& function) {
       if (function.identity.starts_with(function.name + "/") &&
-          function.origin != Function::Origin::Removed)
+          function.origin != vm::Function::Origin::Removed)
         offer(function.name + std::string(ending));
     });
   }
 
   void firstWords() {
-    for (const seq::Keyword& keyword : seq::keywords()) offerAnyCase(keyword.word);
+    for (const compiler::seq::Keyword& keyword : compiler::seq::keywords())
+      offerAnyCase(keyword.word);
     for (const OperatorCommand& command : control_.commands()) offerAnyCase(bareName(command));
   }
 
@@ -193,11 +196,11 @@ std::vector<std::string> helpOn(Control& control, std::string_view topic) {
     suggester.consider(name);
     return equalIgnoringCase(name, topic);
   };
-  for (const seq::Keyword& keyword : seq::keywords()) {
+  for (const compiler::seq::Keyword& keyword : compiler::seq::keywords()) {
     if (isIt(keyword.word)) lines.push_back(fmt::format("The statement: {}", keyword.form));
   }
-  for (const Builtin& builtin : control.host().builtins().all()) {
-    if (builtin.topic != Builtins::statements && isIt(builtin.name))
+  for (const vm::Builtin& builtin : control.host().builtins().all()) {
+    if (builtin.topic != vm::Builtins::statements && isIt(builtin.name))
       lines.push_back(fmt::format("{}: {}", builtin.signature, builtin.help));
   }
   for (const OperatorCommand& command : control.commands()) {
@@ -214,4 +217,4 @@ Completions complete(Control& control, std::string_view line) {
   return Completer(control, line).run();
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace tactus {
+namespace tactus::host {
 
 class Control;
 
@@ -19,4 +19,4 @@ struct Completions {
 
 Completions complete(Control& control, std::string_view line);
 
-}  // namespace tactus
+}  // namespace tactus::host

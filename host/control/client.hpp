@@ -7,7 +7,7 @@
 
 #include "base/diagnostics/diagnostic.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 class Client {
  public:
@@ -28,4 +28,4 @@ class Client {
   bool wantsColour = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -10,11 +10,11 @@
 #include "host/control/control.hpp"
 #include "host/host.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 Host& Invocation::host() const { return control.host(); }
-Sequencer& Invocation::sequencer() const { return host().sequencer(); }
-fsm::Engine& Invocation::engine() const { return host().engine(); }
+vm::Sequencer& Invocation::sequencer() const { return host().sequencer(); }
+vm::fsm::Engine& Invocation::engine() const { return host().engine(); }
 Workspace& Invocation::workspace() const { return host().workspace(); }
 
 void Invocation::refuseMissing() const {
@@ -81,4 +81,4 @@ std::string escapeBars(std::string_view text) {
   return '"' + replaceAll(text, "\"", "\\\"") + '"';
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -11,15 +11,18 @@
 #include "host/control/client.hpp"
 #include "host/control/error_queue.hpp"
 
-namespace tactus {
+namespace tactus::vm {
+class Sequencer;
+}
+namespace tactus::vm::fsm {
+class Engine;
+}
+
+namespace tactus::host {
 
 class Control;
 class Host;
-class Sequencer;
 class Workspace;
-namespace fsm {
-class Engine;
-}
 
 // One use of a command. The methods that read its arguments throw CommandError.
 class Invocation {
@@ -28,8 +31,8 @@ class Invocation {
       : control(owner), client(giver), usage_(usage), rest_(arguments) {}
 
   [[nodiscard]] Host& host() const;
-  [[nodiscard]] Sequencer& sequencer() const;
-  [[nodiscard]] fsm::Engine& engine() const;
+  [[nodiscard]] vm::Sequencer& sequencer() const;
+  [[nodiscard]] vm::fsm::Engine& engine() const;
   [[nodiscard]] Workspace& workspace() const;
 
   // Words end at a blank or a comma, or stand in quotes.
@@ -96,4 +99,4 @@ inline void addAlias(OperatorCommands& commands, std::string_view name) {
 // one that isn't in a string or behind a backslash.
 std::string escapeBars(std::string_view text);
 
-}  // namespace tactus
+}  // namespace tactus::host

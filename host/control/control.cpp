@@ -20,7 +20,7 @@
 #include "vm/tasks/core.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 using Kind = OperatorCommand::Kind;
@@ -68,7 +68,8 @@ void Control::watchProgress() {
 
 void Control::log(const Client& client, std::string_view text) {
   log_.record(fmt::format("{} {}", client.origin, quote(text)));
-  host_.data().store.log({.kind = Event::Kind::Action, .subject = client.origin, .text = text});
+  host_.data().store.log(
+      {.kind = data::Event::Kind::Action, .subject = client.origin, .text = text});
   unrecorded_ = true;
 }
 
@@ -232,13 +233,13 @@ void Control::awaitStop(Invocation& invocation) {
 }
 
 void Control::betweenSlices() {
-  Core& core = host_.core();
-  Sequencer& sequencer = host_.sequencer();
-  const Task* main = sequencer.task();
+  vm::Core& core = host_.core();
+  vm::Sequencer& sequencer = host_.sequencer();
+  const vm::Task* main = sequencer.task();
   // Virtual time would race through hooks while the operator thinks.
   pauseHold_.set(sequencer.isPaused() && !sequencer.isCancelling() && !host_.isStopping() &&
                  !core.isStarting() && !statements_.anyRunning() && main != nullptr &&
-                 main->wait.kind == Wait::Kind::Held);
+                 main->wait.kind == vm::Wait::Kind::Held);
   if (!core.isStarting()) {
     for (const std::uint64_t id : std::exchange(awaitingStart_, {})) finish(id, true);
   }
@@ -256,4 +257,4 @@ void Control::betweenSlices() {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -10,7 +10,7 @@
 #include "vm/events/event_loop.hpp"
 #include "vm/sequence/progress.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 class LogFile;
 
@@ -61,11 +61,11 @@ class Control {
   std::set<std::uint64_t> awaitingPause_;
   bool hasStopped_ = false;
   bool unrecorded_ = false;  // an operator has changed something that the journal may not have yet
-  Progress progress_;
+  vm::Progress progress_;
   std::string progressText_;
-  Timer progressTimer_;
-  Timer editTimer_;
-  EventLoop::TimeHold pauseHold_;
+  vm::Timer progressTimer_;
+  vm::Timer editTimer_;
+  vm::EventLoop::TimeHold pauseHold_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -6,7 +6,7 @@
 #include "host/host.hpp"
 #include "vm/fsm/status.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 using Kind = OperatorCommand::Kind;
@@ -20,9 +20,9 @@ std::string patternOf(Invocation& invocation) {
 }
 
 template <typename Describe>
-void list(Invocation& invocation, const std::vector<Point*>& points, Describe describe) {
+void list(Invocation& invocation, const std::vector<data::Point*>& points, Describe describe) {
   std::vector<std::string> lines;
-  for (const Point* point : points) {
+  for (const data::Point* point : points) {
     if (lines.size() == mostShown) {
       lines.push_back(fmt::format("… and {} more", points.size() - mostShown));
       break;
@@ -33,16 +33,17 @@ void list(Invocation& invocation, const std::vector<Point*>& points, Describe de
   invocation.client.answer(lines);
 }
 
-std::string describePoint(const Point& point) {
+std::string describePoint(const data::Point& point) {
   return fmt::format("{} = {} ({})", point.name,
-                     point.value.isUnset() ? "nothing" : withUnit(point),
-                     qualityNames[static_cast<std::size_t>(point.quality)]);
+                     point.value.isUnset() ? "nothing" : data::withUnit(point),
+                     data::qualityNames[static_cast<std::size_t>(point.quality)]);
 }
 
-std::string describeAlarm(const Point& point) {
-  const Alarm& alarm = *point.alarm;
-  return fmt::format("{} {}{}{}", fsm::statusNames[static_cast<std::size_t>(alarm.status)],
-                     explainAlarm(point), alarm.unseen > fsm::Status::Ok ? " (unacknowledged)" : "",
+std::string describeAlarm(const data::Point& point) {
+  const data::Alarm& alarm = *point.alarm;
+  return fmt::format("{} {}{}{}", vm::fsm::statusNames[static_cast<std::size_t>(alarm.status)],
+                     data::explainAlarm(point),
+                     alarm.unseen > vm::fsm::Status::Ok ? " (unacknowledged)" : "",
                      alarm.masked ? " (masked)" : "");
 }
 
@@ -69,10 +70,10 @@ void addDataCommands(OperatorCommands& commands) {
                       [](Invocation& invocation) { invocation.callBuiltin("UNMASK", 1); }});
   commands.push_back({"CYCLE?", "The numbers of the run and of its cycle; 0 between runs.",
                       Kind::Question, [](Invocation& invocation) {
-                        const Store& store = invocation.host().data().store;
+                        const data::Store& store = invocation.host().data().store;
                         invocation.client.answer(
                             {fmt::format("{},{}", store.run(), store.cycle())});
                       }});
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -15,13 +15,13 @@
 #include "vm/tasks/migration.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 using Kind = OperatorCommand::Kind;
 using Completes = OperatorCommand::Completes;
 
-Debugger& debuggerOf(const Invocation& invocation) { return invocation.sequencer().debugger(); }
+vm::Debugger& debuggerOf(const Invocation& invocation) { return invocation.sequencer().debugger(); }
 
 std::string describe(const Workspace::Line& line) {
   return fmt::format("{}:{}  {}", line.file, line.number, abbreviate(trim(line.text)));
@@ -32,17 +32,17 @@ Workspace::Line breakableLine(Invocation& invocation, const std::string& written
   const std::size_t colon = written.rfind(':');
   const auto number = parseWhole(written.substr(colon + 1), 10);
   const std::string file = colon == std::string::npos ? "" : written.substr(0, colon);
-  const LineId wanted = number
-                            ? invocation.workspace()
-                                  .lineIn(file, static_cast<std::size_t>(std::min(*number, 1e15)))
-                                  .id
-                            : 0;
-  LineId found = 0;
-  invocation.host().program().functions.forEach([&](const Function& function) {
-    if (function.origin != Function::Origin::Script || (!number && function.name != written))
+  const vm::LineId wanted =
+      number ? invocation.workspace()
+                   .lineIn(file, static_cast<std::size_t>(std::min(*number, 1e15)))
+                   .id
+             : 0;
+  vm::LineId found = 0;
+  invocation.host().program().functions.forEach([&](const vm::Function& function) {
+    if (function.origin != vm::Function::Origin::Script || (!number && function.name != written))
       return;
-    for (const Instruction& code : function.code) {
-      if (found == 0 && code.op == Op::Line && (code.n & Stops) != 0 &&
+    for (const vm::Instruction& code : function.code) {
+      if (found == 0 && code.op == vm::Op::Line && (code.n & vm::Stops) != 0 &&
           (!number || code.a == wanted))
         found = code.a;
     }
@@ -60,7 +60,7 @@ void setBreakpoint(Invocation& invocation) {
   const auto where = invocation.optionalWord();
   invocation.expectEnd();
   if (where) debuggerOf(invocation).addBreakpoint(breakableLine(invocation, *where).id);
-  for (const LineId id : debuggerOf(invocation).breakpoints()) {
+  for (const vm::LineId id : debuggerOf(invocation).breakpoints()) {
     if (const auto line = invocation.workspace().lineWith(id))
       invocation.tell("breakpoint at " + describe(*line));
   }
@@ -79,11 +79,11 @@ void watch(Invocation& invocation) {
 }
 
 void clear(Invocation& invocation) {
-  Debugger& debugger = debuggerOf(invocation);
+  vm::Debugger& debugger = debuggerOf(invocation);
   const auto which = invocation.optionalWord();
   invocation.expectEnd();
   if (!which) {
-    for (const LineId line : std::set(debugger.breakpoints())) debugger.removeBreakpoint(line);
+    for (const vm::LineId line : std::set(debugger.breakpoints())) debugger.removeBreakpoint(line);
     for (const std::string& name : debugger.watched()) debugger.unwatch(name);
   } else if (!debugger.unwatch(variableOf(*which)) &&
              !debugger.removeBreakpoint(breakableLine(invocation, *which).id)) {
@@ -101,23 +101,23 @@ void step(Invocation& invocation, bool over) {
 void backtrace(Invocation& invocation) {
   constexpr std::size_t mostFrames = 100;
   std::vector<std::string> lines;
-  Scheduler& scheduler = invocation.host().core().scheduler();
-  for (Task* task = debuggerOf(invocation).focus(); task != nullptr;
+  vm::Scheduler& scheduler = invocation.host().core().scheduler();
+  for (vm::Task* task = debuggerOf(invocation).focus(); task != nullptr;
        task = scheduler.find(task->parent)) {
     for (std::size_t depth = task->frames.size(); depth-- > 0 && lines.size() < mostFrames;) {
-      const Frame& frame = task->frames[depth];
+      const vm::Frame& frame = task->frames[depth];
       std::vector<std::string> locals;
       for (std::size_t index = 0; index < frame.function->locals.size(); ++index) {
-        const Value value = localOf(*task, frame, index);
+        const vm::Value value = vm::localOf(*task, frame, index);
         if (value.isUnset()) continue;
         locals.push_back(fmt::format(
             "{} = {}", frame.function->locals[index].name,
-            value.isText() ? excerpt(value.text().view()) : abbreviate(display(value))));
+            value.isText() ? excerpt(value.text().view()) : abbreviate(vm::display(value))));
       }
       const Place place = placeOf(invocation.host(), *task, depth);
       const std::string line = fmt::format(
           "#{} {}({}) at {}", lines.size(),
-          frame.function->kind == Function::Kind::Statement ? "prompt" : frame.function->name,
+          frame.function->kind == vm::Function::Kind::Statement ? "prompt" : frame.function->name,
           join(locals, ", "),
           place.line == 0 ? "the end" : fmt::format("{}:{}", place.file, place.line));
       lines.push_back(invocation.client.isPrompt ? line : escapeBars(line));
@@ -168,4 +168,4 @@ void addDebuggerCommands(OperatorCommands& commands) {
   commands.push_back({"LIST?", "The lines around the position.", Kind::Question, listLines});
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

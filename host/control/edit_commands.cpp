@@ -14,7 +14,7 @@
 #include "host/host.hpp"
 #include "vm/sequence/sequencer.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 using Kind = OperatorCommand::Kind;
@@ -79,10 +79,12 @@ void checkEdit(Invocation& invocation) {
   const Workspace& workspace = invocation.workspace();
   const std::size_t edited = lineIndex(invocation, inserts);
   const std::string text = verb == "DELETELINE" ? "" : lineText(invocation) + '\n';
-  std::vector<InputFile> before = workspace.files();
-  std::erase_if(before, [](const InputFile& file) { return !sml::isStateMachineFile(file.path); });
-  std::vector<InputFile> after = before;
-  const auto add = [](std::vector<InputFile>& files, std::string_view path,
+  std::vector<compiler::InputFile> before = workspace.files();
+  std::erase_if(before, [](const compiler::InputFile& file) {
+    return !compiler::sml::isStateMachineFile(file.path);
+  });
+  std::vector<compiler::InputFile> after = before;
+  const auto add = [](std::vector<compiler::InputFile>& files, std::string_view path,
                       const std::string& line) {
     if (files.empty() || files.back().path != path) files.push_back({std::string(path), ""});
     *files.back().text += line;
@@ -108,10 +110,11 @@ void checkEdit(Invocation& invocation) {
   if (!invocation.client.isPrompt) invocation.client.answer({"OK"});
 }
 
-void load(Invocation& invocation, std::vector<InputFile> files) {
+void load(Invocation& invocation, std::vector<compiler::InputFile> files) {
   const std::size_t edits = invocation.workspace().editsSinceLoad();
-  const bool fromFiles = std::none_of(files.begin(), files.end(),
-                                      [](const InputFile& file) { return file.text.has_value(); });
+  const bool fromFiles =
+      std::none_of(files.begin(), files.end(),
+                   [](const compiler::InputFile& file) { return file.text.has_value(); });
   if (!invocation.workspace().load(std::move(files)))
     throw CommandError(ErrorCode::Execution, "nothing was loaded or changed");
   if (edits > 0 && fromFiles)
@@ -121,24 +124,26 @@ void load(Invocation& invocation, std::vector<InputFile> files) {
 
 void loadFile(Invocation& invocation) {
   const std::string path = invocation.text();
-  std::vector<InputFile> files = invocation.workspace().files();
-  const auto isIt = [&path](const InputFile& file) {
+  std::vector<compiler::InputFile> files = invocation.workspace().files();
+  const auto isIt = [&path](const compiler::InputFile& file) {
     return !file.text && fileIdentity(file.path) == fileIdentity(path);
   };
   if (std::any_of(files.begin(), files.end(), isIt)) return load(invocation, std::move(files));
-  if (sml::isStateMachineFile(path)) {
+  if (compiler::sml::isStateMachineFile(path)) {
     files.push_back({path});
     return load(invocation, std::move(files));
   }
-  Sequencer& sequencer = invocation.sequencer();
-  const Task* task = sequencer.task();
+  vm::Sequencer& sequencer = invocation.sequencer();
+  const vm::Task* task = sequencer.task();
   const bool atRest =
-      task == nullptr || (sequencer.isPaused() && task->wait.kind == Wait::Kind::Held &&
+      task == nullptr || (sequencer.isPaused() && task->wait.kind == vm::Wait::Kind::Held &&
                           (!sequencer.hasBegun() ||
                            placeOf(invocation.host(), *task, task->frames.size() - 1).line == 0));
   if (!atRest)
     throw CommandError(ErrorCode::Execution, "the sequence hasn't ended", "ABORT it first");
-  std::erase_if(files, [](const InputFile& file) { return !sml::isStateMachineFile(file.path); });
+  std::erase_if(files, [](const compiler::InputFile& file) {
+    return !compiler::sml::isStateMachineFile(file.path);
+  });
   files.push_back({path});
   load(invocation, std::move(files));
   sequencer.rewind();
@@ -183,4 +188,4 @@ void addEditCommands(OperatorCommands& commands) {
                       Kind::Action, loadFile});
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -9,7 +9,7 @@
 #include "base/time/dates.hpp"
 #include "vm/events/clock.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 std::string_view descriptionOf(ErrorCode code) {
@@ -48,7 +48,7 @@ std::string plain(std::string_view text) {
 }
 
 std::string entry(ErrorCode code, const std::string& info) {
-  std::string date = formatDate(Clock(Clock::Kind::Monotonic).calendarNow() / microsecond,
+  std::string date = formatDate(vm::Clock(vm::Clock::Kind::Monotonic).calendarNow() / microsecond,
                                 "%Y/%m/%d %H:%M:%S.%f", Zone::Local);
   date.resize(date.size() - 3);
   return fmt::format("{}, \"{};{}{}\"", static_cast<int>(code), descriptionOf(code),
@@ -76,4 +76,4 @@ std::string ErrorQueue::take() {
   return oldest;
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

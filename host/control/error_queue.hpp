@@ -7,7 +7,7 @@
 
 #include "base/diagnostics/diagnostic.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 enum class ErrorCode : std::int16_t {
   None = 0,
@@ -47,4 +47,4 @@ class ErrorQueue {
   std::deque<std::string> entries_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -9,14 +9,14 @@
 #include "vm/fsm/engine.hpp"
 #include "vm/fsm/explain.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 using Kind = OperatorCommand::Kind;
 using Completes = OperatorCommand::Completes;
 
-fsm::Object& objectOf(Invocation& invocation) {
-  fsm::Object& object = invocation.engine().population().named(invocation.word());
+vm::fsm::Object& objectOf(Invocation& invocation) {
+  vm::fsm::Object& object = invocation.engine().population().named(invocation.word());
   invocation.expectEnd();
   return object;
 }
@@ -52,21 +52,21 @@ void addMachineCommands(OperatorCommands& commands) {
   commands.push_back({"ACTIONS? object", "The actions that its state allows.", Kind::Question,
                       [](Invocation& invocation) {
                         std::vector<std::string> names;
-                        for (const fsm::Action& action : objectOf(invocation).state->actions)
+                        for (const vm::fsm::Action& action : objectOf(invocation).state->actions)
                           names.push_back(invocation.engine().model().symbols[action.name]);
                         invocation.client.answer(names);
                       },
                       Completes::Object});
-  commands.push_back(
-      {"WHY? object", "What moved it to its state, when, and because of which child.",
-       Kind::Question,
-       [](Invocation& invocation) {
-         const std::string text =
-             explainState(invocation.engine(), invocation.host().sources(), objectOf(invocation));
-         const auto lines = split(text, "\n");
-         invocation.client.answer({lines.begin(), lines.end()});
-       },
-       Completes::Object});
+  commands.push_back({"WHY? object",
+                      "What moved it to its state, when, and because of which child.",
+                      Kind::Question,
+                      [](Invocation& invocation) {
+                        const std::string text = vm::fsm::explainState(
+                            invocation.engine(), invocation.host().sources(), objectOf(invocation));
+                        const auto lines = split(text, "\n");
+                        invocation.client.answer({lines.begin(), lines.end()});
+                      },
+                      Completes::Object});
   commands.push_back({"TREE? [object] [depth]", "The objects and their states.", Kind::Question,
                       showTree, Completes::Object});
   commands.push_back({"TAKE node", "Reserves a node for the operators.", Kind::Action,
@@ -80,4 +80,4 @@ void addMachineCommands(OperatorCommands& commands) {
        [](Invocation& invocation) { invocation.callBuiltin("SETMODE", 2); }, Completes::Object});
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -5,7 +5,7 @@
 
 #include "vm/tasks/scheduler.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 void OutputRouter::add(Client& client) {
   client.id = ++lastId_;
@@ -26,7 +26,7 @@ void OutputRouter::capture(std::uint64_t client, std::string* text) {
 }
 
 std::uint64_t OutputRouter::runningClient() const {
-  const Task* task = scheduler_ != nullptr ? scheduler_->running() : nullptr;
+  const vm::Task* task = scheduler_ != nullptr ? scheduler_->running() : nullptr;
   return task != nullptr ? task->client : 0;
 }
 
@@ -101,4 +101,4 @@ void OutputRouter::trace(std::string_view line) {
   for (const auto& [id, client] : clients_) client->print(line);
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -9,16 +9,18 @@
 #include "host/output/terminal.hpp"
 #include "stdlib/standard_library.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Scheduler;
+}
 
-class OutputRouter final : public Output, public Reporter {
+namespace tactus::host {
+
+class OutputRouter final : public stdlib::Output, public Reporter {
  public:
   explicit OutputRouter(Terminal& terminal) : terminal_(terminal), aboutText_(*this) {}
 
   // The scheduler tells whose statement is printing, so that the text goes to that operator alone.
-  void follow(Scheduler& scheduler) { scheduler_ = &scheduler; }
+  void follow(vm::Scheduler& scheduler) { scheduler_ = &scheduler; }
   void add(Client& client);
   void remove(const Client& client) { clients_.erase(client.id); }
   // Null once that client has gone.
@@ -57,7 +59,7 @@ class OutputRouter final : public Output, public Reporter {
 
   Terminal& terminal_;
   AboutText aboutText_;
-  Scheduler* scheduler_ = nullptr;
+  vm::Scheduler* scheduler_ = nullptr;
   std::map<std::uint64_t, Client*> clients_;
   std::map<std::uint64_t, std::string*> captures_;
   std::vector<std::function<void()>> waitingForRoom_;
@@ -65,4 +67,4 @@ class OutputRouter final : public Output, public Reporter {
   bool terminalIsFree_ = true;
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

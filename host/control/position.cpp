@@ -12,24 +12,24 @@
 #include "vm/tasks/core.hpp"
 #include "vm/tasks/migration.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
-bool isAtEnd(const Frame& stop) {
-  return stop.next->a == 0 || stop.next->b == static_cast<std::uint32_t>(LinePart::Exit);
+bool isAtEnd(const vm::Frame& stop) {
+  return stop.next->a == 0 || stop.next->b == static_cast<std::uint32_t>(vm::LinePart::Exit);
 }
 
-std::string waitOf(const Task& task, Nanoseconds now) {
+std::string waitOf(const vm::Task& task, Nanoseconds now) {
   switch (task.wait.kind) {
-    case Wait::Kind::Sleep:
+    case vm::Wait::Kind::Sleep:
       return fmt::format("sleeping for another {:.1f} s", toSeconds(task.wait.deadline - now));
-    case Wait::Kind::Condition:
+    case vm::Wait::Kind::Condition:
       return "waiting for a condition";
-    case Wait::Kind::Branches:
+    case vm::Wait::Kind::Branches:
       return "waiting for its branches";
-    case Wait::Kind::Outside:
+    case vm::Wait::Kind::Outside:
       return "waiting for an answer";
-    case Wait::Kind::Room:
+    case vm::Wait::Kind::Room:
       return "waiting for a slow instrument or reader";
     default:
       return {};
@@ -39,36 +39,36 @@ std::string waitOf(const Task& task, Nanoseconds now) {
 }  // namespace
 
 std::size_t nextLineIndex(Host& host) {
-  const Task* task = host.sequencer().task();
+  const vm::Task* task = host.sequencer().task();
   if (task == nullptr && host.core().isStarting()) return 0;
   for (std::size_t depth = task == nullptr ? 0 : task->frames.size(); depth-- > 0;) {
-    const auto stop = nextStopOf(host.program(), task->frames[depth]);
+    const auto stop = vm::nextStopOf(host.program(), task->frames[depth]);
     if (!stop || isAtEnd(*stop)) continue;
     // The lines of an included file have no number. What follows them does.
     const auto& code = stop->function->code;
     for (std::size_t at = stop->nextPosition();
          at < (depth > 0 ? stop->nextPosition() + 1 : code.size()); ++at) {
       const auto index =
-          code[at].op == Op::Line ? host.workspace().indexOf(code[at].a) : std::nullopt;
+          code[at].op == vm::Op::Line ? host.workspace().indexOf(code[at].a) : std::nullopt;
       if (index) return *index;
     }
   }
   return host.workspace().lineCount();
 }
 
-Place placeOf(Host& host, const Task& task, std::size_t frame) {
-  const Frame& own = task.frames[frame];
+Place placeOf(Host& host, const vm::Task& task, std::size_t frame) {
+  const vm::Frame& own = task.frames[frame];
   const Sources& sources = host.sources();
   const bool isHeld = frame + 1 == task.frames.size() &&
-                      (task.wait.kind == Wait::Kind::Held || own.nextPosition() == 0);
+                      (task.wait.kind == vm::Wait::Kind::Held || own.nextPosition() == 0);
   if (!isHeld) return sources.place(own.function->spans[own.nextPosition() - 1]);
-  const auto stop = nextStopOf(host.program(), own);
+  const auto stop = vm::nextStopOf(host.program(), own);
   return stop && !isAtEnd(*stop) ? sources.place(stop->function->spans[stop->nextPosition()])
                                  : Place();
 }
 
 Place placeInFocus(Host& host) {
-  const Task* task = host.sequencer().debugger().focus();
+  const vm::Task* task = host.sequencer().debugger().focus();
   return task == nullptr ? Place() : placeOf(host, *task, task->frames.size() - 1);
 }
 
@@ -79,8 +79,8 @@ std::string describeStop(Host& host) {
 }
 
 std::vector<std::string> describeStatus(Host& host) {
-  Sequencer& sequencer = host.sequencer();
-  const Task* task = sequencer.task();
+  vm::Sequencer& sequencer = host.sequencer();
+  const vm::Task* task = sequencer.task();
   if (task == nullptr) return {host.core().isStarting() ? "STARTING" : "CLOSING"};
   const auto interlock = sequencer.interlocks().engaged();
   std::string word = interlock ? "HELD" : "RUNNING";
@@ -99,4 +99,4 @@ std::vector<std::string> describeStatus(Host& host) {
   return parts;
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -5,7 +5,7 @@
 
 #include "vm/tasks/task.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 class Host;
 
@@ -13,7 +13,7 @@ class Host;
 std::size_t nextLineIndex(Host& host);
 
 // The line that a frame is in, or, if its task is held, is about to run.
-Place placeOf(Host& host, const Task& task, std::size_t frame);
+Place placeOf(Host& host, const vm::Task& task, std::size_t frame);
 // The place of the innermost frame of the debugger's task. At the end of the sequence, its line is
 // 0.
 Place placeInFocus(Host& host);
@@ -24,4 +24,4 @@ std::string describeStop(Host& host);
 // What the sequence is doing, and every reason for which it waits.
 std::vector<std::string> describeStatus(Host& host);
 
-}  // namespace tactus
+}  // namespace tactus::host

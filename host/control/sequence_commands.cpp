@@ -14,7 +14,7 @@
 #include "vm/sequence/sequencer.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 using Kind = OperatorCommand::Kind;
@@ -25,17 +25,18 @@ void resume(Invocation& invocation) {
 }
 
 // The wire has n2EDM's six decimals.
-std::string shown(Value value, bool exactly) {
-  if (value.isNumber()) return exactly ? display(value) : fmt::format("{:f}", value.number());
-  if (exactly) return abbreviate(value.isText() ? quote(value.text().view()) : display(value), 200);
-  const std::string text = replaceAll(replaceAll(display(value), "\n", "\\n"), "\r", "\\r");
+std::string shown(vm::Value value, bool exactly) {
+  if (value.isNumber()) return exactly ? vm::display(value) : fmt::format("{:f}", value.number());
+  if (exactly)
+    return abbreviate(value.isText() ? quote(value.text().view()) : vm::display(value), 200);
+  const std::string text = replaceAll(replaceAll(vm::display(value), "\n", "\\n"), "\r", "\\r");
   // A quote that isn't closed would hide the bars that follow.
   const bool isOpen = escapeBars(text + "|") == text + "|";
   return isOpen ? '"' + replaceAll(text, "\"", "\\\"") + '"' : escapeBars(text);
 }
 
 void showVariables(Invocation& invocation) {
-  std::map<std::string_view, Value> sorted;
+  std::map<std::string_view, vm::Value> sorted;
   for (const auto& [name, value] : invocation.host().globals()) sorted[name] = value;
   std::vector<std::string> parts = {
       fmt::format("LINE_EXECUTED_NEXT={}", nextLineIndex(invocation.host()))};
@@ -65,7 +66,7 @@ void showStatus(Invocation& invocation) {
 
 void result(Invocation& invocation) {
   const std::string number = invocation.word();
-  Bridge* bridge = invocation.host().nodes().bridge();
+  drivers::Bridge* bridge = invocation.host().nodes().bridge();
   const auto id = parseWhole(number, 10);
   if (!id || bridge == nullptr ||
       !bridge->result(static_cast<std::uint64_t>(*id), std::string(invocation.rest()))) {
@@ -93,8 +94,8 @@ void addSequenceCommands(OperatorCommands& commands) {
   commands.push_back({"CONTINUE", "As RESUME, but a prompt waits until the sequence stops again.",
                       Kind::Action, [](Invocation& invocation) {
                         invocation.control.awaitStop(invocation);
-                        const Task* focus = invocation.sequencer().debugger().focus();
-                        if (focus == nullptr || focus->role != Task::Role::Operator)
+                        const vm::Task* focus = invocation.sequencer().debugger().focus();
+                        if (focus == nullptr || focus->role != vm::Task::Role::Operator)
                           return resume(invocation);
                         // The prompt's own statement goes on, and a sequence that is paused stays
                         // so.
@@ -144,4 +145,4 @@ void addSequenceCommands(OperatorCommands& commands) {
        Kind::Action, [](Invocation& invocation) { invocation.host().disarmOperatorsHooks(); }});
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -8,7 +8,7 @@
 #include "host/editing/workspace.hpp"
 #include "host/host.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 void addServerCommands(OperatorCommands& commands) {
   using Kind = OperatorCommand::Kind;
@@ -37,4 +37,4 @@ void addServerCommands(OperatorCommands& commands) {
                       OperatorCommand::Completes::Topic});
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -10,7 +10,7 @@
 #include "host/graph/graph.hpp"
 #include "vm/fsm/hierarchy.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 constexpr std::size_t mostTreeLines = 2000;
@@ -20,7 +20,7 @@ constexpr std::array<std::string_view, 8> terminalCodes = {"32", "34", "34",   "
 
 class TreeWriter {
  public:
-  TreeWriter(fsm::Engine& engine, std::size_t depth, bool inColour)
+  TreeWriter(vm::fsm::Engine& engine, std::size_t depth, bool inColour)
       : engine_(engine), below_(relations(engine.model())), depth_(depth), inColour_(inColour) {}
 
   std::vector<std::string> run(const std::string& root) {
@@ -29,7 +29,7 @@ class TreeWriter {
     for (const auto& others : below_) {
       for (const auto& [other, watches] : others) isBelow[other] = true;
     }
-    const fsm::Object* top = root.empty() ? nullptr : &engine_.population().named(root);
+    const vm::fsm::Object* top = root.empty() ? nullptr : &engine_.population().named(root);
     // The second round finds those that are only below each other.
     for (const bool firstRound : {true, false}) {
       for (std::uint32_t index = 0; index < objects.size(); ++index) {
@@ -51,22 +51,22 @@ class TreeWriter {
                      : std::string(text);
   }
 
-  [[nodiscard]] std::string describe(const fsm::Object& object, std::size_t level) const {
+  [[nodiscard]] std::string describe(const vm::fsm::Object& object, std::size_t level) const {
     std::string name = engine_.population().nameOf(object);
     if (level > 0 && object.parent != nullptr) name.erase(0, name.rfind('/') + 1);
     const std::string& state = engine_.model().symbols[object.state->name];
     std::string line = fmt::format("{}{}  {}", std::string(2 * level, ' '), name,
                                    paint(state, colourOf(*object.state, state)));
-    if (object.status != fsm::Status::Uninitialized) {
+    if (object.status != vm::fsm::Status::Uninitialized) {
       constexpr std::array colours = {Colour::Blue, Colour::Green, Colour::Yellow, Colour::Orange,
                                       Colour::Red};
       const auto status = static_cast<std::size_t>(object.status);
-      line += "  status " + paint(fsm::statusNames[status], colours[status]);
+      line += "  status " + paint(vm::fsm::statusNames[status], colours[status]);
     }
     if (object.busy) line += "  busy";
-    if (object.mode != fsm::Mode::Included)
-      line += fmt::format("  {}", fsm::modeNames[static_cast<std::size_t>(object.mode)]);
-    if (object.peek().owner != fsm::none)
+    if (object.mode != vm::fsm::Mode::Included)
+      line += fmt::format("  {}", vm::fsm::modeNames[static_cast<std::size_t>(object.mode)]);
+    if (object.peek().owner != vm::fsm::none)
       line += "  taken by " + engine_.clients()[object.peek().owner];
     return line;
   }
@@ -89,7 +89,7 @@ class TreeWriter {
     }
   }
 
-  fsm::Engine& engine_;
+  vm::fsm::Engine& engine_;
   std::vector<std::map<std::uint32_t, bool>> below_;
   std::size_t depth_;
   bool inColour_;
@@ -100,7 +100,7 @@ class TreeWriter {
 
 }  // namespace
 
-Colour colourOf(const fsm::State& state, const std::string& name) {
+Colour colourOf(const vm::fsm::State& state, const std::string& name) {
   struct Convention {
     Colour colour;
     std::string_view declared;
@@ -127,23 +127,23 @@ Colour colourOf(const fsm::State& state, const std::string& name) {
   return Colour::Blue;
 }
 
-const fsm::Object& causeOfStatus(const fsm::Object& top) {
-  for (const fsm::Object* node = &top;;) {
+const vm::fsm::Object& causeOfStatus(const vm::fsm::Object& top) {
+  for (const vm::fsm::Object* node = &top;;) {
     const auto& children = node->peek().children;
     const auto worst =
-        std::find_if(children.begin(), children.end(), [&top](const fsm::Object* child) {
-          return counts(child->mode) && child->status == top.status;
+        std::find_if(children.begin(), children.end(), [&top](const vm::fsm::Object* child) {
+          return vm::fsm::counts(child->mode) && child->status == top.status;
         });
-    const bool isOwn = (!node->isRemote || node->cause.kind == fsm::Cause::Kind::Death) &&
+    const bool isOwn = (!node->isRemote || node->cause.kind == vm::fsm::Cause::Kind::Death) &&
                        std::max(node->ownStatus, node->alarmStatus) == top.status;
     if (worst == children.end() || isOwn) return *node;
     node = *worst;
   }
 }
 
-std::vector<std::string> stateTree(fsm::Engine& engine, const std::string& root, std::size_t depth,
-                                   bool inColour) {
+std::vector<std::string> stateTree(vm::fsm::Engine& engine, const std::string& root,
+                                   std::size_t depth, bool inColour) {
   return TreeWriter(engine, depth, inColour).run(root);
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -16,7 +16,7 @@
 #include "vm/tasks/unwind.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 constexpr std::size_t mostRunning = 10'000;
@@ -33,8 +33,8 @@ struct ToClient final : Reporter {
 
 // Whether the task is held before a line. Its wait doesn't tell, because a held task is sometimes
 // woken only to wait again.
-bool standsStill(const Sequencer& sequencer, const Task* task) {
-  return task != nullptr && task->frames.back().next->op == Op::Line &&
+bool standsStill(const vm::Sequencer& sequencer, const vm::Task* task) {
+  return task != nullptr && task->frames.back().next->op == vm::Op::Line &&
          (task->stopped || sequencer.isPaused());
 }
 
@@ -45,17 +45,17 @@ void Statements::run(Client& client, const std::string& text, Manner manner) {
     throw CommandError(ErrorCode::Execution,
                        fmt::format("the limit of {} statements is running", mostRunning));
   }
-  Core& core = host_.core();
+  vm::Core& core = host_.core();
   Borrowed locals;
-  std::vector<Value> values;
-  if (Task* focus = host_.sequencer().debugger().focus();
+  std::vector<vm::Value> values;
+  if (vm::Task* focus = host_.sequencer().debugger().focus();
       client.isPrompt && standsStill(host_.sequencer(), focus)) {
-    const Frame& frame = focus->frames.back();
+    const vm::Frame& frame = focus->frames.back();
     locals = {focus->id, focus->frames.size()};
     for (std::size_t index = 0; index < frame.function->locals.size(); ++index) {
-      if (localOf(*focus, frame, index).isUnset()) continue;
+      if (vm::localOf(*focus, frame, index).isUnset()) continue;
       locals.names.push_back(frame.function->locals[index].name);
-      locals.bits.push_back(values.emplace_back(localOf(*focus, frame, index)).bits());
+      locals.bits.push_back(values.emplace_back(vm::localOf(*focus, frame, index)).bits());
     }
   }
   ToClient reporter(router_, client);
@@ -70,11 +70,11 @@ void Statements::run(Client& client, const std::string& text, Manner manner) {
   Running& running = running_.emplace_back(Running{*code, manner, client.id});
   running.owesDone = client.isPrompt || manner.answers;
   running.locals = std::move(locals);
-  Task& task =
-      core.scheduler().start(host_.program().functions[code->function], Task::Role::Operator,
-                             [this, &running](const Task& over) { ended(running, over); });
+  vm::Task& task =
+      core.scheduler().start(host_.program().functions[code->function], vm::Task::Role::Operator,
+                             [this, &running](const vm::Task& over) { ended(running, over); });
   task.client = client.id;
-  task.author = {static_cast<std::uint32_t>(task.id), Author::Kind::Statement};
+  task.author = {static_cast<std::uint32_t>(task.id), vm::Author::Kind::Statement};
   std::copy(values.begin(), values.end(), task.registers.begin());
   running.task = task.id;
   core.scheduler().promote(task.id);
@@ -83,28 +83,28 @@ void Statements::run(Client& client, const std::string& text, Manner manner) {
   if (!running.owesDone) onDone_(client.id, true);
 }
 
-void Statements::giveBack(const Running& running, const Task& ended) {
+void Statements::giveBack(const Running& running, const vm::Task& ended) {
   const Borrowed& borrowed = running.locals;
-  Task* owner = host_.core().scheduler().find(borrowed.task);
+  vm::Task* owner = host_.core().scheduler().find(borrowed.task);
   if (!standsStill(host_.sequencer(), owner) || owner->frames.size() != borrowed.depth) return;
-  const Function& statement = host_.program().functions[running.code.function];
-  const Frame& frame = owner->frames.back();
+  const vm::Function& statement = host_.program().functions[running.code.function];
+  const vm::Frame& frame = owner->frames.back();
   for (std::size_t index = 0; index < borrowed.names.size(); ++index) {
     if (statement.locals[index].shared) continue;
-    const Value value = ended.registers[index];
+    const vm::Value value = ended.registers[index];
     for (std::size_t own = 0;
          value.bits() != borrowed.bits[index] && own < frame.function->locals.size(); ++own) {
       if (frame.function->locals[own].name == borrowed.names[index])
-        localOf(*owner, frame, own) = value;
+        vm::localOf(*owner, frame, own) = value;
     }
   }
 }
 
-void Statements::ended(Running& running, const Task& task) {
+void Statements::ended(Running& running, const vm::Task& task) {
   Client* client = router_.find(running.client);
   if (task.failed()) {
     host_.core().withdrawals().failed(task.author);
-    router_.reportTo(client, ErrorCode::Execution, toDiagnostic(*task.fault, host_.sources()));
+    router_.reportTo(client, ErrorCode::Execution, vm::toDiagnostic(*task.fault, host_.sources()));
   } else if (task.fault && client != nullptr && client->isPrompt) {
     client->show({.severity = Severity::Note, .message = "the statement was stopped"});
   }
@@ -124,7 +124,7 @@ void Statements::ended(Running& running, const Task& task) {
 }
 
 void Statements::cancel(const Running& running) {
-  Core& core = host_.core();
+  vm::Core& core = host_.core();
   core.withdrawals().aborted(core.scheduler().find(running.task)->author,
                              "the statement was stopped");
   core.scheduler().cancel(running.task);
@@ -153,7 +153,7 @@ void Statements::cancelRequests() {
 }
 
 void Statements::releaseStopped() {
-  const Task* focus = host_.sequencer().debugger().focus();
+  const vm::Task* focus = host_.sequencer().debugger().focus();
   for (Running& running : running_) {
     const Client* client = router_.find(running.client);
     if (focus == nullptr || focus->client != running.client || client == nullptr ||
@@ -170,4 +170,4 @@ bool Statements::anyRunning() const {
   });
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

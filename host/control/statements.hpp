@@ -9,7 +9,7 @@
 #include "host/control/client.hpp"
 #include "vm/tasks/task.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 class OutputRouter;
 class Host;
@@ -45,16 +45,16 @@ class Statements {
  private:
   // The locals of the call in focus, which the statement can read and set.
   struct Borrowed {
-    TaskId task = 0;
+    vm::TaskId task = 0;
     std::size_t depth = 0;
     std::vector<std::string> names;
     std::vector<std::uint64_t> bits;
   };
   struct Running {
-    live::CompiledStatement code;
+    compiler::live::CompiledStatement code;
     Manner manner;
     std::uint64_t client = 0;
-    TaskId task = 0;
+    vm::TaskId task = 0;
     bool owesDone = false;
     bool wasStopped = false;
     Borrowed locals;
@@ -62,8 +62,8 @@ class Statements {
   };
 
   void cancel(const Running& running);
-  void giveBack(const Running& running, const Task& ended);
-  void ended(Running& running, const Task& task);
+  void giveBack(const Running& running, const vm::Task& ended);
+  void ended(Running& running, const vm::Task& task);
 
   Host& host_;
   OutputRouter& router_;
@@ -71,4 +71,4 @@ class Statements {
   std::list<Running> running_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

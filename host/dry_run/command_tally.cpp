@@ -9,7 +9,7 @@
 #include "base/text/strings.hpp"
 #include "base/units/quantity.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 constexpr std::size_t mostWords = 6;
@@ -83,4 +83,4 @@ std::string CommandTally::describe() const {
   return text;
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-namespace tactus {
+namespace tactus::host {
 
 class CommandTally {
  public:
@@ -38,4 +38,4 @@ class CommandTally {
   std::map<std::string, Node, std::less<>> nodes_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -19,7 +19,7 @@
 #include "vm/sequence/sequencer.hpp"
 #include "vm/tasks/site.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 constexpr Nanoseconds day = 86400 * second;
@@ -37,20 +37,24 @@ std::string spoken(Nanoseconds time) {
   return fmt::format("{} ({}:{:02}:{:02})", exact, seconds / 3600, seconds / 60 % 60, seconds % 60);
 }
 
-bool isStatement(const Instruction& code) { return code.op == Op::Line && (code.n & Stops) != 0; }
+bool isStatement(const vm::Instruction& code) {
+  return code.op == vm::Op::Line && (code.n & vm::Stops) != 0;
+}
 
 // ENDIF and its like are passed by without being reached.
 bool onlyShapesBlock(std::string_view line) {
-  const seq::Keyword* first = seq::findKeyword(line.substr(0, wordLength(line)));
-  return first != nullptr && first->kind >= seq::Statement::Kind::Else;
+  const compiler::seq::Keyword* first =
+      compiler::seq::findKeyword(line.substr(0, wordLength(line)));
+  return first != nullptr && first->kind >= compiler::seq::Statement::Kind::Else;
 }
 
 }  // namespace
 
 void replaceHardware(SiteConfig& config) {
-  for (NodeSettings& node : config.nodes) {
+  for (drivers::NodeSettings& node : config.nodes) {
     node.monitors.clear();
-    const std::string kind = node.address.text.empty() ? "" : parseAddress(node.address).kind;
+    const std::string kind =
+        node.address.text.empty() ? "" : drivers::parseAddress(node.address).kind;
     if (kind == "sim" || kind == "replay") continue;
     node.addressWasReplaced = true;
     node.address = node.simulation;
@@ -59,7 +63,7 @@ void replaceHardware(SiteConfig& config) {
     if (!text.starts_with("replay:") && !text.starts_with("sim:") && text != "echo:")
       text.insert(0, "sim:");
   }
-  for (PollSettings& monitor : std::exchange(config.data.monitors, {})) {
+  for (drivers::PollSettings& monitor : std::exchange(config.data.monitors, {})) {
     monitor.question += '?';
     config.data.polls.push_back(std::move(monitor));
   }
@@ -68,28 +72,29 @@ void replaceHardware(SiteConfig& config) {
   config.data.settings.storage.discards = true;
 }
 
-DryRun::DryRun(Runtime& runtime, Nodes& nodes, Nanoseconds horizon)
+DryRun::DryRun(vm::Runtime& runtime, drivers::Nodes& nodes, Nanoseconds horizon)
     : runtime_(runtime),
       horizon_(horizon),
       holdTimer_(runtime.loop().realTimers()),
       abortTimer_(runtime.loop().timers()) {
-  runtime.sequencer().observeLines([this](const Site& site) { reach(site); });
+  runtime.sequencer().observeLines([this](const vm::Site& site) { reach(site); });
   nodes.rehearse({.sent =
                       [this](std::string_view node, std::string_view line) {
                         tally_.add(node, line);
-                        const Task* task = runtime_.scheduler().running();
-                        if (task != nullptr && task->role == Task::Role::Sequence && !isRetesting_)
+                        const vm::Task* task = runtime_.scheduler().running();
+                        if (task != nullptr && task->role == vm::Task::Role::Sequence &&
+                            !isRetesting_)
                           linesSinceNews_ += linesPerCommand;
                       },
                   .broke = [this](const ScriptError& error) { noteBreach(error); }});
   if (horizon != never) checkHold();
 }
 
-void DryRun::reach(const Site& site) {
-  const bool isSequence = site.task().role == Task::Role::Sequence;
+void DryRun::reach(const vm::Site& site) {
+  const bool isSequence = site.task().role == vm::Task::Role::Sequence;
   const Nanoseconds now = runtime_.loop().clock().now();
   if (isSequence) lastLineAt_ = now;
-  isRetesting_ = site.instruction().b == static_cast<std::uint32_t>(LinePart::Retest);
+  isRetesting_ = site.instruction().b == static_cast<std::uint32_t>(vm::LinePart::Retest);
   if (isRetesting_) return isSequence ? checkWait(site) : void();
   const std::uint32_t at = site.span().begin;
   if (at >= reached_.size()) reached_.resize(at + 1);
@@ -107,13 +112,14 @@ void DryRun::reach(const Site& site) {
                      isLong ? spoken(now - newsAt_) : "a long time"));
 }
 
-void DryRun::checkWait(const Site& site) {
-  const Frame& frame = site.task().frames.back();
-  for (const Block& block : frame.function->blocks) {
-    if (block.kind != Block::Kind::Wait || !block.covers(frame.nextPosition())) continue;
-    const double waited =
-        toSeconds(lastLineAt_) - (site[registerAfter(block.state, WaitBegan)].number() / 1e6);
-    if (horizon_ != never && site[registerAfter(block.state, WaitTimeout)].number() == HUGE_VAL &&
+void DryRun::checkWait(const vm::Site& site) {
+  const vm::Frame& frame = site.task().frames.back();
+  for (const vm::Block& block : frame.function->blocks) {
+    if (block.kind != vm::Block::Kind::Wait || !block.covers(frame.nextPosition())) continue;
+    const double waited = toSeconds(lastLineAt_) -
+                          (site[vm::registerAfter(block.state, vm::WaitBegan)].number() / 1e6);
+    if (horizon_ != never &&
+        site[vm::registerAfter(block.state, vm::WaitTimeout)].number() == HUGE_VAL &&
         waited > toSeconds(horizon_))
       giveUp(block.span, "this wait can never end, it seems: its condition is still false after " +
                              spoken(horizon_));
@@ -124,8 +130,8 @@ void DryRun::checkWait(const Site& site) {
 void DryRun::checkHold() {
   holdTimer_.after(20 * millisecond, [this] { checkHold(); });
   const std::optional<Span> interlock = runtime_.sequencer().interlocks().engaged();
-  const Task* task = runtime_.sequencer().task();
-  if (interlock && task != nullptr && task->wait.kind != Wait::Kind::Sleep &&
+  const vm::Task* task = runtime_.sequencer().task();
+  if (interlock && task != nullptr && task->wait.kind != vm::Wait::Kind::Sleep &&
       runtime_.loop().clock().now() - lastLineAt_ > horizon_)
     giveUp(*interlock,
            "this hold can never end, it seems: it still lasts after " + spoken(horizon_));
@@ -150,8 +156,8 @@ void DryRun::giveUp(Span at, std::string reason) {
 
 void DryRun::noteBreach(const ScriptError& error) {
   Span at;
-  if (const Task* task = runtime_.scheduler().running()) {
-    const Frame& frame = task->frames.back();
+  if (const vm::Task* task = runtime_.scheduler().running()) {
+    const vm::Frame& frame = task->frames.back();
     at = frame.function->spans[frame.nextPosition() - 1];
   }
   Breach& breach = breaches_[at.begin];
@@ -173,7 +179,7 @@ bool DryRun::reportLimits() {
 std::vector<std::string> DryRun::unreachedLines() const {
   const Sources& sources = runtime_.program().sources;
   std::map<std::pair<std::string, std::size_t>, std::pair<std::string_view, bool>> lines;
-  runtime_.program().functions.forEach([&](const Function& function) {
+  runtime_.program().functions.forEach([&](const vm::Function& function) {
     for (std::size_t index = 0; index < function.code.size(); ++index) {
       const Span span = function.spans[index];
       const SourceFile* file = isStatement(function.code[index]) ? sources.find(span) : nullptr;
@@ -202,4 +208,4 @@ std::string DryRun::summary() const {
                      unreached.size(), join(unreached, ""));
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

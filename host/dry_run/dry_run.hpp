@@ -8,11 +8,16 @@
 #include "host/dry_run/command_tally.hpp"
 #include "vm/events/timers.hpp"
 
-namespace tactus {
-
+namespace tactus::drivers {
 class Nodes;
+}
+namespace tactus::vm {
 class Runtime;
 class Site;
+}  // namespace tactus::vm
+
+namespace tactus::host {
+
 struct SiteConfig;
 
 // Puts each node's `sim`, or an echo, in its place, and takes out all that would open a link.
@@ -21,7 +26,7 @@ void replaceHardware(SiteConfig& config);
 class DryRun {
  public:
   // It gives up on a wait that has lasted for `horizon`, unless that is `never`.
-  DryRun(Runtime& runtime, Nodes& nodes, Nanoseconds horizon);
+  DryRun(vm::Runtime& runtime, drivers::Nodes& nodes, Nanoseconds horizon);
 
   // Reports the broken limits, and says whether there were none.
   bool reportLimits();
@@ -33,14 +38,14 @@ class DryRun {
     std::size_t count = 0;
   };
 
-  void reach(const Site& site);
-  void checkWait(const Site& site);
+  void reach(const vm::Site& site);
+  void checkWait(const vm::Site& site);
   void checkHold();
   void giveUp(Span at, std::string reason);
   void noteBreach(const ScriptError& error);
   [[nodiscard]] std::vector<std::string> unreachedLines() const;
 
-  Runtime& runtime_;
+  vm::Runtime& runtime_;
   Nanoseconds horizon_;
   CommandTally tally_;
   std::map<std::uint32_t, Breach> breaches_;  // by where they are in the source
@@ -51,8 +56,8 @@ class DryRun {
   Nanoseconds lastLineAt_ = 0;
   bool isRetesting_ = false;
   bool gaveUp_ = false;
-  Timer holdTimer_;
-  Timer abortTimer_;  // a task can't be cancelled while it runs
+  vm::Timer holdTimer_;
+  vm::Timer abortTimer_;  // a task can't be cancelled while it runs
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -6,16 +6,18 @@
 
 #include "vm/values/value.hpp"
 
-namespace tactus {
-
+namespace tactus::vm {
 class Runtime;
+}
+
+namespace tactus::host {
 
 struct Global {
   std::string_view name;
-  Value value;
+  vm::Value value;
 };
 
 // Those that have a value, in the order of their slots. Valid until the program runs or changes.
-std::vector<Global> globalsOf(Runtime& runtime);
+std::vector<Global> globalsOf(vm::Runtime& runtime);
 
-}  // namespace tactus
+}  // namespace tactus::host

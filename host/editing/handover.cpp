@@ -11,27 +11,28 @@
 #include "vm/sequence/sequencer.hpp"
 #include "vm/tasks/migration.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 // Throws InputError if a task is in code from which it couldn't be moved onto the build's.
-void checkTasksCanMove(Runtime& runtime, const live::Build& build) {
-  const Program& program = runtime.program();
-  std::unordered_map<std::uint32_t, const Function*> fresh;
-  for (const Function& function : build.newFunctions()) fresh.emplace(function.number, &function);
-  runtime.scheduler().forEachTask([&](const Task& task) {
-    for (const Frame& frame : task.frames) {
-      const Function& now = program.functions[frame.function->number];
+void checkTasksCanMove(vm::Runtime& runtime, const compiler::live::Build& build) {
+  const vm::Program& program = runtime.program();
+  std::unordered_map<std::uint32_t, const vm::Function*> fresh;
+  for (const vm::Function& function : build.newFunctions())
+    fresh.emplace(function.number, &function);
+  runtime.scheduler().forEachTask([&](const vm::Task& task) {
+    for (const vm::Frame& frame : task.frames) {
+      const vm::Function& now = program.functions[frame.function->number];
       // A hook that is gone is disarmed.
-      if (now.origin != Function::Origin::Script ||
-          (task.role != Task::Role::Sequence && !fresh.contains(now.number)))
+      if (now.origin != vm::Function::Origin::Script ||
+          (task.role != vm::Task::Role::Sequence && !fresh.contains(now.number)))
         continue;
       if (!fresh.contains(now.number)) {
         throw InputError(program.sources.place(now.declaredAt),
                          "the sequence is inside this, and it is gone or takes other parameters",
                          "reload when the sequence has left it, or ABORT first");
       }
-      if (auto why = obstacle(program, build.lineBefore(), frame, *fresh.at(now.number))) {
+      if (auto why = vm::obstacle(program, build.lineBefore(), frame, *fresh.at(now.number))) {
         throw InputError(std::move(why->place), std::move(why->message),
                          "reload when the sequence has left it, or ABORT first");
       }
@@ -44,7 +45,7 @@ void checkTasksCanMove(Runtime& runtime, const live::Build& build) {
 // One attempt at a change.
 class Workspace::Change {
  public:
-  Change(Workspace& workspace, live::Texts& texts, live::Troubles* troubles)
+  Change(Workspace& workspace, compiler::live::Texts& texts, compiler::live::Troubles* troubles)
       : build(*workspace.editable_, texts, workspace.reporter_,
               {.troubles = troubles,
                .isRunning = workspace.runtime_ != nullptr,
@@ -69,7 +70,7 @@ class Workspace::Change {
 
   void commit() {
     // The old engine points into the old model until it has been replaced.
-    const std::optional<fsm::Model> oldModel = build.commit();
+    const std::optional<vm::fsm::Model> oldModel = build.commit();
     ++workspace_.revision_;
     if (runtime_ == nullptr) return;
     runtime_->adoptStatics({});
@@ -85,7 +86,7 @@ class Workspace::Change {
       workspace_.reporter_.report(std::move(diagnostic));
   }
 
-  live::Build build;
+  compiler::live::Build build;
 
  private:
   void captureMachines() {
@@ -93,15 +94,15 @@ class Workspace::Change {
   }
 
   Workspace& workspace_;
-  Runtime* runtime_;  // null before the program has started
+  vm::Runtime* runtime_;  // null before the program has started
   bool isStrict_;
-  fsm::Snapshot snapshot_;
+  vm::fsm::Snapshot snapshot_;
   // It points into the build's new model, so it must be destroyed before the build.
-  std::unique_ptr<fsm::Engine> engine_;
+  std::unique_ptr<vm::fsm::Engine> engine_;
 };
 
-bool Workspace::buildStrictly(std::vector<InputFile> files) {
-  live::Texts candidate = editable_->texts;
+bool Workspace::buildStrictly(std::vector<compiler::InputFile> files) {
+  compiler::live::Texts candidate = editable_->texts;
   candidate.files = std::move(files);
   Change change(*this, candidate, nullptr);
   const bool sound = change.prepare();
@@ -120,7 +121,7 @@ bool Workspace::buildStrictly(std::vector<InputFile> files) {
 }
 
 void Workspace::buildLeniently() {
-  live::Troubles troubles;
+  compiler::live::Troubles troubles;
   for (;;) {
     troubles.strays.clear();
     Change change(*this, editable_->texts, &troubles);
@@ -141,18 +142,18 @@ void Workspace::buildLeniently() {
   }
 }
 
-std::optional<live::CompiledStatement> Workspace::compileStatement(const std::string& origin,
-                                                                   const std::string& text,
-                                                                   std::vector<std::string> locals,
-                                                                   Reporter& reporter) {
+std::optional<compiler::live::CompiledStatement> Workspace::compileStatement(
+    const std::string& origin, const std::string& text, std::vector<std::string> locals,
+    Reporter& reporter) {
   applyEdits();
-  live::VisibleVariables visible{.locals = std::move(locals)};
+  compiler::live::VisibleVariables visible{.locals = std::move(locals)};
   for (const Global& global : globalsOf(*runtime_)) visible.globals.emplace_back(global.name);
-  auto statement = live::compileStatement(*editable_, origin, text, std::move(visible), reporter);
+  auto statement =
+      compiler::live::compileStatement(*editable_, origin, text, std::move(visible), reporter);
   if (!statement) return std::nullopt;
   runtime_->adoptStatics(statement->lentStatics);
   if (statement->defines) ++revision_;
   return statement;
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -14,19 +14,19 @@
 #include "vm/bytecode/archive.hpp"
 #include "vm/bytecode/source_archive.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
-using live::Document;
+using compiler::live::Document;
 
 constexpr std::size_t changesBetweenSweeps = 64;
 // The name of the sequence in a workspace that was given no script.
 constexpr std::string_view unnamedSequence = "sequence";
 
 // The documents of the sequence, in order.
-std::vector<Document*> sequenceOf(live::EditableProgram& editable) {
+std::vector<Document*> sequenceOf(compiler::live::EditableProgram& editable) {
   std::vector<Document*> found;
-  for (const InputFile& file : editable.texts.files) {
+  for (const compiler::InputFile& file : editable.texts.files) {
     const auto entry = editable.texts.documents.find(file.path);
     if (entry != editable.texts.documents.end() &&
         std::count(found.begin(), found.end(), &entry->second) == 0)
@@ -37,7 +37,7 @@ std::vector<Document*> sequenceOf(live::EditableProgram& editable) {
 
 // The document that holds the sequence's line `index`, which is changed to count within it. An
 // index past the last line belongs to the last document.
-Document& documentAt(live::EditableProgram& editable, std::size_t& index) {
+Document& documentAt(compiler::live::EditableProgram& editable, std::size_t& index) {
   const std::vector<Document*> documents = sequenceOf(editable);
   auto document = documents.begin();
   for (; *document != documents.back() && index >= (*document)->lines().size(); ++document)
@@ -52,29 +52,29 @@ Workspace::Line lineOf(const Document& document, std::size_t index) {
 
 }  // namespace
 
-void archiveItem(Archive& archive, Static& entry) { archive(entry.kind, entry.number, entry.text); }
-void archiveItem(Archive& archive, InputFile& file) { archive(file.path, file.text); }
-
-Workspace::Workspace(const Builtins& builtins, CompileOptions options, bool isLive,
+Workspace::Workspace(const vm::Builtins& builtins, compiler::CompileOptions options, bool isLive,
                      Reporter& reporter)
-    : editable_(std::make_unique<live::EditableProgram>(builtins, std::move(options), isLive)),
+    : editable_(
+          std::make_unique<compiler::live::EditableProgram>(builtins, std::move(options), isLive)),
       reporter_(reporter) {}
 Workspace::~Workspace() = default;
 
-Program& Workspace::program() { return editable_->program; }
-const std::vector<InputFile>& Workspace::files() const { return editable_->texts.files; }
+vm::Program& Workspace::program() { return editable_->program; }
+const std::vector<compiler::InputFile>& Workspace::files() const { return editable_->texts.files; }
 bool Workspace::hasUnappliedEdits() const { return edited_; }
 std::size_t Workspace::editsSinceLoad() const { return editsSinceLoad_; }
 std::uint64_t Workspace::revision() const { return revision_; }
 
-void Workspace::attach(Runtime& runtime, std::function<void()> onNewEngine) {
+void Workspace::attach(vm::Runtime& runtime, std::function<void()> onNewEngine) {
   runtime_ = &runtime;
   onNewEngine_ = std::move(onNewEngine);
 }
 
-bool Workspace::load(std::vector<InputFile> files) {
+bool Workspace::load(std::vector<compiler::InputFile> files) {
   applyEdits();
-  const auto isScript = [](const InputFile& file) { return !sml::isStateMachineFile(file.path); };
+  const auto isScript = [](const compiler::InputFile& file) {
+    return !compiler::sml::isStateMachineFile(file.path);
+  };
   if (std::none_of(files.begin(), files.end(), isScript))
     files.push_back({std::string(unnamedSequence), ""});
   const bool loaded = buildStrictly(std::move(files));
@@ -83,10 +83,10 @@ bool Workspace::load(std::vector<InputFile> files) {
   return loaded;
 }
 
-std::vector<InputFile> Workspace::texts() const {
-  std::vector<InputFile> all;
+std::vector<compiler::InputFile> Workspace::texts() const {
+  std::vector<compiler::InputFile> all;
   for (const auto& [path, document] : editable_->texts.documents) {
-    std::string& text = *all.emplace_back(InputFile{path, ""}).text;
+    std::string& text = *all.emplace_back(compiler::InputFile{path, ""}).text;
     for (const Document::Line& line : document.lines()) text.append(line.text()) += '\n';
   }
   for (const auto& [path, text] : editable_->texts.asRead) {
@@ -97,7 +97,7 @@ std::vector<InputFile> Workspace::texts() const {
 
 std::optional<Place> Workspace::changeOnDisk() const {
   for (const auto& [path, before] : editable_->texts.asRead) {
-    const std::string now = readInput({path});
+    const std::string now = compiler::readInput({path});
     if (now == before) continue;
     const auto differs = std::mismatch(now.begin(), now.end(), before.begin(), before.end()).first;
     const SourceFile file(path, now);
@@ -118,7 +118,7 @@ Workspace::Line Workspace::line(std::size_t index) const {
   return lineOf(document, index);
 }
 
-std::optional<std::size_t> Workspace::indexOf(LineId id) const {
+std::optional<std::size_t> Workspace::indexOf(vm::LineId id) const {
   std::size_t index = 0;
   for (const Document* document : sequenceOf(*editable_)) {
     for (const Document::Line& line : document->lines()) {
@@ -129,7 +129,7 @@ std::optional<std::size_t> Workspace::indexOf(LineId id) const {
   return std::nullopt;
 }
 
-std::optional<Workspace::Line> Workspace::lineWith(LineId id) const {
+std::optional<Workspace::Line> Workspace::lineWith(vm::LineId id) const {
   for (const auto& [path, document] : editable_->texts.documents) {
     for (std::size_t index = 0; index < document.lines().size(); ++index) {
       if (document.lines()[index].id == id) return lineOf(document, index);
@@ -186,8 +186,8 @@ void Workspace::countChange() {
   if (++changes_ % changesBetweenSweeps == 0) editable_->forgetOldTexts();
 }
 
-void Workspace::discard(const live::CompiledStatement& statement) {
-  live::discardStatement(*editable_, statement);
+void Workspace::discard(const compiler::live::CompiledStatement& statement) {
+  compiler::live::discardStatement(*editable_, statement);
 }
 
 void Workspace::reportTroubles() {
@@ -199,15 +199,15 @@ void Workspace::reportTroubles() {
   reportedTroubles_ = std::move(current);
 }
 
-void Workspace::archive(Archive& archive) {
-  live::EditableProgram& editable = *editable_;
-  Program& program = editable.program;
+void Workspace::archive(vm::Archive& archive) {
+  compiler::live::EditableProgram& editable = *editable_;
+  vm::Program& program = editable.program;
   if (archive.isReading()) {
     editable.texts = {};
     program.machines() = {};
   }
   archive.use(editable.builtins);
-  archiveSources(archive, program.sources);
+  vm::archiveSources(archive, program.sources);
   program.functions.archive(archive);
   archive(program.statics, program.presets, program.parameters, program.deviceClasses,
           program.lineBefore, editable.parsing.lastId, editable.texts.files, editable.machineFiles,
@@ -226,11 +226,11 @@ void Workspace::archive(Archive& archive) {
     editable.texts.documents.emplace(document.path(), document);
   }
   adoptGlobals();
-  live::Troubles unused;
-  live::Build build(editable, editable.texts, reporter_, {.troubles = &unused});
-  if (!build.rebuildMachines()) throw ArchiveError("its state machines don't compile");
+  compiler::live::Troubles unused;
+  compiler::live::Build build(editable, editable.texts, reporter_, {.troubles = &unused});
+  if (!build.rebuildMachines()) throw vm::ArchiveError("its state machines don't compile");
 }
 
 void Workspace::adoptGlobals() { editable_->statics.emplace(editable_->program); }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -15,16 +15,16 @@
 #include "vm/fsm/machines.hpp"
 #include "vm/tasks/core.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 namespace {
 
 constexpr Nanoseconds tickPeriod = 100 * millisecond;
 // Looking at every object for a change of status may take one part in this many of the time.
 constexpr int reviewShare = 20;
 
-class NatsFederation final : public Federation, private fsm::Remote {
+class NatsFederation final : public Federation, private vm::fsm::Remote {
  public:
-  NatsFederation(Settings settings, Nodes& nodes, EventLoop& loop, Reporter& reporter)
+  NatsFederation(Settings settings, drivers::Nodes& nodes, vm::EventLoop& loop, Reporter& reporter)
       : settings_(std::move(settings)),
         nodes_(nodes),
         loop_(loop),
@@ -32,10 +32,10 @@ class NatsFederation final : public Federation, private fsm::Remote {
         tick_(loop.realTimers()),
         reviewTimer_(loop.realTimers()),
         hold_(loop) {
-    nodes.reachOtherHosts([this](LinkLog log) { return reach(std::move(log)); });
+    nodes.reachOtherHosts([this](drivers::LinkLog log) { return reach(std::move(log)); });
   }
 
-  void join(Core& core, Points& points, std::function<void()> onLoss) override {
+  void join(vm::Core& core, data::Points& points, std::function<void()> onLoss) override {
     core_ = &core;
     onLoss_ = std::move(onLoss);
     allocation_ = Allocation(settings_, currentEngine().population(), true);
@@ -60,7 +60,7 @@ class NatsFederation final : public Federation, private fsm::Remote {
       followed_.at(replies.head.at(0)).takeReplies(replies);
     });
     core.add(*this);
-    core.part<fsm::Machines>().observeStates([this](const fsm::Object& object) {
+    core.part<vm::fsm::Machines>().observeStates([this](const vm::fsm::Object& object) {
       if (object.isRemote) return;
       const auto unit = owned_.find(allocation_.unitOf(object).name);
       if (unit != owned_.end()) unit->second.publisher.review(object);
@@ -123,14 +123,14 @@ class NatsFederation final : public Federation, private fsm::Remote {
 
  private:
   struct Owned {
-    Owned(Messenger& messenger, Core& core, Nodes& nodes, const std::string& name)
+    Owned(Messenger& messenger, vm::Core& core, drivers::Nodes& nodes, const std::string& name)
         : publisher(messenger, name), executor(messenger, core, nodes, publisher, name) {}
 
     Publisher publisher;
     Executor executor;
   };
 
-  [[nodiscard]] fsm::Engine& currentEngine() const { return fsm::engineOf(*core_); }
+  [[nodiscard]] vm::fsm::Engine& currentEngine() const { return vm::fsm::engineOf(*core_); }
 
   [[nodiscard]] const Unit* unitNamed(const std::string& name) const {
     const auto found = allocation_.units().find(name);
@@ -144,7 +144,7 @@ class NatsFederation final : public Federation, private fsm::Remote {
   }
 
   void attach() {
-    fsm::Engine& engine = currentEngine();
+    vm::fsm::Engine& engine = currentEngine();
     engine.setRemote(*this);
     for (auto& [name, unit] : owned_) unit.publisher.attach(engine, allocation_, unitNamed(name));
     for (auto& [name, follower] : followed_) follower.attach(engine, unitNamed(name));
@@ -154,16 +154,16 @@ class NatsFederation final : public Federation, private fsm::Remote {
         follow(name);
         continue;
       }
-      for (fsm::Object* object : unit.objects)
+      for (vm::fsm::Object* object : unit.objects)
         engine.cutOff(*object, "this host doesn't follow it");
     }
   }
 
-  std::unique_ptr<Endpoint> reach(LinkLog log) {
+  std::unique_ptr<drivers::Endpoint> reach(drivers::LinkLog log) {
     std::string unit = ':' + log.node;
     if (core_ == nullptr) {
       remoteNodes_.push_back(log.node);
-    } else if (const fsm::Object* device = currentEngine().population().find(log.node);
+    } else if (const vm::fsm::Object* device = currentEngine().population().find(log.node);
                device != nullptr && device->isRemote) {
       unit = allocation_.unitOf(*device).name;
     } else {
@@ -209,8 +209,8 @@ class NatsFederation final : public Federation, private fsm::Remote {
   }
 
   // `what` names it in a message. The object that is `commanded` is busy until the answer.
-  void request(const fsm::Object& owned, Fields fields, std::string what, Span at,
-               fsm::Object* commanded) {
+  void request(const vm::fsm::Object& owned, Fields fields, std::string what, Span at,
+               vm::fsm::Object* commanded) {
     const auto entry = open_.insert(messenger_->now());
     follow(allocation_.unitOf(owned).name)
         .request(std::move(fields), [this, entry, what = std::move(what), at, commanded,
@@ -227,41 +227,41 @@ class NatsFederation final : public Federation, private fsm::Remote {
         });
   }
 
-  void command(fsm::Object& object, const fsm::Cause& cause,
-               const fsm::Arguments& arguments) override {
-    fsm::Engine& engine = currentEngine();
-    const fsm::Model& model = engine.model();
-    const fsm::Object* mirror =
+  void command(vm::fsm::Object& object, const vm::fsm::Cause& cause,
+               const vm::fsm::Arguments& arguments) override {
+    vm::fsm::Engine& engine = currentEngine();
+    const vm::fsm::Model& model = engine.model();
+    const vm::fsm::Object* mirror =
         cause.by != nullptr && cause.by->peek().original == &object ? cause.by : &object;
     Fields fields = {"command", std::string(ownName(object, allocation_.unitOf(object))),
-                     cause.client == fsm::none ? "" : engine.clients()[cause.client],
+                     cause.client == vm::fsm::none ? "" : engine.clients()[cause.client],
                      model.symbols[cause.action],
                      mirror->isMirror ? model.domains[mirror->type->domain].name : ""};
     for (const auto& [name, value] : arguments) {
-      if (name != fsm::none) fields.insert(fields.end(), {model.symbols[name], fieldOf(value)});
+      if (name != vm::fsm::none) fields.insert(fields.end(), {model.symbols[name], fieldOf(value)});
     }
     request(object, std::move(fields),
             fmt::format("the command {} for {}", model.symbols[cause.action], object.name),
             cause.at, &object);
   }
 
-  void change(fsm::Object& node, std::string_view verb, fsm::Mode mode,
-              fsm::Symbol client) override {
-    const fsm::Object& owned = verb == "mode" ? *node.parent : node;
+  void change(vm::fsm::Object& node, std::string_view verb, vm::fsm::Mode mode,
+              vm::fsm::Symbol client) override {
+    const vm::fsm::Object& owned = verb == "mode" ? *node.parent : node;
     request(owned,
             {std::string(verb), std::string(ownName(node, allocation_.unitOf(owned))),
              currentEngine().clients()[client],
-             std::string(fsm::modeNames[static_cast<std::size_t>(mode)])},
+             std::string(vm::fsm::modeNames[static_cast<std::size_t>(mode)])},
             fmt::format("the request to {} {}", verb == "mode" ? "change the mode of" : verb,
                         node.name),
             {}, nullptr);
   }
 
   Settings settings_;
-  Nodes& nodes_;
-  EventLoop& loop_;
+  drivers::Nodes& nodes_;
+  vm::EventLoop& loop_;
   Reporter& reporter_;
-  Core* core_ = nullptr;
+  vm::Core* core_ = nullptr;
   std::function<void()> onLoss_;
   std::vector<std::string> remoteNodes_;
   Allocation allocation_;
@@ -273,16 +273,16 @@ class NatsFederation final : public Federation, private fsm::Remote {
   std::multiset<Nanoseconds> open_;  // when each open request about an object was made
   std::uint64_t generation_ = 0;     // of the engine
   std::uint64_t reviewedSlices_ = UINT64_MAX;
-  Timer tick_;
-  Timer reviewTimer_;
-  EventLoop::TimeHold hold_;
+  vm::Timer tick_;
+  vm::Timer reviewTimer_;
+  vm::EventLoop::TimeHold hold_;
 };
 
 }  // namespace
 
-std::unique_ptr<Federation> Federation::make(Settings settings, Nodes& nodes, EventLoop& loop,
-                                             Reporter& reporter) {
+std::unique_ptr<Federation> Federation::make(Settings settings, drivers::Nodes& nodes,
+                                             vm::EventLoop& loop, Reporter& reporter) {
   return std::make_unique<NatsFederation>(std::move(settings), nodes, loop, reporter);
 }
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

@@ -8,20 +8,20 @@
 #include "vm/fsm/values.hpp"
 #include "vm/tasks/core.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 namespace {
 
 enum PointField : std::uint8_t { PointName, Time, QualityName, UnitName, Content };
 
 }  // namespace
 
-PointExchange::PointExchange(Messenger& messenger, Core& core, Points& points,
+PointExchange::PointExchange(Messenger& messenger, vm::Core& core, data::Points& points,
                              std::vector<std::string> patterns)
     : messenger_(messenger), core_(core), points_(points), patterns_(std::move(patterns)) {
   messenger.subscribe("wishes", "all", [this](const Message& message) { hearWish(message); });
   messenger.subscribe("points", messenger.process,
                       [this](const Message& message) { hearValues(message); });
-  points.observe([this](const Point& point) {
+  points.observe([this](const data::Point& point) {
     for (auto& [name, subscriber] : subscribers_) offer(name, subscriber, point);
   });
   wish();
@@ -42,12 +42,13 @@ void PointExchange::hearWish(const Message& wish) {
   subscriber.heardAt = messenger_.now();
   if (subscriber.round == wish.head.at(1)) return;
   subscriber = {.round = wish.head[1], .patterns = wish.items.at(0), .heardAt = messenger_.now()};
-  for (const Point& point : points_.all()) {
+  for (const data::Point& point : points_.all()) {
     if (point.time != 0) offer(name, subscriber, point);
   }
 }
 
-void PointExchange::offer(const std::string& name, Subscriber& subscriber, const Point& point) {
+void PointExchange::offer(const std::string& name, Subscriber& subscriber,
+                          const data::Point& point) {
   const auto isWanted = [&point](const std::string& pattern) {
     return matchesPattern(point.name, pattern);
   };
@@ -60,11 +61,11 @@ void PointExchange::offer(const std::string& name, Subscriber& subscriber, const
 }
 
 // A value that can't be sent goes as invalid, so that nobody takes the one before for current.
-std::string PointExchange::lineOf(const Point& point) {
-  const auto lineWith = [&point](Quality quality, Value value) {
+std::string PointExchange::lineOf(const data::Point& point) {
+  const auto lineWith = [&point](data::Quality quality, vm::Value value) {
     Fields item = {point.name, std::to_string(point.time),
-                   std::string(qualityNames[static_cast<std::size_t>(quality)]), point.unit};
-    if (!value.isUnset()) item.push_back(fieldOf(fsm::toDatum(value)));
+                   std::string(data::qualityNames[static_cast<std::size_t>(quality)]), point.unit};
+    if (!value.isUnset()) item.push_back(fieldOf(vm::fsm::toDatum(value)));
     std::string line;
     appendLine(line, item);
     return line;
@@ -80,7 +81,7 @@ std::string PointExchange::lineOf(const Point& point) {
                                 .hint = "its subscribers have it as invalid"});
     core_.noteFailure();
   }
-  return lineWith(Quality::Invalid, Value());
+  return lineWith(data::Quality::Invalid, vm::Value());
 }
 
 void PointExchange::send(const std::string& name, Subscriber& subscriber, bool isLast) {
@@ -98,28 +99,29 @@ void PointExchange::hearValues(const Message& values) {
   hasGap_ = hasGap_ || (number != 1 && number != source.number + 1);
   source = {number, messenger_.now()};
   for (const Fields& item : values.items) {
-    Point& point = points_.obtain(item.at(PointName));
+    data::Point& point = points_.obtain(item.at(PointName));
     // A point of this host's own has that name.
     if (!copies_.contains(&point) && (!point.value.isUnset() || point.derivation != nullptr))
       continue;
     copies_[&point] = name;
     if (point.unit != item.at(UnitName) && !item[UnitName].empty())
       points_.configure(point.name, {.unit = item[UnitName]});
-    const auto quality = choiceAt<Quality>(item, QualityName, qualityNames);
+    const auto quality = choiceAt<data::Quality>(item, QualityName, data::qualityNames);
     if (point.time == wholeAt(item, Time) && point.quality == quality && number == 1) continue;
-    points_.set(
-        point, item.size() > Content ? fsm::toValue(core_.heap(), datumAt(item, Content)) : Value(),
-        quality, wholeAt(item, Time));
+    points_.set(point,
+                item.size() > Content ? vm::fsm::toValue(core_.heap(), datumAt(item, Content))
+                                      : vm::Value(),
+                quality, wholeAt(item, Time));
     points_.propagate(false);
   }
   if (!values.head.at(2).empty()) invalidate(name);
 }
 
 void PointExchange::invalidate(const std::string& source) {
-  for (Point& point : points_.all()) {
+  for (data::Point& point : points_.all()) {
     const auto copy = copies_.find(&point);
     if (copy != copies_.end() && copy->second == source)
-      points_.set(point, Value(), Quality::Invalid);
+      points_.set(point, vm::Value(), data::Quality::Invalid);
   }
   points_.propagate(false);
   sources_.erase(source);
@@ -150,4 +152,4 @@ void PointExchange::end() {
   }
 }
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

@@ -9,11 +9,11 @@
 #include "data/points/points.hpp"
 #include "host/federation/messaging/messenger.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
 class PointExchange {
  public:
-  PointExchange(Messenger& messenger, Core& core, Points& points,
+  PointExchange(Messenger& messenger, vm::Core& core, data::Points& points,
                 std::vector<std::string> patterns);
 
   void flush();
@@ -36,24 +36,24 @@ class PointExchange {
   };
 
   void hearWish(const Message& wish);
-  void offer(const std::string& name, Subscriber& subscriber, const Point& point);
-  std::string lineOf(const Point& point);
+  void offer(const std::string& name, Subscriber& subscriber, const data::Point& point);
+  std::string lineOf(const data::Point& point);
   void send(const std::string& name, Subscriber& subscriber, bool isLast = false);
   void hearValues(const Message& values);
   void wish();
   void invalidate(const std::string& source);
 
   Messenger& messenger_;
-  Core& core_;
-  Points& points_;
+  vm::Core& core_;
+  data::Points& points_;
   std::vector<std::string> patterns_;
   std::map<std::string, Subscriber> subscribers_;  // both by process
   std::map<std::string, Source> sources_;
-  std::unordered_map<const Point*, std::string> copies_;  // each with its source
-  std::set<std::string> tooLong_;                         // the points that have been reported so
+  std::unordered_map<const data::Point*, std::string> copies_;  // each with its source
+  std::set<std::string> tooLong_;  // the points that have been reported so
   std::int64_t round_ = 0;
   Nanoseconds wishedAt_ = -second;
   bool hasGap_ = false;
 };
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

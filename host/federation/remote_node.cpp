@@ -7,7 +7,7 @@
 #include "base/text/strings.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
 using Kind = Outcome::Kind;
 
@@ -16,9 +16,9 @@ std::string explain(const Outcome& outcome) {
   return (outcome.kind == Kind::Dropped ? "was dropped: " : "wasn't carried out: ") + outcome.text;
 }
 
-void RemoteNode::submit(QueuedCommand command) {
+void RemoteNode::submit(drivers::QueuedCommand command) {
   reportDelivery(Delivery::Beginning);
-  log_.log(Traffic::Sent, command.text);
+  log_.log(drivers::Traffic::Sent, command.text);
   reportDelivery(Delivery::Written);
   const std::uint64_t serial = ++serial_;
   Fields fields = {"send", fmt::format(":{}:{}", log_.node, command.text)};
@@ -31,7 +31,7 @@ void RemoteNode::submit(QueuedCommand command) {
 void RemoteNode::hear(std::uint64_t serial, const Outcome& outcome) {
   if (outcome.kind == Kind::Pending) {
     // A device there is at work on it, and a clean-up is worth the wait.
-    const QueuedCommand& command = open_.at(serial).command;
+    const drivers::QueuedCommand& command = open_.at(serial).command;
     if (!isFinishing_ || !command.envelope.author.isCleanup) return;
     if (!std::exchange(hasSaidItWaits_, true))
       log_.say(Severity::Note, fmt::format("waiting for {} to finish", excerpt(command.text)),
@@ -41,8 +41,8 @@ void RemoteNode::hear(std::uint64_t serial, const Outcome& outcome) {
   const OpenCommand open = std::move(open_.extract(serial).mapped());
   const std::string& text = open.command.text;
   if (outcome.kind != Kind::Done && outcome.kind != Kind::Lost && open.withdrawal) {
-    reportWithdrawn(log_.reporter, *open.withdrawal, log_.node,
-                    {fmt::format(":{}:{}", log_.node, text)});
+    vm::reportWithdrawn(log_.reporter, *open.withdrawal, log_.node,
+                        {fmt::format(":{}:{}", log_.node, text)});
   } else if (outcome.kind != Kind::Done) {
     log_.say(Severity::Error, fmt::format("{} {}", excerpt(text), explain(outcome)));
   }
@@ -54,7 +54,7 @@ void RemoteNode::hear(std::uint64_t serial, const Outcome& outcome) {
   offerRoom();
 }
 
-std::vector<QueuedCommand> RemoteNode::withdraw(const Withdrawal& order) {
+std::vector<drivers::QueuedCommand> RemoteNode::withdraw(const vm::Withdrawal& order) {
   for (auto& [serial, open] : open_) {
     if (order.isForNow || open.withdrawal || !order.takes(open.command.envelope.author)) continue;
     open.withdrawal = order;
@@ -72,7 +72,7 @@ void RemoteNode::finish() {
 // after this run has ended, with nobody watching.
 void RemoteNode::awaitProgress() {
   finishTimer_.after(deliveryPatience, [this] {
-    withdraw({[](const Author&) { return true; }, "the run has ended", Severity::Error});
+    withdraw({[](const vm::Author&) { return true; }, "the run has ended", Severity::Error});
     finishTimer_.after(second, [this] { hasGivenUp_ = true; });
   });
 }
@@ -84,21 +84,24 @@ std::vector<std::string> RemoteNode::undelivered() const {
   return commands;
 }
 
-void RemoteNode::ask(QuestionId id, Question question) {
-  log_.log(Traffic::Sent, question.text);
-  const Question& asked = questions_.add(id, std::move(question)).question;
+void RemoteNode::ask(drivers::QuestionId id, drivers::Question question) {
+  log_.log(drivers::Traffic::Sent, question.text);
+  const drivers::Question& asked = questions_.add(id, std::move(question)).question;
   hold_.set(true);
   owner_().request(
       {"ask", fmt::format(":{}:{}", log_.node, asked.text), std::to_string(asked.timeout),
        asked.wantsBlock ? "block" : ""},
       [this, id, owner = &owner_()](const Outcome& outcome) {
-        const std::optional<Question> awaited = questions_.close(id);
+        const std::optional<drivers::Question> awaited = questions_.close(id);
         hold_.set(!questions_.empty());
-        log_.log(outcome.kind == Kind::Done ? Traffic::Answer : Traffic::Event, outcome.text);
+        log_.log(outcome.kind == Kind::Done ? drivers::Traffic::Answer : drivers::Traffic::Event,
+                 outcome.text);
         const bool isUnusable =
             outcome.kind == Kind::Refused && owner->life() == Follower::Life::Alive;
-        Answer answer{isUnusable ? Answer::Kind::Unusable : Answer::Kind::Missing, outcome.text};
-        if (outcome.kind == Kind::Done) answer.kind = Answer::Kind::Reply;
+        drivers::Answer answer{
+            isUnusable ? drivers::Answer::Kind::Unusable : drivers::Answer::Kind::Missing,
+            outcome.text};
+        if (outcome.kind == Kind::Done) answer.kind = drivers::Answer::Kind::Reply;
         if (awaited) awaited->onAnswer(answer);
       });
 }
@@ -109,7 +112,7 @@ std::string RemoteNode::whyFull() const {
              : fmt::format("its queue has reached its limit of {} commands", mostQueued);
 }
 
-Endpoint::State RemoteNode::state() const {
+drivers::Endpoint::State RemoteNode::state() const {
   constexpr std::array states = {State::Idle, State::Up, State::Down};
   return states.at(static_cast<std::size_t>(owner_().life()));
 }
@@ -119,4 +122,4 @@ std::string RemoteNode::problem() const {
                                 : "its host still has them waiting, and may send them later";
 }
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

@@ -9,24 +9,24 @@
 #include "drivers/channel/open_questions.hpp"
 #include "host/federation/units/follower.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
-class RemoteNode final : public Endpoint {
+class RemoteNode final : public drivers::Endpoint {
  public:
   // `owner` is called only once the program runs.
-  RemoteNode(LinkLog log, EventLoop& loop, std::function<Follower&()> owner)
+  RemoteNode(drivers::LinkLog log, vm::EventLoop& loop, std::function<Follower&()> owner)
       : log_(std::move(log)),
         hold_(loop),
         finishTimer_(loop.realTimers()),
         owner_(std::move(owner)),
         questions_(loop.realTimers()) {}
 
-  void submit(QueuedCommand command) override;
+  void submit(drivers::QueuedCommand command) override;
   // Asks the other host to withdraw the commands, and so gives none. Each is reported once that
   // host has answered.
-  std::vector<QueuedCommand> withdraw(const Withdrawal& order) override;
-  void ask(QuestionId id, Question question) override;
-  void abandon(QuestionId id) override { questions_.close(id); }
+  std::vector<drivers::QueuedCommand> withdraw(const vm::Withdrawal& order) override;
+  void ask(drivers::QuestionId id, drivers::Question question) override;
+  void abandon(drivers::QuestionId id) override { questions_.close(id); }
   [[nodiscard]] std::string whyFull() const override;
   [[nodiscard]] bool isCongested() const override { return open_.size() >= congestion; }
   [[nodiscard]] State state() const override;
@@ -39,21 +39,21 @@ class RemoteNode final : public Endpoint {
 
  private:
   struct OpenCommand {
-    QueuedCommand command;
+    drivers::QueuedCommand command;
     std::int64_t request = 0;
-    std::optional<Withdrawal> withdrawal;
+    std::optional<vm::Withdrawal> withdrawal;
   };
 
   void hear(std::uint64_t serial, const Outcome& outcome);
   void awaitProgress();
 
-  LinkLog log_;
-  EventLoop::TimeHold hold_;
-  Timer finishTimer_;
+  drivers::LinkLog log_;
+  vm::EventLoop::TimeHold hold_;
+  vm::Timer finishTimer_;
   std::function<Follower&()> owner_;
   std::map<std::uint64_t, OpenCommand> open_;  // commands, by their serials
   std::uint64_t serial_ = 0;
-  OpenQuestions questions_;  // The other host times them, so their timers stay unset.
+  drivers::OpenQuestions questions_;  // The other host times them, so their timers stay unset.
   std::vector<std::string> failed_;
   bool isFinishing_ = false;
   bool hasSaidItWaits_ = false;
@@ -63,4 +63,4 @@ class RemoteNode final : public Endpoint {
 // "was refused: …" or "may not have been carried out: …".
 std::string explain(const Outcome& outcome);
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

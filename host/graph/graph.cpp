@@ -14,10 +14,10 @@
 #include "vm/bytecode/model.hpp"
 #include "vm/bytecode/names.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
-using fsm::none;
+using vm::fsm::none;
 using Shape = Graph::Shape;
 
 // JCOP's names for the colours of states, in shades that black text can be read on.
@@ -37,23 +37,23 @@ std::string fillFor(std::string_view color) {
   return {};
 }
 
-std::uint32_t declaredObject(const fsm::Model& model, const std::string& name) {
-  const std::vector<std::uint32_t> found = findDeclared(model, name);
+std::uint32_t declaredObject(const vm::fsm::Model& model, const std::string& name) {
+  const std::vector<std::uint32_t> found = vm::fsm::findDeclared(model, name);
   if (found.size() == 1) return found[0];
-  fsm::NameProblem problem = explainName(model, name);
+  vm::fsm::NameProblem problem = vm::fsm::explainName(model, name);
   throw InputError({}, std::move(problem.message), std::move(problem.hint));
 }
 
-const fsm::Class& classNamed(const fsm::Model& model, const std::string& name) {
+const vm::fsm::Class& classNamed(const vm::fsm::Model& model, const std::string& name) {
   Suggester suggester(name);
-  for (const fsm::Class& type : model.classes) {
+  for (const vm::fsm::Class& type : model.classes) {
     const std::string& own = model.symbols[type.name];
     if (equalIgnoringCase(name, own) ||
-        equalIgnoringCase(name, qualifiedName(model, type.domain, own)))
+        equalIgnoringCase(name, vm::fsm::qualifiedName(model, type.domain, own)))
       return type;
     suggester.consider(own);
   }
-  if (findDeclared(model, name).empty())
+  if (vm::fsm::findDeclared(model, name).empty())
     throw InputError({}, fmt::format("there is no class {}", name), suggester.hint());
   return model.classes[model.objects[declaredObject(model, name)].type];
 }
@@ -67,15 +67,15 @@ std::string oneLine(std::string_view text) {
 }
 
 // For each set, the objects that it can hold.
-std::vector<std::vector<std::uint32_t>> possibleMembers(const fsm::Model& model) {
+std::vector<std::vector<std::uint32_t>> possibleMembers(const vm::fsm::Model& model) {
   std::vector<std::vector<std::uint32_t>> members;
   members.reserve(model.sets.size());
-  for (const fsm::SetDeclaration& set : model.sets)
+  for (const vm::fsm::SetDeclaration& set : model.sets)
     members.push_back(set.isUnion ? std::vector<std::uint32_t>() : set.members);
   // JCOP's generated sets start empty, and are filled by insert.
-  for (const fsm::Operation& operation : model.operations) {
-    if (operation.set.kind == fsm::Reference::Kind::Fixed &&
-        operation.subject.kind == fsm::Reference::Kind::Fixed) {
+  for (const vm::fsm::Operation& operation : model.operations) {
+    if (operation.set.kind == vm::fsm::Reference::Kind::Fixed &&
+        operation.subject.kind == vm::fsm::Reference::Kind::Fixed) {
       members[operation.set.index].push_back(operation.subject.index);
     }
   }
@@ -87,33 +87,33 @@ std::vector<std::vector<std::uint32_t>> possibleMembers(const fsm::Model& model)
   return members;
 }
 
-Graph::Node nodeFor(const fsm::Model& model, const fsm::ObjectDeclaration& object) {
-  const fsm::Class& type = model.classes[object.type];
+Graph::Node nodeFor(const vm::fsm::Model& model, const vm::fsm::ObjectDeclaration& object) {
+  const vm::fsm::Class& type = model.classes[object.type];
   const std::string name =
       object.name.substr(object.parent == none ? 0 : object.name.rfind('/') + 1);
   const std::string& className = model.symbols[type.name];
   const bool isAmbiguous =
-      object.parent == none && !object.isMirror && findDeclared(model, name).size() > 1;
-  const Shape logical = object.unit == fsm::Unit::Control ? Shape::Bold : Shape::Box;
-  return {(isAmbiguous ? qualifiedName(model, object.domain, name) : name) +
+      object.parent == none && !object.isMirror && vm::fsm::findDeclared(model, name).size() > 1;
+  const Shape logical = object.unit == vm::fsm::Unit::Control ? Shape::Bold : Shape::Box;
+  return {(isAmbiguous ? vm::fsm::qualifiedName(model, object.domain, name) : name) +
               (className == name ? "" : "\n" + className),
           type.associated ? Shape::Rounded : logical};
 }
 
 }  // namespace
 
-std::vector<std::map<std::uint32_t, bool>> relations(const fsm::Model& model) {
+std::vector<std::map<std::uint32_t, bool>> relations(const vm::fsm::Model& model) {
   const auto members = possibleMembers(model);
   std::vector<std::map<std::uint32_t, bool>> below(model.objects.size());
   for (std::uint32_t index = 0; index < model.objects.size(); ++index) {
-    const fsm::ObjectDeclaration& object = model.objects[index];
+    const vm::fsm::ObjectDeclaration& object = model.objects[index];
     const auto addObject = [&](std::uint32_t other, bool watches) {
       const std::uint32_t original =
           model.objects[other].mirrorOf == none ? other : model.objects[other].mirrorOf;
       if (original != index) below[index].emplace(original, watches);
     };
-    const auto add = [&](fsm::Reference reference, bool watches) {
-      if (reference.kind != fsm::Reference::Kind::Fixed) return;
+    const auto add = [&](vm::fsm::Reference reference, bool watches) {
+      if (reference.kind != vm::fsm::Reference::Kind::Fixed) return;
       if (!reference.isSet) return addObject(reference.index, watches);
       for (const std::uint32_t member : members[reference.index]) addObject(member, watches);
     };
@@ -126,32 +126,33 @@ std::vector<std::map<std::uint32_t, bool>> relations(const fsm::Model& model) {
   return below;
 }
 
-Graph classGraph(const Program& program, const std::string& name) {
-  const fsm::Model& model = program.machines();
-  const fsm::Class& type = classNamed(model, name);
+Graph classGraph(const vm::Program& program, const std::string& name) {
+  const vm::fsm::Model& model = program.machines();
+  const vm::fsm::Class& type = classNamed(model, name);
   Graph graph;
   // Implicit states come last, so the others keep their numbers.
-  for (const fsm::State& state : type.states) {
+  for (const vm::fsm::State& state : type.states) {
     if (!state.span.known()) break;
     const std::size_t from = graph.nodes.size();
     graph.nodes.push_back({model.symbols[state.name], Shape::Rounded, fillFor(state.color)});
-    const auto addEdges = [&](const fsm::Action& action, const std::string& label, bool dashed) {
+    const auto addEdges = [&](const vm::fsm::Action& action, const std::string& label,
+                              bool dashed) {
       for (const std::uint32_t to : action.targets)
         graph.edges.push_back({from, to, label, dashed});
       if (action.targets.empty()) graph.edges.push_back({from, from, label, dashed});
     };
-    const auto addRule = [&](const fsm::Rule& rule, const std::string& when) {
+    const auto addRule = [&](const vm::fsm::Rule& rule, const std::string& when) {
       if (rule.response)
         addEdges(
             *rule.response,
             when + (rule.response->name == none ? "" : " do " + model.symbols[rule.response->name]),
             true);
     };
-    for (const fsm::Rule& rule : state.rules)
+    for (const vm::fsm::Rule& rule : state.rules)
       addRule(rule, oneLine(program.sources.text(rule.conditionSpan)));
-    for (const fsm::Rule& rule : state.timers)
+    for (const vm::fsm::Rule& rule : state.timers)
       addRule(rule, fmt::format("after {} s", formatNumber(toSeconds(rule.delay))));
-    for (const fsm::Action& action : state.actions)
+    for (const vm::fsm::Action& action : state.actions)
       addEdges(action, model.symbols[action.name], false);
   }
   if (type.associated) return graph;
@@ -160,8 +161,8 @@ Graph classGraph(const Program& program, const std::string& name) {
   return graph;
 }
 
-Graph treeGraph(const Program& program, const std::string& root, std::size_t depth) {
-  const fsm::Model& model = program.machines();
+Graph treeGraph(const vm::Program& program, const std::string& root, std::size_t depth) {
+  const vm::fsm::Model& model = program.machines();
   if (model.domains.empty()) throw InputError({}, "there is nothing to draw", "name an .sml file");
   const auto below = relations(model);
   Graph graph;
@@ -181,7 +182,7 @@ Graph treeGraph(const Program& program, const std::string& root, std::size_t dep
     for (const auto& [other, watches] : others) isBelow[other] = true;
   }
   for (std::uint32_t index = 0; root.empty() && index < model.objects.size(); ++index) {
-    const fsm::ObjectDeclaration& object = model.objects[index];
+    const vm::fsm::ObjectDeclaration& object = model.objects[index];
     if (!model.classes[object.type].builtIn && object.mirrorOf == none &&
         (depth == 0 || !isBelow[index]))
       reach(index, 0);
@@ -195,4 +196,4 @@ Graph treeGraph(const Program& program, const std::string& root, std::size_t dep
   return graph;
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

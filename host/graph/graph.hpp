@@ -6,12 +6,14 @@
 #include <string>
 #include <vector>
 
-namespace tactus {
-
-namespace fsm {
+namespace tactus::vm {
+struct Program;
+}
+namespace tactus::vm::fsm {
 struct Model;
 }
-struct Program;
+
+namespace tactus::host {
 
 struct Graph {
   enum class Shape : std::uint8_t { Box, Rounded, Bold, Start };
@@ -35,15 +37,15 @@ struct Graph {
 
 // States, with solid edges for actions and dashed ones for rules. An object's name stands for its
 // class.
-Graph classGraph(const Program& program, const std::string& name);
+Graph classGraph(const vm::Program& program, const std::string& name);
 // Parents and children. Plain objects count as the children of those that command or watch them.
 // `root` may be empty, and a `depth` of 0 is no limit.
-Graph treeGraph(const Program& program, const std::string& root, std::size_t depth);
+Graph treeGraph(const vm::Program& program, const std::string& root, std::size_t depth);
 
 std::string toGraphviz(const Graph& graph);
 std::string toMermaid(const Graph& graph);
 
 // For each declared object, those below it, and whether it only watches them.
-std::vector<std::map<std::uint32_t, bool>> relations(const fsm::Model& model);
+std::vector<std::map<std::uint32_t, bool>> relations(const vm::fsm::Model& model);
 
-}  // namespace tactus
+}  // namespace tactus::host

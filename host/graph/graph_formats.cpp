@@ -5,7 +5,7 @@
 #include "base/text/strings.hpp"
 #include "host/graph/graph.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 // Mermaid reads markup even inside quotes, and takes entities for what must stay text.
@@ -64,4 +64,4 @@ std::string toMermaid(const Graph& graph) {
   return out;
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -12,7 +12,7 @@
 #include "vm/fsm/engine.hpp"
 #include "vm/runtime/runtime.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 constexpr Nanoseconds beatPeriod = 50 * millisecond;
@@ -22,10 +22,10 @@ constexpr Nanoseconds stallLimit = 2 * second;
 
 }  // namespace
 
-void archiveItem(Archive& archive, Journal::SavedGate& savedGate) {
+void archiveItem(vm::Archive& archive, Journal::SavedGate& savedGate) {
   archive(savedGate.name, savedGate.slot, savedGate.written, savedGate.commands);
   if (archive.holds("commands", 2)) archive(savedGate.authors);
-  savedGate.authors.resize(savedGate.commands.size(), {.kind = Author::Kind::Sequence});
+  savedGate.authors.resize(savedGate.commands.size(), {.kind = vm::Author::Kind::Sequence});
 }
 
 std::uint64_t Journal::changes() const {
@@ -71,7 +71,7 @@ bool Journal::flush() {
   return !writing_ || stalled_;
 }
 
-void Journal::archiveBridge(Archive& archive) {
+void Journal::archiveBridge(vm::Archive& archive) {
   archive.section("bridge", 1, [&] {
     if (!archive.pass(nodes_->bridge() != nullptr)) return;
     // The prompt, which has no bridge, may resume a server's run.
@@ -91,7 +91,7 @@ std::string Journal::takeState() {
                           gated.gate.authors()});
     gated.gate.seal();
   }
-  Archive state;
+  vm::Archive state;
   state.section("progress", 1, [&] {
     state.pass(ledger_.page().run);
     state.pass(ledger_.page().records + 1);
@@ -112,7 +112,7 @@ std::string Journal::takeState() {
 // Empty if it hasn't changed.
 std::string Journal::takeProgram() {
   if (std::exchange(revisionWritten_, workspace_->revision()) == workspace_->revision()) return {};
-  Archive program;
+  vm::Archive program;
   program.section("invocation", 1, [&] { program(invocation_); });
   program.section("program", 1, [&] { workspace_->archive(program); });
   return program.take();
@@ -204,4 +204,4 @@ void Journal::markEnded(bool completed) {
   });
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

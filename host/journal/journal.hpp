@@ -15,21 +15,28 @@
 #include "host/journal/record_file.hpp"
 #include "vm/events/event_loop.hpp"
 
-namespace tactus {
-
+namespace tactus::data {
+class DataPath;
+}
+namespace tactus::drivers {
+class Nodes;
+}
+namespace tactus::vm {
 class Archive;
 class ArchiveError;
-class DataPath;
 class Runtime;
-class Nodes;
+}  // namespace tactus::vm
+
+namespace tactus::host {
+
 class Workspace;
 
 class Journal {
  public:
   // These three, in this order, throw InputError. Without --resume, they restore nothing.
-  Journal(JournalOptions options, EventLoop& loop, Reporter& reporter);
+  Journal(JournalOptions options, vm::EventLoop& loop, Reporter& reporter);
   void restoreProgram(std::vector<std::string> invocation, Workspace& workspace);
-  void start(Runtime& runtime, Nodes& nodes, DataPath& data);
+  void start(vm::Runtime& runtime, drivers::Nodes& nodes, data::DataPath& data);
   // Whether the earlier run had reached its end, so that there is nothing to resume.
   [[nodiscard]] bool wasComplete() const { return wasComplete_; }
 
@@ -46,12 +53,13 @@ class Journal {
 
  private:
   struct GatedNode {
-    GatedNode(std::string node, std::size_t index, Channel& channel, DeliveryCount& count)
+    GatedNode(std::string node, std::size_t index, drivers::Channel& channel,
+              drivers::DeliveryCount& count)
         : name(std::move(node)), slot(index), gate(channel, count) {}
 
     std::string name;
     std::size_t slot;  // in the ledger
-    Gate gate;
+    drivers::Gate gate;
   };
   // A node's gate, as a record holds it.
   struct SavedGate {
@@ -59,21 +67,21 @@ class Journal {
     std::size_t slot = 0;
     std::uint64_t written = 0;
     std::vector<std::string> commands;
-    std::deque<Author> authors;  // of those commands
+    std::deque<vm::Author> authors;  // of those commands
   };
-  friend void archiveItem(Archive& archive, SavedGate& savedGate);
+  friend void archiveItem(vm::Archive& archive, SavedGate& savedGate);
 
   // recovery.cpp
   void examineEarlierRun();
   void restoreState();
   [[noreturn]] void refuseDamage(const std::string& detail) const;
-  [[noreturn]] void refuse(const ArchiveError& error) const;
+  [[noreturn]] void refuse(const vm::ArchiveError& error) const;
   void checkStoredData();
   void settle(std::vector<SavedGate>& savedGates);
   void makeGates(const std::vector<SavedGate>& savedGates);
 
   // journal.cpp
-  void archiveBridge(Archive& archive);
+  void archiveBridge(vm::Archive& archive);
   [[nodiscard]] std::uint64_t changes() const;
   [[nodiscard]] bool holdsMessages() const;
   [[nodiscard]] bool isUrgent() const;
@@ -84,16 +92,16 @@ class Journal {
   void beat();
 
   JournalOptions options_;
-  EventLoop& loop_;
+  vm::EventLoop& loop_;
   Reporter& reporter_;
   Ledger ledger_;
   Records earlier_;
   std::shared_ptr<RecordWriter> writer_;  // callbacks hold it weakly, to notice our end
   std::vector<std::string> invocation_;
   Workspace* workspace_ = nullptr;
-  Runtime* runtime_ = nullptr;
-  Nodes* nodes_ = nullptr;
-  DataPath* data_ = nullptr;
+  vm::Runtime* runtime_ = nullptr;
+  drivers::Nodes* nodes_ = nullptr;
+  data::DataPath* data_ = nullptr;
   std::list<GatedNode> gatedNodes_;
   std::vector<std::function<void()>> waiting_;
   std::vector<std::function<void()>> sealed_;  // those that the write under way will satisfy
@@ -114,11 +122,11 @@ class Journal {
   bool stalled_ = false;
   bool failing_ = false;
   bool unsynced_ = false;
-  Timer wakeUp_;
-  Timer heartbeat_;
-  EventLoop::TimeHold hold_;
+  vm::Timer wakeUp_;
+  vm::Timer heartbeat_;
+  vm::EventLoop::TimeHold hold_;
   Worker writingThread_;
   Worker syncingThread_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

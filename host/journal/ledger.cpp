@@ -12,7 +12,7 @@
 
 #include "base/diagnostics/diagnostic.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 constexpr std::array<char, 24> format = {"tactus deliveries 1\n"};
@@ -64,4 +64,4 @@ void Ledger::beginRun() {
   page_->format = format;
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -8,7 +8,7 @@
 
 #include "drivers/channel/gate.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 class Ledger {
  public:
@@ -24,7 +24,7 @@ class Ledger {
     // These two mean nothing beside records of format 1.
     bool readingsWait;          // in memory, for a data disk that takes none
     std::uint32_t textChanges;  // WRITE_TEXTs and APPEND_TEXTs that have been begun
-    std::array<DeliveryCount, 1018> counts;
+    std::array<drivers::DeliveryCount, 1018> counts;
   };
 
   // Makes the file if need be, and locks it. Throws InputError.
@@ -47,4 +47,4 @@ class Ledger {
   bool wasSound_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

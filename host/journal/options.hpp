@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-namespace tactus {
+namespace tactus::host {
 
 struct JournalOptions {
   std::string folder;  // empty for no journal
@@ -13,4 +13,4 @@ struct JournalOptions {
   bool acceptsLoss = false;             // goes on even if stored data is missing
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

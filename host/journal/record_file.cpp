@@ -13,7 +13,7 @@
 #include "base/diagnostics/diagnostic.hpp"
 #include "base/system/file.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 constexpr std::string_view formatName = "tactus journal ";
@@ -104,4 +104,4 @@ bool RecordWriter::rewrite(const std::string& state) {
          rename(draft.c_str(), path_.c_str()) == 0;
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -4,7 +4,7 @@
 
 #include <string>
 
-namespace tactus {
+namespace tactus::host {
 
 struct Records {
   std::string program;
@@ -39,4 +39,4 @@ class RecordWriter {
   std::size_t size_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -13,7 +13,7 @@
 #include "vm/runtime/runtime.hpp"
 #include "vm/sequence/sequencer.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 std::string ledgerPath(const JournalOptions& options) {
@@ -30,13 +30,13 @@ std::string ledgerPath(const JournalOptions& options) {
   return path;
 }
 
-Archive::Layout layoutOf(const Records& records) {
-  return records.format == 1 ? Archive::Layout::Positional : Archive::Layout::Sections;
+vm::Archive::Layout layoutOf(const Records& records) {
+  return records.format == 1 ? vm::Archive::Layout::Positional : vm::Archive::Layout::Sections;
 }
 
 }  // namespace
 
-Journal::Journal(JournalOptions options, EventLoop& loop, Reporter& reporter)
+Journal::Journal(JournalOptions options, vm::EventLoop& loop, Reporter& reporter)
     : options_(std::move(options)),
       loop_(loop),
       reporter_(reporter),
@@ -59,8 +59,8 @@ void Journal::refuseDamage(const std::string& detail) const {
                    "find out where the run was; then delete that folder, and start anew");
 }
 
-void Journal::refuse(const ArchiveError& error) const {
-  if (dynamic_cast<const ArchiveTooNew*>(&error) == nullptr) refuseDamage(error.what());
+void Journal::refuse(const vm::ArchiveError& error) const {
+  if (dynamic_cast<const vm::ArchiveTooNew*>(&error) == nullptr) refuseDamage(error.what());
   throw InputError({},
                    fmt::format("the journal in {} was written by a later release: {}",
                                options_.folder, error.what()),
@@ -74,7 +74,7 @@ void Journal::examineEarlierRun() {
       !ledger_.wasSound() ||
       (page.records == 0 &&
        std::all_of(page.counts.begin(), page.counts.end(),
-                   [](const DeliveryCount& count) { return count.begun == 0; }));
+                   [](const drivers::DeliveryCount& count) { return count.begun == 0; }));
   if (earlier_.state.empty() && earlier_.damagedBytes == 0 && ledgerIsBlank) return;
   if (!options_.resumes) {
     // A process that was refused its port, say, has written a first state and done nothing.
@@ -107,7 +107,7 @@ void Journal::restoreProgram(std::vector<std::string> invocation, Workspace& wor
   invocation_ = std::move(invocation);
   workspace_ = &workspace;
   if (earlier_.state.empty()) return;
-  Archive archive(earlier_.program, layoutOf(earlier_));
+  vm::Archive archive(earlier_.program, layoutOf(earlier_));
   std::vector<std::string> before;
   archive.section("invocation", 1, [&] { archive(before); });
   if (before != invocation_) {
@@ -120,7 +120,7 @@ void Journal::restoreProgram(std::vector<std::string> invocation, Workspace& wor
     throw InputError(*place, "this file has changed since the journal was written",
                      "undo the change, or delete the journal to start from the top");
   }
-} catch (const ArchiveError& error) {
+} catch (const vm::ArchiveError& error) {
   refuse(error);
 }
 
@@ -161,7 +161,7 @@ void Journal::settle(std::vector<SavedGate>& savedGates) {
   const bool rebooted = !ledger_.isFromThisBoot();
   auto counts = ledger_.page().counts;
   for (SavedGate& savedGate : savedGates) {
-    DeliveryCount& count = counts.at(savedGate.slot);
+    drivers::DeliveryCount& count = counts.at(savedGate.slot);
     const std::uint64_t known = savedGate.written + savedGate.commands.size();
     if (rebooted && count.begun <= known)
       count = {known, std::max(count.written, savedGate.written)};
@@ -196,7 +196,7 @@ void Journal::settle(std::vector<SavedGate>& savedGates) {
 void Journal::makeGates(const std::vector<SavedGate>& savedGates) {
   std::size_t nextSlot = 0;
   for (const SavedGate& savedGate : savedGates) nextSlot = std::max(nextSlot, savedGate.slot + 1);
-  nodes_->intercept([&](const std::string& name, Channel& channel) -> Channel& {
+  nodes_->intercept([&](const std::string& name, drivers::Channel& channel) -> drivers::Channel& {
     const auto known =
         std::find_if(savedGates.begin(), savedGates.end(),
                      [&name](const SavedGate& savedGate) { return savedGate.name == name; });
@@ -215,7 +215,7 @@ void Journal::makeGates(const std::vector<SavedGate>& savedGates) {
   }
 }
 
-void Journal::start(Runtime& runtime, Nodes& nodes, DataPath& data) {
+void Journal::start(vm::Runtime& runtime, drivers::Nodes& nodes, data::DataPath& data) {
   runtime_ = &runtime;
   nodes_ = &nodes;
   data_ = &data;
@@ -243,8 +243,8 @@ void Journal::start(Runtime& runtime, Nodes& nodes, DataPath& data) {
 }
 
 void Journal::restoreState() try {
-  Runtime& runtime = *runtime_;
-  Archive archive(earlier_.state, layoutOf(earlier_));
+  vm::Runtime& runtime = *runtime_;
+  vm::Archive archive(earlier_.state, layoutOf(earlier_));
   const Ledger::Page& page = ledger_.page();
   std::uint64_t run = 0;
   std::uint64_t record = 0;
@@ -283,8 +283,8 @@ void Journal::restoreState() try {
     reporter_.warn(
         "the end of the journal is torn; going on from its last whole state, after which no "
         "command was sent");
-  const Task* task = runtime.sequencer().task();
-  const Frame* frame = task != nullptr ? &task->frames.back() : nullptr;
+  const vm::Task* task = runtime.sequencer().task();
+  const vm::Frame* frame = task != nullptr ? &task->frames.back() : nullptr;
   reporter_.report(
       {Severity::Note,
        frame == nullptr
@@ -294,10 +294,10 @@ void Journal::restoreState() try {
        fmt::format("resuming, {:.1f} s into the run", toSeconds(elapsed))});
   ledger_.noteBoot();
   earlier_ = {};
-} catch (const ArchiveError& error) {
+} catch (const vm::ArchiveError& error) {
   refuse(error);
 } catch (const std::out_of_range&) {
   refuseDamage("its state doesn't fit its program");
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -6,7 +6,7 @@
 #include "base/system/file.hpp"
 #include "drivers/io/asio_reactor.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 BackgroundWriter::~BackgroundWriter() {
   {
@@ -83,4 +83,4 @@ void BackgroundWriter::run() {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

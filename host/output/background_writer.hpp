@@ -11,14 +11,16 @@
 #include "base/time/nanoseconds.hpp"
 #include "stdlib/standard_library.hpp"
 
-namespace tactus {
-
+namespace tactus::drivers {
 class AsioReactor;
+}
 
-class BackgroundWriter final : public Output {
+namespace tactus::host {
+
+class BackgroundWriter final : public stdlib::Output {
  public:
   // Callbacks run on the reactor's thread. The descriptor stays the caller's.
-  BackgroundWriter(int descriptor, AsioReactor& reactor)
+  BackgroundWriter(int descriptor, drivers::AsioReactor& reactor)
       : descriptor_(descriptor), reactor_(reactor) {}
   ~BackgroundWriter() override;
   BackgroundWriter(const BackgroundWriter&) = delete;
@@ -39,7 +41,7 @@ class BackgroundWriter final : public Output {
   void run();
 
   int descriptor_;
-  AsioReactor& reactor_;
+  drivers::AsioReactor& reactor_;
   mutable std::mutex mutex_;
   std::condition_variable changed_;
   std::string waiting_;
@@ -51,4 +53,4 @@ class BackgroundWriter final : public Output {
   std::thread thread_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

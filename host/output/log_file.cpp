@@ -10,10 +10,10 @@
 #include "base/text/strings.hpp"
 #include "base/time/dates.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 LogFile::LogFile(const std::string& path, std::string_view format, Terminal& terminal,
-                 AsioReactor& reactor, const Clock& clock)
+                 drivers::AsioReactor& reactor, const vm::Clock& clock)
     : path_(path), terminal_(terminal), clock_(clock), writer_(&terminal.errors()) {
   if (path == "-") return;
   descriptor_ = open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
@@ -57,4 +57,4 @@ bool LogFile::finish(Nanoseconds patience) {
   return !failed_ && dropped_ == 0;
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -6,13 +6,13 @@
 
 #include "host/output/terminal.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 class LogFile {
  public:
   // Appends to the file, or for "-" writes to standard error. Throws InputError.
   LogFile(const std::string& path, std::string_view format, Terminal& terminal,
-          AsioReactor& reactor, const Clock& clock);
+          drivers::AsioReactor& reactor, const vm::Clock& clock);
   ~LogFile();
   LogFile(const LogFile&) = delete;
   LogFile& operator=(const LogFile&) = delete;
@@ -26,7 +26,7 @@ class LogFile {
 
   std::string path_;
   Terminal& terminal_;
-  const Clock& clock_;
+  const vm::Clock& clock_;
   int descriptor_ = -1;
   std::optional<BackgroundWriter> file_;
   BackgroundWriter* writer_;
@@ -34,4 +34,4 @@ class LogFile {
   bool failed_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

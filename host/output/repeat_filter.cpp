@@ -6,7 +6,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 constexpr std::size_t shownInFull = 10;
@@ -50,4 +50,4 @@ void RepeatFilter::flush() {
   kinds_.clear();
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -7,13 +7,13 @@
 #include "base/diagnostics/diagnostic.hpp"
 #include "vm/events/clock.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
 // Messages are alike if they differ only in their digits. The first ten of a kind pass; after that,
 // one a minute does, with the count of those held back.
 class RepeatFilter final : public Reporter {
  public:
-  RepeatFilter(Reporter& next, const Clock& clock) : next_(next), clock_(clock) {}
+  RepeatFilter(Reporter& next, const vm::Clock& clock) : next_(next), clock_(clock) {}
 
   void report(Diagnostic diagnostic) override;
   // Reports what is still held back.
@@ -30,8 +30,8 @@ class RepeatFilter final : public Reporter {
   void release(Kind& kind);
 
   Reporter& next_;
-  const Clock& clock_;
+  const vm::Clock& clock_;
   std::map<std::string, Kind> kinds_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::host

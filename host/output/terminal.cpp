@@ -9,7 +9,7 @@
 #include "base/diagnostics/diagnostics.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::host {
 namespace {
 
 bool sameDestination() {
@@ -30,7 +30,7 @@ bool wantsColour(int descriptor) {
   return isSmartTerminal(descriptor) && std::getenv("NO_COLOR") == nullptr;
 }
 
-Terminal::Terminal(AsioReactor& reactor)
+Terminal::Terminal(drivers::AsioReactor& reactor)
     : output_(STDOUT_FILENO, reactor), colour_(wantsColour(STDERR_FILENO)) {
   if (!sameDestination()) separateErrors_.emplace(STDERR_FILENO, reactor);
 }
@@ -56,4 +56,4 @@ void Terminal::showStatus(std::string_view text) {
   errors().write("\r\x1B[K" + abbreviate(text, size.ws_col > 2 ? size.ws_col - 2 : 78));
 }
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -6,11 +6,11 @@
 #include "base/diagnostics/diagnostic.hpp"
 #include "host/output/background_writer.hpp"
 
-namespace tactus {
+namespace tactus::host {
 
-class Terminal final : public Reporter, public Output {
+class Terminal final : public Reporter, public stdlib::Output {
  public:
-  explicit Terminal(AsioReactor& reactor);
+  explicit Terminal(drivers::AsioReactor& reactor);
 
   BackgroundWriter& output() { return output_; }
   BackgroundWriter& errors() { return separateErrors_ ? *separateErrors_ : output_; }
@@ -38,4 +38,4 @@ class Terminal final : public Reporter, public Output {
 bool isSmartTerminal(int descriptor);
 bool wantsColour(int descriptor);
 
-}  // namespace tactus
+}  // namespace tactus::host

@@ -34,7 +34,7 @@
 namespace tactus::fuzz {
 namespace {
 
-class Silence final : public Reporter, public Output {
+class Silence final : public Reporter, public stdlib::Output {
  public:
   void report(Diagnostic diagnostic) override { render(diagnostic); }
   void write(std::string_view /*text*/) override {}
@@ -61,7 +61,7 @@ void require(bool holds) {
 std::optional<std::string> laidOut(const char* path, const std::string& text) try {
   Sources sources;
   Diagnostics out(sources);
-  return formatted(sources.add(path, text), out);
+  return compiler::formatted(sources.add(path, text), out);
 } catch (const InputError&) {
   return std::nullopt;
 }
@@ -69,39 +69,41 @@ std::optional<std::string> laidOut(const char* path, const std::string& text) tr
 void language(const char* path, std::string_view input) {
   const std::string text = decodeDocument(input);
   if (text.find('\0') != std::string::npos) return;
-  static AsioReactor reactor;
+  static drivers::AsioReactor reactor;
   static Silence silence;
-  static const Host host({.mode = HostOptions::Mode::Inspect}, reactor, silence, silence);
-  const auto read = [](const InputFile& file) { return file.text.value_or(""); };
+  static const host::Host host({.mode = host::HostOptions::Mode::Inspect}, reactor, silence,
+                               silence);
+  const auto read = [](const compiler::InputFile& file) { return file.text.value_or(""); };
   for (const Diagnostic& found :
-       index::build({{path, text}}, host.builtins(), {.read = read}).diagnostics)
+       compiler::index::build({{path, text}}, host.builtins(), {.read = read}).diagnostics)
     render(found);
   if (const auto once = laidOut(path, text)) require(laidOut(path, *once) == once);
 }
 
 void replies(std::string_view input) {
-  Heap heap(limits::defaultMemoryBytes);
+  vm::Heap heap(limits::defaultMemoryBytes);
   for (const bool wantsBlock : {false, true}) {
-    ReplyFramer framer(wantsBlock ? "\n" : "\r\n", 200, wantsBlock);
+    drivers::ReplyFramer framer(wantsBlock ? "\n" : "\r\n", 200, wantsBlock);
     for (std::size_t at = 0; at < input.size(); at += 7) {
       framer.feed(input.substr(at, 7));
       while (const auto frame = framer.next(wantsBlock)) {
-        for (const std::string_view field : splitFields(frame->content)) replyValue(heap, field);
+        for (const std::string_view field : splitFields(frame->content))
+          vm::replyValue(heap, field);
       }
     }
   }
   possibleQuestionsIn(input);
-  std::vector<CommandLimit> limited;
+  std::vector<drivers::CommandLimit> limited;
   for (const char* name : {"SOURce1:VOLTage", "J", "smua.source.levelv"})
-    limited.push_back({SettingName(name), 0, 100});
+    limited.push_back({drivers::SettingName(name), 0, 100});
   try {
-    limited.push_back({SettingName(input.substr(0, input.find(' '))), 0, 100, 2});
+    limited.push_back({drivers::SettingName(input.substr(0, input.find(' '))), 0, 100, 2});
   } catch (const std::invalid_argument&) {
-    limited.push_back({SettingName("HV-PS:VSET"), 0, 100, 2});
+    limited.push_back({drivers::SettingName("HV-PS:VSET"), 0, 100, 2});
   }
-  for (const SyntaxPointer& syntax : {methodSyntax(), pvSyntax("A:")}) {
-    for (const SettingWrite& write : syntax->writesIn(input, limited)) {
-      for (const std::string& argument : write.arguments) valueReadings(argument, "VOLT");
+  for (const drivers::SyntaxPointer& syntax : {drivers::methodSyntax(), drivers::pvSyntax("A:")}) {
+    for (const drivers::SettingWrite& write : syntax->writesIn(input, limited)) {
+      for (const std::string& argument : write.arguments) drivers::valueReadings(argument, "VOLT");
     }
   }
   for (const ScpiCommand& command : splitCommands(input)) {
@@ -117,34 +119,34 @@ void wire(std::string_view input) {
   for (const char* unsafe : {"SAVE", "/", "\\X"}) {
     if (upper.find(unsafe) != std::string::npos) return;
   }
-  AsioReactor reactor;
-  Terminal terminal(reactor);
-  OutputRouter router(terminal);
-  std::optional<Control> control;
-  Host host({.mode = HostOptions::Mode::Serve,
-             .files = {{"a.sml", "object: A\nstate: X\naction: GO\nmove_to Y\nstate: Y\n"},
-                       {"a.seq", "SET x = 1\nWHILE $x < 3\nSET x = $x + 1\nDONE\n"}},
-             .virtualTime = true,
-             .dryRun = true,
-             .jit = {JitOptions::Mode::Off},
-             .trace = [](std::string_view) {},
-             .onPause =
-                 [&control] {
-                   if (control) control->stopped();
-                 },
-             .textReporter = &router.aboutText()},
-            reactor, router, router);
+  drivers::AsioReactor reactor;
+  host::Terminal terminal(reactor);
+  host::OutputRouter router(terminal);
+  std::optional<host::Control> control;
+  host::Host host({.mode = host::HostOptions::Mode::Serve,
+                   .files = {{"a.sml", "object: A\nstate: X\naction: GO\nmove_to Y\nstate: Y\n"},
+                             {"a.seq", "SET x = 1\nWHILE $x < 3\nSET x = $x + 1\nDONE\n"}},
+                   .virtualTime = true,
+                   .dryRun = true,
+                   .jit = {vm::JitOptions::Mode::Off},
+                   .trace = [](std::string_view) {},
+                   .onPause =
+                       [&control] {
+                         if (control) control->stopped();
+                       },
+                   .textReporter = &router.aboutText()},
+                  reactor, router, router);
   require(host.load());
-  LogFile log("-", "operator 1", terminal, reactor, host.loop().clock());
+  host::LogFile log("-", "operator 1", terminal, reactor, host.loop().clock());
   std::array<int, 2> ends{};
   require(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends.data()) == 0);
   require(write(ends[1], input.data(), input.size()) >= 0);
   shutdown(ends[1], SHUT_WR);
-  Timer patience(host.loop().realTimers());
+  vm::Timer patience(host.loop().realTimers());
   patience.after(50 * millisecond, [&host] { host.halt(); });
   {
-    const ClientSession session(ends[0], "fuzz", nullptr, control.emplace(host, router, log),
-                                reactor, {[] {}, [&host] { host.abort(); }});
+    const tools::ClientSession session(ends[0], "fuzz", nullptr, control.emplace(host, router, log),
+                                       reactor, {[] {}, [&host] { host.abort(); }});
     host.run();
   }
   control.reset();
@@ -153,7 +155,7 @@ void wire(std::string_view input) {
 
 void dataFile(std::string_view input) try {
   const Scratch file(input);
-  StreamReader reader(file.path);
+  data::StreamReader reader(file.path);
   while (reader.hasHeader() && reader.next())
     require(reader.items().size() == reader.header().fields.size());
 } catch (const StorageError&) {
@@ -164,27 +166,27 @@ void dataFile(std::string_view input) try {
 void journal(std::string_view input) try {
   const Scratch file(input);
   if (input.starts_with("tactus")) {
-    readRecords(file.path);
+    host::readRecords(file.path);
     return;
   }
-  Archive archive(input,
-                  input.starts_with('P') ? Archive::Layout::Positional : Archive::Layout::Sections);
-  archive.section("machines", 1, [&archive] { archive.pass(fsm::Snapshot()); });
+  vm::Archive archive(input, input.starts_with('P') ? vm::Archive::Layout::Positional
+                                                    : vm::Archive::Layout::Sections);
+  archive.section("machines", 1, [&archive] { archive.pass(vm::fsm::Snapshot()); });
 } catch (const InputError&) {
   return;
-} catch (const ArchiveError&) {
+} catch (const vm::ArchiveError&) {
   return;
 }
 
 void configuration(std::string_view input) {
   if (input.find('@') != std::string_view::npos) return;
   Silence silence;
-  SiteConfig config;
-  readSiteConfig(Scratch(input).path, config, silence);
+  host::SiteConfig config;
+  host::readSiteConfig(Scratch(input).path, config, silence);
 }
 
 void tables(std::string_view input) try {
-  parseCsv("a.csv", decodeDocument(input));
+  data::parseCsv("a.csv", decodeDocument(input));
 } catch (const InputError&) {
   return;
 }
@@ -192,7 +194,7 @@ void tables(std::string_view input) try {
 void simulation(std::string_view input) try {
   Silence silence;
   if (input.find("filename") == std::string_view::npos)
-    sim::loadDefinition(Scratch(input).path, "", silence);
+    drivers::sim::loadDefinition(Scratch(input).path, "", silence);
 } catch (const InputError&) {
   return;
 }

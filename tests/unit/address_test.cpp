@@ -6,12 +6,12 @@ namespace tactus {
 namespace {
 
 std::string spelled(const char* text) {
-  const AddressParts parts = parseAddress({text});
+  const drivers::AddressParts parts = drivers::parseAddress({text});
   return parts.kind + " " + parts.target;
 }
 
 std::string partsOf(const std::string& text) {
-  const AddressParts parts = parseAddress({text});
+  const drivers::AddressParts parts = drivers::parseAddress({text});
   return parts.kind + "|" + parts.target + "|" + parts.query;
 }
 

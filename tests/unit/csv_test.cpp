@@ -9,7 +9,7 @@ namespace tactus {
 namespace {
 
 // The warnings, and then each column behind its name.
-std::string describe(const CsvTable& table) {
+std::string describe(const data::CsvTable& table) {
   std::string text;
   for (const std::string& warning : table.warnings) text += warning + '\n';
   for (std::size_t index = 0; index < table.columns.size(); ++index) {
@@ -24,7 +24,7 @@ std::string describe(const CsvTable& table) {
   return text;
 }
 
-std::string columnsOf(const std::string& text) { return describe(parseCsv("a.csv", text)); }
+std::string columnsOf(const std::string& text) { return describe(data::parseCsv("a.csv", text)); }
 
 TEST(Csv, FindsTheSeparatorAndTheDecimalMark) {
   const std::string same = "U: 1.5 3 | I: 2 4.25";
@@ -51,11 +51,13 @@ TEST(Csv, SaysWhatItCouldNotRead) {
 }
 
 TEST(Csv, OptionsOverruleWhatIsDetected) {
-  EXPECT_EQ(describe(parseCsv("a.csv", "id,n\n007,1\n", {.text = {"id"}})), "id: '007' | n: 1");
-  EXPECT_EQ(describe(parseCsv("a.csv", "1,5\n2,5\n", {.separator = ';', .decimal = ','})),
+  EXPECT_EQ(describe(data::parseCsv("a.csv", "id,n\n007,1\n", {.text = {"id"}})),
+            "id: '007' | n: 1");
+  EXPECT_EQ(describe(data::parseCsv("a.csv", "1,5\n2,5\n", {.separator = ';', .decimal = ','})),
             ": 1.5 2.5");
-  EXPECT_EQ(describe(parseCsv("a.csv", "x,y\na,b\nV,A\n1,2\n", {.headerLine = 2, .dataLine = 4})),
-            "a: 1 | b: 2");
+  EXPECT_EQ(
+      describe(data::parseCsv("a.csv", "x,y\na,b\nV,A\n1,2\n", {.headerLine = 2, .dataLine = 4})),
+      "a: 1 | b: 2");
 }
 
 }  // namespace

@@ -27,7 +27,7 @@ class DataPortDecoderTest : public testing::Test {
   }
 
   void feed(std::string_view chunk) {
-    decoder.feed(chunk, [this](Nanoseconds time, std::span<const Item> items) {
+    decoder.feed(chunk, [this](Nanoseconds time, std::span<const data::Item> items) {
       ASSERT_EQ(items.size(), 3U);
       EXPECT_EQ(items[2].name, "count");
       rows.emplace_back(time, items[0].number(), items[1].number(), items[2].bits);
@@ -36,10 +36,10 @@ class DataPortDecoderTest : public testing::Test {
 
   const std::vector<Decoded> sent = {
       {1'700'000'000 * second, 1.5, -3, UINT64_MAX}, {2, -0.25, 4, 0}, {3, 1e300, 0, 10}};
-  const std::vector<Field> fields = {{"volts", Field::Type::Float},
-                                     {"offset", Field::Type::Signed},
-                                     {"count", Field::Type::Unsigned}};
-  DataPortDecoder decoder{fields};
+  const std::vector<data::Field> fields = {{"volts", data::Field::Type::Float},
+                                           {"offset", data::Field::Type::Signed},
+                                           {"count", data::Field::Type::Unsigned}};
+  drivers::DataPortDecoder decoder{fields};
   std::string bytes;
   std::vector<Decoded> rows;
 };
@@ -57,8 +57,8 @@ TEST_F(DataPortDecoderTest, AnyChunkingGivesTheSameRows) {
 
 TEST_F(DataPortDecoderTest, ANewConnectionBeginsWithAWholeRow) {
   Recorder recorder;
-  const TrafficObserver noTraffic;
-  const LinkLog log{"MAG", "test", recorder, noTraffic};
+  const drivers::TrafficObserver noTraffic;
+  const drivers::LinkLog log{"MAG", "test", recorder, noTraffic};
   feed(bytes.substr(0, 11));
   decoder.dropPartialRow(log);
   feed(bytes);

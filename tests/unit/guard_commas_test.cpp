@@ -10,7 +10,8 @@ namespace {
 struct ArgumentLimit {
   // Gives the guard's reason, or nothing if the line passes.
   [[nodiscard]] std::string refusalOf(std::string_view line) const try {
-    Guard({{.setting = SettingName(name), .max = max, .argument = argument}}, lineSyntax())
+    drivers::Guard({{.setting = drivers::SettingName(name), .max = max, .argument = argument}},
+                   drivers::lineSyntax())
         .check("GEN", line);
     return "";
   } catch (const ScriptError& error) {

@@ -31,7 +31,8 @@ std::string inAnyCase(std::string text) {
 
 bool passes(const char* name, const std::string& line) {
   try {
-    Guard({{SettingName(name), 0, highest}}, lineSyntax()).check("HV", line);
+    drivers::Guard({{drivers::SettingName(name), 0, highest}}, drivers::lineSyntax())
+        .check("HV", line);
     return true;
   } catch (const ScriptError&) {
     return false;

@@ -9,7 +9,7 @@ namespace {
 using Lines = std::initializer_list<std::string_view>;
 using namespace std::string_view_literals;
 
-bool passes(const Guard& guard, std::string_view line) {
+bool passes(const drivers::Guard& guard, std::string_view line) {
   try {
     guard.check("HV", line);
     return true;
@@ -19,18 +19,21 @@ bool passes(const Guard& guard, std::string_view line) {
 }
 
 bool passes(const char* name, const char* line, std::size_t argument = 0) {
-  return passes(Guard({{SettingName(name), 0, 3000, argument}}, lineSyntax()), line);
+  return passes(
+      drivers::Guard({{drivers::SettingName(name), 0, 3000, argument}}, drivers::lineSyntax()),
+      line);
 }
 
-Guard atMost(double max, const char* name, SyntaxPointer syntax = lineSyntax()) {
-  return {{{.setting = SettingName(name), .max = max}}, std::move(syntax)};
+drivers::Guard atMost(double max, const char* name,
+                      drivers::SyntaxPointer syntax = drivers::lineSyntax()) {
+  return {{{.setting = drivers::SettingName(name), .max = max}}, std::move(syntax)};
 }
 
-void expectRefused(const Guard& guard, Lines lines) {
+void expectRefused(const drivers::Guard& guard, Lines lines) {
   for (const std::string_view line : lines) EXPECT_FALSE(passes(guard, line)) << "sent " << line;
 }
 
-void expectSent(const Guard& guard, Lines lines) {
+void expectSent(const drivers::Guard& guard, Lines lines) {
   for (const std::string_view line : lines) EXPECT_TRUE(passes(guard, line)) << "refused " << line;
 }
 
@@ -95,12 +98,12 @@ TEST(Limits, KnowInstrumentsThatAreNotScpi) {
 }
 
 TEST(Limits, RefuseAPatternWithAValue) {
-  EXPECT_THROW(SettingName("SOUR:VOLT 5"), std::invalid_argument);
-  EXPECT_THROW(SettingName(""), std::invalid_argument);
+  EXPECT_THROW(drivers::SettingName("SOUR:VOLT 5"), std::invalid_argument);
+  EXPECT_THROW(drivers::SettingName(""), std::invalid_argument);
 }
 
 TEST(Limits, FindAHeaderHoweverItIsSpaced) {
-  const Guard guard = atMost(100, "SOURce:VOLTage");
+  const drivers::Guard guard = atMost(100, "SOURce:VOLTage");
   expectRefused(guard, {"SOUR:VOLT5000.0",
                         "SOUR: VOLT 5000",
                         "SOUR :VOLT 5000",
@@ -182,10 +185,10 @@ TEST(Limits, KnowWhichWordsMayBeLeftOut) {
 }
 
 TEST(Limits, LetACommandWithALimitOfItsOwnBe) {
-  const Guard guard({{.setting = SettingName("VOLTage"), .max = 100},
-                     {.setting = SettingName("VOLTage:TRIP"), .max = 500},
-                     {.setting = SettingName("VOLT:LEV"), .max = 90}},
-                    lineSyntax());
+  const drivers::Guard guard({{.setting = drivers::SettingName("VOLTage"), .max = 100},
+                              {.setting = drivers::SettingName("VOLTage:TRIP"), .max = 500},
+                              {.setting = drivers::SettingName("VOLT:LEV"), .max = 90}},
+                             drivers::lineSyntax());
   expectSent(guard, {"VOLT:TRIP 400", "VOLT 90"});
   expectRefused(guard, {"VOLT:TRIP 600", "VOLT 95", "VOLT:TRIG 400"});
 }
@@ -246,7 +249,8 @@ TEST(Limits, ReadAValueRightBehindATerseName) {
 }
 
 TEST(Limits, TakeNamesThatAreNoMnemonics) {
-  for (const SyntaxPointer& syntax : {lineSyntax(), pvSyntax(""), methodSyntax()}) {
+  for (const drivers::SyntaxPointer& syntax :
+       {drivers::lineSyntax(), drivers::pvSyntax(""), drivers::methodSyntax()}) {
     expectRefused(atMost(100, "HV-PS:VSET", syntax),
                   {"HV-PS:VSET 5000", "HV-PS:VSET.VAL 5000", "HV-PS:VSET\t5000"});
     expectSent(atMost(100, "HV-PS:VSET", syntax),
@@ -264,7 +268,7 @@ TEST(Limits, TakeNamesThatAreNoMnemonics) {
 
 TEST(Limits, KnowEverySpellingOfAPv) {
   for (const char* name : {"HV:volts", "LAB:HV:volts", "HV:volts.VAL"}) {
-    const Guard guard = atMost(9, name, pvSyntax("LAB:"));
+    const drivers::Guard guard = atMost(9, name, drivers::pvSyntax("LAB:"));
     expectRefused(guard,
                   {"HV:volts 10", "HV:volts. 10", "HV:volts.VAL$ 5", "HV:volts.{\"ts\":{}} 10",
                    "HV:volts.VAL[0] 10", "HV:volts.RVAL 5", "HV:volts 1,10", "HV:volts \"10\""});
@@ -274,7 +278,7 @@ TEST(Limits, KnowEverySpellingOfAPv) {
 }
 
 TEST(Limits, FindEachAssignmentOfALine) {
-  const Guard guard = atMost(100, "smua.source.levelv");
+  const drivers::Guard guard = atMost(100, "smua.source.levelv");
   expectRefused(
       guard, {"smua.source.levelv = 1 smua.source.levelv = 5000",
               "smua.source.output = 1 smua.source.levelv=5000",
@@ -293,7 +297,7 @@ TEST(Limits, FindEachAssignmentOfALine) {
 }
 
 TEST(Limits, AreNotHiddenByQuotesBlocksOrControlBytes) {
-  const Guard guard = atMost(100, "VOLTage");
+  const drivers::Guard guard = atMost(100, "VOLTage");
   expectRefused(guard,
                 {"DATA #13a\"b;VOLT 5000;DISP \"x\"", "DATA #12 \";VOLT 5000;DISP \" x\"",
                  "DISP it's;VOLT 5000;DISP it's", "DISP \"a\\\";VOLT 5000;DISP \"b\"",
@@ -305,7 +309,8 @@ TEST(Limits, AreNotHiddenByQuotesBlocksOrControlBytes) {
 }
 
 TEST(Limits, CountADevicesArgumentsAsItDoes) {
-  const Guard guard({{.setting = SettingName("SET"), .max = 100, .argument = 2}}, methodSyntax());
+  const drivers::Guard guard({{.setting = drivers::SettingName("SET"), .max = 100, .argument = 2}},
+                             drivers::methodSyntax());
   expectRefused(guard, {"SET (1,5000,2),5", "SET 1,0xFFF"});
   expectSent(guard, {"SET \"a,5000\",5", "SET 5000,0x10"});
 }

@@ -11,47 +11,47 @@ namespace tactus {
 namespace {
 
 TEST(Heap, FreesCyclesAndKeepsWhatIsReachable) {
-  Heap heap;
-  const Value kept = heap.map({{"name", heap.text("HV")}});
+  vm::Heap heap;
+  const vm::Value kept = heap.map({{"name", heap.text("HV")}});
   const std::size_t before = heap.bytes();
-  const Value list = heap.list();
+  const vm::Value list = heap.list();
   heap.append(list.list(), heap.map({{"back", list}}));
   EXPECT_GT(heap.bytes(), before);
 
-  Heap::mark({&kept, 1});
+  vm::Heap::mark({&kept, 1});
   heap.sweep();
   EXPECT_EQ(heap.bytes(), before);
   EXPECT_EQ(kept.map().get("name").text().view(), "HV");
 }
 
 TEST(Heap, MarksListsNestedAMillionDeep) {
-  Heap heap;
-  Value chain = heap.list();
+  vm::Heap heap;
+  vm::Value chain = heap.list();
   for (int depth = 0; depth < 1'000'000; ++depth) chain = heap.list({chain});
   const std::size_t before = heap.bytes();
-  Heap::mark({&chain, 1});
+  vm::Heap::mark({&chain, 1});
   heap.sweep();
   EXPECT_EQ(heap.bytes(), before);
 }
 
 TEST(Heap, StopsOneBuiltinThatRunsFarPastTheLimit) {
-  Heap heap(limits::mebibyte);
+  vm::Heap heap(limits::mebibyte);
   EXPECT_THROW(heap.text(std::string(2 * limits::mebibyte, 'x')), ScriptError);
 }
 
 TEST(Value, ANanWithATagsBitsStaysANumber) {
-  const Value value(std::bit_cast<double>(0xFFFB'0000'DEAD'BEEFULL));
+  const vm::Value value(std::bit_cast<double>(0xFFFB'0000'DEAD'BEEFULL));
   EXPECT_TRUE(value.isNumber());
   EXPECT_TRUE(std::isnan(value.number()));
 }
 
 TEST(Map, AgreesWithAListOfPairsUnderRandomChanges) {
-  Heap heap;
-  Map& map = heap.map().map();
+  vm::Heap heap;
+  vm::Map& map = heap.map().map();
   std::vector<std::pair<int, double>> model;
   std::mt19937 random(1);
   const auto keyOf = [&heap](int n) {
-    return n % 2 == 0 ? Value(static_cast<double>(n)) : heap.text(std::to_string(n));
+    return n % 2 == 0 ? vm::Value(static_cast<double>(n)) : heap.text(std::to_string(n));
   };
   for (int step = 0; step < 20'000; ++step) {
     const int key = static_cast<int>(random() % (step < 10'000 ? 200 : 10));
@@ -62,13 +62,14 @@ TEST(Map, AgreesWithAListOfPairsUnderRandomChanges) {
       map.erase(keyOf(key));
       if (found != model.end()) model.erase(found);
     } else {
-      heap.set(map, keyOf(key), Value(static_cast<double>(step)));
+      heap.set(map, keyOf(key), vm::Value(static_cast<double>(step)));
       (found == model.end() ? model.emplace_back(key, 0) : *found).second = step;
     }
     ASSERT_EQ(map.size(), model.size());
   }
   std::size_t index = 0;
-  map.forEach([&](Value, Value value) { EXPECT_EQ(value.number(), model.at(index++).second); });
+  map.forEach(
+      [&](vm::Value, vm::Value value) { EXPECT_EQ(value.number(), model.at(index++).second); });
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ namespace {
 
 // As two releases would describe it: the second has gained a field.
 struct Supply {
-  void describe(Archive& archive, unsigned release) {
+  void describe(vm::Archive& archive, unsigned release) {
     archive.section("supply", release, [&] {
       archive(volts);
       if (release >= 2 && archive.holds("supply", 2)) archive(rate);
@@ -26,7 +26,7 @@ struct Supply {
 };
 
 std::string writtenBy(unsigned release) {
-  Archive archive;
+  vm::Archive archive;
   Supply{.volts = -200, .rate = 1}.describe(archive, release);
   return archive.take();
 }
@@ -34,7 +34,7 @@ std::string writtenBy(unsigned release) {
 TEST(ArchiveTest, ANewFieldKeepsItsDefaultWhereAnOlderSectionLacksIt) {
   for (const unsigned release : {1U, 2U}) {
     const std::string bytes = writtenBy(release);
-    Archive archive(bytes);
+    vm::Archive archive(bytes);
     Supply supply;
     supply.describe(archive, 2);
     EXPECT_EQ(supply.volts, -200);
@@ -46,40 +46,40 @@ TEST(ArchiveTest, ANewFieldKeepsItsDefaultWhereAnOlderSectionLacksIt) {
 
 TEST(ArchiveTest, ALaterVersionOrAnUnknownSectionIsRefused) {
   const std::string bytes = writtenBy(2);
-  Archive archive(bytes);
-  EXPECT_THROW(Supply().describe(archive, 1), ArchiveTooNew);
-  EXPECT_THROW(Archive(bytes).checkAllWasRead(), ArchiveTooNew);
+  vm::Archive archive(bytes);
+  EXPECT_THROW(Supply().describe(archive, 1), vm::ArchiveTooNew);
+  EXPECT_THROW(vm::Archive(bytes).checkAllWasRead(), vm::ArchiveTooNew);
 }
 
 TEST(ArchiveTest, ASectionMustBeReadToItsEndAndNoFurther) {
   const std::string bytes = writtenBy(1) + writtenBy(1);
-  Archive archive(bytes);
-  EXPECT_THROW(archive.section("supply", 1, [] {}), ArchiveError);
+  vm::Archive archive(bytes);
+  EXPECT_THROW(archive.section("supply", 1, [] {}), vm::ArchiveError);
   Supply supply;
   EXPECT_THROW(archive.section("supply", 1, [&] { archive(supply.volts, supply.rate); }),
-               ArchiveError);
+               vm::ArchiveError);
 }
 
 TEST(ArchiveTest, EveryCutIsNoticed) {
   const std::string bytes = writtenBy(2);
   for (std::size_t size = 1; size < bytes.size(); ++size)
-    EXPECT_THROW(Archive(std::string_view(bytes).substr(0, size)), ArchiveError) << size;
+    EXPECT_THROW(vm::Archive(std::string_view(bytes).substr(0, size)), vm::ArchiveError) << size;
 }
 
 TEST(ArchiveTest, NothingIsWrittenOutsideASection) {
-  Archive archive;
+  vm::Archive archive;
   archive.pass(1);
   EXPECT_THROW(archive.take(), std::logic_error);
 }
 
 TEST(ArchiveTest, NamesAndSharedValuesSurviveAnotherOrderOfReading) {
-  Heap heap;
-  Value list = heap.list({Value(7.0)});
-  Value map = heap.map({{"list", list}});
+  vm::Heap heap;
+  vm::Value list = heap.list({vm::Value(7.0)});
+  vm::Value map = heap.map({{"list", list}});
   heap.append(list.list(), map);
-  Archive writer;
+  vm::Archive writer;
   writer.use(heap);
-  const auto describe = [](Archive& archive, std::string_view section, Value& value) {
+  const auto describe = [](vm::Archive& archive, std::string_view section, vm::Value& value) {
     archive.section(section, 1, [&] {
       EXPECT_EQ(archive.name(archive.isReading() ? "" : "HV"), "HV");
       archive(value);
@@ -90,9 +90,9 @@ TEST(ArchiveTest, NamesAndSharedValuesSurviveAnotherOrderOfReading) {
   writer.finishValues();
 
   const std::string bytes = writer.take();
-  Archive reader(bytes);
+  vm::Archive reader(bytes);
   reader.use(heap);
-  list = map = Value();
+  list = map = vm::Value();
   describe(reader, "second", map);
   describe(reader, "first", list);
   reader.finishValues();
@@ -103,7 +103,7 @@ TEST(ArchiveTest, NamesAndSharedValuesSurviveAnotherOrderOfReading) {
 }
 
 TEST(ArchiveTest, Format1HoldsItsOwnSectionsInOrderAndNoOthers) {
-  Archive archive("\x01\x02", Archive::Layout::Positional);
+  vm::Archive archive("\x01\x02", vm::Archive::Layout::Positional);
   int first = 0;
   int second = 0;
   EXPECT_TRUE(archive.section("phase", 3, [&] { archive(first); }));
@@ -116,7 +116,7 @@ TEST(ArchiveTest, Format1HoldsItsOwnSectionsInOrderAndNoOthers) {
 TEST(RecordFileTest, AfterAnyCutTheLastWholeStateCountsWithItsOwnProgram) {
   const ScratchFolder folder;
   const std::string path = folder.pathOf("journal");
-  RecordWriter writer(path);
+  host::RecordWriter writer(path);
   std::vector<std::size_t> ends;
   for (const auto& [program, state] : {std::pair{"old", "1"}, {"", "2"}, {"new", "3"}}) {
     ASSERT_EQ(writer.write(program, state), "");
@@ -126,7 +126,7 @@ TEST(RecordFileTest, AfterAnyCutTheLastWholeStateCountsWithItsOwnProgram) {
   const std::array<std::string, 4> expected = {"", "old1", "old2", "new3"};
   for (std::size_t size = 0; size <= whole.size(); ++size) {
     writeBytes(path, whole.substr(0, size));
-    const Records records = readRecords(path);
+    const host::Records records = host::readRecords(path);
     EXPECT_EQ(records.program + records.state,
               expected.at(std::ranges::upper_bound(ends, size) - ends.begin()))
         << size;
@@ -136,32 +136,32 @@ TEST(RecordFileTest, AfterAnyCutTheLastWholeStateCountsWithItsOwnProgram) {
 TEST(RecordFileTest, ItStaysBoundedAndKeepsItsProgram) {
   const ScratchFolder folder;
   const std::string path = folder.pathOf("journal");
-  RecordWriter writer(path);
+  host::RecordWriter writer(path);
   const std::string state(10'000, 's');
   for (int index = 0; index < 100; ++index)
     ASSERT_EQ(writer.write(index == 0 ? "program" : "", state + std::to_string(index)), "");
   EXPECT_LT(readBytes(path).size(), 320'000);
-  EXPECT_EQ(readRecords(path).program, "program");
-  EXPECT_EQ(readRecords(path).state, state + "99");
+  EXPECT_EQ(host::readRecords(path).program, "program");
+  EXPECT_EQ(host::readRecords(path).state, state + "99");
 }
 
 TEST(RecordFileTest, ALaterFormatIsRefused) {
   const ScratchFolder folder;
   writeBytes(folder.pathOf("journal"), "tactus journal 3\n");
-  EXPECT_THROW(readRecords(folder.pathOf("journal")), InputError);
+  EXPECT_THROW(host::readRecords(folder.pathOf("journal")), InputError);
 }
 
 TEST(LedgerTest, ItHasOneUserAtATimeAndKeepsItsCounts) {
   const ScratchFolder folder;
   const std::string path = folder.pathOf("deliveries");
   {
-    Ledger first(path);
+    host::Ledger first(path);
     EXPECT_FALSE(first.wasSound());
     first.beginRun();
     first.page().counts.back() = {3, 2};
-    EXPECT_THROW(Ledger{path}, InputError);
+    EXPECT_THROW(host::Ledger{path}, InputError);
   }
-  Ledger again(path);
+  host::Ledger again(path);
   EXPECT_TRUE(again.wasSound() && again.isFromThisBoot());
   EXPECT_EQ(again.page().counts.back().begun, 3);
 }

@@ -15,9 +15,9 @@ namespace tactus {
 namespace {
 
 // The test plays the instrument.
-class ScriptedTransport final : public Transport {
+class ScriptedTransport final : public drivers::Transport {
  public:
-  ScriptedTransport(Timers& timers, bool isSerial)
+  ScriptedTransport(vm::Timers& timers, bool isSerial)
       : isBridge(isSerial), timers_(timers), isSerial_(isSerial) {}
 
   [[nodiscard]] Traits traits() const override {
@@ -62,35 +62,37 @@ class ScriptedTransport final : public Transport {
   bool isBridge = false;  // to a serial port: replies outlive the connection
 
  private:
-  Timers& timers_;
+  vm::Timers& timers_;
   bool isSerial_;
   Listener* listener_ = nullptr;
-  std::deque<Timer> replies_;
+  std::deque<vm::Timer> replies_;
 };
 
 class LinkTest : public testing::Test {
  protected:
-  void start(LinkSettings settings = {}, bool isSerial = false) {
+  void start(drivers::LinkSettings settings = {}, bool isSerial = false) {
     auto transport = std::make_unique<ScriptedTransport>(loop.timers(), isSerial);
     peer = transport.get();
     settings.emptyReplies = false;
     link.emplace(std::move(transport), std::move(settings),
-                 LinkLog{"HV", "test", recorder, traffic}, loop);
+                 drivers::LinkLog{"HV", "test", recorder, traffic}, loop);
   }
 
-  Answer ask(const std::string& text, Nanoseconds timeout = second, bool wantsBlock = false) {
-    std::optional<Answer> result;
-    link->ask(newQuestionId(), {.text = text,
-                                .timeout = timeout,
-                                .wantsBlock = wantsBlock,
-                                .onAnswer = [&result](const Answer& answer) { result = answer; }});
+  drivers::Answer ask(const std::string& text, Nanoseconds timeout = second,
+                      bool wantsBlock = false) {
+    std::optional<drivers::Answer> result;
+    link->ask(drivers::newQuestionId(),
+              {.text = text,
+               .timeout = timeout,
+               .wantsBlock = wantsBlock,
+               .onAnswer = [&result](const drivers::Answer& answer) { result = answer; }});
     while (!result) loop.advance();
     return *result;
   }
 
   void pass(Nanoseconds time) {
     bool over = false;
-    Timer timer(loop.timers());
+    vm::Timer timer(loop.timers());
     timer.after(time, [&over] { over = true; });
     while (!over) loop.advance();
   }
@@ -111,8 +113,8 @@ class LinkTest : public testing::Test {
     for (int index = 0; index < 2000; ++index) {
       const std::string question = "Q" + std::to_string(index) + "?";
       if (random() % 5 == 0) link->send(random() % 2 == 0 ? "SET 1" : "PLAIN?");
-      const Answer answer = ask(question);
-      if (answer.kind != Answer::Kind::Reply) continue;
+      const drivers::Answer answer = ask(question);
+      if (answer.kind != drivers::Answer::Kind::Reply) continue;
       ASSERT_EQ(answer.text, "re " + question);
       ++answered;
     }
@@ -131,12 +133,12 @@ class LinkTest : public testing::Test {
     };
   }
 
-  AsioReactor reactor;
-  EventLoop loop{Clock::Kind::Virtual, reactor};
+  drivers::AsioReactor reactor;
+  vm::EventLoop loop{vm::Clock::Kind::Virtual, reactor};
   Recorder recorder;
-  TrafficObserver traffic;
+  drivers::TrafficObserver traffic;
   ScriptedTransport* peer = nullptr;
-  std::optional<Link> link;
+  std::optional<drivers::Link> link;
 };
 
 TEST_F(LinkTest, RandomDelaysNeverCrossReplies) {
@@ -155,7 +157,7 @@ TEST_F(LinkTest, ALateReplyThatHasArrivedCostsNoReconnection) {
   peer->onLine = [this](const std::string& line) {
     peer->replyAfter(line == "A?" ? 2 * second : 0, "re " + line + "\n");
   };
-  EXPECT_EQ(ask("A?").kind, Answer::Kind::Missing);
+  EXPECT_EQ(ask("A?").kind, drivers::Answer::Kind::Missing);
   pass(2 * second);
   EXPECT_EQ(ask("B?").text, "re B?");
   EXPECT_EQ(peer->connections, 1);
@@ -262,15 +264,15 @@ TEST_F(LinkTest, OnASerialLineNoReplyIsTooLateToBeKnown) {
       return line == "*OPC?" ? Replies{{late, "1\n"}}
                              : Replies{{300 * millisecond, "re " + line + "\n"}};
     });
-    EXPECT_EQ(ask("*OPC?").kind, Answer::Kind::Missing);
-    Answer answer;
+    EXPECT_EQ(ask("*OPC?").kind, drivers::Answer::Kind::Missing);
+    drivers::Answer answer;
     for (int index = 0; index < 12; ++index) {
       const std::string question = "Q" + std::to_string(index) + "?";
       answer = ask(question);
-      ASSERT_TRUE(answer.kind == Answer::Kind::Missing || answer.text == "re " + question)
+      ASSERT_TRUE(answer.kind == drivers::Answer::Kind::Missing || answer.text == "re " + question)
           << late << answer.text;
     }
-    EXPECT_EQ(answer.kind, Answer::Kind::Reply);
+    EXPECT_EQ(answer.kind, drivers::Answer::Kind::Reply);
   }
 }
 
@@ -280,8 +282,8 @@ TEST_F(LinkTest, OnASerialLineAnInstrumentThatIsAlwaysLateCrossesNothing) {
       [](const std::string& line) { return Replies{{3500 * millisecond, "re " + line + "\n"}}; });
   for (int index = 0; index < 50; ++index) {
     const std::string question = "Q" + std::to_string(index) + "?";
-    const Answer answer = ask(question);
-    ASSERT_TRUE(answer.kind == Answer::Kind::Missing || answer.text == "re " + question)
+    const drivers::Answer answer = ask(question);
+    ASSERT_TRUE(answer.kind == drivers::Answer::Kind::Missing || answer.text == "re " + question)
         << answer.text;
   }
 }
@@ -292,8 +294,8 @@ TEST_F(LinkTest, OnASerialLineALateCompletionIsNoAnswerToAQuestionThatHasNone) {
     if (line == "*OPC?") return Replies{{3500 * millisecond, "1\n"}};
     return line == "UNKNOWN?" ? Replies() : Replies{{0, "re " + line + "\n"}};
   });
-  EXPECT_EQ(ask("*OPC?").kind, Answer::Kind::Missing);
-  EXPECT_EQ(ask("UNKNOWN?").kind, Answer::Kind::Missing);
+  EXPECT_EQ(ask("*OPC?").kind, drivers::Answer::Kind::Missing);
+  EXPECT_EQ(ask("UNKNOWN?").kind, drivers::Answer::Kind::Missing);
   EXPECT_EQ(ask("A?").text, "re A?");
   EXPECT_EQ(ask("B?").text, "re B?");
   const Nanoseconds before = loop.clock().now();
@@ -312,9 +314,10 @@ TEST_F(LinkTest, OnASerialLineAWrongAssumptionIsFoundOutAndShiftsNothing) {
     int admitted = 0;
     for (int index = 0; index < 12; ++index) {
       const std::string question = "Q" + std::to_string(index) + "?";
-      const Answer answer = ask(question);
-      crossed += answer.kind == Answer::Kind::Reply && answer.text != "re " + question ? 1 : 0;
-      admitted += answer.kind == Answer::Kind::Unusable ? 1 : 0;
+      const drivers::Answer answer = ask(question);
+      crossed +=
+          answer.kind == drivers::Answer::Kind::Reply && answer.text != "re " + question ? 1 : 0;
+      admitted += answer.kind == drivers::Answer::Kind::Unusable ? 1 : 0;
     }
     EXPECT_LE(crossed, 1) << later;
     EXPECT_EQ(admitted, crossed) << later;
@@ -333,7 +336,7 @@ TEST_F(LinkTest, APromptHoldsNothingUp) {
       });
       const Nanoseconds before = loop.clock().now();
       EXPECT_EQ(ask("A?").text, "re A?");
-      EXPECT_EQ(ask("NONE?").kind, Answer::Kind::Missing);
+      EXPECT_EQ(ask("NONE?").kind, drivers::Answer::Kind::Missing);
       EXPECT_EQ(ask("B?").text, "re B?");
       EXPECT_EQ(ask("C?").text, "re C?");
       EXPECT_LT(loop.clock().now() - before, 15 * second);
@@ -378,7 +381,7 @@ TEST_F(LinkTest, AQuestionThatFailedWhileDownIsNotSentLater) {
   start();
   peer->refusing = true;
   link->send("FIRST");
-  EXPECT_EQ(ask("Q?", 2 * second).kind, Answer::Kind::Missing);
+  EXPECT_EQ(ask("Q?", 2 * second).kind, drivers::Answer::Kind::Missing);
   EXPECT_EQ(loop.clock().now(), 2 * second);
   link->send("SECOND");
   peer->refusing = false;

@@ -9,7 +9,7 @@ namespace tactus {
 namespace {
 
 // A suspect frame has a question mark. What hasn't ended comes last.
-std::string framesOf(ReplyFramer framer, const std::string& bytes, bool firstIsBlock) {
+std::string framesOf(drivers::ReplyFramer framer, const std::string& bytes, bool firstIsBlock) {
   constexpr std::array kinds = {"line", "block", "remainder", "too long"};
   framer.feed(bytes);
   std::string text;

@@ -9,7 +9,7 @@ namespace tactus {
 namespace {
 
 // Aborts the host when the script prints its n-th line.
-class Aborter final : public Output {
+class Aborter final : public stdlib::Output {
  public:
   explicit Aborter(int line) : linesLeft_(line) {}
   void write(std::string_view text) override {
@@ -17,7 +17,7 @@ class Aborter final : public Output {
     if (--linesLeft_ == 0) host->abort();
   }
 
-  Host* host = nullptr;
+  host::Host* host = nullptr;
   std::string output;
 
  private:
@@ -54,10 +54,11 @@ DONE
 SLEEP 1
 PRINT "end")";
   for (int line = 1; line <= 18; ++line) {
-    AsioReactor reactor;
+    drivers::AsioReactor reactor;
     Recorder messages;
     Aborter aborter(line);
-    Host host({.files = {{"test.seq", script}}, .virtualTime = true}, reactor, aborter, messages);
+    host::Host host({.files = {{"test.seq", script}}, .virtualTime = true}, reactor, aborter,
+                    messages);
     aborter.host = &host;
     ASSERT_TRUE(host.load());
     EXPECT_FALSE(host.run());

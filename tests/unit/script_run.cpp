@@ -6,10 +6,11 @@
 namespace tactus {
 
 ScriptRun runScript(const std::string& text) {
-  AsioReactor reactor;
+  drivers::AsioReactor reactor;
   Recorder recorder;
-  Host host({.files = {{"test.seq", text}}, .virtualTime = true, .jit = {JitOptions::Mode::Off}},
-            reactor, recorder, recorder);
+  host::Host host(
+      {.files = {{"test.seq", text}}, .virtualTime = true, .jit = {vm::JitOptions::Mode::Off}},
+      reactor, recorder, recorder);
   const bool compiled = host.load();
   const bool succeeded = compiled && host.run();
   return {compiled, succeeded, std::move(recorder.output), std::move(recorder.messages)};

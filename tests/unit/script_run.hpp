@@ -9,7 +9,7 @@
 
 namespace tactus {
 
-struct Recorder final : Output, Reporter {
+struct Recorder final : stdlib::Output, Reporter {
   void write(std::string_view text) override { output += text; }
   void report(Diagnostic diagnostic) override { messages.push_back(std::move(diagnostic.message)); }
 

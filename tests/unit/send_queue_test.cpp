@@ -17,16 +17,16 @@ using QueuedTexts = std::vector<std::string>;
 class SendQueueTest : public testing::Test {
  protected:
   void addCommand(const std::string& text, std::uint32_t author, bool isCleanup = false) {
-    QueuedCommand command{text, {.author = {author, Author::Kind::OtherHost}}};
+    drivers::QueuedCommand command{text, {.author = {author, vm::Author::Kind::OtherHost}}};
     command.envelope.author.isCleanup = isCleanup;
     queue.addCommand(std::move(command));
   }
 
   QueuedTexts withdraw(bool firstIsOnItsWay, bool isForNow = false) {
-    const Withdrawal order{.isOf = [](const Author& author) { return author.number != 2; },
-                           .isForNow = isForNow};
+    const vm::Withdrawal order{.isOf = [](const vm::Author& author) { return author.number != 2; },
+                               .isForNow = isForNow};
     QueuedTexts texts;
-    for (const QueuedCommand& command : queue.withdraw(order, firstIsOnItsWay))
+    for (const drivers::QueuedCommand& command : queue.withdraw(order, firstIsOnItsWay))
       texts.push_back(command.text);
     return texts;
   }
@@ -37,16 +37,16 @@ class SendQueueTest : public testing::Test {
     return texts;
   }
 
-  SendQueue<> queue;
+  drivers::SendQueue<> queue;
 };
 
 TEST_F(SendQueueTest, KeepsTheOrderAndCountsTheBytes) {
-  const QuestionId dropped = newQuestionId();
+  const drivers::QuestionId dropped = drivers::newQuestionId();
   addCommand("VOLT 1", 1);
   queue.addQuestion(dropped, "VOLT?");
-  queue.addQuestion(newQuestionId(), "CURR?");
+  queue.addQuestion(drivers::newQuestionId(), "CURR?");
   addCommand("OUTP ON", 1);
-  queue.addQuestionBefore(queue.begin(), newQuestionId(), "*IDN?");
+  queue.addQuestionBefore(queue.begin(), drivers::newQuestionId(), "*IDN?");
   EXPECT_EQ(queue.bytes(), 28U);
   EXPECT_EQ(queue.commandTexts(), (QueuedTexts{"VOLT 1", "OUTP ON"}));
 
@@ -58,7 +58,7 @@ TEST_F(SendQueueTest, KeepsTheOrderAndCountsTheBytes) {
 
 TEST_F(SendQueueTest, AWithdrawalLeavesQuestionsCleanupAndOtherAuthors) {
   addCommand("VOLT 1", 1);
-  queue.addQuestion(newQuestionId(), "VOLT?");
+  queue.addQuestion(drivers::newQuestionId(), "VOLT?");
   addCommand("CURR 2", 2);
   addCommand("VOLT 3", 1);
   addCommand("OUTP OFF", 1, true);
@@ -82,14 +82,14 @@ class OpenQuestionsTest : public testing::Test {
  protected:
   void pass(Nanoseconds time) {
     bool isOver = false;
-    Timer timer(loop.timers());
+    vm::Timer timer(loop.timers());
     timer.after(time, [&isOver] { isOver = true; });
     while (!isOver) loop.advance();
   }
 
   // Gives up by noting the time, and closing the question.
-  QuestionId addWaiting(Nanoseconds timeout) {
-    const QuestionId id = newQuestionId();
+  drivers::QuestionId addWaiting(Nanoseconds timeout) {
+    const drivers::QuestionId id = drivers::newQuestionId();
     questions.add(id, {.timeout = timeout})
         .awaitTurn([this] { return isLineHealthy; },
                    [this, id] {
@@ -99,16 +99,16 @@ class OpenQuestionsTest : public testing::Test {
     return id;
   }
 
-  AsioReactor reactor;
-  EventLoop loop{Clock::Kind::Virtual, reactor};
-  OpenQuestions questions{loop.timers()};
+  drivers::AsioReactor reactor;
+  vm::EventLoop loop{vm::Clock::Kind::Virtual, reactor};
+  drivers::OpenQuestions questions{loop.timers()};
   bool isLineHealthy = true;
   Nanoseconds gaveUpAt = never;
 };
 
 TEST_F(OpenQuestionsTest, EachQuestionIsClosedOnceAndByItsOwnId) {
-  const QuestionId volts = newQuestionId();
-  const QuestionId amperes = newQuestionId();
+  const drivers::QuestionId volts = drivers::newQuestionId();
+  const drivers::QuestionId amperes = drivers::newQuestionId();
   questions.add(volts, {.text = "VOLT?"});
   questions.add(amperes, {.text = "CURR?"});
   EXPECT_EQ(questions.close(volts).value().text, "VOLT?");
@@ -126,7 +126,7 @@ TEST_F(OpenQuestionsTest, AQueuedQuestionFailsAfterItsTimeoutOnALineInTrouble) {
 }
 
 TEST_F(OpenQuestionsTest, AQueuedQuestionWaitsForAsLongAsTheLineIsHealthy) {
-  const QuestionId id = addWaiting(second);
+  const drivers::QuestionId id = addWaiting(second);
   pass(5050 * millisecond);
   EXPECT_TRUE(questions.contains(id));
   isLineHealthy = false;
@@ -142,18 +142,18 @@ TEST_F(OpenQuestionsTest, ClosingAQuestionCancelsItsTimer) {
 }
 
 TEST_F(OpenQuestionsTest, ATimeoutNamesItsLength) {
-  const Answer answer = timeoutAnswer({.timeout = 250 * millisecond});
-  EXPECT_EQ(answer.kind, Answer::Kind::Missing);
+  const drivers::Answer answer = drivers::timeoutAnswer({.timeout = 250 * millisecond});
+  EXPECT_EQ(answer.kind, drivers::Answer::Kind::Missing);
   EXPECT_EQ(answer.text, "timeout after 0.25 s");
 }
 
 // No asker can make up an id of its own.
-static_assert(!std::is_constructible_v<QuestionId, std::uint64_t>);
-static_assert(!std::is_default_constructible_v<QuestionId>);
+static_assert(!std::is_constructible_v<drivers::QuestionId, std::uint64_t>);
+static_assert(!std::is_default_constructible_v<drivers::QuestionId>);
 
 TEST(QuestionIds, NeverRepeat) {
-  std::set<QuestionId> ids;
-  for (int count = 0; count < 1000; ++count) ids.insert(newQuestionId());
+  std::set<drivers::QuestionId> ids;
+  for (int count = 0; count < 1000; ++count) ids.insert(drivers::newQuestionId());
   EXPECT_EQ(ids.size(), 1000U);
 }
 

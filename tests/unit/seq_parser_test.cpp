@@ -6,15 +6,16 @@
 #include "compiler/seq/syntax/line_parser.hpp"
 #include "tests/unit/parser_cases.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 std::string operatorOf(const Expression& expression) {
   using enum Expression::Kind;
-  static const std::map<Op, std::string> arithmetic = {
-      {Op::Add, "+"},    {Op::Subtract, "-"}, {Op::Multiply, "*"},   {Op::Divide, "/"},
-      {Op::Modulo, "%"}, {Op::Power, "^"},    {Op::Negate, "minus"}, {Op::BitAnd, "&"},
-      {Op::BitOr, "|"},  {Op::BitXor, "xor"}, {Op::ShiftLeft, "<<"}, {Op::ShiftRight, ">>"}};
+  static const std::map<vm::Op, std::string> arithmetic = {
+      {vm::Op::Add, "+"},        {vm::Op::Subtract, "-"},   {vm::Op::Multiply, "*"},
+      {vm::Op::Divide, "/"},     {vm::Op::Modulo, "%"},     {vm::Op::Power, "^"},
+      {vm::Op::Negate, "minus"}, {vm::Op::BitAnd, "&"},     {vm::Op::BitOr, "|"},
+      {vm::Op::BitXor, "xor"},   {vm::Op::ShiftLeft, "<<"}, {vm::Op::ShiftRight, ">>"}};
   static const std::map<Expression::Kind, std::string> others = {
       {Fill, "fill"}, {Command, "command"}, {List, "list"}, {Map, "map"},   {Item, "item"},
       {Not, "not"},   {And, "and"},         {Or, "or"},     {Equal, "=="},  {Unequal, "!="},
@@ -183,4 +184,4 @@ TEST(SeqParser, OneMistakeGivesOneErrorAndSpoilsNoOtherLine) {
 }
 
 }  // namespace
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

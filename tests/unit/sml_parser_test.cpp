@@ -6,7 +6,7 @@
 #include "compiler/sml/parser.hpp"
 #include "tests/unit/parser_cases.hpp"
 
-namespace tactus::sml {
+namespace tactus::compiler::sml {
 namespace {
 
 std::string describe(const Name& name) { return (name.indirect ? "$" : "") + name.text; }
@@ -22,11 +22,11 @@ std::string describe(const Operand& operand) {
            describe(operand.parameter);
   if (const auto* text = std::get_if<std::string>(&*operand.constant)) return "'" + *text + "'";
   return formatNumber(std::get<double>(*operand.constant)) +
-         (operand.constantType == fsm::Type::Float ? "f" : "");
+         (operand.constantType == vm::fsm::Type::Float ? "f" : "");
 }
 
 std::string describe(const ParameterSyntax& parameter) {
-  return std::string(nameOf(parameter.type)) + ":" + parameter.name.text +
+  return std::string(vm::fsm::nameOf(parameter.type)) + ":" + parameter.name.text +
          (parameter.initial ? "=" + describe(*parameter.initial) : "");
 }
 
@@ -204,4 +204,4 @@ TEST(SmlParser, OneMistakeGivesOneErrorAndSpoilsNoOtherStatement) {
 }
 
 }  // namespace
-}  // namespace tactus::sml
+}  // namespace tactus::compiler::sml

@@ -13,7 +13,7 @@ TEST(SpoolTest, AStalledDiskNeverBlocksTheProducerAndShowsAsDelay) {
   std::promise<void> entered;
   std::promise<void> release;
   std::string disk;
-  Spool spool;
+  data::Spool spool;
   spool.start(
       [&](std::string_view records) {
         if (disk.empty()) {
@@ -42,7 +42,7 @@ TEST(SpoolTest, AStalledDiskNeverBlocksTheProducerAndShowsAsDelay) {
 
 TEST(SpoolTest, RecordsThatFailedAreOfferedAgainUnchanged) {
   std::vector<std::string> offers;
-  Spool spool;
+  data::Spool spool;
   spool.add("a");
   spool.start(
       [&](std::string_view records) {

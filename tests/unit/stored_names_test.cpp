@@ -14,9 +14,9 @@ namespace {
 // The value is from a journal that was written while the action slept. With any other value, the
 // action would be given up when that journal is resumed.
 TEST(StoredNames, ASleepingActionKeepsItsFingerprint) {
-  Builtins builtins;
+  vm::Builtins builtins;
   Recorder recorder;
-  addStandardLibrary(builtins, recorder);
+  stdlib::addStandardLibrary(builtins, recorder);
   const std::string oven = R"(object: OVEN
   state: COLD
     action: HEAT
@@ -24,26 +24,26 @@ TEST(StoredNames, ASleepingActionKeepsItsFingerprint) {
       move_to HOT
   state: HOT
 )";
-  const Compilation compiled = compile({{"oven.sml", oven}}, builtins);
+  const compiler::Compilation compiled = compiler::compile({{"oven.sml", oven}}, builtins);
   ASSERT_NE(compiled.program, nullptr);
   std::vector<std::uint64_t> fingerprints;
-  compiled.program->functions.forEach([&](const Function& function) {
+  compiled.program->functions.forEach([&](const vm::Function& function) {
     if (function.identity.ends_with("HEAT"))
-      fingerprints.push_back(fsm::fingerprintOf(function, compiled.program->sources));
+      fingerprints.push_back(vm::fsm::fingerprintOf(function, compiled.program->sources));
   });
   EXPECT_EQ(fingerprints, std::vector<std::uint64_t>{0xCD7582E239D888B8});
 }
 
 TEST(StoredNames, EachOpcodeIsReadBackAsItself) {
-  for (std::size_t index = 0; index < opInfos.size(); ++index) {
-    auto written = static_cast<Op>(index);
-    Archive writer;
+  for (std::size_t index = 0; index < vm::opInfos.size(); ++index) {
+    auto written = static_cast<vm::Op>(index);
+    vm::Archive writer;
     writer.section("code", 1, [&] { writer.opcode(written); });
     const std::string bytes = writer.take();
-    Op read{};
-    Archive reader(bytes);
+    vm::Op read{};
+    vm::Archive reader(bytes);
     reader.section("code", 1, [&] { reader.opcode(read); });
-    EXPECT_EQ(read, written) << infoOf(written).name;
+    EXPECT_EQ(read, written) << vm::infoOf(written).name;
   }
 }
 

@@ -10,13 +10,13 @@ namespace {
 class TextChangeTest : public testing::Test {
  protected:
   // The file held `before` when the change was planned, and holds `found` after the kill.
-  std::string resumed(const std::string& before, const TextChange& change,
+  std::string resumed(const std::string& before, const data::TextChange& change,
                       const std::string& found) {
     writeBytes(path_, before);
-    const TextBefore planned = lookBefore(path_, change);
+    const data::TextBefore planned = data::lookBefore(path_, change);
     writeBytes(path_, found);
-    const TextRecovery recovery = recoverChange(path_, change, planned);
-    if (!recovery.isMade) makeChange(path_, change);
+    const data::TextRecovery recovery = data::recoverChange(path_, change, planned);
+    if (!recovery.isMade) data::makeChange(path_, change);
     return readBytes(path_) + (recovery.keptAs.empty() ? "" : "|" + readBytes(recovery.keptAs));
   }
 
@@ -26,14 +26,14 @@ class TextChangeTest : public testing::Test {
 };
 
 TEST_F(TextChangeTest, AnAdditionThatWasCutAnywhereEndsUpThereOnce) {
-  const TextChange change{.text = "line\nline\n", .appends = true};
+  const data::TextChange change{.text = "line\nline\n", .appends = true};
   for (std::size_t cut = 0; cut <= change.text.size(); ++cut)
     EXPECT_EQ(resumed("line\n", change, "line\n" + change.text.substr(0, cut)),
               "line\nline\nline\n");
 }
 
 TEST_F(TextChangeTest, AnAdditionLeavesWhatOthersHaveWritten) {
-  const TextChange change{.text = "2\n", .appends = true};
+  const data::TextChange change{.text = "2\n", .appends = true};
   EXPECT_EQ(resumed("1\n", change, "1\nnote\n"), "1\nnote\n2\n");
   EXPECT_EQ(resumed("1\n", change, "1\n2\nnote\n"), "1\n2\nnote\n");
   EXPECT_EQ(resumed("1\n", change, "1\nnote\n2\n"), "1\nnote\n2\n");
@@ -44,7 +44,7 @@ TEST_F(TextChangeTest, AnAdditionLeavesWhatOthersHaveWritten) {
 }
 
 TEST_F(TextChangeTest, AReplacementKeepsWhatOthersHaveWrittenSinceTheKill) {
-  const TextChange change{.text = "new\n"};
+  const data::TextChange change{.text = "new\n"};
   EXPECT_EQ(resumed("old\n", change, "old\n"), "new\n");
   EXPECT_EQ(resumed("old\n", change, "new\n"), "new\n");
   EXPECT_EQ(resumed("old\n", change, "new\nnote\n"), "new\nnote\n");

@@ -82,7 +82,7 @@ TEST(ReplySplitting, LosesNoByte) {
 
 TEST(ReplyFraming, DoesNotDependOnHowBytesAreChunked) {
   EXPECT_TRUE(rc::check([] {
-    ReplyFramer framer("\n", 1000, false);
+    drivers::ReplyFramer framer("\n", 1000, false);
     for (int reply = 0; reply < 5; ++reply) {
       const bool block = *rc::gen::arbitrary<bool>();
       const std::string content =

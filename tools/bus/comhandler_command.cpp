@@ -15,19 +15,19 @@
 #include "tools/launch/commands.hpp"
 #include "tools/launch/signals.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 class ComHandler {
  public:
-  ComHandler(const BusArguments& arguments, AsioReactor& reactor, EventLoop& loop, Output& output,
-             Reporter& reporter)
+  ComHandler(const BusArguments& arguments, drivers::AsioReactor& reactor, vm::EventLoop& loop,
+             stdlib::Output& output, Reporter& reporter)
       : config_(HandlerConfig::read(arguments.config, reporter)),
         folder_{arguments.folder},
         loop_(loop),
         output_(output),
         log_{config_.moduleName, config_.commandPort.text, reporter, noTraffic_},
-        link_(makePortTransport(config_.commandPort, reactor), config_.link, log_, loop),
+        link_(drivers::makePortTransport(config_.commandPort, reactor), config_.link, log_, loop),
         downstream_(folder_.downstream(config_.moduleName), reactor, reporter,
                     [this](std::string_view line) { handle(line); }),
         upstream_(folder_.upstream(config_.moduleName), reactor, loop.timers(), reporter),
@@ -75,41 +75,41 @@ class ComHandler {
     if (fields.size() != 2 || !run || !cycle)
       return log_.say(Severity::Error, "the form is RUNCYCLE run, cycle");
     if (recorder_)
-      recorder_->enter(static_cast<RunNumber>(*run), static_cast<std::int64_t>(*cycle));
+      recorder_->enter(static_cast<data::RunNumber>(*run), static_cast<std::int64_t>(*cycle));
   }
 
   void replyTo(std::string_view line) {
-    const std::optional<ReplyTo> request = ReplyTo::parse(line);
+    const std::optional<drivers::ReplyTo> request = drivers::ReplyTo::parse(line);
     if (!request || request->question.empty()) {
       return log_.say(Severity::Error, fmt::format("{} is dropped", excerpt(line)),
                       "the form is REPLYTO(\"NODE:RESULT 17, %2\"):QUESTION?");
     }
     ask(request->question,
         [this, pattern = std::string(request->pattern)](const std::string& reply) {
-          upstream_.write((pattern.starts_with(':') ? "" : ":") + fillReplyPattern(pattern, reply));
+          upstream_.write((pattern.starts_with(':') ? "" : ":") +
+                          drivers::fillReplyPattern(pattern, reply));
         });
   }
 
   void ask(std::string_view question, std::function<void(const std::string&)> onReply) {
-    link_.ask(newQuestionId(), {.text = std::string(question),
-                                .timeout = config_.responseTimeout,
-                                .onAnswer = [this, asked = excerpt(question),
-                                             onReply = std::move(onReply)](const Answer& answer) {
-                                  if (answer.kind == Answer::Kind::Reply)
-                                    return onReply(answer.text);
-                                  log_.say(Severity::Warning,
-                                           fmt::format("no answer to {}: {}", asked, answer.text),
-                                           answer.hint);
-                                }});
+    link_.ask(drivers::newQuestionId(),
+              {.text = std::string(question),
+               .timeout = config_.responseTimeout,
+               .onAnswer = [this, asked = excerpt(question),
+                            onReply = std::move(onReply)](const drivers::Answer& answer) {
+                 if (answer.kind == drivers::Answer::Kind::Reply) return onReply(answer.text);
+                 log_.say(Severity::Warning, fmt::format("no answer to {}: {}", asked, answer.text),
+                          answer.hint);
+               }});
   }
 
   HandlerConfig config_;
   BusFolder folder_;
-  EventLoop& loop_;
-  Output& output_;
-  TrafficObserver noTraffic_;
-  LinkLog log_;
-  Link link_;
+  vm::EventLoop& loop_;
+  stdlib::Output& output_;
+  drivers::TrafficObserver noTraffic_;
+  drivers::LinkLog log_;
+  drivers::Link link_;
   FifoReader downstream_;
   FifoWriter upstream_;
   FifoWriter registrar_;
@@ -119,19 +119,19 @@ class ComHandler {
 }  // namespace
 
 int comhandlerCommand(const BusArguments& arguments) {
-  AsioReactor reactor;
-  Terminal terminal(reactor);
-  EventLoop loop(Clock::Kind::Monotonic, reactor);
+  drivers::AsioReactor reactor;
+  host::Terminal terminal(reactor);
+  vm::EventLoop loop(vm::Clock::Kind::Monotonic, reactor);
   int signal = 0;
   reactor.onSignals(stopSignals(), [&signal](int number) { signal = number; });
   try {
     ComHandler handler(arguments, reactor, loop, terminal, terminal);
     while (signal == 0) loop.advance();
-    return handler.finish() ? SignalBase + signal : FailedWhileRunning;
+    return handler.finish() ? host::SignalBase + signal : host::FailedWhileRunning;
   } catch (const InputError& error) {
     terminal.report(error.diagnostic);
-    return Refused;
+    return host::Refused;
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

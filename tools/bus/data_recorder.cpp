@@ -8,26 +8,27 @@
 #include "base/text/strings.hpp"
 #include "drivers/tcp/tcp_address.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 DataRecorder::DataRecorder(const HandlerConfig& config, const std::string& folder,
-                           AsioReactor& reactor, EventLoop& loop, Reporter& reporter)
+                           drivers::AsioReactor& reactor, vm::EventLoop& loop, Reporter& reporter)
     : config_(config),
       loop_(loop),
       log_{config.moduleName + "'s data port", config.dataPort->text, reporter, noTraffic_},
       store_({.folder = folder}, loop, reporter),
       writer_(store_, config.moduleName),
-      connection_(makePortTransport(*config.dataPort, reactor), loop.timers(), log_, *this) {
-  store_.observeTrouble([this](Store::Trouble trouble, const std::string& why) {
-    log_.say(trouble == Store::Trouble::None ? Severity::Note : Severity::Warning,
+      connection_(drivers::makePortTransport(*config.dataPort, reactor), loop.timers(), log_,
+                  *this) {
+  store_.observeTrouble([this](data::Store::Trouble trouble, const std::string& why) {
+    log_.say(trouble == data::Store::Trouble::None ? Severity::Note : Severity::Warning,
              why.empty() ? "the disk keeps up again" : why);
   });
-  for (const Field& field : config.fields) writer_.setUnit(field.name, field.unit);
+  for (const data::Field& field : config.fields) writer_.setUnit(field.name, field.unit);
   if (!config_.fields.empty()) store_.open();
   connection_.want();
 }
 
-void DataRecorder::enter(RunNumber run, std::int64_t cycle) {
+void DataRecorder::enter(data::RunNumber run, std::int64_t cycle) {
   if (config_.fields.empty() || (run == store_.run() && cycle == store_.cycle())) return;
   if (connection_.isOpen()) connection_.drain();
   writer_.complete(true);
@@ -37,7 +38,7 @@ void DataRecorder::enter(RunNumber run, std::int64_t cycle) {
 
 // The configuration has all that is known of the fields, such as where each sensor is.
 void DataRecorder::writeHeaderFile() {
-  const std::string folder = DataFolder(store_.path()).runPath(store_.run());
+  const std::string folder = data::DataFolder(store_.path()).runPath(store_.run());
   const std::string path = fmt::format("{}/{}-r{:06}-c{:06}.hdr", folder, config_.moduleName,
                                        store_.run(), store_.cycle());
   const std::string text = fmt::format("# tactus header 1\nrun = {};\ncycle = {};\n{}",
@@ -67,7 +68,7 @@ void DataRecorder::received(std::string_view bytes) {
                "list the node's fields in the configuration");
     return;
   }
-  decoder_.feed(bytes, std::bind_front(&StreamWriter::write, &writer_));
+  decoder_.feed(bytes, std::bind_front(&data::StreamWriter::write, &writer_));
   if (!store_.isCongested() || std::exchange(isHeld_, true)) return;
   connection_.pauseReading(true);
   store_.whenUncongested([this] {
@@ -89,4 +90,4 @@ bool DataRecorder::finish() {
   return store_.confirm();
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

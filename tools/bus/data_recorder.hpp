@@ -7,17 +7,19 @@
 #include "drivers/link/connection.hpp"
 #include "tools/bus/handler_config.hpp"
 
-namespace tactus {
-
+namespace tactus::drivers {
 class AsioReactor;
+}
 
-class DataRecorder final : private Connection::User {
+namespace tactus::tools {
+
+class DataRecorder final : private drivers::Connection::User {
  public:
   // Throws InputError.
-  DataRecorder(const HandlerConfig& config, const std::string& folder, AsioReactor& reactor,
-               EventLoop& loop, Reporter& reporter);
+  DataRecorder(const HandlerConfig& config, const std::string& folder,
+               drivers::AsioReactor& reactor, vm::EventLoop& loop, Reporter& reporter);
 
-  void enter(RunNumber run, std::int64_t cycle);
+  void enter(data::RunNumber run, std::int64_t cycle);
   // Waits for the disk, for a few seconds at most. False if anything is lost.
   bool finish();
 
@@ -29,15 +31,15 @@ class DataRecorder final : private Connection::User {
   void writeHeaderFile();
 
   const HandlerConfig& config_;
-  EventLoop& loop_;
-  TrafficObserver noTraffic_;
-  LinkLog log_;
-  Store store_;
-  StreamWriter writer_;
-  Connection connection_;
-  DataPortDecoder decoder_{config_.fields};
+  vm::EventLoop& loop_;
+  drivers::TrafficObserver noTraffic_;
+  drivers::LinkLog log_;
+  data::Store store_;
+  data::StreamWriter writer_;
+  drivers::Connection connection_;
+  drivers::DataPortDecoder decoder_{config_.fields};
   bool isHeld_ = false;
   bool hasWarned_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -6,7 +6,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 // Long enough for a sequencer's clean-up.
@@ -49,7 +49,7 @@ void Dispatcher::execute(const BusOrder& order) {
     throw InputError(
         {}, fmt::format("{} takes startch and stopch, each with 'PROGRAM','ARGUMENTS'", name));
   std::vector<std::string> words =
-      splitWords(order.arguments.size() == 2 ? order.arguments[1] : "");
+      drivers::splitWords(order.arguments.size() == 2 ? order.arguments[1] : "");
   words.insert(words.begin(), order.arguments[0]);
   const std::string label = join(words, " ");
   const auto found = running_.find(label);
@@ -62,7 +62,7 @@ void Dispatcher::execute(const BusOrder& order) {
 }
 
 void Dispatcher::start(const std::vector<std::string>& words, const std::string& label) try {
-  const Process::Events events{
+  const drivers::Process::Events events{
       [this, label] {
         reporter_.report(
             {Severity::Note,
@@ -75,8 +75,8 @@ void Dispatcher::start(const std::vector<std::string>& words, const std::string&
                           fmt::format("{} has ended: {}", label, how)});
         running_.erase(label);
       }};
-  running_.try_emplace(label, ProcessSettings{words, folder_, join(words, " "), grace}, reactor_,
-                       events);
+  running_.try_emplace(label, drivers::ProcessSettings{words, folder_, join(words, " "), grace},
+                       reactor_, events);
 } catch (const std::runtime_error& error) {
   throw InputError({}, fmt::format("{} can't be started: {}", label, error.what()));
 }
@@ -85,4 +85,4 @@ void Dispatcher::finish() {
   for (auto& [label, process] : running_) process.stop();
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

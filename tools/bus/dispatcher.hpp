@@ -6,7 +6,7 @@
 #include "base/diagnostics/diagnostic.hpp"
 #include "drivers/process/process.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 // `verb 'one','two'`, as the bus's own commands are written.
 struct BusOrder {
@@ -21,7 +21,7 @@ class Dispatcher {
  public:
   static constexpr std::string_view name = "n2dispatcher";
 
-  Dispatcher(std::string folder, AsioReactor& reactor, Reporter& reporter)
+  Dispatcher(std::string folder, drivers::AsioReactor& reactor, Reporter& reporter)
       : folder_(std::move(folder)), reactor_(reactor), reporter_(reporter) {}
 
   // Throws InputError.
@@ -35,9 +35,9 @@ class Dispatcher {
   void start(const std::vector<std::string>& words, const std::string& label);
 
   std::string folder_;
-  AsioReactor& reactor_;
+  drivers::AsioReactor& reactor_;
   Reporter& reporter_;
-  std::map<std::string, Process> running_;  // by program and arguments
+  std::map<std::string, drivers::Process> running_;  // by program and arguments
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -17,12 +17,12 @@
 #include "tools/server/access.hpp"
 #include "tools/server/peer.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 class Distributor {
  public:
-  Distributor(const BusArguments& arguments, AsioReactor& reactor, Timers& timers,
+  Distributor(const BusArguments& arguments, drivers::AsioReactor& reactor, vm::Timers& timers,
               Reporter& reporter)
       : dispatcher(arguments.folder + "/startable", reactor, reporter),
         folder_{arguments.folder},
@@ -125,21 +125,21 @@ class Distributor {
   }
 
   BusFolder folder_;
-  AsioReactor& reactor_;
-  Timers& timers_;
+  drivers::AsioReactor& reactor_;
+  vm::Timers& timers_;
   Reporter& reporter_;
   FifoReader input_;
   std::map<std::string, Module, std::less<>> modules_;
   std::list<std::optional<Peer>> callers_;
-  std::optional<Listener> listener_;
+  std::optional<drivers::Listener> listener_;
 };
 
 }  // namespace
 
 int distributorCommand(const BusArguments& arguments) {
-  AsioReactor reactor;
-  Terminal terminal(reactor);
-  EventLoop loop(Clock::Kind::Monotonic, reactor);
+  drivers::AsioReactor reactor;
+  host::Terminal terminal(reactor);
+  vm::EventLoop loop(vm::Clock::Kind::Monotonic, reactor);
   int signal = 0;
   reactor.onSignals(stopSignals(), [&signal](int number) { signal = number; });
   try {
@@ -148,11 +148,11 @@ int distributorCommand(const BusArguments& arguments) {
     // Their last commands are still routed.
     distributor.dispatcher.finish();
     while (!distributor.dispatcher.isFinished()) loop.advance();
-    return distributor.confirmDelivery() ? SignalBase + signal : FailedWhileRunning;
+    return distributor.confirmDelivery() ? host::SignalBase + signal : host::FailedWhileRunning;
   } catch (const InputError& error) {
     terminal.report(error.diagnostic);
-    return Refused;
+    return host::Refused;
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -13,7 +13,7 @@
 #include "base/limits.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 constexpr std::size_t longestLine = 2 * limits::mebibyte;
@@ -46,7 +46,7 @@ void makeFifo(const std::string& path) {
   }
 }
 
-FifoReader::FifoReader(const std::string& path, AsioReactor& reactor, Reporter& reporter,
+FifoReader::FifoReader(const std::string& path, drivers::AsioReactor& reactor, Reporter& reporter,
                        std::function<void(std::string_view)> onLine)
     : path_(path),
       reporter_(reporter),
@@ -95,7 +95,7 @@ void FifoWriter::write(std::string_view line) {
 
 void FifoWriter::reopen(std::string path) {
   // What the old one holds lasts only while one of its ends is open.
-  const std::unique_ptr<Descriptor> old = std::move(fifo_);
+  const std::unique_ptr<drivers::Descriptor> old = std::move(fifo_);
   path_ = std::move(path);
   retry_.cancel();
   pump();
@@ -109,14 +109,14 @@ void FifoWriter::pump() {
       opened >= 0) {
     struct stat file{};
     if (fstat(opened, &file) == 0 && S_ISFIFO(file.st_mode)) {
-      fifo_ = std::make_unique<Descriptor>(reactor_, opened);
+      fifo_ = std::make_unique<drivers::Descriptor>(reactor_, opened);
     } else {
       close(opened);
     }
   }
   for (isWaiting_ = true; !lines_.empty(); lines_.pop_front()) {
     const auto [taken, error] =
-        fifo_ ? fifo_->write(lines_.front()) : Descriptor::Transfer{0, ENXIO};
+        fifo_ ? fifo_->write(lines_.front()) : drivers::Descriptor::Transfer{0, ENXIO};
     bytes_ -= taken;
     if (lines_.front().erase(0, taken).empty()) continue;
     return error == 0 ? fifo_->whenWritable(again) : retry_.after(50 * millisecond, again);
@@ -134,4 +134,4 @@ bool FifoWriter::confirmDelivery() const {
   return false;
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

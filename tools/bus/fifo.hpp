@@ -7,7 +7,7 @@
 #include "drivers/io/descriptor.hpp"
 #include "vm/events/timers.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 // Where the parts of n2EDM's bus find each other.
 struct BusFolder {
@@ -31,7 +31,7 @@ void makeFifo(const std::string& path);
 class FifoReader {
  public:
   // Throws InputError, also if another reader has it.
-  FifoReader(const std::string& path, AsioReactor& reactor, Reporter& reporter,
+  FifoReader(const std::string& path, drivers::AsioReactor& reactor, Reporter& reporter,
              std::function<void(std::string_view)> onLine);
 
   void drain();
@@ -43,7 +43,7 @@ class FifoReader {
   std::string path_;
   Reporter& reporter_;
   std::function<void(std::string_view)> onLine_;
-  Descriptor fifo_;
+  drivers::Descriptor fifo_;
   std::string partial_;
   bool skipsLine_ = false;
 };
@@ -51,7 +51,8 @@ class FifoReader {
 // Lines wait, in order, while nobody reads.
 class FifoWriter {
  public:
-  FifoWriter(std::string path, AsioReactor& reactor, Timers& timers, Reporter& reporter)
+  FifoWriter(std::string path, drivers::AsioReactor& reactor, vm::Timers& timers,
+             Reporter& reporter)
       : path_(std::move(path)), reactor_(reactor), reporter_(reporter), retry_(timers) {
     pump();
   }
@@ -66,13 +67,13 @@ class FifoWriter {
   void pump();
 
   std::string path_;
-  AsioReactor& reactor_;
+  drivers::AsioReactor& reactor_;
   Reporter& reporter_;
-  Timer retry_;
-  std::unique_ptr<Descriptor> fifo_;
+  vm::Timer retry_;
+  std::unique_ptr<drivers::Descriptor> fifo_;
   std::deque<std::string> lines_;
   std::size_t bytes_ = 0;
   bool isWaiting_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -5,19 +5,19 @@
 #include "drivers/address/address.hpp"
 #include "drivers/link/settings.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 struct HandlerConfig {
   // Throws InputError.
   static HandlerConfig read(const std::string& path, Reporter& warnings);
 
   std::string moduleName;
-  Address commandPort;
-  std::optional<Address> dataPort;
+  drivers::Address commandPort;
+  std::optional<drivers::Address> dataPort;
   Nanoseconds responseTimeout = 5 * second;
-  LinkSettings link;
-  std::vector<Field> fields;  // behind the time
-  std::string text;           // of its files
+  drivers::LinkSettings link;
+  std::vector<data::Field> fields;  // behind the time
+  std::string text;                 // of its files
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -11,10 +11,10 @@
 #include "vm/bytecode/bytecode.hpp"
 #include "vm/bytecode/model.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
-using verify::Finding;
+using compiler::verify::Finding;
 
 // The members that a finding and each of its notes have.
 void writeMessage(const Place& place, std::string_view text, JsonWriter& out) {
@@ -28,7 +28,7 @@ void writeMessage(const Place& place, std::string_view text, JsonWriter& out) {
   out.member("message", text);
 }
 
-void writeStep(const verify::Step& step, JsonWriter& out) {
+void writeStep(const compiler::verify::Step& step, JsonWriter& out) {
   constexpr std::array kinds = {"start", "state", "command", "wait", "value", "join", "leave"};
   out.beginObject().member("kind", kinds.at(static_cast<std::size_t>(step.kind)));
   out.key("objects").beginList();
@@ -49,7 +49,7 @@ void writeFinding(const Finding& finding, JsonWriter& out) {
   out.endList();
   if (!finding.steps.empty()) {
     out.key("case").beginList();
-    for (const verify::Step& step : finding.steps) writeStep(step, out);
+    for (const compiler::verify::Step& step : finding.steps) writeStep(step, out);
     out.endList();
   }
   out.endObject();
@@ -67,14 +67,14 @@ class Check final : private Reporter {
   explicit Check(const ScriptArguments& arguments)
       : arguments_(arguments),
         terminal_(reactor_),
-        host_(hostOptions(arguments, HostOptions::Mode::Inspect), reactor_, terminal_.output(),
-              *this) {}
+        host_(hostOptions(arguments, host::HostOptions::Mode::Inspect), reactor_,
+              terminal_.output(), *this) {}
 
   int run(bool verifies, bool asJson) {
     const bool isSound = host_.load();
     if (isSound && verifies) {
       for (Finding& finding :
-           verifyMachines(host_.program(), host_.config(), arguments_.earlyUnlock))
+           host::verifyMachines(host_.program(), host_.config(), arguments_.earlyUnlock))
         found_.push_back(std::move(finding));
     }
     if (asJson) {
@@ -84,8 +84,8 @@ class Check final : private Reporter {
       if (isSound && verifies) summarise();
     }
     const bool isWritten = terminal_.output().flush() == 0;
-    if (!isSound) return Refused;
-    return isWritten && count(Severity::Error) == 0 ? Success : FailedWhileRunning;
+    if (!isSound) return host::Refused;
+    return isWritten && count(Severity::Error) == 0 ? host::Success : host::FailedWhileRunning;
   }
 
  private:
@@ -98,7 +98,7 @@ class Check final : private Reporter {
   }
 
   void summarise() {
-    const fsm::Model& model = host_.program().machines();
+    const vm::fsm::Model& model = host_.program().machines();
     const auto objects =
         std::count_if(model.objects.begin(), model.objects.end(),
                       [&](const auto& one) { return !model.classes[one.type].builtIn; });
@@ -111,9 +111,9 @@ class Check final : private Reporter {
   }
 
   const ScriptArguments& arguments_;
-  AsioReactor reactor_;
-  Terminal terminal_;
-  Host host_;
+  drivers::AsioReactor reactor_;
+  host::Terminal terminal_;
+  host::Host host_;
   std::vector<Finding> found_;
 };
 
@@ -127,4 +127,4 @@ int verifyCommand(const ScriptArguments& arguments) {
   return Check(arguments).run(true, arguments.format == "json");
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

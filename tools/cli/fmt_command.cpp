@@ -15,7 +15,7 @@
 #include "compiler/input/machine_files.hpp"
 #include "tools/launch/launch.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 namespace fs = std::filesystem;
@@ -36,7 +36,7 @@ std::vector<std::string> filesIn(const std::vector<std::string>& paths) {
     for (const auto& entry : fs::recursive_directory_iterator(path)) {
       const std::string name = entry.path();
       if (entry.is_regular_file() &&
-          (toLower(name).ends_with(".seq") || sml::isStateMachineFile(name)))
+          (toLower(name).ends_with(".seq") || compiler::sml::isStateMachineFile(name)))
         files.push_back(name);
     }
     std::sort(files.begin() + first, files.end());
@@ -61,46 +61,46 @@ void replace(const std::string& path, const std::string& bytes) {
   }
 }
 
-int formatFile(const std::string& path, bool onlyChecks, Terminal& terminal) try {
+int formatFile(const std::string& path, bool onlyChecks, host::Terminal& terminal) try {
   const bool isPiped = path == "-";
   std::ifstream stream(path, std::ios::binary);
   const std::string text = isPiped ? "" : readTextFile(path);
   const std::string before = bytesOf(isPiped ? std::cin : stream);
   Sources sources;
   Diagnostics out(sources);
-  auto after = formatted(
+  auto after = compiler::formatted(
       sources.add(isPiped ? "<input>" : path, isPiped ? decodeDocument(before) : text), out);
   if (!after) {
     for (Diagnostic& diagnostic : out.take()) terminal.report(std::move(diagnostic));
-    return Refused;
+    return host::Refused;
   }
   constexpr std::string_view byteOrderMark = "\xEF\xBB\xBF";
   if (before.find("\r\n") != std::string::npos) after = replaceAll(*after, "\n", "\r\n");
   if (before.starts_with(byteOrderMark)) after->insert(0, byteOrderMark);
   if (isPiped && !onlyChecks) terminal.write(*after);
-  if (*after == before) return Success;
+  if (*after == before) return host::Success;
   if (!isPiped && !onlyChecks) replace(path, *after);
-  if (!onlyChecks) return Success;
+  if (!onlyChecks) return host::Success;
   const auto differs =
       std::mismatch(before.begin(), before.end(), after->begin(), after->end()).first;
   terminal.report({Severity::Error,
                    {path, static_cast<std::size_t>(std::count(before.begin(), differs, '\n')) + 1},
                    "this file isn't formatted"});
-  return FailedWhileRunning;
+  return host::FailedWhileRunning;
 } catch (const InputError& error) {
   terminal.report(error.diagnostic);
-  return Refused;
+  return host::Refused;
 }
 
 }  // namespace
 
 int fmtCommand(const std::vector<std::string>& paths, bool onlyChecks) {
-  AsioReactor reactor;
-  Terminal terminal(reactor);
-  int status = Success;
+  drivers::AsioReactor reactor;
+  host::Terminal terminal(reactor);
+  int status = host::Success;
   for (const std::string& path : filesIn(paths))
     status = std::max(status, formatFile(path, onlyChecks, terminal));
-  return terminal.output().flush() == 0 ? status : FailedWhileRunning;
+  return terminal.output().flush() == 0 ? status : host::FailedWhileRunning;
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

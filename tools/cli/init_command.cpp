@@ -6,7 +6,7 @@
 #include "base/system/installation.hpp"
 #include "tools/launch/commands.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 int initCommand(const std::string& folder) try {
   namespace fs = std::filesystem;
@@ -25,10 +25,10 @@ int initCommand(const std::string& folder) try {
       "  tactus run main.seq --config site.cfg --http 8080\n"
       "  tactus export --stream iv\n",
       folder == "." ? "this folder" : folder);
-  return Success;
+  return host::Success;
 } catch (const std::runtime_error& error) {
   fmt::print(stderr, "tactus: error: {}\n", error.what());
-  return Refused;
+  return host::Refused;
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -7,11 +7,11 @@
 #include "tools/console/console.hpp"
 #include "tools/launch/launch.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 class LiveHost {
  public:
-  LiveHost(const ScriptArguments& arguments, HostOptions::Mode mode)
+  LiveHost(const ScriptArguments& arguments, host::HostOptions::Mode mode)
       : launch(arguments),
         router(launch.terminal),
         host(options(arguments, mode), launch.reactor, router, router) {}
@@ -33,15 +33,15 @@ class LiveHost {
   }
 
   Launch launch;
-  OutputRouter router;
-  Host host;
-  std::optional<LogFile> log;
-  std::optional<Control> control;
+  host::OutputRouter router;
+  host::Host host;
+  std::optional<host::LogFile> log;
+  std::optional<host::Control> control;
   std::optional<Console> console;
 
  private:
-  HostOptions options(const ScriptArguments& arguments, HostOptions::Mode mode) {
-    HostOptions result = hostOptions(arguments, mode);
+  host::HostOptions options(const ScriptArguments& arguments, host::HostOptions::Mode mode) {
+    host::HostOptions result = hostOptions(arguments, mode);
     result.trace = [this](std::string_view line) { router.trace(line); };
     result.onPause = [this] { control->stopped(); };
     result.textReporter = &router.aboutText();
@@ -49,4 +49,4 @@ class LiveHost {
   }
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -10,10 +10,11 @@
 #include "tools/cli/usage.hpp"
 #include "tools/launch/commands.hpp"
 
+namespace tactus::tools {
 namespace {
 
 CLI::App* addScriptCommand(CLI::App& app, const char* name, const char* help,
-                           tactus::ScriptArguments& arguments) {
+                           ScriptArguments& arguments) {
   CLI::App* command = app.add_subcommand(name, help);
   command
       ->add_option(
@@ -34,7 +35,7 @@ CLI::App* addScriptCommand(CLI::App& app, const char* name, const char* help,
   return command;
 }
 
-void addRunOptions(CLI::App& command, tactus::ScriptArguments& arguments) {
+void addRunOptions(CLI::App& command, ScriptArguments& arguments) {
   command.add_flag("--virtual-time", arguments.virtualTime,
                    "Skip through waits, on a simulated clock");
   command.add_option("--out", arguments.out, "Store data here, and not in ./tactus-data")
@@ -43,7 +44,7 @@ void addRunOptions(CLI::App& command, tactus::ScriptArguments& arguments) {
       .add_option_function<std::string>(
           "--jit",
           [&arguments](const std::string& mode) {
-            using Mode = tactus::JitOptions::Mode;
+            using Mode = vm::JitOptions::Mode;
             arguments.jit.mode =
                 mode == "auto" ? Mode::Auto : (mode == "on" ? Mode::On : Mode::Off);
           },
@@ -78,8 +79,8 @@ void addRunOptions(CLI::App& command, tactus::ScriptArguments& arguments) {
       .add_option_function<std::string>(
           "--give-up",
           [&arguments](const std::string& text) {
-            arguments.giveUpSeconds = tactus::parseDuration(text).value_or(0);
-            if (arguments.giveUpSeconds == 0 || !tactus::isDuration(arguments.giveUpSeconds))
+            arguments.giveUpSeconds = parseDuration(text).value_or(0);
+            if (arguments.giveUpSeconds == 0 || !isDuration(arguments.giveUpSeconds))
               throw CLI::ValidationError("--give-up", "it needs a duration, such as 7d");
           },
           "End a dry run at a wait that has lasted this long; by default 1d")
@@ -97,7 +98,7 @@ void addRunOptions(CLI::App& command, tactus::ScriptArguments& arguments) {
 }
 
 CLI::App* addLiveCommand(CLI::App& app, const char* name, const char* help,
-                         tactus::ScriptArguments& arguments) {
+                         ScriptArguments& arguments) {
   CLI::App* command = addScriptCommand(app, name, help, arguments);
   command->get_option("files")->required(false);
   addRunOptions(*command, arguments);
@@ -109,7 +110,7 @@ CLI::App* addLiveCommand(CLI::App& app, const char* name, const char* help,
 }
 
 CLI::App* addStoredCommand(CLI::App& app, const char* name, const char* help,
-                           tactus::StoredArguments& arguments) {
+                           StoredArguments& arguments) {
   CLI::App* command = app.add_subcommand(name, help);
   command->add_option("folder", arguments.folder, "Where the data is; by default tactus-data")
       ->type_name("DIR");
@@ -121,12 +122,12 @@ CLI::App* addStoredCommand(CLI::App& app, const char* name, const char* help,
   return command;
 }
 
-void addFormat(CLI::App& command, tactus::StoredArguments& arguments) {
+void addFormat(CLI::App& command, StoredArguments& arguments) {
   command.add_option("--format", arguments.format, "CSV, or JSON Lines")
       ->check(CLI::IsMember({"csv", "jsonl"}));
 }
 
-void addTimeRange(CLI::App& command, tactus::StoredArguments& arguments) {
+void addTimeRange(CLI::App& command, StoredArguments& arguments) {
   command
       .add_option("--from", arguments.from,
                   "From this ISO date, or seconds or nanoseconds since 1970")
@@ -137,7 +138,7 @@ void addTimeRange(CLI::App& command, tactus::StoredArguments& arguments) {
 }
 
 // Gives the option for streams.
-CLI::Option* addDataChoice(CLI::App& command, tactus::StoredArguments& arguments) {
+CLI::Option* addDataChoice(CLI::App& command, StoredArguments& arguments) {
   CLI::App* choice = command.add_option_group("Data")->require_option(1);
   CLI::Option* stream =
       choice->add_option("--stream", arguments.stream, "A stream; * stands for any text")
@@ -148,7 +149,7 @@ CLI::Option* addDataChoice(CLI::App& command, tactus::StoredArguments& arguments
   return stream;
 }
 
-void addLogOptions(CLI::App& command, tactus::LogArguments& filter) {
+void addLogOptions(CLI::App& command, LogArguments& filter) {
   command.add_option("--kind", filter.kinds, "Only these")
       ->delimiter(',')
       ->allow_extra_args(false)
@@ -170,7 +171,7 @@ std::string explain(CLI::App& app, const CLI::ParseError& error) {
   const std::vector<std::string> unused = app.remaining(true);
   if (unused.empty()) return error.what();
   const std::string word = unused.front().substr(0, unused.front().find('='));
-  tactus::Suggester suggester(word);
+  Suggester suggester(word);
   const std::vector<CLI::App*> chosen = app.get_subcommands();
   if (chosen.empty()) {
     for (const CLI::App* command : app.get_subcommands({})) suggester.consider(command->get_name());
@@ -184,11 +185,11 @@ std::string explain(CLI::App& app, const CLI::ParseError& error) {
          (hint.empty() ? "" : "; " + hint);
 }
 
-void addUsage(const CLI::App& command, tactus::Usage& usage) {
+void addUsage(const CLI::App& command, Usage& usage) {
   for (const CLI::Option* option : command.get_options()) {
     const std::string type = option->get_items_expected_max() == 0 ? "" : option->get_type_name();
     const std::size_t choices = type.find('{');
-    tactus::Usage::Option& added = usage.options.emplace_back(tactus::Usage::Option{
+    Usage::Option& added = usage.options.emplace_back(Usage::Option{
         {},
         choices != std::string::npos ? type.substr(choices) : type.substr(0, type.find(':')),
         option->get_description()});
@@ -198,11 +199,11 @@ void addUsage(const CLI::App& command, tactus::Usage& usage) {
   for (const CLI::App* group : command.get_subcommands({})) addUsage(*group, usage);
 }
 
-std::vector<tactus::Usage> usageOf(const CLI::App& app) {
-  std::vector<tactus::Usage> commands;
+std::vector<Usage> usageOf(const CLI::App& app) {
+  std::vector<Usage> commands;
   for (const CLI::App* command : app.get_subcommands({}))
     addUsage(*command,
-             commands.emplace_back(tactus::Usage{command->get_name(), command->get_description()}));
+             commands.emplace_back(Usage{command->get_name(), command->get_description()}));
   return commands;
 }
 
@@ -211,13 +212,13 @@ struct CommandLine {
   CLI::App app{"Tactus runs physics experiments from text.", "tactus"};
   std::map<const CLI::App*, std::function<int()>> actions;
 
-  tactus::ScriptArguments script;
-  tactus::GraphArguments drawing;
-  tactus::SimArguments simulation;
-  tactus::StoredArguments stored;
-  tactus::LogArguments filter;
-  tactus::PlotArguments axes;
-  tactus::BusArguments bus;
+  ScriptArguments script;
+  GraphArguments drawing;
+  SimArguments simulation;
+  StoredArguments stored;
+  LogArguments filter;
+  PlotArguments axes;
+  BusArguments bus;
   bool onlyChecks = false;
   std::string folder = ".";
   std::string shell;
@@ -234,11 +235,11 @@ struct CommandLine {
 void CommandLine::addRunning() {
   CLI::App* run = addScriptCommand(app, "run", "Run a sequence to its end", script);
   addRunOptions(*run, script);
-  actions[run] = [this] { return tactus::runCommand(script); };
+  actions[run] = [this] { return runCommand(script); };
   CLI::App* serve = addLiveCommand(app, "serve", "Stay up, and take commands on a port", script);
   serve->add_option("--port", script.port, "Listen here, and not on cmdPort; 0 picks a free port")
       ->type_name("N");
-  actions[serve] = [this] { return tactus::serveCommand(script); };
+  actions[serve] = [this] { return serveCommand(script); };
   for (CLI::App* command : {run, serve})
     command->add_option("--http", script.http, "Serve the console on this port; 0 picks a free one")
         ->type_name("PORT");
@@ -249,16 +250,16 @@ void CommandLine::addRunning() {
     if (other != connect && other->get_name() != "--config" && other != repl->get_help_ptr())
       connect->excludes(other);
   }
-  actions[repl] = [this] { return tactus::replCommand(script); };
+  actions[repl] = [this] { return replCommand(script); };
 }
 
 void CommandLine::addChecking() {
   CLI::App* check = addScriptCommand(app, "check", "Compile, and run nothing", script);
-  actions[check] = [this] { return tactus::checkCommand(script); };
+  actions[check] = [this] { return checkCommand(script); };
   CLI::App* verify =
       addScriptCommand(app, "verify", "Find livelocks, deadlocks and dead states", script);
   verify->add_flag("--early-unlock", script.earlyUnlock, "As for run");
-  actions[verify] = [this] { return tactus::verifyCommand(script); };
+  actions[verify] = [this] { return verifyCommand(script); };
   for (CLI::App* command : {check, verify})
     command
         ->add_option("--format", script.format, "Messages for people, or JSON on standard output")
@@ -268,14 +269,14 @@ void CommandLine::addChecking() {
       ->required()
       ->type_name("FILE");
   format->add_flag("--check", onlyChecks, "Change nothing, and fail if a file would change");
-  actions[format] = [this] { return tactus::fmtCommand(script.files, onlyChecks); };
+  actions[format] = [this] { return fmtCommand(script.files, onlyChecks); };
   CLI::App* lsp = app.add_subcommand("lsp", "Serve an editor, on standard input and output");
   lsp->add_option("--config", script.config, "Check and complete the names of this file's nodes")
       ->type_name("FILE");
   lsp->add_flag("--stdio")->description("Changes nothing; some editors pass it");
-  actions[lsp] = [this] { return tactus::lspCommand(script); };
+  actions[lsp] = [this] { return lspCommand(script); };
   const CLI::App* disasm = addScriptCommand(app, "disasm", "Show the bytecode", script);
-  actions[disasm] = [this] { return tactus::disasmCommand(script); };
+  actions[disasm] = [this] { return disasmCommand(script); };
 }
 
 void CommandLine::addGraph() {
@@ -292,7 +293,7 @@ void CommandLine::addGraph() {
   graph->add_option("--depth", drawing.depth, "Draw only this many levels below the top")
       ->check(CLI::PositiveNumber)
       ->excludes(oneClass);
-  actions[graph] = [this] { return tactus::graphCommand(script, drawing); };
+  actions[graph] = [this] { return graphCommand(script, drawing); };
 }
 
 void CommandLine::addSim() {
@@ -306,21 +307,21 @@ void CommandLine::addSim() {
   sim->add_option("--device", simulation.device,
                   "Which of the file's devices; by default the first")
       ->type_name("NAME");
-  actions[sim] = [this] { return tactus::simCommand(simulation); };
+  actions[sim] = [this] { return simCommand(simulation); };
 }
 
 void CommandLine::addStored() {
   CLI::App* exporting =
       addStoredCommand(app, "export", "Write stored data as CSV or JSON Lines", stored);
   addDataChoice(*exporting, stored);
-  actions[exporting] = [this] { return tactus::exportCommand(stored); };
+  actions[exporting] = [this] { return exportCommand(stored); };
   CLI::App* runs = addStoredCommand(app, "runs", "List the stored runs", stored);
-  actions[runs] = [this] { return tactus::runsCommand(stored); };
+  actions[runs] = [this] { return runsCommand(stored); };
   CLI::App* log =
       addStoredCommand(app, "log", "Show stored messages, alarms, states and actions", stored);
   addTimeRange(*log, stored);
   addLogOptions(*log, filter);
-  actions[log] = [this] { return tactus::logCommand(stored, filter); };
+  actions[log] = [this] { return logCommand(stored, filter); };
   for (CLI::App* command : {exporting, runs, log}) addFormat(*command, stored);
   CLI::App* plot = addStoredCommand(app, "plot", "Draw a stream or points as SVG", stored);
   CLI::Option* ofStream = addDataChoice(*plot, stored);
@@ -332,7 +333,7 @@ void CommandLine::addStored() {
       ->delimiter(',')
       ->allow_extra_args(false)
       ->needs(ofStream);
-  actions[plot] = [this] { return tactus::plotCommand(stored, axes); };
+  actions[plot] = [this] { return plotCommand(stored, axes); };
 }
 
 void CommandLine::addBus() {
@@ -341,34 +342,34 @@ void CommandLine::addBus() {
   distributor
       ->add_option("--port", bus.port, "Also take the dispatcher's commands on this loopback port")
       ->type_name("N");
-  actions[distributor] = [this] { return tactus::distributorCommand(bus); };
+  actions[distributor] = [this] { return distributorCommand(bus); };
   CLI::App* comhandler = app.add_subcommand("comhandler", "Join a node's ports to the distributor");
   comhandler->add_option("--config,config", bus.config, "By default conf_n2comhandler.cfg")
       ->type_name("FILE");
   comhandler->add_option("--out", bus.out, "Store data here, and not in FOLDER/data/MODULE")
       ->type_name("DIR");
-  actions[comhandler] = [this] { return tactus::comhandlerCommand(bus); };
+  actions[comhandler] = [this] { return comhandlerCommand(bus); };
   for (CLI::App* command : {distributor, comhandler})
     command->add_option("--folder", bus.folder, "Where the FIFOs are; by default /n2edm")
         ->type_name("DIR");
 }
 
 int print(const std::string& text) {
-  return std::cout << text << std::flush ? tactus::Success : tactus::FailedWhileRunning;
+  return std::cout << text << std::flush ? host::Success : host::FailedWhileRunning;
 }
 
 void CommandLine::addHelping() {
-  actions[app.add_subcommand("builtins", "List the builtins")] = tactus::builtinsCommand;
+  actions[app.add_subcommand("builtins", "List the builtins")] = builtinsCommand;
   CLI::App* init = app.add_subcommand("init", "Start a small project that works");
   init->add_option("folder", folder, "Where; by default here")->type_name("DIR");
-  actions[init] = [this] { return tactus::initCommand(folder); };
+  actions[init] = [this] { return initCommand(folder); };
   CLI::App* completion = app.add_subcommand("completion", "Print a script that completes commands");
   completion->add_option("shell", shell, "The shell that it is for")
       ->required()
       ->check(CLI::IsMember({"bash", "zsh", "fish"}));
-  actions[completion] = [this] { return print(tactus::completionScript(shell, usageOf(app))); };
+  actions[completion] = [this] { return print(completionScript(shell, usageOf(app))); };
   actions[app.add_subcommand("man", "Print the man page")] = [this] {
-    return print(tactus::manPage(TACTUS_VERSION, usageOf(app)));
+    return print(manPage(TACTUS_VERSION, usageOf(app)));
   };
 }
 
@@ -392,18 +393,19 @@ int dispatch(int count, char** words) {
     std::cerr << (count == 1 ? app.help()
                              : "tactus: error: " + explain(app, error) +
                                    "\n      help: see tactus --help\n");
-    return tactus::Refused;
+    return host::Refused;
   }
   return line.actions.at(app.get_subcommands().front())();
 }
 
 }  // namespace
+}  // namespace tactus::tools
 
 int main(int count, char** words) try {
   // A closed pipe or a file at its size limit must be an error that we handle, with the clean-up.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
-  const int status = dispatch(count, words);
+  const int status = tactus::tools::dispatch(count, words);
   if (tactus::hasAbandonedThread()) std::_Exit(status);
   return status;
 } catch (const std::bad_alloc&) {

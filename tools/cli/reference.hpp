@@ -3,11 +3,13 @@
 
 #include <string>
 
-namespace tactus {
-
+namespace tactus::vm {
 class Builtins;
+}
+
+namespace tactus::tools {
 
 // The text of docs/reference/builtins.md.
-std::string builtinReference(const Builtins& builtins);
+std::string builtinReference(const vm::Builtins& builtins);
 
-}  // namespace tactus
+}  // namespace tactus::tools

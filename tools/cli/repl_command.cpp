@@ -14,7 +14,7 @@
 #include "tools/repl/prompt.hpp"
 #include "tools/server/client_session.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 // Empty if there is no place for it.
@@ -30,11 +30,11 @@ std::string stateFile(const std::string& name) {
 }
 
 int attached(const ScriptArguments& arguments) {
-  AsioReactor reactor;
-  Terminal terminal(reactor);
-  SiteConfig config;
-  if (!arguments.config.empty() && !readSiteConfig(arguments.config, config, terminal))
-    return Refused;
+  drivers::AsioReactor reactor;
+  host::Terminal terminal(reactor);
+  host::SiteConfig config;
+  if (!arguments.config.empty() && !host::readSiteConfig(arguments.config, config, terminal))
+    return host::Refused;
   const char* token = std::getenv("TACTUS_TOKEN");
   try {
     const int socket = connectTo(arguments.connect);
@@ -43,22 +43,22 @@ int attached(const ScriptArguments& arguments) {
                               .token = token != nullptr ? token : config.server.token});
   } catch (const InputError& error) {
     terminal.report(error.diagnostic);
-    return Refused;
+    return host::Refused;
   }
 }
 
 int alone(const ScriptArguments& arguments) {
-  LiveHost live(arguments, HostOptions::Mode::Prompt);
-  Terminal& terminal = live.launch.terminal;
+  LiveHost live(arguments, host::HostOptions::Mode::Prompt);
+  host::Terminal& terminal = live.launch.terminal;
   std::array<int, 2> ends{};
   try {
     const std::string log = arguments.log.empty() ? stateFile("operator.log") : arguments.log;
-    if (!live.load(log.empty() ? "-" : log)) return Refused;
+    if (!live.load(log.empty() ? "-" : log)) return host::Refused;
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
       throw InputError({}, "can't make a socket");
   } catch (const InputError& error) {
     terminal.report(error.diagnostic);
-    return Refused;
+    return host::Refused;
   }
   terminal.errors().flush();
 
@@ -76,7 +76,7 @@ int alone(const ScriptArguments& arguments) {
                   ClientSession::Events{.changed = [] {}, .ended = leave});
   session->becomePrompt();
   live.router.setTerminalFree(false);
-  int promptStatus = Success;
+  int promptStatus = host::Success;
   const PromptOptions options{.historyFile = stateFile("history"),
                               .ownsHost = true,
                               .hasSequence = live.host.workspace().lineCount() > 0};
@@ -86,7 +86,7 @@ int alone(const ScriptArguments& arguments) {
     prompt.join();
     live.log->finish(second);
   });
-  return status != Success ? status : promptStatus;
+  return status != host::Success ? status : promptStatus;
 }
 
 }  // namespace
@@ -95,4 +95,4 @@ int replCommand(const ScriptArguments& arguments) {
   return arguments.connect.empty() ? alone(arguments) : attached(arguments);
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -10,7 +10,7 @@
 #include "tools/launch/signals.hpp"
 #include "vm/sequence/progress.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 constexpr Nanoseconds progressPeriod = 200 * millisecond;
@@ -23,14 +23,14 @@ class Run {
         progressTimer_(host_.loop().realTimers()) {}
 
   int execute() {
-    if (!host_.load()) return Refused;
-    if (isSmartTerminal(STDERR_FILENO)) showProgress();
+    if (!host_.load()) return host::Refused;
+    if (host::isSmartTerminal(STDERR_FILENO)) showProgress();
     return launch_.run(host_, stopSignals(), [this] { launch_.terminal.showStatus({}); });
   }
 
  private:
-  HostOptions options(const ScriptArguments& arguments) {
-    HostOptions result = hostOptions(arguments, HostOptions::Mode::Run);
+  host::HostOptions options(const ScriptArguments& arguments) {
+    host::HostOptions result = hostOptions(arguments, host::HostOptions::Mode::Run);
     result.trace = [this](std::string_view line) { launch_.terminal.log(line); };
     if (isatty(STDIN_FILENO) != 0) result.onPause = [this] { awaitEnter(); };
     return result;
@@ -66,21 +66,21 @@ class Run {
   }
 
   Launch launch_;
-  Host host_;
-  Timer progressTimer_;
-  Progress progress_;
+  host::Host host_;
+  vm::Timer progressTimer_;
+  vm::Progress progress_;
   bool awaitingEnter_ = false;
 };
 
 int runWithConsole(ScriptArguments arguments) {
   arguments.runsOnce = true;
-  LiveHost live(arguments, HostOptions::Mode::Prompt);
+  LiveHost live(arguments, host::HostOptions::Mode::Prompt);
   try {
-    if (!live.load("-")) return Refused;
+    if (!live.load("-")) return host::Refused;
     live.openConsole(*arguments.http);
   } catch (const InputError& error) {
     live.launch.terminal.report(error.diagnostic);
-    return Refused;
+    return host::Refused;
   }
   return live.launch.run(live.host, stopSignals(), [&live] { live.console.reset(); });
 }
@@ -91,4 +91,4 @@ int runCommand(const ScriptArguments& arguments) {
   return arguments.http ? runWithConsole(arguments) : Run(arguments).execute();
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

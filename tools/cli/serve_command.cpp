@@ -4,7 +4,7 @@
 #include "tools/launch/signals.hpp"
 #include "tools/server/command_server.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 // In the current folder, or beside the program, where n2EDM keeps it.
@@ -22,17 +22,17 @@ std::string defaultConfig() {
 
 int serveCommand(ScriptArguments arguments) {
   if (arguments.config.empty()) arguments.config = defaultConfig();
-  LiveHost live(arguments, HostOptions::Mode::Serve);
+  LiveHost live(arguments, host::HostOptions::Mode::Serve);
   std::optional<CommandServer> server;
   try {
-    if (!live.load(arguments.log.empty() ? "-" : arguments.log)) return Refused;
-    ServerSettings settings = live.host.serverSettings();
+    if (!live.load(arguments.log.empty() ? "-" : arguments.log)) return host::Refused;
+    host::ServerSettings settings = live.host.serverSettings();
     settings.commandPort = arguments.port.value_or(settings.commandPort);
     server.emplace(settings, *live.control, live.launch.reactor);
     if (arguments.http) live.openConsole(*arguments.http);
   } catch (const InputError& error) {
     live.launch.terminal.report(error.diagnostic);
-    return Refused;
+    return host::Refused;
   }
   // Once it runs, so that a signal which follows this line finds its handler.
   live.launch.reactor.post([&] {
@@ -46,4 +46,4 @@ int serveCommand(ScriptArguments arguments) {
   });
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

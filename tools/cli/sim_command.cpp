@@ -8,26 +8,26 @@
 #include "tools/launch/commands.hpp"
 #include "tools/launch/signals.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 int simCommand(const SimArguments& arguments) {
-  AsioReactor reactor;
-  Terminal terminal(reactor);
-  EventLoop loop(Clock::Kind::Monotonic, reactor);
+  drivers::AsioReactor reactor;
+  host::Terminal terminal(reactor);
+  vm::EventLoop loop(vm::Clock::Kind::Monotonic, reactor);
   try {
-    const sim::Definition definition =
-        sim::loadDefinition(arguments.file, arguments.device, terminal);
-    const sim::SimServer server(definition, arguments.port, reactor, loop.timers());
+    const drivers::sim::Definition definition =
+        drivers::sim::loadDefinition(arguments.file, arguments.device, terminal);
+    const drivers::sim::SimServer server(definition, arguments.port, reactor, loop.timers());
     int signal = 0;
     reactor.onSignals(stopSignals(), [&signal](int number) { signal = number; });
     terminal.output().write(fmt::format("{} is listening on tcp://127.0.0.1:{}\n",
                                         quote(definition.name), server.port()));
     while (signal == 0) loop.advance();
-    return SignalBase + signal;
+    return host::SignalBase + signal;
   } catch (const InputError& error) {
     terminal.report(error.diagnostic);
-    return Refused;
+    return host::Refused;
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -4,7 +4,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 std::string choicesOf(const Usage::Option& option) {
@@ -149,4 +149,4 @@ The manual, in share/doc/tactus.
 )";
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

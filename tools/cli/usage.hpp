@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace tactus {
+namespace tactus::tools {
 
 struct Usage {
   struct Option {
@@ -22,4 +22,4 @@ struct Usage {
 std::string completionScript(const std::string& shell, const std::vector<Usage>& commands);
 std::string manPage(const std::string& version, const std::vector<Usage>& commands);
 
-}  // namespace tactus
+}  // namespace tactus::tools

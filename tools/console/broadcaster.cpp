@@ -5,7 +5,7 @@
 
 #include "base/text/json.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 constexpr Nanoseconds livePeriod = 250 * millisecond;
@@ -18,7 +18,7 @@ constexpr int storedShare = 10;
 
 }  // namespace
 
-Broadcaster::Broadcaster(Timers& timers, Describe describe)
+Broadcaster::Broadcaster(vm::Timers& timers, Describe describe)
     : describe_(std::move(describe)),
       timers_(timers),
       timer_(timers),
@@ -44,7 +44,7 @@ std::size_t Broadcaster::watchers() {
 }
 
 Nanoseconds Broadcaster::refresh(bool stored) {
-  const Clock stopwatch(Clock::Kind::Monotonic);
+  const vm::Clock stopwatch(vm::Clock::Kind::Monotonic);
   std::vector<std::pair<View, std::string>> made;
   std::unique_lock lock(mutex_);
   for (const auto& [view, latest] : views_) {
@@ -118,4 +118,4 @@ void Broadcaster::serve(const std::map<std::string, View>& views, const http::Wr
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

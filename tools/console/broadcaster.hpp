@@ -9,7 +9,7 @@
 #include "tools/console/http.hpp"
 #include "vm/events/timers.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 class Broadcaster {
  public:
@@ -22,7 +22,7 @@ class Broadcaster {
   // Gives JSON, and doesn't throw.
   using Describe = std::function<std::string(const View&)>;
 
-  Broadcaster(Timers& timers, Describe describe);
+  Broadcaster(vm::Timers& timers, Describe describe);
   ~Broadcaster();
   Broadcaster(const Broadcaster&) = delete;
   Broadcaster& operator=(const Broadcaster&) = delete;
@@ -47,8 +47,8 @@ class Broadcaster {
   void readStored();
 
   Describe describe_;
-  Timers& timers_;
-  Timer timer_;
+  vm::Timers& timers_;
+  vm::Timer timer_;
   Nanoseconds earliest_ = 0;
   std::mutex mutex_;
   std::condition_variable refreshed_;
@@ -61,4 +61,4 @@ class Broadcaster {
   std::thread reader_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -20,7 +20,7 @@
 #include "tools/console/views.hpp"
 #include "vm/fsm/status.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 using http::Request;
@@ -56,7 +56,7 @@ std::map<std::string, View> viewsIn(const nlohmann::json& body) {
 
 class Console::Routes : public std::enable_shared_from_this<Routes> {
  public:
-  Routes(Control& control, AsioReactor& reactor)
+  Routes(host::Control& control, drivers::AsioReactor& reactor)
       : gatekeeper(control.host().serverSettings()),
         control_(control),
         host_(control.host()),
@@ -165,8 +165,8 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
 
   Json status() {
     now_ = host_.loop().clock().calendarNow();
-    const std::vector<Point*> alarms = host_.data().points.alarming("*");
-    const auto isShown = [](const Point* point) { return !point->alarm->masked; };
+    const std::vector<data::Point*> alarms = host_.data().points.alarming("*");
+    const auto isShown = [](const data::Point* point) { return !point->alarm->masked; };
     const auto worst = std::find_if(alarms.begin(), alarms.end(), isShown);
     const std::vector<std::string> nodes = host_.nodes().names();
     return Json::object(
@@ -175,16 +175,16 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
          {"virtual", host_.loop().clock().isVirtual()},
          // So that it changes even while virtual time stands still.
          {"beat", host_.loop().realTimers().now() / second},
-         {"sequence", describeStatus(host_).front()},
+         {"sequence", host::describeStatus(host_).front()},
          {"run", host_.data().store.run()},
          {"cycle", host_.data().store.cycle()},
          {"control", operators_.holder()},
          {"alarms", std::count_if(alarms.begin(), alarms.end(), isShown)},
          {"worst", worst == alarms.end()
                        ? "OK"
-                       : fsm::statusNames[static_cast<std::size_t>((*worst)->status())]},
+                       : vm::fsm::statusNames[static_cast<std::size_t>((*worst)->status())]},
          {"links_down", std::count_if(nodes.begin(), nodes.end(), [this](const std::string& node) {
-            return host_.nodes().endpoint(node).state() == Endpoint::State::Down;
+            return host_.nodes().endpoint(node).state() == drivers::Endpoint::State::Down;
           })}});
   }
 
@@ -208,10 +208,10 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
       std::optional<std::string> text = liveView(view.name, view.parameters);
       return text ? Response{.body = std::move(*text)} : refusal(404, "there is no such view");
     }
-    view.parameters["now"] = std::to_string((host_.loop().clock().isVirtual()
-                                                 ? now_.load()
-                                                 : Clock(Clock::Kind::Monotonic).calendarNow()) /
-                                            millisecond);
+    view.parameters["now"] = std::to_string(
+        (host_.loop().clock().isVirtual() ? now_.load()
+                                          : vm::Clock(vm::Clock::Kind::Monotonic).calendarNow()) /
+        millisecond);
     if (view.name == "log") return {.body = logView(folder_, view.parameters)};
     if (view.name == "runs") return {.body = runsView(folder_, view.parameters)};
     return {.body = trendView(folder_, view.parameters)};
@@ -219,9 +219,9 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
     return refusal(400, error.what());
   }
 
-  Control& control_;
-  Host& host_;
-  AsioReactor& reactor_;
+  host::Control& control_;
+  host::Host& host_;
+  drivers::AsioReactor& reactor_;
   const std::string folder_;
   std::atomic<Nanoseconds> now_ = host_.loop().clock().calendarNow();
   std::mutex mutex_;
@@ -231,7 +231,7 @@ class Console::Routes : public std::enable_shared_from_this<Routes> {
   Broadcaster broadcaster_;
 };
 
-Console::Console(Control& control, std::uint16_t port, AsioReactor& reactor)
+Console::Console(host::Control& control, std::uint16_t port, drivers::AsioReactor& reactor)
     : routes_(std::make_shared<Routes>(control, reactor)) {
   Routes& routes = *routes_;
   try {
@@ -262,4 +262,4 @@ std::string Console::url() const {
                      routes_->server->port());
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

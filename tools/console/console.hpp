@@ -4,15 +4,19 @@
 #include <memory>
 #include <string>
 
-namespace tactus {
-
+namespace tactus::drivers {
 class AsioReactor;
+}
+namespace tactus::host {
 class Control;
+}
+
+namespace tactus::tools {
 
 class Console {
  public:
   // Throws InputError.
-  Console(Control& control, std::uint16_t port, AsioReactor& reactor);
+  Console(host::Control& control, std::uint16_t port, drivers::AsioReactor& reactor);
   ~Console();
   Console(const Console&) = delete;
   Console& operator=(const Console&) = delete;
@@ -24,4 +28,4 @@ class Console {
   std::shared_ptr<Routes> routes_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

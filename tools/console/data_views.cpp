@@ -12,13 +12,13 @@
 #include "tools/console/views.hpp"
 #include "vm/fsm/status.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 constexpr std::size_t mostPoints = 1000;
 constexpr std::size_t mostBins = 10'000;
 
-void writeScalar(Value value, JsonWriter& out) {
+void writeScalar(vm::Value value, JsonWriter& out) {
   if (value.isText()) {
     out.value(value.text().view());
   } else if (value.isNumber()) {
@@ -28,19 +28,19 @@ void writeScalar(Value value, JsonWriter& out) {
   }
 }
 
-void writeScalars(std::span<const Value> values, JsonWriter& out) {
+void writeScalars(std::span<const vm::Value> values, JsonWriter& out) {
   out.beginList();
-  for (const Value value : values) writeScalar(value, out);
+  for (const vm::Value value : values) writeScalar(value, out);
   out.endList();
 }
 
-void writeAlarm(const Alarm& alarm, Heap& heap, JsonWriter& out) {
+void writeAlarm(const data::Alarm& alarm, vm::Heap& heap, JsonWriter& out) {
   out.beginObject();
-  out.member("status", fsm::statusNames[static_cast<std::size_t>(alarm.status)]);
-  out.member("acknowledged", alarm.unseen <= fsm::Status::Ok);
+  out.member("status", vm::fsm::statusNames[static_cast<std::size_t>(alarm.status)]);
+  out.member("acknowledged", alarm.unseen <= vm::fsm::Status::Ok);
   out.member("masked", alarm.masked);
   out.key("ranges").beginObject();
-  alarm.rule.toMap(heap).map().forEach([&out](Value key, Value limit) {
+  alarm.rule.toMap(heap).map().forEach([&out](vm::Value key, vm::Value limit) {
     out.key(key.text().view());
     if (limit.isList()) {
       writeScalars(limit.list().items(), out);
@@ -51,14 +51,14 @@ void writeAlarm(const Alarm& alarm, Heap& heap, JsonWriter& out) {
   out.endObject().endObject();
 }
 
-std::string listOfPoints(const std::vector<Point*>& points, Heap& heap) {
+std::string listOfPoints(const std::vector<data::Point*>& points, vm::Heap& heap) {
   JsonWriter out;
   out.beginObject().member("total", points.size()).key("points").beginList();
-  for (const Point* point : std::span(points.data(), std::min(points.size(), mostPoints))) {
+  for (const data::Point* point : std::span(points.data(), std::min(points.size(), mostPoints))) {
     out.beginObject().member("name", point->name);
     writeScalar(point->value, out.key("value"));
     out.member("unit", point->unit);
-    out.member("quality", qualityNames[static_cast<std::size_t>(point->quality)]);
+    out.member("quality", data::qualityNames[static_cast<std::size_t>(point->quality)]);
     out.member("time_ns", std::to_string(point->time));
     if (point->alarm) writeAlarm(*point->alarm, heap, out.key("alarm"));
     out.endObject();
@@ -68,22 +68,22 @@ std::string listOfPoints(const std::vector<Point*>& points, Heap& heap) {
 
 }  // namespace
 
-std::string pointsView(Points& points, Heap& heap, const http::Fields& asked) {
+std::string pointsView(data::Points& points, vm::Heap& heap, const http::Fields& asked) {
   return listOfPoints(points.matching(asked.contains("match") ? asked.at("match") : "*"), heap);
 }
 
-std::string alarmsView(Points& points, Heap& heap) {
+std::string alarmsView(data::Points& points, vm::Heap& heap) {
   return listOfPoints(points.alarming("*"), heap);
 }
 
-std::string histogramsView(const std::vector<Global>& globals) {
+std::string histogramsView(const std::vector<host::Global>& globals) {
   JsonWriter out;
   out.beginList();
   for (const auto& [name, value] : globals) {
     if (!value.isMap() || !value.map().get("counts").isList() ||
         !value.map().get("high").isNumber())
       continue;
-    const std::span<const Value> counts = value.map().get("counts").list().items();
+    const std::span<const vm::Value> counts = value.map().get("counts").list().items();
     out.beginObject().member("name", name).member("bins", counts.size());
     writeScalars(counts.first(std::min(counts.size(), mostBins)), out.key("counts"));
     for (const char* key : {"low", "high", "under", "over"})
@@ -93,15 +93,16 @@ std::string histogramsView(const std::vector<Global>& globals) {
   return out.endList().take();
 }
 
-std::string linksView(Nodes& nodes) {
+std::string linksView(drivers::Nodes& nodes) {
   constexpr std::array states = {"idle", "connected", "down"};
   return jsonText(listOf(nodes.names(), [&](const std::string& name) {
-    const Endpoint& link = nodes.endpoint(name);
-    return Json::object({{"name", name},
-                         {"address", link.address()},
-                         {"state", states.at(static_cast<std::size_t>(link.state()))},
-                         {"problem", link.state() == Endpoint::State::Down ? link.problem() : ""}});
+    const drivers::Endpoint& link = nodes.endpoint(name);
+    return Json::object(
+        {{"name", name},
+         {"address", link.address()},
+         {"state", states.at(static_cast<std::size_t>(link.state()))},
+         {"problem", link.state() == drivers::Endpoint::State::Down ? link.problem() : ""}});
   }));
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -7,9 +7,9 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
-Gatekeeper::Gatekeeper(const ServerSettings& settings)
+Gatekeeper::Gatekeeper(const host::ServerSettings& settings)
     : access_(settings), observerToken_(settings.observerToken), hostNames_(settings.httpHosts) {
   std::array<char, 256> own{};
   gethostname(own.data(), own.size() - 1);
@@ -45,4 +45,4 @@ Gatekeeper::Role Gatekeeper::roleOf(const http::Request& request) const {
   return access_.isToken(token) || access_.trusts(request.peer) ? Role::Operator : Role::Nobody;
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -4,7 +4,7 @@
 #include "tools/console/http.hpp"
 #include "tools/server/access.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 // Any thread may call any method.
 class Gatekeeper {
@@ -12,7 +12,7 @@ class Gatekeeper {
   enum class Role : std::uint8_t { Nobody, Observer, Operator };
 
   // Throws InputError.
-  explicit Gatekeeper(const ServerSettings& settings);
+  explicit Gatekeeper(const host::ServerSettings& settings);
 
   [[nodiscard]] const std::string& address() const { return access_.address(); }
   // Why a request may come from another site's page. Empty if it can't.
@@ -25,4 +25,4 @@ class Gatekeeper {
   std::vector<std::string> hostNames_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

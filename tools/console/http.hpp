@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-namespace tactus::http {
+namespace tactus::tools::http {
 
 using Fields = std::map<std::string, std::string, std::less<>>;
 
@@ -60,4 +60,4 @@ class HttpServer {
 extern "C" [[gnu::visibility("default")]] void tactusListen(const Settings& settings,
                                                             std::unique_ptr<HttpServer>& server);
 
-}  // namespace tactus::http
+}  // namespace tactus::tools::http

@@ -6,7 +6,7 @@
 #include "base/text/strings.hpp"
 #include "tools/console/http.hpp"
 
-namespace tactus::http {
+namespace tactus::tools::http {
 
 // Made by the build, from tools/console/page/.
 std::string_view pageFile(std::string_view name);
@@ -129,4 +129,4 @@ void tactusListen(const Settings& settings, std::unique_ptr<HttpServer>& server)
   if (server->port() == 0) server.reset();
 }
 
-}  // namespace tactus::http
+}  // namespace tactus::tools::http

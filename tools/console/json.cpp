@@ -2,7 +2,7 @@
 
 #include "base/text/json.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 void writeTree(const Json& tree, JsonWriter& out) {
@@ -34,4 +34,4 @@ std::string jsonText(const Json& tree) {
   return out.take();
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 #include <string>
 
-namespace tactus {
+namespace tactus::tools {
 
 using Json = nlohmann::ordered_json;
 
@@ -18,4 +18,4 @@ Json listOf(const Items& items, Describe describe) {
   return list;
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -15,7 +15,7 @@
 #include "vm/fsm/hierarchy.hpp"
 #include "vm/sequence/sequencer.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 constexpr std::size_t mostPointMetrics = 10'000;
@@ -32,7 +32,7 @@ std::string sample(double number) {
 
 }  // namespace
 
-std::string metricsOf(Host& host) {
+std::string metricsOf(host::Host& host) {
   std::string text;
   const auto declare = [&text](std::string_view name, std::string_view help) {
     text += fmt::format("# HELP tactus_{0} {1}\n# TYPE tactus_{0} gauge\n", name, help);
@@ -46,26 +46,26 @@ std::string metricsOf(Host& host) {
   single("script_memory_bytes", "What the script's values take.", host.heap().bytes());
   declare("link_up", "Whether a node that has been used is connected.");
   for (const std::string& name : host.nodes().names()) {
-    const Endpoint::State state = host.nodes().endpoint(name).state();
-    if (state != Endpoint::State::Idle)
+    const drivers::Endpoint::State state = host.nodes().endpoint(name).state();
+    if (state != drivers::Endpoint::State::Idle)
       text += fmt::format("tactus_link_up{{node={}}} {}\n", label(name),
-                          state == Endpoint::State::Up ? 1 : 0);
+                          state == drivers::Endpoint::State::Up ? 1 : 0);
   }
-  fsm::Engine& engine = host.engine();
-  std::map<std::pair<fsm::Symbol, fsm::Symbol>, std::size_t> objects;
-  for (const fsm::Object& object : engine.population().objects()) {
+  vm::fsm::Engine& engine = host.engine();
+  std::map<std::pair<vm::fsm::Symbol, vm::fsm::Symbol>, std::size_t> objects;
+  for (const vm::fsm::Object& object : engine.population().objects()) {
     if (object.exists && !object.type->builtIn && !object.isMirror)
       ++objects[{object.type->name, object.state->name}];
   }
   declare("objects", "How many objects of a class are in a state.");
-  const fsm::Symbols& symbols = engine.model().symbols;
+  const vm::fsm::Symbols& symbols = engine.model().symbols;
   for (const auto& [kind, count] : objects)
     text += fmt::format("tactus_objects{{class={},state={}}} {}\n", label(symbols[kind.first]),
                         label(symbols[kind.second]), count);
   declare("point", "A point's value; NaN unless it can be trusted.");
-  std::array<std::size_t, fsm::statusNames.size()> alarms{};
+  std::array<std::size_t, vm::fsm::statusNames.size()> alarms{};
   std::size_t listed = 0;
-  for (const Point& point : host.data().points.all()) {
+  for (const data::Point& point : host.data().points.all()) {
     if (point.alarm && !point.alarm->masked) ++alarms.at(static_cast<std::size_t>(point.status()));
     if (!point.value.isNumber() || listed >= mostPointMetrics) continue;
     ++listed;
@@ -74,9 +74,9 @@ std::string metricsOf(Host& host) {
   }
   declare("alarms", "How many alarms that aren't masked have a status.");
   for (std::size_t status = 0; status < alarms.size(); ++status)
-    text += fmt::format("tactus_alarms{{status={}}} {}\n", label(fsm::statusNames[status]),
+    text += fmt::format("tactus_alarms{{status={}}} {}\n", label(vm::fsm::statusNames[status]),
                         alarms[status]);
   return text;
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -10,7 +10,7 @@
 #include "tools/console/json.hpp"
 #include "tools/server/access.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 constexpr std::size_t mostLines = 200;
@@ -46,7 +46,7 @@ void OperatorControl::ConsoleClient::done(bool succeeded) {
                {{"ok", succeeded}, {"output", lines}, {"messages", listOf(messages, messageOf)}}));
 }
 
-OperatorControl::OperatorControl(Control& control) : control_(control) {
+OperatorControl::OperatorControl(host::Control& control) : control_(control) {
   listener_.isPrompt = true;
   control.router().add(listener_);
 }
@@ -98,4 +98,4 @@ void OperatorControl::execute(const std::string& key, const std::string& line, c
   control_.execute(client, line);
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -8,16 +8,18 @@
 
 #include "host/control/client.hpp"
 
-namespace tactus {
-
+namespace tactus::host {
 class Control;
+}
+
+namespace tactus::tools {
 
 // For the VM's thread.
 class OperatorControl {
  public:
   using Reply = std::function<void(int status, const nlohmann::ordered_json&)>;
 
-  explicit OperatorControl(Control& control);
+  explicit OperatorControl(host::Control& control);
   ~OperatorControl();
   OperatorControl(const OperatorControl&) = delete;
   OperatorControl& operator=(const OperatorControl&) = delete;
@@ -33,7 +35,7 @@ class OperatorControl {
   [[nodiscard]] const std::deque<std::string>& output() const { return listener_.lines; }
 
  private:
-  struct ConsoleClient final : Client {
+  struct ConsoleClient final : host::Client {
     void answer(const std::vector<std::string>& parts) override;
     void print(std::string_view text) override;
     void show(const Diagnostic& diagnostic) override;
@@ -48,11 +50,11 @@ class OperatorControl {
 
   bool holdsControl(const std::string& key, const Reply& reply) const;
 
-  Control& control_;
+  host::Control& control_;
   ConsoleClient listener_;
   std::list<ConsoleClient> clients_;
   std::string key_;
   std::uint64_t term_ = 0;  // counts those who have held control
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

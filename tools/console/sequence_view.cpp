@@ -8,8 +8,9 @@
 #include "tools/console/json.hpp"
 #include "tools/console/views.hpp"
 #include "vm/values/display.hpp"
+#include "vm/values/objects.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 constexpr std::size_t mostScriptLines = 500;
@@ -17,11 +18,11 @@ constexpr std::size_t mostVariables = 500;
 constexpr std::size_t mostItems = 12;
 
 // Shows only the beginning of a large value, so that it costs no more than a small one.
-void sketch(Value value, std::string& text, int depth) {
+void sketch(vm::Value value, std::string& text, int depth) {
   if (value.isText()) {
     text += excerpt(value.text().view().substr(0, 400));
   } else if (!value.isList() && !value.isMap()) {
-    text += display(value);
+    text += vm::display(value);
   } else {
     const std::size_t size = value.isList() ? value.list().size() : value.map().entries().size();
     const std::size_t shown = depth == 0 ? 0 : std::min(size, mostItems);
@@ -29,7 +30,7 @@ void sketch(Value value, std::string& text, int depth) {
     for (std::size_t index = 0; index < shown; ++index) {
       if (value.isMap() && value.map().entries()[index].key.isUnset()) continue;
       if (text.back() != '[' && text.back() != '{') text += ", ";
-      if (value.isMap()) text += abbreviate(display(value.map().entries()[index].key)) + ": ";
+      if (value.isMap()) text += abbreviate(vm::display(value.map().entries()[index].key)) + ": ";
       sketch(value.isList() ? value.list()[index] : value.map().entries()[index].value, text,
              depth - 1);
     }
@@ -38,8 +39,8 @@ void sketch(Value value, std::string& text, int depth) {
   }
 }
 
-Json variablesOf(const std::vector<Global>& globals) {
-  std::map<std::string_view, Value> sorted;
+Json variablesOf(const std::vector<host::Global>& globals) {
+  std::map<std::string_view, vm::Value> sorted;
   for (const auto& [name, value] :
        std::span(globals).first(std::min(globals.size(), mostVariables)))
     sorted[name] = value;
@@ -54,21 +55,21 @@ Json variablesOf(const std::vector<Global>& globals) {
 
 }  // namespace
 
-std::string sequenceView(Control& control, const http::Fields& asked) {
-  Host& host = control.host();
+std::string sequenceView(host::Control& control, const http::Fields& asked) {
+  host::Host& host = control.host();
   const std::size_t count = host.workspace().lineCount();
-  const std::size_t next = nextLineIndex(host);
+  const std::size_t next = host::nextLineIndex(host);
   const std::size_t first = countIn(asked, "from", next - (next % mostScriptLines), count);
-  const Place now = placeInFocus(host);
+  const Place now = host::placeInFocus(host);
   Json lines = Json::array();
   for (std::size_t index = first; index < std::min(count, first + mostScriptLines); ++index) {
-    const Workspace::Line line = host.workspace().line(index);
+    const host::Workspace::Line line = host.workspace().line(index);
     lines.push_back(Json::object({{"file", line.file},
                                   {"number", line.number},
                                   {"text", line.text},
                                   {"current", line.number == now.line && line.file == now.file}}));
   }
-  return jsonText(Json::object({{"status", describeStatus(host)},
+  return jsonText(Json::object({{"status", host::describeStatus(host)},
                                 {"progress", control.progress()},
                                 {"total", count},
                                 {"from", first},
@@ -76,4 +77,4 @@ std::string sequenceView(Control& control, const http::Fields& asked) {
                                 {"variables", variablesOf(host.globals())}}));
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

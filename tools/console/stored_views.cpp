@@ -9,7 +9,7 @@
 #include "tools/console/views.hpp"
 #include "tools/stored/selection.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 namespace fs = std::filesystem;
 
@@ -23,18 +23,19 @@ std::size_t countIn(const http::Fields& asked, std::string_view name, std::size_
 
 std::string logView(const std::string& folder, const http::Fields& asked) {
   Json events = Json::array();
-  std::optional<Database> history = openHistory(DataFolder(folder));
+  std::optional<data::Database> history = data::openHistory(data::DataFolder(folder));
   if (!history) return jsonText(events);
   const std::string kind = http::fieldOf(asked, "kind");
   const std::string text = http::fieldOf(asked, "text");
   // Each level's name is part of this, from the level that was asked for on.
   std::string levels = "note warning error fatal";
   levels.erase(0, levels.find(http::fieldOf(asked, "level")));
-  Query event(*history,
-              "SELECT time_ns, kind, level, subject, text FROM events WHERE (?1 = '' OR kind = ?1) "
-              "AND instr(?2, level) "
-              "AND instr(lower(subject || ': ' || text), lower(?3)) ORDER BY id DESC LIMIT ?4",
-              {kind, levels, text, static_cast<std::int64_t>(countIn(asked, "last", 200, 5000))});
+  data::Query event(
+      *history,
+      "SELECT time_ns, kind, level, subject, text FROM events WHERE (?1 = '' OR kind = ?1) "
+      "AND instr(?2, level) "
+      "AND instr(lower(subject || ': ' || text), lower(?3)) ORDER BY id DESC LIMIT ?4",
+      {kind, levels, text, static_cast<std::int64_t>(countIn(asked, "last", 200, 5000))});
   while (event.next()) {
     events.push_back(Json::object({{"time_ns", event.text(0)},
                                    {"kind", event.text(1)},
@@ -48,18 +49,19 @@ std::string logView(const std::string& folder, const http::Fields& asked) {
 std::string runsView(const std::string& folder, const http::Fields& asked) {
   constexpr std::size_t mostFiles = 50;
   Json runs = Json::array();
-  std::optional<Database> history = openHistory(DataFolder(folder));
+  std::optional<data::Database> history = data::openHistory(data::DataFolder(folder));
   if (!history) return jsonText(runs);
-  Query run(*history,
-            "SELECT number, began_ns, ended_ns, outcome, (SELECT value FROM run_values WHERE run = "
-            "number AND kind = 'parameter' "
-            "AND name = 'title') FROM runs ORDER BY number DESC LIMIT ?",
-            {static_cast<std::int64_t>(countIn(asked, "last", 50, 5000))});
+  data::Query run(
+      *history,
+      "SELECT number, began_ns, ended_ns, outcome, (SELECT value FROM run_values WHERE run = "
+      "number AND kind = 'parameter' "
+      "AND name = 'title') FROM runs ORDER BY number DESC LIMIT ?",
+      {static_cast<std::int64_t>(countIn(asked, "last", 50, 5000))});
   while (run.next()) {
     std::map<std::string, std::uintmax_t, std::greater<>> files;
     std::error_code ignored;
     for (const auto& entry :
-         fs::directory_iterator(DataFolder(folder).runPath(run.whole(0)), ignored))
+         fs::directory_iterator(data::DataFolder(folder).runPath(run.whole(0)), ignored))
       files[(entry.path().extension() == ".nxs" ? "1" : "0") + entry.path().filename().string()] =
           entry.file_size(ignored);
     const std::size_t total = files.size();
@@ -105,8 +107,8 @@ http::Response csvDownload(const std::string& folder, const http::Fields& asked)
 
 http::Response fileDownload(const std::string& folder, const http::Fields& asked) {
   const std::string name = http::fieldOf(asked, "name");
-  const fs::path path = fs::path(DataFolder(folder).runPath(
-                            static_cast<RunNumber>(countIn(asked, "run", 0, INT32_MAX)))) /
+  const fs::path path = fs::path(data::DataFolder(folder).runPath(
+                            static_cast<data::RunNumber>(countIn(asked, "run", 0, INT32_MAX)))) /
                         name;
   std::error_code ignored;
   if (name.find('/') != std::string::npos || !fs::is_regular_file(path, ignored))
@@ -121,4 +123,4 @@ http::Response fileDownload(const std::string& folder, const http::Fields& asked
           }};
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -7,32 +7,33 @@
 #include "vm/fsm/explain.hpp"
 #include "vm/fsm/hierarchy.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 constexpr std::size_t pageSize = 100;
 
-Json datumOf(const fsm::Datum& datum) {
+Json datumOf(const vm::fsm::Datum& datum) {
   return std::visit([](const auto& value) { return Json(value); }, datum);
 }
 
-Json summaryOf(fsm::Engine& engine, const fsm::Object& object) {
+Json summaryOf(vm::fsm::Engine& engine, const vm::fsm::Object& object) {
   const std::string& state = engine.model().symbols[object.state->name];
-  const fsm::Object* taken = takenAt(object);
+  const vm::fsm::Object* taken = vm::fsm::takenAt(object);
   return Json::object(
       {{"name", engine.population().nameOf(object)},
        {"state", state},
-       {"colour", colourNames[static_cast<std::size_t>(colourOf(*object.state, state))]},
-       {"status", fsm::statusNames[static_cast<std::size_t>(object.status)]},
+       {"colour",
+        host::colourNames[static_cast<std::size_t>(host::colourOf(*object.state, state))]},
+       {"status", vm::fsm::statusNames[static_cast<std::size_t>(object.status)]},
        {"busy", object.busy},
-       {"mode", fsm::modeNames[static_cast<std::size_t>(object.mode)]},
+       {"mode", vm::fsm::modeNames[static_cast<std::size_t>(object.mode)]},
        {"owner", taken == nullptr ? "" : engine.clients()[taken->peek().owner]},
        {"children", object.peek().children.size()}});
 }
 
-Json actionOf(const fsm::Symbols& symbols, const fsm::Action& action) {
+Json actionOf(const vm::fsm::Symbols& symbols, const vm::fsm::Action& action) {
   return Json::object({{"name", symbols[action.name]},
-                       {"parameters", listOf(action.parameters, [&](const fsm::Parameter& one) {
+                       {"parameters", listOf(action.parameters, [&](const vm::fsm::Parameter& one) {
                           return Json::object(
                               {{"name", symbols[one.name]}, {"default", datumOf(one.fallback())}});
                         })}});
@@ -40,36 +41,37 @@ Json actionOf(const fsm::Symbols& symbols, const fsm::Action& action) {
 
 }  // namespace
 
-std::string treeView(fsm::Engine& engine, const http::Fields& asked) {
+std::string treeView(vm::fsm::Engine& engine, const http::Fields& asked) {
   const std::string name = http::fieldOf(asked, "node");
-  std::vector<fsm::Object*> tops;
+  std::vector<vm::fsm::Object*> tops;
   if (name.empty()) {
-    for (fsm::Object& object : engine.population().objects()) {
+    for (vm::fsm::Object& object : engine.population().objects()) {
       if (object.parent == nullptr && engine.population().matches(object, "*"))
         tops.push_back(&object);
     }
   }
-  const std::vector<fsm::Object*>& all =
+  const std::vector<vm::fsm::Object*>& all =
       name.empty() ? tops : engine.population().named(name).peek().children;
   const std::size_t first = countIn(asked, "from", 0, all.size());
   const std::span page(all.data() + first, std::min(pageSize, all.size() - first));
-  return jsonText(Json::object(
-      {{"total", all.size()}, {"from", first}, {"nodes", listOf(page, [&](const fsm::Object* one) {
-                                                  return summaryOf(engine, *one);
-                                                })}}));
+  return jsonText(Json::object({{"total", all.size()},
+                                {"from", first},
+                                {"nodes", listOf(page, [&](const vm::fsm::Object* one) {
+                                   return summaryOf(engine, *one);
+                                 })}}));
 }
 
-std::string nodeView(fsm::Engine& engine, const Sources& sources, const http::Fields& asked) {
-  const fsm::Symbols& symbols = engine.model().symbols;
-  const fsm::Object& object = engine.population().named(http::fieldOf(asked, "name"));
+std::string nodeView(vm::fsm::Engine& engine, const Sources& sources, const http::Fields& asked) {
+  const vm::fsm::Symbols& symbols = engine.model().symbols;
+  const vm::fsm::Object& object = engine.population().named(http::fieldOf(asked, "name"));
   Json view = summaryOf(engine, object);
   view["class"] = symbols[object.type->name];
-  view["why"] = explainState(engine, sources, object);
-  view["cause"] = object.status > fsm::Status::Ok
-                      ? Json(engine.population().nameOf(causeOfStatus(object)))
+  view["why"] = vm::fsm::explainState(engine, sources, object);
+  view["cause"] = object.status > vm::fsm::Status::Ok
+                      ? Json(engine.population().nameOf(host::causeOfStatus(object)))
                       : Json();
   Json actions = Json::array();
-  for (const fsm::Action& action : object.state->actions) {
+  for (const vm::fsm::Action& action : object.state->actions) {
     if (action.visibility > 0) actions.push_back(actionOf(symbols, action));
   }
   view["actions"] = std::move(actions);
@@ -80,7 +82,7 @@ std::string nodeView(fsm::Engine& engine, const Sources& sources, const http::Fi
   view["parameters"] = std::move(parameters);
   // From the top down, each with its place among its siblings.
   std::vector<Json> path;
-  for (const fsm::Object* node = &object; node->parent != nullptr; node = node->parent) {
+  for (const vm::fsm::Object* node = &object; node->parent != nullptr; node = node->parent) {
     const auto& siblings = node->parent->peek().children;
     path.insert(path.begin(),
                 Json::object({{"name", engine.population().nameOf(*node->parent)},
@@ -91,13 +93,13 @@ std::string nodeView(fsm::Engine& engine, const Sources& sources, const http::Fi
   return jsonText(view);
 }
 
-std::string searchView(fsm::Engine& engine, const http::Fields& asked) {
+std::string searchView(vm::fsm::Engine& engine, const http::Fields& asked) {
   const std::string text = toUpper(http::fieldOf(asked, "text"));
   const bool isPattern = text.find('*') != std::string::npos;
-  const fsm::Symbol state = engine.model().symbols.find(text);
+  const vm::fsm::Symbol state = engine.model().symbols.find(text);
   Json nodes = Json::array();
   std::size_t total = 0;
-  for (const fsm::Object& object : engine.population().objects()) {
+  for (const vm::fsm::Object& object : engine.population().objects()) {
     const bool fits = isPattern ? matchesPattern(object.name, text)
                                 : object.name.find(text) != std::string_view::npos;
     if (!fits && object.state->name != state) continue;
@@ -107,4 +109,4 @@ std::string searchView(fsm::Engine& engine, const http::Fields& asked) {
   return jsonText(Json::object({{"total", total}, {"from", 0}, {"nodes", std::move(nodes)}}));
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -9,7 +9,7 @@
 #include "tools/console/views.hpp"
 #include "tools/stored/selection.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 constexpr std::size_t mostSeries = 16;
@@ -55,7 +55,7 @@ class Series {
 class Trend {
  public:
   Trend(const std::string& folder, const http::Fields& asked)
-      : folder_(folder), history_(openHistory(folder_)) {
+      : folder_(folder), history_(data::openHistory(folder_)) {
     constexpr std::size_t latest = 9'000'000'000'000;
     const auto milliseconds = [&](const char* name, Nanoseconds otherwise) {
       return static_cast<Nanoseconds>(countIn(asked, name, otherwise / millisecond, latest)) *
@@ -74,14 +74,16 @@ class Trend {
 
   void addPoints(const std::string& pattern) {
     if (!history_) return;
-    Query samples(*history_,
-                  "SELECT time_ns, iif(quality <= 1, value, NULL) FROM samples WHERE point = ? AND "
-                  "time_ns BETWEEN ? AND ?");
+    data::Query samples(
+        *history_,
+        "SELECT time_ns, iif(quality <= 1, value, NULL) FROM samples WHERE point = ? AND "
+        "time_ns BETWEEN ? AND ?");
     // A point with a deadband may not have changed for long.
-    Query before(*history_,
-                 "SELECT max(time_ns), iif(quality <= 1, value, NULL) FROM samples WHERE point = ? "
-                 "AND time_ns < ?");
-    for (Query point(*history_, "SELECT id, name, unit FROM points"); point.next();) {
+    data::Query before(
+        *history_,
+        "SELECT max(time_ns), iif(quality <= 1, value, NULL) FROM samples WHERE point = ? "
+        "AND time_ns < ?");
+    for (data::Query point(*history_, "SELECT id, name, unit FROM points"); point.next();) {
       if (!matchesPattern(point.text(1), pattern)) continue;
       Series* series = obtain(std::string(point.text(1)), point.text(2));
       if (series == nullptr) continue;
@@ -94,12 +96,13 @@ class Trend {
   }
 
   void addStream(const std::string& name) {
-    std::vector<RunNumber> runs = {0};
-    for (Query run(history_.value(), "SELECT number FROM runs WHERE ifnull(ended_ns, ?1) >= ?1",
-                   {from_});
+    std::vector<data::RunNumber> runs = {0};
+    for (data::Query run(history_.value(),
+                         "SELECT number FROM runs WHERE ifnull(ended_ns, ?1) >= ?1", {from_});
          run.next();)
       runs.push_back(run.whole(0));
-    for (const StreamFile& file : findStreamFiles(folder_, runs, [](const std::string&) {})) {
+    for (const data::StreamFile& file :
+         data::findStreamFiles(folder_, runs, [](const std::string&) {})) {
       if (equalIgnoringCase(file.header.stream, name)) addFile(file);
     }
   }
@@ -126,17 +129,17 @@ class Trend {
     return &series_[name];
   }
 
-  void add(Series& series, Nanoseconds time, const Cell& value) const {
+  void add(Series& series, Nanoseconds time, const data::Cell& value) const {
     if (const double* number = std::get_if<double>(&value))
       series.add(time / width_, time, *number);
   }
 
-  void addFile(const StreamFile& file) {
+  void addFile(const data::StreamFile& file) {
     std::vector<Series*> columns;
     columns.reserve(file.header.fields.size());
-    for (const Field& field : file.header.fields)
+    for (const data::Field& field : file.header.fields)
       columns.push_back(field.isFixed() ? obtain(field.name, field.unit) : nullptr);
-    for (StreamReader row(file.path); row.next();) {
+    for (data::StreamReader row(file.path); row.next();) {
       const auto time = static_cast<Nanoseconds>(row.time());
       for (std::size_t index = 0; time >= from_ && time <= until_ && index < columns.size();
            ++index) {
@@ -146,8 +149,8 @@ class Trend {
     }
   }
 
-  DataFolder folder_;
-  std::optional<Database> history_;
+  data::DataFolder folder_;
+  std::optional<data::Database> history_;
   Nanoseconds from_ = 0;
   Nanoseconds until_ = 0;
   Nanoseconds width_ = 1;
@@ -161,10 +164,10 @@ std::string trendView(const std::string& folder, const http::Fields& asked) {
   Trend trend(folder, asked);
   if (!asked.contains("stream")) {
     trend.addPoints(http::fieldOf(asked, "points"));
-  } else if (openHistory(DataFolder(folder))) {
+  } else if (data::openHistory(data::DataFolder(folder))) {
     trend.addStream(asked.at("stream"));
   }
   return trend.view();
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

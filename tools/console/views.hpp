@@ -7,30 +7,40 @@
 
 #include "tools/console/http.hpp"
 
-namespace tactus {
-
-class Control;
-class Heap;
-class Host;
-class Nodes;
-class Points;
+namespace tactus::inline base {
 class Sources;
+}
+namespace tactus::data {
+class Points;
+}
+namespace tactus::drivers {
+class Nodes;
+}
+namespace tactus::host {
+class Control;
 struct Global;
-namespace fsm {
+class Host;
+}  // namespace tactus::host
+namespace tactus::vm {
+class Heap;
+}
+namespace tactus::vm::fsm {
 class Engine;
 }
 
+namespace tactus::tools {
+
 // These show the running experiment, and must be called on the VM's thread.
-std::string treeView(fsm::Engine& engine, const http::Fields& asked);
-std::string nodeView(fsm::Engine& engine, const Sources& sources, const http::Fields& asked);
-std::string searchView(fsm::Engine& engine, const http::Fields& asked);
-std::string pointsView(Points& points, Heap& heap, const http::Fields& asked);
-std::string alarmsView(Points& points, Heap& heap);
-std::string histogramsView(const std::vector<Global>& globals);
-std::string linksView(Nodes& nodes);
-std::string sequenceView(Control& control, const http::Fields& asked);
+std::string treeView(vm::fsm::Engine& engine, const http::Fields& asked);
+std::string nodeView(vm::fsm::Engine& engine, const Sources& sources, const http::Fields& asked);
+std::string searchView(vm::fsm::Engine& engine, const http::Fields& asked);
+std::string pointsView(data::Points& points, vm::Heap& heap, const http::Fields& asked);
+std::string alarmsView(data::Points& points, vm::Heap& heap);
+std::string histogramsView(const std::vector<host::Global>& globals);
+std::string linksView(drivers::Nodes& nodes);
+std::string sequenceView(host::Control& control, const http::Fields& asked);
 // In Prometheus's format, and not JSON.
-std::string metricsOf(Host& host);
+std::string metricsOf(host::Host& host);
 
 // These read the data folder, on any thread.
 std::string logView(const std::string& folder, const http::Fields& asked);
@@ -43,4 +53,4 @@ http::Response fileDownload(const std::string& folder, const http::Fields& asked
 std::size_t countIn(const http::Fields& asked, std::string_view name, std::size_t otherwise,
                     std::size_t highest);
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -8,7 +8,7 @@
 #include "host/exit_status.hpp"
 #include "vm/jit/options.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 struct ScriptArguments {
   std::vector<std::string> files;
@@ -20,7 +20,7 @@ struct ScriptArguments {
   double giveUpSeconds = 86400;
   bool earlyUnlock = false;
   bool traceStates = false;
-  JitOptions jit;
+  vm::JitOptions jit;
   std::string out;
   std::string nats;
   std::string host;
@@ -104,4 +104,4 @@ int initCommand(const std::string& folder);
 int builtinsCommand();
 int simCommand(const SimArguments& arguments);
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -10,9 +10,9 @@
 #include "host/output/terminal.hpp"
 #include "tools/launch/commands.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
-HostOptions hostOptions(const ScriptArguments& arguments, HostOptions::Mode mode);
+host::HostOptions hostOptions(const ScriptArguments& arguments, host::HostOptions::Mode mode);
 
 class Launch {
  public:
@@ -20,19 +20,20 @@ class Launch {
 
   // Runs a host that has loaded, and gives the exit status. `afterwards` comes before the last
   // output is waited for.
-  int run(Host& host, const std::vector<int>& signals, const std::function<void()>& afterwards);
+  int run(host::Host& host, const std::vector<int>& signals,
+          const std::function<void()>& afterwards);
 
-  AsioReactor reactor;
-  Terminal terminal;
+  drivers::AsioReactor reactor;
+  host::Terminal terminal;
 
  private:
-  bool openTrafficLog(Host& host);
-  void onSignal(Host& host, int number);
+  bool openTrafficLog(host::Host& host);
+  void onSignal(host::Host& host, int number);
 
   const ScriptArguments& arguments_;
-  std::optional<LogFile> traffic_;
+  std::optional<host::LogFile> traffic_;
   int signals_ = 0;
   int signal_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

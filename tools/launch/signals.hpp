@@ -4,7 +4,7 @@
 #include <csignal>
 #include <vector>
 
-namespace tactus {
+namespace tactus::tools {
 
 // The signals that ask for an orderly stop. SIGHUP is one, because an SSH connection that drops
 // must not leave the voltage on; but under nohup it stays ignored.
@@ -15,4 +15,4 @@ inline std::vector<int> stopSignals() {
   return {SIGINT, SIGTERM, SIGHUP};
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

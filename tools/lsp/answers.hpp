@@ -6,16 +6,16 @@
 
 #include "tools/lsp/documents.hpp"
 
-namespace tactus::lsp {
+namespace tactus::tools::lsp {
 
-std::vector<const index::Mention*> mentionsOf(const View& view, std::uint32_t at);
+std::vector<const compiler::index::Mention*> mentionsOf(const View& view, std::uint32_t at);
 
 // In Markdown. Empty if there is nothing to say.
 std::string hover(const View& view, std::uint32_t at);
 
 struct Offer {
   std::string text;
-  std::optional<index::Kind> kind;  // none for a keyword
+  std::optional<compiler::index::Kind> kind;  // none for a keyword
   std::string detail;
   std::string_view help;
 };
@@ -30,4 +30,4 @@ std::pair<std::string_view, std::string_view> lineAround(const SourceFile& file,
 // The words of SML, each with its form.
 const std::map<std::string_view, std::string_view>& machineKeywords();
 
-}  // namespace tactus::lsp
+}  // namespace tactus::tools::lsp

@@ -7,10 +7,10 @@
 #include "tools/lsp/answers.hpp"
 #include "vm/builtins/builtins.hpp"
 
-namespace tactus::lsp {
+namespace tactus::tools::lsp {
 namespace {
 
-using index::Kind;
+using compiler::index::Kind;
 
 class Completer {
  public:
@@ -21,7 +21,7 @@ class Completer {
     const auto start = std::find_if_not(line.rbegin(), line.rend(), isWordCharacter).base();
     before_ = {line.begin(), start};
     offers_.replaced = {at_ - static_cast<std::uint32_t>(line.end() - start), at_};
-    if (sml::isStateMachineFile(view_.file.path())) {
+    if (compiler::sml::isStateMachineFile(view_.file.path())) {
       inMachines();
     } else {
       inScript();
@@ -31,9 +31,9 @@ class Completer {
 
  private:
   // The function or class that the spot is in, or last was.
-  [[nodiscard]] Span enclosing(const std::vector<index::Heading>& outline) const {
+  [[nodiscard]] Span enclosing(const std::vector<compiler::index::Heading>& outline) const {
     Span found;
-    for (const index::Heading& heading : outline) {
+    for (const compiler::index::Heading& heading : outline) {
       if (!view_.holds(heading.whole) || heading.whole.begin > at_) continue;
       found = heading.kind == Kind::Device ? enclosing(heading.children) : heading.whole;
     }
@@ -43,7 +43,7 @@ class Completer {
   void names(std::initializer_list<Kind> kinds, bool onlyNear = false) {
     const Span around = enclosing(view_.index.outline);
     std::set<std::string_view> offered;
-    for (const index::Mention& mention : view_.index.mentions) {
+    for (const compiler::index::Mention& mention : view_.index.mentions) {
       const bool isNear = mention.scope == UINT32_MAX || mention.scope <= 1 ||
                           (around.begin <= mention.span.begin && mention.span.end <= around.end);
       if (mention.defines && std::count(kinds.begin(), kinds.end(), mention.kind) > 0 &&
@@ -66,16 +66,16 @@ class Completer {
                  ? names({Kind::Label})
                  : names({Kind::Object, Kind::State, Kind::Action});
     if (trim(before_).starts_with(':') || before_.find('#') != std::string_view::npos) return;
-    for (const seq::Keyword& keyword : seq::keywords()) {
+    for (const compiler::seq::Keyword& keyword : compiler::seq::keywords()) {
       if (trim(before_).empty())
         offers_.all.push_back({std::string(keyword.word), {}, std::string(keyword.form)});
     }
-    for (const Builtin& builtin : view_.builtins.all()) {
-      if (builtin.topic != Builtins::statements)
+    for (const vm::Builtin& builtin : view_.builtins.all()) {
+      if (builtin.topic != vm::Builtins::statements)
         offers_.all.push_back(
             {builtin.name, Kind::Function, std::string(builtin.signature), builtin.help});
     }
-    for (const BuiltinConstant& constant : view_.builtins.constants())
+    for (const vm::BuiltinConstant& constant : view_.builtins.constants())
       offers_.all.push_back({std::string(constant.name), Kind::Variable, "", constant.help});
     names({Kind::Function});
     names({Kind::Variable}, true);
@@ -110,4 +110,4 @@ class Completer {
 
 Offers complete(const View& view, std::uint32_t at) { return Completer(view, at).run(); }
 
-}  // namespace tactus::lsp
+}  // namespace tactus::tools::lsp

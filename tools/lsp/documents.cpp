@@ -9,7 +9,7 @@
 #include "base/text/strings.hpp"
 #include "compiler/input/machine_files.hpp"
 
-namespace tactus::lsp {
+namespace tactus::tools::lsp {
 namespace {
 
 namespace fs = std::filesystem;
@@ -24,7 +24,7 @@ std::set<std::string> scriptsBeside(const std::string& path) {
   for (const fs::path& each : {folder, folder.parent_path()}) {
     for (const fs::directory_entry& entry : fs::directory_iterator(each, error)) {
       const std::string name = entry.path();
-      if ((toLower(name).ends_with(".seq") || sml::isStateMachineFile(name)) &&
+      if ((toLower(name).ends_with(".seq") || compiler::sml::isStateMachineFile(name)) &&
           entry.file_size(error) < largestIncluder)
         found.insert(fileIdentity(name));
     }
@@ -42,9 +42,9 @@ std::optional<std::string> includeIn(std::string_view line, const std::string& p
   return fileIdentity(includedPath(path, std::string(parts[1])));
 }
 
-Documents::Documents(const Builtins& builtins, CompileOptions options)
+Documents::Documents(const vm::Builtins& builtins, compiler::CompileOptions options)
     : builtins_(builtins), options_(std::move(options)) {
-  options_.read = [this](const InputFile& file) {
+  options_.read = [this](const compiler::InputFile& file) {
     return file.text ? *file.text : read(file.path);
   };
 }
@@ -87,7 +87,7 @@ View Documents::view(const std::string& path) {
   // An includer that is broken may not get as far as the file.
   for (const std::string& root : {rootOf(identity), identity}) {
     const auto [entry, isNew] = indexes_.try_emplace(root);
-    if (isNew) entry->second = index::build({{root}}, builtins_, options_);
+    if (isNew) entry->second = compiler::index::build({{root}}, builtins_, options_);
     const SourceFile* own = nullptr;
     entry->second.sources.forEach([&](const SourceFile& file) {
       if (fileIdentity(file.path()) == identity) own = &file;
@@ -97,4 +97,4 @@ View Documents::view(const std::string& path) {
   throw InputError({}, "can't read " + path);
 }
 
-}  // namespace tactus::lsp
+}  // namespace tactus::tools::lsp

@@ -6,14 +6,14 @@
 
 #include "compiler/index/index.hpp"
 
-namespace tactus::lsp {
+namespace tactus::tools::lsp {
 
 // One open file, as part of its program.
 struct View {
-  const index::Index& index;
+  const compiler::index::Index& index;
   const SourceFile& file;
-  const Builtins& builtins;
-  const CompileOptions& options;
+  const vm::Builtins& builtins;
+  const compiler::CompileOptions& options;
 
   [[nodiscard]] bool holds(Span span) const { return index.sources.find(span) == &file; }
   [[nodiscard]] std::uint32_t offsetOf(std::string_view part) const {
@@ -23,7 +23,7 @@ struct View {
 
 class Documents {
  public:
-  Documents(const Builtins& builtins, CompileOptions options);
+  Documents(const vm::Builtins& builtins, compiler::CompileOptions options);
 
   void set(const std::string& path, std::string_view text);
   void close(const std::string& path);
@@ -36,13 +36,13 @@ class Documents {
   [[nodiscard]] std::string read(const std::string& path) const;
   [[nodiscard]] std::string rootOf(const std::string& path) const;
 
-  const Builtins& builtins_;
-  CompileOptions options_;
+  const vm::Builtins& builtins_;
+  compiler::CompileOptions options_;
   std::map<std::string, std::string> texts_;  // both by fileIdentity
-  std::map<std::string, index::Index> indexes_;
+  std::map<std::string, compiler::index::Index> indexes_;
 };
 
 // The file that this line includes, if it does.
 std::optional<std::string> includeIn(std::string_view line, const std::string& path);
 
-}  // namespace tactus::lsp
+}  // namespace tactus::tools::lsp

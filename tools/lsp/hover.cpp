@@ -9,7 +9,7 @@
 #include "tools/lsp/answers.hpp"
 #include "vm/builtins/builtins.hpp"
 
-namespace tactus::lsp {
+namespace tactus::tools::lsp {
 namespace {
 
 std::string card(std::string_view code, std::string_view help = {}) {
@@ -17,7 +17,7 @@ std::string card(std::string_view code, std::string_view help = {}) {
 }
 
 // Its line, and the comment above that.
-std::string describe(const index::Mention& definition, const Sources& sources) {
+std::string describe(const compiler::index::Mention& definition, const Sources& sources) {
   const SourceFile& file = sources.fileOf(definition.span);
   const std::size_t line = file.lineOf(definition.span);
   std::string comment;
@@ -84,34 +84,34 @@ std::pair<std::string_view, std::string_view> lineAround(const SourceFile& file,
   return {line.substr(0, cut), line.substr(cut)};
 }
 
-std::vector<const index::Mention*> mentionsOf(const View& view, std::uint32_t at) {
-  std::vector<const index::Mention*> here;
-  for (const index::Mention& mention : view.index.mentions) {
+std::vector<const compiler::index::Mention*> mentionsOf(const View& view, std::uint32_t at) {
+  std::vector<const compiler::index::Mention*> here;
+  for (const compiler::index::Mention& mention : view.index.mentions) {
     // The $ before a variable counts as part of it.
-    const std::uint32_t lead = mention.kind == index::Kind::Variable ? 1 : 0;
+    const std::uint32_t lead = mention.kind == compiler::index::Kind::Variable ? 1 : 0;
     if (mention.span.begin <= at + lead && at <= mention.span.end) here.push_back(&mention);
   }
-  std::map<std::uint32_t, const index::Mention*> found;
-  for (const index::Mention& other : view.index.mentions) {
+  std::map<std::uint32_t, const compiler::index::Mention*> found;
+  for (const compiler::index::Mention& other : view.index.mentions) {
     if (std::any_of(here.begin(), here.end(),
                     [&other](const auto* one) { return one->means(other); }) &&
         !view.index.sources.fileOf(other.span).path().starts_with('<'))
       found.emplace(other.span.begin, &other);
   }
-  std::vector<const index::Mention*> sorted;
+  std::vector<const compiler::index::Mention*> sorted;
   sorted.reserve(found.size());
   for (const auto& [begin, mention] : found) sorted.push_back(mention);
   return sorted;
 }
 
 std::string hover(const View& view, std::uint32_t at) {
-  for (const index::Mention* mention : mentionsOf(view, at)) {
+  for (const compiler::index::Mention* mention : mentionsOf(view, at)) {
     if (mention->defines) return describe(*mention, view.index.sources);
   }
   const auto [before, after] = lineAround(view.file, at);
   const auto start = std::find_if_not(before.rbegin(), before.rend(), isWordCharacter).base();
   const std::string word(start, after.begin() + static_cast<std::ptrdiff_t>(wordLength(after)));
-  if (sml::isStateMachineFile(view.file.path())) {
+  if (compiler::sml::isStateMachineFile(view.file.path())) {
     auto found = machineKeywords().find(toLower(word));
     if (found == machineKeywords().end()) found = machineKeywords().find(toLower(word) + ':');
     return found == machineKeywords().end() ? "" : card(found->second);
@@ -119,10 +119,10 @@ std::string hover(const View& view, std::uint32_t at) {
   if (const auto builtin = view.builtins.find(word);
       builtin && trim(after.substr(wordLength(after))).starts_with('('))
     return card(view.builtins[*builtin].signature, view.builtins[*builtin].help);
-  if (const BuiltinConstant* constant = view.builtins.findConstant(word))
+  if (const vm::BuiltinConstant* constant = view.builtins.findConstant(word))
     return card(constant->name, constant->help);
-  const seq::Keyword* keyword = seq::findKeyword(word);
+  const compiler::seq::Keyword* keyword = compiler::seq::findKeyword(word);
   return keyword != nullptr && trim({before.begin(), start}).empty() ? card(keyword->form) : "";
 }
 
-}  // namespace tactus::lsp
+}  // namespace tactus::tools::lsp

@@ -13,7 +13,7 @@
 #include "tools/lsp/answers.hpp"
 #include "tools/lsp/wire.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace lsp {
 namespace {
 
@@ -54,10 +54,10 @@ json rangeOf(const Place& place, const ByteOrderMarks& marks) {
   return range(at(column), at(column + std::max<std::size_t>(place.width, 1)));
 }
 
-json outlineOf(const View& view, const std::vector<index::Heading>& headings,
+json outlineOf(const View& view, const std::vector<compiler::index::Heading>& headings,
                const ByteOrderMarks& marks) {
   json all = json::array();
-  for (const index::Heading& heading : headings) {
+  for (const compiler::index::Heading& heading : headings) {
     if (!view.holds(heading.whole)) continue;
     all.push_back({{"name", heading.name},
                    {"kind", symbolKinds.at(static_cast<std::size_t>(heading.kind))},
@@ -86,7 +86,7 @@ json completionsAt(const View& view, std::uint32_t at, const ByteOrderMarks& mar
 
 json formatting(const View& view, const ByteOrderMarks& marks) {
   Diagnostics ignored(view.index.sources);
-  const auto text = formatted(view.file, ignored);
+  const auto text = compiler::formatted(view.file, ignored);
   if (!text || *text == view.file.text()) return json::array();
   return json::array({{{"range", rangeOf(view.file, view.file.spanOf(view.file.text()), marks)},
                        {"newText", *text}}});
@@ -104,7 +104,8 @@ json capabilities() {
 
 class LanguageServer {
  public:
-  explicit LanguageServer(const Host& host) : documents_(host.builtins(), host.compileOptions()) {}
+  explicit LanguageServer(const host::Host& host)
+      : documents_(host.builtins(), host.compileOptions()) {}
 
   int run() {
     while (const auto body = readMessage()) {
@@ -119,7 +120,7 @@ class LanguageServer {
       // While keys keep coming, only the last text is worth compiling.
       if (!isMessageWaiting()) publish();
     }
-    return isShutDown_ ? Success : FailedWhileRunning;
+    return isShutDown_ ? host::Success : host::FailedWhileRunning;
   }
 
  private:
@@ -220,7 +221,7 @@ class LanguageServer {
         included && !uses)
       return json::array(
           {{{"uri", addressOf(*included)}, {"range", rangeOf(Place(), ByteOrderMarks())}}});
-    for (const index::Mention* mention : mentionsOf(view, at)) {
+    for (const compiler::index::Mention* mention : mentionsOf(view, at)) {
       const SourceFile& file = view.index.sources.fileOf(mention->span);
       if (mention->defines ? definitions : uses)
         all.push_back({{"uri", addressOf(file.path())},
@@ -275,11 +276,11 @@ class LanguageServer {
 }  // namespace lsp
 
 int lspCommand(const ScriptArguments& arguments) {
-  AsioReactor reactor;
-  Terminal terminal(reactor);
-  Host host(hostOptions(arguments, HostOptions::Mode::Inspect), reactor, terminal.output(),
-            terminal);
-  return host.load() ? lsp::LanguageServer(host).run() : Refused;
+  drivers::AsioReactor reactor;
+  host::Terminal terminal(reactor);
+  host::Host host(hostOptions(arguments, host::HostOptions::Mode::Inspect), reactor,
+                  terminal.output(), terminal);
+  return host.load() ? lsp::LanguageServer(host).run() : host::Refused;
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -14,7 +14,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus::lsp {
+namespace tactus::tools::lsp {
 namespace {
 
 constexpr std::size_t mostHeaderBytes = 65536;
@@ -139,4 +139,4 @@ std::size_t ByteOrderMarks::compilerColumn(std::size_t line, std::size_t column)
          });
 }
 
-}  // namespace tactus::lsp
+}  // namespace tactus::tools::lsp

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-namespace tactus::lsp {
+namespace tactus::tools::lsp {
 
 // From standard input; nothing at its end. Throws std::runtime_error at a frame that is broken.
 std::optional<std::string> readMessage();
@@ -36,4 +36,4 @@ class ByteOrderMarks {
   std::vector<std::pair<std::size_t, std::size_t>> places_;  // line and editor's column, in order
 };
 
-}  // namespace tactus::lsp
+}  // namespace tactus::tools::lsp

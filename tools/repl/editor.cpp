@@ -11,7 +11,7 @@
 #include "base/text/utf8.hpp"
 #include "tools/repl/input.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 constexpr int historySize = 5000;
@@ -178,4 +178,4 @@ std::unique_ptr<Input> makeEditor(HostConnection& host, const std::string& histo
   return std::make_unique<Editor>(host, historyFile);
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

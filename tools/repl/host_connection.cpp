@@ -13,7 +13,7 @@
 #include "base/text/strings.hpp"
 #include "tools/server/quoting.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 // The handler can run on any thread, so it only counts.
@@ -94,4 +94,4 @@ void HostConnection::finish() {
     event = wait(false);
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-namespace tactus {
+namespace tactus::tools {
 
 class HostConnection {
  public:
@@ -42,4 +42,4 @@ class HostConnection {
   bool sawFailure_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -6,7 +6,7 @@
 
 #include "tools/repl/host_connection.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 class Input {
  public:
@@ -26,4 +26,4 @@ class Input {
 std::unique_ptr<Input> makeEditor(HostConnection& host, const std::string& historyFile);
 std::unique_ptr<Input> makePipeInput(HostConnection& host);
 
-}  // namespace tactus
+}  // namespace tactus::tools

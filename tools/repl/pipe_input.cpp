@@ -6,7 +6,7 @@
 #include "base/text/encoding.hpp"
 #include "tools/repl/input.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 class PipeInput final : public Input {
@@ -49,4 +49,4 @@ std::unique_ptr<Input> makePipeInput(HostConnection& host) {
   return std::make_unique<PipeInput>(host);
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -15,7 +15,7 @@
 #include "host/output/terminal.hpp"
 #include "tools/repl/input.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 class Prompt {
@@ -29,9 +29,10 @@ class Prompt {
 
   int run() {
     if (!options_.token.empty()) connection_.send("AUTH", options_.token);
-    connection_.send("ATTACH", std::string(wantsColour(STDOUT_FILENO) ? "output-colour " : "") +
-                                   (wantsColour(STDERR_FILENO) ? "message-colour" : ""));
-    if (!awaitReady()) return lost(Refused);
+    connection_.send("ATTACH",
+                     std::string(host::wantsColour(STDOUT_FILENO) ? "output-colour " : "") +
+                         (host::wantsColour(STDERR_FILENO) ? "message-colour" : ""));
+    if (!awaitReady()) return lost(host::Refused);
     if (isInteractive_) {
       writeAll(
           STDOUT_FILENO,
@@ -47,17 +48,17 @@ class Prompt {
       connection_.send("await", "");
       awaitReady();
     }
-    if (!connection_.isOpen()) return lost(FailedWhileRunning);
+    if (!connection_.isOpen()) return lost(host::FailedWhileRunning);
     connection_.finish();
-    if (isInteractive_) return Success;
-    if (interrupted_) return SignalBase + SIGINT;
-    return connection_.sawFailure() ? FailedWhileRunning : Success;
+    if (isInteractive_) return host::Success;
+    if (interrupted_) return host::SignalBase + SIGINT;
+    return connection_.sawFailure() ? host::FailedWhileRunning : host::Success;
   }
 
  private:
   [[nodiscard]] int lost(int status) const {
-    if (options_.ownsHost) return Success;
-    writeAll(STDERR_FILENO, status == Refused
+    if (options_.ownsHost) return host::Success;
+    writeAll(STDERR_FILENO, status == host::Refused
                                 ? "tactus: error: the server has refused this prompt\n      help: "
                                   "if it has a token, set TACTUS_TOKEN\n"
                                 : "tactus: error: the connection to the server is lost\n");
@@ -95,7 +96,7 @@ class Prompt {
       if (quits_) break;
       if (text.empty() && (word.empty() || word.starts_with('#'))) continue;
       text += (text.empty() ? "" : "\n") + next.text;
-      if (live::isUnfinished(text)) continue;
+      if (compiler::live::isUnfinished(text)) continue;
       input_->remember(text);
       return text;
     }
@@ -141,4 +142,4 @@ int connectTo(const std::string& endpoint) {
 
 int runPrompt(int socket, const PromptOptions& options) { return Prompt(socket, options).run(); }
 
-}  // namespace tactus
+}  // namespace tactus::tools

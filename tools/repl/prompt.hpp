@@ -3,7 +3,7 @@
 
 #include <string>
 
-namespace tactus {
+namespace tactus::tools {
 
 struct PromptOptions {
   std::string historyFile;
@@ -18,4 +18,4 @@ int connectTo(const std::string& endpoint);
 // Takes over the socket, and gives the exit status.
 int runPrompt(int socket, const PromptOptions& options);
 
-}  // namespace tactus
+}  // namespace tactus::tools

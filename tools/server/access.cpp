@@ -8,9 +8,9 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
-Access::Access(const ServerSettings& settings)
+Access::Access(const host::ServerSettings& settings)
     : address_(settings.address == "localhost" ? "127.0.0.1" : settings.address),
       token_(settings.token) {
   if (!parse(address_) || address_.find('/') != std::string::npos)
@@ -81,4 +81,4 @@ bool looksLikeBrowser(std::string_view firstBytes) {
          (words.size() == 3 && words[2].starts_with("HTTP/"));
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

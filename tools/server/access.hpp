@@ -8,7 +8,7 @@
 
 #include "host/config/server_settings.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 // Compares in constant time, so that the time doesn't give the secret away. Nothing matches an
 // empty secret.
@@ -17,7 +17,7 @@ bool isSecret(std::string_view given, std::string_view secret);
 class Access {
  public:
   // Throws InputError if the server would be open to anyone on the network.
-  explicit Access(const ServerSettings& settings);
+  explicit Access(const host::ServerSettings& settings);
 
   [[nodiscard]] const std::string& address() const { return address_; }
   // Whether that host may give commands without a token.
@@ -45,4 +45,4 @@ class Access {
 // to any port, with commands of its choice further on.
 bool looksLikeBrowser(std::string_view firstBytes);
 
-}  // namespace tactus
+}  // namespace tactus::tools

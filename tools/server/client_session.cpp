@@ -14,7 +14,7 @@
 #include "tools/server/access.hpp"
 #include "tools/server/quoting.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 constexpr std::size_t longestLine = 2 * limits::mebibyte;
@@ -27,7 +27,7 @@ constexpr Nanoseconds turn = 2 * millisecond;
 }  // namespace
 
 ClientSession::ClientSession(int descriptor, std::string from, const Access* challenge,
-                             Control& control, AsioReactor& reactor, Events events)
+                             host::Control& control, drivers::AsioReactor& reactor, Events events)
     : control_(control),
       reactor_(reactor),
       challenge_(challenge),
@@ -56,7 +56,7 @@ void ClientSession::proceedSoon() {
 bool ClientSession::backlogged() const { return peer_.unwritten() > backlog; }
 
 void ClientSession::proceed() {
-  const Clock clock(Clock::Kind::Monotonic);
+  const vm::Clock clock(vm::Clock::Kind::Monotonic);
   proceeding_ = true;
   std::string line;
   bool starved = false;
@@ -71,7 +71,7 @@ void ClientSession::proceed() {
   if (starved && peer_.inputHasEnded() && !ending_) {
     // Half a command, such as SET volts = 15 of 1500, must not run.
     if (!trim(peer_.unread()).empty() && !skipsLine_) {
-      drop(ErrorCode::Syntax,
+      drop(host::ErrorCode::Syntax,
            fmt::format("it ended in the middle of {}, which was ignored", excerpt(peer_.unread())));
     }
     peer_.discardUnread();
@@ -92,20 +92,20 @@ bool ClientSession::checkUnread() {
   const bool isWhole = length < unread.size();
   if (isFirstLine_ && (isWhole || length > longestLine || unread.starts_with('\x16')) &&
       looksLikeBrowser(unread)) {
-    drop(ErrorCode::CommandProtected, "it spoke HTTP or TLS");
+    drop(host::ErrorCode::CommandProtected, "it spoke HTTP or TLS");
   } else if (length > longestLine && (isFirstLine_ || isPrompt)) {
-    drop(ErrorCode::InputOverrun, "its line is longer than the limit of 2 MiB");
+    drop(host::ErrorCode::InputOverrun, "its line is longer than the limit of 2 MiB");
   } else if (length > longestLine) {
     if (!std::exchange(skipsLine_, true))
       control_.router().reportTo(
-          this, ErrorCode::InputOverrun,
+          this, host::ErrorCode::InputOverrun,
           {.message = "a line is longer than the limit of 2 MiB, and is ignored"});
     if (!isWhole) peer_.discardUnread();
   }
   return !ending_;
 }
 
-void ClientSession::drop(ErrorCode code, const std::string& why) {
+void ClientSession::drop(host::ErrorCode code, const std::string& why) {
   const Diagnostic error{.message =
                              fmt::format("the connection from {} is closed: {}", origin, why)};
   control_.router().reportTo(nullptr, code, error);
@@ -142,7 +142,7 @@ void ClientSession::authenticate(std::string_view line) {
     isFirstLine_ = true;
     if (peer_.unread().empty()) events_.changed();
   } else {
-    drop(ErrorCode::CommandProtected, "it didn't begin with AUTH and the right token");
+    drop(host::ErrorCode::CommandProtected, "it didn't begin with AUTH and the right token");
   }
 }
 
@@ -160,21 +160,21 @@ void ClientSession::handlePrompt(std::string_view line) {
   if (tag == "interrupt") {
     control_.interrupt(*this, text == "again");
   } else if (tag == "complete") {
-    const Completions found = complete(control_, text);
+    const host::Completions found = host::complete(control_, text);
     tell("words", fmt::format("{}\n{}", found.typed, join(found.words, "\n")));
   } else if (tag == "await" && !std::exchange(busy_, true)) {
     control_.awaitPause(*this);
   } else if (tag == "input" && !std::exchange(busy_, true)) {
     control_.execute(*this, text);
   } else {
-    drop(ErrorCode::Syntax, fmt::format("a prompt doesn't send {} now", excerpt(tag)));
+    drop(host::ErrorCode::Syntax, fmt::format("a prompt doesn't send {} now", excerpt(tag)));
   }
 }
 
 void ClientSession::tell(std::string_view tag, std::string_view text) {
   if (ending_) return;
   if (peer_.unwritten() > hopelessBacklog) {
-    drop(ErrorCode::DeviceSpecific, "it has stopped reading");
+    drop(host::ErrorCode::DeviceSpecific, "it has stopped reading");
     proceedSoon();
     return;
   }
@@ -200,4 +200,4 @@ void ClientSession::done(bool succeeded) {
   if (!proceeding_) proceedSoon();
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -10,12 +10,15 @@
 #include "host/control/error_queue.hpp"
 #include "tools/server/peer.hpp"
 
-namespace tactus {
+namespace tactus::host {
+class Control;
+}
+
+namespace tactus::tools {
 
 class Access;
-class Control;
 
-class ClientSession final : public Client, public Bridge::Handler {
+class ClientSession final : public host::Client, public drivers::Bridge::Handler {
  public:
   struct Events {
     std::function<void()> changed;  // whether or how well it could be the COM handler
@@ -23,8 +26,8 @@ class ClientSession final : public Client, public Bridge::Handler {
   };
 
   // With a `challenge`, the first line must give the token.
-  ClientSession(int descriptor, std::string from, const Access* challenge, Control& control,
-                AsioReactor& reactor, Events events);
+  ClientSession(int descriptor, std::string from, const Access* challenge, host::Control& control,
+                drivers::AsioReactor& reactor, Events events);
   ~ClientSession() override;
   ClientSession(const ClientSession&) = delete;
   ClientSession& operator=(const ClientSession&) = delete;
@@ -56,10 +59,10 @@ class ClientSession final : public Client, public Bridge::Handler {
   void attach(std::string_view manner);
   void handlePrompt(std::string_view line);
   void tell(std::string_view tag, std::string_view text);
-  void drop(ErrorCode code, const std::string& why);
+  void drop(host::ErrorCode code, const std::string& why);
 
-  Control& control_;
-  AsioReactor& reactor_;
+  host::Control& control_;
+  drivers::AsioReactor& reactor_;
   const Access* challenge_;
   Events events_;
   Peer peer_;
@@ -73,4 +76,4 @@ class ClientSession final : public Client, public Bridge::Handler {
   bool messagesInColour_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

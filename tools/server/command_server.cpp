@@ -10,7 +10,7 @@
 #include "host/control/control.hpp"
 #include "host/host.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 constexpr std::size_t mostConnections = 256;
@@ -23,7 +23,8 @@ std::string joined(const std::string& host, std::uint16_t port) {
 
 }  // namespace
 
-CommandServer::CommandServer(const ServerSettings& settings, Control& control, AsioReactor& reactor)
+CommandServer::CommandServer(const host::ServerSettings& settings, host::Control& control,
+                             drivers::AsioReactor& reactor)
     : control_(control),
       reactor_(reactor),
       access_(settings),
@@ -33,7 +34,7 @@ CommandServer::CommandServer(const ServerSettings& settings, Control& control, A
                      addCommandClient(descriptor, host, port);
                    }) {
   if (!settings.dataPort) return;
-  Host& owner = control.host();
+  host::Host& owner = control.host();
   if (const auto& outlet = owner.config().data.outlet)
     outlet_.emplace(*outlet, owner.data(), owner.loop(), owner.reporter());
   dataPort_.emplace(access_.address(), *settings.dataPort, reactor,
@@ -42,6 +43,8 @@ CommandServer::CommandServer(const ServerSettings& settings, Control& control, A
                     });
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): a Peer always owns its state, so shared_from_this
+// holds
 CommandServer::~CommandServer() {
   if (outlet_) outlet_->finish();
   control_.host().nodes().bridge()->setHandler(nullptr);
@@ -125,4 +128,4 @@ void CommandServer::chooseHandler() {
   control_.host().nodes().bridge()->setHandler(best);
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -9,12 +9,13 @@
 #include "tools/server/client_session.hpp"
 #include "tools/server/outlet.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 class CommandServer {
  public:
   // Throws InputError.
-  CommandServer(const ServerSettings& settings, Control& control, AsioReactor& reactor);
+  CommandServer(const host::ServerSettings& settings, host::Control& control,
+                drivers::AsioReactor& reactor);
   ~CommandServer();
   CommandServer(const CommandServer&) = delete;
   CommandServer& operator=(const CommandServer&) = delete;
@@ -41,16 +42,16 @@ class CommandServer {
   void addDataReader(int descriptor, const std::string& host);
   void chooseHandler();
 
-  Control& control_;
-  AsioReactor& reactor_;
+  host::Control& control_;
+  drivers::AsioReactor& reactor_;
   Access access_;
-  Clock clock_{Clock::Kind::Monotonic};
-  Timer settling_;
+  vm::Clock clock_{vm::Clock::Kind::Monotonic};
+  vm::Timer settling_;
   std::list<CommandClient> commandClients_;
   std::list<DataReader> dataReaders_;
   std::optional<Outlet> outlet_;
-  Listener commandPort_;
-  std::optional<Listener> dataPort_;
+  drivers::Listener commandPort_;
+  std::optional<drivers::Listener> dataPort_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

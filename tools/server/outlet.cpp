@@ -7,7 +7,7 @@
 #include "base/binary/bytes.hpp"
 #include "data/service/data_path.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 constexpr std::size_t mostKept = 256 * limits::mebibyte;
@@ -15,37 +15,40 @@ constexpr std::size_t portion = limits::mebibyte / 4;
 constexpr Nanoseconds lastPatience = second;
 
 // A number that an integer can't hold goes out as 0.
-std::uint64_t bitsAs(Field::Type type, const Item* item) {
+std::uint64_t bitsAs(data::Field::Type type, const data::Item* item) {
   if (item != nullptr && item->type == type) return item->bits;
   const double number = item != nullptr ? item->number() : NAN;
-  if (type == Field::Type::Float) return std::bit_cast<std::uint64_t>(number);
-  if (type == Field::Type::Signed)
+  if (type == data::Field::Type::Float) return std::bit_cast<std::uint64_t>(number);
+  if (type == data::Field::Type::Signed)
     return std::abs(number) < 0x1p63 ? static_cast<std::int64_t>(number) : 0;
   return number >= 0 && number < 0x1p64 ? static_cast<std::uint64_t>(number) : 0;
 }
 
 }  // namespace
 
-Outlet::Outlet(OutletSettings settings, DataPath& data, EventLoop& loop, Reporter& reporter)
+Outlet::Outlet(host::OutletSettings settings, data::DataPath& data, vm::EventLoop& loop,
+               Reporter& reporter)
     : settings_(std::move(settings)),
       data_(data),
       loop_(loop),
       reporter_(reporter),
       fieldsWereGiven_(!settings_.fields.empty()),
       sendTimer_(loop.realTimers()) {
-  data.streams.observe([this, wanted = &data.streams.obtain(settings_.stream)](
-                           const Stream& stream, Nanoseconds time, std::span<const Item> items) {
-    if (&stream == wanted) add(time, items);
-  });
+  data.streams.observe(
+      [this, wanted = &data.streams.obtain(settings_.stream)](
+          const data::Stream& stream, Nanoseconds time, std::span<const data::Item> items) {
+        if (&stream == wanted) add(time, items);
+      });
 }
 
 Outlet::~Outlet() { data_.streams.observe({}); }
 
-void Outlet::add(Nanoseconds time, std::span<const Item> items) {
-  std::vector<Field>& fields = settings_.fields;
+void Outlet::add(Nanoseconds time, std::span<const data::Item> items) {
+  std::vector<data::Field>& fields = settings_.fields;
   if (fields.empty()) {
-    for (const Item& item : items) {
-      if (item.type < Field::Type::Text) fields.push_back({std::string(item.name), item.type});
+    for (const data::Item& item : items) {
+      if (item.type < data::Field::Type::Text)
+        fields.push_back({std::string(item.name), item.type});
     }
     if (fields.empty()) return;
   }
@@ -59,8 +62,8 @@ void Outlet::add(Nanoseconds time, std::span<const Item> items) {
   appendRaw(rows_, time);
   std::size_t found = 0;
   for (std::size_t index = 0; index < fields.size(); ++index) {
-    const auto isIt = [&](const Item& item) {
-      return item.name == fields[index].name && item.type < Field::Type::Text;
+    const auto isIt = [&](const data::Item& item) {
+      return item.name == fields[index].name && item.type < data::Field::Type::Text;
     };
     const auto item = index < items.size() && isIt(items[index])
                           ? items.begin() + static_cast<std::ptrdiff_t>(index)
@@ -106,9 +109,9 @@ void Outlet::setReader(Peer* reader) {
 }
 
 void Outlet::finish() {
-  Timers& timers = loop_.realTimers();
+  vm::Timers& timers = loop_.realTimers();
   const Nanoseconds deadline = timers.now() + lastPatience;
-  Timer wakeUp(timers);
+  vm::Timer wakeUp(timers);
   for (send(); reader_ != nullptr && confirmed_ < rows_.size() && timers.now() < deadline; send()) {
     wakeUp.after(millisecond, [] {});
     loop_.advance();
@@ -119,4 +122,4 @@ void Outlet::finish() {
                   counted((rows_.size() - confirmed_) / rowBytes(), "row")));
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -8,15 +8,18 @@
 #include "tools/server/peer.hpp"
 #include "vm/events/event_loop.hpp"
 
-namespace tactus {
-
+namespace tactus::data {
 class DataPath;
+}
+
+namespace tactus::tools {
 
 // A row is kept until the reader's computer has confirmed it, so none is lost while there is no
 // reader.
 class Outlet {
  public:
-  Outlet(OutletSettings settings, DataPath& data, EventLoop& loop, Reporter& reporter);
+  Outlet(host::OutletSettings settings, data::DataPath& data, vm::EventLoop& loop,
+         Reporter& reporter);
   ~Outlet();
   Outlet(const Outlet&) = delete;
   Outlet& operator=(const Outlet&) = delete;
@@ -28,25 +31,25 @@ class Outlet {
   void finish();
 
  private:
-  void add(Nanoseconds time, std::span<const Item> items);
+  void add(Nanoseconds time, std::span<const data::Item> items);
   void forgetConfirmed();
   [[nodiscard]] std::size_t rowBytes() const {
     return (1 + settings_.fields.size()) * sizeof(std::uint64_t);
   }
 
-  OutletSettings settings_;
-  DataPath& data_;
-  EventLoop& loop_;
+  host::OutletSettings settings_;
+  data::DataPath& data_;
+  vm::EventLoop& loop_;
   Reporter& reporter_;
   Peer* reader_ = nullptr;
   bool fieldsWereGiven_;
   std::string rows_;
   std::size_t confirmed_ = 0;  // bytes of rows_, in whole rows
   std::size_t handedOver_ = 0;
-  Timer sendTimer_;
+  vm::Timer sendTimer_;
   bool sendIsDue_ = false;
   bool warnedOfFields_ = false;
   bool overflowing_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

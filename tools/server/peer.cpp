@@ -12,7 +12,7 @@
 
 #include "drivers/io/asio_reactor.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 struct Peer::State : std::enable_shared_from_this<State> {
   State(int descriptor, asio::io_context& context, Handlers given)
@@ -66,7 +66,7 @@ struct Peer::State : std::enable_shared_from_this<State> {
   bool broken = false;
 };
 
-Peer::Peer(int descriptor, AsioReactor& reactor, Handlers handlers)
+Peer::Peer(int descriptor, drivers::AsioReactor& reactor, Handlers handlers)
     : state_(std::make_shared<State>(descriptor, reactor.context(), std::move(handlers))) {
   state_->socket.non_blocking(true);
 }
@@ -115,4 +115,4 @@ void Peer::write(std::string_view bytes) {
   if (isIdle) state_->write();
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -7,9 +7,11 @@
 #include <string>
 #include <string_view>
 
-namespace tactus {
-
+namespace tactus::drivers {
 class AsioReactor;
+}
+
+namespace tactus::tools {
 
 class Peer {
  public:
@@ -19,7 +21,7 @@ class Peer {
   };
 
   // Takes over the socket.
-  Peer(int descriptor, AsioReactor& reactor, Handlers handlers);
+  Peer(int descriptor, drivers::AsioReactor& reactor, Handlers handlers);
   ~Peer();
   Peer(const Peer&) = delete;
   Peer& operator=(const Peer&) = delete;
@@ -42,4 +44,4 @@ class Peer {
   std::shared_ptr<State> state_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

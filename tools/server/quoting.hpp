@@ -6,11 +6,11 @@
 
 #include "compiler/seq/syntax/literals.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 // Undoes quote().
 inline std::string unquote(std::string_view text) {
-  return text.size() < 2 ? std::string() : seq::unescape(text.substr(1, text.size() - 2));
+  return text.size() < 2 ? std::string() : compiler::seq::unescape(text.substr(1, text.size() - 2));
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

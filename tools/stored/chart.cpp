@@ -9,7 +9,7 @@
 #include "base/text/strings.hpp"
 #include "base/text/utf8.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 constexpr double plotWidth = 780;
@@ -152,4 +152,4 @@ std::string Chart::svg(const std::string& title, const std::string& xLabel) {
                             left + (plotWidth / 2), height - 14, escaped(xLabel));
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -7,7 +7,7 @@
 #include <set>
 #include <string>
 
-namespace tactus {
+namespace tactus::tools {
 
 // All samples are given twice: to measure(), and then to draw(). So none needs to be kept.
 class Chart {
@@ -63,4 +63,4 @@ class Chart {
   std::deque<Panel> panels_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

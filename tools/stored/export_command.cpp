@@ -5,7 +5,7 @@
 #include "tools/stored/selection.hpp"
 #include "tools/stored/table_writer.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 bool wantsJson(const StoredArguments& arguments) {
@@ -14,8 +14,8 @@ bool wantsJson(const StoredArguments& arguments) {
 }
 
 // A null item is a field that the row lacks.
-void addItems(const std::vector<const Item*>& row, TableWriter& table) {
-  for (const Item* item : row) {
+void addItems(const std::vector<const data::Item*>& row, TableWriter& table) {
+  for (const data::Item* item : row) {
     if (item != nullptr) {
       table.add(*item);
     } else {
@@ -25,11 +25,11 @@ void addItems(const std::vector<const Item*>& row, TableWriter& table) {
 }
 
 void exportStreams(Selection& selection) {
-  const std::vector<StreamFile> files = selection.streamFiles();
-  std::vector<std::string> columns = {std::string(timeField)};
+  const std::vector<data::StreamFile> files = selection.streamFiles();
+  std::vector<std::string> columns = {std::string(data::timeField)};
   std::map<std::string, std::size_t> places;
-  for (const StreamFile& file : files) {
-    for (const Field& field : file.header.fields) {
+  for (const data::StreamFile& file : files) {
+    for (const data::Field& field : file.header.fields) {
       if (places.try_emplace(field.name, places.size()).second) columns.push_back(field.name);
     }
   }
@@ -40,19 +40,19 @@ void exportStreams(Selection& selection) {
   selection.write(table.heading());
 
   bool isEmpty = true;
-  for (const StreamFile& file : files) {
+  for (const data::StreamFile& file : files) {
     std::vector<std::size_t> placeOf;
     placeOf.reserve(file.header.fields.size());
-    for (const Field& field : file.header.fields) placeOf.push_back(places[field.name]);
-    std::vector<const Item*> row;
-    selection.forEachRow(file, [&](const StreamReader& reader) {
+    for (const data::Field& field : file.header.fields) placeOf.push_back(places[field.name]);
+    std::vector<const data::Item*> row;
+    selection.forEachRow(file, [&](const data::StreamReader& reader) {
       row.assign(places.size(), nullptr);
       for (std::size_t index = 0; index < placeOf.size(); ++index) {
         if (reader.has(index)) row[placeOf[index]] = &reader.items()[index];
       }
-      table.add(Item{.type = Field::Type::Unsigned, .bits = reader.time()});
+      table.add(data::Item{.type = data::Field::Type::Unsigned, .bits = reader.time()});
       addItems(row, table);
-      if (namesStream) table.add(Cell(file.header.stream));
+      if (namesStream) table.add(data::Cell(file.header.stream));
       selection.write(table.endRow());
       isEmpty = false;
     });
@@ -61,9 +61,9 @@ void exportStreams(Selection& selection) {
 }
 
 void exportPoints(Selection& selection) {
-  Query sample = selection.samples();
+  data::Query sample = selection.samples();
   TableWriter table(wantsJson(selection.arguments),
-                    {std::string(timeField), "point", "value", "unit", "quality"});
+                    {std::string(data::timeField), "point", "value", "unit", "quality"});
   selection.write(table.heading());
   bool isEmpty = true;
   while (sample.next()) {
@@ -73,8 +73,8 @@ void exportPoints(Selection& selection) {
     } else {
       table.add(sample.cell(3));
     }
-    table.add(
-        Cell(qualityNames[std::clamp<std::int64_t>(sample.whole(4), 0, qualityNames.size() - 1)]));
+    table.add(data::Cell(data::qualityNames[std::clamp<std::int64_t>(
+        sample.whole(4), 0, data::qualityNames.size() - 1)]));
     selection.write(table.endRow());
     isEmpty = false;
   }
@@ -95,4 +95,4 @@ int exportCommand(const StoredArguments& arguments) {
   return withSelection(arguments, exportSelection);
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -9,7 +9,7 @@
 #include "tools/stored/selection.hpp"
 #include "tools/stored/table_writer.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 enum Column : std::uint8_t { Time, Run, Kind, Level, Subject, Text };
@@ -22,7 +22,7 @@ std::string harmless(std::string_view text) {
   return isPlain ? std::string(text) : quote(text);
 }
 
-std::string lineOf(const Query& event) {
+std::string lineOf(const data::Query& event) {
   const bool namesSubject = !event.text(Subject).empty() && event.text(Kind) != "alarm";
   return fmt::format(
       "{} {:7} {:7} {}{}\n",
@@ -37,7 +37,7 @@ std::string conditionOf(const Selection& selection, const LogArguments& filter) 
   // The command line has checked these words.
   if (!filter.kinds.empty())
     condition += fmt::format(" AND kind IN ('{}')", join(filter.kinds, "', '"));
-  for (const std::string_view milder : Event::levelNames) {
+  for (const std::string_view milder : data::Event::levelNames) {
     if (milder == filter.level) break;
     condition += fmt::format(" AND level != '{}'", milder);
   }
@@ -59,22 +59,23 @@ class Log {
   }
 
   void skipAllBut(std::int64_t count) {
-    Query first(*selection_.history(),
-                fmt::format("SELECT id FROM events WHERE {} ORDER BY id DESC LIMIT 1 OFFSET ?1",
-                            condition_),
-                {count, like_});
+    data::Query first(
+        *selection_.history(),
+        fmt::format("SELECT id FROM events WHERE {} ORDER BY id DESC LIMIT 1 OFFSET ?1",
+                    condition_),
+        {count, like_});
     if (first.next()) shown_ = first.whole(0);
   }
 
   // In portions, so that a pager which nobody reads doesn't keep the writer from tidying up.
   void showNew() {
-    Query newest(*selection_.history(), "SELECT max(id) FROM events");
+    data::Query newest(*selection_.history(), "SELECT max(id) FROM events");
     const std::int64_t end = newest.next() ? newest.whole(0) : 0;
     newest.restart();
-    Query event(*selection_.history(),
-                fmt::format("SELECT time_ns, run, kind, level, subject, text FROM events "
-                            "WHERE id > ?1 AND id <= ?3 AND {}",
-                            condition_));
+    data::Query event(*selection_.history(),
+                      fmt::format("SELECT time_ns, run, kind, level, subject, text FROM events "
+                                  "WHERE id > ?1 AND id <= ?3 AND {}",
+                                  condition_));
     while (shown_ < end) {
       const std::int64_t last = std::min(shown_ + portion, end);
       std::string lines;
@@ -88,7 +89,7 @@ class Log {
   [[nodiscard]] bool isEmpty() const { return isEmpty_; }
 
  private:
-  std::string format(const Query& event) {
+  std::string format(const data::Query& event) {
     if (selection_.arguments.format.empty()) return lineOf(event);
     for (int column = Time; column <= Text; ++column) table_.add(event.cell(column));
     return std::string(table_.endRow());
@@ -119,4 +120,4 @@ int logCommand(const StoredArguments& arguments, const LogArguments& filter) {
   });
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -11,7 +11,7 @@
 #include "tools/stored/chart.hpp"
 #include "tools/stored/selection.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 // `along` is ignored over time.
@@ -64,11 +64,11 @@ std::string render(const Source& source, const std::string& title, const std::st
   return chart.svg(title, axis);
 }
 
-const Field& fieldNamed(const std::vector<StreamFile>& files, const std::string& name) {
+const data::Field& fieldNamed(const std::vector<data::StreamFile>& files, const std::string& name) {
   Suggester suggester(name, name.size() + 20);
-  for (const StreamFile& file : files) {
-    for (const Field& field : file.header.fields) {
-      if (field.name == name && field.type != Field::Type::Text) return field;
+  for (const data::StreamFile& file : files) {
+    for (const data::Field& field : file.header.fields) {
+      if (field.name == name && field.type != data::Field::Type::Text) return field;
       if (field.name != name) suggester.consider(field.name);
     }
   }
@@ -77,13 +77,13 @@ const Field& fieldNamed(const std::vector<StreamFile>& files, const std::string&
 }
 
 // A waveform or a histogram.
-std::string drawLastList(Selection& selection, const std::vector<StreamFile>& files,
-                         const Field& field, const std::string& title) {
+std::string drawLastList(Selection& selection, const std::vector<data::StreamFile>& files,
+                         const data::Field& field, const std::string& title) {
   std::string last;
-  for (const StreamFile& file : files) {
-    selection.forEachRow(file, [&](const StreamReader& row) {
+  for (const data::StreamFile& file : files) {
+    selection.forEachRow(file, [&](const data::StreamReader& row) {
       for (std::size_t index = 0; index < row.items().size(); ++index) {
-        const Item& item = row.items()[index];
+        const data::Item& item = row.items()[index];
         if (item.name == field.name && item.type == field.type && row.has(index)) last = item.bytes;
       }
     });
@@ -96,14 +96,14 @@ std::string drawLastList(Selection& selection, const std::vector<StreamFile>& fi
   return render(source, title + ", last row", "index");
 }
 
-void takeFile(Selection& selection, const StreamFile& file, const PlotArguments& plot,
+void takeFile(Selection& selection, const data::StreamFile& file, const PlotArguments& plot,
               const Take& take) {
-  const std::vector<Field>& fields = file.header.fields;
+  const std::vector<data::Field>& fields = file.header.fields;
   std::vector<std::pair<std::size_t, std::string>> drawn;
   std::optional<std::size_t> along;
   const bool namesStream = selection.arguments.stream.find('*') != std::string::npos;
   for (std::size_t index = 0; index < fields.size(); ++index) {
-    const Field& field = fields[index];
+    const data::Field& field = fields[index];
     if (!field.isFixed()) continue;
     if (field.name == plot.x) along = index;
     if (plot.y.empty() ? field.name != plot.x
@@ -111,7 +111,7 @@ void takeFile(Selection& selection, const StreamFile& file, const PlotArguments&
       drawn.emplace_back(
           index, (namesStream ? file.header.stream + ": " : "") + labelOf(field.name, field.unit));
   }
-  selection.forEachRow(file, [&](const StreamReader& row) {
+  selection.forEachRow(file, [&](const data::StreamReader& row) {
     const double x = along && row.has(*along) ? row.items()[*along].number() : NAN;
     for (const auto& [index, label] : drawn) {
       if (row.has(index))
@@ -121,16 +121,16 @@ void takeFile(Selection& selection, const StreamFile& file, const PlotArguments&
 }
 
 std::string drawStream(Selection& selection, const PlotArguments& plot, const std::string& title) {
-  const std::vector<StreamFile> files = selection.streamFiles();
+  const std::vector<data::StreamFile> files = selection.streamFiles();
   for (const std::string& name : plot.y) {
-    const Field& field = fieldNamed(files, name);
+    const data::Field& field = fieldNamed(files, name);
     if (field.isFixed()) continue;
     if (plot.y.size() > 1 || !plot.x.empty())
       throw InputError({}, fmt::format("{} is a list, and is drawn alone", name));
     return drawLastList(selection, files, field, title);
   }
   const auto source = [&](const Take& take) {
-    for (const StreamFile& file : files) takeFile(selection, file, plot, take);
+    for (const data::StreamFile& file : files) takeFile(selection, file, plot, take);
   };
   return render(source, title,
                 plot.x.empty() ? "" : labelOf(plot.x, fieldNamed(files, plot.x).unit));
@@ -138,10 +138,10 @@ std::string drawStream(Selection& selection, const PlotArguments& plot, const st
 
 std::string drawPoints(Selection& selection, const std::string& title) {
   const auto source = [&selection](const Take& take) {
-    for (Query sample = selection.samples(); sample.next();) {
-      const Cell value = sample.cell(2);
+    for (data::Query sample = selection.samples(); sample.next();) {
+      const data::Cell value = sample.cell(2);
       if (!std::holds_alternative<double>(value)) continue;
-      const bool isUsable = sample.whole(4) <= static_cast<std::int64_t>(Quality::Uncertain);
+      const bool isUsable = sample.whole(4) <= static_cast<std::int64_t>(data::Quality::Uncertain);
       take(labelOf(sample.text(1), sample.text(3)), sample.whole(0), 0,
            isUsable ? std::get<double>(value) : NAN);
     }
@@ -160,4 +160,4 @@ int plotCommand(const StoredArguments& arguments, const PlotArguments& plot) {
   });
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -6,12 +6,12 @@
 #include "tools/stored/selection.hpp"
 #include "tools/stored/table_writer.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 enum RunColumn : std::uint8_t { Number, Began, Ended, Outcome, Cycles, Title };
 
-void addRun(const Query& run, std::string_view outcome, const std::string& file,
+void addRun(const data::Query& run, std::string_view outcome, const std::string& file,
             TableWriter& table) {
   for (const int column : {Number, Began, Ended}) {
     if (run.isNull(column)) {
@@ -20,7 +20,7 @@ void addRun(const Query& run, std::string_view outcome, const std::string& file,
       table.add(run.cell(column));
     }
   }
-  table.add(Cell(outcome));
+  table.add(data::Cell(outcome));
   table.add(run.cell(Cycles));
   if (run.isNull(Title)) {
     table.skip();
@@ -30,7 +30,7 @@ void addRun(const Query& run, std::string_view outcome, const std::string& file,
   if (file.empty()) {
     table.skip();
   } else {
-    table.add(Cell(file));
+    table.add(data::Cell(file));
   }
 }
 
@@ -43,8 +43,8 @@ void listRuns(Selection& selection) {
                                                "outcome", "file", "")
                                  : table.heading());
   if (selection.history() == nullptr) return;
-  const bool isInUse = selection.folder.state() == DataFolder::State::InUse;
-  Query run(
+  const bool isInUse = selection.folder.state() == data::DataFolder::State::InUse;
+  data::Query run(
       *selection.history(),
       "SELECT number, began_ns AS time_ns, ended_ns, outcome, (SELECT count(*) FROM cycles WHERE "
       "run = number), "
@@ -74,4 +74,4 @@ void listRuns(Selection& selection) {
 
 int runsCommand(const StoredArguments& arguments) { return withSelection(arguments, listRuns); }
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -16,14 +16,14 @@
 #include "base/time/dates.hpp"
 #include "host/output/terminal.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 // As in `tactus export … | head`, which is no failure.
 struct ReaderHasLeft : std::exception {};
 
 void show(const Diagnostic& diagnostic) {
-  writeAll(STDERR_FILENO, render(diagnostic, wantsColour(STDERR_FILENO)));
+  writeAll(STDERR_FILENO, render(diagnostic, host::wantsColour(STDERR_FILENO)));
 }
 
 // 20300131 is meant as a date, and not as seconds in 1970.
@@ -70,16 +70,16 @@ Selection::Selection(const StoredArguments& given)
 }
 
 void Selection::readRuns() {
-  const std::vector<RunNumber> present = folder.runs();
-  RunNumber highest = present.empty() ? 0 : present.back();
+  const std::vector<data::RunNumber> present = folder.runs();
+  data::RunNumber highest = present.empty() ? 0 : present.back();
   if (history() != nullptr) {
-    Query last(*history(), "SELECT max(number) FROM runs");
+    data::Query last(*history(), "SELECT max(number) FROM runs");
     if (last.next()) highest = std::max(highest, last.whole(0));
   }
   const auto numberOf = [&](std::string_view word) {
     const auto number = word == "last" ? std::optional(std::max(static_cast<double>(highest), 1.0))
                                        : parseWhole(word, 10);
-    if (number && *number <= largestExactInteger) return static_cast<RunNumber>(*number);
+    if (number && *number <= largestExactInteger) return static_cast<data::RunNumber>(*number);
     throw InputError(
         {},
         fmt::format("--run {}: expected a number, a range such as 3..7, or last", arguments.runs),
@@ -93,8 +93,8 @@ void Selection::readRuns() {
                      "tactus runs lists them");
 }
 
-Database* Selection::history() {
-  if (!history_) history_ = openHistory(folder);
+data::Database* Selection::history() {
+  if (!history_) history_ = data::openHistory(folder);
   return history_ ? &*history_ : nullptr;
 }
 
@@ -103,14 +103,14 @@ void Selection::reportDamage(const std::string& problem) {
   show({.message = problem, .hint = "the result has all that could be read"});
 }
 
-std::vector<StreamFile> Selection::streamFiles() {
-  std::vector<RunNumber> runs = folder.runs();
+std::vector<data::StreamFile> Selection::streamFiles() {
+  std::vector<data::RunNumber> runs = folder.runs();
   runs.push_back(0);
-  std::erase_if(runs, [this](RunNumber run) { return !hasRun(run); });
-  std::vector<StreamFile> files =
-      findStreamFiles(folder, runs, [this](const std::string& problem) { reportDamage(problem); });
+  std::erase_if(runs, [this](data::RunNumber run) { return !hasRun(run); });
+  std::vector<data::StreamFile> files = data::findStreamFiles(
+      folder, runs, [this](const std::string& problem) { reportDamage(problem); });
   std::set<std::string> known;
-  std::erase_if(files, [&](const StreamFile& file) {
+  std::erase_if(files, [&](const data::StreamFile& file) {
     known.insert(file.header.stream);
     return !matchesPattern(file.header.stream, arguments.stream);
   });
@@ -120,10 +120,10 @@ std::vector<StreamFile> Selection::streamFiles() {
   return files;
 }
 
-void Selection::forEachRow(const StreamFile& file,
-                           const std::function<void(const StreamReader&)>& visit) {
+void Selection::forEachRow(const data::StreamFile& file,
+                           const std::function<void(const data::StreamReader&)>& visit) {
   if (arguments.cycle && file.header.cycle != *arguments.cycle) return;
-  StreamReader reader(file.path);
+  data::StreamReader reader(file.path);
   while (reader.next()) {
     const auto time = static_cast<Nanoseconds>(reader.time());
     if ((!from_ || time >= *from_) && (!until_ || time <= *until_)) visit(reader);
@@ -133,17 +133,17 @@ void Selection::forEachRow(const StreamFile& file,
 }
 
 std::string Selection::conditionOn(std::string_view table) const {
-  std::string condition = arguments.runs.empty() ? "1" : inRuns(table, firstRun_, lastRun_);
+  std::string condition = arguments.runs.empty() ? "1" : data::inRuns(table, firstRun_, lastRun_);
   if (from_) condition += fmt::format(" AND time_ns >= {}", *from_);
   if (until_) condition += fmt::format(" AND time_ns <= {}", *until_);
   return condition;
 }
 
-Query Selection::samples() {
+data::Query Selection::samples() {
   std::set<std::string> others;
   std::vector<std::string> ids;
   if (history() != nullptr) {
-    for (Query point(*history(), "SELECT id, name FROM points"); point.next();) {
+    for (data::Query point(*history(), "SELECT id, name FROM points"); point.next();) {
       if (matchesPattern(point.text(1), arguments.points)) {
         ids.emplace_back(point.text(0));
       } else {
@@ -196,15 +196,15 @@ int withSelection(const StoredArguments& arguments,
   Selection selection(arguments);
   command(selection);
   selection.flush();
-  return selection.sawDamage ? FailedWhileRunning : Success;
+  return selection.sawDamage ? host::FailedWhileRunning : host::Success;
 } catch (const InputError& error) {
   show(error.diagnostic);
-  return Refused;
+  return host::Refused;
 } catch (const StorageError& error) {
   show({.message = error.what()});
-  return FailedWhileRunning;
+  return host::FailedWhileRunning;
 } catch (const ReaderHasLeft&) {
-  return Success;
+  return host::Success;
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

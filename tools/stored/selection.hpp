@@ -8,7 +8,7 @@
 #include "data/files/stream_reader.hpp"
 #include "tools/launch/commands.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 class Selection {
  public:
@@ -16,16 +16,19 @@ class Selection {
   explicit Selection(const StoredArguments& given);
 
   // The files of the streams that match. Throws InputError if there are none.
-  std::vector<StreamFile> streamFiles();
-  void forEachRow(const StreamFile& file, const std::function<void(const StreamReader&)>& visit);
+  std::vector<data::StreamFile> streamFiles();
+  void forEachRow(const data::StreamFile& file,
+                  const std::function<void(const data::StreamReader&)>& visit);
   // The samples of the points that match, as they were stored: time_ns, name, value, unit, quality.
   // Throws InputError if none does.
-  Query samples();
+  data::Query samples();
   // An SQL condition on `table`, samples or events.
   [[nodiscard]] std::string conditionOn(std::string_view table) const;
-  [[nodiscard]] bool hasRun(RunNumber run) const { return firstRun_ <= run && run <= lastRun_; }
+  [[nodiscard]] bool hasRun(data::RunNumber run) const {
+    return firstRun_ <= run && run <= lastRun_;
+  }
   // Null if the folder has no history yet.
-  Database* history();
+  data::Database* history();
 
   void write(std::string_view text);
   void flush();
@@ -33,7 +36,7 @@ class Selection {
   void noteNothingFound(std::string_view thing);
 
   const StoredArguments& arguments;
-  DataFolder folder;
+  data::DataFolder folder;
   bool sawDamage = false;
   // If set, it gets the text in place of the output, and says whether its reader is still there.
   std::function<bool(std::string_view)> sink;
@@ -42,11 +45,11 @@ class Selection {
   void readRuns();
   void reportDamage(const std::string& problem);
 
-  RunNumber firstRun_ = 0;
-  RunNumber lastRun_ = INT64_MAX;
+  data::RunNumber firstRun_ = 0;
+  data::RunNumber lastRun_ = INT64_MAX;
   std::optional<Nanoseconds> from_;
   std::optional<Nanoseconds> until_;
-  std::optional<Database> history_;
+  std::optional<data::Database> history_;
   std::optional<File> file_;
   std::string unwritten_;
 };
@@ -56,4 +59,4 @@ void exportSelection(Selection& selection);
 // Carries the command out, reports what it throws, and gives the exit status.
 int withSelection(const StoredArguments& arguments, const std::function<void(Selection&)>& command);
 
-}  // namespace tactus
+}  // namespace tactus::tools

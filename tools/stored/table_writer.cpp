@@ -6,7 +6,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 namespace {
 
 // A spreadsheet takes what begins with one of these for a formula, also behind blanks.
@@ -88,23 +88,23 @@ void TableWriter::addList(std::string_view doubles) {
   csv_ += "]\"";
 }
 
-void TableWriter::add(const Item& item) {
+void TableWriter::add(const data::Item& item) {
   beginCell();
   switch (item.type) {
-    case Field::Type::Float:
+    case data::Field::Type::Float:
       return addNumber(item.number());
-    case Field::Type::Signed:
+    case data::Field::Type::Signed:
       return addWhole(static_cast<std::int64_t>(item.bits));
-    case Field::Type::Unsigned:
+    case data::Field::Type::Unsigned:
       return addWhole(item.bits);
-    case Field::Type::Text:
+    case data::Field::Type::Text:
       return addText(item.bytes);
-    case Field::Type::List:
+    case data::Field::Type::List:
       return addList(item.bytes);
   }
 }
 
-void TableWriter::add(const Cell& cell) {
+void TableWriter::add(const data::Cell& cell) {
   beginCell();
   if (const auto* text = std::get_if<std::string_view>(&cell)) {
     addText(*text);
@@ -129,4 +129,4 @@ std::string_view TableWriter::endRow() {
   return finished_;
 }
 
-}  // namespace tactus
+}  // namespace tactus::tools

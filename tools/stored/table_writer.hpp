@@ -8,7 +8,7 @@
 #include "data/files/sqlite.hpp"
 #include "data/files/stream_format.hpp"
 
-namespace tactus {
+namespace tactus::tools {
 
 class TableWriter {
  public:
@@ -17,8 +17,8 @@ class TableWriter {
   [[nodiscard]] const std::string& heading() const { return heading_; }
 
   // One of these for each column, in order, and then endRow().
-  void add(const Item& item);
-  void add(const Cell& cell);
+  void add(const data::Item& item);
+  void add(const data::Cell& cell);
   void skip();
   // The text of the row, which is valid until the next one ends.
   std::string_view endRow();
@@ -40,4 +40,4 @@ class TableWriter {
   std::string finished_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::tools

@@ -7,7 +7,7 @@
 
 #include "vm/builtins/builtins.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 // The task waits while `work` runs on another thread, where it must not touch any script value.
 // `finish(heap, result)` then makes the builtin's value. Either may throw ScriptError.
@@ -35,4 +35,4 @@ Later inBackground(const Call& call, Work work, Finish finish) {
   return {};
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -5,7 +5,7 @@
 #include "base/text/strings.hpp"
 #include "vm/builtins/builtin_types.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 double decode(std::string_view bytes, BinaryType type) {
@@ -42,4 +42,4 @@ Value unpack(Heap& heap, std::string_view bytes, BinaryType type) {
   return heap.list(values);
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -8,7 +8,7 @@
 #include "base/binary/binary_type.hpp"
 #include "vm/values/value.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Call;
 class Heap;
@@ -19,4 +19,4 @@ BinaryType binaryTypeArgument(const Call& call, std::size_t argument);
 // A list of numbers. Throws ScriptError rather than drop a byte or round a value.
 Value unpack(Heap& heap, std::string_view bytes, BinaryType type);
 
-}  // namespace tactus
+}  // namespace tactus::vm

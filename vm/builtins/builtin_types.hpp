@@ -12,7 +12,7 @@
 #include "base/text/numbers.hpp"
 #include "vm/builtins/call.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 using Numbers = std::vector<double>;
 // As a last parameter: all remaining arguments.
@@ -90,4 +90,4 @@ Value toResult(const Call& call, const T& result) {
 }
 
 }  // namespace detail
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -5,7 +5,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 bool detail::anyHoldsNonFinite(std::span<const Value> arguments) {
   return std::any_of(arguments.begin(), arguments.end(), [](Value argument) {
@@ -56,4 +56,4 @@ const BuiltinConstant* Builtins::findConstant(std::string_view name) const {
   return found == constants_.end() ? nullptr : &*found;
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -14,7 +14,7 @@
 #include "vm/bytecode/builtin_names.hpp"
 #include "vm/bytecode/shortcut.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Archive;
 
@@ -192,4 +192,4 @@ class Builtins final : public BuiltinNames {
   bool topicIsPlain_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

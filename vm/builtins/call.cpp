@@ -9,7 +9,7 @@
 #include "vm/builtins/builtins.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 std::string_view Call::name() const { return builtin_.name; }
 
@@ -67,4 +67,4 @@ Completion Call::suspend(std::function<void()> onAbandon) const {
           scheduler().suspend(task(), {.kind = Wait::Kind::Outside}, std::move(onAbandon))};
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -9,7 +9,7 @@
 
 #include "vm/tasks/site.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 struct Builtin;
 
@@ -61,4 +61,4 @@ class Call : public Site {
   std::span<const Value> arguments_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

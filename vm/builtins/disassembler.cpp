@@ -9,7 +9,7 @@
 #include "vm/builtins/builtins.hpp"
 #include "vm/bytecode/bytecode.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 class Disassembler {
@@ -102,4 +102,4 @@ std::string disassemble(const Program& program, const Builtins& builtins) {
   return join(listings, "\n");
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -3,7 +3,7 @@
 
 #include <string>
 
-namespace tactus {
+namespace tactus::vm {
 
 struct Program;
 class Builtins;
@@ -11,4 +11,4 @@ class Builtins;
 // Every function's instructions, under the source lines that they came from.
 std::string disassemble(const Program& program, const Builtins& builtins);
 
-}  // namespace tactus
+}  // namespace tactus::vm

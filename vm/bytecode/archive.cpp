@@ -6,7 +6,7 @@
 
 #include "vm/values/heap.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 // A new kind of value goes at the end, and raises the version of the section "values".
@@ -245,4 +245,4 @@ void Archive::finishValues() {
   });
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -22,7 +22,7 @@
 #include "vm/bytecode/function.hpp"
 #include "vm/values/value.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Heap;
 
@@ -164,4 +164,4 @@ class Archive {
   std::unordered_map<std::uint64_t, std::size_t> containerNumbers_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

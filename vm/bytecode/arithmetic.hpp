@@ -7,7 +7,7 @@
 
 #include "vm/bytecode/function.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 // The number itself if it is whole and from 0 to 2^52, and otherwise something far larger. Adding
 // 2^52 leaves a whole number in the low bits, which is quicker than converting there and back.
@@ -48,4 +48,4 @@ inline double smallBitwise(Op op, double x, double y) {
   return static_cast<double>(static_cast<std::int64_t>(result));
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-namespace tactus {
+namespace tactus::vm {
 
 // An archive holds builtins by name, because their indices change from release to release.
 class BuiltinNames {
@@ -15,4 +15,4 @@ class BuiltinNames {
   [[nodiscard]] virtual std::optional<std::uint32_t> indexNamed(const std::string& name) const = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

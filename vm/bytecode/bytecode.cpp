@@ -3,7 +3,7 @@
 #include "vm/bytecode/archive.hpp"
 #include "vm/bytecode/model.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 Program::Program() : machines_(std::make_unique<fsm::Model>()) {}
 
@@ -14,4 +14,6 @@ void archiveItem(Archive& archive, DeviceClass& type) {
   for (std::uint32_t& method : type.methods) archive(method);
 }
 
-}  // namespace tactus
+void archiveItem(Archive& archive, Static& entry) { archive(entry.kind, entry.number, entry.text); }
+
+}  // namespace tactus::vm

@@ -11,7 +11,7 @@
 
 #include "vm/bytecode/functions.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 namespace fsm {
 struct Model;
@@ -27,6 +27,8 @@ struct Static {
 };
 
 // A DEVICE declaration.
+void archiveItem(Archive& archive, Static& entry);
+
 struct DeviceClass {
   enum Method : std::uint8_t { Load, Init, Control, Command, Close };
   static constexpr std::array<std::string_view, 5> methodNames = {"load", "init", "control",
@@ -72,4 +74,4 @@ struct Program {
   std::unique_ptr<fsm::Model> machines_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

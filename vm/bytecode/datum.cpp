@@ -3,7 +3,7 @@
 #include "base/text/numbers.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 Symbol Symbols::intern(const std::string& name) {
   const auto [entry, isNew] = byName_.try_emplace(name, static_cast<Symbol>(names_.size()));
@@ -33,4 +33,4 @@ std::optional<Datum> convert(const Datum& datum, Type type) {
   return std::trunc(number) + 0.0;
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -11,7 +11,7 @@
 #include <variant>
 #include <vector>
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 inline constexpr std::uint32_t none = UINT32_MAX;
 
@@ -41,4 +41,4 @@ std::optional<Datum> convert(const Datum& datum, Type type);
 // The arguments of a command, by name.
 using Arguments = std::vector<std::pair<Symbol, Datum>>;
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -11,7 +11,7 @@
 
 #include "base/diagnostics/source.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 enum class Op : std::uint8_t {
 #define OP(name, a, b, c, effect) name,
@@ -207,4 +207,4 @@ struct Function {
   mutable std::shared_ptr<void> profile;  // the JIT's notes on it
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -5,7 +5,7 @@
 
 #include "vm/bytecode/archive.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 // Opcodes and builtins go through the archive's tables of names, so a release may renumber them.
 void archiveItem(Archive& archive, Instruction& code) {
@@ -106,4 +106,4 @@ void Functions::archiveReference(Archive& archive, const Function*& function) co
   function = (isOld ? superseded_ : current_).at(index).get();
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -7,7 +7,7 @@
 
 #include "vm/bytecode/function.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Archive;
 
@@ -50,4 +50,4 @@ class Functions {
   std::uint64_t revision_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

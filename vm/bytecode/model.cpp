@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 namespace {
 
 template <typename Named>
@@ -28,4 +28,4 @@ const Action* State::action(Symbol wanted) const { return findNamed(actions, wan
 
 const State* Class::state(Symbol wanted) const { return findNamed(states, wanted); }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

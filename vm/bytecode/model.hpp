@@ -13,7 +13,7 @@
 #include "base/time/nanoseconds.hpp"
 #include "vm/bytecode/datum.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 struct Parameter {
   Symbol name;
@@ -197,4 +197,4 @@ enum class Calculation : std::uint8_t { Add, Subtract, Multiply, Divide, Remaind
 // What GetProperty reads, in Instruction::n.
 enum class Property : std::uint8_t { Parameter, Domain, Object, State, Action };
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

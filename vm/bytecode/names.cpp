@@ -5,7 +5,7 @@
 #include "base/text/strings.hpp"
 #include "base/text/suggest.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 std::vector<std::uint32_t> findDeclared(const Model& model, std::string_view name) {
   const std::string whole = toUpper(name);
@@ -53,4 +53,4 @@ NameProblem explainName(const Model& model, std::string_view name) {
   return {problem.message, suggester.hint()};
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

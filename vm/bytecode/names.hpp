@@ -7,7 +7,7 @@
 
 #include "vm/bytecode/model.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 // The declarations that the name can mean. A mirror counts only if what it mirrors isn't loaded.
 std::vector<std::uint32_t> findDeclared(const Model& model, std::string_view name);
@@ -22,4 +22,4 @@ struct NameProblem {
 // Explains why a name means no object, or several.
 NameProblem explainName(const Model& model, std::string_view name);
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-namespace tactus {
+namespace tactus::vm {
 
 // Names what a builtin does, so that they can do it themselves for the common kinds of argument.
 // Such a call costs no fuel.
@@ -25,4 +25,4 @@ enum class Shortcut : std::uint8_t {
   Lookup,
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -1,6 +1,6 @@
 #include "vm/bytecode/source_archive.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 void archiveNextOffset(Archive& archive, Sources& sources) {
   sources.skipTo(archive.pass(sources.nextOffset()));
@@ -25,4 +25,4 @@ void archiveSources(Archive& archive, Sources& sources) {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -3,9 +3,9 @@
 
 #include "vm/bytecode/archive.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 void archiveSources(Archive& archive, Sources& sources);
 void archiveNextOffset(Archive& archive, Sources& sources);
 
-}  // namespace tactus
+}  // namespace tactus::vm

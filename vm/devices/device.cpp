@@ -15,7 +15,7 @@
 #include "vm/tasks/withdrawals.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 using Method = DeviceClass::Method;
 
@@ -239,4 +239,4 @@ void Device::archive(Archive& archive) {
   if (stage_ == Stage::Ready && methodTask_ == 0) controlAt(controlDue_);
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

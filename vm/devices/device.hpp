@@ -12,7 +12,7 @@
 #include "vm/fsm/object.hpp"
 #include "vm/tasks/device_work.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Archive;
 class Core;
@@ -141,4 +141,4 @@ class Device final : public fsm::Proxy, public DeviceView {
   std::unique_ptr<Timer> graceTimer_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

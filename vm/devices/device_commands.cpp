@@ -13,7 +13,7 @@
 #include "vm/tasks/unwind.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 using Method = DeviceClass::Method;
@@ -227,4 +227,4 @@ std::string Device::describeTask(TaskId id) const {
   return id == methodTask_ && method_ == Method::Close ? name_ + " is closing" : "";
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

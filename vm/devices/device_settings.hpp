@@ -6,7 +6,7 @@
 
 #include "base/diagnostics/diagnostic.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Heap;
 class Map;
@@ -20,4 +20,4 @@ struct DeviceSettings {
   std::function<void(Heap&, Map& self)> apply;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

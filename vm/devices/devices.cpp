@@ -12,7 +12,7 @@
 #include "vm/fsm/machines.hpp"
 #include "vm/tasks/core.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 using Method = DeviceClass::Method;
 
@@ -196,4 +196,4 @@ void Devices::archive(Archive& archive) {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

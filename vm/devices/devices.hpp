@@ -10,7 +10,7 @@
 #include "vm/devices/device.hpp"
 #include "vm/devices/device_settings.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 // The first DEVICE whose name matches that of a class, or null.
 const DeviceClass* findDeviceClass(const Program& program, std::string_view className);
@@ -74,4 +74,4 @@ class Devices {
   std::ptrdiff_t requests_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

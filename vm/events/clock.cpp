@@ -2,7 +2,7 @@
 
 #include <ctime>
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 Nanoseconds read(clockid_t id) {
@@ -31,4 +31,4 @@ Nanoseconds Clock::calendarNow() const {
   return isVirtual() ? later(calendarStart_, virtualNow_) : read(CLOCK_REALTIME);
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

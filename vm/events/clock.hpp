@@ -5,7 +5,7 @@
 
 #include "base/time/nanoseconds.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Clock {
  public:
@@ -28,4 +28,4 @@ class Clock {
   Nanoseconds virtualNow_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

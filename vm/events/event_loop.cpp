@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace tactus {
+namespace tactus::vm {
 
 void EventLoop::TimeHold::set(bool on) {
   if (std::exchange(on_, on) == on) return;
@@ -64,4 +64,4 @@ void EventLoop::inBackground(std::function<void()> work, std::function<void()> d
   });
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -6,7 +6,7 @@
 
 #include "vm/events/timers.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 // Waits for sockets, signals and threads. drivers/ supplies it, which keeps Asio out of the VM.
 class Reactor {
@@ -71,4 +71,4 @@ class EventLoop {
   std::size_t holds_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

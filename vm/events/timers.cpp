@@ -1,6 +1,6 @@
 #include "vm/events/timers.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 bool Timers::fireDue() {
   if (pending_.empty()) return false;
@@ -27,4 +27,4 @@ void Timer::cancel() {
   key_.reset();
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -8,7 +8,7 @@
 
 #include "vm/events/clock.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Timers {
  public:
@@ -61,4 +61,4 @@ class Timer {
   std::optional<Timers::Key> key_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

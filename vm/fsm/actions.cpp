@@ -9,7 +9,7 @@
 #include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 namespace {
 
 const Action* actionFor(const Object& object, const Cause& cause) {
@@ -247,4 +247,4 @@ bool Engine::execute(Object& object, Task& task) {
   return succeeded;
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

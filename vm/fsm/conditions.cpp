@@ -5,7 +5,7 @@
 #include "base/text/strings.hpp"
 #include "vm/values/objects.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 namespace {
 
 using Kind = Reference::Kind;
@@ -154,4 +154,4 @@ Object* Viewpoint::witness(std::span<const std::uint32_t> tests, Object* trigger
   return trigger != nullptr && dependsOn(tests, *trigger) ? trigger : nullptr;
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

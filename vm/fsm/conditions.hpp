@@ -5,7 +5,7 @@
 
 #include "vm/fsm/population.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 // From where a test is seen: by an object, and perhaps inside one of its actions.
 class Viewpoint {
@@ -45,4 +45,4 @@ class Viewpoint {
   const Value* registers_;
 };
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -6,7 +6,7 @@
 #include "base/text/strings.hpp"
 #include "vm/fsm/watchdog.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 namespace {
 
 constexpr std::size_t waitsShown = 24;
@@ -124,4 +124,4 @@ void Watchdog::reportDeadlock(const std::vector<std::pair<Hold*, const Object*>>
   reporter_.report(std::move(error));
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -7,7 +7,7 @@
 #include "base/text/suggest.hpp"
 #include "vm/fsm/watchdog.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 namespace {
 
 constexpr std::size_t objectsNamed = 3;
@@ -53,4 +53,4 @@ void Watchdog::flush() {
   }
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -11,7 +11,7 @@
 #include "vm/tasks/unwind.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 namespace {
 
 constexpr int stepsInSlice = 4000;
@@ -346,4 +346,4 @@ void Engine::destroy(Object& object) {
   population_.retire(object);
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -12,13 +12,13 @@
 #include "vm/fsm/locks.hpp"
 #include "vm/fsm/watchdog.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 class Core;
 struct Program;
 struct Withdrawal;
-}  // namespace tactus
+}  // namespace tactus::vm
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 // The way to the processes that run remote objects.
 class Remote {
@@ -183,4 +183,4 @@ class Engine {
   bool stopped_ = false;
 };
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -6,7 +6,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 namespace {
 
 std::string lineOf(const Sources& sources, Span span) {
@@ -83,4 +83,4 @@ std::string explainState(Engine& engine, const Sources& sources, const Object& o
   return join(lines, "\n");
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

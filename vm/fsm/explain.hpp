@@ -5,7 +5,7 @@
 
 #include "vm/fsm/engine.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 // A line for the object, and one for each object down the chain of rules that led there.
 std::string explainState(Engine& engine, const Sources& sources, const Object& object);
@@ -13,4 +13,4 @@ std::string explainState(Engine& engine, const Sources& sources, const Object& o
 // What a busy object is waiting for. Empty if it isn't busy.
 std::string explainWait(Engine& engine, const Sources& sources, const Object& object);
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -7,7 +7,7 @@
 #include "base/diagnostics/script_error.hpp"
 #include "vm/fsm/engine.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 namespace {
 
 std::uint32_t& countOf(Object& parent, Status status) {
@@ -131,4 +131,4 @@ std::string admitFromDomain(Engine& engine, const Object& target, Symbol action,
   return checkReservation(engine, target, action, engine.clients().intern("the domain " + domain));
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

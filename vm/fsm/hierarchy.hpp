@@ -7,7 +7,7 @@
 
 #include "vm/fsm/object.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 class Engine;
 
@@ -46,4 +46,4 @@ inline bool refusesParent(const Object& target, Symbol client) {
   return client != none && target.peek().owner != none && target.peek().owner != client;
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -8,7 +8,7 @@
 #include "base/text/strings.hpp"
 #include "vm/fsm/watchdog.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 namespace {
 
 constexpr std::uint32_t lapsWatched = 100;
@@ -95,4 +95,4 @@ void Watchdog::reportLivelock(const std::vector<const Object*>& cycle) {
        std::move(notes)});
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 namespace {
 
 Hold::Claim* claimOn(Hold& hold, const Object& object) {
@@ -116,4 +116,4 @@ void Locks::objectGone(Object& object) {
   }
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -6,7 +6,7 @@
 
 #include "vm/fsm/queues.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 class Locks {
  public:
@@ -43,4 +43,4 @@ class Locks {
   bool suspicious_ = false;
 };
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

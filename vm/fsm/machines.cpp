@@ -4,7 +4,7 @@
 
 #include "vm/fsm/engine.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 Machines::Machines(Core& core) : engine_(std::make_unique<Engine>(core)) {}
 
@@ -12,4 +12,4 @@ Machines::~Machines() = default;
 
 void Machines::replaceEngine(std::unique_ptr<Engine> engine) { engine_ = std::move(engine); }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

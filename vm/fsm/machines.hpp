@@ -8,7 +8,7 @@
 
 #include "vm/tasks/core.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 class Engine;
 struct Object;
@@ -38,4 +38,4 @@ class Machines {
 
 inline Engine& engineOf(const Core& core) { return core.part<Machines>().engine(); }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 namespace {
 
 auto membershipOf(auto& memberships, const Set& set) {
@@ -111,4 +111,4 @@ Object* Set::example(const StateTest& test, bool accepted) {
   return nullptr;
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -11,7 +11,7 @@
 #include "vm/fsm/status.hpp"
 #include "vm/tasks/task.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 struct Object;
 struct Set;
@@ -210,4 +210,4 @@ struct Set {
   std::vector<Hold*> waitingHolds;
 };
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

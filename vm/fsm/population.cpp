@@ -9,7 +9,7 @@
 #include "base/text/strings.hpp"
 #include "vm/bytecode/names.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 Population::Population(const Model& model) : model_(model), sets_(model.sets.size()) {
   for (const ObjectDeclaration& declaration : model.objects) declare(declaration);
@@ -200,4 +200,4 @@ void Population::retire(Object& object) {
   object.extras.reset();
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

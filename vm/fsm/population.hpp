@@ -7,7 +7,7 @@
 
 #include "vm/fsm/object.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 class Population {
  public:
@@ -59,4 +59,4 @@ class Population {
   std::vector<Object*> universalWatchers_;
 };
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -1,6 +1,6 @@
 #include "vm/fsm/queues.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 void Queues::append(Queue& queue, Command& command) {
   (queue.empty() ? queue.first : queue.last->next) = &command;
@@ -30,4 +30,4 @@ void Queues::recycle(Object& object, Command& command) {
   --object.queued;
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -8,7 +8,7 @@
 
 #include "vm/fsm/object.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 // First in, first out. Unlike std::deque it keeps its memory, so a burst allocates nothing.
 template <typename T>
@@ -71,4 +71,4 @@ class Queues {
   Command* free_ = nullptr;
 };
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

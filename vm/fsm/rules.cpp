@@ -5,7 +5,7 @@
 #include "vm/fsm/engine.hpp"
 #include "vm/tasks/core.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 namespace {
 
 // A rule that holds as soon as a state is entered may be catching up with an object that changed
@@ -107,4 +107,4 @@ void Engine::startTimers(Object& object, Nanoseconds from) {
   }
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

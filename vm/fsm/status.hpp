@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <string_view>
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 enum class Mode : std::uint8_t { Included, Excluded, Manual, Ignored };
 enum class Status : std::uint8_t { Uninitialized, Ok, Warning, Error, Fatal };
@@ -15,4 +15,4 @@ inline constexpr std::array<std::string_view, 4> modeNames = {"included", "exclu
 inline constexpr std::array<std::string_view, 5> statusNames = {"UNINITIALIZED", "OK", "WARNING",
                                                                 "ERROR", "FATAL"};
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

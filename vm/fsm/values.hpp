@@ -8,7 +8,7 @@
 #include "vm/bytecode/datum.hpp"
 #include "vm/values/heap.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 inline Value toValue(Heap& heap, const Datum& datum) {
   const auto* text = std::get_if<std::string>(&datum);
@@ -25,4 +25,4 @@ inline std::string show(const Datum& datum) {
   return text != nullptr ? excerpt(*text) : formatNumber(std::get<double>(datum));
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

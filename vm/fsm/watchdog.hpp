@@ -10,7 +10,7 @@
 #include "vm/fsm/locks.hpp"
 #include "vm/fsm/population.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 class Watchdog {
  public:
@@ -74,4 +74,4 @@ class Watchdog {
   std::uint64_t progress_ = 0;
 };
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

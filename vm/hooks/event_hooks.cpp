@@ -11,7 +11,7 @@
 #include "vm/fsm/machines.hpp"
 #include "vm/tasks/core.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 void EventHooks::arm(Topic topic, Hook hook, std::string_view pattern) {
   hook.isCleanup = topic == Topic::RunEnd;
@@ -143,4 +143,4 @@ void EventHooks::markRoots() const {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -8,7 +8,7 @@
 
 #include "vm/hooks/hook.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 namespace fsm {
 struct Object;
@@ -70,4 +70,4 @@ class EventHooks {
   bool stopped_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

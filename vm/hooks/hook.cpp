@@ -10,7 +10,7 @@
 #include "vm/tasks/withdrawals.hpp"
 #include "vm/values/equality.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 bool Hook::isSameAs(const Hook& other) const {
   // Two lists with equal contents are still two lists, each of which needs its own hook.
@@ -84,4 +84,4 @@ void checkHookCount(std::size_t armed) {
                     "a hook stays armed; arm it once, outside the loop");
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

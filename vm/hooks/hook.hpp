@@ -8,7 +8,7 @@
 #include "vm/tasks/service.hpp"
 #include "vm/tasks/task.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Archive;
 class Heap;
@@ -45,4 +45,4 @@ void reportFailedPass(Core& core, std::uint32_t body, const Task& ended);
 // Throws ScriptError if one more would be too many.
 void checkHookCount(std::size_t armed);
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -10,7 +10,7 @@
 #include "vm/bytecode/archive.hpp"
 #include "vm/tasks/core.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 void PeriodicHooks::arm(Hook hook, Nanoseconds period) {
   if (stopped_) return;
@@ -109,4 +109,4 @@ void PeriodicHooks::markRoots() const {
   for (const Periodic& periodic : hooks_) Heap::mark(periodic.hook.cells);
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -6,7 +6,7 @@
 #include "vm/events/timers.hpp"
 #include "vm/hooks/hook.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class PeriodicHooks {
  public:
@@ -46,4 +46,4 @@ class PeriodicHooks {
   bool stopped_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

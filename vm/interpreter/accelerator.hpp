@@ -4,7 +4,7 @@
 #include "vm/interpreter/forms.hpp"
 #include "vm/interpreter/interpreter.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Accelerator {
  public:
@@ -23,4 +23,4 @@ class Accelerator {
   virtual Verdict visit(Task& task, Fuel& fuel) = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

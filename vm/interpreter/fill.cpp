@@ -6,7 +6,7 @@
 
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 void appendToCommand(const Site& site, Slot slot, Value value, Display& command) {
@@ -50,4 +50,4 @@ Value fillCommand(const Site& site) {
   return site.heap().text(command.text);
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

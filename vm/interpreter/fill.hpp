@@ -3,9 +3,9 @@
 
 #include "vm/tasks/site.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 Value fillText(const Site& site);
 Value fillCommand(const Site& site);
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -4,7 +4,7 @@
 #include "vm/interpreter/accelerator.hpp"
 #include "vm/interpreter/interpreter.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 Form mixed(Form first, Slot b, Slot c, Slot a = 0) {
@@ -86,4 +86,4 @@ void chooseForms(Interpreter& interpreter, const Function& function) {
     interpreter.accelerator()->adopt(function);
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -6,7 +6,7 @@
 
 #include "vm/bytecode/function.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Interpreter;
 
@@ -46,4 +46,4 @@ enum class Form : std::uint8_t {
 // Gives each instruction its form. It is called when the function first runs.
 void chooseForms(Interpreter& interpreter, const Function& function);
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -8,7 +8,7 @@
 #include "base/text/utf8.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 std::string nameOr(const Site& site, Slot slot, std::string_view otherwise) {
@@ -90,4 +90,4 @@ void setItem(const Site& site) {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -3,9 +3,9 @@
 
 #include "vm/tasks/site.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 Value getItem(const Site& site);
 void setItem(const Site& site);
 
-}  // namespace tactus
+}  // namespace tactus::vm

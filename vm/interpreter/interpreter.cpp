@@ -13,7 +13,7 @@
 
 #define HOT [[gnu::always_inline]]
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 [[gnu::cold]] void growRegisters(Interpreter& interpreter, Task& task, std::size_t size) {
@@ -467,4 +467,4 @@ yield:
   return Stop::OutOfFuel;
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -7,7 +7,7 @@
 #include "vm/fsm/machines.hpp"
 #include "vm/tasks/core.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Accelerator;
 class Builtins;
@@ -49,4 +49,4 @@ class Interpreter : public Core {
   Accelerator* accelerator_ = nullptr;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

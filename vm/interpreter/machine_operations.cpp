@@ -10,7 +10,7 @@
 #include "vm/fsm/values.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 namespace {
 
 // An operand that couldn't be obtained is unset, and makes a comparison a ghost.
@@ -298,4 +298,4 @@ class Executor {
 
 bool executeOnMachine(Engine& engine, const Site& site) { return Executor(engine, site).run(); }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

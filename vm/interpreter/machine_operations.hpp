@@ -3,11 +3,11 @@
 
 #include "vm/tasks/site.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 class Engine;
 
 // Says whether the task goes on; otherwise its action has ended or paused.
 bool executeOnMachine(Engine& engine, const Site& site);
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

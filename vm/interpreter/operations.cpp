@@ -8,7 +8,7 @@
 #include "vm/values/display.hpp"
 #include "vm/values/equality.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 constexpr std::string_view conversionHint =
@@ -230,4 +230,4 @@ bool evaluateTest(const Site& site, std::size_t& work) {
   return strict ? order < 0 : order <= 0;
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -9,7 +9,7 @@
 #include "vm/bytecode/arithmetic.hpp"
 #include "vm/tasks/site.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 // Executes an instruction that computes or stores a value. Gives a measure of the work done.
 std::size_t executeOnValues(const Site& site);
@@ -18,4 +18,4 @@ std::size_t executeOnValues(const Site& site);
 bool evaluateTest(const Site& site, std::size_t& work);
 inline std::int64_t costOfTest(std::size_t work) { return static_cast<std::int64_t>(work) * 4; }
 
-}  // namespace tactus
+}  // namespace tactus::vm

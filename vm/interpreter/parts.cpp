@@ -5,7 +5,7 @@
 #include "vm/interpreter/interpreter.hpp"
 #include "vm/sequence/sequencer.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 Interpreter::Interpreter(Program& program, const Builtins& builtins, EventLoop& loop,
                          Reporter& reporter, std::size_t memoryLimit)
@@ -21,4 +21,4 @@ Interpreter::Interpreter(Program& program, const Builtins& builtins, EventLoop& 
 
 Interpreter::~Interpreter() = default;
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -14,7 +14,7 @@
 #include "vm/sequence/sequencer.hpp"
 #include "vm/tasks/migration.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 // A register holds a time as whole microseconds, which a double keeps exact for 285 years.
@@ -149,4 +149,4 @@ void executeOnTask(Interpreter& interpreter, const Site& site) {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -3,10 +3,10 @@
 
 #include "vm/tasks/site.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Interpreter;
 
 void executeOnTask(Interpreter& interpreter, const Site& site);
 
-}  // namespace tactus
+}  // namespace tactus::vm

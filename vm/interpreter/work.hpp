@@ -5,7 +5,7 @@
 #include "vm/interpreter/interpreter.hpp"
 #include "vm/tasks/unwind.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 // Runs the builtin that the task has just reached, and gives its cost. One that waits stores
 // nothing here; the scheduler does that.
@@ -39,4 +39,4 @@ inline void collectFor(Core& core, const Task& task) {
   if (!isCleaningUp(task)) core.heap().checkLimit(core.heap().bytes());
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

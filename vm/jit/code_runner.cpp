@@ -3,7 +3,7 @@
 #include "vm/interpreter/operations.hpp"
 #include "vm/interpreter/work.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 namespace {
 
 // Native calls use the thread's own stack. Deeper ones go through the interpreter.
@@ -126,4 +126,4 @@ void CodeRunner::restore(Task& task, const std::uint64_t* record, std::size_t ba
   }
 }
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

@@ -5,7 +5,7 @@
 #include "vm/jit/interface.hpp"
 #include "vm/tasks/task.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 
 // Compiled code never changes its task. Only when it has ended does this class do so, from what
 // the exits have written. A task is thus plain data whenever anything else can look at it.
@@ -33,4 +33,4 @@ class CodeRunner : private Context {
   std::vector<const std::uint64_t*> records_;
 };
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

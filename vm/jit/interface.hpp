@@ -14,7 +14,7 @@
 #include "vm/tasks/fuel.hpp"
 #include "vm/values/objects.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 
 // The kinds of value that were seen in some place, as bits. Compiled code assumes that there will
 // be no others; where nothing was seen, it assumes the best.
@@ -181,4 +181,4 @@ void forEachSlot(const Instruction& code, Visit visit) {
   }
 }
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

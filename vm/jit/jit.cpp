@@ -10,7 +10,7 @@
 #include "vm/jit/request.hpp"
 #include "vm/sequence/sequencer.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 namespace {
 
 using Stage = Entrance::Stage;
@@ -263,4 +263,4 @@ Record& Jit::recordOf(const Profile& profile, Entrance& entrance) {
   return *entrance.record;
 }
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

@@ -7,7 +7,7 @@
 #include "vm/jit/profile.hpp"
 #include "vm/jit/report.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 
 class Jit final : public Accelerator {
  public:
@@ -43,4 +43,4 @@ class Jit final : public Accelerator {
   std::string unavailable_;  // why the module can't be used
 };
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-namespace tactus {
+namespace tactus::vm {
 
 struct JitOptions {
   enum class Mode : std::uint8_t {
@@ -16,4 +16,4 @@ struct JitOptions {
   bool reports = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -6,7 +6,7 @@
 #include "vm/bytecode/arithmetic.hpp"
 #include "vm/interpreter/interpreter.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 namespace {
 
 // In a longer function, even --jit=on doesn't compile what runs only once.
@@ -147,4 +147,4 @@ const std::shared_ptr<const Liveness>& Profile::liveness() {
   return liveness_;
 }
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

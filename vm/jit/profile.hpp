@@ -5,12 +5,12 @@
 #include "vm/jit/interface.hpp"
 #include "vm/tasks/task.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 struct Builtin;
 class Builtins;
-}  // namespace tactus
+}  // namespace tactus::vm
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 
 struct Record;
 
@@ -79,4 +79,4 @@ inline constexpr std::uint32_t longestPiece = 600;
 // Entering and leaving compiled code takes as long as interpreting this many instructions.
 inline constexpr std::uint32_t shortestPiece = 32;
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

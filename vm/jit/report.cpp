@@ -4,7 +4,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 
 std::string describe(const std::deque<Record>& records) {
   std::string text;
@@ -30,4 +30,4 @@ std::string describe(const std::deque<Record>& records) {
                             counted(compiled, "piece"), counted(entries, "time"));
 }
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

@@ -7,7 +7,7 @@
 
 #include "base/time/nanoseconds.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 
 // What has happened at one entrance. The record outlasts an edit of its function.
 struct Record {
@@ -23,4 +23,4 @@ struct Record {
 
 std::string describe(const std::deque<Record>& records);
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

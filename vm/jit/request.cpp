@@ -4,7 +4,7 @@
 
 #include "vm/interpreter/interpreter.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 namespace {
 
 constexpr std::size_t mostCalleeInstructions = 1500;
@@ -96,4 +96,4 @@ bool isWorthCompiling(const Request& request) {
   return reachOf(request, request.root, entered) >= shortestPiece;
 }
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

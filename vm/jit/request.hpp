@@ -3,7 +3,7 @@
 
 #include "vm/jit/profile.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 
 // The task stands at the entrance. Its values are added to the entrance's inputs.
 Request makeRequest(Interpreter& interpreter, Task& task, Profile& profile, Entrance& entrance);
@@ -11,4 +11,4 @@ Request makeRequest(Interpreter& interpreter, Task& task, Profile& profile, Entr
 // Whether compiled code would get far enough to pay for entering it.
 bool isWorthCompiling(const Request& request);
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

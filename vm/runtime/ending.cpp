@@ -11,7 +11,7 @@
 #include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 constexpr Nanoseconds reminderPeriod = 60 * second;
@@ -125,4 +125,4 @@ bool Ending::cutStalledWork() {
   return freed && !isEndless;
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -10,7 +10,7 @@
 #include "vm/events/timers.hpp"
 #include "vm/tasks/task.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Core;
 class Devices;
@@ -58,4 +58,4 @@ class Ending {
   bool hasSpoken_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

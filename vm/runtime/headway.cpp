@@ -9,7 +9,7 @@
 #include "vm/tasks/core.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 using Via = Author::Via;
@@ -231,4 +231,4 @@ Nanoseconds Headway::actionsWake() {
   return end;
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -15,7 +15,7 @@
 #include "vm/tasks/device_work.hpp"
 #include "vm/tasks/task.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Core;
 
@@ -65,4 +65,4 @@ class Headway final : public WorkObserver {
   bool metEndlessLoop_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -12,7 +12,7 @@
 #include "vm/tasks/service.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 Runtime::Runtime(Program& program, const Builtins& builtins, EventLoop& loop, Reporter& reporter,
                  std::size_t memoryLimit)
@@ -241,4 +241,4 @@ void Runtime::collectGarbage() {
   heap_.sweep();
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -10,7 +10,7 @@
 #include "vm/interpreter/interpreter.hpp"
 #include "vm/tasks/service.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Devices;
 class Ending;
@@ -99,4 +99,4 @@ class Runtime final : public Interpreter {
   bool runsBriefly_ = false;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

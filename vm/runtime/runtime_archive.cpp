@@ -13,7 +13,7 @@
 #include "vm/sequence/sequencer.hpp"
 #include "vm/tasks/service.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 // Globals are stored by name, because an operator's statement can add one that no stored code
 // knows.
@@ -50,7 +50,7 @@ void Runtime::archive(Archive& archive) {
   });
   if (archive.isReading()) {
     resumedAt_ = loop_.clock().now() / microsecond * microsecond;
-    restore(engine(), program_.machines().symbols, snapshot, fsm::Occasion::Resume);
+    fsm::restore(engine(), program_.machines().symbols, snapshot, fsm::Occasion::Resume);
   }
   archive.section("globals", 1, [&] { archiveGlobals(archive); });
   archive.section("tasks", 2, [&] { scheduler_.archive(archive); });
@@ -65,4 +65,4 @@ void Runtime::archive(Archive& archive) {
   if (archive.isReading()) startEngine();
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

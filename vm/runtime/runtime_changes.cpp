@@ -7,7 +7,7 @@
 #include "vm/runtime/runtime.hpp"
 #include "vm/tasks/service.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 void Runtime::adoptStatics(const std::vector<std::uint32_t>& changed) {
   const auto valueOf = [this](const Static& entry) {
@@ -53,7 +53,7 @@ fsm::Snapshot Runtime::captureMachines() {
 
 std::unique_ptr<fsm::Engine> Runtime::engineFrom(const fsm::Snapshot& snapshot) {
   auto fresh = std::make_unique<fsm::Engine>(*this);
-  restore(*fresh, program_.machines().symbols, snapshot, fsm::Occasion::Reload);
+  fsm::restore(*fresh, program_.machines().symbols, snapshot, fsm::Occasion::Reload);
   return fresh;
 }
 
@@ -65,4 +65,4 @@ void Runtime::adoptEngine(std::unique_ptr<fsm::Engine> fresh) {
   engine().reexamine();
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

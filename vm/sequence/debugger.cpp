@@ -10,7 +10,7 @@
 #include "vm/tasks/core.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 std::optional<std::size_t> localNamed(const Frame& frame, const std::string& name) {
@@ -141,4 +141,4 @@ bool Debugger::stops(Task& task, const Instruction& line) {
   return true;
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -8,7 +8,7 @@
 
 #include "vm/tasks/task.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Core;
 class Sequencer;
@@ -68,4 +68,4 @@ class Debugger {
 // The value of one of the frame's locals, whether or not it is in a cell.
 Value& localOf(Task& task, const Frame& frame, std::size_t index);
 
-}  // namespace tactus
+}  // namespace tactus::vm

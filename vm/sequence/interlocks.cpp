@@ -9,7 +9,7 @@
 #include "vm/tasks/site.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 void Interlocks::arm(const Hook& hook) {
   const auto same = std::find_if(watches_.begin(), watches_.end(),
@@ -106,4 +106,4 @@ void Interlocks::archive(Archive& archive) {
   for (Watch& watch : watches_) archive(watch.body, watch.task, watch.armedBy, watch.engaged);
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -6,7 +6,7 @@
 
 #include "vm/tasks/task.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Archive;
 class Core;
@@ -57,4 +57,4 @@ class Interlocks {
   std::uint64_t requests_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

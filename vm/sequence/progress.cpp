@@ -8,7 +8,7 @@
 #include "vm/sequence/sequencer.hpp"
 #include "vm/tasks/core.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 struct Passes {
@@ -93,4 +93,4 @@ std::string Progress::describe(Core& core) {
                      clockTime((pace * (1 - share_)) - toSeconds(now - lastAdvance_)));
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -6,7 +6,7 @@
 
 #include "vm/tasks/task.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Core;
 
@@ -24,4 +24,4 @@ class Progress {
   double share_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

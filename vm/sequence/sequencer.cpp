@@ -9,7 +9,7 @@
 #include "vm/tasks/unwind.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 const Instruction* lineBefore(const Frame& frame, bool (*wanted)(const Instruction&)) {
@@ -288,4 +288,4 @@ void Sequencer::archive(Archive& archive) {
   reconsider();
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -11,7 +11,7 @@
 #include "vm/sequence/debugger.hpp"
 #include "vm/sequence/interlocks.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Sequencer {
  public:
@@ -117,4 +117,4 @@ class Sequencer {
   Attention attention_ = Attention::None;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-namespace tactus {
+namespace tactus::vm {
 
 struct Author {
   enum class Kind : std::uint8_t {
@@ -30,4 +30,4 @@ struct Author {
   bool isCleanup = false;  // it stems from a FINALLY block, an ON RUN END hook or a device's close
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

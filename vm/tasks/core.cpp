@@ -3,7 +3,7 @@
 #include "vm/tasks/unwind.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 Core::Core(Program& program, EventLoop& loop, Reporter& reporter, std::size_t memoryLimit)
     : program_(program),
@@ -26,4 +26,4 @@ void Core::noteExchange(const Task& task, std::string_view text) {
   if (WorkObserver* observer = scheduler_.workObserver()) observer->noteExchange(task, text);
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

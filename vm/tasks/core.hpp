@@ -14,7 +14,7 @@
 #include "vm/tasks/scheduler.hpp"
 #include "vm/values/heap.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Service;
 class Withdrawals;
@@ -105,4 +105,4 @@ class Core {
   // NOLINTEND(*-non-private-member-variables-in-classes)
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

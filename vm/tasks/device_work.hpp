@@ -6,7 +6,7 @@
 
 #include "vm/tasks/task.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 // A device, as seen from a task that runs one of its methods.
 class DeviceView {
@@ -34,4 +34,4 @@ class WorkObserver {
   virtual void noteExchange(const Task& task, std::string_view text) = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

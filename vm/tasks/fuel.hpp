@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-namespace tactus {
+namespace tactus::vm {
 
 // Work is counted, not timed, so that tasks interleave the same way in every virtual-time run.
 // A unit is about one simple instruction, and a slice lasts well under a millisecond.
@@ -18,4 +18,4 @@ enum class Stop : std::uint8_t {
   Reconsider,  // the task may have ended, begun to wait, or got a fault
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -5,7 +5,7 @@
 
 #include "vm/tasks/core.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 using Position = std::optional<std::size_t>;
@@ -250,4 +250,4 @@ Value capturedCell(Heap& heap, const Task& task, const Function& inner, Capture 
   return outer.locals[index].shared ? registers[index] : heap.list({registers[index]});
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -9,7 +9,7 @@
 #include "vm/bytecode/bytecode.hpp"
 #include "vm/tasks/task.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Heap;
 class Core;
@@ -38,4 +38,4 @@ std::optional<Note> obstacle(const Program& program, const std::vector<LineId>& 
 // The cell that a branch or hook, whose code may be newer than the frame's, shares with it.
 Value capturedCell(Heap& heap, const Task& task, const Function& inner, Capture capture);
 
-}  // namespace tactus
+}  // namespace tactus::vm

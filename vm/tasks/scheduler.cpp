@@ -10,7 +10,7 @@
 #include "vm/tasks/migration.hpp"
 #include "vm/tasks/unwind.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 constexpr Fuel errorCost = 2000;
@@ -334,4 +334,4 @@ void Scheduler::markRoots() {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -13,7 +13,7 @@
 #include "vm/tasks/fuel.hpp"
 #include "vm/tasks/task.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Archive;
 class Core;
@@ -126,4 +126,4 @@ class Scheduler {
   TaskId lastId_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

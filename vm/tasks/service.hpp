@@ -6,7 +6,7 @@
 
 #include "vm/tasks/task.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Archive;
 
@@ -44,4 +44,4 @@ class Service {
   virtual void archive(Archive& /*archive*/) {}
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

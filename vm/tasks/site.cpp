@@ -5,7 +5,7 @@
 #include "base/text/strings.hpp"
 #include "vm/values/display.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 Span Site::span() const {
   const Frame& frame = task_.frames.back();
@@ -61,4 +61,4 @@ void Site::refuseUnset(Slot slot) const {
                     "the line that sets it hasn't run");
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

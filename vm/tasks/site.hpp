@@ -6,7 +6,7 @@
 
 #include "vm/tasks/core.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Site {
  public:
@@ -40,4 +40,4 @@ class Site {
   Task& task_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

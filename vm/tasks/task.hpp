@@ -11,7 +11,7 @@
 #include "vm/tasks/author.hpp"
 #include "vm/values/value.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class DeviceView;
 
@@ -114,4 +114,4 @@ struct Task {
   bool retesting = false;  // it woke only to test a condition
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -5,7 +5,7 @@
 #include "vm/tasks/core.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 void archiveItem(Archive& archive, Fault::Step& step) { archive(step.at, step.inside); }
 
@@ -66,4 +66,4 @@ void Scheduler::restore(Task task) {
   makeReady(restored);
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -9,7 +9,7 @@
 #include "vm/tasks/migration.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 // Of a deeper trace, this many steps are kept from each end.
@@ -167,4 +167,4 @@ Diagnostic toDiagnostic(const Fault& fault, const Sources& sources) {
   return diagnostic;
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

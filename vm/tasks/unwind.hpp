@@ -5,7 +5,7 @@
 #include "base/diagnostics/script_error.hpp"
 #include "vm/tasks/task.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Core;
 
@@ -30,4 +30,4 @@ void unwind(Core& core, Task& task);
 
 Diagnostic toDiagnostic(const Fault& fault, const Sources& sources);
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -7,7 +7,7 @@
 #include "base/diagnostics/diagnostic.hpp"
 #include "vm/tasks/author.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 struct Withdrawal {
   // Which queues it applies to. Under virtual time, real instruments get their seconds of grace on
@@ -25,4 +25,4 @@ struct Withdrawal {
   bool isForNow = false;  // they are sent after all if the sequence goes on
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -9,7 +9,7 @@
 #include "vm/tasks/core.hpp"
 #include "vm/tasks/unwind.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 using Kind = Author::Kind;
@@ -201,4 +201,4 @@ void Withdrawals::archive(Archive& archive) {
   if (isPausing) pause(true);
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -12,7 +12,7 @@
 #include "vm/tasks/task.hpp"
 #include "vm/tasks/withdrawal.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Archive;
 class Core;
@@ -93,4 +93,4 @@ class Withdrawals {
   Timer pauseTimer_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -8,7 +8,7 @@
 #include "base/text/strings.hpp"
 #include "vm/values/heap.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 bool isPlainName(std::string_view key) {
@@ -106,4 +106,4 @@ std::string describe(Value value) {
   return (value.isList() ? "the list " : "the map ") + abbreviate(out.text, shown);
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -5,7 +5,7 @@
 
 #include "vm/values/value.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 // Builds text from values as PRINT shows them: a text as itself, lists and maps as their literals.
 struct Display {
@@ -20,4 +20,4 @@ std::string display(Value value);
 // A short phrase for messages: `5`, `the text "abc"`, `the list [1, 2]`.
 std::string describe(Value value);
 
-}  // namespace tactus
+}  // namespace tactus::vm

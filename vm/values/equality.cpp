@@ -6,7 +6,7 @@
 
 #include "vm/values/objects.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 // Works through pairs of containers without recursion, and visits each pair once, so that deep,
@@ -63,4 +63,4 @@ class Comparison {
 
 bool equalValues(Value a, Value b, std::size_t& work) { return Comparison(work).run(a, b); }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -5,7 +5,7 @@
 
 #include "vm/values/value.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 // Compares lists and maps by content. Values of different kinds are unequal, and so are NaNs.
 // Adds the number of items that it looked at to `work`.
@@ -16,4 +16,4 @@ inline bool equalValues(Value a, Value b) {
   return equalValues(a, b, work);
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -8,7 +8,7 @@
 #include "base/diagnostics/script_error.hpp"
 #include "base/text/numbers.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 constexpr std::size_t smallestStep = limits::mebibyte / 2;
@@ -213,4 +213,4 @@ void Heap::destroy(Object* object) {
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -12,7 +12,7 @@
 #include "vm/values/objects.hpp"
 #include "vm/values/pool.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 // Allocating never collects. The interpreter does that between instructions, so a builtin can hold
 // new objects in C++ variables without registering them. Exceeding a limit throws ScriptError, and
@@ -84,4 +84,4 @@ class Heap {
   std::size_t threshold_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

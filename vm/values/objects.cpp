@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace tactus {
+namespace tactus::vm {
 namespace {
 
 // Never 0, which a Text keeps for "not computed yet".
@@ -113,4 +113,4 @@ void Map::moveInto(void* memory, std::size_t capacity, std::span<const Entry> en
   }
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -9,7 +9,7 @@
 
 #include "vm/values/value.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 struct Object {
   enum class Kind : std::uint8_t { Text, List, Map };
@@ -139,4 +139,4 @@ class Map : public Object {
   std::uint32_t indexMask_ = 0;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

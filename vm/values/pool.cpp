@@ -1,6 +1,6 @@
 #include "vm/values/pool.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 void Pool::refill(std::size_t sizeClass) {
   Slab& slab = *slabs_.emplace_back(std::make_unique_for_overwrite<Slab>());
@@ -9,4 +9,4 @@ void Pool::refill(std::size_t sizeClass) {
     giveBack(&slab[(count - 1) * bytes], bytes);
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

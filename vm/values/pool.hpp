@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-namespace tactus {
+namespace tactus::vm {
 
 // A block that is given back serves the next one of its size. The caller remembers the size.
 class Pool {
@@ -50,4 +50,4 @@ class Pool {
   std::vector<std::unique_ptr<Slab>> slabs_;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -4,7 +4,7 @@
 #include "base/text/strings.hpp"
 #include "vm/values/heap.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 Value replyValue(Heap& heap, std::string_view reply) {
   reply = trim(reply);
@@ -13,4 +13,4 @@ Value replyValue(Heap& heap, std::string_view reply) {
   return heap.text(decodeLegacy(inside ? *inside : reply));
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -6,7 +6,7 @@
 #include "base/scpi/replies.hpp"
 #include "vm/values/value.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Heap;
 
@@ -14,4 +14,4 @@ class Heap;
 // text as it is. It is never evaluated.
 Value replyValue(Heap& heap, std::string_view reply);
 
-}  // namespace tactus
+}  // namespace tactus::vm

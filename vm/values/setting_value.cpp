@@ -2,7 +2,7 @@
 
 #include "vm/values/heap.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 Value settingValue(Heap& heap, const Setting& setting) {
   if (setting.kind == Setting::Kind::Text) return heap.text(setting.text);
@@ -20,4 +20,4 @@ Value settingValue(Heap& heap, const Setting& setting) {
   return container;
 }
 
-}  // namespace tactus
+}  // namespace tactus::vm

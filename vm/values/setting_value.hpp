@@ -4,11 +4,11 @@
 #include "base/config/config_file.hpp"
 #include "vm/values/value.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 
 class Heap;
 
 // A group becomes a map, and a boolean 1 or 0.
 Value settingValue(Heap& heap, const Setting& setting);
 
-}  // namespace tactus
+}  // namespace tactus::vm

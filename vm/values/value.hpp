@@ -5,7 +5,7 @@
 #include <cmath>
 #include <cstdint>
 
-namespace tactus {
+namespace tactus::vm {
 
 struct Object;
 class Text;
@@ -68,4 +68,4 @@ class Value {
   std::uint64_t bits_ = unsetTag << tagShift;
 };
 
-}  // namespace tactus
+}  // namespace tactus::vm

@@ -9,7 +9,7 @@
 #include "compiler/seq/checks/passes.hpp"
 #include "compiler/seq/syntax/line_parser.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 using ExpressionKind = Expression::Kind;
@@ -127,4 +127,4 @@ void applyDefinitions(Script& script, const std::vector<Definition>& definitions
   }
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

@@ -12,7 +12,7 @@
 #include "vm/bytecode/names.hpp"
 #include "vm/devices/devices.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 using ExpressionKind = Expression::Kind;
@@ -48,10 +48,10 @@ void checkCharacters(const Expression& command, std::string_view fixed, Diagnost
 }
 
 // An associated object may get a device, and names of devices ignore case.
-bool mayBeDevice(std::string_view name, const fsm::Model& model) {
-  const std::vector<std::uint32_t> found = findDeclared(model, name);
-  const std::uint32_t type = found.size() == 1 ? model.objects[found[0]].type : fsm::none;
-  return model.createsObjects || (type != fsm::none && model.classes[type].associated);
+bool mayBeDevice(std::string_view name, const vm::fsm::Model& model) {
+  const std::vector<std::uint32_t> found = vm::fsm::findDeclared(model, name);
+  const std::uint32_t type = found.size() == 1 ? model.objects[found[0]].type : vm::fsm::none;
+  return model.createsObjects || (type != vm::fsm::none && model.classes[type].associated);
 }
 
 bool isDevice(const Statement& statement) {
@@ -65,7 +65,7 @@ bool defines(const Statement& statement, std::string_view className) {
 // Finds the statements that a run of the script can get to. A library may hold much else.
 class Reach {
  public:
-  Reach(const Script& script, const CompileOptions& options, const fsm::Model& model)
+  Reach(const Script& script, const CompileOptions& options, const vm::fsm::Model& model)
       : script_(script) {
     for (const Statement& statement : script.main) {
       if (statement.kind == Statement::Kind::Device) addMethods(statement, options, model);
@@ -101,18 +101,19 @@ class Reach {
     if (const Statement* function = script_.routines[call.binding].definition) add(*function);
   }
 
-  void addMethods(const Statement& device, const CompileOptions& options, const fsm::Model& model) {
+  void addMethods(const Statement& device, const CompileOptions& options,
+                  const vm::fsm::Model& model) {
     const auto configures = [&device](const ConfiguredDevice& entry) {
       return defines(device, entry.className);
     };
-    const auto isNamesake = [&](const fsm::Class& type) {
+    const auto isNamesake = [&](const vm::fsm::Class& type) {
       return type.associated && defines(device, model.symbols[type.name]);
     };
     if (std::none_of(options.devices.begin(), options.devices.end(), configures) &&
         std::none_of(model.classes.begin(), model.classes.end(), isNamesake))
       return;
     for (const Statement& member : device.body) {
-      if (!member.operands.empty() && DeviceClass::methodNamed(member.operands[0].text))
+      if (!member.operands.empty() && vm::DeviceClass::methodNamed(member.operands[0].text))
         add(member);
     }
   }
@@ -124,7 +125,7 @@ class Reach {
 
 class CommandChecker {
  public:
-  CommandChecker(const Script& script, const CompileOptions& options, const fsm::Model& model,
+  CommandChecker(const Script& script, const CompileOptions& options, const vm::fsm::Model& model,
                  Diagnostics& out)
       : script_(script), options_(options), model_(model), out_(out) {}
 
@@ -157,7 +158,7 @@ class CommandChecker {
         if (isDevice(other)) suggester.consider(other.operands[0].text);
       }
       out_.error(spanOfPart(command, node, out_.sources()), "{}",
-                 describeMissingClass(device->name, device->className))
+                 vm::describeMissingClass(device->name, device->className))
           .hint(suggester.best().empty() ? "INCLUDE the file that defines it" : suggester.hint());
     } else if (nodes && std::find(nodes->begin(), nodes->end(), node) == nodes->end() &&
                !mayBeDevice(node, model_)) {
@@ -183,15 +184,15 @@ class CommandChecker {
 
   const Script& script_;
   const CompileOptions& options_;
-  const fsm::Model& model_;
+  const vm::fsm::Model& model_;
   Diagnostics& out_;
   std::optional<Reach> reach_;  // most scripts never need it
 };
 
 }  // namespace
 
-void checkCommands(Script& script, const Builtins& builtins, const CompileOptions& options,
-                   const fsm::Model& model, Diagnostics& out) {
+void checkCommands(Script& script, const vm::Builtins& builtins, const CompileOptions& options,
+                   const vm::fsm::Model& model, Diagnostics& out) {
   CommandChecker checker(script, options, model, out);
   forEachStatement(script.main, [&](Statement& statement) {
     if (statement.kind == Statement::Kind::Command) checker.check(statement.operands[0], statement);
@@ -206,4 +207,4 @@ void checkCommands(Script& script, const Builtins& builtins, const CompileOption
   });
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

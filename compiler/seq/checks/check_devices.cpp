@@ -6,7 +6,7 @@
 #include "compiler/seq/checks/passes.hpp"
 #include "compiler/seq/syntax/keywords.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 using Kind = Statement::Kind;
@@ -19,16 +19,16 @@ void checkMember(const Statement& member, Diagnostics& out) {
     return;
   }
   const Expression& name = member.operands[0];
-  const auto method = DeviceClass::methodNamed(name.text);
+  const auto method = vm::DeviceClass::methodNamed(name.text);
   if (!method) {
     Suggester suggester(name.text, 1);
-    for (const std::string_view known : DeviceClass::methodNames) suggester.consider(known);
+    for (const std::string_view known : vm::DeviceClass::methodNames) suggester.consider(known);
     if (!suggester.best().empty())
       out.warning(name.span, "{} is not one of a device's five methods", name.text)
           .hint(suggester.hint());
-  } else if (member.operands.size() != (method == DeviceClass::Command ? 4U : 2U)) {
+  } else if (member.operands.size() != (method == vm::DeviceClass::Command ? 4U : 2U)) {
     out.error(member.span, "this method takes {}",
-              method == DeviceClass::Command ? "(self, name, args)" : "just (self)");
+              method == vm::DeviceClass::Command ? "(self, name, args)" : "just (self)");
   }
 }
 
@@ -47,4 +47,4 @@ void checkDevices(const Script& script, Diagnostics& out) {
   }
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

@@ -6,7 +6,7 @@
 #include "compiler/seq/syntax/blocks.hpp"
 #include "compiler/seq/syntax/keywords.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 using Kind = Statement::Kind;
@@ -149,4 +149,4 @@ void checkJumps(const Script& script, Diagnostics& out) {
   for (const Routine& routine : script.routines) JumpChecker(script, routine.definition, out).run();
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

@@ -3,7 +3,7 @@
 
 #include "compiler/seq/checks/passes.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 using Kind = Statement::Kind;
@@ -90,4 +90,4 @@ void checkLoopVariables(const Script& script, Diagnostics& out) {
   LoopChecker(script, out).check(script.main);
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

@@ -3,19 +3,19 @@
 #include "vm/bytecode/model.hpp"
 #include "vm/bytecode/names.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 class ObjectChecker {
  public:
-  ObjectChecker(const Builtins& builtins, const fsm::Model& model, Diagnostics& out)
+  ObjectChecker(const vm::Builtins& builtins, const vm::fsm::Model& model, Diagnostics& out)
       : builtins_(builtins), model_(model), out_(out) {}
 
   // A script that catches the error may be finding out whether the object is there.
   void check(const std::vector<Statement>& statements, Severity severity) {
     for (const Statement& statement : statements) {
       const bool isHook = statement.kind == Statement::Kind::On &&
-                          statement.topic == Topic::State && !statement.broken;
+                          statement.topic == vm::Topic::State && !statement.broken;
       if (isHook && statement.operands[0].text.find('*') == std::string_view::npos)
         checkName(statement.operands[0], severity);
       forEachExpression(statement.operands, [&](const Expression& call) {
@@ -33,22 +33,22 @@ class ObjectChecker {
  private:
   void checkName(const Expression& name, Severity severity) {
     if (name.kind != Expression::Kind::Text || out_.full()) return;
-    const std::size_t meanings = findDeclared(model_, name.text).size();
+    const std::size_t meanings = vm::fsm::findDeclared(model_, name.text).size();
     if (meanings == 1 || (meanings == 0 && model_.createsObjects)) return;
-    fsm::NameProblem problem = explainName(model_, name.text);
+    vm::fsm::NameProblem problem = vm::fsm::explainName(model_, name.text);
     out_.add(severity, name.span, std::move(problem.message)).hint(std::move(problem.hint));
   }
 
-  const Builtins& builtins_;
-  const fsm::Model& model_;
+  const vm::Builtins& builtins_;
+  const vm::fsm::Model& model_;
   Diagnostics& out_;
 };
 
 }  // namespace
 
-void checkObjects(const Script& script, const Builtins& builtins, const fsm::Model& model,
+void checkObjects(const Script& script, const vm::Builtins& builtins, const vm::fsm::Model& model,
                   Diagnostics& out) {
   ObjectChecker(builtins, model, out).check(script.main, Severity::Error);
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

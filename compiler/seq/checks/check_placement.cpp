@@ -1,7 +1,7 @@
 #include "compiler/seq/checks/passes.hpp"
 #include "compiler/seq/syntax/keywords.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 void checkPlacement(const Script& script, bool canPause, Diagnostics& out) {
   using Kind = Statement::Kind;
@@ -26,4 +26,4 @@ void checkPlacement(const Script& script, bool canPause, Diagnostics& out) {
   }
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

@@ -1,8 +1,9 @@
 #include "compiler/seq/checks/passes.hpp"
+#include "vm/bytecode/model.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
-void checkScript(Script& script, const Builtins& builtins, const CompileOptions& options,
+void checkScript(Script& script, const vm::Builtins& builtins, const CompileOptions& options,
                  Diagnostics& out) {
   applyDefinitions(script, options.definitions, out);
   resolveVariables(script, builtins, out);
@@ -13,10 +14,10 @@ void checkScript(Script& script, const Builtins& builtins, const CompileOptions&
   if (options.wantsWarnings) checkLoopVariables(script, out);
 }
 
-void checkNames(Script& script, const Builtins& builtins, const CompileOptions& options,
-                const fsm::Model& model, Diagnostics& out) {
+void checkNames(Script& script, const vm::Builtins& builtins, const CompileOptions& options,
+                const vm::fsm::Model& model, Diagnostics& out) {
   checkCommands(script, builtins, options, model, out);
   if (options.hasAllFiles || !model.domains.empty()) checkObjects(script, builtins, model, out);
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

@@ -7,12 +7,12 @@
 #include "compiler/seq/syntax/keywords.hpp"
 #include "vm/builtins/builtins.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 class CallResolver {
  public:
-  CallResolver(const Script& script, const Builtins& builtins, Diagnostics& out)
+  CallResolver(const Script& script, const vm::Builtins& builtins, Diagnostics& out)
       : script_(script), builtins_(builtins), out_(out) {}
 
   void define(const Statement& function) {
@@ -61,7 +61,7 @@ class CallResolver {
   }
 
   void bindBuiltin(Expression& call, std::uint32_t index, bool resultUsed) {
-    const Builtin& builtin = builtins_[index];
+    const vm::Builtin& builtin = builtins_[index];
     call.kind = Expression::Kind::BuiltinCall;
     call.binding = index;
     const std::size_t given = call.operands.size();
@@ -86,8 +86,8 @@ class CallResolver {
     Suggester suggester(call.text);
     for (const auto& [name, definition] : functions_) suggester.consider(name);
     for (const OutsideFunction& other : script_.outsideFunctions) suggester.consider(other.name);
-    for (const Builtin& builtin : builtins_.all()) {
-      if (builtin.topic != Builtins::statements) suggester.consider(builtin.name);
+    for (const vm::Builtin& builtin : builtins_.all()) {
+      if (builtin.topic != vm::Builtins::statements) suggester.consider(builtin.name);
     }
     for (const Keyword& keyword : keywords()) suggester.consider(keyword.word);
     const Span name{call.span.begin,
@@ -96,14 +96,14 @@ class CallResolver {
   }
 
   const Script& script_;
-  const Builtins& builtins_;
+  const vm::Builtins& builtins_;
   Diagnostics& out_;
   std::map<std::string_view, const Statement*> functions_;
 };
 
 }  // namespace
 
-void resolveCalls(Script& script, const Builtins& builtins, Diagnostics& out) {
+void resolveCalls(Script& script, const vm::Builtins& builtins, Diagnostics& out) {
   CallResolver shared(script, builtins, out);
   const auto define = [&out](CallResolver& resolver, std::span<Statement> statements) {
     forEachStatement(statements, [&](const Statement& statement) {
@@ -112,9 +112,9 @@ void resolveCalls(Script& script, const Builtins& builtins, Diagnostics& out) {
       // Instruction::n counts the arguments of a call.
       const bool passesOperands =
           statement.kind == Statement::Kind::Function || statement.kind == Statement::Kind::Print;
-      if (passesOperands && statement.operands.size() > Builtins::mostArguments) {
+      if (passesOperands && statement.operands.size() > vm::Builtins::mostArguments) {
         out.error(statement.span, "this line has more than the limit of {} arguments",
-                  Builtins::mostArguments);
+                  vm::Builtins::mostArguments);
       }
     });
   };
@@ -144,4 +144,4 @@ void resolveCalls(Script& script, const Builtins& builtins, Diagnostics& out) {
   }
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

@@ -5,7 +5,7 @@
 #include "compiler/seq/checks/passes.hpp"
 #include "vm/builtins/builtins.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 using Kind = Statement::Kind;
@@ -20,7 +20,7 @@ struct Scope {
 
 class Resolver {
  public:
-  Resolver(Script& script, const Builtins& builtins, Diagnostics& out)
+  Resolver(Script& script, const vm::Builtins& builtins, Diagnostics& out)
       : script_(script), builtins_(builtins), out_(out) {}
 
   void run() {
@@ -140,7 +140,7 @@ class Resolver {
 
   // PI and its like aren't reserved: they count only where no variable has the name.
   bool becomeConstant(Expression& read) const {
-    const BuiltinConstant* constant = builtins_.findConstant(read.text);
+    const vm::BuiltinConstant* constant = builtins_.findConstant(read.text);
     if (constant == nullptr || out_.sources().text(read.span).starts_with('$')) return false;
     read.kind = Expression::Kind::Number;
     read.number = constant->value;
@@ -175,7 +175,7 @@ class Resolver {
   }
 
   Script& script_;
-  const Builtins& builtins_;
+  const vm::Builtins& builtins_;
   Diagnostics& out_;
   std::vector<Statement*> derivations_;
   std::unordered_set<std::string_view> setGlobals_;
@@ -186,8 +186,8 @@ class Resolver {
 
 }  // namespace
 
-void resolveVariables(Script& script, const Builtins& builtins, Diagnostics& out) {
+void resolveVariables(Script& script, const vm::Builtins& builtins, Diagnostics& out) {
   Resolver(script, builtins, out).run();
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

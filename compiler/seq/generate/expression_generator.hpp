@@ -6,7 +6,7 @@
 #include "compiler/emit/emitter.hpp"
 #include "compiler/seq/syntax/syntax.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 class ExpressionGenerator {
  public:
@@ -18,12 +18,12 @@ class ExpressionGenerator {
 
   // A slot that holds the value: a variable's own if possible, else a new temporary. A call that
   // follows could change a global before it is used, so it is copied then.
-  Slot value(const Expression& expression, bool callFollows = false);
+  vm::Slot value(const Expression& expression, bool callFollows = false);
   // `result` is written last, so the expression may read it.
-  void compute(const Expression& expression, Slot result);
+  void compute(const Expression& expression, vm::Slot result);
   // Into consecutive temporaries; gives the first.
-  Slot computeAll(std::span<const Expression> expressions);
-  void callForEffect(const Expression& call, std::optional<Slot> result = {});
+  vm::Slot computeAll(std::span<const Expression> expressions);
+  void callForEffect(const Expression& call, std::optional<vm::Slot> result = {});
 
   // Jumps if the condition's truth is `wanted`, and falls through otherwise.
   void branch(const Expression& condition, bool wanted, Label target);
@@ -31,19 +31,19 @@ class ExpressionGenerator {
   void branchIfCertain(const Expression& condition, bool wanted, Label target);
 
   void assign(const Expression& target, const Expression& source);
-  void assignSlot(const Expression& variable, Slot source);
+  void assignSlot(const Expression& variable, vm::Slot source);
   // LOCAL: a shared local gets a new cell, so each hook armed in a loop keeps its own value.
   void declare(const Expression& variable, const Expression& source);
   [[nodiscard]] bool livesInCell(const Expression& variable) const;
   // For a local in a cell, the cell's slot.
-  Slot slotOf(const Expression& variable);
+  vm::Slot slotOf(const Expression& variable);
 
  private:
   [[nodiscard]] std::uint32_t calleeOf(const Expression& call) const {
     return call.kind == Expression::Kind::Call ? numbers_[call.binding] : call.binding;
   }
-  void computeTruth(const Expression& condition, Slot result);
-  void computeContainer(const Expression& literal, Slot result);
+  void computeTruth(const Expression& condition, vm::Slot result);
+  void computeContainer(const Expression& literal, vm::Slot result);
   void logical(const Expression& condition, bool wanted, Label target, bool certain);
   void compare(const Expression& comparison, bool wanted, Label target, bool certain);
 
@@ -52,4 +52,4 @@ class ExpressionGenerator {
   const std::vector<std::uint32_t>& numbers_;
 };
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

@@ -7,47 +7,47 @@
 #include "compiler/seq/generate/routine_generator.hpp"
 #include "compiler/seq/syntax/keywords.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 using Kind = Statement::Kind;
 
-std::optional<Slot> constantOf(const Expression& value, StaticSlots& statics) {
+std::optional<vm::Slot> constantOf(const Expression& value, StaticSlots& statics) {
   if (value.kind == Expression::Kind::Text) return statics.text(value.text);
   if (value.kind == Expression::Kind::Number) return statics.number(value.number);
   return std::nullopt;
 }
 
-Function headerOf(const Routine& routine, const Sources& sources, StaticSlots& statics) {
-  Function function{.kind = Function::Kind::Main,
-                    .origin = Function::Origin::Script,
-                    .name = "main",
-                    .parameterCount = routine.parameterCount,
-                    .captures = routine.captures};
+vm::Function headerOf(const Routine& routine, const Sources& sources, StaticSlots& statics) {
+  vm::Function function{.kind = vm::Function::Kind::Main,
+                        .origin = vm::Function::Origin::Script,
+                        .name = "main",
+                        .parameterCount = routine.parameterCount,
+                        .captures = routine.captures};
   for (const Routine::Local& local : routine.locals)
     function.locals.push_back({std::string(local.name), local.shared, local.inherited});
   const Statement* definition = routine.definition;
   if (definition == nullptr) return function;
   function.declaredAt = definition->span;
   if (definition->kind == Kind::Function) {
-    function.kind = Function::Kind::Named;
+    function.kind = vm::Function::Kind::Named;
     function.name = definition->operands[0].text;
     return function;
   }
-  function.kind = Function::Kind::Hook;
-  if (definition->kind == Kind::Branch) function.kind = Function::Kind::Branch;
-  if (definition->kind == Kind::Hold) function.kind = Function::Kind::Interlock;
+  function.kind = vm::Function::Kind::Hook;
+  if (definition->kind == Kind::Branch) function.kind = vm::Function::Kind::Branch;
+  if (definition->kind == Kind::Hold) function.kind = vm::Function::Kind::Interlock;
   function.name = fmt::format("{}@{}", definition->kind == Kind::Branch ? "branch" : "hook",
                               sources.lineOf(definition->span));
   if (definition->isHook()) function.trigger = constantOf(definition->operands[0], statics);
   return function;
 }
 
-DeviceClass deviceClassOf(const Statement& device, const Script& script) {
-  DeviceClass type{std::string(device.operands[0].text), device.span};
+vm::DeviceClass deviceClassOf(const Statement& device, const Script& script) {
+  vm::DeviceClass type{std::string(device.operands[0].text), device.span};
   for (const Statement& function : device.body) {
     if (function.kind != Kind::Function) continue;
-    if (const auto method = DeviceClass::methodNamed(function.operands[0].text))
+    if (const auto method = vm::DeviceClass::methodNamed(function.operands[0].text))
       type.methods[*method] = script.numbers[function.routine];
   }
   return type;
@@ -81,7 +81,7 @@ std::vector<std::string> identitiesOf(const Script& script) {
   return identities;
 }
 
-Generated generate(const Script& script, const Builtins& builtins, const Sources& sources,
+Generated generate(const Script& script, const vm::Builtins& builtins, const Sources& sources,
                    StaticSlots& statics) {
   const bool marksLines =
       script.marksLines || script.form != Script::Form::Fixed ||
@@ -91,7 +91,7 @@ Generated generate(const Script& script, const Builtins& builtins, const Sources
   Generated generated;
   generated.functions.reserve(script.routines.size());
   for (const Routine& routine : script.routines) {
-    Function& function = generated.functions.emplace_back(headerOf(routine, sources, statics));
+    vm::Function& function = generated.functions.emplace_back(headerOf(routine, sources, statics));
     function.number = script.numbers[generated.functions.size() - 1];
     Emitter code(function, statics);
     generateRoutine(script, routine, marksLines, code, builtins, sources);
@@ -107,8 +107,8 @@ Generated generate(const Script& script, const Builtins& builtins, const Sources
   return generated;
 }
 
-void install(Generated generated, Program& program) {
-  for (Function& function : generated.functions) {
+void install(Generated generated, vm::Program& program) {
+  for (vm::Function& function : generated.functions) {
     const std::uint32_t number = function.number;
     program.functions.replace(number, std::move(function));
   }
@@ -117,4 +117,4 @@ void install(Generated generated, Program& program) {
   program.parameters = std::move(generated.parameters);
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

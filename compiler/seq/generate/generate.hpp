@@ -6,26 +6,26 @@
 #include "compiler/emit/emitter.hpp"
 #include "compiler/seq/syntax/syntax.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 class Builtins;
 }
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 struct Generated {
-  std::vector<Function> functions;  // one for each routine
-  std::vector<DeviceClass> deviceClasses;
-  std::vector<std::pair<Slot, Slot>> presets;
-  std::vector<Slot> parameters;
+  std::vector<vm::Function> functions;  // one for each routine
+  std::vector<vm::DeviceClass> deviceClasses;
+  std::vector<std::pair<vm::Slot, vm::Slot>> presets;
+  std::vector<vm::Slot> parameters;
 };
 
 // What each routine is called across edits: a function by its name, and others by their line.
 std::vector<std::string> identitiesOf(const Script& script);
 
 // Script::numbers must be filled in.
-Generated generate(const Script& script, const Builtins& builtins, const Sources& sources,
+Generated generate(const Script& script, const vm::Builtins& builtins, const Sources& sources,
                    StaticSlots& statics);
 
-void install(Generated generated, Program& program);
+void install(Generated generated, vm::Program& program);
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

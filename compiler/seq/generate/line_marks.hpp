@@ -3,40 +3,40 @@
 
 #include "compiler/seq/generate/expression_generator.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 class Builtins;
 }
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 class LineMarks {
  public:
-  LineMarks(Emitter& code, const Builtins& builtins, bool enabled)
+  LineMarks(Emitter& code, const vm::Builtins& builtins, bool enabled)
       : code_(code), builtins_(builtins), enabled_(enabled) {}
 
   [[nodiscard]] bool enabled() const { return enabled_; }
-  void mark(LineId line, Span span, LinePart part, unsigned flags = 0);
-  void mark(const Statement& statement, LinePart part, unsigned flags = 0) {
+  void mark(vm::LineId line, Span span, vm::LinePart part, unsigned flags = 0);
+  void mark(const Statement& statement, vm::LinePart part, unsigned flags = 0) {
     mark(statement.line, statement.span, part, flags);
   }
   void arrive(const Statement& statement);
-  void arriveAtCloser(const Statement& block, unsigned flags = Stops) {
-    mark(block.closerLine, block.closerSpan, LinePart::Arrival, flags);
+  void arriveAtCloser(const Statement& block, unsigned flags = vm::Stops) {
+    mark(block.closerLine, block.closerSpan, vm::LinePart::Arrival, flags);
   }
   // Pauses a live sequence at the last mark, until there are more lines.
   void awaitLines();
 
   // Records a block that reaches from `begin` to the present position.
-  Block& addBlock(const Statement& statement, Block::Kind kind, std::uint32_t begin,
-                  Slot state = 0);
+  vm::Block& addBlock(const Statement& statement, vm::Block::Kind kind, std::uint32_t begin,
+                      vm::Slot state = 0);
 
  private:
   Emitter& code_;
-  const Builtins& builtins_;
+  const vm::Builtins& builtins_;
   bool enabled_;
 };
 
 // For `FOR (i = a; $i < b; i = $i + c)` and its like, where a and b are plain, and c is a number.
-std::optional<Counter> counterOf(const Statement& loop, ExpressionGenerator& expressions);
+std::optional<vm::Counter> counterOf(const Statement& loop, ExpressionGenerator& expressions);
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

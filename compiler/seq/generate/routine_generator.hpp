@@ -4,14 +4,14 @@
 #include "compiler/emit/emitter.hpp"
 #include "compiler/seq/syntax/syntax.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 class Builtins;
 }
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 // With `marksLines`, each line begins with a Line instruction.
 void generateRoutine(const Script& script, const Routine& routine, bool marksLines, Emitter& code,
-                     const Builtins& builtins, const Sources& sources);
+                     const vm::Builtins& builtins, const Sources& sources);
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

@@ -6,7 +6,7 @@
 #include "base/limits.hpp"
 #include "compiler/seq/syntax/keywords.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 using Kind = Statement::Kind;
 
@@ -164,4 +164,4 @@ std::size_t BlockAssembler::indentOf(Span span) const {
   return span.begin - file.spanOf(file.line(file.lineOf(span))).begin;
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

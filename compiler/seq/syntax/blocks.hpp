@@ -6,7 +6,7 @@
 #include "base/diagnostics/diagnostics.hpp"
 #include "compiler/seq/syntax/syntax.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 bool opensBlock(Statement::Kind kind);
 bool isLoop(Statement::Kind kind);
@@ -47,4 +47,4 @@ class BlockAssembler {
   Span overIndented_;  // the last block that was closed by a line left of its own first line
 };
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

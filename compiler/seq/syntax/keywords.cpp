@@ -4,7 +4,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 using Kind = Statement::Kind;
@@ -69,4 +69,4 @@ std::string_view keywordOf(Kind kind) {
   return "statement";
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

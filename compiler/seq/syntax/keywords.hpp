@@ -6,7 +6,7 @@
 
 #include "compiler/seq/syntax/syntax.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 struct Keyword {
   std::string_view word;
@@ -19,4 +19,4 @@ std::span<const Keyword> keywords();
 const Keyword* findKeyword(std::string_view word);
 std::string_view keywordOf(Statement::Kind kind);
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

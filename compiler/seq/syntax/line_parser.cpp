@@ -5,7 +5,7 @@
 #include "compiler/seq/syntax/syntax_errors.hpp"
 #include "compiler/seq/syntax/tree_builder.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 struct LineParser::Antlr {
   Tokenizer tokenizer;
@@ -52,4 +52,4 @@ std::optional<Expression> LineParser::expression(const SourceFile& file, Diagnos
   return TreeBuilder(tokens, texts_, out).expression(tree->expression());
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

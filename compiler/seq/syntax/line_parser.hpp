@@ -8,7 +8,7 @@
 #include "base/diagnostics/diagnostics.hpp"
 #include "compiler/seq/syntax/syntax.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 class LineParser {
  public:
@@ -41,4 +41,4 @@ class LineParser {
   TextPool& texts_;
 };
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

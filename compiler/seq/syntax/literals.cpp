@@ -5,7 +5,7 @@
 #include "base/text/utf8.hpp"
 #include "base/time/durations.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 double numberValue(std::string_view written, Span span, Diagnostics& out) {
   const char base = written.size() > 2 && written[0] == '0' ? toLower(written[1]) : '0';
@@ -51,4 +51,4 @@ std::string unescape(std::string_view written) {
   return text;
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

@@ -10,7 +10,7 @@
 
 #include "vm/bytecode/bytecode.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 struct Expression {
   enum class Kind : std::uint8_t {
@@ -41,7 +41,7 @@ struct Expression {
   [[nodiscard]] bool isComparison() const { return kind >= Kind::Equal; }
 
   Kind kind = Kind::Absent;
-  Op op = Op::Move;
+  vm::Op op = vm::Op::Move;
   bool calls = false;    // it or a part of it is a call, during which variables can change
   bool grouped = false;  // written in brackets
   // Of a variable: its index among the routine's locals, or `global`. Of a call: the callee.
@@ -124,13 +124,13 @@ struct Statement {
   // Its line didn't parse. It is kept, with just the names that it seems to declare as operands,
   // so that one mistake doesn't cause errors on other lines.
   bool broken = false;
-  bool unclosed = false;       // so its body may hold lines that were meant to follow it
-  bool loopsOnLocal = false;   // FOR LOCAL x IN …
-  Topic topic = Topic::State;  // of an ON
-  std::uint32_t routine = 0;   // if isRoutine()
-  Span span;                   // of its first line
-  LineId line = 0;             // only in a live script
-  LineId closerLine = 0;       // these two are of the line that ends a block
+  bool unclosed = false;               // so its body may hold lines that were meant to follow it
+  bool loopsOnLocal = false;           // FOR LOCAL x IN …
+  vm::Topic topic = vm::Topic::State;  // of an ON
+  std::uint32_t routine = 0;           // if isRoutine()
+  Span span;                           // of its first line
+  vm::LineId line = 0;                 // only in a live script
+  vm::LineId closerLine = 0;           // these two are of the line that ends a block
   Span closerSpan;
   std::vector<Expression> operands;
   std::vector<Statement> body;
@@ -160,7 +160,7 @@ struct Routine {
   const Statement* definition = nullptr;  // null for the main sequence
   std::vector<Local> locals;              // parameters first
   std::uint32_t parameterCount = 0;
-  std::vector<Capture> captures;
+  std::vector<vm::Capture> captures;
 };
 
 // Holds the texts that aren't a plain part of the source.
@@ -214,4 +214,4 @@ void forEachExpression(Expressions& expressions, const Visit& visit) {
   }
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

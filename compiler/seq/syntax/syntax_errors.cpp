@@ -11,7 +11,7 @@
 #include "base/text/suggest.hpp"
 #include "compiler/seq/syntax/keywords.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 using Kind = Statement::Kind;
@@ -365,4 +365,4 @@ Statement salvage(const Tokens& tokens) {
   return statement;
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

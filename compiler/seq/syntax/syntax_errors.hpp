@@ -5,7 +5,7 @@
 #include "compiler/seq/syntax/syntax.hpp"
 #include "compiler/seq/syntax/tokens.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 // Refuses a line that is nested too deeply to be parsed safely.
 bool checkDepth(const Tokens& tokens, Diagnostics& out);
@@ -16,4 +16,4 @@ void explainSyntaxError(const Tokens& tokens, std::size_t stuck, Diagnostics& ou
 // What a line that didn't parse was meant to be.
 Statement salvage(const Tokens& tokens);
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

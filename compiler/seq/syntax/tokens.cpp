@@ -6,7 +6,7 @@
 #include "base/scpi/node_command.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 // `:…`, or `NODE:…`. A name with a space after its colon is a mistake such as Python's `else:`.
@@ -101,4 +101,4 @@ Tokens Tokenizer::statement(const SourceFile& file, std::size_t& line, bool& too
   return tokens;
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

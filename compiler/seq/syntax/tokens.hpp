@@ -9,7 +9,7 @@
 #include "base/diagnostics/source.hpp"
 #include "compiler/parsing/line_stream.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 using Lexer = grammar::SeqLexer;
 
@@ -53,4 +53,4 @@ class Tokenizer {
   TolerantLexer lexer_;
 };
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

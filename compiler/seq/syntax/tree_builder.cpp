@@ -12,7 +12,7 @@
 #include "compiler/seq/syntax/keywords.hpp"
 #include "compiler/seq/syntax/literals.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 namespace {
 
 using ExpressionKind = Expression::Kind;
@@ -34,7 +34,7 @@ Expression composite(ExpressionKind kind, Span span, std::vector<Expression> ope
 }
 
 template <typename... Parts>
-Expression operation(ExpressionKind kind, Op op, Span span, Parts... parts) {
+Expression operation(ExpressionKind kind, vm::Op op, Span span, Parts... parts) {
   std::vector<Expression> operands;
   operands.reserve(sizeof...(parts));
   (operands.push_back(std::move(parts)), ...);
@@ -43,20 +43,20 @@ Expression operation(ExpressionKind kind, Op op, Span span, Parts... parts) {
   return result;
 }
 
-std::pair<ExpressionKind, Op> meaningOf(std::size_t binaryOperator) {
+std::pair<ExpressionKind, vm::Op> meaningOf(std::size_t binaryOperator) {
   switch (binaryOperator) {
       // clang-format off
-    case Lexer::PLUS:        return {ExpressionKind::Arithmetic, Op::Add};
-    case Lexer::MINUS:       return {ExpressionKind::Arithmetic, Op::Subtract};
-    case Lexer::STAR:        return {ExpressionKind::Arithmetic, Op::Multiply};
-    case Lexer::SLASH:       return {ExpressionKind::Arithmetic, Op::Divide};
-    case Lexer::PERCENT:     return {ExpressionKind::Arithmetic, Op::Modulo};
-    case Lexer::CARET:       return {ExpressionKind::Arithmetic, Op::Power};
-    case Lexer::AMPERSAND:   return {ExpressionKind::Arithmetic, Op::BitAnd};
-    case Lexer::BAR:         return {ExpressionKind::Arithmetic, Op::BitOr};
-    case Lexer::XOR:         return {ExpressionKind::Arithmetic, Op::BitXor};
-    case Lexer::SHIFT_LEFT:  return {ExpressionKind::Arithmetic, Op::ShiftLeft};
-    case Lexer::SHIFT_RIGHT: return {ExpressionKind::Arithmetic, Op::ShiftRight};
+    case Lexer::PLUS:        return {ExpressionKind::Arithmetic, vm::Op::Add};
+    case Lexer::MINUS:       return {ExpressionKind::Arithmetic, vm::Op::Subtract};
+    case Lexer::STAR:        return {ExpressionKind::Arithmetic, vm::Op::Multiply};
+    case Lexer::SLASH:       return {ExpressionKind::Arithmetic, vm::Op::Divide};
+    case Lexer::PERCENT:     return {ExpressionKind::Arithmetic, vm::Op::Modulo};
+    case Lexer::CARET:       return {ExpressionKind::Arithmetic, vm::Op::Power};
+    case Lexer::AMPERSAND:   return {ExpressionKind::Arithmetic, vm::Op::BitAnd};
+    case Lexer::BAR:         return {ExpressionKind::Arithmetic, vm::Op::BitOr};
+    case Lexer::XOR:         return {ExpressionKind::Arithmetic, vm::Op::BitXor};
+    case Lexer::SHIFT_LEFT:  return {ExpressionKind::Arithmetic, vm::Op::ShiftLeft};
+    case Lexer::SHIFT_RIGHT: return {ExpressionKind::Arithmetic, vm::Op::ShiftRight};
     case Lexer::EQUAL:       return {ExpressionKind::Equal, {}};
     case Lexer::UNEQUAL:     return {ExpressionKind::Unequal, {}};
     case Lexer::LESS:        return {ExpressionKind::Less, {}};
@@ -120,15 +120,15 @@ void TreeBuilder::readTopic(Statement& hook) {
   std::string words = toUpper(tokens_[1].text);
   const bool isRun = words == "RUN";
   if (isRun) words += " " + toUpper(abbreviate(out_.sources().text(pattern.span)));
-  const auto* found = std::find(topicNames.begin(), topicNames.end(), words);
-  if (found == topicNames.end()) {
+  const auto* found = std::find(vm::topicNames.begin(), vm::topicNames.end(), words);
+  if (found == vm::topicNames.end()) {
     out_.error(tokens_[1].span, "there is no hook ON {}", words)
         .hint(fmt::format("the form is: {}", findKeyword("ON")->form));
     hook.broken = true;
     hook.operands.clear();
     return;
   }
-  hook.topic = static_cast<Topic>(found - topicNames.begin());
+  hook.topic = static_cast<vm::Topic>(found - vm::topicNames.begin());
   if (isRun) pattern = {.kind = ExpressionKind::Text, .span = pattern.span, .text = "*"};
 }
 
@@ -221,9 +221,9 @@ Expression TreeBuilder::unary(Parser::UnaryContext* context) {
   if (operand.kind == ExpressionKind::Number)
     return number(type == Lexer::MINUS ? -operand.number : operand.number, span);
   if (type == Lexer::MINUS)
-    return operation(ExpressionKind::Arithmetic, Op::Negate, span, std::move(operand));
+    return operation(ExpressionKind::Arithmetic, vm::Op::Negate, span, std::move(operand));
   // A plus sign changes nothing, but still refuses what isn't a number.
-  return operation(ExpressionKind::Arithmetic, Op::Multiply, span, std::move(operand),
+  return operation(ExpressionKind::Arithmetic, vm::Op::Multiply, span, std::move(operand),
                    number(1, span));
 }
 
@@ -252,9 +252,9 @@ Expression TreeBuilder::group(Parser::GroupContext* context) {
   if (!unit || (unit->factor == 1 && unit->shift == 0)) return inner;
   const Span span = spanOf(context);
   // 0.001 isn't exact, but 1000 is.
-  return unit->shift < 0 ? operation(ExpressionKind::Arithmetic, Op::Divide, span, std::move(inner),
-                                     number(std::pow(10, -unit->shift), span))
-                         : operation(ExpressionKind::Arithmetic, Op::Multiply, span,
+  return unit->shift < 0 ? operation(ExpressionKind::Arithmetic, vm::Op::Divide, span,
+                                     std::move(inner), number(std::pow(10, -unit->shift), span))
+                         : operation(ExpressionKind::Arithmetic, vm::Op::Multiply, span,
                                      std::move(inner), number(unit->factor, span));
 }
 
@@ -287,7 +287,8 @@ Expression TreeBuilder::select(Expression container, Parser::SelectorContext* se
   Expression index = token(selector->start).type == Lexer::DOT
                          ? key(token(selector->stop))
                          : expression(child<Parser::ExpressionContext>(selector, 1));
-  return operation(ExpressionKind::Item, Op::GetItem, span, std::move(container), std::move(index));
+  return operation(ExpressionKind::Item, vm::Op::GetItem, span, std::move(container),
+                   std::move(index));
 }
 
 Expression TreeBuilder::call(Parser::CallContext* context) {
@@ -362,4 +363,4 @@ Expression TreeBuilder::pieces(antlr4::ParserRuleContext* context, ExpressionKin
   return composite(kind, span, std::move(operands));
 }
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

@@ -7,7 +7,7 @@
 #include "compiler/seq/syntax/syntax.hpp"
 #include "compiler/seq/syntax/tokens.hpp"
 
-namespace tactus::seq {
+namespace tactus::compiler::seq {
 
 using Parser = grammar::SeqParser;
 
@@ -52,4 +52,4 @@ class TreeBuilder {
   Diagnostics& out_;
 };
 
-}  // namespace tactus::seq
+}  // namespace tactus::compiler::seq

@@ -7,7 +7,7 @@
 #include "compiler/verify/exploration/explore.hpp"
 #include "compiler/verify/facts/components.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 namespace {
 
 class Finder {
@@ -30,7 +30,7 @@ class Finder {
       for (const Index node : component) {
         const auto [object, action] = nodes_[node];
         objects.insert(object);
-        changesMore = changesMore || (action != none && goesBeyondDevices(object, action));
+        changesMore = changesMore || (action != vm::fsm::none && goesBeyondDevices(object, action));
       }
       if (objects.size() > 1 || changesMore) add({objects.begin(), objects.end()}, false);
     }
@@ -46,7 +46,7 @@ class Finder {
   }
 
  private:
-  [[nodiscard]] std::set<Index> leadersOf(Index object, fsm::Reference reference) const {
+  [[nodiscard]] std::set<Index> leadersOf(Index object, vm::fsm::Reference reference) const {
     std::set<Index> found;
     for (const auto& member : layout_.subjectOf(object, reference).members)
       found.insert(leader_[member.object]);
@@ -60,7 +60,7 @@ class Finder {
   }
 
   // A node is an action of an object or, for `none`, its rules.
-  Index nodeOf(Index object, fsm::Symbol action) {
+  Index nodeOf(Index object, vm::fsm::Symbol action) {
     const auto [entry, isNew] = numbers_.try_emplace({object, action}, nodes_.size());
     if (isNew) {
       nodes_.emplace_back(object, action);
@@ -69,7 +69,7 @@ class Finder {
     return entry->second;
   }
 
-  void link(Index from, Index object, fsm::Symbol action) {
+  void link(Index from, Index object, vm::fsm::Symbol action) {
     const Index to = nodeOf(object, action);
     influences_[from].push_back(to);
   }
@@ -83,29 +83,31 @@ class Finder {
   }
 
   void addInfluences(Index object) {
-    const Index rules = nodeOf(object, none);
-    for (const Index watcher : watchers_[object]) link(rules, watcher, none);
-    for (const fsm::State& state : layout_.typeOf(object).states) {
-      for (const fsm::Rule& rule : state.rules) {
-        if (rule.response && rule.response->name != none) link(rules, object, rule.response->name);
+    const Index rules = nodeOf(object, vm::fsm::none);
+    for (const Index watcher : watchers_[object]) link(rules, watcher, vm::fsm::none);
+    for (const vm::fsm::State& state : layout_.typeOf(object).states) {
+      for (const vm::fsm::Rule& rule : state.rules) {
+        if (rule.response && rule.response->name != vm::fsm::none)
+          link(rules, object, rule.response->name);
       }
     }
     for (const auto& [name, effects] : layout_.factsOf(object).actions) {
       if (layout_.isDevice(object)) break;
       const Index action = nodeOf(object, name);
-      link(action, layout_.behind(object), layout_.behind(object) == object ? none : name);
+      link(action, layout_.behind(object), layout_.behind(object) == object ? vm::fsm::none : name);
       for (const auto& [command, span] : effects.commands) {
         for (const Index target : leadersOf(object, command->subject))
           link(action, target, command->name);
       }
-      for (const fsm::Operation* change : effects.setChanges) {
-        for (const Index member : leadersOf(object, change->set)) link(action, member, none);
+      for (const vm::fsm::Operation* change : effects.setChanges) {
+        for (const Index member : leadersOf(object, change->set))
+          link(action, member, vm::fsm::none);
       }
     }
   }
 
   // Otherwise checkLoops has said all there is to say.
-  [[nodiscard]] bool goesBeyondDevices(Index object, fsm::Symbol action) const {
+  [[nodiscard]] bool goesBeyondDevices(Index object, vm::fsm::Symbol action) const {
     const ClassFacts& facts = layout_.factsOf(object);
     const Effects& effects = facts.actions.at(action);
     bool goes = !effects.setChanges.empty() || (effects.setsParameter && facts.compares);
@@ -117,11 +119,11 @@ class Finder {
     return goes;
   }
 
-  [[nodiscard]] std::set<Index> lockedBy(Index object, const fsm::Operation& lock) const {
+  [[nodiscard]] std::set<Index> lockedBy(Index object, const vm::fsm::Operation& lock) const {
     std::set<Index> locked;
     for (const Index index : lock.tests) {
-      const fsm::StateTest& test = layout_.model.tests[index];
-      if (test.quantifier != fsm::StateTest::Quantifier::Empty)
+      const vm::fsm::StateTest& test = layout_.model.tests[index];
+      if (test.quantifier != vm::fsm::StateTest::Quantifier::Empty)
         locked.merge(leadersOf(object, test.subject));
     }
     return locked;
@@ -139,7 +141,7 @@ class Finder {
         askers[other].insert(object);
         if (locked.size() > 1) holders[other].insert(object);
       }
-      for (const fsm::Operation* outer : lock.held) {
+      for (const vm::fsm::Operation* outer : lock.held) {
         for (const Index held : lockedBy(object, *outer)) {
           holders[held].insert(object);
           if (locked.contains(held)) waits[object].push_back(object);
@@ -164,8 +166,8 @@ class Finder {
   const std::vector<Index>& leader_;
   std::vector<Index> objects_;
   std::map<Index, std::set<Index>> watchers_;
-  std::map<std::pair<Index, fsm::Symbol>, Index> numbers_;
-  std::vector<std::pair<Index, fsm::Symbol>> nodes_;
+  std::map<std::pair<Index, vm::fsm::Symbol>, Index> numbers_;
+  std::vector<std::pair<Index, vm::fsm::Symbol>> nodes_;
   Graph influences_;
   std::map<std::set<Index>, bool> found_;
 };
@@ -176,4 +178,4 @@ std::vector<Cluster> findClusters(const Layout& layout, const Twins& twins) {
   return Finder(layout, twins).run();
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

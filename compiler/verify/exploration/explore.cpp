@@ -11,7 +11,7 @@
 #include "base/text/strings.hpp"
 #include "compiler/verify/exploration/trial.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 namespace {
 
 // In steps of the engine, of which it takes some ten million a second.
@@ -79,7 +79,7 @@ void report(Diagnostic error, const std::vector<Event>& events, const Slice& sli
   out.add(std::move(error), std::move(steps));
 }
 
-void exploreOne(Program& program, const Knowledge& known, const Cluster& cluster,
+void exploreOne(vm::Program& program, const Knowledge& known, const Cluster& cluster,
                 std::size_t effort, Findings& out) {
   std::string covered;
   for (std::size_t width = 1; width <= mostWidth; ++width) {
@@ -113,11 +113,12 @@ void exploreOne(Program& program, const Knowledge& known, const Cluster& cluster
 std::vector<std::size_t> kindOf(const Cluster& cluster, const Knowledge& known) {
   std::vector<std::size_t> kind;
   const auto add = [&](Index object) {
-    const fsm::ObjectDeclaration& declared = known.layout.model.objects[object];
+    const vm::fsm::ObjectDeclaration& declared = known.layout.model.objects[object];
     const std::size_t twins = known.twins.familySize(object);
-    kind.insert(kind.end(),
-                {declared.type, declared.details, declared.parent == none ? object : none,
-                 known.twins.isCounted(object) ? twins : std::min(twins, mostWidth + 1)});
+    kind.insert(
+        kind.end(),
+        {declared.type, declared.details, declared.parent == vm::fsm::none ? object : vm::fsm::none,
+         known.twins.isCounted(object) ? twins : std::min(twins, mostWidth + 1)});
   };
   for (const Index object : cluster.objects) {
     add(object);
@@ -130,7 +131,7 @@ std::vector<std::size_t> kindOf(const Cluster& cluster, const Knowledge& known) 
 
 }  // namespace
 
-void explore(Program& program, const Knowledge& known, const std::vector<Cluster>& clusters,
+void explore(vm::Program& program, const Knowledge& known, const std::vector<Cluster>& clusters,
              Findings& out) {
   std::set<std::vector<std::size_t>> kinds;
   std::vector<const Cluster*> distinct;
@@ -142,4 +143,4 @@ void explore(Program& program, const Knowledge& known, const std::vector<Cluster
                std::clamp(effortForAll / distinct.size(), leastEffort, mostEffort), out);
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

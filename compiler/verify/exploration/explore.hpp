@@ -7,7 +7,7 @@
 #include "compiler/verify/facts/range.hpp"
 #include "compiler/verify/facts/twins.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 // Objects that can set each other off, or wait for each other, in a circle. Each stands for its
 // twins.
@@ -25,7 +25,7 @@ struct Knowledge {
   const std::vector<bool>& unlocksEarly;
 };
 // Runs each cluster through every series of events, until the engine's watchdog finds a problem.
-void explore(Program& program, const Knowledge& known, const std::vector<Cluster>& clusters,
+void explore(vm::Program& program, const Knowledge& known, const std::vector<Cluster>& clusters,
              Findings& out);
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

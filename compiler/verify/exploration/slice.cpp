@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 namespace {
 
 // Up to this many objects run, if they are near the cluster. Then a case needs only real devices.
@@ -27,7 +27,8 @@ class Slicer {
                     .nodeDetails = whole_.nodeDetails,
                     .tests = whole_.tests,
                     .operations = whole_.operations};
-    for (const fsm::Domain& domain : whole_.domains) slice_.model.domains.push_back({domain.name});
+    for (const vm::fsm::Domain& domain : whole_.domains)
+      slice_.model.domains.push_back({domain.name});
     for (Index object = 0; object < layout_.size(); ++object) {
       if (seen_.contains(known_.twins.leaderOf(object))) add(object);
     }
@@ -50,7 +51,7 @@ class Slicer {
     see(layout_.behind(object), true);
     slice_.compares = slice_.compares || facts.compares;
     tests_.insert(tests_.end(), facts.tests.begin(), facts.tests.end());
-    const auto seeAll = [&](fsm::Reference reference) {
+    const auto seeAll = [&](vm::fsm::Reference reference) {
       for (const auto& member : layout_.subjectOf(object, reference).members)
         see(member.object, false);
     };
@@ -59,15 +60,15 @@ class Slicer {
 
   // One of each lot of states that no test and no command tells apart.
   [[nodiscard]] std::vector<Index> reportsOf(Index object) const {
-    const fsm::Class& type = layout_.typeOf(object);
+    const vm::fsm::Class& type = layout_.typeOf(object);
     const Range& range = known_.ranges[known_.twins.leaderOf(object)];
     std::set<std::vector<Index>> kinds;
     std::vector<Index> states;
     for (Index state = 0; state < type.states.size(); ++state) {
-      const fsm::Symbol name = type.states[state].name;
-      std::vector<Index> kind = {known_.twins.isCounted(object) ? name : none};
+      const vm::fsm::Symbol name = type.states[state].name;
+      std::vector<Index> kind = {known_.twins.isCounted(object) ? name : vm::fsm::none};
       for (const Index test : tests_) kind.push_back(whole_.tests[test].accepts(name) ? 1 : 0);
-      for (const fsm::Action& action : type.states[state].actions) kind.push_back(action.name);
+      for (const vm::fsm::Action& action : type.states[state].actions) kind.push_back(action.name);
       if (range.resting[state] && kinds.insert(kind).second) states.push_back(state);
     }
     return states;
@@ -76,12 +77,12 @@ class Slicer {
   Index standInFor(Index number) {
     const auto [entry, isNew] = standIns_.try_emplace(number, slice_.model.classes.size());
     if (!isNew) return entry->second;
-    fsm::Class& type = slice_.model.classes.emplace_back(whole_.classes[number]);
+    vm::fsm::Class& type = slice_.model.classes.emplace_back(whole_.classes[number]);
     type.associated = true;
     type.deadState = type.initialState;
     type.childSets.clear();
     type.watchedTests.clear();
-    for (fsm::State& state : type.states) {
+    for (vm::fsm::State& state : type.states) {
       state.rules.clear();
       state.timers.clear();
     }
@@ -100,30 +101,30 @@ class Slicer {
     const auto number = static_cast<Index>(slice_.model.objects.size());
     numbers_[object] = number;
     actor.objects.push_back(number);
-    fsm::ObjectDeclaration& copy = slice_.model.objects.emplace_back(whole_.objects[object]);
+    vm::fsm::ObjectDeclaration& copy = slice_.model.objects.emplace_back(whole_.objects[object]);
     slice_.model.domains[copy.domain].objects.emplace(copy.name, number);
-    if (!runs) copy.mirrorOf = none;
+    if (!runs) copy.mirrorOf = vm::fsm::none;
     if (!runs && !layout_.typeOf(object).associated) copy.type = standInFor(copy.type);
   }
 
   [[nodiscard]] Index numberOf(Index object) const {
     const auto found = numbers_.find(object);
-    return found == numbers_.end() ? none : found->second;
+    return found == numbers_.end() ? vm::fsm::none : found->second;
   }
 
   void renumber() {
-    fsm::Model& model = slice_.model;
-    for (fsm::ObjectDeclaration& object : model.objects) {
+    vm::fsm::Model& model = slice_.model;
+    for (vm::fsm::ObjectDeclaration& object : model.objects) {
       object.parent = numberOf(object.parent);
       object.mirrorOf = numberOf(object.mirrorOf);
     }
     // Only the sets that matter are kept, because each trial makes them anew.
     std::map<Index, Index> sets;
-    const auto adapt = [&](fsm::Reference& reference) {
-      if (reference.kind != fsm::Reference::Kind::Fixed) return;
+    const auto adapt = [&](vm::fsm::Reference& reference) {
+      if (reference.kind != vm::fsm::Reference::Kind::Fixed) return;
       reference.index =
           reference.isSet ? keepSet(reference.index, sets) : numberOf(reference.index);
-      if (reference.index == none) reference.kind = fsm::Reference::Kind::Nothing;
+      if (reference.index == vm::fsm::none) reference.kind = vm::fsm::Reference::Kind::Nothing;
     };
     std::set<Index> tests(tests_.begin(), tests_.end());
     for (const Index test : tests) adapt(model.tests[test].subject);
@@ -140,10 +141,10 @@ class Slicer {
 
   Index keepSet(Index set, std::map<Index, Index>& kept) {
     if (const auto found = kept.find(set); found != kept.end()) return found->second;
-    fsm::SetDeclaration copy = whole_.sets[set];
+    vm::fsm::SetDeclaration copy = whole_.sets[set];
     for (Index& member : copy.members)
       member = copy.isUnion ? keepSet(member, kept) : numberOf(member);
-    std::erase(copy.members, none);
+    std::erase(copy.members, vm::fsm::none);
     slice_.model.sets.push_back(std::move(copy));
     return kept[set] = static_cast<Index>(slice_.model.sets.size() - 1);
   }
@@ -159,7 +160,7 @@ class Slicer {
 
   const Knowledge& known_;
   const Layout& layout_;
-  const fsm::Model& whole_;
+  const vm::fsm::Model& whole_;
   const Bundles& bundles_;
   std::vector<Index> running_;  // these three hold the leaders of whole families
   std::set<Index> runs_;
@@ -177,4 +178,4 @@ Slice sliceOf(const Knowledge& known, const Cluster& cluster, std::size_t width)
   return Slicer(known, cluster, width).run();
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

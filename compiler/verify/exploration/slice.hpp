@@ -3,7 +3,7 @@
 
 #include "compiler/verify/exploration/explore.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 struct Slice {
   // Objects that move in step.
@@ -13,7 +13,7 @@ struct Slice {
     std::vector<Index> reports;    // states that it can be told to be in, if it doesn't run
   };
 
-  fsm::Model model;
+  vm::fsm::Model model;
   std::vector<Actor> actors;
   bool isWhole = true;  // no two twins move in step
   bool compares = false;
@@ -21,4 +21,4 @@ struct Slice {
 
 Slice sliceOf(const Knowledge& known, const Cluster& cluster, std::size_t width);
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

@@ -7,11 +7,11 @@
 #include "vm/builtins/builtins.hpp"
 #include "vm/events/event_loop.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 class Runtime;
 }
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 struct Event {
   Step::Kind kind = Step::Kind::Wait;
@@ -22,9 +22,9 @@ struct Event {
 };
 
 // The program has the slice's model, and no devices, for as long as this exists.
-class Trial final : private Reactor, private Reporter {
+class Trial final : private vm::Reactor, private Reporter {
  public:
-  Trial(Program& program, Slice& slice, const std::vector<bool>& unlocksEarly);
+  Trial(vm::Program& program, Slice& slice, const std::vector<bool>& unlocksEarly);
   ~Trial() override;
   Trial(const Trial&) = delete;
   Trial& operator=(const Trial&) = delete;
@@ -47,15 +47,15 @@ class Trial final : private Reactor, private Reporter {
   void apply(const Event& event);
   void settle();
 
-  Program& program_;
+  vm::Program& program_;
   Slice& slice_;
   const std::vector<bool>& unlocksEarly_;
-  std::vector<DeviceClass> deviceClasses_;  // the program's, which mustn't run
-  Builtins builtins_;
-  EventLoop loop_{Clock::Kind::Virtual, *this};
-  std::unique_ptr<Runtime> runtime_;
+  std::vector<vm::DeviceClass> deviceClasses_;  // the program's, which mustn't run
+  vm::Builtins builtins_;
+  vm::EventLoop loop_{vm::Clock::Kind::Virtual, *this};
+  std::unique_ptr<vm::Runtime> runtime_;
   std::optional<Diagnostic> verdict_;
   std::size_t effort_ = 0;
 };
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 // Tarjan's method, without recursion, because a chain of objects can be of any length.
 std::vector<std::vector<std::uint32_t>> componentsOf(const Graph& graph) {
@@ -53,4 +53,4 @@ bool isCycle(const Graph& graph, const std::vector<std::uint32_t>& component) {
   return component.size() > 1 || std::find(next.begin(), next.end(), component[0]) != next.end();
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

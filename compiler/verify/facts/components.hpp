@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 // For each node, those that it leads to.
 using Graph = std::vector<std::vector<std::uint32_t>>;
@@ -14,4 +14,4 @@ std::vector<std::vector<std::uint32_t>> componentsOf(const Graph& graph);
 
 bool isCycle(const Graph& graph, const std::vector<std::uint32_t>& component);
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

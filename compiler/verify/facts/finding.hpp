@@ -7,7 +7,7 @@
 
 #include "base/diagnostics/diagnostic.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 // A part of the case in which something goes wrong.
 struct Step {
@@ -33,4 +33,4 @@ struct Finding {
   std::vector<Step> steps;
 };
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

@@ -7,7 +7,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 namespace {
 
 std::string describe(const Step& step) {
@@ -76,4 +76,4 @@ std::vector<Finding> Findings::take() {
   return std::move(found_);
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

@@ -6,11 +6,11 @@
 #include "compiler/verify/facts/finding.hpp"
 #include "vm/bytecode/bytecode.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 class Findings {
  public:
-  explicit Findings(const Program& program) : sources_(program.sources) {}
+  explicit Findings(const vm::Program& program) : sources_(program.sources) {}
 
   [[nodiscard]] Place place(Span span) const { return sources_.place(span); }
   void warn(Span span, std::string message, std::string hint = {}, std::vector<Note> notes = {});
@@ -32,4 +32,4 @@ class Findings {
 // "A", "A, B and C", "A, B and 14 more".
 std::string someOf(const std::vector<std::string>& names);
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

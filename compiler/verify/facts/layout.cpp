@@ -6,39 +6,39 @@
 #include "base/text/strings.hpp"
 #include "vm/bytecode/names.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
-using Kind = fsm::Reference::Kind;
+using Kind = vm::fsm::Reference::Kind;
 
-fsm::Datum constantAt(const Program& program, Slot slot) {
-  const Static& constant = program.statics[indexOf(slot)];
-  return constant.kind == Static::Kind::Text ? fsm::Datum(constant.text) : constant.number;
+vm::fsm::Datum constantAt(const vm::Program& program, vm::Slot slot) {
+  const vm::Static& constant = program.statics[vm::indexOf(slot)];
+  return constant.kind == vm::Static::Kind::Text ? vm::fsm::Datum(constant.text) : constant.number;
 }
 
-Layout::Layout(const Program& compiled)
+Layout::Layout(const vm::Program& compiled)
     : program(compiled),
       model(compiled.machines()),
       sets_(model.sets.size()),
       children_(model.objects.size()) {
   for (Index object = 0; object < size(); ++object) {
-    if (const Index parent = model.objects[object].parent; parent != none)
+    if (const Index parent = model.objects[object].parent; parent != vm::fsm::none)
       children_[parent].push_back(object);
   }
-  for (const fsm::Class& type : model.classes) {
+  for (const vm::fsm::Class& type : model.classes) {
     ClassFacts& facts = facts_.emplace_back();
     const auto read = [&](Index function, Effects& effects) {
       std::set<Index> calling;
-      std::vector<const fsm::Operation*> held;
-      if (function != none) scan(function, facts, effects, calling, held);
+      std::vector<const vm::fsm::Operation*> held;
+      if (function != vm::fsm::none) scan(function, facts, effects, calling, held);
     };
     Effects nothing;
-    for (const fsm::State& state : type.states) {
-      for (const fsm::Rule& rule : state.rules) read(rule.condition, nothing);
-      for (const fsm::Action& action : state.actions)
+    for (const vm::fsm::State& state : type.states) {
+      for (const vm::fsm::Rule& rule : state.rules) read(rule.condition, nothing);
+      for (const vm::fsm::Action& action : state.actions)
         read(action.function, facts.actions[action.name]);
     }
     for (const Index test : facts.tests) facts.tested.push_back(model.tests[test].subject);
-    const auto key = [](const fsm::Reference& one) {
+    const auto key = [](const vm::fsm::Reference& one) {
       return std::tuple(one.kind, one.isSet, one.index);
     };
     std::sort(facts.tested.begin(), facts.tested.end(),
@@ -51,50 +51,51 @@ Layout::Layout(const Program& compiled)
 }
 
 void Layout::scan(Index function, ClassFacts& facts, Effects& effects, std::set<Index>& calling,
-                  std::vector<const fsm::Operation*>& held) {
+                  std::vector<const vm::fsm::Operation*>& held) {
   if (held.size() > limits::nesting || !calling.insert(function).second) return;
-  const Function& code = program.functions[function];
+  const vm::Function& code = program.functions[function];
   for (std::size_t at = 0; at < code.code.size(); ++at) {
-    const Instruction& one = code.code[at];
+    const vm::Instruction& one = code.code[at];
     const auto operation = [&] { return &model.operations[one.c]; };
-    if (infoOf(one.op).roles[2] == Role::Table && one.op != Op::Test && one.op != Op::MoveTo)
+    if (vm::infoOf(one.op).roles[2] == vm::Role::Table && one.op != vm::Op::Test &&
+        one.op != vm::Op::MoveTo)
       facts.operations.insert(one.c);
     switch (one.op) {
-      case Op::Test:
+      case vm::Op::Test:
         facts.tests.push_back(one.c);
         break;
-      case Op::Compare:
+      case vm::Op::Compare:
         facts.compares = true;
         break;
-      case Op::GetProperty:
+      case vm::Op::GetProperty:
         facts.tested.push_back(operation()->subject);
         break;
-      case Op::Do:
+      case vm::Op::Do:
         effects.commands.push_back({operation(), code.spans[at]});
         break;
-      case Op::Lock:
+      case vm::Op::Lock:
         facts.tests.insert(facts.tests.end(), operation()->tests.begin(), operation()->tests.end());
         effects.locks.push_back({operation(), held});
         held.push_back(operation());
         break;
-      case Op::Unlock:
+      case vm::Op::Unlock:
         held.pop_back();
         break;
-      case Op::Insert:
-      case Op::Remove:
-      case Op::RemoveAll:
+      case vm::Op::Insert:
+      case vm::Op::Remove:
+      case vm::Op::RemoveAll:
         effects.setChanges.push_back(operation());
         noteChange(one.op, *operation());
         break;
-      case Op::SetParameter: {
+      case vm::Op::SetParameter: {
         effects.setsParameter = true;
-        auto& values =
-            facts.assigned.try_emplace(operation()->index, std::set<fsm::Datum>()).first->second;
-        if (!isStatic(one.b)) values.reset();
+        auto& values = facts.assigned.try_emplace(operation()->index, std::set<vm::fsm::Datum>())
+                           .first->second;
+        if (!vm::isStatic(one.b)) values.reset();
         if (values) values->insert(constantAt(program, one.b));
         break;
       }
-      case Op::CallForEffect:
+      case vm::Op::CallForEffect:
         scan(one.c, facts, effects, calling, held);
         break;
       default:
@@ -103,10 +104,10 @@ void Layout::scan(Index function, ClassFacts& facts, Effects& effects, std::set<
   }
 }
 
-void Layout::noteChange(Op op, const fsm::Operation& operation) {
+void Layout::noteChange(vm::Op op, const vm::fsm::Operation& operation) {
   const auto note = [&](SetFacts& set) {
     set.changes = true;
-    if (op != Op::Insert) return;
+    if (op != vm::Op::Insert) return;
     if (operation.subject.kind == Kind::Fixed) set.inserted.insert(operation.subject.index);
     set.isOpen = set.isOpen || operation.subject.kind >= Kind::InRegister;
   };
@@ -114,19 +115,19 @@ void Layout::noteChange(Op op, const fsm::Operation& operation) {
   if (operation.set.kind >= Kind::InRegister) std::for_each(sets_.begin(), sets_.end(), note);
 }
 
-const std::vector<fsm::Majority>& Layout::majoritiesOf(Index object) const {
-  static const std::vector<fsm::Majority> nothing;
+const std::vector<vm::fsm::Majority>& Layout::majoritiesOf(Index object) const {
+  static const std::vector<vm::fsm::Majority> nothing;
   const Index details = model.objects[object].details;
-  return details == none ? nothing : model.nodeDetails[details].majorities;
+  return details == vm::fsm::none ? nothing : model.nodeDetails[details].majorities;
 }
 
 Index Layout::behind(Index object) const {
   const Index original = model.objects[object].mirrorOf;
-  return original == none ? object : original;
+  return original == vm::fsm::none ? object : original;
 }
 
-fsm::Datum Layout::firstValue(Index object, Index parameter) const {
-  if (const Index details = model.objects[object].details; details != none) {
+vm::fsm::Datum Layout::firstValue(Index object, Index parameter) const {
+  if (const Index details = model.objects[object].details; details != vm::fsm::none) {
     for (const auto& [index, value] : model.nodeDetails[details].parameters) {
       if (index == parameter) return value;
     }
@@ -135,27 +136,27 @@ fsm::Datum Layout::firstValue(Index object, Index parameter) const {
 }
 
 std::string Layout::nameOf(Index object) const {
-  const fsm::ObjectDeclaration& declared = model.objects[object];
-  return declared.isMirror || fsm::findDeclared(model, declared.name).size() == 1
+  const vm::fsm::ObjectDeclaration& declared = model.objects[object];
+  return declared.isMirror || vm::fsm::findDeclared(model, declared.name).size() == 1
              ? declared.name
-             : fsm::qualifiedName(model, declared.domain, declared.name);
+             : vm::fsm::qualifiedName(model, declared.domain, declared.name);
 }
 
-fsm::Reference Layout::resolve(Index object, fsm::Reference reference) const {
+vm::fsm::Reference Layout::resolve(Index object, vm::fsm::Reference reference) const {
   if (reference.kind != Kind::InParameter || factsOf(object).assigned.contains(reference.index))
     return reference;
-  const fsm::Domain& domain = model.domains[model.objects[object].domain];
+  const vm::fsm::Domain& domain = model.domains[model.objects[object].domain];
   const auto& declared = reference.isSet ? domain.sets : domain.objects;
   const auto found =
       declared.find(toUpper(std::get<std::string>(firstValue(object, reference.index))));
   return found == declared.end() ? reference
-                                 : fsm::Reference{Kind::Fixed, reference.isSet, found->second};
+                                 : vm::fsm::Reference{Kind::Fixed, reference.isSet, found->second};
 }
 
-Subject Layout::childrenOf(Index object, fsm::ChildSet which) const {
+Subject Layout::childrenOf(Index object, vm::fsm::ChildSet which) const {
   Subject subject;
   for (const Index child : children_[object]) {
-    if (which.type == none || which.type == typeOf(child).name)
+    if (which.type == vm::fsm::none || which.type == typeOf(child).name)
       subject.members.push_back({child, which.isCommanded ? Subject::commanded : Subject::counted});
   }
   return subject;
@@ -163,7 +164,7 @@ Subject Layout::childrenOf(Index object, fsm::ChildSet which) const {
 
 // A set that starts empty is there to be filled, as JCOP's are when children are included.
 Subject Layout::membersOf(Index set) const {
-  const fsm::SetDeclaration& declared = model.sets[set];
+  const vm::fsm::SetDeclaration& declared = model.sets[set];
   Subject subject{.isOpen = sets_[set].isOpen};
   std::set<Index> inserted = sets_[set].inserted;
   for (const Index member : declared.members) {
@@ -172,7 +173,7 @@ Subject Layout::membersOf(Index set) const {
       subject.members.insert(subject.members.end(), part.members.begin(), part.members.end());
       subject.isOpen = subject.isOpen || part.isOpen;
     } else {
-      subject.members.push_back({member, sets_[set].changes ? set : none});
+      subject.members.push_back({member, sets_[set].changes ? set : vm::fsm::none});
       inserted.erase(member);
     }
   }
@@ -182,7 +183,7 @@ Subject Layout::membersOf(Index set) const {
   return subject;
 }
 
-Subject Layout::subjectOf(Index object, fsm::Reference reference) const {
+Subject Layout::subjectOf(Index object, vm::fsm::Reference reference) const {
   reference = resolve(object, reference);
   Subject subject{.isOpen = reference.kind >= Kind::InRegister};
   if (reference.kind == Kind::Fixed)
@@ -190,11 +191,11 @@ Subject Layout::subjectOf(Index object, fsm::Reference reference) const {
   if (reference.kind == Kind::Children)
     return childrenOf(object, typeOf(object).childSets[reference.index]);
   if (reference.kind != Kind::Majority) return subject;
-  for (const fsm::Majority& majority : majoritiesOf(object)) {
+  for (const vm::fsm::Majority& majority : majoritiesOf(object)) {
     const Subject part = childrenOf(object, {majority.type, false});
     subject.members.insert(subject.members.end(), part.members.begin(), part.members.end());
   }
   return subject;
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

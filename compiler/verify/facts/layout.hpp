@@ -8,36 +8,37 @@
 #include "vm/bytecode/bytecode.hpp"
 #include "vm/bytecode/model.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
-using fsm::none;
+using vm::fsm::none;
 using Index = std::uint32_t;
 
 // What an action does, in any of the states that have it.
 struct Effects {
   struct Command {
-    const fsm::Operation* operation;
+    const vm::fsm::Operation* operation;
     Span span;
   };
   struct Lock {
-    const fsm::Operation* operation;
-    std::vector<const fsm::Operation*> held;  // by the ifs around it
+    const vm::fsm::Operation* operation;
+    std::vector<const vm::fsm::Operation*> held;  // by the ifs around it
   };
 
   std::vector<Command> commands;
   std::vector<Lock> locks;
-  std::vector<const fsm::Operation*> setChanges;
+  std::vector<const vm::fsm::Operation*> setChanges;
   bool setsParameter = false;
 };
 
 struct ClassFacts {
-  std::map<fsm::Symbol, Effects> actions;
-  std::vector<Index> tests;            // all of them
-  std::vector<fsm::Reference> tested;  // their subjects, and the owners of parameters that it reads
-  std::set<Index> operations;          // that name an object or a set
+  std::map<vm::fsm::Symbol, Effects> actions;
+  std::vector<Index> tests;  // all of them
+  std::vector<vm::fsm::Reference>
+      tested;                  // their subjects, and the owners of parameters that it reads
+  std::set<Index> operations;  // that name an object or a set
   bool compares = false;
   // The parameters that are set, each with its values if those are all constants.
-  std::map<Index, std::optional<std::set<fsm::Datum>>> assigned;
+  std::map<Index, std::optional<std::set<vm::fsm::Datum>>> assigned;
 };
 
 // The objects that a reference can mean.
@@ -58,10 +59,10 @@ struct Subject {
 
 class Layout {
  public:
-  explicit Layout(const Program& compiled);
+  explicit Layout(const vm::Program& compiled);
 
   [[nodiscard]] Index size() const { return static_cast<Index>(model.objects.size()); }
-  [[nodiscard]] const fsm::Class& typeOf(Index object) const {
+  [[nodiscard]] const vm::fsm::Class& typeOf(Index object) const {
     return model.classes[model.objects[object].type];
   }
   [[nodiscard]] const ClassFacts& factsOf(Index object) const {
@@ -70,23 +71,23 @@ class Layout {
   [[nodiscard]] const std::vector<Index>& childrenOf(Index object) const {
     return children_[object];
   }
-  [[nodiscard]] const std::vector<fsm::Majority>& majoritiesOf(Index object) const;
+  [[nodiscard]] const std::vector<vm::fsm::Majority>& majoritiesOf(Index object) const;
   // What a mirror stands for, and otherwise the object itself.
   [[nodiscard]] Index behind(Index object) const;
   // Whether something outside the loaded machines answers for it.
   [[nodiscard]] bool isDevice(Index object) const { return typeOf(behind(object)).associated; }
-  [[nodiscard]] fsm::Datum firstValue(Index object, Index parameter) const;
+  [[nodiscard]] vm::fsm::Datum firstValue(Index object, Index parameter) const;
   // As a script would write it.
   [[nodiscard]] std::string nameOf(Index object) const;
 
   // With $(PAR) filled in, if that parameter never changes.
-  [[nodiscard]] fsm::Reference resolve(Index object, fsm::Reference reference) const;
-  [[nodiscard]] Subject subjectOf(Index object, fsm::Reference reference) const;
-  [[nodiscard]] Subject childrenOf(Index object, fsm::ChildSet which) const;
+  [[nodiscard]] vm::fsm::Reference resolve(Index object, vm::fsm::Reference reference) const;
+  [[nodiscard]] Subject subjectOf(Index object, vm::fsm::Reference reference) const;
+  [[nodiscard]] Subject childrenOf(Index object, vm::fsm::ChildSet which) const;
   [[nodiscard]] Subject membersOf(Index set) const;
 
-  const Program& program;
-  const fsm::Model& model;
+  const vm::Program& program;
+  const vm::fsm::Model& model;
 
  private:
   struct SetFacts {
@@ -96,14 +97,14 @@ class Layout {
   };
 
   void scan(Index function, ClassFacts& facts, Effects& effects, std::set<Index>& calling,
-            std::vector<const fsm::Operation*>& held);
-  void noteChange(Op op, const fsm::Operation& operation);
+            std::vector<const vm::fsm::Operation*>& held);
+  void noteChange(vm::Op op, const vm::fsm::Operation& operation);
 
   std::vector<ClassFacts> facts_;
   std::vector<SetFacts> sets_;
   std::vector<std::vector<Index>> children_;
 };
 
-fsm::Datum constantAt(const Program& program, Slot slot);
+vm::fsm::Datum constantAt(const vm::Program& program, vm::Slot slot);
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

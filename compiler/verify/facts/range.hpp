@@ -3,7 +3,7 @@
 
 #include <vector>
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 // Each list has an entry for each state of the object's class.
 struct Range {
@@ -11,4 +11,4 @@ struct Range {
   std::vector<bool> resting;  // the object doesn't have to leave that state at once
 };
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

@@ -6,17 +6,17 @@
 #include <set>
 #include <tuple>
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
-using Kind = fsm::Reference::Kind;
+using Kind = vm::fsm::Reference::Kind;
 
 Twins::Twins(const Layout& layout) : layout_(layout), places_(layout.size()) {
   std::vector<std::vector<Index>> marks = findMarks();
   std::map<std::vector<Index>, Index> shapes;
   for (Index object = layout.size(); object-- > 0;) {
-    const fsm::ObjectDeclaration& declared = layout.model.objects[object];
+    const vm::fsm::ObjectDeclaration& declared = layout.model.objects[object];
     std::vector<Index> key = std::move(marks[object]);
-    key.insert(key.end(), {none, declared.type, declared.details, none});
+    key.insert(key.end(), {vm::fsm::none, declared.type, declared.details, vm::fsm::none});
     const auto own = static_cast<std::ptrdiff_t>(key.size());
     for (const Index child : layout.childrenOf(object)) key.push_back(places_[child].shape);
     std::sort(key.begin() + own, key.end());
@@ -35,19 +35,19 @@ Twins::Twins(const Layout& layout) : layout_(layout), places_(layout.size()) {
 
 // For each object, its sets, and a number of its own if it is named.
 std::vector<std::vector<Index>> Twins::findMarks() const {
-  const fsm::Model& model = layout_.model;
+  const vm::fsm::Model& model = layout_.model;
   std::vector<std::vector<Index>> marks(layout_.size());
   const auto mark = [&](Index object) {
     marks[object] = {static_cast<Index>(model.sets.size()) + object};
   };
-  const auto name = [&](fsm::Reference reference) {
+  const auto name = [&](vm::fsm::Reference reference) {
     if (reference.kind == Kind::Fixed && !reference.isSet) mark(reference.index);
   };
   for (Index set = 0; set < model.sets.size(); ++set) {
     if (model.sets[set].isUnion) continue;
     for (const Index member : model.sets[set].members) marks[member].push_back(set);
   }
-  for (const fsm::StateTest& test : model.tests) name(test.subject);
+  for (const vm::fsm::StateTest& test : model.tests) name(test.subject);
   std::set<const ClassFacts*> classes;
   for (Index object = 0; object < layout_.size(); ++object) {
     if (const ClassFacts& facts = layout_.factsOf(object); classes.insert(&facts).second) {
@@ -59,7 +59,7 @@ std::vector<std::vector<Index>> Twins::findMarks() const {
     }
     const auto& parameters = layout_.typeOf(object).parameters;
     for (Index index = 0; index < parameters.size(); ++index) {
-      if (parameters[index].type == fsm::Type::String)
+      if (parameters[index].type == vm::fsm::Type::String)
         name(layout_.resolve(object, {Kind::InParameter, false, index}));
     }
   }
@@ -67,7 +67,7 @@ std::vector<std::vector<Index>> Twins::findMarks() const {
 }
 
 void Twins::findThresholds() {
-  const auto note = [this](const Subject& subject, fsm::Threshold threshold) {
+  const auto note = [this](const Subject& subject, vm::fsm::Threshold threshold) {
     const auto size = static_cast<double>(subject.members.size());
     const double amount =
         std::min(size, threshold.isPercent ? threshold.amount * size / 100 : threshold.amount);
@@ -76,20 +76,20 @@ void Twins::findThresholds() {
           {static_cast<Index>(std::ceil(amount)), static_cast<Index>(amount) + 1});
       // Leaving out a twin of its parent would change the count.
       for (Index above = layout_.model.objects[member.object].parent;
-           member.toggle != Subject::counted && above != none;
+           member.toggle != Subject::counted && above != vm::fsm::none;
            above = layout_.model.objects[above].parent)
         thresholds_.try_emplace(above);
     }
   };
   for (Index object = 0; object < layout_.size(); ++object) {
     for (const Index index : layout_.factsOf(object).tests) {
-      const fsm::StateTest& test = layout_.model.tests[index];
+      const vm::fsm::StateTest& test = layout_.model.tests[index];
       const bool isKnown = test.subject.kind == Kind::Fixed && places_[object].ordinal > 0;
-      if (test.quantifier > fsm::StateTest::Quantifier::Empty && !isKnown)
+      if (test.quantifier > vm::fsm::StateTest::Quantifier::Empty && !isKnown)
         note(layout_.subjectOf(object, test.subject), test.threshold);
     }
-    for (const fsm::Majority& majority : layout_.majoritiesOf(object)) {
-      for (const fsm::Threshold threshold : {majority.error, majority.warning})
+    for (const vm::fsm::Majority& majority : layout_.majoritiesOf(object)) {
+      for (const vm::fsm::Threshold threshold : {majority.error, majority.warning})
         note(layout_.childrenOf(object, {majority.type, false}), threshold);
     }
   }
@@ -114,13 +114,13 @@ const Bundles& Twins::cut(std::size_t width) const {
   for (Index object = 0; isNew && object < layout_.size(); ++object) {
     const Index parent = layout_.model.objects[object].parent;
     const Index first = firstInBundle(object, width);
-    const std::tuple key(parent == none ? none : bundles.leader[parent], places_[object].shape,
-                         first);
+    const std::tuple key(parent == vm::fsm::none ? vm::fsm::none : bundles.leader[parent],
+                         places_[object].shape, first);
     bundles.leader.push_back(leaders.try_emplace(key, object).first->second);
-    bundles.isKept.push_back((parent == none || bundles.isKept[parent]) &&
+    bundles.isKept.push_back((parent == vm::fsm::none || bundles.isKept[parent]) &&
                              (first == places_[object].ordinal || isCounted(object)));
   }
   return bundles;
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

@@ -7,7 +7,7 @@
 
 #include "compiler/verify/facts/layout.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 // Each family of twins, cut into bundles whose members move in step.
 struct Bundles {
@@ -44,4 +44,4 @@ class Twins {
   mutable std::map<std::size_t, Bundles> cuts_;
 };
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

@@ -6,10 +6,10 @@
 #include <optional>
 #include <utility>
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 namespace {
 
-using Kind = fsm::Reference::Kind;
+using Kind = vm::fsm::Reference::Kind;
 using Move = Behaviour::Move;
 using Registers = std::vector<Symbolic>;
 
@@ -28,15 +28,15 @@ class Walk {
         state_(state),
         isCertain_(isCertain) {}
 
-  Symbolic condition(const fsm::Rule& rule) {
+  Symbolic condition(const vm::fsm::Rule& rule) {
     Registers registers;
     run(rule.condition, yes, registers);
     return registers[0];
   }
 
-  std::vector<Move> action(const fsm::Action& action, const Term& guard) {
+  std::vector<Move> action(const vm::fsm::Action& action, const Term& guard) {
     Registers registers;
-    for (const fsm::Parameter& parameter : action.parameters)
+    for (const vm::fsm::Parameter& parameter : action.parameters)
       registers.push_back(isCertain_ ? world_.constant(parameter.fallback(), parameter.type)
                                      : Symbolic());
     const Term ends = run(action.function, guard, registers);
@@ -48,26 +48,26 @@ class Walk {
  private:
   // Gives the guard under which the function returns.
   Term run(Index number, Term guard, Registers& registers) {
-    const Function& function = layout_.program.functions[number];
+    const vm::Function& function = layout_.program.functions[number];
     registers.resize(function.registerCount);
     std::vector<std::vector<Term>> arrivals(function.code.size() + 1);
     for (std::size_t at = 0; at < function.code.size(); ++at) {
-      const Instruction& one = function.code[at];
+      const vm::Instruction& one = function.code[at];
       arrivals[at].push_back(guard);
       guard = f_.any(arrivals[at]);
-      if (one.op == Op::Jump || one.op == Op::ReturnNothing) {
-        (one.op == Op::Jump ? arrivals[one.a] : arrivals.back())
+      if (one.op == vm::Op::Jump || one.op == vm::Op::ReturnNothing) {
+        (one.op == vm::Op::Jump ? arrivals[one.a] : arrivals.back())
             .push_back(std::exchange(guard, no));
-      } else if (one.op == Op::JumpUnless) {
-        const Symbolic& test = registers[indexOf(one.b)];
+      } else if (one.op == vm::Op::JumpUnless) {
+        const Symbolic& test = registers[vm::indexOf(one.b)];
         const bool isOpen = isCertain_ ? !test.isExact : isDisturbed_;
         const Term either = isCertain_ ? no : yes;
         arrivals[one.a].push_back(f_.all({guard, isOpen ? either : f_.negate(test.value)}));
         guard = f_.all({guard, isOpen ? either : test.value});
-      } else if (one.op == Op::CallForEffect) {
+      } else if (one.op == vm::Op::CallForEffect) {
         guard = call(one, guard, registers);
-      } else if (infoOf(one.op).roles[0] == Role::Out) {
-        registers[indexOf(one.a)] = compute(one, registers);
+      } else if (vm::infoOf(one.op).roles[0] == vm::Role::Out) {
+        registers[vm::indexOf(one.a)] = compute(one, registers);
       } else {
         guard = act(one, guard);
       }
@@ -75,12 +75,12 @@ class Walk {
     return f_.any(arrivals.back());
   }
 
-  Term call(const Instruction& one, const Term& guard, const Registers& registers) {
+  Term call(const vm::Instruction& one, const Term& guard, const Registers& registers) {
     if (++calls_ > mostCalls) {
       moveAnywhere(guard);
       return disturb(guard, no);
     }
-    const auto first = registers.begin() + indexOf(one.b);
+    const auto first = registers.begin() + vm::indexOf(one.b);
     Registers inner(first, first + one.n);
     return run(one.c, guard, inner);
   }
@@ -95,86 +95,90 @@ class Walk {
       moves_.push_back({guard, state});
   }
 
-  Term act(const Instruction& one, const Term& guard) {
+  Term act(const vm::Instruction& one, const Term& guard) {
     const auto& operations = layout_.model.operations;
     switch (one.op) {
-      case Op::MoveTo:
-        if (const fsm::Reference target = operations[one.c].subject; target.kind == Kind::Fixed) {
+      case vm::Op::MoveTo:
+        if (const vm::fsm::Reference target = operations[one.c].subject;
+            target.kind == Kind::Fixed) {
           moves_.push_back({guard, target.index});
         } else {
           moveAnywhere(guard);
         }
         return no;
-      case Op::AwaitChange:
+      case vm::Op::AwaitChange:
         return no;
-      case Op::Do:
+      case vm::Op::Do:
         return disturb(guard, isCertain_ ? world_.leavesAlone(operations[one.c]) : no);
-      case Op::SetParameter:
+      case vm::Op::SetParameter:
         return disturb(guard, layout_.factsOf(behaviour_.self).compares ? no : yes);
-      case Op::Lock:
+      case vm::Op::Lock:
         // Under a lock, even a command that is dropped can make the next one wait for ever.
         return locks_++ > 0 && isCertain_ && isDisturbed_ ? Term(no) : guard;
-      case Op::Unlock:
+      case vm::Op::Unlock:
         --locks_;
         return guard;
-      case Op::Chosen:
-      case Op::Report:
+      case vm::Op::Chosen:
+      case vm::Op::Report:
         return guard;
       default:
         return disturb(guard, no);
     }
   }
 
-  Symbolic operand(Slot slot, const Registers& registers) {
-    if (!isStatic(slot)) return registers[indexOf(slot)];
-    const fsm::Datum value = constantAt(layout_.program, slot);
+  Symbolic operand(vm::Slot slot, const Registers& registers) {
+    if (!vm::isStatic(slot)) return registers[vm::indexOf(slot)];
+    const vm::fsm::Datum value = constantAt(layout_.program, slot);
     const auto* number = std::get_if<double>(&value);
     const bool isWhole = number != nullptr && *number == std::trunc(*number);
-    return world_.constant(value, isWhole ? fsm::Type::Int : fsm::Type::Float);
+    return world_.constant(value, isWhole ? vm::fsm::Type::Int : vm::fsm::Type::Float);
   }
 
-  Symbolic property(const Instruction& one) {
-    const fsm::Operation& what = layout_.model.operations[one.c];
-    const auto which = static_cast<fsm::Property>(one.n);
+  Symbolic property(const vm::Instruction& one) {
+    const vm::fsm::Operation& what = layout_.model.operations[one.c];
+    const auto which = static_cast<vm::fsm::Property>(one.n);
     const bool isOwn = what.subject.kind == Kind::Nothing;
-    if (which == fsm::Property::State && isOwn)
-      return world_.constant(layout_.model.symbols[type_.states[state_].name], fsm::Type::String);
-    if (which != fsm::Property::Parameter || !layout_.factsOf(behaviour_.self).compares) return {};
+    if (which == vm::fsm::Property::State && isOwn)
+      return world_.constant(layout_.model.symbols[type_.states[state_].name],
+                             vm::fsm::Type::String);
+    if (which != vm::fsm::Property::Parameter || !layout_.factsOf(behaviour_.self).compares)
+      return {};
     return world_.parameter(isOwn ? behaviour_.self : what.subject.index, what.index);
   }
 
-  Symbolic compare(const Instruction& one, const Symbolic& left, const Symbolic& right) {
+  Symbolic compare(const vm::Instruction& one, const Symbolic& left, const Symbolic& right) {
     if (left.value.empty() || right.value.empty()) return world_.guess();
     constexpr std::array relations = {"=", "=", "<", "<=", ">", ">="};
     const Term holds = f_.compare(relations.at(one.n), left.value, right.value);
-    return {static_cast<fsm::Comparison>(one.n) == fsm::Comparison::Unequal ? f_.negate(holds)
-                                                                            : holds};
+    return {static_cast<vm::fsm::Comparison>(one.n) == vm::fsm::Comparison::Unequal
+                ? f_.negate(holds)
+                : holds};
   }
 
-  Symbolic compute(const Instruction& one, const Registers& registers) {
-    if (one.op == Op::Test)
+  Symbolic compute(const vm::Instruction& one, const Registers& registers) {
+    if (one.op == vm::Op::Test)
       return world_.evaluate(layout_.model.tests[one.c], type_.states[state_].name);
-    if (one.op == Op::GetProperty) return property(one);
-    if (one.op == Op::Decided) {
+    if (one.op == vm::Op::GetProperty) return property(one);
+    if (one.op == vm::Op::Decided) {
       isDisturbed_ = true;
       return {yes};
     }
     const Symbolic b = operand(one.b, registers);
-    if (one.op == Op::Convert) {
-      const auto wanted = static_cast<fsm::Type>(one.n);
+    if (one.op == vm::Op::Convert) {
+      const auto wanted = static_cast<vm::fsm::Type>(one.n);
       const bool keeps =
-          b.type == wanted || (b.type == fsm::Type::Int && wanted == fsm::Type::Float);
+          b.type == wanted || (b.type == vm::fsm::Type::Int && wanted == vm::fsm::Type::Float);
       return {.value = keeps ? b.value : "", .type = wanted};
     }
     const Symbolic c = operand(one.c, registers);
-    if (one.op == Op::Compare) return compare(one, b, c);
-    if (one.op == Op::Calculate) return {};
+    if (one.op == vm::Op::Compare) return compare(one, b, c);
+    if (one.op == vm::Op::Calculate) return {};
     // What is left is `not`, which subtracts from 1, `and`, and `or`.
     Symbolic result{.ghost = c.ghost, .isExact = b.isExact && c.isExact};
-    if (one.op != Op::Subtract) result.ghost = f_.all({b.ghost, c.ghost});
-    if (one.op == Op::Subtract) result.value = f_.negate(f_.any({c.value, c.ghost}));
-    if (one.op == Op::Either) result.value = f_.any({b.value, c.value});
-    if (one.op == Op::Both)
+    if (one.op != vm::Op::Subtract) result.ghost = f_.all({b.ghost, c.ghost});
+    if (one.op == vm::Op::Subtract) result.value = f_.negate(f_.any({c.value, c.ghost}));
+    if (one.op == vm::Op::Either) result.value = f_.any({b.value, c.value});
+    if (one.op == vm::Op::Both)
       result.value =
           f_.all({f_.any({b.value, b.ghost}), f_.any({c.value, c.ghost}), f_.negate(result.ghost)});
     return result;
@@ -184,7 +188,7 @@ class Walk {
   const Layout& layout_;
   Formulas& f_;
   Surroundings& world_;
-  const fsm::Class& type_;
+  const vm::fsm::Class& type_;
   Index state_;
   bool isCertain_;
   bool isDisturbed_ = false;  // the surroundings may have changed since the walk began
@@ -203,16 +207,16 @@ Behaviour::Behaviour(const Layout& whole, const Twins& twins, const std::vector<
 }
 
 Behaviour::State Behaviour::describe(Index state) {
-  const fsm::State& declared = layout.typeOf(self).states[state];
+  const vm::fsm::State& declared = layout.typeOf(self).states[state];
   State made;
-  const auto addExits = [&](const std::optional<fsm::Action>& action, const Term& guard) {
+  const auto addExits = [&](const std::optional<vm::fsm::Action>& action, const Term& guard) {
     if (!action) return;
     for (Move& move : Walk(*this, state, false).action(*action, guard))
       made.exits.push_back(std::move(move));
   };
   Term noneYet = yes;
   bool isExact = true;
-  for (const fsm::Rule& rule : declared.rules) {
+  for (const vm::fsm::Rule& rule : declared.rules) {
     const Symbolic condition = Walk(*this, state, true).condition(rule);
     made.holds.push_back(condition.value);
     const Term fires = made.fires.emplace_back(formulas.all({noneYet, condition.value}));
@@ -220,16 +224,16 @@ Behaviour::State Behaviour::describe(Index state) {
     if (isExact && !condition.isExact) guessed = rule.span;
     isExact = isExact && condition.isExact;
     if (!rule.response) continue;
-    if (rule.response->name == none) {
+    if (rule.response->name == vm::fsm::none) {
       addExits(rule.response, fires);
       made.rests = formulas.all({made.rests, formulas.negate(fires)});
     }
     for (Move& move : Walk(*this, state, true).action(*rule.response, isExact ? fires : no))
       made.reflexes.push_back({std::move(move.guard), move.target, &rule});
   }
-  for (const fsm::Rule& timer : declared.timers) addExits(timer.response, yes);
-  for (const fsm::Action& action : declared.actions) addExits(action, yes);
+  for (const vm::fsm::Rule& timer : declared.timers) addExits(timer.response, yes);
+  for (const vm::fsm::Action& action : declared.actions) addExits(action, yes);
   return made;
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

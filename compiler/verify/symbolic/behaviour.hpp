@@ -4,14 +4,14 @@
 
 #include "compiler/verify/symbolic/surroundings.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 class Behaviour {
  public:
   struct Move {
     Term guard;
     Index target;
-    const fsm::Rule* rule = nullptr;
+    const vm::fsm::Rule* rule = nullptr;
   };
   struct State {
     std::vector<Term> holds;  // for each rule
@@ -37,4 +37,4 @@ class Behaviour {
   State describe(Index state);
 };
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

@@ -7,7 +7,7 @@
 #include "base/text/strings.hpp"
 #include "compiler/verify/symbolic/checks.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 namespace {
 
 using Move = Behaviour::Move;
@@ -88,9 +88,9 @@ class LoopSearch {
 
   void report(const std::vector<std::pair<Index, const Move*>>& cycle, const Solver::Values& values,
               Severity severity, const char* proviso) {
-    const fsm::Symbols& symbols = behaviour_.layout.model.symbols;
+    const vm::fsm::Symbols& symbols = behaviour_.layout.model.symbols;
     const std::string name = behaviour_.layout.nameOf(behaviour_.self);
-    const fsm::Rule& first = *cycle[0].second->rule;
+    const vm::fsm::Rule& first = *cycle[0].second->rule;
     Diagnostic found{severity, out_.place(first.span)};
     std::vector<std::string> states;
     std::vector<Term> guards;
@@ -102,8 +102,8 @@ class LoopSearch {
            fmt::format("then {} in state {} follows this rule", name, states.back())});
     }
     known_.push_back(fmt::format("(not (and true {}))", join(guards, " ")));
-    const fsm::Symbol action = first.response ? first.response->name : none;
-    if (cycle.size() == 1 && action != none) {
+    const vm::fsm::Symbol action = first.response ? first.response->name : vm::fsm::none;
+    if (cycle.size() == 1 && action != vm::fsm::none) {
       found.message = fmt::format("livelock: {} repeats {} for ever in state {}{}", name,
                                   symbols[action], states[0], proviso);
       found.hint =
@@ -122,7 +122,7 @@ class LoopSearch {
   Surroundings& world_;
   Solver& solver_;
   Findings& out_;
-  const fsm::Class& type_;
+  const vm::fsm::Class& type_;
   std::vector<Term> wanted_;
   std::vector<Term> marks_;
   Term loops_;
@@ -139,4 +139,4 @@ void checkLoops(Behaviour& behaviour, const Range& range, Solver& solver, Findin
   LoopSearch(behaviour, range, solver, out).run();
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

@@ -9,19 +9,19 @@
 #include "compiler/verify/facts/components.hpp"
 #include "compiler/verify/symbolic/checks.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 namespace {
 
 // What any object of a class can do.
 struct Evidence {
   std::set<Index> reached;
   std::set<Index> left;
-  std::set<const fsm::Rule*> fired;
-  std::map<const fsm::Rule*, std::set<const fsm::Rule*>> hiddenBy;
+  std::set<const vm::fsm::Rule*> fired;
+  std::map<const vm::fsm::Rule*, std::set<const vm::fsm::Rule*>> hiddenBy;
 };
 
 Range anyState(const Layout& layout, Index object) {
-  const fsm::Class& type = layout.typeOf(object);
+  const vm::fsm::Class& type = layout.typeOf(object);
   std::vector<bool> states(type.states.size());
   for (Index index = 0; index < states.size(); ++index)
     states[index] = type.states[index].span.known() || index == type.deadState;
@@ -52,7 +52,7 @@ Range followExits(const Behaviour& behaviour, const std::set<Term>& possible, Ev
 void findHiders(Behaviour& behaviour, const std::set<Term>& possible, Solver& solver,
                 Evidence& evidence) {
   std::vector<Term> overlaps;
-  std::vector<std::pair<const fsm::Rule*, const fsm::Rule*>> pairs;
+  std::vector<std::pair<const vm::fsm::Rule*, const vm::fsm::Rule*>> pairs;
   for (Index index = 0; index < behaviour.states.size(); ++index) {
     const Behaviour::State& state = behaviour.states[index];
     const auto& rules = behaviour.layout.typeOf(behaviour.self).states[index].rules;
@@ -86,10 +86,10 @@ Range survey(Behaviour& behaviour, Solver& solver, Evidence& evidence) {
   return followExits(behaviour, possible, evidence);
 }
 
-void report(const fsm::Class& type, const Evidence& evidence, const fsm::Symbols& symbols,
+void report(const vm::fsm::Class& type, const Evidence& evidence, const vm::fsm::Symbols& symbols,
             Findings& out) {
   for (Index index = 0; index < type.states.size(); ++index) {
-    const fsm::State& state = type.states[index];
+    const vm::fsm::State& state = type.states[index];
     const std::string which =
         fmt::format("the state {} of {}", symbols[state.name], symbols[type.name]);
     if (!evidence.reached.contains(index)) {
@@ -98,11 +98,11 @@ void report(const fsm::Class& type, const Evidence& evidence, const fsm::Symbols
     }
     if (!evidence.left.contains(index) && evidence.reached.size() > 1)
       out.warn(state.span, which + " has no way out");
-    for (const fsm::Rule& rule : state.rules) {
+    for (const vm::fsm::Rule& rule : state.rules) {
       const auto hiders = evidence.hiddenBy.find(&rule);
       if (evidence.fired.contains(&rule) || hiders == evidence.hiddenBy.end()) continue;
       std::vector<Note> notes;
-      for (const fsm::Rule* earlier : hiders->second)
+      for (const vm::fsm::Rule* earlier : hiders->second)
         notes.push_back({out.place(earlier->span), "this one comes first"});
       out.warn(rule.span, "this rule is hidden: whenever it holds, an earlier one does too",
                "the first true rule fires; move this one up, or remove it", std::move(notes));
@@ -110,12 +110,12 @@ void report(const fsm::Class& type, const Evidence& evidence, const fsm::Symbols
   }
 }
 
-void admitUnused(const fsm::Model& model, const std::map<Index, Evidence>& evidence,
+void admitUnused(const vm::fsm::Model& model, const std::map<Index, Evidence>& evidence,
                  Findings& out) {
   std::set<std::uint32_t> used;
   for (const auto& [type, found] : evidence) used.insert(model.classes[type].span.begin);
   std::vector<std::string> unused;
-  for (const fsm::Class& type : model.classes) {
+  for (const vm::fsm::Class& type : model.classes) {
     if (!type.associated && used.insert(type.span.begin).second)
       unused.push_back(model.symbols[type.name]);
   }
@@ -163,4 +163,4 @@ std::vector<Range> checkObjects(const Layout& layout, const Twins& twins, Findin
   return ranges;
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

@@ -8,7 +8,7 @@
 #include "compiler/verify/symbolic/behaviour.hpp"
 #include "compiler/verify/symbolic/solver.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 // Finds each object's hidden rules, dead states and loops, while the objects around it may be in
 // any states. Gives the range of each object that leads its twins.
@@ -16,4 +16,4 @@ std::vector<Range> checkObjects(const Layout& layout, const Twins& twins, Findin
 // The part of checkObjects() that finds the loops of one object.
 void checkLoops(Behaviour& behaviour, const Range& range, Solver& solver, Findings& out);
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

@@ -9,7 +9,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 Term Formulas::variable(std::string_view sort) {
   Term name = fmt::format("v{}", names_++);
@@ -64,4 +64,4 @@ Term Formulas::number(double value) {
   return value < 0 ? fmt::format("(- {})", written) : Term(written);
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

@@ -7,7 +7,7 @@
 #include <unordered_map>
 #include <vector>
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 // A constant, or the name of a variable or a definition.
 using Term = std::string;
@@ -40,4 +40,4 @@ class Formulas {
   std::size_t names_ = 0;
 };
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

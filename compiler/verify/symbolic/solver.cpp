@@ -7,7 +7,7 @@
 #include "base/system/installation.hpp"
 #include "base/text/strings.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 namespace {
 
 // In Z3's own units of work, which unlike time give the same answers on any computer.
@@ -77,4 +77,4 @@ std::set<Term> Solver::possible(const std::vector<Term>& goals) {
   return found;
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

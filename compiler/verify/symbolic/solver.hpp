@@ -8,7 +8,7 @@
 
 #include "compiler/verify/symbolic/formulas.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 class Solver {
  public:
@@ -33,4 +33,4 @@ class Solver {
   bool gaveUp_ = false;
 };
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

@@ -5,11 +5,11 @@
 #include <map>
 #include <set>
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 namespace {
 
-using Kind = fsm::Reference::Kind;
-using Quantifier = fsm::StateTest::Quantifier;
+using Kind = vm::fsm::Reference::Kind;
+using Quantifier = vm::fsm::StateTest::Quantifier;
 
 // Each doubles a group's unknowns. Further ones go together with the last.
 constexpr std::size_t mostToggles = 3;
@@ -36,7 +36,7 @@ Surroundings::Surroundings(const Layout& layout, const Twins& twins,
   for (Group& group : groups_) addCells(group);
 }
 
-Surroundings::Key Surroundings::keyOf(fsm::Reference reference) const {
+Surroundings::Key Surroundings::keyOf(vm::fsm::Reference reference) const {
   reference = layout_.resolve(self_, reference);
   return {reference.kind, reference.isSet, reference.index};
 }
@@ -51,23 +51,23 @@ std::vector<Subject> Surroundings::gatherSubjects() {
     entry->second.population = subject.members.size();
     return entry->second;
   };
-  const auto addReference = [&](fsm::Reference reference) -> Seen& {
+  const auto addReference = [&](vm::fsm::Reference reference) -> Seen& {
     return add(keyOf(reference), [&] { return layout_.subjectOf(self_, reference); });
   };
-  const std::vector<fsm::Majority>& majorities = layout_.majoritiesOf(self_);
+  const std::vector<vm::fsm::Majority>& majorities = layout_.majoritiesOf(self_);
   counts_ = !majorities.empty();
   for (Index index = 0; index < majorities.size(); ++index) {
     add({Kind::Majority, false, index},
         [&] { return layout_.childrenOf(self_, {majorities[index].type, false}); });
   }
   for (const Index index : layout_.factsOf(self_).tests) {
-    const fsm::StateTest& test = layout_.model.tests[index];
+    const vm::fsm::StateTest& test = layout_.model.tests[index];
     counts_ = counts_ || test.quantifier > Quantifier::Empty;
     Seen& seen = addReference(test.subject);
     if (!seen.isOpen) continue;
-    std::vector<fsm::Symbol> states = test.states;
-    states.push_back(none);
-    for (const fsm::Symbol state : states) {
+    std::vector<vm::fsm::Symbol> states = test.states;
+    states.push_back(vm::fsm::none);
+    for (const vm::fsm::Symbol state : states) {
       if (seen.strangers.contains(state)) continue;
       const Term& count = seen.strangers[state] = f_.variable("Int");
       f_.require(
@@ -84,13 +84,14 @@ std::vector<Subject> Surroundings::gatherSubjects() {
 
 // All of an object that matters to those who watch and command it.
 std::vector<Index> Surroundings::profileOf(Index object) const {
-  const fsm::Class& type = layout_.typeOf(object);
+  const vm::fsm::Class& type = layout_.typeOf(object);
   const Range& range = ranges_[twins_.leaderOf(object)];
-  std::vector<Index> profile = {layout_.isDevice(object) ? type.deadState : none};
+  std::vector<Index> profile = {layout_.isDevice(object) ? type.deadState : vm::fsm::none};
   for (std::size_t index = 0; index < type.states.size(); ++index) {
     if (!range.reachable[index]) continue;
-    profile.insert(profile.end(), {none, type.states[index].name, range.resting[index] ? 1U : 0U});
-    for (const fsm::Action& action : type.states[index].actions) profile.push_back(action.name);
+    profile.insert(profile.end(),
+                   {vm::fsm::none, type.states[index].name, range.resting[index] ? 1U : 0U});
+    for (const vm::fsm::Action& action : type.states[index].actions) profile.push_back(action.name);
   }
   return profile;
 }
@@ -101,7 +102,7 @@ void Surroundings::formGroups(const std::vector<Subject>& subjects) {
     for (const auto& [object, toggle, isUsual] : subjects[seen.number].members) {
       if (object != self_) {
         memberships[object].emplace_back(seen.number, toggle, isUsual);
-      } else if (toggle == none) {
+      } else if (toggle == vm::fsm::none) {
         seen.holdsSelf = yes;
       } else {
         seen.holdsSelf = f_.variable("Bool");
@@ -117,7 +118,7 @@ void Surroundings::formGroups(const std::vector<Subject>& subjects) {
     if (!isNew) continue;
     for (const auto& [subject, toggle, isUsual] : among) {
       group.isWatched = group.isWatched || subject < watchedSubjects_;
-      if (toggle == none) {
+      if (toggle == vm::fsm::none) {
         group.needs[subject] = always;
         continue;
       }
@@ -134,7 +135,7 @@ void Surroundings::formGroups(const std::vector<Subject>& subjects) {
 
 void Surroundings::addCells(Group& group) {
   const Index sample = group.objects[0];
-  const fsm::Class& type = layout_.typeOf(sample);
+  const vm::fsm::Class& type = layout_.typeOf(sample);
   const Range& range = ranges_[twins_.leaderOf(sample)];
   std::vector<Term> counts;
   for (unsigned present = 0; present < 1U << group.toggles.size(); ++present) {
@@ -160,12 +161,12 @@ Term Surroundings::oneIf(const Term& condition) {
   return f_.apply("Int", "ite", {condition, "1", "0"});
 }
 
-Surroundings::Count Surroundings::count(const Key& key, const fsm::StateTest& test,
-                                        fsm::Symbol state) {
+Surroundings::Count Surroundings::count(const Key& key, const vm::fsm::StateTest& test,
+                                        vm::fsm::Symbol state) {
   const Seen& seen = subjects_.at(key);
   std::vector<Term> accepted;
   std::vector<Term> all;
-  const auto add = [&](fsm::Symbol in, const Term& count) {
+  const auto add = [&](vm::fsm::Symbol in, const Term& count) {
     all.push_back(count);
     if (test.accepts(in)) accepted.push_back(count);
   };
@@ -181,7 +182,7 @@ Surroundings::Count Surroundings::count(const Key& key, const fsm::StateTest& te
   return {f_.sum(std::move(accepted)), f_.sum(std::move(all))};
 }
 
-Term Surroundings::exceeds(const char* relation, const Count& count, fsm::Threshold threshold) {
+Term Surroundings::exceeds(const char* relation, const Count& count, vm::fsm::Threshold threshold) {
   const Term amount = Formulas::number(threshold.amount);
   if (!threshold.isPercent) return f_.compare(relation, count.accepted, amount);
   const auto times = [this](const Term& factor, const Term& whole) {
@@ -191,7 +192,7 @@ Term Surroundings::exceeds(const char* relation, const Count& count, fsm::Thresh
 }
 
 // As the engine's conditions.cpp does.
-Symbolic Surroundings::quantify(const fsm::StateTest& test, const Count& count) {
+Symbolic Surroundings::quantify(const vm::fsm::StateTest& test, const Count& count) {
   const Term isEmpty = f_.compare("=", count.total, "0");
   if (test.quantifier == Quantifier::Empty) return {test.inverted ? f_.negate(isEmpty) : isEmpty};
   constexpr std::array relations = {">", "=", "", ">", ">=", "<", "<="};
@@ -202,13 +203,13 @@ Symbolic Surroundings::quantify(const fsm::StateTest& test, const Count& count) 
   return {f_.all({f_.negate(isEmpty), holds}), isEmpty};
 }
 
-Surroundings::Count Surroundings::countMajorities(const fsm::StateTest& test) {
-  const std::vector<fsm::Majority>& majorities = layout_.majoritiesOf(self_);
+Surroundings::Count Surroundings::countMajorities(const vm::fsm::StateTest& test) {
+  const std::vector<vm::fsm::Majority>& majorities = layout_.majoritiesOf(self_);
   std::vector<Term> accepted;
   for (Index index = 0; index < majorities.size(); ++index) {
-    const fsm::Majority& majority = majorities[index];
+    const vm::fsm::Majority& majority = majorities[index];
     const Key key{Kind::Majority, false, index};
-    const Count good = count(key, {.inverted = true, .states = majority.badStates}, none);
+    const Count good = count(key, {.inverted = true, .states = majority.badStates}, vm::fsm::none);
     const Term total =
         majority.countsExcluded ? std::to_string(subjects_.at(key).population) : good.total;
     const Count bad{f_.apply("Int", "-", {total, good.accepted}), total};
@@ -231,38 +232,39 @@ Symbolic Surroundings::guess() {
       .value = f_.all({f_.variable("Bool"), f_.negate(ghost)}), .ghost = ghost, .isExact = false};
 }
 
-Symbolic Surroundings::evaluate(const fsm::StateTest& test, fsm::Symbol state) {
+Symbolic Surroundings::evaluate(const vm::fsm::StateTest& test, vm::fsm::Symbol state) {
   const Key key = keyOf(test.subject);
   const Kind kind = std::get<Kind>(key);
   if (kind >= Kind::InRegister) return guess();
   if (kind == Kind::Majority) return quantify(test, countMajorities(test));
-  const bool isAbsentType = kind == Kind::Children && subjects_.at(key).population == 0 &&
-                            layout_.typeOf(self_).childSets[test.subject.index].type != none;
+  const bool isAbsentType =
+      kind == Kind::Children && subjects_.at(key).population == 0 &&
+      layout_.typeOf(self_).childSets[test.subject.index].type != vm::fsm::none;
   if (kind == Kind::Nothing || isAbsentType) return {no, yes};
   return quantify(test, count(key, test, state));
 }
 
 // A text is known by its number.
-Symbolic Surroundings::constant(const fsm::Datum& value, fsm::Type type) {
+Symbolic Surroundings::constant(const vm::fsm::Datum& value, vm::fsm::Type type) {
   const auto* text = std::get_if<std::string>(&value);
   if (text == nullptr) return {.value = Formulas::number(std::get<double>(value)), .type = type};
   const auto number = std::find(texts_.begin(), texts_.end(), *text) - texts_.begin();
   if (number == std::ssize(texts_)) texts_.push_back(*text);
-  return {.value = std::to_string(number), .type = fsm::Type::String};
+  return {.value = std::to_string(number), .type = vm::fsm::Type::String};
 }
 
 Symbolic Surroundings::parameter(Index owner, Index index) {
-  const fsm::Type type = layout_.typeOf(owner).parameters[index].type;
+  const vm::fsm::Type type = layout_.typeOf(owner).parameters[index].type;
   const auto& assigned = layout_.factsOf(owner).assigned;
   const auto values = assigned.find(index);
   Symbolic first = constant(layout_.firstValue(owner, index), type);
   if (values == assigned.end() && !layout_.typeOf(owner).associated) return first;
   Term& unknown = parameters_[{owner, index}];
   if (unknown.empty()) {
-    unknown = f_.variable(type == fsm::Type::Float ? "Real" : "Int");
+    unknown = f_.variable(type == vm::fsm::Type::Float ? "Real" : "Int");
     if (values != assigned.end() && values->second) {
       std::vector<Term> choices = {f_.compare("=", unknown, first.value)};
-      for (const fsm::Datum& value : values->second.value_or(std::set<fsm::Datum>()))
+      for (const vm::fsm::Datum& value : values->second.value_or(std::set<vm::fsm::Datum>()))
         choices.push_back(f_.compare("=", unknown, constant(value, type).value));
       f_.require(f_.any(choices));
     }
@@ -270,7 +272,7 @@ Symbolic Surroundings::parameter(Index owner, Index index) {
   return {.value = unknown, .type = type};
 }
 
-Term Surroundings::leavesAlone(const fsm::Operation& command) {
+Term Surroundings::leavesAlone(const vm::fsm::Operation& command) {
   const Key key = keyOf(command.subject);
   const Seen& seen = subjects_.at(key);
   if (std::get<Kind>(key) >= Kind::InRegister) return no;
@@ -290,4 +292,4 @@ Term Surroundings::leavesAlone(const fsm::Operation& command) {
   return f_.all(conditions);
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

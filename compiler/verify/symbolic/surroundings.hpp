@@ -9,13 +9,13 @@
 #include "compiler/verify/facts/twins.hpp"
 #include "compiler/verify/symbolic/solver.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 
 // What a register holds.
 struct Symbolic {
   Term value;  // of a condition, whether it is true; empty for an operand that isn't known
   Term ghost = no;
-  fsm::Type type = fsm::Type::Float;
+  vm::fsm::Type type = vm::fsm::Type::Float;
   bool isExact = true;  // otherwise `value` rests on a guess
 };
 
@@ -25,12 +25,12 @@ class Surroundings {
                Index self, Formulas& formulas);
 
   // While the object itself is in `state`.
-  Symbolic evaluate(const fsm::StateTest& test, fsm::Symbol state);
+  Symbolic evaluate(const vm::fsm::StateTest& test, vm::fsm::Symbol state);
   Symbolic guess();
-  Symbolic constant(const fsm::Datum& value, fsm::Type type);
+  Symbolic constant(const vm::fsm::Datum& value, vm::fsm::Type type);
   Symbolic parameter(Index owner, Index index);
   // The condition under which sending this command changes nothing that the object sees.
-  Term leavesAlone(const fsm::Operation& command);
+  Term leavesAlone(const vm::fsm::Operation& command);
 
   // The terms to ask the solver for, and the case that its values for them describe.
   [[nodiscard]] std::vector<Term> unknowns() const;
@@ -46,7 +46,7 @@ class Surroundings {
   // The objects that are of one kind, and that the same references mean.
   struct Group {
     struct Cell {
-      const fsm::State* state;
+      const vm::fsm::State* state;
       unsigned present;  // a bit for each of its toggles
       Term count;
     };
@@ -62,17 +62,17 @@ class Surroundings {
     Term accepted;
     Term total;
   };
-  using Key = std::tuple<fsm::Reference::Kind, bool, Index>;
+  using Key = std::tuple<vm::fsm::Reference::Kind, bool, Index>;
 
   std::vector<Subject> gatherSubjects();
   void formGroups(const std::vector<Subject>& subjects);
   [[nodiscard]] std::vector<Index> profileOf(Index object) const;
   void addCells(Group& group);
-  [[nodiscard]] Key keyOf(fsm::Reference reference) const;
-  Count count(const Key& key, const fsm::StateTest& test, fsm::Symbol state);
-  Symbolic quantify(const fsm::StateTest& test, const Count& count);
-  Term exceeds(const char* relation, const Count& count, fsm::Threshold threshold);
-  Count countMajorities(const fsm::StateTest& test);
+  [[nodiscard]] Key keyOf(vm::fsm::Reference reference) const;
+  Count count(const Key& key, const vm::fsm::StateTest& test, vm::fsm::Symbol state);
+  Symbolic quantify(const vm::fsm::StateTest& test, const Count& count);
+  Term exceeds(const char* relation, const Count& count, vm::fsm::Threshold threshold);
+  Count countMajorities(const vm::fsm::StateTest& test);
   Term oneIf(const Term& condition);
   void describe(const Group& group, const Solver::Values& values, std::vector<Step>& steps) const;
 
@@ -81,7 +81,7 @@ class Surroundings {
     bool isOpen = false;
     Term holdsSelf = no;
     std::size_t population = 0;
-    std::map<fsm::Symbol, Term> strangers;  // by state; none for any other
+    std::map<vm::fsm::Symbol, Term> strangers;  // by state; none for any other
   };
 
   const Layout& layout_;
@@ -97,4 +97,4 @@ class Surroundings {
   std::vector<std::string> texts_;
 };
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

@@ -7,7 +7,7 @@
 #include "base/text/strings.hpp"
 #include "compiler/verify/symbolic/surroundings.hpp"
 
-namespace tactus::verify {
+namespace tactus::compiler::verify {
 namespace {
 
 // 3, 2.5, (- 3), (/ 1.0 3.0) or (- (/ 1.0 3.0)).
@@ -20,7 +20,7 @@ double numberIn(std::string_view text) {
   return (text.starts_with("(-") ? -parts[0] : parts[0]) / parts[1];
 }
 
-std::string nameOf(Index toggle, const fsm::Model& model) {
+std::string nameOf(Index toggle, const vm::fsm::Model& model) {
   if (toggle == Subject::counted) return "the children that count";
   return toggle == Subject::commanded ? "the children that get commands" : model.sets[toggle].name;
 }
@@ -68,10 +68,10 @@ std::vector<Step> Surroundings::caseOf(const Solver::Values& values) const {
   std::vector<Step> steps;
   for (const Group& group : groups_) describe(group, values, steps);
   for (const auto& [which, unknown] : parameters_) {
-    const fsm::Parameter& declared = layout_.typeOf(which.first).parameters[which.second];
+    const vm::fsm::Parameter& declared = layout_.typeOf(which.first).parameters[which.second];
     const double number = numberIn(values.at(unknown));
     std::string value = formatNumber(number);
-    if (declared.type == fsm::Type::String) {
+    if (declared.type == vm::fsm::Type::String) {
       const bool isKnown = number >= 0 && number < static_cast<double>(texts_.size());
       value = quote(isKnown ? texts_[static_cast<std::size_t>(number)]
                             : fmt::format("other{}", number));
@@ -85,4 +85,4 @@ std::vector<Step> Surroundings::caseOf(const Solver::Values& values) const {
   return steps;
 }
 
-}  // namespace tactus::verify
+}  // namespace tactus::compiler::verify

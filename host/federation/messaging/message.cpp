@@ -9,7 +9,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 namespace {
 
 constexpr std::string_view version = "tactus 1";
@@ -68,12 +68,12 @@ std::int64_t wholeAt(const Fields& fields, std::size_t index) {
   return numberIn<std::int64_t>(fields.at(index));
 }
 
-std::string fieldOf(const fsm::Datum& datum) {
+std::string fieldOf(const vm::fsm::Datum& datum) {
   const auto* text = std::get_if<std::string>(&datum);
   return text != nullptr ? '"' + *text : fmt::format("{}", std::get<double>(datum));
 }
 
-fsm::Datum datumAt(const Fields& fields, std::size_t index) {
+vm::fsm::Datum datumAt(const Fields& fields, std::size_t index) {
   const std::string& field = fields.at(index);
   if (field.starts_with('"')) return field.substr(1);
   const auto number = numberIn<double>(field);
@@ -81,12 +81,12 @@ fsm::Datum datumAt(const Fields& fields, std::size_t index) {
   return std::isnan(number) ? double{NAN} : number;
 }
 
-std::shared_ptr<const fsm::Arguments> argumentsIn(const Fields& fields, std::size_t first,
-                                                  const fsm::Symbols& symbols) {
+std::shared_ptr<const vm::fsm::Arguments> argumentsIn(const Fields& fields, std::size_t first,
+                                                      const vm::fsm::Symbols& symbols) {
   if (fields.size() <= first) return nullptr;
-  auto arguments = std::make_shared<fsm::Arguments>();
+  auto arguments = std::make_shared<vm::fsm::Arguments>();
   for (std::size_t index = first; index < fields.size(); index += 2) {
-    if (const fsm::Symbol name = symbols.find(fields[index]); name != fsm::none)
+    if (const vm::fsm::Symbol name = symbols.find(fields[index]); name != vm::fsm::none)
       arguments->emplace_back(name, datumAt(fields, index + 1));
   }
   return arguments;
@@ -102,4 +102,4 @@ std::string tokenOf(std::string_view name) {
   return token;
 }
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

@@ -11,7 +11,7 @@
 
 #include "vm/bytecode/datum.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
 using Fields = std::vector<std::string>;
 
@@ -35,14 +35,14 @@ Enum choiceAt(const Fields& fields, std::size_t index, const Names& names) {
       &names.at(std::find(names.begin(), names.end(), fields.at(index)) - names.begin()) -
       names.data());
 }
-fsm::Datum datumAt(const Fields& fields, std::size_t index);
+vm::fsm::Datum datumAt(const Fields& fields, std::size_t index);
 
-std::string fieldOf(const fsm::Datum& datum);
+std::string fieldOf(const vm::fsm::Datum& datum);
 // Names and values, from `first` on. Names that this program doesn't have are left out.
-std::shared_ptr<const fsm::Arguments> argumentsIn(const Fields& fields, std::size_t first,
-                                                  const fsm::Symbols& symbols);
+std::shared_ptr<const vm::fsm::Arguments> argumentsIn(const Fields& fields, std::size_t first,
+                                                      const vm::fsm::Symbols& symbols);
 
 // Encodes a name so that it can be one part of a subject or a key.
 std::string tokenOf(std::string_view name);
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

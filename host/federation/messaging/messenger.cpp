@@ -9,7 +9,7 @@
 
 #include "base/system/installation.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 namespace {
 
 std::string randomName() {
@@ -19,7 +19,7 @@ std::string randomName() {
 
 }  // namespace
 
-Messenger::Messenger(const Settings& settings, EventLoop& events, Reporter& messages)
+Messenger::Messenger(const Settings& settings, vm::EventLoop& events, Reporter& messages)
     : loop(events),
       reporter(messages),
       host(settings.host),
@@ -105,4 +105,4 @@ void Messenger::guarded(const std::function<void()>& read) try {
                 "do all hosts run the same version?");
 }
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

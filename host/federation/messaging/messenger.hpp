@@ -8,7 +8,7 @@
 #include "host/federation/messaging/settings.hpp"
 #include "vm/events/event_loop.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
 // The longest that one line of a message may be. A server takes messages of 1 MiB, unless it is
 // told otherwise.
@@ -19,7 +19,7 @@ class Messenger {
   using Handler = std::function<void(const Message&)>;
 
   // Throws InputError.
-  Messenger(const Settings& settings, EventLoop& events, Reporter& messages);
+  Messenger(const Settings& settings, vm::EventLoop& events, Reporter& messages);
 
   // A subject is a topic and a name: `news` or `to` of a unit, or `replies` or `points` of a
   // process.
@@ -47,7 +47,7 @@ class Messenger {
   [[nodiscard]] Nanoseconds now() const { return loop.realTimers().now(); }
   [[nodiscard]] bool isUp() const { return isUp_.value_or(true); }
 
-  EventLoop& loop;
+  vm::EventLoop& loop;
   Reporter& reporter;
   const std::string host;
   const std::string process;  // differs with each start
@@ -63,4 +63,4 @@ class Messenger {
   std::unique_ptr<NatsClient> client_;
 };
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

@@ -4,7 +4,7 @@
 #include "base/time/nanoseconds.hpp"
 #include "host/federation/messaging/message.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
 struct NewsHead {
   static NewsHead from(const Fields& head) {
@@ -35,4 +35,4 @@ enum ObjectField : std::uint8_t { Name, ModeName, StateName, Flags, StatusName, 
 inline constexpr char busyFlag = 'b';
 inline constexpr char deadFlag = 'd';
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

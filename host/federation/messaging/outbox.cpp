@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
 std::int64_t Outbox::add(Fields request, Callback callback) {
   std::string line;
@@ -71,4 +71,4 @@ void Outbox::giveUp(const std::string& why) {
     request.callback({request.sentAt == never ? Outcome::Kind::Refused : Outcome::Kind::Lost, why});
 }
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

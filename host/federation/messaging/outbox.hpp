@@ -8,7 +8,7 @@
 #include "host/federation/messaging/messenger.hpp"
 #include "host/federation/messaging/news.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
 struct Outcome {
   enum class Kind : std::uint8_t { Done, Pending, Dropped, Refused, Missing, Lost };
@@ -56,4 +56,4 @@ class Outbox {
   std::int64_t lastSent_ = 0;
 };
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

@@ -5,7 +5,7 @@
 #include "base/time/nanoseconds.hpp"
 #include "host/federation/nats/nats_client.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
 inline constexpr Nanoseconds heartbeat = 500 * millisecond;
 // After this a silent host is dead. A command is too old after the same time, so none can be
@@ -33,4 +33,4 @@ struct Settings {
   bool followsAll = true;
 };
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

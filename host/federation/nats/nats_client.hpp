@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
 struct Access {
   std::vector<std::string> urls;
@@ -61,4 +61,4 @@ class NatsClient {
 using MakeClient = NatsClient*(const Access& access, const std::string& client,
                                const std::string& bucket, NatsClient::Events events);
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

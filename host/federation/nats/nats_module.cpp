@@ -12,7 +12,7 @@
 
 #include "host/federation/nats/nats_client.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 namespace {
 
 constexpr std::size_t mostWaitingBytes = std::size_t{64} << 20;
@@ -383,4 +383,4 @@ NatsClient* tactusNatsClient(const Access& access, const std::string& client,
   return made.release();
 }
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

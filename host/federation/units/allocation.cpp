@@ -6,7 +6,7 @@
 
 #include "base/text/strings.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 namespace {
 
 using Patterns = std::vector<std::string> Assignment::*;
@@ -50,11 +50,11 @@ class Matcher {
 
 }  // namespace
 
-Allocation::Allocation(const Settings& settings, fsm::Population& population, bool isStrict) {
-  const fsm::Model& model = population.model();
+Allocation::Allocation(const Settings& settings, vm::fsm::Population& population, bool isStrict) {
+  const vm::fsm::Model& model = population.model();
   Matcher matcher(settings, isStrict);
   const auto add = [&](const std::string& name, std::uint32_t domain, const Assignment* host) {
-    const bool isOwn = domain != fsm::none && (host == nullptr || host->host == settings.host);
+    const bool isOwn = domain != vm::fsm::none && (host == nullptr || host->host == settings.host);
     return &units_.try_emplace(name, Unit{name, domain, isOwn}).first->second;
   };
   for (std::uint32_t index = 0; index < model.domains.size(); ++index) {
@@ -65,17 +65,17 @@ Allocation::Allocation(const Settings& settings, fsm::Population& population, bo
   }
   unitOf_.reserve(model.objects.size());
   for (std::uint32_t index = 0; index < model.objects.size(); ++index) {
-    const fsm::ObjectDeclaration& declared = model.objects[index];
-    fsm::Object& object = population.object(index);
+    const vm::fsm::ObjectDeclaration& declared = model.objects[index];
+    vm::fsm::Object& object = population.object(index);
     Unit* unit = object.parent != nullptr ? unitOf_.at(object.parent) : domains_[declared.domain];
-    const Assignment* host = declared.unit == fsm::Unit::Control
+    const Assignment* host = declared.unit == vm::fsm::Unit::Control
                                  ? matcher.find(&Assignment::units, declared.name)
                                  : nullptr;
     if (host != nullptr)
       unit = add(model.domains[declared.domain].name + "::" + declared.name, declared.domain, host);
-    if (declared.isMirror && declared.mirrorOf == fsm::none && unit->isOwn) {
-      Unit* other = add(declared.name.substr(0, declared.name.find("::")), fsm::none, nullptr);
-      if (other->domain == fsm::none) unit = other;
+    if (declared.isMirror && declared.mirrorOf == vm::fsm::none && unit->isOwn) {
+      Unit* other = add(declared.name.substr(0, declared.name.find("::")), vm::fsm::none, nullptr);
+      if (other->domain == vm::fsm::none) unit = other;
     }
     object.isRemote = !unit->isOwn;
     unit->objects.push_back(&object);
@@ -86,28 +86,28 @@ Allocation::Allocation(const Settings& settings, fsm::Population& population, bo
 }
 
 void Allocation::findNeighbours() {
-  const auto meet = [this](const fsm::Object& one, const fsm::Object* other) {
+  const auto meet = [this](const vm::fsm::Object& one, const vm::fsm::Object* other) {
     if (other == nullptr || one.isRemote == other->isRemote) return;
     unitOf_.at(one.isRemote ? &one : other)->isNear = true;
   };
   for (const auto& [object, unit] : unitOf_) {
-    unit->isNear = unit->isNear || unit->domain == fsm::none;
+    unit->isNear = unit->isNear || unit->domain == vm::fsm::none;
     meet(*object, object->parent);
     if (!object->isRemote) meet(*object, object->peek().original);
-    for (const fsm::Object* watcher : object->peek().watchers) meet(*object, watcher);
-    for (const fsm::Object::Membership& entry : object->memberships) {
-      for (const fsm::Object* watcher : entry.set->watchers) meet(*object, watcher);
+    for (const vm::fsm::Object* watcher : object->peek().watchers) meet(*object, watcher);
+    for (const vm::fsm::Object::Membership& entry : object->memberships) {
+      for (const vm::fsm::Object* watcher : entry.set->watchers) meet(*object, watcher);
     }
   }
 }
 
-const Unit& Allocation::unitOf(const fsm::Object& object) const {
+const Unit& Allocation::unitOf(const vm::fsm::Object& object) const {
   const auto found = unitOf_.find(&object);
   return found != unitOf_.end() ? *found->second : *domains_[object.type->domain];
 }
 
-std::string_view ownName(const fsm::Object& object, const Unit& unit) {
-  return unit.domain == fsm::none ? object.name.substr(unit.name.size() + 2) : object.name;
+std::string_view ownName(const vm::fsm::Object& object, const Unit& unit) {
+  return unit.domain == vm::fsm::none ? object.name.substr(unit.name.size() + 2) : object.name;
 }
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

@@ -8,14 +8,14 @@
 #include "host/federation/messaging/settings.hpp"
 #include "vm/fsm/population.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
 struct Unit {
   std::string name;
-  std::uint32_t domain = fsm::none;  // none if it isn't loaded here
+  std::uint32_t domain = vm::fsm::none;  // none if it isn't loaded here
   bool isOwn = false;
   bool isNear = false;  // this host's machines depend on it
-  std::vector<fsm::Object*> objects;
+  std::vector<vm::fsm::Object*> objects;
 };
 
 class Allocation {
@@ -23,21 +23,21 @@ class Allocation {
   Allocation() = default;
   // Marks the objects of other hosts as remote. If it `isStrict`, it throws InputError for an
   // assignment that is ambiguous or matches nothing.
-  Allocation(const Settings& settings, fsm::Population& population, bool isStrict);
+  Allocation(const Settings& settings, vm::fsm::Population& population, bool isStrict);
 
   [[nodiscard]] const std::map<std::string, Unit>& units() const { return units_; }
   // An object that was created belongs to its domain.
-  [[nodiscard]] const Unit& unitOf(const fsm::Object& object) const;
+  [[nodiscard]] const Unit& unitOf(const vm::fsm::Object& object) const;
 
  private:
   void findNeighbours();
 
   std::map<std::string, Unit> units_;
   std::vector<Unit*> domains_;
-  std::unordered_map<const fsm::Object*, Unit*> unitOf_;
+  std::unordered_map<const vm::fsm::Object*, Unit*> unitOf_;
 };
 
 // The name that the object has on the host that owns its unit.
-std::string_view ownName(const fsm::Object& object, const Unit& unit);
+std::string_view ownName(const vm::fsm::Object& object, const Unit& unit);
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

@@ -12,7 +12,7 @@
 #include "vm/tasks/core.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 namespace {
 
 using Kind = Outcome::Kind;
@@ -36,8 +36,8 @@ constexpr Nanoseconds forgetAfter = 60 * second;
 
 }  // namespace
 
-Executor::Executor(Messenger& messenger, Core& core, Nodes& nodes, Publisher& publisher,
-                   std::string unit)
+Executor::Executor(Messenger& messenger, vm::Core& core, drivers::Nodes& nodes,
+                   Publisher& publisher, std::string unit)
     : messenger_(messenger),
       core_(core),
       nodes_(nodes),
@@ -82,7 +82,7 @@ void Executor::withdrawMarked(const Message& message, Sender& sender) {
     if (request.at(Verb) != "withdraw" || known == sender.results.end()) continue;
     const std::uint32_t author = std::exchange(known->second.author, 0);
     if (author != 0 && known->second.outcome.kind == Kind::Pending)
-      core_.withdrawals().aborted({author, Author::Kind::OtherHost},
+      core_.withdrawals().aborted({author, vm::Author::Kind::OtherHost},
                                   "the host that sent it asks for that");
   }
 }
@@ -101,60 +101,63 @@ void Executor::carryOut(const std::string& sender, const Fields& request, Result
   const std::string& verb = request.at(Verb);
   if (verb == "withdraw") throw ScriptError("it was withdrawn");
   if (verb == "send" || verb == "ask") return toInstrument(sender, request, result);
-  fsm::Engine& engine = fsm::engineOf(core_);
-  fsm::Object* object = publisher_.find(request.at(Target));
-  const fsm::Object* owned = object != nullptr && verb == "mode" ? object->parent : object;
+  vm::fsm::Engine& engine = vm::fsm::engineOf(core_);
+  vm::fsm::Object* object = publisher_.find(request.at(Target));
+  const vm::fsm::Object* owned = object != nullptr && verb == "mode" ? object->parent : object;
   if (owned == nullptr || owned->isRemote)
     throw ScriptError(fmt::format("the host {} doesn't have that object", messenger_.host));
-  const fsm::Symbol client = engine.clients().intern(request.at(Client));
+  const vm::fsm::Symbol client = engine.clients().intern(request.at(Client));
   result.outcome.kind = Kind::Done;
   if (verb == "command") result.outcome = command(*object, request);
   if (verb == "mode")
-    setMode(engine, *object, choiceAt<fsm::Mode>(request, Detail, fsm::modeNames), client);
-  if (verb == "take") take(engine, *object, client);
-  if (verb == "release") release(engine, *object, client);
+    vm::fsm::setMode(engine, *object, choiceAt<vm::fsm::Mode>(request, Detail, vm::fsm::modeNames),
+                     client);
+  if (verb == "take") vm::fsm::take(engine, *object, client);
+  if (verb == "release") vm::fsm::release(engine, *object, client);
   result.object = request[Target];
   result.settlingSince = messenger_.now();
 }
 
-Outcome Executor::command(fsm::Object& object, const Fields& request) {
-  fsm::Engine& engine = fsm::engineOf(core_);
-  const fsm::Symbols& symbols = engine.model().symbols;
-  const fsm::Symbol action = symbols.find(request.at(Detail));
-  const fsm::Symbol client =
-      request[Client].empty() ? fsm::none : engine.clients().intern(request[Client]);
-  if (action == fsm::none ||
+Outcome Executor::command(vm::fsm::Object& object, const Fields& request) {
+  vm::fsm::Engine& engine = vm::fsm::engineOf(core_);
+  const vm::fsm::Symbols& symbols = engine.model().symbols;
+  const vm::fsm::Symbol action = symbols.find(request.at(Detail));
+  const vm::fsm::Symbol client =
+      request[Client].empty() ? vm::fsm::none : engine.clients().intern(request[Client]);
+  if (action == vm::fsm::none ||
       (engine.idle() && !isOccupied(object) && object.state->action(action) == nullptr))
     return {Kind::Dropped,
             fmt::format("its state {} has no such action", symbols[object.state->name])};
   std::string refusal;
   if (!request.at(Domain).empty()) {
-    refusal = admitFromDomain(engine, object, action, client, request[Domain]);
-  } else if (client != fsm::none) {
-    refusal = admit(engine, object, action, client);
+    refusal = vm::fsm::admitFromDomain(engine, object, action, client, request[Domain]);
+  } else if (client != vm::fsm::none) {
+    refusal = vm::fsm::admit(engine, object, action, client);
   }
   if (!refusal.empty()) return {Kind::Refused, refusal};
-  engine.submit(object, {.kind = fsm::Cause::Kind::Command, .action = action, .client = client},
+  engine.submit(object, {.kind = vm::fsm::Cause::Kind::Command, .action = action, .client = client},
                 argumentsIn(request, Arguments, symbols));
   return {};
 }
 
 void Executor::toInstrument(const std::string& sender, const Fields& request, Result& result) {
-  const Nodes::Routed routed = nodes_.route(request.at(Target), core_.part<Devices>());
+  const drivers::Nodes::Routed routed = nodes_.route(request.at(Target), core_.part<vm::Devices>());
   if (const std::string why = routed.channel.whyFull(); !why.empty()) throw ScriptError(why);
   const std::int64_t number = wholeAt(request, Number);
   if (request[Verb] == "send") {
     static std::uint32_t lastAuthor = 0;
     result.author = ++lastAuthor;
-    if (core_.part<Devices>().find(routed.node) != nullptr) result.outcome.text = "a device has it";
+    if (core_.part<vm::Devices>().find(routed.node) != nullptr)
+      result.outcome.text = "a device has it";
     const auto onEnd = [this, sender, number](const std::string& failure) {
       conclude(sender, number, {failure.empty() ? Kind::Done : Kind::Refused, failure});
     };
-    routed.channel.submit({std::string(routed.message),
-                           {.author = {result.author, Author::Kind::OtherHost}, .onEnd = onEnd}});
+    routed.channel.submit(
+        {std::string(routed.message),
+         {.author = {result.author, vm::Author::Kind::OtherHost}, .onEnd = onEnd}});
     return;
   }
-  const auto onAnswer = [this, sender, number](const Answer& answer) {
+  const auto onAnswer = [this, sender, number](const drivers::Answer& answer) {
     constexpr std::array kinds = {Kind::Done, Kind::Missing, Kind::Refused};
     Outcome outcome{kinds.at(static_cast<std::size_t>(answer.kind)), answer.text};
     std::string line;
@@ -163,7 +166,7 @@ void Executor::toInstrument(const std::string& sender, const Fields& request, Re
       outcome = {Kind::Refused, "the reply is " + why};
     conclude(sender, number, std::move(outcome));
   };
-  routed.channel.ask(newQuestionId(),
+  routed.channel.ask(drivers::newQuestionId(),
                      {.text = std::string(routed.message),
                       .timeout = std::max<Nanoseconds>(wholeAt(request, timeoutField), 0),
                       .wantsBlock = !request.at(blockField).empty(),
@@ -171,7 +174,7 @@ void Executor::toInstrument(const std::string& sender, const Fields& request, Re
 }
 
 Fields Executor::replyOf(std::int64_t number, const Result& result) {
-  const fsm::Object* object = result.object.empty() ? nullptr : publisher_.find(result.object);
+  const vm::fsm::Object* object = result.object.empty() ? nullptr : publisher_.find(result.object);
   if (object != nullptr) publisher_.review(*object);
   return {std::to_string(number),
           std::string(Outcome::names.at(static_cast<std::size_t>(result.outcome.kind))),
@@ -213,4 +216,4 @@ void Executor::forgetIdleSenders() {
   });
 }
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

@@ -6,16 +6,19 @@
 #include "host/federation/messaging/outbox.hpp"
 #include "host/federation/units/publisher.hpp"
 
-namespace tactus {
+namespace tactus::drivers {
 class Nodes;
+}
+namespace tactus::vm {
 class Runtime;
-}  // namespace tactus
+}
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
 class Executor {
  public:
-  Executor(Messenger& messenger, Core& core, Nodes& nodes, Publisher& publisher, std::string unit);
+  Executor(Messenger& messenger, vm::Core& core, drivers::Nodes& nodes, Publisher& publisher,
+           std::string unit);
 
   // Answers what has been carried out. A command to an object is answered once what it has set off
   // has come to rest, which `hasSettled` tells from when it came.
@@ -39,19 +42,19 @@ class Executor {
 
   void receive(const Message& message);
   void carryOut(const std::string& sender, const Fields& request, Result& result);
-  Outcome command(fsm::Object& object, const Fields& request);
+  Outcome command(vm::fsm::Object& object, const Fields& request);
   void toInstrument(const std::string& sender, const Fields& request, Result& result);
   void conclude(const std::string& sender, std::int64_t number, Outcome outcome);
   void withdrawMarked(const Message& message, Sender& sender);
   [[nodiscard]] Fields replyOf(std::int64_t number, const Result& result);
 
   Messenger& messenger_;
-  Core& core_;
-  Nodes& nodes_;
+  vm::Core& core_;
+  drivers::Nodes& nodes_;
   Publisher& publisher_;
   std::string unit_;
   std::map<std::string, Sender> senders_;
   bool hasUnanswered_ = false;
 };
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

@@ -6,7 +6,7 @@
 
 #include "vm/fsm/hierarchy.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
 Follower::Follower(Messenger& messenger, Registry& registry, std::string name)
     : messenger_(messenger),
@@ -18,14 +18,15 @@ Follower::Follower(Messenger& messenger, Registry& registry, std::string name)
   messenger.publish("to", name_, headOf({"hello"}));
 }
 
-void Follower::attach(fsm::Engine& engine, const Unit* unit) {
+void Follower::attach(vm::fsm::Engine& engine, const Unit* unit) {
   engine_ = &engine;
   unit_ = unit;
   objects_.clear();
-  for (fsm::Object* object : unit != nullptr ? unit->objects : std::vector<fsm::Object*>()) {
+  for (vm::fsm::Object* object :
+       unit != nullptr ? unit->objects : std::vector<vm::fsm::Object*>()) {
     objects_.emplace(ownName(*object, *unit), object);
     // An answer that it was waiting for belongs to the engine before.
-    if (object->action != fsm::none)
+    if (object->action != vm::fsm::none)
       engine.follow(*object, {.busy = true, .answers = true}, nullptr);
     if (life_ == Life::Dead) engine.cutOff(*object, causeOfDeath_);
   }
@@ -129,21 +130,21 @@ void Follower::takePart(const NewsHead& head, const Message& news) {
 
 void Follower::apply(const Fields& item) {
   if (unit_ == nullptr) return;
-  const bool isLoaded = unit_->domain != fsm::none;
-  if (fsm::Object* node = isLoaded && !item.at(ModeName).empty()
-                              ? engine_->population().findObject(unit_->domain, item[Name])
-                              : nullptr) {
-    const auto mode = choiceAt<fsm::Mode>(item, ModeName, fsm::modeNames);
+  const bool isLoaded = unit_->domain != vm::fsm::none;
+  if (vm::fsm::Object* node = isLoaded && !item.at(ModeName).empty()
+                                  ? engine_->population().findObject(unit_->domain, item[Name])
+                                  : nullptr) {
+    const auto mode = choiceAt<vm::fsm::Mode>(item, ModeName, vm::fsm::modeNames);
     if (node->parent != nullptr && node->parent->isRemote && node->mode != mode)
-      applyMode(*engine_, *node, mode);
+      vm::fsm::applyMode(*engine_, *node, mode);
   }
   if (item.size() <= StateName) return;
-  const fsm::Symbols& symbols = engine_->model().symbols;
+  const vm::fsm::Symbols& symbols = engine_->model().symbols;
   const std::string& flags = item.at(Flags);
   for (auto [entry, end] = objects_.equal_range(item[Name]); entry != end; ++entry) {
-    fsm::Object& object = *entry->second;
-    const fsm::Class& type = *object.type;
-    const fsm::State* state = type.state(symbols.find(item[StateName]));
+    vm::fsm::Object& object = *entry->second;
+    const vm::fsm::Class& type = *object.type;
+    const vm::fsm::State* state = type.state(symbols.find(item[StateName]));
     if (state == nullptr && !item[StateName].empty() && type.associated)
       state = &type.states[flags.find(deadFlag) != std::string::npos ? type.deadState
                                                                      : type.undeclaredState];
@@ -154,8 +155,8 @@ void Follower::apply(const Fields& item) {
     }
     if (object.extras || !item.at(Owner).empty())
       object.more().owner =
-          item.at(Owner).empty() ? fsm::none : engine_->clients().intern(item[Owner]);
-    setStatus(object, choiceAt<fsm::Status>(item, StatusName, fsm::statusNames));
+          item.at(Owner).empty() ? vm::fsm::none : engine_->clients().intern(item[Owner]);
+    vm::fsm::setStatus(object, choiceAt<vm::fsm::Status>(item, StatusName, vm::fsm::statusNames));
     engine_->follow(object, {.state = state, .busy = flags.find(busyFlag) != std::string::npos},
                     argumentsIn(item, Parameters, symbols));
   }
@@ -166,9 +167,10 @@ void Follower::die(const std::string& why) {
   if (std::exchange(life_, Life::Dead) == Life::Dead) return;
   causeOfDeath_ = why;
   messenger_.reporter.warn(fmt::format("{} is dead: {}", describeUnit(name_), why));
-  for (fsm::Object* object : unit_ != nullptr ? unit_->objects : std::vector<fsm::Object*>())
+  for (vm::fsm::Object* object :
+       unit_ != nullptr ? unit_->objects : std::vector<vm::fsm::Object*>())
     engine_->cutOff(*object, why);
   outbox_.giveUp(why);
 }
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

@@ -8,7 +8,7 @@
 #include "host/federation/units/registry.hpp"
 #include "vm/fsm/engine.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
 class Follower {
  public:
@@ -18,7 +18,7 @@ class Follower {
 
   // Binds to the engine's objects, at first and again whenever the engine is replaced. `unit` is
   // null for a node.
-  void attach(fsm::Engine& engine, const Unit* unit);
+  void attach(vm::fsm::Engine& engine, const Unit* unit);
   [[nodiscard]] Life life() const { return life_; }
   [[nodiscard]] const std::string& causeOfDeath() const { return causeOfDeath_; }
 
@@ -41,9 +41,9 @@ class Follower {
   Registry& registry_;
   std::string name_;
   Outbox outbox_;
-  fsm::Engine* engine_ = nullptr;
+  vm::fsm::Engine* engine_ = nullptr;
   const Unit* unit_ = nullptr;
-  std::unordered_multimap<std::string_view, fsm::Object*> objects_;
+  std::unordered_multimap<std::string_view, vm::fsm::Object*> objects_;
 
   Life life_ = Life::Unknown;
   std::string causeOfDeath_;
@@ -55,4 +55,4 @@ class Follower {
   std::vector<Message> parts_;  // of the whole, as they come
 };
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

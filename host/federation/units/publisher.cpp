@@ -4,7 +4,7 @@
 
 #include "vm/fsm/hierarchy.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 namespace {
 
 constexpr Nanoseconds storePeriod = second;
@@ -13,36 +13,38 @@ constexpr Nanoseconds wholePeriod = second / 5;
 
 }  // namespace
 
-void Publisher::attach(fsm::Engine& engine, const Allocation& allocation, const Unit* unit) {
+void Publisher::attach(vm::fsm::Engine& engine, const Allocation& allocation, const Unit* unit) {
   engine_ = &engine;
   allocation_ = &allocation;
   unit_ = unit;
   published_.clear();
   places_.clear();
-  for (const fsm::Object* object : unit != nullptr ? unit->objects : std::vector<fsm::Object*>()) {
+  for (const vm::fsm::Object* object :
+       unit != nullptr ? unit->objects : std::vector<vm::fsm::Object*>()) {
     places_.emplace(object, published_.size());
     published_.emplace_back(object, Published());
-    for (const fsm::Object* child : object->peek().children) {
+    for (const vm::fsm::Object* child : object->peek().children) {
       if (!owns(*child)) published_.emplace_back(child, Published());
     }
   }
 }
 
-bool Publisher::owns(const fsm::Object& object) const {
+bool Publisher::owns(const vm::fsm::Object& object) const {
   return &allocation_->unitOf(object) == unit_;
 }
 
-fsm::Object* Publisher::find(const std::string& name) const {
+vm::fsm::Object* Publisher::find(const std::string& name) const {
   return unit_ == nullptr ? nullptr : engine_->population().findObject(unit_->domain, name);
 }
 
 void Publisher::begin(std::int64_t term, const SnapshotParts& left) {
   for (const std::string& part : left) {
     for (const Fields& item : Message::parse(part).items) {
-      fsm::Object* object = find(item.at(Name));
+      vm::fsm::Object* object = find(item.at(Name));
       if (object == nullptr) continue;
       if (!item.at(ModeName).empty() && object->parent != nullptr && owns(*object->parent))
-        applyMode(*engine_, *object, choiceAt<fsm::Mode>(item, ModeName, fsm::modeNames));
+        vm::fsm::applyMode(*engine_, *object,
+                           choiceAt<vm::fsm::Mode>(item, ModeName, vm::fsm::modeNames));
       if (item.size() > Owner && !item[Owner].empty() && owns(*object))
         object->more().owner = engine_->clients().intern(item[Owner]);
     }
@@ -64,21 +66,22 @@ void Publisher::retire() {
   changes_.clear();
 }
 
-void Publisher::describe(const fsm::Object& object, std::string& out) const {
-  const fsm::Symbols& symbols = engine_->model().symbols;
+void Publisher::describe(const vm::fsm::Object& object, std::string& out) const {
+  const vm::fsm::Symbols& symbols = engine_->model().symbols;
   const bool hasMode = object.parent != nullptr && owns(*object.parent);
-  Fields item = {std::string(object.name),
-                 std::string(hasMode ? fsm::modeNames[static_cast<std::size_t>(object.mode)] : "")};
+  Fields item = {
+      std::string(object.name),
+      std::string(hasMode ? vm::fsm::modeNames[static_cast<std::size_t>(object.mode)] : "")};
   if (owns(object)) {
-    const fsm::Class& type = *object.type;
+    const vm::fsm::Class& type = *object.type;
     const bool isDead =
         !object.exists || (type.associated && object.state == &type.states[type.deadState]);
-    const fsm::Symbol owner = object.peek().owner;
+    const vm::fsm::Symbol owner = object.peek().owner;
     item.insert(item.end(),
                 {object.announced ? symbols[object.state->name] : "",
                  std::string(isOccupied(object) ? 1 : 0, busyFlag).append(isDead ? 1 : 0, deadFlag),
-                 std::string(fsm::statusNames[static_cast<std::size_t>(object.status)]),
-                 owner == fsm::none ? "" : engine_->clients()[owner]});
+                 std::string(vm::fsm::statusNames[static_cast<std::size_t>(object.status)]),
+                 owner == vm::fsm::none ? "" : engine_->clients()[owner]});
     for (std::size_t index = 0; index < object.peek().parameters.size(); ++index)
       item.insert(item.end(),
                   {symbols[type.parameters[index].name], fieldOf(object.peek().parameters[index])});
@@ -86,8 +89,8 @@ void Publisher::describe(const fsm::Object& object, std::string& out) const {
   appendLine(out, item);
 }
 
-void Publisher::review(const fsm::Object& object, Published& told) {
-  const fsm::State* state = object.announced && object.exists ? object.state : nullptr;
+void Publisher::review(const vm::fsm::Object& object, Published& told) {
+  const vm::fsm::State* state = object.announced && object.exists ? object.state : nullptr;
   const bool busy = isOccupied(object);
   const bool isSame = told.state == state && told.busy == busy && told.status == object.status &&
                       told.mode == object.mode &&
@@ -99,7 +102,7 @@ void Publisher::review(const fsm::Object& object, Published& told) {
   if (changes_.size() > messenger_.batchBytes()) flush();
 }
 
-void Publisher::review(const fsm::Object& object) {
+void Publisher::review(const vm::fsm::Object& object) {
   const auto [place, isNew] = places_.try_emplace(&object, published_.size());
   if (isNew) published_.emplace_back(&object, Published());
   review(object, published_[place->second].second);
@@ -153,4 +156,4 @@ void Publisher::tick(Registry& registry) {
   storedAt_ = messenger_.now();
 }
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

@@ -7,7 +7,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 namespace {
 
 constexpr Nanoseconds renewal = second / 2;
@@ -180,4 +180,4 @@ void Registry::release() {
   }
 }
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

@@ -10,7 +10,7 @@
 
 #include "host/federation/messaging/messenger.hpp"
 
-namespace tactus::nats {
+namespace tactus::host::nats {
 
 // All of a unit's states, cut into messages that the server accepts.
 using SnapshotParts = std::vector<std::string>;
@@ -54,7 +54,7 @@ class Registry {
 
   Messenger& messenger_;
   Events events_;
-  const Clock clock_{Clock::Kind::Monotonic};
+  const vm::Clock clock_{vm::Clock::Kind::Monotonic};
   const std::string signature_;
   std::vector<Lease> leases_;
   Nanoseconds renewAt_ = 0;
@@ -73,4 +73,4 @@ class Registry {
 // "the domain GAS", "GAS/RACK61" or "the node HV".
 std::string describeUnit(const std::string& unit);
 
-}  // namespace tactus::nats
+}  // namespace tactus::host::nats

@@ -6,7 +6,7 @@
 #include "vm/fsm/snapshot/snapshot.hpp"
 #include "vm/fsm/values.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 class Capturer {
  public:
@@ -167,4 +167,4 @@ class Capturer {
 
 Snapshot capture(Engine& engine) { return Capturer(engine).run(); }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

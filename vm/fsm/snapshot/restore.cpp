@@ -10,7 +10,7 @@
 #include "vm/fsm/values.hpp"
 #include "vm/tasks/core.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 class Restorer {
  public:
@@ -279,4 +279,4 @@ void restore(Engine& engine, Symbols& symbols, const Snapshot& snapshot, Occasio
   Restorer(engine, symbols, snapshot, occasion).run();
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

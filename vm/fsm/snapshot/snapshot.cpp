@@ -4,7 +4,7 @@
 #include "vm/bytecode/archive.hpp"
 #include "vm/tasks/withdrawals.hpp"
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 void archiveItem(Archive& archive, Snapshot::Cause& cause) {
   archive(cause.kind, cause.action, cause.client, cause.byState, cause.at, cause.by);
@@ -62,4 +62,4 @@ std::uint64_t fingerprintOf(const Function& function, const Sources& sources) {
   return hash;
 }
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

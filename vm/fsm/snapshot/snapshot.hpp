@@ -7,11 +7,11 @@
 
 #include "vm/fsm/object.hpp"
 
-namespace tactus {
+namespace tactus::vm {
 class Archive;
-}
+}  // namespace tactus::vm
 
-namespace tactus::fsm {
+namespace tactus::vm::fsm {
 
 class Engine;
 
@@ -114,4 +114,4 @@ void archiveItem(Archive& archive, Snapshot& snapshot);
 // or a crash only if the hash is the same. Journals hold it, so its value must never change.
 std::uint64_t fingerprintOf(const Function& function, const Sources& sources);
 
-}  // namespace tactus::fsm
+}  // namespace tactus::vm::fsm

@@ -2,7 +2,7 @@
 // the same.
 #include "vm/jit/llvm/translator.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 namespace {
 
 using Scalar = Ir::Scalar;
@@ -224,4 +224,4 @@ bool Translator::mathsShortcut(const BuiltinTraits& builtin) {
   return true;
 }
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

@@ -1,7 +1,7 @@
 // Calls: of the interpreter's slow paths, of builtins, and of the script's functions.
 #include "vm/jit/llvm/translator.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 namespace {
 
 using Scalar = Ir::Scalar;
@@ -143,4 +143,4 @@ void Translator::returnFromCall() {
   goTo(node_.scope, node_.position + 1);
 }
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

@@ -3,7 +3,7 @@
 
 #include "vm/jit/llvm/translator.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 namespace {
 
 using Scalar = Ir::Scalar;
@@ -172,4 +172,4 @@ bool Translator::containerShortcut(Shortcut shortcut) {
   return true;
 }
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

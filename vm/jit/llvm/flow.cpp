@@ -4,7 +4,7 @@
 #include <utility>
 #include "vm/jit/llvm/translator.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 
 std::vector<Ir::Scalar> signatureOf(const Body& body, bool isEntrance) {
   std::vector signature(2, Ir::Scalar::Word);
@@ -252,4 +252,4 @@ void Translator::giveUp(Reason reason) {
   throw HasLeft();
 }
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

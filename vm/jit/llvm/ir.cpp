@@ -4,7 +4,7 @@
 #include <cstring>
 #include <string_view>
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 namespace {
 
 // The one value that the phi merges, apart from itself; or null.
@@ -222,4 +222,4 @@ std::pair<Ssa, Ssa> Ir::call(Ssa function, std::vector<Ssa> arguments) {
           LLVMBuildExtractValue(builder_, both, 1, "")};
 }
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

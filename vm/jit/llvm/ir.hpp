@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 
 using Ssa = LLVMValueRef;
 using Label = LLVMBasicBlockRef;
@@ -87,4 +87,4 @@ class Ir {
   std::vector<Ssa> phis_;
 };
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

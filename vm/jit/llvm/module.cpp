@@ -11,7 +11,7 @@
 #include <array>
 #include "vm/jit/llvm/translator.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 namespace {
 
 std::string taken(char* message) {
@@ -114,4 +114,4 @@ void tactusCompile(const Request& request, Unit& unit) {
   unit.enter = std::bit_cast<decltype(unit.enter)>(address);
 }
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 namespace {
 
 constexpr std::ptrdiff_t longestInlined = 60;
@@ -128,4 +128,4 @@ bool Body::isLive(const Variable& variable, std::size_t scope, std::uint32_t pos
 
 std::deque<Body> makePlan(const Request& request) { return Planner(request).run(); }
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

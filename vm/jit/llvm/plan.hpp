@@ -5,7 +5,7 @@
 
 #include "vm/jit/interface.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 
 inline constexpr std::size_t none = SIZE_MAX;
 
@@ -56,4 +56,4 @@ struct Body {
 // A global that a called body uses stays in memory. All other variables are in machine registers.
 std::deque<Body> makePlan(const Request& request);
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

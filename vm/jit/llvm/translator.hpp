@@ -6,7 +6,7 @@
 #include "vm/jit/llvm/plan.hpp"
 #include "vm/jit/llvm/types.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 
 inline constexpr std::int64_t zero = 0;
 
@@ -150,4 +150,4 @@ class Translator {
   std::map<Reason, Label> guardExits_;
 };
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

@@ -7,7 +7,7 @@
 #include "vm/jit/interface.hpp"
 #include "vm/jit/llvm/ir.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 
 struct Type {
   enum class Kind : std::uint8_t {
@@ -73,4 +73,4 @@ struct Operand {
   std::optional<double> constant;
 };
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit

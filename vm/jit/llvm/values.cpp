@@ -4,7 +4,7 @@
 #include "base/text/numbers.hpp"
 #include "vm/jit/llvm/translator.hpp"
 
-namespace tactus::jit {
+namespace tactus::vm::jit {
 namespace {
 
 using Kind = Type::Kind;
@@ -148,4 +148,4 @@ Ssa Translator::bitsOf(const Operand& operand) {
   return ir_.select(isNan, ir_.word(bitsOfValue(Value(double{NAN}))), bits);
 }
 
-}  // namespace tactus::jit
+}  // namespace tactus::vm::jit
