@@ -17,7 +17,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PASSED = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "tactus-tidy"
-TIDY = ["clang-tidy-22", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
+TIDY = ["clang-tidy-22", "--quiet", "--experimental-custom-checks", f"--config-file={ROOT / '.clang-tidy'}"]
 # Any #undef makes the check for repeated includes forget those that it has seen.
 SEPARATOR = "#undef TACTUS_NEXT_FILE\n"
 

@@ -39,6 +39,8 @@ if(TACTUS_SANITIZE)
   else()
     # Enough to guide a short run of the fuzzer, and too little to slow the tests.
     add_compile_options(-fsanitize-coverage=inline-8bit-counters,pc-table)
+    # Keeping every frame on the heap would double the time of the tests that throw many errors.
+    add_compile_options(-fsanitize-address-use-after-return=never)
   endif()
   # Instrumented code takes longer to optimise than that saves in the tests, except where they keep it busy.
   set(is_busy $<BOOL:$<TARGET_PROPERTY:BUSY_IN_TESTS>>)

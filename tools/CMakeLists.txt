@@ -2,6 +2,10 @@ tactus_layer(tools USES host PRIVATE ${LIBEDIT} Threads::Threads
   EXCEPT main.cpp http_module)
 
 add_executable(tactus cli/main.cpp)
+if(TACTUS_SANITIZE)
+  # The linker keeps the first copy of an inline function, and these layers have the optimised ones.
+  target_link_libraries(tactus PRIVATE tactus_vm tactus_base tactus_stdlib tactus_compiler)
+endif()
 target_link_libraries(tactus PRIVATE tactus_tools tactus_warnings CLI11::CLI11)
 add_dependencies(tactus tactus_modules)
 target_compile_definitions(tactus PRIVATE TACTUS_VERSION="${PROJECT_VERSION}")

@@ -43,8 +43,8 @@ CommandServer::CommandServer(const host::ServerSettings& settings, host::Control
                     });
 }
 
-// NOLINTNEXTLINE(bugprone-exception-escape): a Peer always owns its state, so shared_from_this
-// holds
+// A Peer always owns its state, so shared_from_this() does not throw.
+// NOLINTNEXTLINE(bugprone-exception-escape)
 CommandServer::~CommandServer() {
   if (outlet_) outlet_->finish();
   control_.host().nodes().bridge()->setHandler(nullptr);
