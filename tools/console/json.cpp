@@ -17,6 +17,10 @@ void writeTree(const Json& tree, JsonWriter& out) {
     out.endList();
   } else if (tree.is_string()) {
     out.value(tree.get_ref<const std::string&>());
+  } else if (tree.is_number_unsigned()) {
+    out.value(tree.get<std::uint64_t>());
+  } else if (tree.is_number_integer()) {
+    out.value(tree.get<std::int64_t>());
   } else if (tree.is_number()) {
     out.value(tree.get<double>());
   } else if (tree.is_boolean()) {
