@@ -13,6 +13,7 @@
 #include "host/host.hpp"
 #include "vm/sequence/sequencer.hpp"
 #include "vm/values/display.hpp"
+#include "vm/values/objects.hpp"
 
 namespace tactus::host {
 namespace {

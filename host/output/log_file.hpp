@@ -5,6 +5,7 @@
 #include <string>
 
 #include "host/output/terminal.hpp"
+#include "vm/events/clock.hpp"
 
 namespace tactus::host {
 
