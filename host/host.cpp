@@ -99,7 +99,7 @@ bool Host::run() {
   if (options_.jit.reports && options_.trace)
     options_.trace(jit_ ? jit_->report() : "jit: it is off\n");
   // A live sequence has no end to reach.
-  const bool isOpenEnded = isLive() && !options_.runsOnce && !wasOusted_;
+  const bool isOpenEnded = isLive() && !options_.runsOnce && !wasTakenOver_;
   const bool succeeded = (completed || isOpenEnded) && !runtime_->isSpoilt();
   return succeeded && delivered && stored && keptLimits;
 }

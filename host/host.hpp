@@ -149,7 +149,7 @@ class Host {
 
  private:
   bool loadNodes();
-  void chooseSurroundings();
+  void decideHowNodesAreReached();
   bool compileFiles(bool checkNodes);
   void makeRuntime();
   void pause(const vm::Call& call);
@@ -190,7 +190,7 @@ class Host {
   bool stopping_ = false;
   bool aborted_ = false;
   bool halted_ = false;
-  bool wasOusted_ = false;  // by another process that has taken over
+  bool wasTakenOver_ = false;  // by another process that has taken over
 };
 
 }  // namespace tactus::host

@@ -57,7 +57,7 @@ bool Host::loadNodes() {
   };
   for (const std::string& option : options_.nodes)
     attempt([&] { applyNodeOption(option, *config_); });
-  attempt([this] { chooseSurroundings(); });
+  attempt([this] { decideHowNodesAreReached(); });
   for (const std::string& path : config_->plugins)
     attempt([&] { plugins_->load(path, config_->pluginsPlace); });
   for (const drivers::NodeSettings& node : config_->nodes)
@@ -67,7 +67,7 @@ bool Host::loadNodes() {
   return loaded;
 }
 
-void Host::chooseSurroundings() {
+void Host::decideHowNodesAreReached() {
   if (options_.dryRun) {
     processes_->pretend();
     replaceHardware(*config_);
@@ -159,7 +159,7 @@ void Host::makeRuntime() {
   if (federation_) {
     if (!config_->nats.points.empty()) data_->store.open();
     federation_->join(*runtime_, data_->points, [this] {
-      wasOusted_ = true;
+      wasTakenOver_ = true;
       abort();
     });
   }

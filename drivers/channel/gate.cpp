@@ -13,7 +13,7 @@ Gate::Gate(Channel& inner, DeliveryCount& count) : inner_(inner), count_(count) 
       return;
     }
     countWritten();
-    passWithdrawn();
+    countWithdrawnAsWritten();
   });
 }
 
@@ -27,7 +27,7 @@ void Gate::countWritten() {
 
 // The ledger must never count a command that no record holds, so a withdrawn command too is counted
 // only once it has been let through.
-void Gate::passWithdrawn() {
+void Gate::countWithdrawnAsWritten() {
   while (released_ > 0 && unwritten_.front().empty()) countWritten();
 }
 
@@ -54,7 +54,7 @@ std::vector<QueuedCommand> Gate::withdraw(const vm::Withdrawal& order) {
     taken.push_back(std::exchange(message.command, {}));
   }
   hasWithdrawn_ = hasWithdrawn_ || !taken.empty();
-  passWithdrawn();
+  countWithdrawnAsWritten();
   return taken;
 }
 
@@ -84,7 +84,7 @@ void Gate::open() {
     }
     ++released_;
     if (!message.command.text.empty()) inner_.submit(std::move(message.command));
-    passWithdrawn();
+    countWithdrawnAsWritten();
   }
   for (auto& callback : takeWaitingForRoom()) {
     if (isCongested()) {

@@ -55,7 +55,7 @@ class Gate final : public Channel {
   };
 
   void countWritten();
-  void passWithdrawn();
+  void countWithdrawnAsWritten();
 
   Channel& inner_;
   DeliveryCount& count_;

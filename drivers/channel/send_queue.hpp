@@ -86,7 +86,7 @@ class SendQueue {
       const auto position = next++;
       if (!position->isTakenBy(order)) continue;
       if (firstIsOnItsWay && position == begin()) {
-        position->isWithdrawn = position->isWithdrawn || !order.isForNow;
+        position->isWithdrawn = position->isWithdrawn || !order.isForPause;
         continue;
       }
       Message message = take(position);

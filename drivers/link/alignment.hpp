@@ -29,7 +29,7 @@ class Alignment {
   // A line came that no waiting question asked for.
   void strayArrived(Nanoseconds now);
   // There is no telling what will come next on this connection.
-  void lose() { lost_ = true; }
+  void markUnknown() { lost_ = true; }
   // As lose(), for a reply that the instrument is still sending.
   void replyWasCut();
 
@@ -42,7 +42,7 @@ class Alignment {
   OverdueReplies& overdue() { return overdue_; }
   void assumeAnswered(std::string_view question);
 
-  [[nodiscard]] bool owed() const { return owed_ > 0 || overdue_.any(); }
+  [[nodiscard]] bool isReplyOwed() const { return owed_ > 0 || overdue_.any(); }
   // Nothing has been sent on this connection, so what arrives is a greeting or a left-over.
   [[nodiscard]] bool fresh() const { return fresh_; }
 

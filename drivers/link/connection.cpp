@@ -64,7 +64,8 @@ void Connection::received(std::string_view bytes) {
 }
 
 void Connection::drainHeldBack() {
-  // More than the kernel keeps for a socket, and yet an end to a node that never stops.
+  // The limit is above what the kernel holds for a socket, so all that has come is read. Without
+  // it, a node that never stops sending would keep this loop going for ever.
   const std::size_t limit = receivedBytes_ + (8 * limits::mebibyte);
   for (bool hadMore = true; hadMore && isOpen() && receivedBytes_ < limit;) {
     const std::size_t before = receivedBytes_;
@@ -102,7 +103,9 @@ void Connection::recall(const vm::Withdrawal& order) {
   const auto stuck = std::find_if(unconfirmed_.begin(), unconfirmed_.end(),
                                   [arrived](const Written& one) { return one.end > arrived; });
   if (stuck == unconfirmed_.end() || timers_.now() - stuck->time < slowestAcknowledgement) return;
-  // Half a command may be another, and one that has been forgotten may be a clean-up's.
+  // Nothing is recalled if a command has arrived in part, since VOLT 10 is half of VOLT 1000. Nor
+  // is it if older commands, which are no longer remembered, may be stuck too: they could belong
+  // to a clean-up.
   const bool mayFollowOthers =
       stuck == unconfirmed_.begin() && unconfirmed_.size() == rememberedCommands;
   if (stuck->begin < arrived || (stuck->begin > arrived && mayFollowOthers)) return;

@@ -54,7 +54,7 @@ void Link::submit(QueuedCommand command) {
 }
 
 std::vector<QueuedCommand> Link::withdraw(const vm::Withdrawal& order) {
-  if (!order.isForNow) connection_.recall(order);
+  if (!order.isForPause) connection_.recall(order);
   if (!queue_.any([&order](const Message& message) { return message.isTakenBy(order); })) return {};
   const Message& first = queue_.front();
   const bool isUnbegun = outgoing_.size() == first.text.size() + settings_.terminator.size();
@@ -102,7 +102,8 @@ std::optional<Question> Link::takeBack(QuestionId id) {
   if (asked_ != nullptr && asked_->id == id) return giveUpOnAsked();
   const auto queued = queue_.find(id);
   if (queued == queue_.begin() && !outgoing_.empty()) {
-    alignment_.lose();  // It is half written and has to be completed, so a stray reply will come.
+    alignment_
+        .markUnknown();  // It is half written and has to be completed, so a stray reply will come.
   } else if (queued != queue_.end()) {
     queue_.take(queued);
   }
@@ -181,13 +182,14 @@ bool Link::step() {
 
 bool Link::mayAsk() {
   Message& next = queue_.front();
-  // What comes unended on a new connection too is the instrument's habit, and no late reply.
+  // Text without a terminator could be the start of a late reply. If it comes on a new connection
+  // too, it is only the instrument's greeting or prompt, and is dropped.
   if (alignment_.fresh() || isPrompt(framer_.partial()) ||
-      (next.hasReconnected && !alignment_.owed()))
+      (next.hasReconnected && !alignment_.isReplyOwed()))
     framer_.clear();
   if (!framer_.partial().empty() || (framer_.isBehindBlock() && framer_.hasSeenBlockEnded()))
-    alignment_.lose();
-  blocksEndBare_ = blocksEndBare_ || framer_.isBehindBlock();
+    alignment_.markUnknown();
+  blocksLackTerminator_ = blocksLackTerminator_ || framer_.isBehindBlock();
   const Nanoseconds timeout = questions_.find(*next.question)->question.timeout;
   if (!alignment_.settle()) {
     next.hasReconnected = true;
@@ -214,7 +216,7 @@ void Link::written() {
   lastWasCommand_ = !isAwaited(message);
   echoes_.sent(message.text, !lastWasCommand_);
   if (lastWasCommand_) {
-    sync_.disturb();
+    sync_.markDue();
     alignment_.commandSent(message.text, now);
     connection_.commandWritten(message.text, message.text.size() + settings_.terminator.size(),
                                message.envelope.author);
@@ -236,7 +238,7 @@ void Link::timeOut(std::string hint) {
     answer.hint =
         fmt::format("{} came, but not the end of it; is the node's replyTerminator right?",
                     excerpt(framer_.partial()));
-    alignment_.lose();
+    alignment_.markUnknown();
   } else if (framer_.emptyLinesSkipped() > emptyLinesBefore_) {
     answer.hint =
         "only an empty line came; if that is an answer, set emptyReplies = true for the node";
@@ -307,7 +309,7 @@ void Link::awaitProgress() {
 void Link::endConnection() {
   finishTimer_.cancel();
   // Closing under a busy instrument could make it drop the commands that it hasn't read yet.
-  const bool busy = lastWasCommand_ && alignment_.owed();
+  const bool busy = lastWasCommand_ && alignment_.isReplyOwed();
   const Nanoseconds patience = busy || traits_.hangsUp ? deliveryPatience : hangUpPatience;
   connection_.end(connection_.hasUnconfirmed() || traits_.hangsUp ? patience : 0);
 }

@@ -115,7 +115,7 @@ class Link final : public Endpoint, private Connection::User {
   bool askedInDoubt_ = false;  // while an earlier reply was overdue
   std::optional<Candidate> candidate_;
   Nanoseconds blockCameAt_ = 0;
-  bool blocksEndBare_ = false;
+  bool blocksLackTerminator_ = false;
   bool echoWasNoted_ = false;
   std::size_t emptyLinesBefore_ = 0;
   std::uint64_t waits_ = 0;  // counts the waits, so that a timer can tell if it was replaced

@@ -35,7 +35,7 @@ void Link::received(std::string_view bytes) {
 
 Nanoseconds Link::listenUntil() const {
   const bool awaitsTerminator =
-      framer_.isBehindBlock() && (!blocksEndBare_ || framer_.hasSeenBlockEnded());
+      framer_.isBehindBlock() && (!blocksLackTerminator_ || framer_.hasSeenBlockEnded());
   return std::max(alignment_.listenUntil(),
                   awaitsTerminator ? blockCameAt_ + traits_.replyWindow : 0);
 }
@@ -167,7 +167,7 @@ void Link::discard(const ReplyFramer::Frame& frame) {
   if (!alignment_.fresh() && !settings_.acknowledges && !trim(frame.content).empty()) {
     log_.say(Severity::Warning,
              fmt::format("discarded {}, which no question was waiting for", excerpt(frame.content)),
-             alignment_.owed()
+             alignment_.isReplyOwed()
                  ? ""
                  : "if the instrument answers every command, set acknowledges = true for the node");
   }

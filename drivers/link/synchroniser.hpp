@@ -25,13 +25,13 @@ class Synchroniser {
 
   // Something was sent that may or may not be answered. The late answer to an earlier round could
   // end a new one too soon, so there is one more round for each.
-  void disturb() { roundsLeft_ = 1 + lateRounds_; }
+  void markDue() { roundsLeft_ = 1 + lateRounds_; }
   void roundAnswered() { --roundsLeft_; }
   void abandoned(std::string_view question) {
     if (equalIgnoringCase(question, question_)) {
       lateRounds_ = std::min(lateRounds_ + 1, mostLateRounds);
     } else {
-      disturb();
+      markDue();
     }
   }
   void connected() { roundsLeft_ = std::max(roundsLeft_, 1); }

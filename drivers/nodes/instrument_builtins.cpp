@@ -56,7 +56,8 @@ void sendCommand(const vm::Call& call, Nodes& nodes) {
   routed.channel.whenUncongested(call.awaitRoom());
 }
 
-// `onReply` gives the builtin's value. So does `onMissing`, from the error that would be raised.
+// `onReply` turns the answer into the builtin's value. If no answer comes, `onMissing` gets the
+// error's message and hint, and either throws them or gives a fallback value.
 template <typename OnReply, typename OnMissing>
 vm::Later ask(const vm::Call& call, Nodes& nodes, Question question, OnReply onReply,
               OnMissing onMissing) {

@@ -70,7 +70,7 @@ std::unique_ptr<Endpoint> Nodes::makeEndpoint(const NodeSettings& settings, Node
   const AddressParts parts = parseAddress(address);
   if (parts.kind == "nats") {
     checkMonitors(false);
-    if (reach_) return reach_(std::move(log));
+    if (makeRemote_) return makeRemote_(std::move(log));
     throw InputError(
         address.writtenAt,
         fmt::format("{} is another host's, but no NATS server is given", settings.name),
@@ -114,7 +114,7 @@ Bridge& Nodes::openBridge(const std::string& moduleName) {
 }
 
 void Nodes::intercept(const std::function<Channel&(const std::string&, Channel&)>& wrap) {
-  for (auto& [name, node] : nodes_) node.entrance = &wrap(name, *node.link);
+  for (auto& [name, node] : nodes_) node.inlet = &wrap(name, *node.link);
   if (bridge_) bridgeEntrance_ = &wrap(bridgeName, *bridge_);
 }
 
@@ -134,8 +134,8 @@ void Nodes::check(std::string_view node, std::string_view command, bool isDevice
   if (isDevice) return guards_.checkDevice(node, command);
   guards_.checkNode(node, command);
 } catch (const ScriptError& error) {
-  if (!rehearsal_.broke) throw;
-  rehearsal_.broke(error);
+  if (!rehearsal_.onRefusal) throw;
+  rehearsal_.onRefusal(error);
 }
 
 Nodes::Routed Nodes::route(std::string_view line, vm::Devices& devices) {
@@ -156,14 +156,14 @@ Nodes::Routed Nodes::route(std::string_view line, vm::Devices& devices) {
   if (found != nodes_.end()) {
     check(found->first, command, false);
     if (rehearsal_.sent) rehearsal_.sent(found->first, command);
-    return {*found->second.entrance, found->first, command, command};
+    return {*found->second.inlet, found->first, command, command};
   }
   if (vm::Device* device = devices.find(parts->node)) return routeToDevice(*device, command);
   if (const vm::DeviceSettings* entry = devices.withoutClass(parts->node))
     throw ScriptError(vm::describeMissingClass(entry->name, entry->className));
   const std::string name(parts->node);
   std::unique_ptr<Endpoint> added;
-  if (reach_) added = reach_({name, "nats:", reporter_, traffic_});
+  if (makeRemote_) added = makeRemote_({name, "nats:", reporter_, traffic_});
   if (rehearsal_.sent) added = makeEcho({name, "echo:", reporter_, traffic_}, loop_.timers());
   if (added) {
     nodes_[name] = {std::move(added)};
@@ -200,7 +200,7 @@ std::vector<vm::TaskId> Nodes::withdraw(const vm::Withdrawal& order) {
     for (QueuedCommand& command : channel.withdraw(order)) {
       lines.push_back(prefix + command.text);
       tasks.push_back(command.envelope.task);
-      if (order.isForNow) {
+      if (order.isForPause) {
         keptBack_.emplace_back(name, std::move(command));
       } else {
         command.envelope.end("it was withdrawn");
@@ -209,7 +209,7 @@ std::vector<vm::TaskId> Nodes::withdraw(const vm::Withdrawal& order) {
     vm::reportWithdrawn(reporter_, order, name, lines);
   };
   for (auto& [name, node] : nodes_)
-    withdrawFrom(*node.entrance, name, ":" + name + ":", node.link->isSimulated());
+    withdrawFrom(*node.inlet, name, ":" + name + ":", node.link->isSimulated());
   if (bridge_) withdrawFrom(*bridgeEntrance_, bridgeName, ":", false);
   return tasks;
 }
@@ -219,7 +219,7 @@ void Nodes::endPause(bool sendsThem) {
     const auto node = nodes_.find(name);
     if (!sendsThem) continue;
     if (node != nodes_.end()) {
-      node->second.entrance->submit(std::move(command));
+      node->second.inlet->submit(std::move(command));
     } else if (name == bridgeName && bridge_) {
       bridgeEntrance_->submit(std::move(command));
     } else {

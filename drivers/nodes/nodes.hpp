@@ -62,7 +62,7 @@ class Nodes final : public vm::Withdrawals::Links {
   // out.
   struct Rehearsal {
     std::function<void(std::string_view node, std::string_view command)> sent;
-    std::function<void(const ScriptError&)> broke;
+    std::function<void(const ScriptError&)> onRefusal;
   };
 
   Nodes(AsioReactor& reactor, vm::EventLoop& loop, Reporter& reporter)
@@ -76,8 +76,8 @@ class Nodes final : public vm::Withdrawals::Links {
   // Makes the bridge, through which nodes without an address are then reached.
   Bridge& openBridge(const std::string& moduleName);
   // `reach` makes the nodes whose address is nats:, and is offered each name that is unknown.
-  using Reach = std::function<std::unique_ptr<Endpoint>(LinkLog)>;
-  void reachOtherHosts(Reach reach) { reach_ = std::move(reach); }
+  using MakeRemote = std::function<std::unique_ptr<Endpoint>(LinkLog)>;
+  void reachOtherHosts(MakeRemote make) { makeRemote_ = std::move(make); }
   [[nodiscard]] AsioReactor& reactor() const { return reactor_; }
   [[nodiscard]] Bridge* bridge() const { return bridge_.get(); }
   // Lets `wrap` put something in front of each link, and of the bridge.
@@ -107,7 +107,7 @@ class Nodes final : public vm::Withdrawals::Links {
  private:
   struct Node {
     std::unique_ptr<Endpoint> link;
-    Channel* entrance = link.get();
+    Channel* inlet = link.get();  // where messages go in: the link, or a journal's gate before it
   };
 
   std::unique_ptr<Endpoint> makeEndpoint(const NodeSettings& settings, NodeOptions& options,
@@ -121,7 +121,7 @@ class Nodes final : public vm::Withdrawals::Links {
   Reporter& reporter_;
   TrafficObserver traffic_;
   Rehearsal rehearsal_;
-  Reach reach_;
+  MakeRemote makeRemote_;
   std::map<std::string, Node, std::less<>> nodes_;
   std::vector<Source> sources_;
   std::vector<std::pair<std::string, QueuedCommand>> keptBack_;  // each with its node

@@ -65,7 +65,7 @@ struct OperatorCommand {
     Action,
     Edit,      // of a line; it is compiled together with those that follow at once
     Question,  // its name ends in ?, which a prompt may leave out
-    Unlogged,
+    Unlogged,  // an action that the operators' log leaves out
   };
   enum class Completes : std::uint8_t { Nothing, Object, ObjectAndAction, Variable, Topic };
 

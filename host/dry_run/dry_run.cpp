@@ -86,7 +86,7 @@ DryRun::DryRun(vm::Runtime& runtime, drivers::Nodes& nodes, Nanoseconds horizon)
                             !isRetesting_)
                           linesSinceNews_ += linesPerCommand;
                       },
-                  .broke = [this](const ScriptError& error) { noteBreach(error); }});
+                  .onRefusal = [this](const ScriptError& error) { noteBreach(error); }});
   if (horizon != never) checkHold();
 }
 

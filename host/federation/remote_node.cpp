@@ -56,7 +56,7 @@ void RemoteNode::hear(std::uint64_t serial, const Outcome& outcome) {
 
 std::vector<drivers::QueuedCommand> RemoteNode::withdraw(const vm::Withdrawal& order) {
   for (auto& [serial, open] : open_) {
-    if (order.isForNow || open.withdrawal || !order.takes(open.command.envelope.author)) continue;
+    if (order.isForPause || open.withdrawal || !order.takes(open.command.envelope.author)) continue;
     open.withdrawal = order;
     owner_().withdraw(open.request);
   }

@@ -22,9 +22,9 @@ class SendQueueTest : public testing::Test {
     queue.addCommand(std::move(command));
   }
 
-  QueuedTexts withdraw(bool firstIsOnItsWay, bool isForNow = false) {
+  QueuedTexts withdraw(bool firstIsOnItsWay, bool isForPause = false) {
     const vm::Withdrawal order{.isOf = [](const vm::Author& author) { return author.number != 2; },
-                               .isForNow = isForNow};
+                               .isForPause = isForPause};
     QueuedTexts texts;
     for (const drivers::QueuedCommand& command : queue.withdraw(order, firstIsOnItsWay))
       texts.push_back(command.text);

@@ -22,7 +22,7 @@ struct Withdrawal {
   std::string why;  // as in "the sequence was aborted"
   Severity severity = Severity::Warning;
   Reach reach = Reach::All;
-  bool isForNow = false;  // they are sent after all if the sequence goes on
+  bool isForPause = false;  // they are sent after all if the sequence goes on
 };
 
 }  // namespace tactus::vm

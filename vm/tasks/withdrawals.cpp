@@ -68,7 +68,7 @@ void reportWithdrawn(Reporter& reporter, const Withdrawal& order, std::string_vi
       .message =
           fmt::format("{} for {} {} withdrawn, because {}", counted(commands.size(), "command"),
                       node, commands.size() == 1 ? "was" : "were", order.why),
-      .hint = order.isForNow ? "RESUME sends what was withdrawn, and ABORT drops it" : ""};
+      .hint = order.isForPause ? "RESUME sends what was withdrawn, and ABORT drops it" : ""};
   noteUnsent(message, commands);
   reporter.report(std::move(message));
 }
@@ -180,7 +180,7 @@ void Withdrawals::keepBack(bool afterError) {
              return author.kind == Kind::Sequence && author.via == Via::Itself;
            },
        .why = afterError ? "the sequence has stopped at an error" : "the sequence was interrupted",
-       .isForNow = true});
+       .isForPause = true});
 }
 
 void Withdrawals::resume() {

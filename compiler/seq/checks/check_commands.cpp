@@ -63,9 +63,9 @@ bool defines(const Statement& statement, std::string_view className) {
 }
 
 // Finds the statements that a run of the script can get to. A library may hold much else.
-class Reach {
+class ReachableCode {
  public:
-  Reach(const Script& script, const CompileOptions& options, const vm::fsm::Model& model)
+  ReachableCode(const Script& script, const CompileOptions& options, const vm::fsm::Model& model)
       : script_(script) {
     for (const Statement& statement : script.main) {
       if (statement.kind == Statement::Kind::Device) addMethods(statement, options, model);
@@ -152,7 +152,7 @@ class CommandChecker {
   void checkNode(std::string_view node, const Expression& command, const Statement& statement) {
     const auto& nodes = options_.nodes;
     if (const ConfiguredDevice* device = withoutClass(node)) {
-      if (!reach().has(statement)) return;
+      if (!reachable().has(statement)) return;
       Suggester suggester(device->className);
       for (const Statement& other : script_.main) {
         if (isDevice(other)) suggester.consider(other.operands[0].text);
@@ -162,7 +162,7 @@ class CommandChecker {
           .hint(suggester.best().empty() ? "INCLUDE the file that defines it" : suggester.hint());
     } else if (nodes && std::find(nodes->begin(), nodes->end(), node) == nodes->end() &&
                !mayBeDevice(node, model_)) {
-      if (!reach().has(statement)) return;
+      if (!reachable().has(statement)) return;
       out_.error(spanOfPart(command, node, out_.sources()), "there is no node {}", node)
           .hint(unknownNodeHint(node, *nodes));
     }
@@ -180,13 +180,15 @@ class CommandChecker {
     return nullptr;
   }
 
-  const Reach& reach() { return reach_ ? *reach_ : reach_.emplace(script_, options_, model_); }
+  const ReachableCode& reachable() {
+    return reachable_ ? *reachable_ : reachable_.emplace(script_, options_, model_);
+  }
 
   const Script& script_;
   const CompileOptions& options_;
   const vm::fsm::Model& model_;
   Diagnostics& out_;
-  std::optional<Reach> reach_;  // most scripts never need it
+  std::optional<ReachableCode> reachable_;  // most scripts never need it
 };
 
 }  // namespace

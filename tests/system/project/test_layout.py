@@ -32,7 +32,7 @@ def test_includes_that_run_one_way_pass(tmp_path):
 @pytest.mark.parametrize("header", ["data/points/a.hpp", "a.hpp", "vm/../data/a.hpp", "tests/a.hpp"])
 def test_an_include_of_a_higher_layer_fails(tmp_path, header):
     status, errors = check(tmp_path, {"vm/tasks/b.cpp": [header]})
-    assert status == 1 and f"vm/tasks/b.cpp includes {header}, but its paths must begin with one of: vm, base" in errors
+    assert status == 1 and f"vm/tasks/b.cpp includes {header}, but vm/ may use only these layers: vm, base." in errors
 
 
 @pytest.mark.parametrize("folders", [["vm/a", "vm/b"], ["vm/a", "vm/b", "vm/c"], ["vm", "vm/part"]])
