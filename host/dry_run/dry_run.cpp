@@ -95,7 +95,10 @@ void DryRun::reach(const vm::Site& site) {
   const Nanoseconds now = runtime_.loop().clock().now();
   if (isSequence) lastLineAt_ = now;
   isRetesting_ = site.instruction().b == static_cast<std::uint32_t>(vm::LinePart::Retest);
-  if (isRetesting_) return isSequence ? checkWait(site) : void();
+  if (isRetesting_) {
+    if (isSequence) checkWait(site);
+    return;
+  }
   const std::uint32_t at = site.span().begin;
   if (at >= reached_.size()) reached_.resize(at + 1);
   const bool isNew = isStatement(site.instruction()) && !reached_[at];

@@ -119,7 +119,8 @@ void FifoWriter::pump() {
         fifo_ ? fifo_->write(lines_.front()) : drivers::Descriptor::Transfer{0, ENXIO};
     bytes_ -= taken;
     if (lines_.front().erase(0, taken).empty()) continue;
-    return error == 0 ? fifo_->whenWritable(again) : retry_.after(50 * millisecond, again);
+    if (error == 0) return fifo_->whenWritable(again);
+    return retry_.after(50 * millisecond, again);
   }
   isWaiting_ = false;
   // A reader's open() waits for ours.

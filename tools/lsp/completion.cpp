@@ -61,10 +61,10 @@ class Completer {
         offers_.all.push_back({node, Kind::Device});
       return;
     }
-    if (std::count(before_.begin(), before_.end(), '"') % 2 == 1)
-      return toUpper(before_).ends_with("GOTO \"")
-                 ? names({Kind::Label})
-                 : names({Kind::Object, Kind::State, Kind::Action});
+    if (std::count(before_.begin(), before_.end(), '"') % 2 == 1) {
+      if (toUpper(before_).ends_with("GOTO \"")) return names({Kind::Label});
+      return names({Kind::Object, Kind::State, Kind::Action});
+    }
     if (trim(before_).starts_with(':') || before_.find('#') != std::string_view::npos) return;
     for (const compiler::seq::Keyword& keyword : compiler::seq::keywords()) {
       if (trim(before_).empty())

@@ -74,7 +74,8 @@ void Follower::hear(const Message& news) {
   isCurrent_ = isCurrent_ && head.number == latest_.number + (isChange ? 1 : 0);
   latest_ = head;
   if (head.isFarewell) return die(fmt::format("the host {} has stopped", head.host));
-  if (!isCurrent_) return head.parts > 0 ? takePart(head, news) : catchUp();
+  if (!isCurrent_ && head.parts > 0) return takePart(head, news);
+  if (!isCurrent_) return catchUp();
   currentAt_ = messenger_.now();
   for (const Fields& item : isChange ? std::span(news.items) : std::span<const Fields>())
     apply(item);
