@@ -8,8 +8,11 @@ import yaml
 from support import ROOT
 
 METER = ROOT / "tests" / "scripts" / "instruments" / "parts" / "meter.yaml"
-# Third-party definitions, which are tried if they lie beside the checkout.
-QCODES = sorted((ROOT.parent / "shared" / "instruments" / "qcodes").glob("*.yaml"))
+# QCoDeS's definitions aren't ours to ship, and are tried too if they lie beside the checkout.
+PYVISA_SIM_FILES = [
+    ROOT / "tests" / "system" / "drivers" / "two_devices.yaml",
+    *sorted((ROOT.parent / "shared" / "instruments" / "qcodes").glob("*.yaml")),
+]
 
 
 def open_with_pyvisa(port, write="\n", read="\n"):
@@ -156,8 +159,8 @@ def test_a_bad_definition_is_refused_with_its_cause(lab, text, message):
     assert done.returncode == 2 and message in done.stderr and "m.yaml" in done.stderr
 
 
-@pytest.mark.parametrize("path", QCODES, ids=[path.stem for path in QCODES])
-def test_a_qcodes_definition_answers_every_question(lab, path):
+@pytest.mark.parametrize("path", PYVISA_SIM_FILES, ids=lambda path: path.stem)
+def test_a_definition_for_pyvisa_sim_answers_every_question(lab, path):
     for name, device in yaml.load(path.read_text(), yaml.BaseLoader)["devices"].items():
         ends = next(iter(device["eom"].values()))
         client = open_with_pyvisa(lab.serve_simulation(path, "--device", name), ends["q"], ends["r"])
