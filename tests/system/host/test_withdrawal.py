@@ -124,12 +124,18 @@ def test_a_half_written_command_is_completed_and_the_rest_withdrawn(lab, instrum
     hv = instrument(lambda line, connection: None if may_read.wait(PATIENCE) else b"")
     script = """
         SET pad = JOIN(LIST(10000, "x"), "")
+        SET given = 0
+        SET before = -1
         EVERY 300ms
-          PRINT "stuck"
+          IF $given > 0 AND $given == $before THEN
+            PRINT "stuck"
+          ENDIF
+          SET before = $given
         DONE
         TRY
           WHILE 1
             :HV:SET $pad END
+            SET given = $given + 1
           DONE
         FINALLY
           :HV:OFF
