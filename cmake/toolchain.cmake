@@ -13,7 +13,7 @@ if(CCACHE)
   set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
 endif()
 
-# mold links the program in a tenth of the time that the usual linker takes.
+# mold is quicker than the usual linker, and each change to a file links the program again.
 include(CheckLinkerFlag)
 check_linker_flag(CXX -fuse-ld=mold HAS_MOLD)
 if(HAS_MOLD)
